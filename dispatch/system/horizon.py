@@ -1,0 +1,111 @@
+"""The intervals that a plan covers."""
+
+from __future__ import annotations
+
+import datetime as dt
+from dataclasses import dataclass
+from functools import cached_property
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import pandas as pd
+
+from dispatch.arrays import Bools, Ints
+
+HOUR = 3600
+"""Instants are whole seconds since 1970 UTC wherever they are kept in arrays."""
+
+
+def midnight(date: dt.date, timezone: str) -> int:
+    """The instant at which a local day begins, also where the clock skips or repeats 00:00."""
+    return int(dt.datetime.combine(date, dt.time(), ZoneInfo(timezone)).timestamp())
+
+
+def to_seconds(times: pd.DatetimeIndex) -> Ints:
+    return np.asarray(times.as_unit("s").asi8, dtype=np.int64)
+
+
+def to_times(seconds: Ints, timezone: str) -> pd.DatetimeIndex:
+    times = pd.DatetimeIndex(np.asarray(seconds).astype("datetime64[s]"), tz="UTC", name="time")
+    return times.tz_convert(timezone)
+
+
+def describe_instant(seconds: int, timezone: str) -> str:
+    return dt.datetime.fromtimestamp(seconds, ZoneInfo(timezone)).isoformat(" ", "minutes")
+
+
+@dataclass(frozen=True)
+class Horizon:
+    """Whole local days of 23, 24 or 25 hours, and then any look-ahead."""
+
+    date: dt.date
+    timezone: str
+    step_minutes: int
+    days: int = 1
+    look_ahead_hours: int = 0
+
+    def __len__(self) -> int:
+        return len(self.starts)
+
+    @property
+    def step_h(self) -> float:
+        return self.step_minutes / 60
+
+    @cached_property
+    def start(self) -> int:
+        return midnight(self.date, self.timezone)
+
+    @cached_property
+    def end(self) -> int:
+        """The end of the planned days, before any look-ahead."""
+        return midnight(self.date + dt.timedelta(self.days), self.timezone)
+
+    @cached_property
+    def starts(self) -> Ints:
+        return np.arange(
+            self.start, self.end + self.look_ahead_hours * HOUR, self.step_minutes * 60
+        )
+
+    @property
+    def ends(self) -> Ints:
+        return self.starts + self.step_minutes * 60
+
+    @property
+    def planned(self) -> int:
+        """How many intervals belong to the planned days."""
+        return int(self.starts.searchsorted(self.end))
+
+    @cached_property
+    def times(self) -> pd.DatetimeIndex:
+        """The local start of each interval."""
+        return to_times(self.starts, self.timezone)
+
+    @cached_property
+    def midnights(self) -> Ints:
+        """The start of each day that the horizon touches, and the end of the last."""
+        instants = [self.start]
+        while instants[-1] <= self.starts[-1]:
+            instants.append(midnight(self.date + dt.timedelta(len(instants)), self.timezone))
+        return np.array(instants, dtype=np.int64)
+
+    @cached_property
+    def day_of(self) -> Ints:
+        """The day of each interval, counted from zero."""
+        return self.midnights.searchsorted(self.starts, "right") - 1
+
+    def describe(self, intervals: Bools, most: int = 4) -> str:
+        """Marked intervals as local periods: "07:00–09:00 and 17:00–18:00 on 2019-11-13"."""
+        edges = np.flatnonzero(np.diff(intervals, prepend=False, append=False)).reshape(-1, 2)
+        one_day = len(self.midnights) == 2
+        periods = [self._period(first, after, one_day) for first, after in edges[:most]]
+        if len(edges) > most:
+            periods.append(f"{len(edges) - most} more periods")
+        text = " and ".join(filter(None, [", ".join(periods[:-1]), *periods[-1:]]))
+        return f"{text} on {self.date}" if one_day else text
+
+    def _period(self, first: int, after: int, one_day: bool) -> str:
+        begin, end = to_times(np.array([self.starts[first], self.ends[after - 1]]), self.timezone)
+        if self.day_of[first] != self.day_of[after - 1]:
+            return f"{begin:%Y-%m-%d %H:%M} to {end:%Y-%m-%d %H:%M}"
+        clock = f"{begin:%H:%M}–{end:%H:%M}".replace("–00:00", "–24:00")
+        return clock if one_day else f"{clock} on {begin:%Y-%m-%d}"

@@ -1,0 +1,91 @@
+"""Values that vary in time, and the history of load."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from dispatch.arrays import Floats, Ints
+from dispatch.system.horizon import Horizon, to_times
+
+
+@dataclass(frozen=True)
+class Profile:
+    """A value for each of some sorted, disjoint periods. Where there is no period, there is a gap."""
+
+    starts: Ints
+    ends: Ints
+    values: Floats
+    source: str
+    """The files, as messages should name them."""
+    column: str | None = None
+
+    def over(self, horizon: Horizon) -> Floats:
+        return self.average(horizon.starts, horizon.ends)
+
+    def average(self, starts: Ints, ends: Ints) -> Floats:
+        """The time-weighted mean over each period, or NaN unless all of it is covered."""
+        first = self.ends.searchsorted(starts, "right")
+        counts = np.maximum(self.starts.searchsorted(ends) - first, 0)
+        owner = np.repeat(np.arange(len(starts)), counts)
+        piece = np.arange(len(owner)) + (first - counts.cumsum() + counts)[owner]
+        seconds = np.minimum(self.ends[piece], ends[owner])
+        seconds -= np.maximum(self.starts[piece], starts[owner])
+        lengths = ends - starts
+        means = np.bincount(owner, self.values[piece] * (seconds / lengths[owner]), len(starts))
+        return np.where(np.bincount(owner, seconds, len(starts)) == lengths, means, np.nan)
+
+    def before(self, instant: int) -> Profile:
+        """The periods that start before an instant."""
+        kept = slice(self.starts.searchsorted(instant))
+        return Profile(
+            self.starts[kept], self.ends[kept], self.values[kept], self.source, self.column
+        )
+
+
+@dataclass(frozen=True)
+class DailyProfile:
+    """A value for each local clock hour, 0 to 23, the same every day."""
+
+    values: Floats
+    source: str
+    column: str | None = None
+
+    def over(self, horizon: Horizon) -> Floats:
+        return self.values[np.asarray(horizon.times.hour)]
+
+
+@dataclass(frozen=True)
+class History:
+    """Past load in MW on an even grid, unscreened, with NaN in the gaps."""
+
+    start: int
+    step_minutes: int
+    actual_mw: Floats
+    forecast_mw: Floats
+    residual_mw: Floats
+    """Actual less forecast. A residual-only history has nothing else."""
+    source: str
+
+    def __len__(self) -> int:
+        return len(self.residual_mw)
+
+    @property
+    def starts(self) -> Ints:
+        return self.start + np.arange(len(self), dtype=np.int64) * self.step_minutes * 60
+
+    def profile(self, values: Floats) -> Profile:
+        """One of the three columns, without its gaps."""
+        known = ~np.isnan(values)
+        starts = self.starts[known]
+        return Profile(starts, starts + self.step_minutes * 60, values[known], self.source)
+
+    def to_frame(self, timezone: str) -> pd.DataFrame:
+        columns = {
+            "actual_mw": self.actual_mw,
+            "forecast_mw": self.forecast_mw,
+            "residual_mw": self.residual_mw,
+        }
+        return pd.DataFrame(columns, index=to_times(self.starts, timezone))

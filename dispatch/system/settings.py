@@ -1,0 +1,197 @@
+"""The study file's keys, with their types, defaults and meanings."""
+
+from __future__ import annotations
+
+import math
+from typing import Annotated, Any, Literal
+from zoneinfo import ZoneInfo, available_timezones
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    model_validator,
+)
+
+from dispatch.distributions.fitting import Bandwidth, Family, KernelName
+from dispatch.errors import suggest
+
+STEP_MINUTES = {"1h": 60, "30min": 30, "15min": 15}
+MAX_DAYS = 14
+MAX_PLANTS = 5_000
+MAX_MAGNITUDE = 1e12
+"""No price or cost is this large, and a limit this large means "no limit"."""
+
+
+def _known_zone(name: str) -> str:
+    try:
+        ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        advice = suggest(name, sorted(available_timezones()))
+        if not advice.startswith("Did"):
+            advice = 'Use a name such as "Europe/Berlin".'
+        raise ValueError(f"'{name}' is not a time zone. {advice}") from None
+    return name
+
+
+def _known_calendar(code: str) -> str:
+    import holidays  # slow to import, and many studies need none
+
+    country, _, region = code.partition("-")
+    try:
+        holidays.country_holidays(country, subdiv=region or None)
+    except (NotImplementedError, TypeError, AttributeError):
+        raise ValueError(
+            f"'{code}' is not a holiday calendar. Use a country code such as \"DE\", "
+            'or a region such as "DE-SN".'
+        ) from None
+    return code
+
+
+def _bandwidth(value: Any) -> Any:
+    is_number = isinstance(value, int | float) and not isinstance(value, bool)
+    if value in ("azzalini", "cv") or (is_number and math.isfinite(value) and value > 0):
+        return value
+    raise ValueError(f'{value!r} is not a bandwidth. Use "azzalini", "cv" or a positive number.')
+
+
+def _as_list(value: Any) -> Any:
+    return (value,) if isinstance(value, str) else value
+
+
+Number = Annotated[float, Field(strict=True, gt=-MAX_MAGNITUDE, lt=MAX_MAGNITUDE)]
+Zone = Annotated[str, AfterValidator(_known_zone)]
+Files = Annotated[tuple[str, ...], BeforeValidator(_as_list)]
+BandwidthRule = Annotated[Bandwidth, BeforeValidator(_bandwidth)]
+
+
+class Section(BaseModel):
+    """A table of a TOML file: frozen, and with no unknown keys."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+
+class FleetFiles(Section):
+    thermal: str | None = Field(None, description="The table of thermal units.")
+    storage: str | None = Field(None, description="The table of pumped-storage plants.")
+    contracts: str | None = Field(None, description="The table of contracts.")
+    quotas: str | None = Field(None, description="The table of daily quotas.")
+    outages: str | None = Field(None, description="The table of outages.")
+    series: Files = Field((), description="One table or a list, of values that vary in time.")
+
+
+class Fuel(Section):
+    price: Number = Field(0, description="Per MWh of fuel.")
+    co2_t_per_mwh: Number = Field(0, ge=0, description="Tonnes of CO2 per MWh of fuel.")
+
+
+class DemandSettings(Section):
+    history: Files = Field((), description="A file, a pattern or a list: actuals and forecasts.")
+    forecast: Files = Field((), description="The forecast to plan for; else the history's.")
+    loss_share: Number = Field(0, ge=0, lt=1, description="Grid losses, as a share of load.")
+    reserve_share: Number = Field(0, ge=0, lt=1, description="Reserve served like load.")
+    screen: bool = Field(True, description="Leave impossible history out of the estimate.")
+    quantity: Literal["load", "net_load"] = Field(
+        "load", description="`net_load` is load less wind and solar, where the files hold it."
+    )
+    area: str | None = Field(None, description="Picks one area from a file with several.")
+    scale: Number = Field(1, gt=0, description="Multiplies the load and its errors.")
+    shift_mw: Number = Field(0, description="Added to the load, after `scale`.")
+
+
+class RecourseSettings(Section):
+    shortfall_cost: Number = Field(description="Per MWh of demand above the schedule.")
+    surplus_cost: Number = Field(0, description="Per MWh below it; negative when it is sold.")
+
+    @model_validator(mode="after")
+    def _no_free_money(self) -> RecourseSettings:
+        if self.shortfall_cost + self.surplus_cost < 0:
+            raise ValueError(
+                f"Surplus would sell for {-self.surplus_cost:g}, more than the "
+                f"{self.shortfall_cost:g} that shortfall costs. "
+                "Make shortfall_cost + surplus_cost zero or more."
+            )
+        return self
+
+
+class EstimatorSettings(Section):
+    model: Literal["conditional", "static", "none"] = Field(
+        "conditional", description="`static` is the paper's; `none` is the default with no history."
+    )
+    distribution: Family = Field("kernel", description="`mean` has no spread.")
+    kernel: KernelName = Field("triangular", description="The shape that smooths each residual.")
+    bandwidth: BandwidthRule = Field("azzalini", description="A rule, or MW of demand.")
+    window_days: int = Field(730, strict=True, ge=1, le=36_600, description="History to use.")
+    lead_hours: Number = Field(
+        24, ge=0, le=87_840, description="History counts up to this long before the day starts."
+    )
+    day_types: bool = Field(True, description="Tell working days, Saturdays and Sundays apart.")
+
+
+class HeadroomSettings(Section):
+    up_mw: Number = Field(0, ge=0, description="Unused capacity that online units must keep.")
+    up_share: Number = Field(0, ge=0, description="More of it, as a share of the forecast.")
+    down_mw: Number = Field(0, ge=0, description="Room that they must keep above their minimums.")
+
+
+class CommitmentSettings(Section):
+    mode: Literal["given", "optimise"] = Field("given", description="Who decides which units run.")
+    table: str | None = Field(None, description="Time, and a 0/1 column for each unit.")
+    gap: Number = Field(0.001, ge=0, lt=1, description="Stop this close to the best commitment.")
+    time_limit_s: Number = Field(60, gt=0, description="Then return the best one found.")
+
+
+class FileSettings(Section):
+    """How to read a file whose content leaves something open."""
+
+    encoding: str | None = Field(None, description='A code page, such as "cp1250".')
+    separator: str | None = Field(None, min_length=1, max_length=1, description="Between cells.")
+    decimal: Literal[".", ","] | None = Field(None, description="The decimal mark.")
+    date_order: Literal["dmy", "mdy"] | None = Field(None, description="Is 03/04 April or March?")
+    sheet: str | None = Field(None, description="The workbook's sheet.")
+    timezone: Zone | None = Field(None, description="Of stamps with no offset; else the study's.")
+    hour_ending: bool | None = Field(None, description="Stamps mark the end of their interval.")
+    time_column: str | None = Field(None, description="The column of time stamps.")
+    actual_column: str | None = Field(None, description="The column of actual load.")
+    forecast_column: str | None = Field(None, description="The column of forecast load.")
+    unit: Literal["kW", "MW", "GW", "kWh", "MWh", "GWh"] | None = Field(
+        None, description="Of the load; energy is per interval."
+    )
+
+
+class SeriesColumn(Section):
+    """A series taken from a named column of any file with time stamps."""
+
+    file: Files = Field(min_length=1, description="A file, a pattern or a list.")
+    column: str = Field(description="The header, or a part of it that fits only one column.")
+    scale: Number = Field(1, description="Multiplies each value.")
+
+
+class Settings(Section):
+    name: str | None = Field(None, description="The title of reports.")
+    description: str | None = Field(None, description="A note printed under that title.")
+    timezone: Zone = Field(description="The zone whose days are planned.")
+    step: Literal["1h", "30min", "15min"] = Field("1h", description="The length of an interval.")
+    currency: str = Field("EUR", description="A label; nothing is converted.")
+    holidays: Annotated[str, AfterValidator(_known_calendar)] | None = Field(
+        None, description='A country, "DE", or a region, "DE-SN".'
+    )
+    co2_price: Number = Field(0, ge=0, description="Per tonne.")
+    look_ahead_hours: int = Field(
+        0, strict=True, ge=0, le=168, description="Plan this much further, and keep only the day."
+    )
+    fleet: FleetFiles = FleetFiles()
+    fuels: dict[str, Fuel] = Field(default_factory=dict)
+    demand: DemandSettings = DemandSettings()
+    recourse: RecourseSettings | None = None
+    estimator: EstimatorSettings = EstimatorSettings()
+    headroom: HeadroomSettings = HeadroomSettings()
+    commitment: CommitmentSettings = CommitmentSettings()
+    series: dict[str, SeriesColumn] = Field(default_factory=dict)
+    files: dict[str, FileSettings] = Field(default_factory=dict)
+
+    @property
+    def step_minutes(self) -> int:
+        return STEP_MINUTES[self.step]
