@@ -1,0 +1,82 @@
+"""The choice of estimator, and the checks that hold for either."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from dispatch.arrays import Floats
+from dispatch.errors import InputError, Problem
+from dispatch.estimation.calendar import DAY
+from dispatch.estimation.conditional import UnfitError, conditional_errors
+from dispatch.estimation.forecast_errors import Errors
+from dispatch.estimation.known import Known
+from dispatch.estimation.static import static_errors
+from dispatch.system.horizon import Horizon, describe_instant
+from dispatch.system.settings import Settings
+
+_STALE_DAYS = 2
+
+
+def estimate_errors(
+    known: Known, forecast_mw: Floats, horizon: Horizon, settings: Settings
+) -> Errors:
+    """Estimate how the forecast will err in each interval, from nothing but what was known."""
+    usable = np.flatnonzero(~np.isnan(known.history.residual_mw))
+    if not usable.size:
+        raise InputError(_no_history(known, settings))
+    warnings = [
+        *known.warnings,
+        *_stale_history(known, int(usable[-1]), horizon.timezone),
+        *_absurd_forecast(known, forecast_mw, horizon),
+    ]
+    errors = None
+    if settings.estimator.model == "conditional":
+        try:
+            errors = conditional_errors(known, forecast_mw, horizon, settings)
+        except UnfitError as cause:
+            warnings.append(f"The static model is used instead of the conditional one: {cause}.")
+    errors = errors or static_errors(known, horizon, settings)
+    return replace(errors, warnings=(*warnings, *errors.warnings))
+
+
+def _no_history(known: Known, settings: Settings) -> Problem:
+    remedies = "Add history for that time, plan a later date, raise estimator.window_days"
+    if known.screened:
+        remedies += ", set demand.screen = false"
+    return Problem(
+        f"The {settings.estimator.window_days} days up to the cut-off, "
+        f"{describe_instant(known.cutoff, settings.timezone)}, hold no usable interval with both "
+        "an actual and a forecast, or with a residual.",
+        f'{remedies}, or set estimator.model = "none" to take the forecast as certain.',
+        file=known.history.source,
+    )
+
+
+def _stale_history(known: Known, last_usable: int, timezone: str) -> list[str]:
+    end = known.history.start + (last_usable + 1) * known.history.step_minutes * 60
+    days = (known.cutoff - end) // DAY
+    if days < _STALE_DAYS:
+        return []
+    return [
+        f"The usable history ends at {describe_instant(end, timezone)}, {days} days before the "
+        "cut-off. Add the latest actuals for a sharper estimate."
+    ]
+
+
+def _absurd_forecast(known: Known, forecast_mw: Floats, horizon: Horizon) -> list[str]:
+    """The plan's own forecast is never screened, since nothing could stand in for it."""
+    past = known.history.forecast_mw[~np.isnan(known.history.forecast_mw)]
+    if not past.size:
+        return []
+    low, high = np.sort(past)[[len(past) // 100, -1 - len(past) // 100]]
+    margin = max(high - low, abs(high) / 2)
+    floor = low / 2 if low > high / 5 else low - margin  # net load may well pass through zero
+    absurd = (forecast_mw < floor) | (forecast_mw > high + margin)
+    if not absurd.any():
+        return []
+    worst = forecast_mw[absurd][np.abs(forecast_mw[absurd] - (low + high) / 2).argmax()]
+    return [
+        f"The forecast for {horizon.describe(absurd)} looks wrong: it reaches {worst:,.0f} MW, "
+        f"where past forecasts lie between {low:,.0f} and {high:,.0f} MW. It is planned for as "
+        "given, so check its values and unit."
+    ]

@@ -1,0 +1,70 @@
+"""The paper's estimate: past errors at the same clock time, on days of the same type."""
+
+import numpy as np
+
+from dispatch.arrays import Bools, Floats, Ints
+from dispatch.estimation.calendar import DAY_TYPE_NAMES, day_types, days_and_slots
+from dispatch.estimation.forecast_errors import Errors, PastDays
+from dispatch.estimation.known import Known
+from dispatch.system.horizon import Horizon
+from dispatch.system.settings import Settings
+
+MIN_SAMPLE = 30
+"""With fewer errors than this from days of one type, all types are pooled."""
+
+
+def static_errors(known: Known, horizon: Horizon, settings: Settings) -> Errors:
+    """`known` must hold at least one residual."""
+    past_days, residuals = _by_clock_time(known, horizon)
+    days, slots = days_and_slots(horizon.starts, horizon.timezone, horizon.step_minutes)
+    warnings = []
+
+    sources = _nearest_with_data(slots, ~np.isnan(residuals).all(axis=0))
+    if (borrowed := sources != slots).any():
+        warnings.append(
+            f"The history has no error at the clock times of {horizon.describe(borrowed)}. "
+            "The nearest clock time that has any stands in."
+        )
+    values = residuals[:, sources]
+
+    if settings.estimator.day_types:
+        types = day_types(days, settings.holidays)
+        alike = day_types(past_days, settings.holidays)[:, None] == types
+        pooled = (alike & ~np.isnan(values)).sum(axis=0) < MIN_SAMPLE
+        values = np.where(alike | pooled, values, np.nan)
+        if pooled.any():
+            names = " and for ".join(DAY_TYPE_NAMES[kind] for kind in np.unique(types[pooled]))
+            warnings.append(
+                f"The history has fewer than {MIN_SAMPLE} errors at a clock time for {names}, "
+                "so the day types are pooled there."
+            )
+
+    past = PastDays.of(past_days, values)
+    samples = past.samples()
+    if (fewest := samples.counts.min()) < MIN_SAMPLE:
+        warnings.append(
+            f"The estimate rests on as few as {fewest} past {'error' if fewest == 1 else 'errors'} "
+            "an interval, too few to show the real spread. Add history."
+        )
+    return Errors("static", samples, {"Average past error": samples.mean}, tuple(warnings), past)
+
+
+def _by_clock_time(known: Known, horizon: Horizon) -> tuple[Ints, Floats]:
+    """Residuals as `(rows, slots)`, and each row's day. A repeated clock time gets a second row."""
+    history = known.history
+    days, slots = days_and_slots(history.starts, horizon.timezone, horizon.step_minutes)
+    slots_a_day = 24 * 60 // horizon.step_minutes
+    clock = days * slots_a_day + slots
+    repeated = np.append(False, clock[1:] <= np.maximum.accumulate(clock)[:-1])
+    keys = 2 * (days - days.min()) + repeated
+    used = np.bincount(keys) > 0
+    table = np.full((used.sum(), slots_a_day), np.nan)
+    table[used.cumsum()[keys] - 1, slots] = history.residual_mw
+    return days.min() + np.flatnonzero(used) // 2, table
+
+
+def _nearest_with_data(slots: Ints, has_data: Bools) -> Ints:
+    candidates = np.flatnonzero(has_data)
+    apart = np.abs(slots[:, None] - candidates)
+    nearest: Ints = candidates[np.minimum(apart, len(has_data) - apart).argmin(axis=1)]
+    return nearest
