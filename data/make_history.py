@@ -23,7 +23,7 @@ def make_history(seed: int = SEED) -> pd.DataFrame:
     rng = np.random.default_rng(seed)
     times = pd.date_range(FIRST_DAY, END, freq="h", tz=TIMEZONE, inclusive="left")
     hour = times.hour.to_numpy()
-    winter = np.cos(2 * np.pi * (times.dayofyear.to_numpy() - 15) / 365.25)
+    winter = np.cos(2 * np.pi * (times.day_of_year.to_numpy() - 15) / 365.25)
     daytime = _bump(hour, 11.5, 3.6) + 0.75 * _bump(hour, 18.5, 2.6)
     activity = _activity(times)
 
@@ -60,7 +60,7 @@ def _bump(hour: Floats, peak: float, width: float) -> Floats:
 
 def _activity(times: pd.DatetimeIndex) -> Floats:
     """How much of the economy is at work: 1 in midweek, 0 on Sundays and holidays."""
-    activity = np.array([0.97, 1, 1, 1, 0.92, 0.3, 0])[times.weekday]
+    activity = np.array([0.97, 1, 1, 1, 0.92, 0.3, 0])[times.day_of_week]
     christmas = (times.month == 12) & (times.day >= 24)
     public = holidays.country_holidays("DE")
     day_off = np.array([date in public for date in times.date])

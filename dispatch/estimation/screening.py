@@ -1,26 +1,39 @@
-"""Finding values that cannot be real, so that they do not shape the estimate."""
+"""Finding history that cannot be real, so that it does not shape the estimate."""
 
 from dataclasses import dataclass, replace
+from statistics import median
 from typing import Literal
 
 import numpy as np
 
-from dispatch.arrays import Bools
+from dispatch.arrays import Bools, Floats
+from dispatch.estimation.outliers import Quantity, outliers
+from dispatch.estimation.runs import SAME_MW, frozen_runs, runs
+from dispatch.system.horizon import describe_instant
 from dispatch.system.profiles import History
+
+FaultKind = Literal["drop-out", "spike", "stuck", "copy"]
+
+_LEAST_COPY_H = 3
+_LEAST_STUCK_H = 6
+_DAYS_AROUND = 7
+"""A fault is described against the same time of day, this many days before and after."""
 
 
 @dataclass(frozen=True)
 class Fault:
     start: int
     end: int
-    kind: Literal["drop-out", "spike", "stuck", "copy"]
+    kind: FaultKind
     reason: str
 
 
 @dataclass(frozen=True)
 class Screening:
     left_out: Bools
+    """For each interval of the history."""
     faults: tuple[Fault, ...]
+    """In order of time. They do not overlap, and together they cover `left_out`."""
 
     def clean(self, history: History) -> History:
         """The history that was screened, with gaps in place of its faults."""
@@ -32,10 +45,84 @@ class Screening:
         )
 
 
-def screen(history: History, timezone: str, quantity: Literal["load", "net_load"]) -> Screening:
-    actual, forecast = history.actual_mw, history.forecast_mw
-    left_out = ((actual < forecast / 2) | (forecast < actual / 2)) & (quantity == "load")
-    edges = np.flatnonzero(np.diff(left_out, prepend=False, append=False)).reshape(-1, 2)
-    periods = (history.start + edges * history.step_minutes * 60).tolist()
-    reason = "The actual and the forecast differ by more than a factor of two."
-    return Screening(left_out, tuple(Fault(*period, "drop-out", reason) for period in periods))
+def screen(history: History, timezone: str, quantity: Quantity) -> Screening:
+    """Find copied stretches, stuck values, drop-outs and spikes. The zone is for the wording."""
+    step = history.step_minutes * 60
+    left_out = np.zeros(len(history), dtype=bool)
+    faults = []
+
+    def record(first: int, after: int, kind: FaultKind, reason: str) -> None:
+        start, end = (history.start + int(index) * step for index in (first, after))
+        faults.append(Fault(start, end, kind, reason))
+        left_out[first:after] = True
+
+    for first, after, kind, reason in _frozen(history):
+        for begin, end in first + runs(~left_out[first:after]):
+            record(begin, end, kind, reason)
+
+    # Copies have no error, and would make every real error look large.
+    rest = Screening(left_out, ()).clean(history) if faults else history
+    for first, after in runs(outliers(rest, quantity) & ~left_out):
+        record(first, after, *_describe_outlier(rest, first, after, timezone))
+    return Screening(left_out, tuple(sorted(faults, key=lambda fault: fault.start)))
+
+
+def _frozen(history: History) -> list[tuple[int, int, FaultKind, str]]:
+    """Runs of one value, the most telling description first."""
+    step_h = history.step_minutes / 60
+    found: list[tuple[int, int, FaultKind, str]] = []
+    for name, values in (("actual", history.actual_mw), ("forecast", history.forecast_mw)):
+        for first, after in frozen_runs(values, step_h, _LEAST_STUCK_H):
+            hours = (after - first) * step_h
+            reason = f"The {name} stays at {values[first]:,.0f} MW for {hours:,g} h."
+            found.append((first, after, "stuck" if values[first] else "drop-out", reason))
+    for first, after in frozen_runs(history.residual_mw, step_h, _LEAST_COPY_H):
+        hours, error = (after - first) * step_h, history.residual_mw[first]
+        if abs(error) <= SAME_MW:
+            reason = f"The actual is a copy of the forecast for {hours:,g} h."
+            found.append((first, after, "copy", reason))
+        elif hours >= _LEAST_STUCK_H:
+            reason = f"The forecast's error stays at {error:,.0f} MW for {hours:,g} h."
+            found.append((first, after, "stuck", reason))
+    return found
+
+
+def _describe_outlier(
+    history: History, first: int, after: int, timezone: str
+) -> tuple[FaultKind, str]:
+    """Blame the series that strays furthest from the days around."""
+    suspects = {"actual": history.actual_mw, "forecast": history.forecast_mw}
+    suspects = {name: mw for name, mw in suspects.items() if not np.isnan(mw[first:after]).all()}
+    is_load = bool(suspects)
+    strays = {
+        name: _furthest(values, first, after, history.step_minutes)
+        for name, values in (suspects or {"forecast's error": history.residual_mw}).items()
+    }
+    name = max(strays, key=lambda name: abs(strays[name][1] - strays[name][2]))
+    index, value, usual = strays[name]
+    falls = value < usual
+    when = describe_instant(history.start + index * history.step_minutes * 60, timezone)
+    return (
+        "drop-out" if falls and is_load else "spike",
+        f"The {name} {'falls' if falls else 'leaps'} to {value:,.0f} MW at {when}, where about "
+        f"{usual:,.0f} MW is usual.",
+    )
+
+
+def _furthest(
+    values: Floats, first: int, after: int, step_minutes: int
+) -> tuple[int, float, float]:
+    """The position and value that stray most within a fault, and what is usual at that time."""
+    day = max(24 * 60 // step_minutes, 1)
+
+    def against_usual(index: int) -> tuple[int, float, float]:
+        same_time = np.arange(index % day, len(values), day)
+        outside = same_time[(same_time < first) | (same_time >= after)]
+        outside = outside[~np.isnan(values[outside])]
+        nearest = outside[np.argsort(np.abs(outside - index), kind="stable")[: 2 * _DAYS_AROUND]]
+        peers = values[nearest] if nearest.size else values[~np.isnan(values)]
+        return index, float(values[index]), median(peers.tolist())
+
+    inside = values[first:after]
+    extremes = {int(first + pick(inside)) for pick in (np.nanargmin, np.nanargmax)}
+    return max(map(against_usual, sorted(extremes)), key=lambda found: abs(found[1] - found[2]))

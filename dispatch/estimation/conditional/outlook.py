@@ -1,0 +1,122 @@
+"""The history as seen when one day is planned, and as it was seen for each day before that."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from dispatch.arrays import Bools, Floats, Ints
+from dispatch.estimation.calendar import are_holidays, day_types, days_and_slots, weekdays
+from dispatch.estimation.conditional.tables import earlier, moving_mean, tamed
+from dispatch.estimation.known import Known
+from dispatch.system.horizon import Horizon
+from dispatch.system.settings import Settings
+
+
+class UnfitError(Exception):
+    """The history cannot carry the conditional model. The text says why."""
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """Tables of `(days, slots)`, whose last row is the day to predict.
+
+    The latest known error lies `gap` days before that row, in the last of `known_slots`. Every
+    earlier row is predicted across the same gap, so its miss is a fair sample of the last row's:
+    for a longer lead, a later day or a stale history, the band widens by itself.
+    """
+
+    days: Ints
+    raw_residual: Floats
+    residual: Floats
+    forecast: Floats
+    """This and `residual` are tamed: fit to learn from, even without screening."""
+    gap: int
+    known_slots: int
+    calendar: str | None
+    by_day_type: bool
+
+    @cached_property
+    def holiday(self) -> Bools:
+        return are_holidays(self.days, self.calendar)
+
+    @cached_property
+    def day_type(self) -> Ints:
+        return day_types(self.days, self.calendar) * self.by_day_type
+
+    @cached_property
+    def weekday(self) -> Ints:
+        """A holiday counts as a Sunday. Without day types, all days are alike."""
+        return np.where(self.holiday, 6, weekdays(self.days)) * self.by_day_type
+
+    def beside_holiday(self, offset: int) -> Bools:
+        """Days that are no holiday themselves, while the day at this offset is one on a weekday."""
+        other = self.days + offset
+        return are_holidays(other, self.calendar) & (weekdays(other) < 5) & ~self.holiday
+
+    def latest(self, table: Floats) -> Floats:
+        """For each day and slot, the value at that clock time on the last day known by then."""
+        known = earlier(table, self.gap)
+        known[:, self.known_slots :] = earlier(table[:, self.known_slots :], self.gap + 1)
+        return known
+
+    def last_hour(self, table: Floats) -> Floats:
+        """The slots of the last hour that was known when each day was planned."""
+        slots = np.arange(self.known_slots - table.shape[1] // 24, self.known_slots)
+        return self.latest(table)[:, slots]
+
+    def recent(self, table: Floats, half_life: float, doubt: float = 0.0) -> Floats:
+        """The fading mean of what was known when each day was planned."""
+        return self.latest(moving_mean(table, half_life, doubt))
+
+    def recent_alike(
+        self, table: Floats, groups: Ints, half_life: float, doubt: float = 0.0
+    ) -> Floats:
+        """As `recent`, but over the days of each day's own group only."""
+        means = np.full_like(table, np.nan)
+        sides = (slice(self.known_slots), self.gap), (slice(self.known_slots, None), self.gap + 1)
+        for group in np.unique(groups):
+            rows = np.flatnonzero(groups == group)
+            own = moving_mean(table[rows], half_life * len(rows) / len(groups), doubt)
+            for slots, age in sides:
+                count = rows.searchsorted(rows - age, "right")
+                means[rows[count > 0], slots] = own[count[count > 0] - 1, slots]
+        return means
+
+
+def outlooks(
+    known: Known, forecast_mw: Floats, horizon: Horizon, settings: Settings
+) -> Iterator[Outlook]:
+    """One for each day of the horizon. None of them depends on the days after its own."""
+    history = known.history
+    days, slots = days_and_slots(
+        np.concatenate([history.starts, horizon.starts]), horizon.timezone, horizon.step_minutes
+    )
+    rows = days - days.min()
+
+    def table(values: Floats) -> Floats:
+        """Of a clock time that occurs twice, the later value is kept."""
+        cells = np.full((rows.max() + 1, 24 * 60 // horizon.step_minutes), np.nan)
+        present = np.flatnonzero(~np.isnan(values))
+        cells[rows[present], slots[present]] = values[present]
+        return cells
+
+    raw_residual = table(history.residual_mw)
+    residual = tamed(raw_residual)
+    forecast = table(np.concatenate([history.forecast_mw, forecast_mw]))
+    first, last = np.flatnonzero(~np.isnan(history.residual_mw))[[0, -1]]
+    for row in np.unique(rows[len(history) :]):
+        kept = slice(rows[first], row + 1)
+        yield Outlook(
+            days=days.min() + np.arange(rows[first], row + 1),
+            raw_residual=raw_residual[kept],
+            residual=residual[kept],
+            forecast=tamed(forecast[kept]),
+            gap=int(row - rows[last]),
+            known_slots=int(slots[last]) + 1,
+            calendar=settings.holidays,
+            by_day_type=settings.estimator.day_types,
+        )

@@ -1,0 +1,57 @@
+"""Stretches of consecutive intervals, and which of them are too constant to be chance."""
+
+import math
+
+import numpy as np
+
+from dispatch.arrays import Bools, Floats, Ints
+
+SAME_MW = 1e-6
+"""Values this close are equal: a difference of two equal loads is not always exactly zero."""
+
+_FALSE_ALARMS = 1e-3
+"""The expected number of runs in a whole history that chance alone makes long enough."""
+_LIVELY_STRETCH_H = 48
+_LIVELY_TOTAL_H = 72
+
+
+def runs(marked: Bools) -> Ints:
+    """`(first, after)` for each stretch of marked intervals."""
+    return np.flatnonzero(np.diff(marked, prepend=False, append=False)).reshape(-1, 2)
+
+
+def mark(stretches: Ints, size: int) -> Bools:
+    marked = np.zeros(size, dtype=bool)
+    for first, after in stretches:
+        marked[first:after] = True
+    return marked
+
+
+def frozen_runs(values: Floats, step_h: float, least_h: float) -> Ints:
+    """`(first, after)` for each run of one value that the rest of the series makes incredible.
+
+    The series is its own yardstick. One that is rounded coarsely repeats itself often, and needs
+    a longer run. One that never moves freely for days on end, such as a flat forecast or a
+    made-up pattern, is constant by nature and has no such runs.
+    """
+    repeats = np.abs(np.diff(values)) <= SAME_MW
+    constant = runs(repeats) + np.array([0, 1])
+    long = constant[_lengths(constant) >= max(least_h / step_h, 3)]
+    if not long.size:
+        return long
+
+    present = np.append(0, np.cumsum(~np.isnan(values)))
+    between = np.concatenate([[0], long.ravel(), [len(values)]]).reshape(-1, 2)
+    moving = _lengths(present[between])
+    if moving[moving * step_h >= _LIVELY_STRETCH_H].sum() * step_h < _LIVELY_TOTAL_H:
+        return long[:0]
+
+    chance_repeats = repeats.sum() - (_lengths(long) - 1).sum()
+    chance = (chance_repeats + 1) / (moving.sum() + 2)
+    needed = 1 + math.log(_FALSE_ALARMS / present[-1]) / math.log(chance)
+    frozen: Ints = long[_lengths(long) >= needed]
+    return frozen
+
+
+def _lengths(stretches: Ints) -> Ints:
+    return stretches[:, 1] - stretches[:, 0]
