@@ -1,0 +1,58 @@
+"""A file to read, how messages speak of it, and how large it may be."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from dispatch.errors import InputError, Problem
+from dispatch.system.settings import MAX_PLANTS, FileSettings
+
+MAX_BYTES = 500_000_000
+"""Of one file, unpacked."""
+MAX_ROWS = 5_000_000
+MAX_COLUMNS = 4 * MAX_PLANTS
+MAX_CELLS = 100_000_000
+
+
+@dataclass(frozen=True)
+class InputFile:
+    path: Path
+    label: str
+    """How messages name the file: as the user wrote it."""
+    settings: FileSettings = field(default_factory=FileSettings)
+
+    def error(self, message: str, remedy: str, row: int | None = None) -> InputError:
+        return InputError(Problem(message, remedy, self.label, row))
+
+    def setting(self, key: str, *choices: str | bool) -> str:
+        """A setting as the study would hold it: `decimal = "," under [files."a.csv"]`."""
+        values = " or ".join(json.dumps(choice, ensure_ascii=False) for choice in choices)
+        label = json.dumps(self.label, ensure_ascii=False)
+        return f"{key}{' = ' if choices else ''}{values} under [files.{label}]"
+
+    def damaged(self, kind: str) -> InputError:
+        return self.error(
+            f"This {kind} is damaged, incomplete or protected by a password.",
+            "Download or save it again.",
+        )
+
+    def check_bytes(self, size: int) -> None:
+        if size > MAX_BYTES:
+            raise self.error(
+                f"The file holds more than the limit of {MAX_BYTES // 10**6} MB, unpacked.",
+                "Split it, or leave out the columns and areas that are not needed.",
+            )
+
+    def check_shape(self, rows: int, columns: int) -> None:
+        for count, limit, what in (
+            (rows, MAX_ROWS, "rows"),
+            (columns, MAX_COLUMNS, "columns"),
+            (rows * columns, MAX_CELLS, "cells"),
+        ):
+            if count > limit:
+                raise self.error(
+                    f"The table spans more than the limit of {limit:,} {what}.",
+                    "Split it, or delete what is not needed, such as stray cells far from it.",
+                )

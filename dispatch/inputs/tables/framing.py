@@ -1,0 +1,120 @@
+"""A grid to a table: the header, the rows of data, and an account of everything else."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pyarrow.compute as pc
+
+from dispatch.arrays import Bools, Ints
+from dispatch.errors import InputError, Problem
+from dispatch.inputs.tables.cells import Grid, filled
+from dispatch.inputs.tables.files import InputFile
+from dispatch.inputs.tables.footer import count_footer_rows, is_called_total
+from dispatch.inputs.tables.header import HEAD_ROWS, Line, find_header, is_data_row, is_units_row
+from dispatch.inputs.tables.table import MOST_REPORTED, Table
+from dispatch.inputs.tables.words import counted, header_key, quoted, tidy
+
+_HABIT = 10
+"""So many rows of the same odd width are a program's habit, not a slip of the hand."""
+
+
+def frame(grid: Grid, file: InputFile, expect: frozenset[str], notes: Sequence[str]) -> Table:
+    """Find the table among titles, units, repeated headers and footers."""
+    rows = grid.filled_rows()
+    if not len(rows):
+        raise file.error("The file is empty.", "Download or save it again.")
+    head = grid.lines(rows[:HEAD_ROWS])
+    at = find_header(head, expect)
+    header, titles, notes = head[at], head[:at], list(notes)
+    for row, line in zip(rows, titles, strict=False):
+        if is_data_row(line, header):
+            message = f"This row of data lies above the header, which is row {rows[at] + 1}."
+            raise file.error(message, "Move it below the header, or delete it.", int(row) + 1)
+    if titles:
+        notes.append(f"{counted(at, 'row')} above the header skipped, from {_shown(titles[0])}.")
+
+    body, units = rows[at + 1 :], [""] * len(header)
+    if len(body) and is_units_row(line := grid.lines(body[:1])[0]):
+        notes.append(f"Row {body[0] + 1} was read as the columns' units.")
+        body, units = body[1:], line
+    body = _without_repeats(grid, body, header)
+    body, remarks = _without_footer(grid, body, header)
+    if grid.separator and (faults := list(_uneven_rows(grid, body, int(rows[at]), header, file))):
+        raise InputError(*faults)
+
+    used = [at for at, name in enumerate(header) if name or _holds(grid, at, body).any()]
+    names = [tidy(header[at], guarded=bool(grid.separator)) or f"(column {at + 1})" for at in used]
+    return Table(
+        file,
+        tuple(names),
+        body + 1,
+        tuple(grid.column(at, body) for at in used),
+        notes=(*notes, *remarks),
+        units={name: units[at] for name, at in zip(names, used, strict=True) if units[at]},
+        title="\n".join(" ".join(filter(None, line)) for line in titles),
+        separator=grid.separator,
+    )
+
+
+def _shown(line: Line) -> str:
+    return quoted(" ".join(filter(None, line)))
+
+
+def _holds(grid: Grid, position: int, rows: Ints) -> Bools:
+    return filled(grid.column(position, rows).texts)
+
+
+def _without_repeats(grid: Grid, body: Ints, header: Line) -> Ints:
+    """Files that were pasted together repeat their header."""
+    repeats = np.arange(len(body))
+    for position, name in enumerate(header):
+        if name and len(repeats):
+            texts = grid.column(position, body[repeats]).texts
+            repeats = repeats[np.asarray(pc.equal(texts, name))]
+    return np.delete(body, repeats) if len(header) > 1 else body
+
+
+def _without_footer(grid: Grid, body: Ints, header: Line) -> tuple[Ints, list[str]]:
+    named = "name" in map(header_key, header)
+    end = len(body) - count_footer_rows(grid, body, named=named)
+    notes = [
+        f"Row {row + 1} was skipped as a footer: {_shown(line)}."
+        for row, line in zip(body[end:], grid.lines(body[end:]), strict=True)
+    ]
+    if end and is_called_total(grid.lines(body[end - 1 : end])[0]):
+        notes.append(f"Row {body[end - 1] + 1} is not the sum of the others, so it counts as data.")
+    return body[:end], notes
+
+
+def _uneven_rows(
+    grid: Grid, body: Ints, header_row: int, header: Line, file: InputFile
+) -> Iterator[Problem]:
+    """Rows whose cells may have slipped into the wrong columns."""
+    full, widths = int(grid.widths[header_row]), grid.widths[body]
+    named = max(at for at, name in enumerate(header) if name) + 1
+    counts = np.bincount(widths)[widths]
+    short = (widths < named) & (counts < _HABIT)
+    long = (widths > full) & (counts < min(_HABIT, len(body)))
+    # A spare separator at the end is harmless, unless it may be an empty last cell, pushed along.
+    if long.any() and _holds(grid, named - 1, body).all():
+        long[:] = False
+    for position in range(full, int(widths.max(initial=0))):
+        long |= _holds(grid, position, body)
+
+    faulty = np.flatnonzero(short | long)
+    for at in faulty[:MOST_REPORTED]:
+        remedy = (
+            f"Give every column a cell, even an empty one, with {grid.separator!r} between them."
+            if short[at]
+            else f"Remove the stray {grid.separator!r}, or put quotes around a cell that holds one."
+        )
+        message = f"The row has {counted(int(widths[at]), 'cell')}, but the header has {full}."
+        yield Problem(message, remedy, file.label, int(body[at]) + 1)
+    if len(faulty) > MOST_REPORTED:
+        yield Problem(
+            f"{len(faulty):,} rows in all do not fit the header.",
+            f"If {grid.separator!r} is not the separator, set {file.setting('separator')}.",
+            file.label,
+        )

@@ -1,0 +1,49 @@
+"""The forms in which text from a file is kept, compared and quoted."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+
+BLANKS = " \t\r\n\x00\x1a\u00a0\u2007\u2009\u200b\u202f\u3000\ufeff"
+"""What exports and web pages leave around a value, none of it visible in a spreadsheet."""
+
+_GAPS = re.compile(rf"[\s_()\[\]{BLANKS}]+")
+_BRACKETED = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
+_FORMULA_GUARD = re.compile(r"^'(?='*[=+\-@\t\r])")
+_HARD_SPACES = str.maketrans("\u00a0\u2007\u202f", "   ")
+
+
+def header_key(text: str) -> str:
+    """A header without its case, spacing and brackets: "Max (MW) " gives "max_mw"."""
+    key = _GAPS.sub("_", unicodedata.normalize("NFC", text).casefold())
+    return ".".join(part.strip("_") for part in key.split("."))
+
+
+def plain(text: str) -> str:
+    """Lower-case words without accents or punctuation: "Prévision J-1" gives "prevision j 1"."""
+    letters = unicodedata.normalize("NFKD", text.casefold())
+    bare = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    return " ".join(re.findall(r"[^\W_]+", bare))
+
+
+def unbracketed(text: str) -> str:
+    return _BRACKETED.sub(" ", text)
+
+
+def tidy(text: str, *, guarded: bool) -> str:
+    """Text as it was meant. `guarded` formats put an apostrophe before a would-be formula."""
+    text = text.strip(BLANKS)
+    if guarded:
+        text = _FORMULA_GUARD.sub("", text).strip(BLANKS)
+    return unicodedata.normalize("NFC", text).translate(_HARD_SPACES)
+
+
+def quoted(text: str, most: int = 40) -> str:
+    """A cell for a message: short, on one line, and with nothing that a terminal would obey."""
+    shown = "".join(letter if letter.isprintable() else "�" for letter in text[:most])
+    return f"'{shown}{'…' if len(text) > most else ''}'"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -1,0 +1,87 @@
+"""One area out of a file that holds several, whether by rows or by columns."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from dispatch.errors import InputError, suggest
+from dispatch.inputs.tables import InputFile, Table
+from dispatch.inputs.tables.cells import distinct
+from dispatch.inputs.tables.words import plain, quoted
+from dispatch.inputs.timeseries.sources import Patterns, Source
+from dispatch.inputs.timeseries.units import without_unit
+
+_KIND_OF_AREA = re.compile(r"\b(?:bzn|cty|cta|ca|bz|mba)\b")
+
+
+def fitting_columns(table: Table, patterns: Patterns) -> list[str]:
+    """In the order of the patterns."""
+    headers = {column: without_unit(column) for column in table.columns}
+    return [
+        column
+        for pattern in patterns
+        for column, words in headers.items()
+        if re.fullmatch(pattern, words)
+    ]
+
+
+def select_rows(table: Table, source: Source, area: str | None) -> tuple[Table, str | None]:
+    """The rows of one area, and the file's name for it."""
+    columns = [distinct(table.column(name).texts) for name in fitting_columns(table, source.areas)]
+    columns = [(names, which) for names, which in columns if any(names)]
+    if not columns:
+        return table, None
+    for names, which in columns:
+        if found := matching_areas(list(filter(None, names)), area):
+            rows = np.isin(which, [names.index(name) for name in found])
+            if not all(names) and len(names) == 2:  # named once, as a merged cell leaves it
+                rows[:] = True
+            return _best_version(table.select(rows), source), found[0]
+    raise no_such_area(table.file, list(filter(None, columns[0][0])), area)
+
+
+def matching_areas(names: Sequence[str], area: str | None) -> list[str]:
+    """Those that an area's name or code stands for. Without one, the only area there is."""
+    if area is None:
+        return list(names) if len(names) == 1 else []
+    exact = [name for name in names if _squeezed(name) == _squeezed(area)]
+    return exact or [name for name in names if same_area(name, area)]
+
+
+def same_area(one: str, other: str) -> bool:
+    """`BZN|DK1` is `DK_1`, and `Sweden (SE)` is both `Sweden` and `SE`."""
+    return not _aliases(one).isdisjoint(_aliases(other))
+
+
+def no_such_area(file: InputFile, names: Sequence[str], area: str | None) -> InputError:
+    names = sorted(names)
+    if area is not None:
+        return file.error(f"The file has no area {quoted(area)}.", suggest(area, names))
+    shown = ", ".join(name[:40] for name in names[:20]) + (", …" if len(names) > 20 else "")
+    return file.error(
+        f"The file holds {len(names)} areas: {shown}.",
+        f'Pick one with area = "{names[0]}" under [demand], or with --area.',
+    )
+
+
+def _squeezed(name: str) -> str:
+    return plain(name).replace(" ", "")
+
+
+def _aliases(name: str) -> set[str]:
+    parts = [name, *re.split(r"[()]", name)]
+    return {_squeezed(_KIND_OF_AREA.sub("", plain(part))) for part in parts} - {""}
+
+
+def _best_version(table: Table, source: Source) -> Table:
+    for pattern, ranking in source.prefer.items():
+        for column in fitting_columns(table, (pattern,)):
+            versions, which = distinct(table.column(column).texts)
+            for wanted in ranking:
+                if found := [at for at, version in enumerate(versions) if wanted in version]:
+                    table = table.select(np.isin(which, found))
+                    break
+    return table

@@ -1,0 +1,60 @@
+"""Several files' values of one thing as a single profile."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+
+from dispatch.inputs.tables.words import counted
+from dispatch.inputs.timeseries.steps import coarsest_step
+from dispatch.system.horizon import describe_instant
+from dispatch.system.profiles import Profile
+
+_ROUNDING = 1e-4
+"""Values that differ by less than this share agree: exports round differently."""
+
+
+def join(profiles: Sequence[Profile], source: str) -> Profile:
+    """Where files overlap, the finer step wins, and then the later file. A gap never wins."""
+    ranked = _ranked(profiles)
+    if not ranked:
+        nothing = np.empty(0, dtype=np.int64)
+        return Profile(nothing, nothing, np.empty(0), source)
+    if len(ranked) == 1:
+        return replace(ranked[0], source=source)
+    edges = np.sort(np.concatenate([part for one in ranked for part in (one.starts, one.ends)]))
+    edges = edges[np.diff(edges, prepend=edges[0] - 1) > 0]
+    values = np.full(len(edges) - 1, np.nan)
+    for profile in ranked:
+        first, last = edges.searchsorted([profile.starts[0], profile.ends[-1]])
+        own = profile.average(edges[first:last], edges[first + 1 : last + 1])
+        values[first:last] = np.where(np.isnan(own), values[first:last], own)
+    known = ~np.isnan(values)
+    return Profile(edges[:-1][known], edges[1:][known], values[known], source, ranked[-1].column)
+
+
+def disagreements(profiles: Sequence[Profile], what: str) -> Iterator[str]:
+    """A warning for each pair of files that give different values for the same time."""
+    for loser, winner in combinations(_ranked(profiles), 2):
+        if loser.starts[0] >= winner.ends[-1] or winner.starts[0] >= loser.ends[-1]:
+            continue
+        differences = np.abs(winner.average(loser.starts, loser.ends) - loser.values)
+        differing = np.flatnonzero(differences > _ROUNDING * np.abs(loser.values))
+        if len(differing):
+            first = describe_instant(int(loser.starts[differing[0]]), "UTC")
+            yield (
+                f"{loser.source} and {winner.source} disagree on the {what} in "
+                f"{counted(len(differing), 'interval')}, from {first} and by up to "
+                f"{differences[differing].max():,.6g} MW. {winner.source} wins."
+            )
+
+
+def _ranked(profiles: Sequence[Profile]) -> list[Profile]:
+    """From the weakest to the strongest."""
+    filled = [profile for profile in profiles if len(profile.values)]
+    if len(filled) < 2:
+        return filled
+    return sorted(filled, key=lambda profile: -coarsest_step(profile.starts, profile.ends))

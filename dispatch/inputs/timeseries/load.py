@@ -1,0 +1,120 @@
+"""Any number of load files as one history."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from dispatch.errors import InputError, Problem, Problems
+from dispatch.inputs.tables import InputFile
+from dispatch.inputs.tables.files import MAX_ROWS
+from dispatch.inputs.tables.spellings import DAY
+from dispatch.inputs.timeseries.areas import same_area
+from dispatch.inputs.timeseries.columns import Quantity, Request, Role, Side
+from dispatch.inputs.timeseries.joining import disagreements, join
+from dispatch.inputs.timeseries.load_file import LoadFile, read_load_file
+from dispatch.inputs.timeseries.steps import coarsest_step
+from dispatch.system.horizon import describe_instant
+from dispatch.system.profiles import History, Profile
+
+MAX_YEARS = 50
+_SIDES: tuple[Side, ...] = ("actual", "forecast", "residual")
+
+
+@dataclass(frozen=True)
+class LoadRecord:
+    history: History
+    """Unscreened, on an even grid at the coarsest of the files' steps."""
+    forecast: Profile
+    """At its own resolution. It may be empty."""
+    notes: tuple[str, ...]
+    """How each file was read."""
+    warnings: tuple[str, ...]
+
+
+def read_load(
+    files: Sequence[InputFile],
+    *,
+    timezone: str | None,
+    area: str | None,
+    quantity: Quantity,
+    role: Role = "history",
+) -> LoadRecord:
+    """Read and join actuals and forecasts, or raise `InputError` with the faults of every file.
+
+    `timezone` is for stamps without an offset, where neither the file nor its settings name one.
+    """
+    request, problems = Request(timezone, area, quantity, role), Problems()
+    parts: list[LoadFile] = []
+    for file in files:
+        with problems.collect():
+            parts.append(read_load_file(file, request))
+    problems.raise_if_any()
+
+    source = name_files(files)
+    pieces = {side: [part.sides[side] for part in parts if side in part.sides] for side in _SIDES}
+    joined = {side: join(pieces[side], source) for side in _SIDES}
+    history = _on_grid(joined, [piece for side in _SIDES for piece in pieces[side]], source)
+    warnings = [warning for part in parts for warning in part.warnings]
+    warnings += _mixed_areas(parts, source)
+    for side in _SIDES:
+        warnings += disagreements(pieces[side], side)
+    if role == "history":
+        warnings += _missing_sides(history)
+    notes = tuple(note for part in parts for note in part.notes)
+    return LoadRecord(history, joined["forecast"], notes, tuple(warnings))
+
+
+def name_files(files: Sequence[InputFile]) -> str:
+    labels = [file.label for file in files]
+    return (
+        ", ".join(labels) if len(labels) <= 3 else f"{labels[0]} and {len(labels) - 1} more files"
+    )
+
+
+def _on_grid(joined: Mapping[Side, Profile], pieces: Sequence[Profile], source: str) -> History:
+    if not pieces:
+        raise InputError(Problem("There are no load values.", "Download the data again.", source))
+    steps = [coarsest_step(piece.starts, piece.ends) for piece in pieces]
+    step, coarsest = max(steps), pieces[int(np.argmax(steps))]
+    # The grid follows the coarsest file, whose hours need not begin when those of UTC do.
+    anchors = coarsest.starts[coarsest.ends - coarsest.starts == step]
+    first = min(int(piece.starts[0]) for piece in pieces)
+    first -= int(first - anchors[len(anchors) // 2]) % step
+    last = max(int(piece.ends[-1]) for piece in pieces)
+    if last - first > MAX_YEARS * 366 * DAY or last - first > MAX_ROWS * step:
+        span = " to ".join(describe_instant(at, "UTC")[:10] for at in (first, last - 1))
+        message = (
+            f"The data runs from {span}, past the limit of {MAX_YEARS} years "
+            f"or {MAX_ROWS:,} intervals."
+        )
+        raise InputError(Problem(message, "Look for a mistyped year, or use less.", source))
+    starts = np.arange(first, last, step)
+    actual, forecast, given = (joined[side].average(starts, starts + step) for side in _SIDES)
+    actual = np.where(np.isnan(actual), forecast + given, actual)
+    forecast = np.where(np.isnan(forecast), actual - given, forecast)
+    residual = np.where(np.isnan(actual - forecast), given, actual - forecast)
+    held = np.flatnonzero(~(np.isnan(actual) & np.isnan(forecast) & np.isnan(residual)))
+    kept = slice(held[0], held[-1] + 1) if len(held) else slice(0, 1)
+    start = int(starts[kept][0])
+    return History(start, step // 60, actual[kept], forecast[kept], residual[kept], source)
+
+
+def _mixed_areas(parts: Sequence[LoadFile], source: str) -> Iterator[str]:
+    areas = list(dict.fromkeys(part.area for part in parts if part.area))
+    if not all(same_area(areas[0], area) for area in areas[1:]):
+        yield f"{source}: The joined files name different areas: {', '.join(areas)}."
+
+
+def _missing_sides(history: History) -> Iterator[str]:
+    if not np.isnan(history.residual_mw).all():
+        return
+    if np.isnan(history.forecast_mw).all():
+        fault = "There are actuals but no forecasts"
+    elif np.isnan(history.actual_mw).all():
+        fault = "There are forecasts but no actuals"
+    else:
+        fault = "The actuals and the forecasts cover different times"
+    yield f"{history.source}: {fault}, so no forecast error is known. Add the other side's file."

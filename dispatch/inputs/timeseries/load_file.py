@@ -1,0 +1,154 @@
+"""One file of load, as profiles in MW."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from dispatch.errors import Problems
+from dispatch.inputs.tables import InputFile, Table, read_table
+from dispatch.inputs.tables.cells import distinct
+from dispatch.inputs.tables.spellings import DAY
+from dispatch.inputs.tables.words import quoted
+from dispatch.inputs.timeseries.areas import fitting_columns, select_rows
+from dispatch.inputs.timeseries.axis import TIME_HEADERS, Axis, find_axis
+from dispatch.inputs.timeseries.columns import Request, Side, choose_columns
+from dispatch.inputs.timeseries.periods import Periods, read_periods
+from dispatch.inputs.timeseries.sources import Source, recognise
+from dispatch.inputs.timeseries.steps import coarsest_step, widen_sparse
+from dispatch.inputs.timeseries.units import stated_unit, to_megawatts
+from dispatch.system.horizon import HOUR, describe_instant
+from dispatch.system.profiles import Profile
+from dispatch.system.settings import MAX_MAGNITUDE
+
+_LOAD_HEADERS = ("actual_mw", "forecast_mw", "residual_mw", "actual", "forecast", "load", "demand")
+
+
+@dataclass(frozen=True)
+class LoadFile:
+    sides: Mapping[Side, Profile]
+    """Only those that hold a value."""
+    area: str | None
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+
+def read_load_file(file: InputFile, request: Request) -> LoadFile:
+    settings = file.settings
+    named = filter(None, (settings.time_column, settings.actual_column, settings.forecast_column))
+    source, table = recognise(read_table(file, (*TIME_HEADERS, *_LOAD_HEADERS, *named)))
+    axis = find_axis(table)
+    if axis.date is None:
+        raise file.error("The rows have times of day but no dates.", "Add the date to each time.")
+    table, area = select_rows(table, source, request.area)
+
+    sides: dict[Side, Profile] = {}
+    notes = list(table.notes)
+    warnings: list[str] = []
+    for part in _unstacked(table, source):
+        choice = choose_columns(part, source, request)
+        area = area or choice.area
+        columns = list(dict.fromkeys(name for terms in choice.terms.values() for name in terms))
+        periods = _read_columns(part, axis, columns, source, request.timezone)
+        warnings += choice.warnings + periods.warnings
+        for side, terms in choice.terms.items():
+            units = [settings.unit or stated_unit(part, name) for name in terms]
+            profile = _difference(
+                [_in_megawatts(periods, *term) for term in zip(terms, units, strict=True)]
+            )
+            if len(profile.values):
+                _check_step(profile, file)
+                sides[side] = profile
+                notes.append(_describe(side, terms, units[0], profile, periods))
+    if request.role == "forecast" and "forecast" not in sides:
+        raise file.error(
+            "The file is given as the forecast, but holds no forecast values.",
+            f"Give it a column forecast_mw, or set {file.setting('forecast_column')}.",
+        )
+    if not sides:
+        warnings.append("The load columns hold no values.")
+    opening = f"Read as {source.name}" + (f", area {area}." if area else ".")
+    return LoadFile(
+        sides,
+        area,
+        tuple(f"{file.label}: {note}" for note in (opening, *notes)),
+        tuple(f"{file.label}: {warning}" for warning in dict.fromkeys(warnings)),
+    )
+
+
+def _unstacked(table: Table, source: Source) -> Iterator[Table]:
+    """A table for each kind of load in a file with one value a row, its column named after it."""
+    if source.stacked is None:
+        yield table
+        return
+    labels, holder = source.stacked
+    kinds, which = distinct(table.column(fitting_columns(table, labels)[0]).texts)
+    value = fitting_columns(table, (holder,))[0]
+    for at, kind in enumerate(kinds):
+        part = replace(table, columns=tuple(kind if c == value else c for c in table.columns))
+        if fitting_columns(part, source.load.actual + source.load.forecast):
+            yield part.select(which == at)
+
+
+def _read_columns(
+    table: Table, axis: Axis, columns: list[str], source: Source, timezone: str | None
+) -> Periods:
+    problems = Problems()
+    table = replace(table, units={})  # here any unit will do, since it is converted
+    values = {name: table.numbers(name, problems, gaps=True) for name in columns}
+    for name in columns:
+        remedy = "Correct it, or leave the cell empty."
+        huge = np.abs(values[name]) >= MAX_MAGNITUDE
+        problems.add(*table.faults(huge, name, "{} cannot be a load.", remedy))
+    with problems.collect():
+        periods = read_periods(table, axis, values, source, timezone)
+    problems.raise_if_any()
+    return periods
+
+
+def _in_megawatts(periods: Periods, column: str, unit: str | None) -> Profile:
+    profile = periods.profile(column)
+    profile = replace(profile, ends=widen_sparse(profile.starts, profile.ends))
+    return to_megawatts(profile, unit or "MW")
+
+
+def _difference(terms: list[Profile]) -> Profile:
+    whole, *parts = terms
+    values = whole.values - sum(part.average(whole.starts, whole.ends) for part in parts)
+    known = ~np.isnan(values)
+    return replace(whole, starts=whole.starts[known], ends=whole.ends[known], values=values[known])
+
+
+def _check_step(profile: Profile, file: InputFile) -> None:
+    step = coarsest_step(profile.starts, profile.ends)
+    if step > HOUR:
+        days = round(step / DAY)
+        pace = (
+            "daily"
+            if days == 1
+            else f"{days} days apart"
+            if days
+            else f"{step / HOUR:g} hours apart"
+        )
+        raise file.error(
+            f"The values are {pace}, but hourly or finer data is needed.",
+            "Download it again with a resolution of an hour or a quarter of an hour.",
+        )
+    if step % 60:
+        raise file.error(
+            f"The values are {step} seconds apart, which is not a whole number of minutes.",
+            "Average them to a step such as 5, 15 or 60 minutes.",
+        )
+
+
+def _describe(
+    side: Side, terms: tuple[str, ...], unit: str | None, profile: Profile, periods: Periods
+) -> str:
+    first, last = (describe_instant(int(at), "UTC") for at in profile.starts[[0, -1]])
+    return (
+        f"The {side} is {' less '.join(quoted(name, 80) for name in terms)} "
+        f"in {unit or 'MW (assumed)'}, with {periods.description}: {len(profile.values):,} values "
+        f"of {coarsest_step(profile.starts, profile.ends) // 60} minutes from {first} to {last}."
+    )

@@ -1,0 +1,92 @@
+"""Prices, limits and commitments that vary in time."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from dispatch.arrays import Floats
+from dispatch.errors import InputError, Problems
+from dispatch.inputs.tables import InputFile, Table, read_table
+from dispatch.inputs.timeseries.axis import TIME_HEADERS, Axis, find_axis, pick_column
+from dispatch.inputs.timeseries.clocks import read_hours
+from dispatch.inputs.timeseries.joining import join
+from dispatch.inputs.timeseries.load import name_files
+from dispatch.inputs.timeseries.periods import read_periods
+from dispatch.inputs.timeseries.sources import PLAIN, recognise
+from dispatch.inputs.timeseries.units import stated_unit, to_megawatts
+from dispatch.system.horizon import HOUR
+from dispatch.system.profiles import DailyProfile, Profile
+
+
+def read_profiles(
+    table: Table, columns: Sequence[str], timezone: str, problems: Problems, *, flags: bool = False
+) -> dict[str, Profile | DailyProfile]:
+    """The columns over the table's time axis. If that axis is at fault, there are none."""
+    profiles: dict[str, Profile | DailyProfile] = {}
+    with problems.collect():
+        values = {
+            name: table.flags(name, problems) if flags else table.numbers(name, problems, gaps=True)
+            for name in columns
+        }
+        axis = find_axis(table)
+        if axis.date is None:
+            profiles.update(_daily_profiles(table, axis, values))
+        else:
+            periods = read_periods(table, axis, values, PLAIN, timezone)
+            profiles.update({name: periods.profile(name) for name in columns})
+    return profiles
+
+
+def read_named_column(files: Sequence[InputFile], column: str, timezone: str) -> Profile:
+    """A column of any files with time stamps. Power and energy become MW, and prices stay."""
+    problems = Problems()
+    profiles = []
+    for file in files:
+        with problems.collect():
+            profiles.append(_named_column(file, column, timezone, problems))
+    problems.raise_if_any()
+    return join(profiles, name_files(files))
+
+
+def _named_column(file: InputFile, column: str, timezone: str, problems: Problems) -> Profile:
+    source, table = recognise(read_table(file, (*TIME_HEADERS, column)))
+    name, axis = pick_column(table, column), find_axis(table)
+    if axis.date is None:
+        raise file.error(
+            "The rows have hours but no dates.", "Add dates, or list the table under fleet.series."
+        )
+    values = {name: replace(table, units={}).numbers(name, problems, gaps=True)}
+    profile = read_periods(table, axis, values, source, timezone).profile(name)
+    unit = stated_unit(table, name)
+    return to_megawatts(profile, unit) if unit else profile
+
+
+def _daily_profiles(
+    table: Table, axis: Axis, values: Mapping[str, Floats]
+) -> dict[str, DailyProfile]:
+    column = axis.columns[0]
+    ending = table.file.settings.hour_ending
+    ending = axis.marks_ends if ending is None else ending
+    hours, minutes = np.divmod(read_hours(table, axis).wall - ending * HOUR, HOUR)
+    bad = (hours < 0) | (hours > 23) | (minutes != 0)
+    repeated = ~bad
+    repeated[np.unique(np.where(bad, -1, hours), return_index=True)[1]] = False
+    remedy = "Write a whole hour, or give dates and times in a column 'time'."
+    if not ending and (hours == 24).any():
+        remedy = f"If they count from 1 to 24, set {table.file.setting('hour_ending', True)}."
+    span = "1 to 24" if ending else "0 to 23"
+    faults = [
+        *table.faults(bad, column, f"{{}} is not an hour from {span}.", remedy),
+        *table.faults(repeated, column, "Hour {} is given twice.", "Keep one row for each hour."),
+    ]
+    if faults:
+        raise InputError(*faults)
+    profiles = {}
+    for name, given in values.items():
+        day = np.full(24, np.nan)
+        day[hours] = given
+        profiles[name] = DailyProfile(day, table.file.label, name)
+    return profiles

@@ -1,0 +1,41 @@
+"""Units of power and energy in headers, and their conversion to MW."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+
+from dispatch.inputs.tables import Table
+from dispatch.inputs.tables.words import plain
+from dispatch.system.horizon import HOUR
+from dispatch.system.profiles import Profile
+
+_MEGAS = {"k": 1e-3, "M": 1.0, "G": 1e3, "T": 1e6}
+_UNIT = re.compile(r"(?:^| )(?:in )?([kmgt])w(h?)\b")
+_RATE = re.compile(
+    r"[€$£]|/\s*[kmg]w|(?<![a-z])(?:per|eur|euro|usd|gbp|chf|price|preis|prix|cost)(?![a-z])",
+    re.IGNORECASE,
+)
+
+
+def without_unit(header: str) -> str:
+    """A header's plain words, less its unit."""
+    return _UNIT.sub("", plain(header)).strip()
+
+
+def stated_unit(table: Table, column: str) -> str | None:
+    """The unit of power or energy that the file gives a column. A price per MWh has none."""
+    for text in (table.units.get(column, ""), column):
+        if _RATE.search(text):
+            return None
+        if found := _UNIT.search(plain(text)):
+            return f"{found[1].upper().replace('K', 'k')}W{found[2]}"
+    return None
+
+
+def to_megawatts(profile: Profile, unit: str) -> Profile:
+    """Energy is per period, so it becomes the mean power over that period."""
+    values = profile.values * _MEGAS[unit[0]]
+    if unit.endswith("h"):
+        values = values * (HOUR / (profile.ends - profile.starts))
+    return replace(profile, values=values)
