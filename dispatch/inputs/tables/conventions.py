@@ -11,8 +11,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from dispatch.inputs.tables.cells import Column, Texts, distinct
-from dispatch.inputs.tables.numbers import Mark, votes
+from dispatch.inputs.tables.cells import Column, Texts, distinct, matches
+from dispatch.inputs.tables.numbers import Mark, other_mark, votes
 from dispatch.inputs.tables.spellings import Order, looks_like_date
 from dispatch.inputs.tables.stamps import consecutive_order, evident_order, open_dates, split
 from dispatch.system.settings import FileSettings
@@ -24,7 +24,7 @@ _SAMPLE_CELLS = 200_000
 class Customs:
     """How the publisher of a file usually writes."""
 
-    decimal: Mark | None = None
+    thousands: Mark | None = None
     date_order: Order | None = None
 
 
@@ -41,7 +41,15 @@ class Conventions:
             if len(own) == 1 or own[0][1] > own[1][1]:
                 return own[0][0]
             return self._table_decimal or own[0][0]  # the other half is reported either way
-        return self._table_decimal or self.customs.decimal
+        if self._table_decimal:
+            return self._table_decimal
+        # A custom explains only its own mark. The other means that the file was saved anew.
+        group = self.customs.thousands
+        return (
+            other_mark(group)
+            if group and not matches(texts, f".*[{other_mark(group)}].*").any()
+            else None
+        )
 
     def date_order(self, dates: Sequence[str], *, continuous: bool) -> Order | None:
         """`continuous` dates are those of a series with several rows a day."""
@@ -54,9 +62,9 @@ class Conventions:
         return (
             evident_order(doubtful)
             or self._table_date_order
-            or self.customs.date_order
             or ("dmy" if dotted else None)
             or (consecutive_order(dates) if continuous else None)
+            or self.customs.date_order
         )
 
     @cached_property

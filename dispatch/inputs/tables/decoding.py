@@ -13,7 +13,7 @@ _MARKS = (  # UTF-32 first: its little-endian mark begins with that of UTF-16
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF8, "utf-8"),
 )
 _WESTERN = "cp1252"
 _SAMPLE = 1 << 16
@@ -32,7 +32,7 @@ def to_utf8(data: bytes, file: InputFile) -> tuple[bytes, tuple[str, ...]]:
     notes: tuple[str, ...] = ()
     encoding = _marked(data) or file.settings.encoding or _unmarked_utf16(data)
     if encoding:
-        data = _decode(data, encoding, file).encode(errors="replace")
+        data = _decode(data, encoding, file).removeprefix("\ufeff").encode(errors="replace")
     _refuse_other_formats(data, file)
     if not encoding and not _is_utf8(data):
         data = _decode_western(data, file).encode()

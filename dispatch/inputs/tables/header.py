@@ -59,6 +59,8 @@ def is_units_row(line: Line) -> bool:
     """Whether a row holds units, such as `MW` and `[€/MWh]`, and no values."""
     if any(map(is_value, line)):
         return False
+    if not "".join(line).strip("-–"):
+        return True
     cells = [cell for cell in line[1:] if cell.strip("-–")]
     units = sum(bool(_UNIT.fullmatch(cell.strip("[]() ")) or cell[0] in "[(") for cell in cells)
     return units > 0 and 2 * units >= len(cells)

@@ -22,18 +22,21 @@ GAPS = rf"{DASHES}|#?n/?a|n\.a\.?|n/e|nd|nan|null|none|missing|empty|#nv|k\.a\.?
 """What operators and programs write where a measurement is missing."""
 
 _SPACERS = " '’\u00a0\u2009\u202f"
-_EITHER_WAY = r"[+\-−]?[1-9]\d{0,2}[.,]\d{3}"
+_MONEY = f"[€$£][{_SPACERS}]?"
+_ORNAMENTS = f"[{_SPACERS}%€$£]"
+_EITHER_WAY = rf"[+\-−]?{_ORNAMENTS}*[1-9]\d{{0,2}}[.,]\d{{3}}{_ORNAMENTS}*"
 
 
-def _other(mark: Mark) -> Mark:
+def other_mark(mark: Mark) -> Mark:
     return "," if mark == "." else "."
 
 
 def _spelling(mark: Mark) -> str:
-    point, group = re.escape(mark), re.escape(_other(mark))
+    point, group = re.escape(mark), re.escape(other_mark(mark))
     whole = rf"\d+|[1-9]\d{{0,2}}(?:(?:{group}\d{{3}})+|(?:[{_SPACERS}]\d{{3}})+)"
     digits = rf"(?:{whole})(?:{point}\d*)?|{point}\d+"
-    return rf"[+\-−]?(?:(?:{digits})(?:e[+-]?\d{{1,3}})?(?:[{_SPACERS}]?%)?|inf|infinity|∞)"
+    number = rf"(?:{digits})(?:e[+-]?\d{{1,3}})?"
+    return rf"[+\-−]?(?:{_MONEY}{number}|{number}(?:[{_SPACERS}]?[%€$£])?|inf|infinity|∞)"
 
 
 _SPELLINGS = {mark: _spelling(mark) for mark in MARKS}
@@ -54,11 +57,11 @@ def parse_plain(texts: Texts) -> Floats | None:
 def parse_numbers(texts: Texts, mark: Mark) -> Floats:
     """The values under one decimal mark, with NaN for whatever is not a number."""
     valid = matches(texts, _SPELLINGS[mark])
-    digits = pc.replace_substring(texts.filter(valid), _other(mark), "")
+    digits = pc.replace_substring(texts.filter(valid), other_mark(mark), "")
     digits = pc.replace_substring(digits, mark, ".")
     percent = np.asarray(pc.ends_with(digits, "%"))
-    if matches(digits, f".*[{_SPACERS}%−∞].*").any():
-        digits = pc.replace_substring_regex(digits, f"[{_SPACERS}%]", "")
+    if matches(digits, f".*(?:{_ORNAMENTS}|[−∞]).*").any():
+        digits = pc.replace_substring_regex(digits, _ORNAMENTS, "")
         digits = pc.replace_substring(pc.replace_substring(digits, "−", "-"), "∞", "inf")
     values = np.full(len(texts), np.nan)
     values[valid] = np.asarray(digits.cast(pa.float64())) / np.where(percent, 100, 1)

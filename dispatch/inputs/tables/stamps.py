@@ -60,8 +60,16 @@ def parse_stamps(texts: Texts, choose: ChooseOrder) -> Stamps:
     return _iso(texts) or _serial(texts) or combine(*split(texts), choose)
 
 
+def simplified(texts: Texts) -> Texts:
+    """With plain spaces and dashes. Many programs put a no-break space before AM and PM."""
+    if pc.all(pc.string_is_ascii(texts), min_count=0).as_py():
+        return texts
+    return pc.replace_substring_regex(pc.utf8_normalize(texts, "NFKC"), "[–—−]", "-")
+
+
 def split(texts: Texts) -> tuple[Texts, Texts]:
     """The date and the time of day in each cell. Either may be empty."""
+    texts = simplified(texts)
     if matches(texts[:20], _COMPACT).any():
         texts = pc.replace_substring_regex(texts, _COMPACT, r"\1T\2")
     dates, *clocks = pc.extract_regex(texts, _SPLIT).flatten()

@@ -46,7 +46,7 @@ def select_rows(table: Table, source: Source, area: str | None) -> tuple[Table, 
 def matching_areas(names: Sequence[str], area: str | None) -> list[str]:
     """Those that an area's name or code stands for. Without one, the only area there is."""
     if area is None:
-        return list(names) if len(names) == 1 else []
+        return list(names) if len(set(map(_squeezed, names))) == 1 else []
     exact = [name for name in names if _squeezed(name) == _squeezed(area)]
     return exact or [name for name in names if same_area(name, area)]
 

@@ -20,14 +20,14 @@ from dispatch.inputs.tables.stamps import (
     Stamps,
     parse_clocks,
     parse_stamps,
+    simplified,
     split,
 )
 from dispatch.inputs.timeseries.axis import Axis
 from dispatch.system.horizon import HOUR
 
-_RANGE = re.compile(
-    r"(.*?\S)(\s[-–]\s|(?<=[^T\d]\d\d:\d\d)[-–]|(?<=^\d\d:\d\d)[-–]|/(?=\d{4}-))(.+)"
-)
+_RANGE = re.compile(r"(.+?)( - | to |/(?=\d{4}-))(.+)")
+_TIGHT_RANGE = re.compile(r"(?:.* )?(\d\d?):(\d\d)-(\d\d?):(\d\d)")
 _NAMED_ZONES = {  # operators write "CET" for the clock of central Europe, summer time included
     "utc|gmt": "UTC",
     "ces?t|mes?z": "Europe/Brussels",
@@ -109,15 +109,30 @@ def _zone_in(text: str) -> dt.tzinfo | None:
 
 def _split_range(texts: Texts) -> tuple[Texts, Texts | None]:
     """The two sides of cells such as `01.01.2024 00:00 - 01.01.2024 01:00`."""
-    for text in texts[:5].to_pylist():
-        found = _RANGE.fullmatch(text[:200])
+    texts = simplified(texts)
+    sample = [text[:200] for text in texts[:5].to_pylist() if text]
+    if sample and all(map(_is_tight_range, sample)):
+        texts = pc.replace_substring_regex(texts, r"-(\d\d?:\d\d)$", r" - \1")
+        return _sides(texts, " - ")
+    for found in filter(None, map(_RANGE.fullmatch, sample)):
         # "01.01.2024 - 00:00" is one stamp.
-        if found and (re.search(CLOCK_START, found[1]) or looks_like_date(found[3])):
-            padded = pc.binary_join_element_wise(texts, "", found[2])
-            sides = pc.split_pattern(padded, found[2], max_splits=2)
-            start, end = (pc.utf8_trim_whitespace(pc.list_element(sides, at)) for at in (0, 1))
-            return start, end
+        if re.search(CLOCK_START, found[1]) or looks_like_date(found[3]):
+            return _sides(texts, found[2])
     return texts, None
+
+
+def _is_tight_range(text: str) -> bool:
+    """Tells `08:00-09:00` from `08:00-05:00`, which is a time and its offset."""
+    if not (found := _TIGHT_RANGE.fullmatch(text)):
+        return False
+    hour, minute, end_hour, end_minute = map(int, found.groups())
+    return " " not in text or 0 < ((end_hour - hour) * 60 + end_minute - minute) % (24 * 60) <= 60
+
+
+def _sides(texts: Texts, dash: str) -> tuple[Texts, Texts]:
+    sides = pc.split_pattern(pc.binary_join_element_wise(texts, "", dash), dash, max_splits=2)
+    start, end = (pc.utf8_trim_whitespace(pc.list_element(sides, at)) for at in (0, 1))
+    return start, end
 
 
 def _seconds(texts: Texts, *, counts_hours: bool) -> tuple[Ints, Ints]:

@@ -91,7 +91,7 @@ _EIA = Source(
     marks=("demand|demand forecast|d|df", ".*hour ending.*|.*end of hour|ba|balancing authority"),
     load=Vocabulary(("demand|d",), ("demand forecast|df",)),
     areas=("balancing authority|ba|ba code|region code|respondent", "respondent name"),
-    customs=Customs(".", "mdy"),
+    customs=Customs(thousands=",", date_order="mdy"),
     hour_ending=True,
 )
 
@@ -102,7 +102,7 @@ SOURCES = (
         load=Vocabulary(either=(f"(?:gesamt )?netzlast{_RESOLUTION}", f"gesamt{_RESOLUTION}")),
         net_load=Vocabulary(either=(f"residuallast{_RESOLUTION}",)),
         only_with_actuals=(".*pumpspeicher.*",),
-        customs=Customs(",", "dmy"),
+        customs=Customs(thousands=".", date_order="dmy"),
         timezone="Europe/Berlin",
     ),
     Source(
@@ -114,7 +114,7 @@ SOURCES = (
         load=Vocabulary(either=(f"(?:total )?grid load{_RESOLUTION}", f"total{_RESOLUTION}")),
         net_load=Vocabulary(either=(f"residual load{_RESOLUTION}",)),
         only_with_actuals=(".*pumped storage.*",),
-        customs=Customs("."),
+        customs=Customs(thousands=","),
         timezone="Europe/Berlin",
     ),
     Source(
@@ -122,7 +122,7 @@ SOURCES = (
         marks=(f"mtu{_ANY}|(?:actual total load|day ahead total load forecast){_ANY}",),
         load=Vocabulary((f"actual total load{_AREA}",), (f"day ahead total load forecast{_AREA}",)),
         areas=("area",),
-        customs=Customs(".", "dmy"),
+        customs=Customs(date_order="dmy"),
     ),
     Source(
         "the ENTSO-E File Library",
@@ -130,7 +130,6 @@ SOURCES = (
         load=Vocabulary(either=("totalload(?:value)?",)),
         areas=("area(?:display)?name", "(?:area)?mapcode", "areacode"),
         prefer={"areatypecode": ("BZN", "CTY", "CTA")},
-        customs=Customs("."),
         timezone="UTC",
     ),
     Source(
@@ -150,7 +149,6 @@ SOURCES = (
         solar=Vocabulary(
             ("(?P<area>.+) solar generation actual",), ("(?P<area>.+) solar generation forecast",)
         ),
-        customs=Customs("."),
     ),
     Source(
         "RTE éCO2mix",
@@ -159,7 +157,6 @@ SOURCES = (
         wind=Vocabulary(("eolien",)),
         solar=Vocabulary(("solaire",)),
         areas=("perimetre|(?:libelle )?region",),
-        customs=Customs(date_order="dmy"),
         timezone="Europe/Paris",
         fills_skipped_hour=True,
     ),
@@ -186,7 +183,6 @@ SOURCES = (
         PLAIN,
         name="entsoe-py",
         marks=("forecasted load|actual load", r"column \d+|unnamed \d+|index level \d+"),
-        customs=Customs("."),
     ),
 )
 
