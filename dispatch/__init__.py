@@ -1,3 +1,50 @@
-"""Least-expected-cost schedules for power plants under uncertain demand."""
+"""Least-expected-cost schedules for power plants, when the demand forecast will be wrong.
+
+>>> study = dispatch.load_study("study.toml")
+>>> plan = dispatch.schedule(study, "2019-11-13")
+>>> plan.expected_cost, plan.system, plan.plants
+
+The names in `__all__` are the whole public interface. They are imported on first use, so that
+the command line starts at once.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from dispatch.errors import DispatchError, InfeasibleError, InputError, SolverError
+
+if TYPE_CHECKING:
+    from dispatch.inputs.load import load_study
+    from dispatch.system.study import Study
+    from dispatch.workflows.plan import Plan
+    from dispatch.workflows.schedule import schedule
 
 __version__ = "0.1.0"
+
+__all__ = [
+    "DispatchError",
+    "InfeasibleError",
+    "InputError",
+    "Plan",
+    "SolverError",
+    "Study",
+    "load_study",
+    "schedule",
+]
+
+_HOMES = {
+    "Plan": "workflows.plan",
+    "Study": "system.study",
+    "load_study": "inputs.load",
+    "schedule": "workflows.schedule",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'dispatch' has no attribute '{name}'")
+    return getattr(import_module(f"dispatch.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

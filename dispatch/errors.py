@@ -83,6 +83,9 @@ class Problems:
     def __len__(self) -> int:
         return len(self._found)
 
+    def __iter__(self) -> Iterator[Problem]:
+        return iter(self._found)
+
     def add(self, *problems: Problem) -> None:
         self._found.update(dict.fromkeys(problems))
 

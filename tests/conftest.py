@@ -14,3 +14,19 @@ def shared():
     if not folder.is_dir():
         pytest.skip("needs the real data and reference cases in ../shared")
     return folder
+
+
+@pytest.fixture
+def cli(capsys, monkeypatch, tmp_path):
+    """Runs the command line in this process, which is quick. Gives the status and all output."""
+    from dispatch.cli import run
+
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("DISPATCH_DEBUG", raising=False)
+
+    def call(*arguments):
+        status = run([str(argument) for argument in arguments])
+        captured = capsys.readouterr()
+        return status, captured.out + captured.err
+
+    return call

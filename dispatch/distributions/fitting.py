@@ -58,7 +58,7 @@ def bandwidths(samples: Samples, kernel: KernelName, rule: Bandwidth) -> Floats:
         return np.full(len(samples), float(rule))
     width = np.where(has_spread(samples), 0.5 * samples.std * samples.effective_size ** (-1 / 3), 0)
     if rule == "cv":
-        for row in np.flatnonzero((width > 0) & (samples.counts > 2)):
+        for row in np.flatnonzero((width > 0) & (samples.counts > 2)).tolist():
             width[row] = _cross_validate(samples.row(row), KERNELS[kernel], width[row])
     return width
 

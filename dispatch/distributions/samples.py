@@ -74,7 +74,7 @@ class Samples:
         ranks = np.array(
             [row.searchsorted(at, side) for row, at in zip(self.values, x, strict=True)]
         )
-        return np.minimum(ranks, self.counts[:, None])
+        return np.asarray(np.minimum(ranks, self.counts[:, None]))
 
     def value_at(self, rank: Ints) -> Floats:
         """The values at positions counted from zero, clipped to each row."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
@@ -50,3 +50,12 @@ class Errors:
     def by_day(self) -> PastDays:
         """The values of `samples`, by the past day that they came from."""
         return self._past_days
+
+    def first(self, count: int) -> Errors:
+        """The same estimate for the first intervals only."""
+        return replace(
+            self,
+            samples=self.samples.take(np.arange(count)),
+            reasons={reason: values[:count] for reason, values in self.reasons.items()},
+            _past_days=replace(self._past_days, values=self._past_days.values[:, :count]),
+        )

@@ -10,7 +10,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 
-from dispatch.arrays import Bools, Ints
+from dispatch.arrays import Bools, Floats, Ints
 
 HOUR = 3600
 """Instants are whole seconds since 1970 UTC wherever they are kept in arrays."""
@@ -92,6 +92,12 @@ class Horizon:
     def day_of(self) -> Ints:
         """The day of each interval, counted from zero."""
         return self.midnights.searchsorted(self.starts, "right") - 1
+
+    def daily_sums(self, values: Floats) -> Floats:
+        return np.bincount(self.day_of, values).astype(float)
+
+    def date_of(self, day: int) -> dt.date:
+        return self.date + dt.timedelta(day)
 
     def describe(self, intervals: Bools, most: int = 4) -> str:
         """Marked intervals as local periods: "07:00–09:00 and 17:00–18:00 on 2019-11-13"."""

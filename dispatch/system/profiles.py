@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from dispatch.arrays import Floats, Ints
-from dispatch.system.horizon import Horizon, to_times
+from dispatch.system.horizon import Horizon, describe_instant, to_times
 
 
 @dataclass(frozen=True)
 class Profile:
-    """A value for each of some sorted, disjoint periods. Where there is no period, there is a gap."""
+    """A value for each of some sorted, disjoint periods. Between them lie gaps."""
 
     starts: Ints
     ends: Ints
@@ -37,6 +37,12 @@ class Profile:
         means = np.bincount(owner, self.values[piece] * (seconds / lengths[owner]), len(starts))
         return np.where(np.bincount(owner, seconds, len(starts)) == lengths, means, np.nan)
 
+    def describe_span(self, timezone: str) -> str:
+        if not len(self.starts):
+            return "it holds no values"
+        first, last = (describe_instant(at, timezone) for at in (self.starts[0], self.ends[-1]))
+        return f"its values run from {first} to {last}"
+
     def before(self, instant: int) -> Profile:
         """The periods that start before an instant."""
         kept = slice(self.starts.searchsorted(instant))
@@ -54,7 +60,8 @@ class DailyProfile:
     column: str | None = None
 
     def over(self, horizon: Horizon) -> Floats:
-        return self.values[np.asarray(horizon.times.hour)]
+        hours: Ints = np.asarray(horizon.times.hour)
+        return self.values[hours]
 
 
 @dataclass(frozen=True)
@@ -89,3 +96,9 @@ class History:
             "residual_mw": self.residual_mw,
         }
         return pd.DataFrame(columns, index=to_times(self.starts, timezone))
+
+    def to_table(self, timezone: str) -> pd.DataFrame:
+        """As a history file has it: with residuals only where they say something more."""
+        table = self.to_frame(timezone).reset_index()
+        derived = np.isnan(self.residual_mw) | ~np.isnan(self.actual_mw + self.forecast_mw)
+        return table.drop(columns="residual_mw") if derived.all() else table

@@ -1,0 +1,75 @@
+"""The arguments that several commands share, and what is done with them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+from typer import Argument, Option
+
+from dispatch.cli.terminal import show_report
+
+if TYPE_CHECKING:
+    from dispatch.reporting.page import Report
+    from dispatch.system.study import Study
+
+StudyFile = Annotated[
+    Path | None,
+    Argument(metavar="[STUDY]", help="The study file. Without it, the packaged example runs."),
+]
+Changes = Annotated[
+    list[str] | None,
+    Option(
+        "--set",
+        metavar="KEY=VALUE",
+        help="Change a study key, or plants.<name>.<column>. May be repeated.",
+    ),
+]
+Date = Annotated[
+    str | None,
+    Option(metavar="YYYY-MM-DD", help="The day. Default: the last with a complete forecast."),
+]
+Days = Annotated[int, Option(metavar="N", help="How many days to plan as one, up to 14.")]
+Out = Annotated[
+    Path | None, Option(metavar="DIR", help="The result folder. Default: a new one in reports/.")
+]
+Force = Annotated[bool, Option("--force", help="Replace an earlier result in that place.")]
+FormatName = Literal["csv", "parquet", "xlsx"]
+TableFormat = Annotated[FormatName, Option("--format", help="The format of the tables.")]
+NoReport = Annotated[bool, Option("--no-report", help="Write no HTML and no figures.")]
+
+
+def overrides_of(changes: list[str] | None) -> dict[str, str]:
+    from dispatch.inputs.overrides import parse_assignments
+
+    return parse_assignments(changes or ())
+
+
+def open_study(path: Path | None, changes: list[str] | None) -> Study:
+    from dispatch.inputs.load import load_study
+
+    return load_study(path, overrides_of(changes))
+
+
+@dataclass(frozen=True)
+class Destination:
+    """Where a report goes. Making one refuses a taken folder, before any work is done."""
+
+    folder: Path | None
+    force: bool
+    file_format: FormatName
+    no_report: bool
+
+    def __post_init__(self) -> None:
+        from dispatch.reporting.folder import require_free
+
+        if self.folder is not None:
+            require_free(self.folder, self.force)
+
+    def deliver(self, report: Report) -> None:
+        from dispatch.reporting.folder import new_folder_name, report_files, write_folder
+
+        folder = self.folder or new_folder_name(report.kind)
+        write_folder(folder, report_files(report, self.file_format, not self.no_report), self.force)
+        show_report(report, folder if self.no_report else folder / "report.html")

@@ -1,0 +1,119 @@
+"""The commands that get a study ready: `init`, `check` and `history`."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+from typer import Argument, Option
+
+from dispatch.cli import options as o
+from dispatch.cli.terminal import say, show_blocks, show_warnings
+from dispatch.errors import InputError, Problem
+
+Timezone = Annotated[
+    str | None, Option(metavar="ZONE", help="Of stamps with no offset, such as Europe/Berlin.")
+]
+Area = Annotated[str | None, Option(help="One area of a file with several.")]
+Quantity = Annotated[
+    Literal["load", "net_load"], Option(help="net_load is load less wind and solar.")
+]
+_LONGEST_SHOWN = 15
+
+
+def init(
+    folder: Annotated[Path, Argument(metavar="DIR", help="A new or empty folder.")],
+    more_files: Annotated[list[str] | None, Argument(hidden=True, metavar="")] = None,
+    history: Annotated[
+        list[str] | None, Option(metavar="FILE...", help="Start on these files of load history.")
+    ] = None,
+    timezone: Timezone = None,
+    area: Area = None,
+    quantity: Quantity = "load",
+) -> None:
+    """Write a commented study with its tables, ready to edit."""
+    from dispatch.inputs.starter import example_files, own_history_files
+    from dispatch.reporting.folder import write_new_files
+
+    if history:
+        files, notes = own_history_files([*history, *(more_files or ())], timezone, area, quantity)
+    elif more_files or timezone or area or quantity != "load":
+        message = "Further files, --timezone, --area and --quantity describe your own history."
+        raise InputError(Problem(message, "Name its files after --history."))
+    else:
+        files, notes = example_files(), []
+    write_new_files(folder, files)
+    show_blocks(notes)
+    say(f"Written: {folder / 'study.toml'} and its tables. Edit them, and then run:", "green")
+    say(f"  dispatch schedule {folder / 'study.toml'}")
+
+
+def check(
+    study: o.StudyFile = None,
+    date: o.Date = None,
+    changes: o.Changes = None,
+    everything: Annotated[bool, Option("--all", help="List every gap and fault.")] = False,
+) -> None:
+    """List every problem in the input, and show the history's quality."""
+    from dispatch.reporting.quality import describe_fleet, quality_blocks
+    from dispatch.workflows.quality import history_quality
+    from dispatch.workflows.schedule import check_inputs
+
+    loaded = o.open_study(study, changes)
+    say(loaded.title, "bold")
+    show_blocks([describe_fleet(loaded), *loaded.notes])
+    if loaded.history is not None:
+        quality = history_quality(loaded.history, loaded.settings)
+        most = None if everything else _LONGEST_SHOWN
+        show_blocks(quality_blocks(quality, loaded.settings.demand.screen, most))
+    say("")
+    show_warnings(loaded.warnings)
+    day, warnings = check_inputs(loaded, date)
+    show_warnings(warnings)
+    say(f"No problems found in the input for {day}.", "green")
+
+
+def history(
+    files: Annotated[list[str], Argument(metavar="FILE...", help="Actuals and forecasts.")],
+    out: Annotated[Path, Option(metavar="FILE", help="A .csv, .parquet or .xlsx file.")],
+    timezone: Timezone = None,
+    area: Area = None,
+    quantity: Quantity = "load",
+    force: o.Force = False,
+    time_column: Annotated[str | None, Option(help="The column of time stamps.")] = None,
+    actual_column: Annotated[str | None, Option(help="The column of actual load.")] = None,
+    forecast_column: Annotated[str | None, Option(help="The column of forecast load.")] = None,
+    unit: Annotated[str | None, Option(help="kW, MW, GW, or kWh, MWh, GWh per interval.")] = None,
+    hour_ending: Annotated[
+        bool | None, Option("--hour-ending/--hour-starting", help="What a stamp marks.")
+    ] = None,
+    decimal: Annotated[str | None, Option(help="The decimal mark: . or ,")] = None,
+    date_order: Annotated[str | None, Option(help="dmy or mdy.")] = None,
+    encoding: Annotated[str | None, Option(help="A code page, such as cp1250.")] = None,
+    separator: Annotated[str | None, Option(help="The character between cells.")] = None,
+    sheet: Annotated[str | None, Option(help="The workbook's sheet.")] = None,
+) -> None:
+    """Join operators' exports into one clean table of actual and forecast load."""
+    from dispatch.inputs.loose_files import read_loose_history
+    from dispatch.reporting.folder import write_file
+    from dispatch.reporting.tables import format_of, table_bytes
+
+    reading = {
+        "time_column": time_column,
+        "actual_column": actual_column,
+        "forecast_column": forecast_column,
+        "unit": unit,
+        "hour_ending": hour_ending,
+        "decimal": decimal,
+        "date_order": date_order,
+        "encoding": encoding,
+        "separator": separator,
+        "sheet": sheet,
+    }
+    file_format = format_of(out)
+    inputs, record = read_loose_history(files, timezone, area, quantity, reading)
+    if out.resolve() in [file.path.resolve() for file in inputs]:
+        raise InputError(Problem("This is one of the input files.", "Choose a new name.", str(out)))
+    table = record.history.to_table(timezone or "UTC")
+    write_file(out, table_bytes("history", table, file_format), force)
+    show_blocks(record.notes)
+    show_warnings(record.warnings)
+    say(f"Written: {out}, {len(table):,} rows of {record.history.step_minutes} minutes.", "green")

@@ -1,0 +1,181 @@
+"""From a study file to a `Study`, with every problem reported at once."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
+from functools import lru_cache
+from pathlib import Path
+from typing import Any, Literal
+
+from dispatch.errors import Problem, Problems, suggest
+from dispatch.inputs.bundled import EXAMPLE_STUDY
+from dispatch.inputs.fleet_checks import fleet_problems, fleet_warnings
+from dispatch.inputs.locate import Locator, checksum
+from dispatch.inputs.overrides import SOURCE, flatten, is_row_key, key_path
+from dispatch.inputs.records import no_records, read_records, with_cell
+from dispatch.inputs.series import read_commitment, read_series
+from dispatch.inputs.study_file import read_settings
+from dispatch.inputs.tables import InputFile, read_table
+from dispatch.inputs.targets import Names, Targets, UnknownTarget
+from dispatch.inputs.timeseries import LoadRecord, read_load
+from dispatch.inputs.toml_file import read_toml
+from dispatch.system.columns import PLANT_KINDS, TABLES
+from dispatch.system.study import Records, Study
+
+
+def load_study(path: str | Path | None = None, overrides: Mapping[str, Any] | None = None) -> Study:
+    """Read and validate a study, or the packaged example if there is no `path`.
+
+    `overrides` maps the keys of `--set` to values: `{"plants.Jena.max_mw": 100}`. Raises an
+    `InputError` that lists every problem found.
+    """
+    return read_study(None if path is None else Path(path), overrides or {}, Path())
+
+
+def read_study(path: Path | None, overrides: Mapping[str, Any], elsewhere: Path) -> Study:
+    """A file that an override names is looked for beside the study, and then in `elsewhere`."""
+    if path is not None and (path / "study.toml").exists():
+        path /= "study.toml"
+    label = str(path or EXAMPLE_STUDY.name)
+    return _Loader(path or EXAMPLE_STUDY, label, dict(flatten(overrides)), elsewhere).study()
+
+
+class _Loader:
+    def __init__(self, path: Path, label: str, overrides: dict[str, Any], elsewhere: Path) -> None:
+        self.path, self.overrides = path, overrides
+        self.problems = Problems()
+        self.notes: list[str] = []
+        self.warnings: list[str] = []
+        self.file = read_toml(path, label)
+        changes = {key_path(key): value for key, value in overrides.items()}
+        self.cell_changes = {key: value for key, value in changes.items() if is_row_key(key)}
+        self.setting_changes = {k: v for k, v in changes.items() if k not in self.cell_changes}
+        self.settings = read_settings(self.file, self.setting_changes, self.problems)
+        self.locator = Locator(
+            path.parent, self.settings.files, dict.fromkeys(overrides, elsewhere)
+        )
+
+    def study(self) -> Study:
+        read = {kind: self._table(kind) for kind in TABLES}
+        tables = {kind: read[kind] or no_records(TABLES[kind]) for kind in TABLES}
+        complete = all(read[kind] is not None for kind in (*PLANT_KINDS, "quotas"))
+        study = Study(self.settings, self.file.label, tables, overrides=self.overrides)
+        if complete:  # otherwise every name would be reported as unknown
+            study = self._with_series(study)
+        self.problems.add(*fleet_problems(study, complete))
+        study = self._with_demand(study)
+        self.problems.raise_if_any()
+
+        self.warnings += fleet_warnings(study)
+        self.warnings += [
+            f'{self.file.label}: [files."{pattern}"] fits no file of this study.'
+            for pattern in self.locator.unused_settings()
+        ]
+        checksums = {self.path.name: checksum(self.path, self.file.label), **self.locator.checksums}
+        return replace(
+            study, checksums=checksums, notes=tuple(self.notes), warnings=tuple(self.warnings)
+        )
+
+    def _table(self, kind: str) -> Records | None:
+        """None if the table is too broken to know its names."""
+        name, columns = getattr(self.settings.fleet, kind), TABLES[kind]
+        if name is None:
+            lost = any(str(problem.key).startswith("fleet") for problem in self.problems)
+            return None if lost else no_records(columns)
+        with self.problems.collect():
+            file = self.locator.find_one(name, self.file.label, f"fleet.{kind}")
+            table = read_table(file, [column.name for column in columns])
+            self.notes += table.notes
+            timezone = self.settings.timezone
+            records = read_records(table, columns, timezone, self.problems, self.warnings)
+            return records if table.find("name") else None
+        return None
+
+    def _with_series(self, study: Study) -> Study:
+        """Add the series and the commitment. Overrides replace both cells and their series."""
+        settings, source, tables = self.settings, self.file.label, dict(study.tables)
+        targets = Targets(tables, settings)
+        series = read_series(settings, source, targets, self.locator, self.problems)
+        for path, value in self.cell_changes.items():
+            try:
+                if len(path) != 3:
+                    raise UnknownTarget("This key is incomplete.", "Write plants.<name>.<column>.")
+                target = targets.cell(*path[1:])
+            except UnknownTarget as fault:
+                self.problems.add(Problem(fault.message, fault.remedy, SOURCE, key=".".join(path)))
+                continue
+            series.pop(target.key, None)
+            with self.problems.collect():
+                records = tables[target.table]
+                row = records.names.index(target.name)
+                tables[target.table] = with_cell(records, row, target.column, value)
+        for path in self.setting_changes:
+            self._check_fuel(path, tables["thermal"])
+            with suppress(UnknownTarget):
+                series.pop(targets.series(".".join(path)).key, None)
+
+        commitment = {}
+        if settings.commitment.table is not None:
+            with self.problems.collect():
+                file = self.locator.find_one(settings.commitment.table, source, "commitment.table")
+                units = Names(tables["thermal"].names)
+                commitment = read_commitment(file, units, settings.timezone, self.problems)
+        return replace(study, tables=tables, series=series, commitment=commitment)
+
+    def _check_fuel(self, path: tuple[str, ...], units: Records) -> None:
+        """Any name is a valid fuel, so a misspelt one would otherwise change nothing, silently."""
+        if path[0] == "fuels" and len(path) > 1:
+            listed = self.file.content.get("fuels")
+            known = [
+                *(listed if isinstance(listed, dict) else ()),
+                *filter(None, units.texts["fuel"]),
+            ]
+            if path[1] not in known:
+                message = f"There is no fuel '{path[1]}'."
+                self.problems.add(
+                    Problem(message, suggest(path[1], known), SOURCE, key=".".join(path))
+                )
+
+    def _with_demand(self, study: Study) -> Study:
+        demand, model = self.settings.demand, self.settings.estimator.model
+        if not self.problems and not (demand.history or demand.forecast):
+            remedy = "Under [demand], name a history file, a forecast file, or both."
+            self.problems.add(self.file.problem(("demand",), "There is no demand.", remedy))
+        elif not self.problems and not demand.history and model != "none":
+            message = f"The {model} estimator learns from history, but there is none."
+            remedy = 'Name it as history under [demand], or set model = "none".'
+            self.problems.add(self.file.problem(("estimator", "model"), message, remedy))
+        past = self._load("history")
+        planned = self._load("forecast") or past
+        return replace(
+            study,
+            history=past.history if past else None,
+            forecast=planned.forecast if planned else None,
+        )
+
+    def _load(self, role: Literal["history", "forecast"]) -> LoadRecord | None:
+        demand = self.settings.demand
+        with self.problems.collect():
+            if files := self.locator.find(getattr(demand, role), self.file.label, f"demand.{role}"):
+                versions = tuple(self.locator.checksums[file.label] for file in files)
+                options = self.settings.timezone, demand.area, demand.quantity, role
+                record = _read_load(tuple(files), versions, *options)
+                self.notes += record.notes
+                self.warnings += record.warnings
+                return record
+        return None
+
+
+@lru_cache(maxsize=4)
+def _read_load(
+    files: tuple[InputFile, ...],
+    versions: tuple[str, ...],
+    timezone: str,
+    area: str | None,
+    quantity: Literal["load", "net_load"],
+    role: Literal["history", "forecast"],
+) -> LoadRecord:
+    """Scenarios mostly share their history, so keep it for as long as the files are unchanged."""
+    return read_load(files, timezone=timezone, area=area, quantity=quantity, role=role)

@@ -1,0 +1,103 @@
+"""Find the files that a study names, with their reading settings and checksums."""
+
+from __future__ import annotations
+
+import glob
+import hashlib
+from collections.abc import Iterable, Mapping
+from fnmatch import fnmatch
+from pathlib import Path
+
+from dispatch.errors import InputError, Problem, Problems, suggest
+from dispatch.inputs.tables import InputFile
+from dispatch.system.settings import FileSettings
+
+_LARGER_THAN_ANY_INPUT = 2**30
+
+
+class Locator:
+    """Looks in `folder`, and then in the second folder that a key may have in `elsewhere`."""
+
+    def __init__(
+        self, folder: Path, settings: Mapping[str, FileSettings], elsewhere: Mapping[str, Path]
+    ) -> None:
+        self._folder, self._settings, self._elsewhere = folder, settings, elsewhere
+        self._used: set[str] = set()
+        self.checksums: dict[str, str] = {}
+
+    def find(self, names: Iterable[str], source: str, key: str) -> list[InputFile]:
+        """The files for names and patterns. `source` and `key` say where they were named."""
+        problems, found = Problems(), {}
+        for name in names:
+            matches = self._matches(name.replace("\\", "/"), key)
+            if not matches:
+                problems.add(
+                    Problem(f"There is no file '{name}'.", self._advice(name), source, key=key)
+                )
+            for label, path in matches:
+                found[label] = InputFile(path, label, self._settings_for(label))
+        problems.raise_if_any()
+        self.checksums.update({label: checksum(file.path, label) for label, file in found.items()})
+        return list(found.values())
+
+    def find_one(self, name: str, source: str, key: str) -> InputFile:
+        first, *others = self.find([name], source, key)
+        if others:
+            message = f"'{name}' fits {len(others) + 1} files."
+            raise InputError(Problem(message, "Name one of them.", source, key=key))
+        return first
+
+    def unused_settings(self) -> list[str]:
+        return [pattern for pattern in self._settings if pattern not in self._used]
+
+    def _matches(self, name: str, key: str) -> list[tuple[str, Path]]:
+        for folder in (self._folder, self._elsewhere.get(key, self._folder)):
+            if _is_file(path := folder / name):
+                return [(name, path)]
+            if not glob.has_magic(name) or "\0" in name:
+                continue
+            labels = sorted(glob.glob(name, root_dir=folder, recursive=True))  # noqa: PTH207
+            # Excel keeps a lock file, ~$name.xlsx, beside each open workbook.
+            labels = [label for label in labels if not Path(label).name.startswith("~$")]
+            if paths := [(label, folder / label) for label in labels if _is_file(folder / label)]:
+                return paths
+        return []
+
+    def _advice(self, name: str) -> str:
+        try:
+            near = [path.name for path in (self._folder / name).parent.iterdir()]
+        except (OSError, ValueError):
+            near = []
+        advice = suggest(Path(name).name, near)
+        general = "Check the name; a path in a study is relative to the study file."
+        return advice if advice.startswith("Did") else general
+
+    def _settings_for(self, label: str) -> FileSettings:
+        """All entries that fit, the later ones winning."""
+        merged = {}
+        for pattern, settings in self._settings.items():
+            names = (label, Path(label).name)
+            if pattern in names or any(fnmatch(name, pattern) for name in names):
+                self._used.add(pattern)
+                merged.update(settings.model_dump(exclude_unset=True))
+        return FileSettings(**merged)
+
+
+def checksum(path: Path, label: str) -> str:
+    try:
+        if path.stat().st_size > _LARGER_THAN_ANY_INPUT:
+            return ""  # the reader is about to refuse it
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError as error:
+        remedy = "Close it in any other program, and check that you may read it."
+        raise InputError(
+            Problem(f"The file cannot be read: {error.strerror}.", remedy, label)
+        ) from None
+
+
+def _is_file(path: Path) -> bool:
+    try:
+        return path.is_file()
+    except (OSError, ValueError):
+        return False

@@ -1,0 +1,37 @@
+"""History files that are named on the command line, with no study around them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, Literal
+
+from pydantic import ValidationError
+
+from dispatch.errors import InputError, Problem
+from dispatch.inputs.locate import Locator
+from dispatch.inputs.tables import InputFile
+from dispatch.inputs.timeseries import LoadRecord, read_load
+from dispatch.inputs.toml_file import faults
+from dispatch.system.settings import FileSettings
+
+
+def read_loose_history(
+    names: Sequence[str],
+    timezone: str | None,
+    area: str | None,
+    quantity: Literal["load", "net_load"],
+    reading: Mapping[str, Any],
+) -> tuple[list[InputFile], LoadRecord]:
+    """`names` may be patterns, which not every shell expands. `reading` holds `FileSettings`."""
+    try:
+        FileSettings.model_validate({**reading, "timezone": timezone})
+    except ValidationError as error:
+        raise InputError(
+            *(
+                Problem(message, remedy, key=f"--{path[0]}".replace("_", "-"))
+                for path, message, remedy in faults(FileSettings, error)
+            )
+        ) from None
+    files = Locator(Path(), {"*": FileSettings(**reading)}, {}).find(names, "", "")
+    return files, read_load(files, timezone=timezone, area=area, quantity=quantity)

@@ -1,0 +1,94 @@
+"""Changes to a study from outside its files: `--set` and scenarios."""
+
+from __future__ import annotations
+
+import tomllib
+import unicodedata
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any, Literal, get_args, get_origin
+
+from dispatch.errors import Problem, Problems
+from dispatch.inputs.toml_file import section_at
+from dispatch.system.settings import Settings
+
+SOURCE = "--set"
+_ROW_PREFIXES = ("plants", "quotas")
+_NAMED_TABLES = ("fuels", "series", "files", *_ROW_PREFIXES)
+
+
+def parse_assignments(assignments: Iterable[str]) -> dict[str, str]:
+    """`KEY=VALUE` texts as a mapping. A plant's name may hold an equals sign; its value cannot."""
+    problems, overrides = Problems(), {}
+    for text in assignments:
+        of_row = text.startswith(tuple(f"{prefix}." for prefix in _ROW_PREFIXES))
+        key, sign, value = text.rpartition("=") if of_row else text.partition("=")
+        if sign and key.strip():
+            overrides[key.strip()] = value.strip()
+        else:
+            remedy = "Write it as KEY=VALUE, such as co2_price=50."
+            problems.add(Problem(f"'{text}' sets nothing.", remedy, SOURCE))
+    problems.raise_if_any()
+    return overrides
+
+
+def flatten(overrides: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Nested tables as dotted keys, since TOML reads an unquoted dotted key as nested."""
+    for key, value in overrides.items():
+        if isinstance(value, Mapping):
+            yield from flatten(value, f"{prefix}{key}.")
+        else:
+            yield unicodedata.normalize("NFC", f"{prefix}{key}"), value
+
+
+def key_path(key: str) -> tuple[str, ...]:
+    """Split at dots, except within the name of a plant, fuel or file."""
+    table, _, rest = key.partition(".")
+    if table in _NAMED_TABLES and "." in rest:
+        name, _, last = rest.rpartition(".")
+        quoted = len(name) > 2 and name[0] == name[-1] == '"'
+        return table, name[1:-1] if quoted else name, last
+    return tuple(key.split("."))
+
+
+def is_row_key(path: tuple[str, ...]) -> bool:
+    return path[0] in _ROW_PREFIXES
+
+
+def apply_setting(content: dict[str, Any], path: tuple[str, ...], value: Any) -> None:
+    """Put a value into a study file's content. An empty one removes the key."""
+    table = content
+    for key in path[:-1]:
+        if not isinstance(table.get(key), dict):
+            table[key] = {}
+        table = table[key]
+    section = section_at(Settings, path[:-1])
+    field = section.model_fields.get(path[-1]) if section else None
+    if value in (None, "") and (field or path[-1] in table):
+        table.pop(path[-1], None)
+    elif isinstance(value, str):
+        table[path[-1]] = parse_value(value, as_text=bool(field and _is_text(field.annotation)))
+    else:
+        table[path[-1]] = value
+
+
+def parse_value(text: str, as_text: bool) -> Any:
+    """What the text would mean in a TOML file, with quotes optional."""
+    if as_text and not text.startswith(("[", '"', "'")):
+        return text
+    if text.lower() in ("true", "false"):
+        return text.lower() == "true"
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except ValueError:
+        pass
+    try:
+        return float(text)
+    except ValueError:
+        return text
+
+
+def _is_text(annotation: Any) -> bool:
+    if get_origin(annotation) is Literal:
+        return True
+    parts = [part for part in get_args(annotation) if part not in (type(None), Ellipsis)]
+    return annotation is str or (bool(parts) and float not in parts and _is_text(parts[0]))

@@ -1,0 +1,122 @@
+"""The tables whose columns vary in time: series, and the commitment."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import TypeVar
+
+import numpy as np
+
+from dispatch.errors import Problem, Problems
+from dispatch.inputs.locate import Locator
+from dispatch.inputs.records import out_of_range, range_fault
+from dispatch.inputs.tables import InputFile, Table, read_table
+from dispatch.inputs.targets import Names, Target, Targets, UnknownTarget
+from dispatch.inputs.timeseries import read_named_column, read_profiles, time_columns
+from dispatch.system.horizon import describe_instant
+from dispatch.system.profiles import DailyProfile, Profile
+from dispatch.system.settings import Settings
+
+Series = dict[tuple[str, str, str], Profile | DailyProfile]
+_AXES = ("time", "hour")
+_Meaning = TypeVar("_Meaning")
+
+
+def read_series(
+    settings: Settings, source: str, targets: Targets, locator: Locator, problems: Problems
+) -> Series:
+    found: list[tuple[Target, Profile | DailyProfile]] = []
+    with problems.collect():
+        for file in locator.find(settings.fleet.series, source, "fleet.series"):
+            with problems.collect():
+                found.extend(_series_table(file, settings.timezone, targets, problems))
+    for header, named in settings.series.items():
+        key = f'series."{header}"'
+        with problems.collect():
+            try:
+                target = targets.series(header)
+            except UnknownTarget as unknown:
+                problems.add(Problem(unknown.message, unknown.remedy, source, key=key))
+                continue
+            files = locator.find(named.file, source, f"{key}.file")
+            column = read_named_column(files, named.column, settings.timezone)
+            found.append((target, replace(column, values=column.values * named.scale)))
+
+    series: Series = {}
+    for target, profile in found:
+        problems.add(*_range_problems(target, profile, settings))
+        earlier = series.get(target.key)
+        series[target.key] = profile if earlier is None else _joined(earlier, profile, problems)
+    return series
+
+
+def _series_table(
+    file: InputFile, timezone: str, targets: Targets, problems: Problems
+) -> Iterator[tuple[Target, Profile | DailyProfile]]:
+    table = read_table(file, _AXES)
+    wanted = _meanings(table, targets.series, problems)
+    for flags in (False, True):
+        headers = [h for h, target in wanted.items() if (target.column.kind == "flag") == flags]
+        if headers:
+            profiles = read_profiles(table, headers, timezone, problems, flags=flags)
+            yield from ((wanted[header], profile) for header, profile in profiles.items())
+
+
+def _range_problems(
+    target: Target, profile: Profile | DailyProfile, settings: Settings
+) -> Iterator[Problem]:
+    faulty = np.flatnonzero(out_of_range(target.column, profile.values))
+    if faulty.size:
+        first = faulty[0]
+        message, remedy = range_fault(target.column, profile.values[first])
+        when = f"hour {first}"
+        if isinstance(profile, Profile):
+            when = describe_instant(profile.starts[first], settings.timezone)
+        others = f" So are {faulty.size - 1} more values." if faulty.size > 1 else ""
+        yield Problem(
+            f"At {when}, {message}{others}", remedy, profile.source, column=profile.column
+        )
+    if target.column.name.startswith("recourse.") and settings.recourse is None:
+        message = "This series replaces a recourse cost, but the study has none."
+        remedy = "Add a [recourse] table with shortfall_cost and surplus_cost."
+        yield Problem(message, remedy, profile.source, column=profile.column)
+
+
+def _joined(
+    first: Profile | DailyProfile, second: Profile | DailyProfile, problems: Problems
+) -> Profile | DailyProfile:
+    """One series from two files, such as a file for each year. They may not overlap."""
+    if isinstance(first, Profile) and isinstance(second, Profile):
+        order = np.argsort(np.concatenate([first.starts, second.starts]), kind="stable")
+        starts = np.concatenate([first.starts, second.starts])[order]
+        ends = np.concatenate([first.ends, second.ends])[order]
+        if np.all(starts[1:] >= ends[:-1]):
+            values = np.concatenate([first.values, second.values])[order]
+            return Profile(starts, ends, values, f"{first.source}, {second.source}", first.column)
+    message = f"{first.source} already gives this series for some of the same times."
+    problems.add(Problem(message, "Keep one of the two.", second.source, column=second.column))
+    return first
+
+
+def read_commitment(
+    file: InputFile, units: Names, timezone: str, problems: Problems
+) -> dict[str, Profile | DailyProfile]:
+    table = read_table(file, _AXES)
+    wanted = _meanings(table, lambda header: units.require(header, "thermal unit"), problems)
+    profiles = read_profiles(table, list(wanted), timezone, problems, flags=True)
+    return {wanted[header]: profile for header, profile in profiles.items()}
+
+
+def _meanings(
+    table: Table, look_up: Callable[[str], _Meaning], problems: Problems
+) -> dict[str, _Meaning]:
+    """What each column beside the time axis refers to."""
+    axis, meanings = time_columns(table), {}
+    for header in table.columns:
+        try:
+            if header not in axis:
+                meanings[header] = look_up(header)
+        except UnknownTarget as unknown:
+            problems.add(table.problem(unknown.message, unknown.remedy, column=header))
+    return meanings

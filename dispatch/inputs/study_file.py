@@ -1,0 +1,56 @@
+"""The settings of a study file, with overrides applied."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Mapping
+from typing import Any
+
+from pydantic import ValidationError
+
+from dispatch.errors import Problem, Problems
+from dispatch.inputs.overrides import SOURCE, apply_setting
+from dispatch.inputs.toml_file import KeyPath, TomlFile, dotted, faults
+from dispatch.system.settings import Settings
+
+
+def read_settings(
+    file: TomlFile, overrides: Mapping[tuple[str, ...], Any], problems: Problems
+) -> Settings:
+    """Faulty keys are reported and then left out, so that the tables can be checked as well."""
+    content = copy.deepcopy(file.content)
+    for path, value in overrides.items():
+        apply_setting(content, path, value)
+    reported: list[KeyPath] = []
+    while True:
+        try:
+            return _with_default_model(Settings.model_validate(content))
+        except ValidationError as error:
+            found = list(faults(Settings, error))
+        for place, message, remedy in found:
+            if any(earlier[: len(place)] == place for earlier in reported):
+                continue
+            if any(place[: len(path)] == path[: len(place)] for path in overrides):
+                problems.add(Problem(message, remedy, SOURCE, key=dotted(place)))
+            else:
+                problems.add(file.problem(place, message, remedy))
+        for place, *_ in found:
+            reported.append(place)
+            _remove(content, place)
+        content.setdefault("timezone", "UTC")
+
+
+def _remove(content: dict[str, Any], path: KeyPath) -> None:
+    """Remove a key, or the innermost table or list around it that exists."""
+    inner = content.get(str(path[0]))
+    if len(path) > 1 and isinstance(inner, dict) and path[1] in inner:
+        _remove(inner, path[1:])
+    else:
+        content.pop(str(path[0]), None)
+
+
+def _with_default_model(settings: Settings) -> Settings:
+    if settings.demand.history or "model" in settings.estimator.model_fields_set:
+        return settings
+    estimator = settings.estimator.model_copy(update={"model": "none"})
+    return settings.model_copy(update={"estimator": estimator})

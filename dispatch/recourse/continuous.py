@@ -1,0 +1,101 @@
+"""Solve a simple-recourse problem, adding knots until the certificate is met."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from dispatch.arrays import Floats
+from dispatch.errors import SolverError
+from dispatch.recourse.certificate import lagrangian_bound, violation
+from dispatch.recourse.conic import Point, solve_conic
+from dispatch.recourse.exact import Recourse
+from dispatch.recourse.piecewise import attach, first_knots, knots_between
+from dispatch.recourse.presolve import reduce
+from dispatch.recourse.program import Program, Solution
+
+TARGET_GAP = 1e-8
+
+_FIRST_SEGMENTS = 12
+_NEW_KNOTS = 8
+_MAX_ROUNDS = 16
+_TOLERANCE = 1e-11
+_MAX_VIOLATION = 1e-8
+_WORST_USEFUL_GAP = 1e-4
+
+
+def solve_continuous(program: Program, recourse: Recourse | None) -> Solution:
+    """The optimum, with a certified gap. Without `recourse` the rows alone hold the tenders.
+
+    Raises `Infeasible`, `Unbounded` or `SolverError`. Should rounding error keep the gap above
+    `TARGET_GAP`, the best solution is returned with the gap that it has.
+    """
+    reduced = reduce(program)
+    size, money = _typical_scales(reduced.program, recourse)
+    solution = _refine(reduced.program, recourse, size, money)
+    if solution is None or solution.gap > _WORST_USEFUL_GAP:
+        raise SolverError("The solver Clarabel found no solution that could be certified.")
+    return replace(
+        solution,
+        x=reduced.restore(solution.x),
+        multipliers=reduced.restore_rows(solution.multipliers),
+    )
+
+
+def _refine(
+    program: Program, recourse: Recourse | None, size: float, money: float
+) -> Solution | None:
+    best = None
+    if recourse is not None:
+        knots = first_knots(recourse, _FIRST_SEGMENTS)
+        anchor = knots[:, _FIRST_SEGMENTS // 2]
+    for _ in range(_MAX_ROUNDS if recourse else 1):
+        stand_in = program if recourse is None else attach(program, recourse, knots, anchor)
+        point = solve_conic(stand_in, size, money, _TOLERANCE)
+        solution, wanted = _judge(program, recourse, point, money)
+        feasible = violation(program, solution.x, size) <= _MAX_VIOLATION
+        if feasible and (best is None or solution.gap < best.gap):
+            best = solution
+        if best is not None and best.gap <= TARGET_GAP:
+            break
+        if recourse is not None:
+            added = knots_between(recourse, solution.tenders, wanted, _NEW_KNOTS)
+            knots, anchor = np.hstack([knots, added]), added[:, _NEW_KNOTS // 2]
+    return best
+
+
+def _judge(
+    program: Program, recourse: Recourse | None, point: Point, money: float
+) -> tuple[Solution, Floats]:
+    """The exact cost and bound of a point, and the tenders that its prices ask for."""
+    x, multipliers = point.x[: len(program.lower)], point.multipliers.copy()
+    tenders, prices = program.tenders(x), -multipliers[program.tender_rows]
+    cost = program.cost(x)
+    if recourse is None:
+        wanted = program.row_lower[program.tender_rows] + program.tender_offset
+        wanted = np.where(np.isfinite(wanted), wanted, tenders)
+        at_wanted = 0.0
+    else:
+        prices = recourse.clip_prices(prices)
+        multipliers[program.tender_rows] = -prices
+        wanted = recourse.best_tenders(prices)
+        at_tenders, at_wanted = recourse.cost(np.column_stack([tenders, wanted])).sum(axis=0)
+        cost += at_tenders
+    bound = lagrangian_bound(program, x, multipliers, float(at_wanted + prices @ wanted))
+    return Solution(x, tenders, prices, multipliers, float(cost), bound, money), wanted
+
+
+def _typical_scales(program: Program, recourse: Recourse | None) -> tuple[float, float]:
+    """The size of a large variable, and what a typical variable costs at that size."""
+    widths = np.maximum(np.abs(program.lower), np.abs(program.upper))
+    known = widths[np.isfinite(widths)]
+    demand = np.abs(program.row_lower if recourse is None else recourse.demand.mean)
+    demand = demand[np.isfinite(demand) & (demand > 0)]
+    candidates = [float(np.median(known))] if known.size else []
+    candidates += [float(demand.max())] if demand.size else []
+    size = max(min(candidates, default=1.0), 1e-3 * max(candidates, default=1.0))
+    rates = np.abs(program.linear) + program.quadratic * size
+    if not rates.any() and recourse is not None:
+        rates = np.abs(recourse.shortfall_cost) + np.abs(recourse.surplus_cost)
+    return size, size * (float(np.median(rates[rates > 0])) if rates.any() else 1.0)

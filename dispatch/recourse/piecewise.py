@@ -1,0 +1,75 @@
+"""The piecewise-quadratic stand-in for Q, which turns the problem into one QP."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.sparse import block_diag, csr_array, hstack
+
+from dispatch.arrays import Floats
+from dispatch.recourse.exact import Recourse
+from dispatch.recourse.program import Program
+
+
+def attach(program: Program, recourse: Recourse, knots: Floats, anchor: Floats) -> Program:
+    """Add a variable for each segment between `knots`, and for the two linear tails.
+
+    F is interpolated linearly from just after one knot to just before the next, so an atom at a
+    knot is kept, and a segment between two neighbouring atoms is exactly linear. Each tender is
+    its `anchor` plus the segments, those on the left counting backwards: near the optimum most
+    are then zero, and the objective holds no large sums that cancel.
+    """
+    knots = np.sort(np.column_stack([knots, anchor]), axis=1)
+    column = np.ones((len(knots), 1))
+    left = np.hstack([-np.inf * column, knots])
+    right = np.hstack([knots, np.inf * column])
+    left_slope = recourse.slope(np.hstack([0 * column, recourse.demand.cdf(knots)]))
+    right_slope = recourse.slope(np.hstack([recourse.demand.cdf_below(knots), column]))
+    # Each tail has one slope, whatever rounding left of F at the outermost knot.
+    right_slope[:, 0], left_slope[:, -1] = left_slope[:, 0], right_slope[:, -1]
+
+    tender, segment = np.nonzero(right - left > 1e-13 * np.abs(knots).max(axis=1, keepdims=True))
+    left, right = left[tender, segment], right[tender, segment]
+    left_slope, right_slope = left_slope[tender, segment], right_slope[tender, segment]
+    length = right - left
+    backwards = right <= anchor[tender]
+    count = len(length)
+    links = csr_array(
+        (-np.ones(count), (program.tender_rows[tender], np.arange(count))),
+        shape=(len(program.row_lower), count),
+    )
+    squares, coupling = program.squares, program.coupling
+    return replace(
+        program.with_tenders(anchor),
+        lower=np.concatenate([program.lower, np.where(backwards, -length, 0.0)]),
+        upper=np.concatenate([program.upper, np.where(backwards, 0.0, length)]),
+        linear=np.concatenate([program.linear, np.where(backwards, right_slope, left_slope)]),
+        quadratic=np.concatenate(
+            [program.quadratic, np.maximum(right_slope - left_slope, 0.0) / (2 * length)]
+        ),
+        matrix=hstack([program.matrix, links], format="csr"),
+        squares=csr_array(
+            (squares.data, squares.indices, squares.indptr),
+            shape=(squares.shape[0], squares.shape[1] + count),
+        ),
+        coupling=None
+        if coupling is None
+        else block_diag([coupling, csr_array((count, count))], format="csr"),
+    )
+
+
+def first_knots(recourse: Recourse, segments: int) -> Floats:
+    """Knots at evenly spaced quantiles, from one end of the support to the other."""
+    levels = np.linspace(0.0, 1.0, segments + 1)
+    return recourse.demand.landmarks(np.broadcast_to(levels, (len(recourse.spread), segments + 1)))
+
+
+def knots_between(recourse: Recourse, tenders: Floats, wanted: Floats, count: int) -> Floats:
+    """Knots around the tenders and the points that their prices ask for.
+
+    The two coincide at the exact optimum, and until then it tends to lie between them.
+    """
+    margin = np.abs(tenders - wanted) / 4
+    low, high = np.minimum(tenders, wanted) - margin, np.maximum(tenders, wanted) + margin
+    return recourse.demand.grid(low, high, count)

@@ -1,0 +1,121 @@
+"""Take out of a program what is already decided.
+
+An interior-point solver needs an interior, so fixed variables must go. Dropping rows that cannot
+bind also removes the huge numbers that stand for "no limit".
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from dispatch.arrays import Bools, Floats, Ints
+from dispatch.recourse.program import Infeasible, Program
+
+_TOLERANCE = 1e-9
+
+
+@dataclass(frozen=True)
+class Reduced:
+    """A smaller program with the same optimum, and the way back from its solution."""
+
+    program: Program
+    free: Bools
+    kept_rows: Bools
+    fixed_values: Floats
+
+    def restore(self, x: Floats) -> Floats:
+        values = self.fixed_values.copy()
+        values[self.free] = x
+        return values
+
+    def restore_rows(self, multipliers: Floats) -> Floats:
+        values = np.zeros(len(self.kept_rows))
+        values[self.kept_rows] = multipliers
+        return values
+
+
+def reduce(program: Program) -> Reduced:
+    """Remove fixed variables, turn rows of one variable into bounds, and drop idle rows."""
+    matrix, count = program.matrix, len(program.row_lower)
+    row_of = np.repeat(np.arange(count), np.diff(matrix.indptr))
+    curved = np.diff(program.squares.indptr) > 0
+    lower, upper = program.lower.copy(), program.upper.copy()
+    kept = np.ones(count, dtype=bool)
+    while True:
+        free = _settle(lower, upper)
+        fixed = np.where(free, 0.0, lower)
+        offset = program.activity(fixed)
+        row_lower, row_upper = program.row_lower - offset, program.row_upper - offset
+        live = free[matrix.indices] & kept[row_of]
+        rows, columns, values = row_of[live], matrix.indices[live], matrix.data[live]
+        single = (np.bincount(rows, minlength=count) == 1) & ~program.priced & ~curved
+        if not single.any():
+            break
+        alone = single[rows]
+        ends = np.array([row_lower[rows[alone]], row_upper[rows[alone]]]) / values[alone]
+        np.maximum.at(lower, columns[alone], ends.min(axis=0))
+        np.minimum.at(upper, columns[alone], ends.max(axis=0))
+        kept &= ~single
+
+    ends = values * np.array([lower[columns], upper[columns]])
+    least, most = (np.bincount(rows, end, count) for end in (ends.min(axis=0), ends.max(axis=0)))
+    if curved.any():
+        most = most + program.squares @ np.where(free, np.maximum(lower**2, upper**2), 0.0)
+    slack = _TOLERANCE * (1 + np.abs(offset) + np.bincount(rows, _finite_size(ends), count))
+    if np.any(kept & ((least > row_upper + slack) | (most < row_lower - slack))):
+        raise Infeasible
+    empty = (np.bincount(rows, minlength=count) == 0) & (program.squares @ free == 0)
+    equal = program.row_lower == program.row_upper
+    row_lower[empty | (~equal & (least >= row_lower))] = -np.inf
+    row_upper[empty | (~equal & (most <= row_upper))] = np.inf
+    kept &= np.isfinite(row_lower) | np.isfinite(row_upper)
+    kept[program.tender_rows] = True
+
+    coupling, linear = program.coupling, program.linear
+    if coupling is not None:
+        coupling, linear = coupling[free][:, free], linear + 2 * (coupling @ fixed)
+    smaller = Program(
+        lower=lower[free],
+        upper=upper[free],
+        linear=linear[free],
+        quadratic=program.quadratic[free],
+        matrix=_part(matrix, kept, free),
+        squares=_part(program.squares, kept, free),
+        row_lower=row_lower[kept],
+        row_upper=row_upper[kept],
+        tender_rows=(kept.cumsum() - 1)[program.tender_rows],
+        priced=program.priced[kept],
+        constant=program.cost(fixed),
+        tender_offset=program.tender_offset + offset[program.tender_rows],
+        coupling=coupling,
+    )
+    return Reduced(smaller, free, kept, fixed)
+
+
+def _settle(lower: Floats, upper: Floats) -> Bools:
+    """Which variables still have room. Bounds that meet within rounding error are made equal."""
+    room = upper - lower
+    tolerance = _TOLERANCE * (1 + _finite_size(np.array([lower, upper])))
+    if np.any(room < -tolerance):
+        raise Infeasible
+    free = room > tolerance
+    lower[~free] = upper[~free]
+    return free
+
+
+def _finite_size(ends: Floats) -> Floats:
+    """The smaller magnitude of two ends, which is finite unless both are open."""
+    size: Floats = np.abs(ends).min(axis=0)
+    return np.where(np.isfinite(size), size, 0.0)
+
+
+def _part(matrix: csr_array, rows: Bools, columns: Bools) -> csr_array:
+    shape = (int(rows.sum()), int(columns.sum()))
+    row_of: Ints = np.repeat(np.arange(len(rows)), np.diff(matrix.indptr))
+    live = rows[row_of] & columns[matrix.indices]
+    pointers = np.concatenate([[0], np.bincount(row_of[live], minlength=len(rows))[rows].cumsum()])
+    indices = (columns.cumsum() - 1)[matrix.indices[live]]
+    return csr_array((matrix.data[live], indices, pointers), shape=shape)

@@ -1,0 +1,209 @@
+"""A linear program below the exact problem, in HiGHS, that tightens as tangents are added."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import highspy
+import numpy as np
+from scipy.sparse import csr_array, eye_array, hstack
+
+from dispatch.arrays import Bools, Floats, Ints
+from dispatch.errors import SolverError
+from dispatch.recourse.exact import Recourse
+from dispatch.recourse.piecewise import first_knots
+from dispatch.recourse.program import Infeasible, Program, Switches
+
+_FIRST_TANGENTS = (0.0, 0.5, 1.0)
+_FIRST_SEGMENTS = 10
+_Status = highspy.HighsModelStatus
+
+
+@dataclass(frozen=True)
+class Outcome:
+    values: Floats | None
+    """The program's variables and then the helpers; None if time ran out before any was found."""
+    objective: float
+    bound: float
+    finished: bool
+
+
+class TangentModel:
+    """Each square x² and each tender's Q becomes a helper variable that lies above tangents.
+
+    A switched variable's tangents are scaled by its switch (perspective cuts), so that a unit
+    that is half on cannot enjoy the efficiency of a unit at half load.
+    """
+
+    def __init__(self, program: Program, switches: Switches, recourse: Recourse | None) -> None:
+        self._program, self._switches, self._recourse = program, switches, recourse
+        count = len(program.lower)
+        curved = program.quadratic > 0
+        curved[program.squares.indices] = True
+        self._curved = np.flatnonzero(curved & (program.lower < program.upper))
+        # Helpers hold x² / reach, to be of the same size as x.
+        self._reach = np.maximum(np.abs(program.lower), np.abs(program.upper))[self._curved]
+        tenders = len(program.tender_rows) if recourse else 0
+        self._square = count + np.arange(len(self._curved))
+        self._tender = count + len(self._curved) + np.arange(tenders)
+        self._recourse_cost = self._tender + tenders
+
+        self.highs = highspy.Highs()
+        self.highs.setOptionValue("output_flag", False)
+        self.highs.setOptionValue("threads", 1)
+        self._load(tenders)
+        lower, upper = switches.lower_when_on[self._curved], program.upper[self._curved]
+        for share in _FIRST_TANGENTS:
+            self._cut_squares(lower + share * (upper - lower), np.ones(len(lower), dtype=bool))
+        if recourse:
+            self._cut_recourse(first_knots(recourse, _FIRST_SEGMENTS), tails=True)
+
+    def solve(self, seconds: float) -> Outcome:
+        """Solve with integers relaxed."""
+        self.highs.setOptionValue("time_limit", self.highs.getRunTime() + max(seconds, 0.0))
+        values, finished = self._run()
+        objective = self.highs.getInfo().objective_function_value
+        return Outcome(values if finished else None, objective, objective, finished)
+
+    def solve_integer(self, seconds: float, gap: float, start: Floats | None = None) -> Outcome:
+        """Branch and bound, from the solution `start` of the program if one is known."""
+        columns = self._switches.columns.astype(np.int32)
+        self.highs.changeColsIntegrality(len(columns), columns, np.ones(len(columns), np.uint8))
+        self.highs.setOptionValue("time_limit", max(seconds, 0.0))
+        self.highs.setOptionValue("mip_rel_gap", gap)
+        self.highs.clearSolver()
+        if start is not None:
+            known = self._with_helpers(start)
+            self.highs.setSolution(len(known), np.arange(len(known), dtype=np.int32), known)
+        try:
+            values, finished = self._run()
+            info = self.highs.getInfo()
+            return Outcome(values, info.objective_function_value, info.mip_dual_bound, finished)
+        finally:
+            self.highs.changeColsIntegrality(
+                len(columns), columns, np.zeros(len(columns), np.uint8)
+            )
+
+    def set_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None:
+        self.highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper)
+
+    def tighten(self, values: Floats, allowance: float) -> float:
+        """Add tangents where a solution of this model undercuts the truth, and say by how much.
+
+        Shortfalls that together stay within `allowance` are left alone.
+        """
+        points, share = self._points(values)
+        missing = np.maximum(points**2 * share - values[self._square] * self._reach, 0.0)
+        cost = missing * self._program.quadratic[self._curved]
+        worthwhile = cost > allowance / max(len(cost), 1)
+        if self._program.squares.nnz:
+            activity = self._program.activity(values[: len(self._program.lower)])
+            broken = activity > self._program.row_upper + 1e-9 * np.abs(self._program.row_upper)
+            worthwhile |= (broken @ self._program.squares)[self._curved] * missing > 1e-9
+        self._cut_squares(points, worthwhile)
+        if not self._recourse:
+            return float(cost.sum())
+        tenders = values[self._tender]
+        self._cut_recourse(tenders[:, None])
+        return float(
+            cost.sum() + (self._recourse.cost(tenders) - values[self._recourse_cost]).sum()
+        )
+
+    def touch(self, x: Floats) -> None:
+        """Make the model exact at a solution of the program."""
+        points, share = self._points(x)
+        inside = (points > self._switches.lower_when_on[self._curved] + 1e-6 * self._reach) & (
+            points < self._program.upper[self._curved] - 1e-6 * self._reach
+        )
+        self._cut_squares(points, inside & (share > 0))
+        if self._recourse:
+            self._cut_recourse(self._program.tenders(x)[:, None])
+
+    def _load(self, tenders: int) -> None:
+        program = self._program
+        settled = np.where(program.lower == program.upper, program.lower, 0.0)
+        helpers = len(self._curved) + 2 * tenders
+        lower = np.concatenate([program.lower, np.full(helpers, -np.inf)])
+        lower[self._square] = 0.0
+        upper = np.concatenate([program.upper, np.full(helpers, np.inf)])
+        cost = np.concatenate([program.linear, np.zeros(helpers)])
+        cost[self._square] = program.quadratic[self._curved] * self._reach
+        cost[self._recourse_cost] = 1.0
+        self.highs.addVars(len(lower), lower, upper)
+        self.highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), cost)
+        self.highs.changeObjectiveOffset(program.constant + program.quadratic @ settled**2)
+
+        if tenders:
+            program = program.with_tenders(np.zeros(tenders))
+        rows = len(program.row_lower)
+        blocks = [
+            program.matrix,
+            csr_array(program.squares[:, self._curved] * self._reach),
+            -eye_array(rows, format="csc")[:, program.tender_rows[:tenders]],
+        ]
+        spent = program.squares @ settled**2
+        self._add_rows(hstack(blocks, "csr"), program.row_lower, program.row_upper - spent)
+
+    def _points(self, values: Floats) -> tuple[Floats, Floats]:
+        """Where each curved variable stands when switched on, and how far on it is."""
+        switch = self._switches.switch_of[self._curved]
+        share = np.where(switch >= 0, values[switch], 1.0)
+        share = np.where(share > 1e-6, share, 0.0)
+        points = values[self._curved] / np.maximum(share, 1e-6)
+        return np.clip(points, -self._reach, self._reach), share
+
+    def _cut_squares(self, points: Floats, where: Bools) -> None:
+        """x² ≥ 2·p·x − p²·switch."""
+        columns, point, reach = self._curved[where], points[where], self._reach[where]
+        switch = self._switches.switch_of[columns]
+        intercept = point**2 / reach
+        self._add_cuts(
+            [self._square[where], columns, np.maximum(switch, 0)],
+            [np.ones(len(point)), -2 * point / reach, np.where(switch >= 0, intercept, 0.0)],
+            np.where(switch >= 0, 0.0, -intercept),
+        )
+
+    def _cut_recourse(self, points: Floats, tails: bool = False) -> None:
+        """Q(χ) ≥ Q(p) + Q′(p)·(χ − p)."""
+        assert self._recourse is not None
+        levels = self._recourse.demand.cdf(points)
+        if tails:
+            points = np.column_stack([points[:, 0], points])
+            levels = np.column_stack([np.zeros(len(points)), levels])
+        slopes = self._recourse.slope(levels)
+        each = points.shape[1]
+        self._add_cuts(
+            [self._recourse_cost.repeat(each), self._tender.repeat(each)],
+            [np.ones(points.size), -slopes.ravel()],
+            (self._recourse.cost(points) - slopes * points).ravel(),
+        )
+
+    def _add_cuts(self, columns: list[Ints], values: list[Floats], lower: Floats) -> None:
+        rows = np.tile(np.arange(len(lower)), len(columns))
+        shape = (len(lower), self.highs.getNumCol())
+        cuts = csr_array((np.concatenate(values), (rows, np.concatenate(columns))), shape=shape)
+        cuts.eliminate_zeros()
+        self._add_rows(cuts, lower, np.full(len(lower), np.inf))
+
+    def _add_rows(self, rows: csr_array, lower: Floats, upper: Floats) -> None:
+        starts, indices = rows.indptr[:-1].astype(np.int32), rows.indices.astype(np.int32)
+        self.highs.addRows(len(lower), lower, upper, rows.nnz, starts, indices, rows.data)
+
+    def _with_helpers(self, x: Floats) -> Floats:
+        parts = [x, x[self._curved] ** 2 / self._reach]
+        if self._recourse:
+            tenders = self._program.tenders(x)
+            parts += [tenders, self._recourse.cost(tenders)]
+        return np.concatenate(parts)
+
+    def _run(self) -> tuple[Floats | None, bool]:
+        self.highs.run()
+        status = self.highs.getModelStatus()
+        if status in (_Status.kInfeasible, _Status.kUnboundedOrInfeasible):
+            raise Infeasible
+        if status not in (_Status.kOptimal, _Status.kTimeLimit, _Status.kSolutionLimit):
+            name = self.highs.modelStatusToString(status)
+            raise SolverError(f"The solver HiGHS stopped with the status '{name}'.")
+        found = self.highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
+        values = np.array(self.highs.getSolution().col_value) if found else None
+        return values, status == _Status.kOptimal

@@ -1,0 +1,194 @@
+"""Draw a figure as a PNG file, with matplotlib."""
+
+from __future__ import annotations
+
+import io
+import threading
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.colors import LinearSegmentedColormap
+from matplotlib.figure import Figure as Canvas
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+
+from dispatch.arrays import Floats
+from dispatch.reporting import charts
+from dispatch.reporting.charts import Axis, Figure, Heatmap, Plot, Series
+from dispatch.reporting.words import shorten
+
+_WIDTH_INCHES = 10.0
+_DPI = 140
+_ROW_INCHES = 0.19
+_STYLE: dict[Any, Any] = {
+    "font.size": 9,
+    "text.parse_math": False,  # a plant may be called $1$
+    "text.usetex": False,
+    "text.color": charts.INK,
+    "axes.edgecolor": charts.PALE,
+    "axes.labelcolor": charts.GREY,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.titlesize": 9.5,
+    "axes.titleweight": "bold",
+    "axes.titlelocation": "left",
+    "axes.axisbelow": True,
+    "axes.xmargin": 0.02,
+    "grid.color": "#e6eaee",
+    "xtick.color": charts.PALE,
+    "ytick.color": charts.PALE,
+    "xtick.labelcolor": charts.INK,
+    "ytick.labelcolor": charts.INK,
+    "legend.frameon": False,
+}
+_LINES: dict[str, dict[str, Any]] = {
+    "line": {"linewidth": 1.4},
+    "bold": {"linewidth": 2.1},
+    "dashed": {"linewidth": 1.2, "linestyle": (0, (4, 2))},
+    "marked": {"linewidth": 1.4, "marker": "o", "markersize": 4},
+    "points": {"linestyle": "none", "marker": "D", "markersize": 4},
+}
+_ONE_WAY = LinearSegmentedColormap.from_list("one_way", ["#cfe3f4", charts.SKY, "#123f66"])
+_TWO_WAY = LinearSegmentedColormap.from_list("two_way", [charts.BLUE, "#f7f7f5", charts.RED])
+_LOCK = threading.Lock()  # matplotlib's settings are global, and the page draws from threads
+
+
+def draw(figure: Figure) -> bytes:
+    with _LOCK, mpl.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        rows = -(-len(figure.panels) // figure.columns)
+        height = rows * max(_height(panel, figure.height) for panel in figure.panels)
+        canvas = Canvas(figsize=(_WIDTH_INCHES, height + 0.5), dpi=_DPI, layout="constrained")
+        FigureCanvasAgg(canvas)
+        legend: dict[tuple[str, str], Artist] = {}
+        for index, panel in enumerate(figure.panels):
+            axes = canvas.add_subplot(rows, figure.columns, index + 1)
+            axes.set_title(panel.title)
+            if isinstance(panel, Heatmap):
+                _heatmap(canvas, axes, panel)
+            else:
+                legend |= _plot(axes, panel)
+            _axis(axes, panel.axis, figure.columns, index >= len(figure.panels) - figure.columns)
+        if len(legend) > 1:
+            labels = [shorten(label, 44) for label, _ in legend]
+            across = min(len(labels), max(1, 125 // (max(map(len, labels)) + 6)))
+            canvas.legend(list(legend.values()), labels, loc="outside upper left", ncols=across)
+        buffer = io.BytesIO()
+        canvas.savefig(buffer, format="png", pil_kwargs={"compress_level": 3})
+        return buffer.getvalue()
+
+
+def _height(panel: Plot | Heatmap, usual: float) -> float:
+    if isinstance(panel, Heatmap):
+        per_row = 0.36 if _is_labelled(panel) else _ROW_INCHES
+        return max(1.4, 0.5 + per_row * len(panel.rows))
+    if panel.axis.kind == "rows":
+        return 0.8 + 1.15 * _ROW_INCHES * len(panel.axis.names)
+    return usual
+
+
+def _is_labelled(heatmap: Heatmap) -> bool:
+    return heatmap.diverging and max(heatmap.values.shape) <= 12
+
+
+def _number(value: float, _: Any = None) -> str:
+    return f"{value + 0.0:,.10g}".replace("-", "−") if abs(value) > 1e-12 else "0"
+
+
+def _plot(axes: Axes, plot: Plot) -> dict[tuple[str, str], Artist]:
+    sideways = plot.axis.kind == "rows"
+    handles = {
+        (series.label, series.colour): (_row_series if sideways else _series)(
+            axes, plot.axis, series, *edges
+        )
+        for series, edges in zip(plot.series, charts.stack_edges(plot), strict=True)
+    }
+    scale = axes.xaxis if sideways else axes.yaxis
+    if plot.log:
+        axes.set_yscale("log")
+        scale.set_major_locator(LogLocator(subs=(1, 2, 5), numticks=12))
+        scale.set_minor_locator(NullLocator())
+    else:
+        scale.set_major_locator(MaxNLocator(4 if sideways else 7, steps=[1, 2, 2.5, 5, 10]))
+    (axes.set_xlim if sideways else axes.set_ylim)(*plot.limits)
+    scale.set_major_formatter(FuncFormatter(_number))
+    scale.set_label_text(plot.unit)
+    scale.grid(True)
+    return {key: handle for key, handle in handles.items() if key[0]}
+
+
+def _series(axes: Axes, axis: Axis, series: Series, low: Floats, high: Floats) -> Artist:
+    x, stepped = axis.values, axis.kind == "intervals" and series.style not in ("marked", "points")
+    if stepped:
+        x, low, high = np.column_stack([x, x + 1]).ravel(), low.repeat(2), high.repeat(2)
+    elif axis.kind == "intervals":
+        x = x + 0.5
+    if series.style in _LINES:
+        return axes.plot(x, high, color=series.colour, zorder=4, **_LINES[series.style])[0]
+    alpha, order = (0.22, 3) if series.style == "band" else (0.72, 2)
+    return axes.fill_between(
+        x, low, high, color=series.colour, alpha=alpha, linewidth=0, zorder=order
+    )
+
+
+def _row_series(axes: Axes, axis: Axis, series: Series, low: Floats, high: Floats) -> Artist:
+    if series.style in _LINES:
+        return axes.plot(high, axis.values, color=series.colour, zorder=4, **_LINES["points"])[0]
+    alpha = 0.3 if series.style == "band" else 0.88
+    bars = axes.barh(axis.values, high - low, 0.7, low, color=series.colour, alpha=alpha)
+    axes.use_sticky_edges = False
+    first: Artist = bars[0]
+    return first
+
+
+def _heatmap(canvas: Canvas, axes: Axes, heatmap: Heatmap) -> None:
+    values = heatmap.values
+    reach = float(np.abs(np.nan_to_num(values)).max(initial=0.0)) or 1.0
+    low, high = heatmap.limits or ((-reach, reach) if heatmap.diverging else (0.0, reach))
+    colours = _TWO_WAY if heatmap.diverging else _ONE_WAY
+    edges = np.arange(values.shape[1] + 1), np.arange(len(values) + 1) - 0.5
+    mesh = axes.pcolormesh(*edges, values, cmap=colours, vmin=low, vmax=high)
+    axes.hlines(edges[1], 0, values.shape[1], color="white", linewidth=1.2)
+    _name_rows(axes, heatmap.rows)
+    axes.set_ylabel(heatmap.row_label)
+    shrink = min(1.0, 14 / len(values))
+    bar = canvas.colorbar(mesh, ax=axes, shrink=shrink, pad=0.01, fraction=0.02, anchor=(0, 1))
+    bar.set_label(heatmap.unit)
+    bar.ax.yaxis.set_major_formatter(FuncFormatter(_number))
+    if _is_labelled(heatmap):
+        for (row, column), value in np.ndenumerate(values):
+            text = "no plan" if np.isnan(value) else _number(float(f"{value:.3g}"))
+            colour = "white" if abs(value) > 0.7 * reach else charts.INK
+            axes.text(column + 0.5, row, text, ha="center", va="center", color=colour)
+
+
+def _name_rows(axes: Axes, names: Sequence[str]) -> None:
+    axes.set_yticks(range(len(names)), [shorten(name, 42) for name in names], fontsize=8)
+    axes.set_ylim(len(names) - 0.5, -0.5)
+    axes.tick_params(axis="y", length=0)
+
+
+def _axis(axes: Axes, axis: Axis, columns: int, at_bottom: bool) -> None:
+    if axis.kind == "rows":
+        first = axes.get_subplotspec().is_first_col()  # type: ignore[union-attr]
+        _name_rows(axes, axis.names if first else [""] * len(axis.names))
+        return
+    if axis.kind == "log":
+        axes.set_xscale("log")
+        axes.xaxis.set_minor_locator(NullLocator())
+        axes.set_xticks(axis.values[:: -(-len(axis.values) * columns // 16)])
+    elif axis.kind == "intervals":
+        axes.set_xlim(0, len(axis.values))
+    else:
+        axes.xaxis.set_major_locator(MaxNLocator(max(3, 10 // columns), steps=[1, 2, 5, 10]))
+    if axis.ticks:
+        shown = axis.ticks[:: -(-len(axis.ticks) * columns // 16)]
+        axes.set_xticks([at for at, _ in shown], [shorten(name, 20) for _, name in shown])
+    else:
+        axes.xaxis.set_major_formatter(FuncFormatter(_number))
+    axes.set_xlabel(axis.label if at_bottom else "")

@@ -1,0 +1,128 @@
+"""The report of `dispatch fit`: each interval's distribution against its data."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from dispatch.reporting import charts
+from dispatch.reporting.charts import Axis, Figure, Plot, Series, clock_names
+from dispatch.reporting.page import Block, Card, Grid, Report, Section
+from dispatch.reporting.provenance import describe_estimator, study_report
+from dispatch.reporting.schedule.demand import reasons_grid
+from dispatch.reporting.words import NOTHING, number, numbers, span
+from dispatch.workflows.fit import Fit
+
+_SIGNIFICANCE = 0.05
+_PER_FIGURE = 6
+
+
+def fit_report(fit: Fit) -> Report:
+    table, horizon, errors = fit.intervals, fit.outlook.horizon, fit.demand.errors
+    assert errors is not None
+    rejected = int((table["normality_p"] < _SIGNIFICANCE).sum())
+    correction = (table["mean_mw"] - table["forecast_mw"]).mean()
+    width = (table["q95"] - table["q05"]).mean()
+    lead: list[Block] = [_overview(fit)]
+    if len(errors.reasons) > 1:
+        lead.append(reasons_grid(errors.reasons, fit.outlook.uplift * fit.outlook.load_scale))
+    curves = {"time": horizon.times.repeat(fit.curves["demand_mw"].shape[1])}
+    curves |= {name: values.ravel() for name, values in fit.curves.items()}
+    return study_report(
+        fit.study,
+        "fit",
+        f"Demand estimate for {horizon.date}",
+        cards=[
+            Card(
+                "Expected demand",
+                f"{number(correction, signed=True)} MW",
+                "against the forecast, on average",
+            ),
+            Card("Width of the 90% band", f"{number(width)} MW", "on average"),
+            Card("Sample size", span(table["sample_size"]), "past errors for each interval"),
+            Card(
+                "Not normal",
+                f"{rejected} of {len(table)}",
+                "intervals, by the Shapiro-Wilk test at 5%",
+            ),
+        ],
+        lead=lead,
+        warnings=(*fit.study.warnings, *fit.demand.warnings),
+        sections=[Section("Normality", [_tests(fit)]), Section("Each interval", _gallery(fit))],
+        method=[describe_estimator(fit.study.settings, errors.model)],
+        tables={"fit": table, "curves": pd.DataFrame(curves)},
+        summary={
+            "date": horizon.date.isoformat(),
+            "estimator_used": errors.model,
+            "not_normal": rejected,
+        },
+    )
+
+
+def interval_plots(fit: Fit, at: int) -> tuple[Plot, Plot]:
+    """One interval's density and distribution function."""
+    curves = {name: values[at] for name, values in fit.curves.items()}
+    axis, time = (
+        Axis.of_numbers("Demand, MW", curves["demand_mw"]),
+        clock_names(fit.outlook.horizon)[at],
+    )
+
+    def series(kind: str, factor: float) -> list[Series]:
+        return [
+            Series("Data", factor * curves[f"data_{kind}"], charts.GREY, "band"),
+            Series("Normal fit", factor * curves[f"normal_{kind}"], charts.ORANGE, "dashed"),
+            Series("Estimate", factor * curves[kind], charts.BLUE),
+        ]
+
+    return (
+        Plot(axis, "% per 100 MW", series("density", 1e4), f"{time}, density", (0, None)),
+        Plot(axis, "%", series("cdf", 100), f"{time}, distribution", (0, 102)),
+    )
+
+
+def _overview(fit: Fit) -> Figure:
+    table = fit.intervals
+    series = [
+        Series("Demand, 9 days in 10", table["q95"], charts.BLUE, "band", table["q05"]),
+        Series("Expected demand", table["mean_mw"], charts.BLUE, "bold"),
+        Series("Forecast", table["forecast_mw"], charts.INK, "dashed"),
+    ]
+    plot = Plot(Axis.of_horizon(fit.outlook.horizon), "MW", series)
+    return Figure(
+        "demand", "The forecast, and the demand that history leads one to expect.", [plot]
+    )
+
+
+def _tests(fit: Fit) -> Grid:
+    table = fit.intervals
+    p_values = table["normality_p"]
+    columns = {
+        "Time": clock_names(fit.outlook.horizon),
+        "Sample": numbers(table["sample_size"]),
+        "Mean, MW": numbers(table["mean_mw"]),
+        "Standard deviation, MW": numbers(table["std_mw"]),
+        "Bandwidth, MW": numbers(table["bandwidth_mw"], 1),
+        "Skewness": numbers(table["skewness"], 2),
+        "Excess kurtosis": numbers(table["excess_kurtosis"], 2),
+        "p-value": ["< 0.001" if p < 0.001 else number(p, 3) for p in p_values],
+        "Normal?": [
+            NOTHING if np.isnan(p) else "no" if p < _SIGNIFICANCE else "plausible" for p in p_values
+        ],
+    }
+    note = (
+        "The Shapiro-Wilk test asks whether the sample could come from a normal distribution; a "
+        "p-value below 0.05 says no. It treats the days as independent, so where errors persist "
+        "it says no somewhat too readily."
+    )
+    return Grid.of("", columns, note=note)
+
+
+def _gallery(fit: Fit) -> list[Block]:
+    names = clock_names(fit.outlook.horizon)
+    figures: list[Block] = []
+    for first in range(0, len(names), _PER_FIGURE):
+        shown = range(first, min(first + _PER_FIGURE, len(names)))
+        panels = [plot for at in shown for plot in interval_plots(fit, at)]
+        caption = f"{names[first]} to {names[shown[-1]]}: the estimate, its data and a normal fit."
+        figures.append(Figure(f"fit-{len(figures) + 1:02d}", caption, panels, 4, height=1.75))
+    return figures

@@ -1,0 +1,50 @@
+"""Group plants for a chart, and colour each group as planners are used to."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from dispatch.arrays import Floats
+from dispatch.reporting import charts
+
+_CUSTOMARY = {
+    charts.BROWN: ("lignite", "braunkohle"),
+    "#59636e": ("coal", "kohle", "charbon"),
+    charts.ORANGE: ("gas", "gaz"),
+    charts.RED: ("nuclear", "kern", "uran"),
+    charts.GREEN: ("bio", "wind"),
+    charts.GOLD: ("solar", "pv"),
+}
+
+
+def colours_for(names: Sequence[str], taken: Sequence[str] = ()) -> list[str]:
+    """A fuel's customary colour where its name tells, and otherwise one that is still free."""
+    chosen: dict[int, str] = {}
+    for index, name in enumerate(names):
+        for colour, words in _CUSTOMARY.items():
+            if colour not in chosen.values() and any(word in name.casefold() for word in words):
+                chosen.setdefault(index, colour)
+    spare = (*charts.PALETTE, charts.PALE, "#7fc8a9", "#f2b880", "#b9a0d6")
+    free = [colour for colour in spare if colour not in (*taken, *chosen.values())]
+    others = [index for index in range(len(names)) if index not in chosen]
+    chosen.update({index: free[at % len(free)] for at, index in enumerate(others)})
+    return [chosen[index] for index in range(len(names))]
+
+
+def summed_by(labels: Sequence[str], rows: Floats) -> dict[str, Floats]:
+    groups: dict[str, Floats] = {}
+    for label, row in zip(labels, rows, strict=True):
+        groups[label] = groups.get(label, 0.0) + row
+    return groups
+
+
+def at_most(groups: Mapping[str, Floats], most: int, rest: str) -> dict[str, Floats]:
+    """The largest groups in their own order, and the others as one."""
+    if len(groups) <= most:
+        return dict(groups)
+    largest = sorted(groups, key=lambda name: -np.abs(groups[name]).sum())[: most - 1]
+    labels = [name if name in largest else rest for name in groups]
+    merged = summed_by(labels, np.array(list(groups.values())))
+    return {name: merged[name] for name in sorted(merged, key=lambda name: name == rest)}

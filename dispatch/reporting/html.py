@@ -1,0 +1,32 @@
+"""A report as one HTML file that needs nothing else."""
+
+from __future__ import annotations
+
+import base64
+from collections.abc import Mapping
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from dispatch import __version__
+from dispatch.reporting.charts import Figure
+from dispatch.reporting.drawing import draw
+from dispatch.reporting.page import Grid, Report
+
+
+def draw_figures(report: Report) -> dict[str, bytes]:
+    return {figure.name: draw(figure) for figure in report.figures()}
+
+
+def render_html(report: Report, pictures: Mapping[str, bytes]) -> str:
+    environment = Environment(
+        loader=PackageLoader("dispatch.reporting"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.tests["figure"] = lambda block: isinstance(block, Figure)
+    environment.tests["grid"] = lambda block: isinstance(block, Grid)
+    encoded = {name: base64.b64encode(picture).decode() for name, picture in pictures.items()}
+    template = environment.get_template("report.html")
+    return template.render(report=report, pictures=encoded, version=__version__)

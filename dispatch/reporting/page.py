@@ -1,0 +1,68 @@
+"""The parts that every report is made of. All text in them is plain text, never markup."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from dispatch.reporting.charts import Figure
+
+
+@dataclass(frozen=True)
+class Card:
+    """A headline figure."""
+
+    label: str
+    value: str
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A table of formatted cells."""
+
+    title: str
+    headers: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    text_columns: Sequence[int] = (0,)
+    """These align left and may wrap; the others hold numbers."""
+    folded: bool = False
+    """Long tables start closed on screen."""
+    note: str = ""
+
+    @classmethod
+    def of(cls, title: str, columns: Mapping[str, Iterable[str]], **options: Any) -> Grid:
+        return cls(title, list(columns), list(zip(*columns.values(), strict=True)), **options)
+
+
+Block = str | Grid | Figure
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    blocks: Sequence[Block]
+
+
+@dataclass(frozen=True)
+class Report:
+    kind: str
+    """The command that makes it."""
+    title: str
+    subject: str
+    """The study's name."""
+    description: str
+    cards: Sequence[Card]
+    lead: Sequence[Block]
+    """What a reader in a hurry needs."""
+    warnings: Sequence[str]
+    sections: Sequence[Section]
+    tables: dict[str, pd.DataFrame]
+    summary: dict[str, Any]
+
+    def figures(self) -> Iterator[Figure]:
+        blocks = [*self.lead, *(block for section in self.sections for block in section.blocks)]
+        return (block for block in blocks if isinstance(block, Figure))

@@ -1,0 +1,96 @@
+"""What a result was made from, as every report about a study records it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import pandas as pd
+
+from dispatch.reporting.page import Block, Card, Grid, Report, Section
+from dispatch.reporting.words import span
+from dispatch.system.settings import Settings
+from dispatch.system.study import Study
+
+
+def study_report(
+    study: Study,
+    kind: str,
+    title: str,
+    *,
+    cards: Sequence[Card],
+    lead: Sequence[Block],
+    warnings: Iterable[str],
+    sections: Iterable[Section | None],
+    method: Sequence[Block],
+    tables: dict[str, pd.DataFrame],
+    summary: dict[str, Any],
+) -> Report:
+    """A report that ends with its method and inputs, and records them in its summary."""
+    inputs = [(name, checksum[:16]) for name, checksum in study.checksums.items()]
+    closing = [*method]
+    if study.overrides:
+        changes = [(key, str(value)) for key, value in study.overrides.items()]
+        closing.append(Grid("Changes to the study", ("Setting", "Value"), changes, (0, 1)))
+    closing.append(Grid("Input files", ("File", "SHA-256 begins"), inputs, (0, 1), folded=True))
+    return Report(
+        kind=kind,
+        title=title,
+        subject=study.title,
+        description=study.settings.description or "",
+        cards=cards,
+        lead=lead,
+        warnings=list(dict.fromkeys(warnings)),
+        sections=[*filter(None, sections), Section("How this was made", closing)],
+        tables=tables,
+        summary={
+            **summary,
+            "currency": study.settings.currency,
+            "settings": study.settings.model_dump(mode="json"),
+            "overrides": dict(study.overrides),
+            "input_checksums": dict(study.checksums),
+        },
+    )
+
+
+def describe_prices(shortfall: Iterable[float], surplus: Iterable[float], currency: str) -> str:
+    """The prices of a mismatch, which must stand beside any saving."""
+    costs = list(surplus)
+    over = f"costs {_price(costs)}" if max(costs) > 0 else f"earns {_price(-c for c in costs)}"
+    return f"shortfall costs {_price(shortfall)} and surplus {over} {currency}/MWh"
+
+
+def _price(values: Iterable[float]) -> str:
+    prices = list(values)
+    return span(prices, 0 if all(price == round(price) for price in prices) else 2)
+
+
+def describe_estimator(settings: Settings, model: str | None) -> str:
+    """`model` is the one that was really used, or None if the forecast was taken as certain."""
+    if model is None:
+        return "The forecast is taken as certain."
+    estimator = settings.estimator
+    width = estimator.bandwidth
+    rule = (
+        f"the bandwidth rule '{width}'"
+        if isinstance(width, str)
+        else f"a bandwidth of {width:g} MW"
+    )
+    shape = {
+        "kernel": f"smoothed with the {estimator.kernel} kernel and {rule}",
+        "empirical": "taken as they are",
+        "normal": "fitted with a normal distribution",
+        "mean": "averaged to one value with no spread",
+    }[estimator.distribution]
+    if model == "static":
+        days = " on days of the same type" if estimator.day_types else ""
+        source = f"the forecast's past errors at the same time of day{days}"
+    else:
+        source = (
+            "a correction predicted from recent errors and the calendar, plus what such "
+            "corrections missed in the past, scaled to the present uncertainty"
+        )
+    return (
+        f"Demand in each interval is the forecast plus {source}, {shape}. The history used is the "
+        f"{estimator.window_days} days up to {estimator.lead_hours:g} hours before the day starts."
+    )

@@ -1,0 +1,106 @@
+"""The schedule's sections on demand: the hedge, prices and the risk of shortfall."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from dispatch.arrays import Floats
+from dispatch.reporting import charts
+from dispatch.reporting.charts import Axis, Figure, Plot, Series, clock_names
+from dispatch.reporting.page import Block, Grid, Section
+from dispatch.reporting.words import number, numbers, percents, span
+from dispatch.workflows.plan import Plan
+
+_MOST_WATER_VALUES = 5
+
+
+def hedge_section(plan: Plan) -> Section | None:
+    work, system = plan._workings, plan.system
+    if (errors := work.demand.errors) is None:
+        return None
+    axis, forecast = Axis.of_horizon(work.fleet.horizon), system["forecast_mw"]
+    low, high = system["demand_q05_mw"] - forecast, system["demand_q95_mw"] - forecast
+    series = [
+        Series("Demand, 9 days in 10", high, charts.BLUE, "band", low),
+        Series("Expected demand", system["expected_demand_mw"] - forecast, charts.BLUE),
+        Series("Scheduled", system["scheduled_mw"] - forecast, charts.INK, "bold"),
+        Series("Forecast", 0.0, charts.GREY, "dashed"),
+    ]
+    blocks: list[Block] = [
+        Figure(
+            "hedge",
+            "The plan and the likely demand, measured from the forecast. From the forecast to the "
+            "expected demand is the correction; from there to the plan is the hedge.",
+            [Plot(axis, "MW above the forecast", series)],
+        )
+    ]
+    if len(errors.reasons) > 1:
+        blocks.append(reasons_grid(errors.reasons, work.outlook.uplift * work.outlook.load_scale))
+    return Section("Correction and hedge", blocks)
+
+
+def reasons_grid(reasons: dict[str, Floats], scale: Floats) -> Grid:
+    """What the conditional estimate's correction is made of, the weightiest first."""
+    ranked = sorted(reasons.items(), key=lambda item: -np.abs(item[1]).mean())
+    rows = [
+        (name[:1].upper() + name[1:], number((scale * mw).mean(), signed=True), span(scale * mw))
+        for name, mw in [*ranked, ("In all", np.sum(list(reasons.values()), axis=0))]
+    ]
+    return Grid("Why the forecast is corrected", ("Reason", "On average, MW", "Range, MW"), rows)
+
+
+def price_section(plan: Plan) -> Section:
+    work = plan._workings
+    stores, water = work.fleet.storage, work.prices.water
+    largest = np.argsort(-stores.turbine_mw.max(axis=1), kind="stable")[:_MOST_WATER_VALUES]
+    series = [
+        Series(f"Water value, {stores.names[row]}", water[row], colour, "dashed")
+        for row, colour in zip(np.sort(largest), charts.PALETTE, strict=False)
+    ]
+    series.insert(0, Series("Price", work.prices.energy.round(4), charts.INK, "bold"))
+    caption = "The price is the cost of one more MWh of demand."
+    if stores.names:
+        caption += " A water value is the saving from one more MWh in that reservoir."
+    if len(stores.names) > _MOST_WATER_VALUES:
+        caption += f" The {_MOST_WATER_VALUES} largest stores are shown."
+    unit = f"{work.study.settings.currency}/MWh"
+    plot = Plot(Axis.of_horizon(work.fleet.horizon), unit, series)
+    return Section("Prices", [Figure("prices", caption, [plot], height=2.6)])
+
+
+def risk_section(plan: Plan) -> Section:
+    work, system = plan._workings, plan.system
+    horizon, currency = work.fleet.horizon, work.study.settings.currency
+    shortfall, surplus = system["expected_shortfall_mw"], system["expected_surplus_mw"]
+    columns = {
+        "Time": clock_names(horizon),
+        "Forecast, MW": numbers(system["forecast_mw"]),
+        "Expected demand, MW": numbers(system["expected_demand_mw"]),
+        "Scheduled, MW": numbers(system["scheduled_mw"]),
+        f"Price, {currency}/MWh": numbers(system["price"], 2),
+        "Chance of shortfall": percents(system["shortfall_probability"]),
+        "Expected shortfall, MW": numbers(shortfall),
+        "Expected surplus, MW": numbers(surplus),
+    }
+    table = Grid.of("Every interval", columns, folded=True)
+    if max(shortfall.max(), surplus.max()) < 0.05:
+        return Section("Shortfall risk", ["The plan meets the demand exactly throughout.", table])
+    axis = Axis.of_horizon(horizon)
+    chance = Series("", 100 * system["shortfall_probability"], charts.RED, "stack")
+    sizes = [
+        Series("Shortfall", shortfall, charts.RED, "stack"),
+        Series("Surplus", -surplus, charts.SKY, "stack"),
+    ]
+    figure = Figure(
+        "risk",
+        f"In all, {number(shortfall.sum() * horizon.step_h)} MWh of shortfall and "
+        f"{number(surplus.sum() * horizon.step_h)} MWh of surplus are expected. Shortfall is "
+        "demand above the schedule, which must be covered at short notice.",
+        [
+            Plot(axis, "%", [chance], "Chance of a shortfall", (0, 100)),
+            Plot(axis, "MW", sizes, "Expected shortfall and surplus"),
+        ],
+        columns=2,
+        height=2.5,
+    )
+    return Section("Shortfall risk", [figure, table])

@@ -1,0 +1,68 @@
+"""The schedule's section on the quotas and limits that bind."""
+
+from __future__ import annotations
+
+from dispatch.reporting.page import Block, Grid, Section
+from dispatch.reporting.words import listing, numbers
+from dispatch.workflows.explain import Limit
+from dispatch.workflows.plan import Plan
+
+_MOST_PATTERNS = 3
+
+
+def limit_section(plan: Plan, limits: list[Limit]) -> Section:
+    work, quotas = plan._workings, plan.quotas
+    horizon, currency = work.fleet.horizon, work.study.settings.currency
+    blocks: list[Block] = []
+    if len(quotas):
+        units = {quota.name: quota.unit for quota in work.fleet.quotas}
+        quotas = quotas.sort_values(
+            "shadow_price", key=lambda price: -price.abs().round(2), kind="stable"
+        )
+        columns = {
+            "Quota": [
+                f"{n}, {day}" if horizon.days > 1 else n
+                for n, day in zip(quotas["name"], quotas["date"], strict=True)
+            ],
+            "Unit": [units[name] for name in quotas["name"]],
+            "Minimum": numbers(quotas["min"]),
+            "Planned": numbers(quotas["used"]),
+            "Maximum": numbers(quotas["max"]),
+            f"Shadow price, {currency}": numbers(quotas["shadow_price"], 2),
+        }
+        note = "The shadow price is the saving from raising the limit that binds by one unit."
+        options = {"text_columns": (0, 1), "note": note, "folded": len(quotas) > 20}
+        blocks.append(Grid.of("Quotas", columns, **options))
+    if rows := _limit_rows(plan, limits):
+        note = "The table 'limits' lists every plant and limit."
+        blocks.append(
+            Grid("Plants at their limits", ("Limit", "Plants", "When"), rows, (0, 1, 2), note=note)
+        )
+    return Section("Binding limits", blocks or ["The plan touches no limit."])
+
+
+def _limit_rows(plan: Plan, limits: list[Limit]) -> list[tuple[str, str, str]]:
+    """Plants that touch a limit at the same times share a row, and the longest come first."""
+    horizon = plan._workings.fleet.horizon
+    patterns: dict[str, dict[bytes, list[Limit]]] = {}
+    for limit in limits:
+        patterns.setdefault(limit.limit, {}).setdefault(limit.binds.tobytes(), []).append(limit)
+    rows = []
+    for kind, groups in patterns.items():
+        ranked = sorted(groups.values(), key=lambda group: -group[0].binds.sum())
+        shown = ranked if len(ranked) <= _MOST_PATTERNS + 1 else ranked[:_MOST_PATTERNS]
+        for group in shown:
+            binds = group[0].binds
+            when = "throughout" if binds.all() else horizon.describe(binds, 3)
+            title = kind.capitalize() if group is ranked[0] else ""
+            rows.append(
+                (
+                    title,
+                    listing([at.name for at in group], 4),
+                    when.removesuffix(f" on {plan.date}" if horizon.days == 1 else ""),
+                )
+            )
+        if rest := [at for group in ranked[len(shown) :] for at in group]:
+            hours = max(at.binds.sum() for at in rest) * horizon.step_h
+            rows.append(("", listing([at.name for at in rest], 4), f"up to {hours:g} h each"))
+    return rows

@@ -1,0 +1,119 @@
+"""What a planner needs first: the cost, the distance from the forecast and why, and the risk."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from dispatch.arrays import Floats
+from dispatch.reporting.charts import clock_names
+from dispatch.reporting.page import Block, Card, Grid
+from dispatch.reporting.provenance import describe_prices
+from dispatch.reporting.words import listing, money, number, numbers, percent, percents, share_of
+from dispatch.workflows.plan import Plan
+
+_RISKIEST = 3
+_NEGLIGIBLE_MW = 0.05
+
+
+def cards(plan: Plan, forecast_only_cost: float | None) -> list[Card]:
+    work, system = plan._workings, plan.system
+    currency = work.study.settings.currency
+    margin = (system["scheduled_mw"] - system["forecast_mw"]).mean()
+    parts = f"of which {number(plan.recourse_cost)} for shortfall and surplus"
+    result = [
+        Card("Expected cost", money(plan.expected_cost, currency), parts),
+        Card(
+            "Plan against forecast",
+            f"{number(margin, signed=True)} MW",
+            f"on average, or {percent(share_of(margin, system['forecast_mw'].mean()), 1, True)}",
+        ),
+    ]
+    if forecast_only_cost is not None:
+        saving = forecast_only_cost - plan.expected_cost
+        share = percent(share_of(saving, forecast_only_cost), 1)
+        note = f"{share} against planning on the forecast alone"
+        result.append(Card("Expected saving", money(saving, currency), note))
+    for at in _riskiest(plan)[:1]:
+        row = system.iloc[at]
+        note = (
+            f"{percent(row['shortfall_probability'])} chance of a shortfall; "
+            f"{number(row['expected_shortfall_mw'])} MW expected"
+        )
+        result.append(Card("Riskiest time", clock_names(work.fleet.horizon)[at], note))
+    return result
+
+
+def lead(plan: Plan, forecast_only_cost: float | None) -> list[Block]:
+    work = plan._workings
+    blocks: list[Block] = [_distance(plan)]
+    if work.outlook.prices is not None and work.demand.errors is not None:
+        blocks.append(_hedge(plan, *work.outlook.prices))
+        if forecast_only_cost is not None:
+            currency = work.study.settings.currency
+            blocks.append(
+                "A plan that took the forecast as certain would be expected to cost "
+                f"{money(forecast_only_cost, currency)}. That assumes that demand errs as "
+                f"estimated, and that {describe_prices(*work.outlook.prices, currency)}."
+            )
+    if riskiest := _riskiest(plan):
+        rows, names = plan.system.iloc[riskiest], clock_names(work.fleet.horizon)
+        bad_day = np.maximum(rows["demand_q95_mw"] - rows["scheduled_mw"], 0)
+        columns = {
+            "Time": [names[at] for at in riskiest],
+            "Forecast, MW": numbers(rows["forecast_mw"]),
+            "Scheduled, MW": numbers(rows["scheduled_mw"]),
+            "Chance of shortfall": percents(rows["shortfall_probability"]),
+            "Expected shortfall, MW": numbers(rows["expected_shortfall_mw"]),
+            "Shortfall 1 day in 20, MW": numbers(bad_day),
+        }
+        blocks.append(Grid.of("The riskiest times", columns))
+    return blocks
+
+
+def _riskiest(plan: Plan) -> list[int]:
+    """By the expected cost of shortfall."""
+    shortfall = plan.system["expected_shortfall_mw"].to_numpy()
+    prices = plan._workings.outlook.prices
+    order = np.argsort(-shortfall * (prices[0] if prices else 1.0), kind="stable")
+    return [int(at) for at in order[shortfall[order] > _NEGLIGIBLE_MW][:_RISKIEST]]
+
+
+def _distance(plan: Plan) -> str:
+    work = plan._workings
+    outlook, expected = work.outlook, work.demand.marginals.mean
+    served, scheduled = outlook.uplift * outlook.forecast_mw, work.operation.scheduled_mw
+    hedged = work.demand.errors is not None and work.study.settings.estimator.distribution != "mean"
+    correction, rest = float((expected - served).mean()), float((scheduled - expected).mean())
+    if hedged:
+        cause = f"because a {'shortfall' if rest > 0 else 'surplus'} is the dearer mistake"
+    else:
+        cause = "because the fleet cannot match demand, or only at more than a mismatch costs"
+    causes = [
+        (float((served - outlook.forecast_mw).mean()), "for losses and reserve"),
+        (
+            correction,
+            f"because history says that the forecast is too {'low' if correction > 0 else 'high'}",
+        ),
+        (rest, cause),
+    ]
+    told = [f"{number(mw, signed=True)} MW {why}" for mw, why in causes if abs(mw) >= 0.5]
+    if not told:
+        return "On average the plan follows the forecast."
+    margin = float((scheduled - outlook.forecast_mw).mean())
+    side = "above" if margin >= 0 else "below"
+    return f"On average the plan is {number(abs(margin))} MW {side} the forecast: {listing(told)}."
+
+
+def _hedge(plan: Plan, shortfall_cost: Floats, surplus_cost: Floats) -> str:
+    work = plan._workings
+    at = int(work.demand.marginals.mean.argmax())
+    row, currency = plan.system.iloc[at], work.study.settings.currency
+    price, short, over = row["price"], shortfall_cost[at], surplus_cost[at]
+    return (
+        f"At the peak, {clock_names(work.fleet.horizon)[at]}, one more MWh costs "
+        f"{number(price, 2)} {currency}, while {describe_prices([short], [over], currency)}. "
+        f"So a MWh too few loses {number(short - price, 2)} and a MWh too many "
+        f"{number(price + over, 2)}. The plan weighs the two, and schedules "
+        f"{number(row['scheduled_mw'])} MW, which covers demand with a chance of "
+        f"{percent(1 - row['shortfall_probability'])}."
+    )

@@ -1,0 +1,102 @@
+"""The schedule's report, tables and summary, put together."""
+
+from __future__ import annotations
+
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from dispatch.reporting.page import Report
+from dispatch.reporting.provenance import describe_estimator, study_report
+from dispatch.reporting.schedule import demand, fleet, opening
+from dispatch.reporting.schedule.limits import limit_section
+from dispatch.system.horizon import to_times
+from dispatch.workflows.explain import binding_limits
+from dispatch.workflows.plan import Plan
+
+
+def schedule_report(plan: Plan, forecast_only_cost: float | None = None) -> Report:
+    """`forecast_only_cost` is the expected cost of planning on the forecast alone, if known."""
+    work = plan._workings
+    horizon, limits = work.fleet.horizon, binding_limits(plan)
+    period = f"{plan.date:%A} {plan.date.day} {plan.date:%B %Y}"
+    if horizon.days > 1:
+        period = f"{horizon.days} days from {period}"
+    limit_rows = [(at.name, at.limit, at.binds.sum() * horizon.step_h) for at in limits]
+    return study_report(
+        work.study,
+        "schedule",
+        f"Schedule for {period}",
+        cards=opening.cards(plan, forecast_only_cost),
+        lead=opening.lead(plan, forecast_only_cost),
+        warnings=plan.warnings,
+        sections=[
+            fleet.dispatch_section(plan),
+            demand.hedge_section(plan),
+            fleet.reservoir_section(plan),
+            demand.price_section(plan),
+            demand.risk_section(plan),
+            limit_section(plan, limits),
+            fleet.unit_section(plan),
+            fleet.cost_section(plan),
+        ],
+        method=_method(plan),
+        tables={
+            "schedule": plan.schedule,
+            "system": plan.system,
+            "plants": plan.plants,
+            "commitment": plan.commitment,
+            "quotas": plan.quotas,
+            "limits": pd.DataFrame(limit_rows, columns=["name", "limit", "hours"]),
+        },
+        summary=_summary(plan, forecast_only_cost),
+    )
+
+
+def _method(plan: Plan) -> list[str]:
+    work = plan._workings
+    settings, errors = work.study.settings, work.demand.errors
+    decided = work.fleet.optimise_commitment
+    rival = "No schedule" if decided else "No schedule with this commitment"
+    gap = f"{plan.gap:.3%}" if plan.gap >= 1e-5 else f"{max(plan.gap, 1e-12):.0e}"
+    paragraphs = [
+        describe_estimator(settings, errors.model if errors else None),
+        f"The commitment was {'optimised' if decided else 'given'}. {rival} has an expected cost "
+        f"that is lower by more than {gap} of this one's. A separate check confirmed every limit "
+        "and the cost.",
+    ]
+    if work.after:
+        paragraphs.append(f"It starts from the state in which {work.after.source} ended.")
+    if settings.look_ahead_hours:
+        paragraphs.append(
+            f"The plan looked {settings.look_ahead_hours} hours further ahead. The gap refers to "
+            "that longer plan, and all other figures to the days shown."
+        )
+    return paragraphs
+
+
+def _summary(plan: Plan, forecast_only_cost: float | None) -> dict[str, Any]:
+    work = plan._workings
+    horizon, state = work.fleet.horizon, work.end_state
+    return {
+        "date": plan.date.isoformat(),
+        "days": horizon.days,
+        "intervals": len(horizon),
+        "expected_cost": plan.expected_cost,
+        "generation_cost": plan.generation_cost,
+        "recourse_cost": plan.recourse_cost,
+        "gap": plan.gap,
+        "generation_cost_by_cause": work.accounts.by_cause(),
+        "forecast_only_cost": forecast_only_cost,
+        "co2_t": work.accounts.co2_t.sum(),
+        "starts": work.accounts.started.sum(),
+        "estimator_used": work.demand.errors.model if work.demand.errors else "none",
+        "after": work.after.source if work.after else None,
+        "end_state": {
+            "time": to_times(np.array([state.instant]), horizon.timezone)[0].isoformat(),
+            "units": {name: asdict(unit) for name, unit in state.units.items()},
+            "levels_mwh": dict(state.levels_mwh),
+        },
+    }

@@ -1,0 +1,94 @@
+"""Tables as CSV, Parquet or Excel files, in which text stays text."""
+
+from __future__ import annotations
+
+import io
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, Literal
+
+import pandas as pd
+
+from dispatch.errors import InputError, Problem
+
+Format = Literal["csv", "parquet", "xlsx"]
+FORMATS: tuple[Format, ...] = ("csv", "parquet", "xlsx")
+
+_DECIMALS = 6
+_SHEET_ROWS = 1_048_575
+_FORMULA = re.compile(r"^(?='*[=+\-@\t\r])")
+
+
+def format_of(path: Path) -> Format:
+    for file_format in FORMATS:
+        if path.suffix.lower() == f".{file_format}":
+            return file_format
+    remedy = "End its name with .csv, .parquet or .xlsx."
+    raise InputError(Problem("A table cannot be written in this format.", remedy, str(path)))
+
+
+def table_bytes(name: str, table: pd.DataFrame, file_format: Format) -> bytes:
+    if file_format == "xlsx":
+        return workbook_bytes({name: table})
+    if file_format == "parquet":
+        return bytes(table.to_parquet(index=False))
+    plain = _plain(table).rename(columns=_guarded)
+    for column in plain.columns[[pd.api.types.is_string_dtype(kind) for kind in plain.dtypes]]:
+        plain[column] = plain[column].map({text: _guarded(text) for text in plain[column].unique()})
+    return str(plain.to_csv(index=False, lineterminator="\n")).encode()
+
+
+def workbook_bytes(tables: Mapping[str, pd.DataFrame]) -> bytes:
+    """A sheet for each table; one too long for Excel goes on in further sheets."""
+    import xlsxwriter
+
+    buffer = io.BytesIO()
+    options = {"strings_to_formulas": False, "strings_to_urls": False, "constant_memory": True}
+    with xlsxwriter.Workbook(buffer, options) as book:
+        bold = book.add_format({"bold": True, "bottom": 1})
+        for name, table in tables.items():
+            plain = _plain(table)
+            for part, first in enumerate(range(0, max(len(plain), 1), _SHEET_ROWS)):
+                sheet = book.add_worksheet(f"{name} {part + 1}" if part else name)
+                _fill_sheet(sheet, plain.iloc[first : first + _SHEET_ROWS], bold)
+    return buffer.getvalue()
+
+
+def _fill_sheet(sheet: Any, table: pd.DataFrame, header_format: Any) -> None:
+    sheet.freeze_panes(1, 1)
+    for column, header in enumerate(table.columns):
+        widest = max(len(str(cell)) for cell in [header, *table.iloc[:50, column]])
+        sheet.set_column(column, column, min(widest + 2, 50))
+        sheet.write_string(0, column, header, header_format)
+    for row, cells in enumerate(table.itertuples(index=False, name=None), start=1):
+        for column, cell in enumerate(cells):
+            if isinstance(cell, str):  # `write` would take "{=1}" for a formula
+                sheet.write_string(row, column, cell)
+            elif pd.notna(cell) and abs(cell) != float("inf"):
+                sheet.write_number(row, column, cell)
+
+
+def _guarded(text: Any) -> Any:
+    """A spreadsheet would run text that starts like a formula, unless an apostrophe leads it."""
+    return _FORMULA.sub("'", text) if isinstance(text, str) else text
+
+
+def _plain(table: pd.DataFrame) -> pd.DataFrame:
+    """Times as ISO 8601 text with their offset, and numbers without a solver's noise."""
+    columns = {}
+    for name, column in table.items():
+        if isinstance(column.dtype, pd.DatetimeTZDtype) or name == "date":
+            codes, distinct = pd.factorize(column)
+            texts = pd.array([value.isoformat() for value in distinct], dtype="str")
+            columns[name] = pd.Series(texts.take(codes), index=table.index)
+        elif column.dtype.kind == "f" and not _is_tiny(str(name)):
+            columns[name] = column.round(_DECIMALS) + 0.0
+        else:
+            columns[name] = column
+    return pd.DataFrame(columns)
+
+
+def _is_tiny(name: str) -> bool:
+    """Columns whose whole meaning lies beyond the sixth decimal."""
+    return name.endswith(("gap", "density", "normality_p"))

@@ -1,0 +1,69 @@
+"""Numbers and lists, as a reader wants them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+
+NOTHING = "–"
+
+
+def number(value: float, decimals: int = 0, signed: bool = False) -> str:
+    if not math.isfinite(value):
+        return NOTHING
+    text = f"{abs(value):,.{decimals}f}"
+    if round(value, decimals) == 0:
+        return text
+    return ("−" if value < 0 else "+" if signed else "") + text
+
+
+def numbers(values: Iterable[float], decimals: int = 0, signed: bool = False) -> list[str]:
+    return [number(value, decimals, signed) for value in values]
+
+
+def money(value: float, currency: str, signed: bool = False) -> str:
+    return f"{number(value, 0 if abs(value) >= 1000 or value == 0 else 2, signed)} {currency}"
+
+
+def percent(share: float, decimals: int = 0, signed: bool = False) -> str:
+    return f"{number(100 * share, decimals, signed)}%" if math.isfinite(share) else NOTHING
+
+
+def percents(shares: Iterable[float], decimals: int = 0, signed: bool = False) -> list[str]:
+    return [percent(share, decimals, signed) for share in shares]
+
+
+def share_of(part: float, whole: float) -> float:
+    return part / abs(whole) if whole else math.nan
+
+
+def span(values: Iterable[float], decimals: int = 0) -> str:
+    """One figure if all are alike, or else the least and the greatest."""
+    known = list(values)
+    low, high = number(min(known), decimals), number(max(known), decimals)
+    return low if low == high else f"{low} to {high}"
+
+
+def count(amount: int, noun: str, plural: str = "") -> str:
+    return f"{amount:,} {noun if amount == 1 else plural or noun + 's'}"
+
+
+def listing(items: Sequence[str], most: int = 6) -> str:
+    """A list in words, cut short with a count of the rest."""
+    shown = list(items) if len(items) <= most + 1 else [*items[:most], f"{len(items) - most} more"]
+    return f"{', '.join(shown[:-1])} and {shown[-1]}" if len(shown) > 1 else "".join(shown)
+
+
+def shorten(text: str, most: int) -> str:
+    """On one line, and cut in the middle, since names often differ only at the end."""
+    text = " ".join(text.split())
+    return text if len(text) <= most else f"{text[: most // 2]}…{text[1 - most // 2 :]}"
+
+
+def money_scale(values: Iterable[float], currency: str) -> tuple[float, str]:
+    """A divisor that keeps an axis's figures short, and the unit that goes with it."""
+    largest = max((abs(value) for value in values if math.isfinite(value)), default=0.0)
+    for size, word in ((1e6, "million"), (1e3, "thousand")):
+        if largest >= 3 * size:
+            return size, f"{word} {currency}"
+    return 1.0, currency

@@ -1,0 +1,136 @@
+"""The thermal units of one horizon: their limits, who is committed, and where they start from."""
+
+from __future__ import annotations
+
+from functools import partial
+
+import numpy as np
+
+from dispatch.arrays import Bools, Floats
+from dispatch.errors import Problem
+from dispatch.system.fleet import Before, Curve, Thermal
+from dispatch.system.outages import outage_caps
+from dispatch.system.state import State
+from dispatch.system.values import Values
+
+
+def resolve_thermal(values: Values, state: State | None) -> Thermal:
+    records, horizon = values.study.tables["thermal"], values.horizon
+    column = partial(values.column, "thermal")
+    min_mw = column("min_mw")
+    caps = outage_caps(values.study, records, horizon.starts, horizon.ends)
+    max_mw = np.minimum(column("max_mw"), caps)
+    available = (max_mw >= min_mw) & (max_mw > 0)
+    must_run = (column("must_run") > 0) & available & ~_resting(values, available)
+    start_cost, cold_start_cost = column("start_cost"), column("cold_start_cost")
+    fuels = records.texts["fuel"]
+    thermal = Thermal(
+        names=records.names,
+        fuels=fuels,
+        min_mw=np.where(available, min_mw, 0.0),
+        max_mw=np.where(available, max_mw, 0.0),
+        available=available,
+        fixed_online=_fixed_online(values, available, must_run),
+        must_run=must_run,
+        other_cost=Curve(column("cost_fixed"), column("cost_linear"), column("cost_quadratic")),
+        fuel_use=Curve(column("fuel_fixed"), column("fuel_linear"), column("fuel_quadratic")),
+        fuel_price=_by_fuel(values, fuels, "price"),
+        co2_t_per_mwh=_by_fuel(values, fuels, "co2_t_per_mwh"),
+        co2_price=values.setting("co2_price"),
+        ramp_up_mw_per_h=column("ramp_up_mw_per_h"),
+        ramp_down_mw_per_h=column("ramp_down_mw_per_h"),
+        start_mw=_start_limits(values, state),
+        stop_mw=column("stop_mw"),
+        start_cost=start_cost,
+        cold_start_cost=np.fmax(cold_start_cost, start_cost),
+        cold_after_h=records.numbers["cold_after_h"],
+        min_up_h=records.numbers["min_up_h"],
+        min_down_h=records.numbers["min_down_h"],
+        before=_before(values, state),
+    )
+    _report_contradictions(values, thermal, cold_start_cost)
+    return thermal
+
+
+def _by_fuel(values: Values, fuels: tuple[str, ...], key: str) -> Floats:
+    known = {fuel: values.fuel(fuel, key) for fuel in dict.fromkeys(fuels)}
+    return np.array([known[fuel] for fuel in fuels]).reshape(len(fuels), len(values.horizon))
+
+
+def _resting(values: Values, available: Bools) -> Bools:
+    """Where a unit that an outage stopped still owes its minimum down time."""
+    resting = np.zeros_like(available)
+    if values.study.settings.commitment.mode == "optimise":
+        hours = values.study.tables["thermal"].numbers["min_down_h"]
+        stopped = np.diff(available.astype(int), axis=1, prepend=1) < 0
+        for row, first in zip(*np.nonzero(stopped), strict=True):
+            resting[row, first : first + int(np.ceil(hours[row] / values.horizon.step_h))] = True
+    return resting
+
+
+def _fixed_online(values: Values, available: Bools, must_run: Bools) -> Floats:
+    study, horizon = values.study, values.horizon
+    given = study.settings.commitment.mode == "given"
+    fixed = np.full(available.shape, 1.0 if given else np.nan)
+    for row, name in enumerate(study.tables["thermal"].names):
+        if (profile := study.commitment.get(name)) is None:
+            continue
+        fixed[row] = values.complete(profile) if given else profile.over(horizon)
+        split = np.abs(fixed[row] - fixed[row].round()) > 1e-9
+        if split.any():
+            message = f"'{name}' is both on and off within {horizon.describe(split)}."
+            remedy = "Switch units only at the start of an interval, or plan with a finer step."
+            values.problems.add(Problem(message, remedy, profile.source, column=profile.column))
+    return np.where(available, np.where(np.isnan(fixed) & must_run, 1.0, fixed.round()), 0.0)
+
+
+def _before(values: Values, state: State | None) -> Before:
+    records, horizon = values.study.tables["thermal"], values.horizon
+    hours, output = records.numbers["initial_hours"], records.numbers["initial_mw"]
+    online = np.where(np.isnan(hours), np.where(np.isnan(output), np.nan, output > 0), hours > 0)
+    output = np.where(online == 0, 0.0, output)
+    hours = np.where(np.isnan(hours), np.inf, np.abs(hours))
+    ends = horizon.starts[:1]
+    caps = outage_caps(values.study, records, ends - horizon.step_minutes * 60, ends)[:, 0]
+    max_mw = np.minimum(values.column("thermal", "max_mw")[:, 0], caps)
+    for row, name in enumerate(records.names):
+        if state and (unit := state.units.get(name)):
+            online[row], output[row] = unit.online, unit.output_mw
+            hours[row] = np.inf if unit.hours is None else unit.hours
+            max_mw[row] = np.inf if unit.max_mw is None else unit.max_mw
+    return Before(online, output, hours, np.fmax(max_mw, output))
+
+
+def _start_limits(values: Values, state: State | None) -> Floats:
+    """`start_mw`, and for a unit that may be idling at 0 MW rather than off, its ramp as well."""
+    records = values.study.tables["thermal"]
+    limits = values.column("thermal", "start_mw")
+    idling = (records.numbers["initial_mw"] == 0) & np.isnan(records.numbers["initial_hours"])
+    idling &= values.column("thermal", "min_mw")[:, 0] == 0
+    if state:
+        idling &= np.array([name not in state.units for name in records.names], dtype=bool)
+    ramp = values.column("thermal", "ramp_up_mw_per_h")[:, 0] * values.horizon.step_h
+    limits[idling, 0] = np.minimum(limits[:, 0], ramp)[idling]
+    return limits
+
+
+def _report_contradictions(values: Values, thermal: Thermal, cold_start_cost: Floats) -> None:
+    checks = [
+        (
+            thermal.cost.quadratic < 0,
+            ("fuel_quadratic",),
+            "A negative fuel price bends the cost curve of '{name}' downward for {when}.",
+            "Set fuel_quadratic to 0 for this unit.",
+        ),
+        (
+            (cold_start_cost < thermal.start_cost) & np.isfinite(thermal.cold_after_h)[:, None],
+            ("cold_start_cost", "start_cost"),
+            "A cold start of '{name}' costs less than a hot one for {when}.",
+            "Raise cold_start_cost to at least start_cost, or leave it empty.",
+        ),
+    ]
+    for faulty, columns, message, remedy in checks:
+        for row in np.flatnonzero(faulty.any(axis=1)).tolist():
+            when = values.horizon.describe(faulty[row])
+            text = message.format(name=thermal.names[row], when=when)
+            values.problem("thermal", row, columns, text, remedy)

@@ -1,0 +1,65 @@
+"""Everything that a planner provides, read and validated."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from dispatch.arrays import Floats
+from dispatch.errors import Problem
+from dispatch.system.profiles import DailyProfile, History, Profile
+from dispatch.system.settings import Settings
+
+
+@dataclass(frozen=True)
+class Records:
+    """One fleet table, with its defaults filled in. Flags are 0 or 1, and times are instants."""
+
+    names: tuple[str, ...]
+    numbers: Mapping[str, Floats]
+    texts: Mapping[str, tuple[str, ...]]
+    source: str
+    rows: tuple[int, ...]
+    overridden: frozenset[tuple[int, str]] = frozenset()
+    """The cells that were set from outside the file."""
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def problem(self, index: int, column: str, message: str, remedy: str) -> Problem:
+        if (index, column) in self.overridden:
+            return Problem(message, remedy, "--set", key=f"plants.{self.names[index]}.{column}")
+        return Problem(message, remedy, self.source, self.rows[index], column)
+
+
+@dataclass(frozen=True)
+class Study:
+    """A fleet, its prices and its demand. Make one with `dispatch.load_study`."""
+
+    settings: Settings
+    source: str
+    tables: Mapping[str, Records]
+    series: Mapping[tuple[str, str, str], Profile | DailyProfile] = field(default_factory=dict)
+    """By table (or "fuels", or "settings"), the row's name (or ""), and the column or key."""
+    commitment: Mapping[str, Profile | DailyProfile] = field(default_factory=dict)
+    history: History | None = None
+    forecast: Profile | None = None
+    overrides: Mapping[str, Any] = field(default_factory=dict)
+    checksums: Mapping[str, str] = field(default_factory=dict)
+    """The SHA-256 of each file that was read."""
+    notes: tuple[str, ...] = ()
+    """How the files were read."""
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def title(self) -> str:
+        return self.settings.name or self.source
+
+    def with_estimator(self, **changes: Any) -> Study:
+        estimator = self.settings.estimator.model_copy(update=changes)
+        return replace(self, settings=self.settings.model_copy(update={"estimator": estimator}))
+
+    def __repr__(self) -> str:
+        counts = ", ".join(f"{len(records)} {kind}" for kind, records in self.tables.items())
+        return f"<Study {self.title!r}: {counts}>"

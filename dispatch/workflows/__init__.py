@@ -1,0 +1,1 @@
+"""The product's jobs, each a plain function from a study to a result."""

@@ -1,0 +1,91 @@
+"""Why a plan looks as it does: what the hedge is worth, and which limits it presses on."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from dispatch.arrays import Bools, Floats
+from dispatch.workflows.outlook import learn_errors
+from dispatch.workflows.plan import Plan
+from dispatch.workflows.schedule import make_plan, prepare
+
+_TOUCHING = 0.01
+"""Within this many MW or MWh of a limit counts as on it."""
+
+
+@dataclass(frozen=True)
+class Limit:
+    name: str
+    limit: str
+    binds: Bools
+
+
+def cost_on_forecast_alone(plan: Plan) -> float | None:
+    """The expected cost, under this plan's demand, of the plan that trusts the forecast.
+
+    None where there is nothing to compare: no uncertainty, or no prices for a mismatch.
+    """
+    work = plan._workings
+    if work.outlook.prices is None or work.demand.errors is None:
+        return None
+    return cost_of_planning_for(plan, None)
+
+
+def cost_of_planning_for(plan: Plan, distribution: str | None) -> float:
+    """The expected cost of the plan made for a simpler view of demand; None for the forecast."""
+    work = plan._workings
+    study = work.study.with_estimator(distribution=distribution or "mean")
+    horizon = replace(work.fleet.horizon, look_ahead_hours=study.settings.look_ahead_hours)
+    outlook, fleet = prepare(study, horizon, work.after)
+    errors = learn_errors(study, outlook) if distribution else None
+    demand = outlook.demand(errors, study.settings.estimator)
+    simpler = make_plan(study, outlook, demand, fleet, work.after)
+    return simpler.generation_cost + work.recourse_cost(simpler._workings.operation.scheduled_mw)
+
+
+def binding_limits(plan: Plan) -> list[Limit]:
+    """Each plant's limits that the schedule touches, and the headroom where it costs money."""
+    prices = plan._workings.prices
+    limits = [
+        Limit(names[row], limit, binds[row])
+        for names, limit, binds in _plant_limits(plan)
+        for row in np.flatnonzero(binds.any(axis=1))
+    ]
+    for direction, price in zip(("upward", "downward"), prices.headroom, strict=True):
+        if (price > _TOUCHING).any():
+            limits.insert(0, Limit("Thermal units", f"{direction} headroom", price > _TOUCHING))
+    return limits
+
+
+def _plant_limits(plan: Plan) -> Iterator[tuple[tuple[str, ...], str, Bools]]:
+    fleet, run = plan._workings.fleet, plan._workings.operation
+    units, stores, contracts = fleet.thermal, fleet.storage, fleet.contracts
+
+    def reaches(value: Floats, limit: Floats) -> Bools:
+        return value >= limit - _TOUCHING
+
+    def at_capacity(value: Floats, limit: Floats) -> Bools:
+        return reaches(value, limit) & limit.astype(bool)
+
+    yield contracts.names, "contract maximum", at_capacity(run.contract_mw, contracts.max_mw)
+    yield contracts.names, "contract minimum", at_capacity(-run.contract_mw, -contracts.min_mw)
+    yield stores.names, "reservoir full", reaches(run.level_mwh, stores.capacity_mwh)
+    yield stores.names, "reservoir at its minimum", reaches(stores.min_mwh, run.level_mwh)
+    yield stores.names, "turbine maximum", at_capacity(run.turbine_mw, stores.turbine_mw)
+    yield stores.names, "pump maximum", at_capacity(run.pump_mw, stores.pump_mw)
+
+    was_on = np.column_stack([units.before.online, run.online[:, :-1]])
+    rate = np.diff(run.output_mw, axis=1, prepend=units.before.output_mw[:, None])
+    rate, running = rate / fleet.horizon.step_h, run.online & (was_on == 1)
+    starting = run.online & (was_on == 0)
+    stopping = np.diff(run.online, axis=1, append=run.online[:, -1:]) & run.online
+    yield units.names, "ramp up", running & reaches(rate, units.ramp_up_mw_per_h)
+    yield units.names, "ramp down", running & reaches(-rate, units.ramp_down_mw_per_h)
+    yield units.names, "start limit", starting & reaches(run.output_mw, units.start_mw)
+    yield units.names, "stop limit", stopping & reaches(run.output_mw, units.stop_mw)
+    yield units.names, "maximum output", run.online & reaches(run.output_mw, units.max_mw)
+    yield units.names, "minimum output", run.online & at_capacity(-run.output_mw, -units.min_mw)
+    yield units.names, "unavailable", ~units.available

@@ -1,0 +1,112 @@
+"""The demand side of a plan: the forecast, how it may err, and what a mismatch costs."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from dispatch.arrays import Floats
+from dispatch.errors import Problem
+from dispatch.estimation import Demand, Errors, demand_from, estimate_errors, known_before
+from dispatch.recourse.exact import Recourse
+from dispatch.system.horizon import Horizon
+from dispatch.system.settings import EstimatorSettings
+from dispatch.system.study import Study
+from dispatch.system.values import Values
+
+
+@dataclass(frozen=True)
+class Outlook:
+    horizon: Horizon
+    raw_forecast_mw: Floats
+    """As the files have it."""
+    load_scale: float
+    load_shift_mw: Floats
+    uplift: Floats
+    """1 + loss_share + reserve_share."""
+    prices: tuple[Floats, Floats] | None
+    """Per MWh of shortfall and of surplus; None if the expected demand must be met exactly."""
+
+    @property
+    def forecast_mw(self) -> Floats:
+        return self.load_scale * self.raw_forecast_mw + self.load_shift_mw
+
+    def to_serve(self, load_mw: Floats) -> Floats:
+        """The demand that follows from a load as the files would have it."""
+        return self.uplift * (self.load_scale * load_mw + self.load_shift_mw)
+
+    def demand(self, errors: Errors | None, estimator: EstimatorSettings) -> Demand:
+        scale, shift = self.uplift * self.load_scale, self.uplift * self.load_shift_mw
+        return demand_from(errors, self.raw_forecast_mw, estimator, scale, shift)
+
+    def recourse(self, demand: Demand) -> Recourse | None:
+        """With costs per MW and interval, as the solver wants them."""
+        if self.prices is None:
+            return None
+        shortfall, surplus = (price * self.horizon.step_h for price in self.prices)
+        return Recourse(demand.marginals, shortfall, surplus)
+
+    def planned_part(self) -> Outlook:
+        kept = slice(self.horizon.planned)
+        return Outlook(
+            replace(self.horizon, look_ahead_hours=0),
+            self.raw_forecast_mw[kept],
+            self.load_scale,
+            self.load_shift_mw[kept],
+            self.uplift[kept],
+            self.prices and (self.prices[0][kept], self.prices[1][kept]),
+        )
+
+
+def read_outlook(values: Values) -> Outlook:
+    """Faults go to `values.problems`."""
+    study = values.study
+    assert study.forecast is not None
+    forecast = replace(study.forecast, column=study.forecast.column or "forecast_mw")
+    return Outlook(
+        horizon=values.horizon,
+        raw_forecast_mw=values.complete(forecast),
+        load_scale=study.settings.demand.scale,
+        load_shift_mw=values.setting("demand.shift_mw"),
+        uplift=1 + values.setting("demand.loss_share") + values.setting("demand.reserve_share"),
+        prices=_prices(values) if study.settings.recourse else None,
+    )
+
+
+def learn_errors(study: Study, outlook: Outlook) -> Errors | None:
+    """The study's estimator, handed only what was known at the cut-off."""
+    if study.settings.estimator.model == "none" or study.history is None:
+        return None
+    known = known_before(study.history, outlook.horizon, study.settings)
+    return estimate_errors(known, outlook.raw_forecast_mw, outlook.horizon, study.settings)
+
+
+def look_ahead_warnings(study: Study, horizon: Horizon) -> list[str]:
+    if not horizon.look_ahead_hours or study.forecast is None:
+        return []
+    missing = np.isnan(study.forecast.over(horizon))
+    if not missing.any():
+        return []
+    return [
+        f"There is no forecast for {horizon.describe(missing)}, in the look-ahead. "
+        "The forecast of 24 hours earlier stands in for it."
+    ]
+
+
+def _prices(values: Values) -> tuple[Floats, Floats]:
+    keys = ("recourse.shortfall_cost", "recourse.surplus_cost")
+    shortfall, surplus = map(values.setting, keys)
+    if (inverted := shortfall + surplus < 0).any():
+        series = values.study.series
+        culprit = next(series[key] for key in (("settings", "", k) for k in keys) if key in series)
+        values.problems.add(
+            Problem(
+                "Surplus would sell for more than shortfall costs, for "
+                f"{values.horizon.describe(inverted)}.",
+                "Make shortfall_cost + surplus_cost zero or more.",
+                culprit.source,
+                column=culprit.column,
+            )
+        )
+    return shortfall, surplus
