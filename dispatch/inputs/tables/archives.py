@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import gzip
 import io
-import lzma
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -16,12 +15,13 @@ from dispatch.inputs.tables.words import counted
 ZIP_MARK = b"PK\x03\x04"
 _GZIP_MARK = b"\x1f\x8b"
 _WORKBOOK_PARTS = {"[Content_Types].xml", "content.xml"}
+_BOUNDED = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
+"""The methods that `zipfile` unpacks piece by piece."""
 _FAULTS = (
     zipfile.BadZipFile,
     zlib.error,
-    lzma.LZMAError,
     EOFError,
-    KeyError,  # a missing member
+    LookupError,  # a missing member
     OSError,
     RuntimeError,  # a password, or an unknown method
     SyntaxError,  # XML
@@ -35,6 +35,8 @@ def open_zip(data: bytes, file: InputFile) -> Iterator[zipfile.ZipFile]:
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             file.check_bytes(sum(member.file_size for member in archive.infolist()))
+            if any(member.compress_type not in _BOUNDED for member in archive.infolist()):
+                raise file.error("The archive is packed in an unusual way.", "Unpack it first.")
             yield archive
     except _FAULTS:
         raise file.damaged("workbook or archive") from None

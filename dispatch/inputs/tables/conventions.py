@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from dispatch.inputs.tables.cells import Column, Texts, distinct, matches
-from dispatch.inputs.tables.numbers import Mark, other_mark, votes
+from dispatch.inputs.tables.numbers import Mark, other_mark, reads_either_way, votes
 from dispatch.inputs.tables.spellings import Order, looks_like_date
 from dispatch.inputs.tables.stamps import consecutive_order, evident_order, open_dates, split
 from dispatch.system.settings import FileSettings
@@ -41,6 +41,8 @@ class Conventions:
             if len(own) == 1 or own[0][1] > own[1][1]:
                 return own[0][0]
             return self._table_decimal or own[0][0]  # the other half is reported either way
+        if not reads_either_way(texts).any():
+            return "."
         if self._table_decimal:
             return self._table_decimal
         # A custom explains only its own mark. The other means that the file was saved anew.

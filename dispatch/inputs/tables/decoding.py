@@ -21,7 +21,7 @@ _UTF8_LETTER = re.compile(rb"[\xc2-\xd1][\x80-\xbf]|[\xe2-\xe9][\x80-\xbf]{2}")
 _NOT_WESTERN = re.compile(
     r"[À-ÿ]{4}"  # another alphabet
     r"|[A-Za-z][„”†‡‰ƒ¡¢£¤¥¦§¨ª¬¯±³¹¼½¾¿][a-z]"  # a symbol in the place of a letter
-    r"|[a-z][ŠŽŸŒ][a-z]"  # a capital in the place of a small letter
+    r"|[A-Za-z][ŠŽŸŒ][a-z]"  # a capital in the place of a small letter
 )
 _CONTROL = re.compile(rb"[\x01-\x08\x0e-\x19]")
 _MARKUP = re.compile(rb'\s*(?:<[?!]|<html|<table|%PDF|\[?\s*\{\s*")', re.IGNORECASE)

@@ -41,6 +41,7 @@ def read_delimited(text: bytes, file: InputFile, expect: frozenset[str]) -> Grid
     file.check_shape(lines, 1)
     head = _first_lines(text)
     separator = separator or max(_SEPARATORS, key=lambda mark: _fitness(head, mark, expect))
+    file.check_shape(lines, text.count(separator.encode()) // (lines + 1))
     if lines > 4 * HEAD_ROWS and separator.isascii() and separator != " ":
         with suppress(pa.ArrowInvalid, csv.Error):
             return Grid.of_blocks(_regular(text, separator, lines, file), separator)

@@ -14,6 +14,7 @@ MAX_BYTES = 500_000_000
 MAX_ROWS = 5_000_000
 MAX_COLUMNS = 4 * MAX_PLANTS
 MAX_CELLS = 100_000_000
+MAX_SHEET_CELLS = 20_000_000
 
 
 @dataclass(frozen=True)
@@ -45,11 +46,11 @@ class InputFile:
                 "Split it, or leave out the columns and areas that are not needed.",
             )
 
-    def check_shape(self, rows: int, columns: int) -> None:
+    def check_shape(self, rows: int, columns: int, most_cells: int = MAX_CELLS) -> None:
         for count, limit, what in (
             (rows, MAX_ROWS, "rows"),
             (columns, MAX_COLUMNS, "columns"),
-            (rows * columns, MAX_CELLS, "cells"),
+            (rows * columns, most_cells, "cells"),
         ):
             if count > limit:
                 raise self.error(

@@ -22,11 +22,10 @@ _SUM = r"(?:grand |sub)?total[es]?|sum|summe|somme|suma|gesamt(?:summe)?|insgesa
 _TOTAL = re.compile(rf"(?:{_SUM})(?: .*)?")
 _STATISTIC = re.compile(r"(?:average|mean|mittel(?:wert)?|moyenne|min(?:imum)?|max(?:imum)?)\b.*")
 _REMARK = re.compile(
-    r"#\s|\*|©|\(c\)|```|//|--|\(?\d+ (?:rows|records)\b|end of\b|[^:]{2,30}:(?:\s|$)"
-    r"|(?:source|quelle|notes?|generated|exported|created|copyright)\b",
+    r"#\s|\*|©|\(c\)|```|//|--|\(?\d+ (?:rows|records)\b|end of\b|[^:]{2,30}:(?:\s|$)|copyright\b"
+    r"|(?:generated|exported|created) (?:on|at|by|from|with)\b|(?:stand|as of) \d|.* in [kmg]wh?\b",
     re.IGNORECASE,
 )
-_WORDS_IN_A_SENTENCE = 6
 
 
 def count_footer_rows(grid: Grid, body: Ints, *, named: bool) -> int:
@@ -65,7 +64,14 @@ def _is_remark(line: Line, timed: bool) -> bool:
         return True
     if timed:
         return not first[0].isdigit()
-    return not others and len(first.split()) >= _WORDS_IN_A_SENTENCE
+    return _is_sentence(first)
+
+
+def _is_sentence(text: str) -> bool:
+    """Names are short, and most of their words have capitals."""
+    words = text.split()
+    small = sum(word.islower() for word in words)
+    return (len(words) >= 5 and small >= 3) or (len(words) >= 3 and small > 0 and text[-1] == ".")
 
 
 def _is_total(line: Line, grid: Grid, rows: Ints, timed: bool) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import pyarrow.compute as pc
@@ -12,7 +13,15 @@ from dispatch.errors import InputError, Problem
 from dispatch.inputs.tables.cells import Grid, filled
 from dispatch.inputs.tables.files import InputFile
 from dispatch.inputs.tables.footer import count_footer_rows, is_called_total
-from dispatch.inputs.tables.header import HEAD_ROWS, Line, find_header, is_data_row, is_units_row
+from dispatch.inputs.tables.header import (
+    HEAD_ROWS,
+    Line,
+    count_expected,
+    find_header,
+    is_data_row,
+    is_units_row,
+    join_levels,
+)
 from dispatch.inputs.tables.table import MOST_REPORTED, Table
 from dispatch.inputs.tables.words import counted, header_key, quoted, tidy
 
@@ -25,23 +34,12 @@ def frame(grid: Grid, file: InputFile, expect: frozenset[str], notes: Sequence[s
     rows = grid.filled_rows()
     if not len(rows):
         raise file.error("The file is empty.", "Download or save it again.")
-    head = grid.lines(rows[:HEAD_ROWS])
-    at = find_header(head, expect)
-    header, titles, notes = head[at], head[:at], list(notes)
-    for row, line in zip(rows, titles, strict=False):
-        if is_data_row(line, header):
-            message = f"This row of data lies above the header, which is row {rows[at] + 1}."
-            raise file.error(message, "Move it below the header, or delete it.", int(row) + 1)
-    if titles:
-        notes.append(f"{counted(at, 'row')} above the header skipped, from {_shown(titles[0])}.")
-
-    body, units = rows[at + 1 :], [""] * len(header)
-    if len(body) and is_units_row(line := grid.lines(body[:1])[0]):
-        notes.append(f"Row {body[0] + 1} was read as the columns' units.")
-        body, units = body[1:], line
+    head = _read_head(grid, rows[:HEAD_ROWS], file, expect)
+    header, units = head.names, head.units
+    body = rows[head.height :]
     body = _without_repeats(grid, body, header)
     body, remarks = _without_footer(grid, body, header)
-    if grid.separator and (faults := list(_uneven_rows(grid, body, int(rows[at]), header, file))):
+    if grid.separator and (faults := list(_uneven_rows(grid, body, head.row, header, file))):
         raise InputError(*faults)
 
     used = [at for at, name in enumerate(header) if name or _holds(grid, at, body).any()]
@@ -51,11 +49,46 @@ def frame(grid: Grid, file: InputFile, expect: frozenset[str], notes: Sequence[s
         tuple(names),
         body + 1,
         tuple(grid.column(at, body) for at in used),
-        notes=(*notes, *remarks),
+        notes=(*notes, *head.notes, *remarks),
         units={name: units[at] for name, at in zip(names, used, strict=True) if units[at]},
-        title="\n".join(" ".join(filter(None, line)) for line in titles),
+        title=head.title,
         separator=grid.separator,
     )
+
+
+@dataclass(frozen=True)
+class _Head:
+    """Everything above the first row of data."""
+
+    row: int
+    height: int
+    names: Line
+    units: Line
+    title: str = ""
+    notes: tuple[str, ...] = ()
+
+
+def _read_head(grid: Grid, rows: Ints, file: InputFile, expect: frozenset[str]) -> _Head:
+    lines = grid.lines(rows)
+    if levels := join_levels(lines):
+        return _Head(int(rows[0]), levels[0] + 1, *levels[1:])
+    at = find_header(lines, expect)
+    names, titles = lines[at], lines[:at]
+    if expect and not count_expected(names, expect) and is_data_row(lines[0], names):
+        raise file.error("The table has no header.", "Add a first row that names the columns.")
+    for row, line in zip(rows, titles, strict=False):
+        if is_data_row(line, names):
+            message = f"This row of data lies above the header, which is row {rows[at] + 1}."
+            raise file.error(message, "Move it below the header, or delete it.", int(row) + 1)
+    notes = (
+        [f"Skipped {counted(at, 'row')} above the header, from {_shown(lines[0])}."] if at else []
+    )
+    height, units = at + 1, [""] * len(names)
+    if height < len(lines) and is_units_row(lines[height], names):
+        notes.append(f"Row {rows[height] + 1} was read as the columns' units.")
+        height, units = height + 1, lines[height]
+    title = "\n".join(" ".join(filter(None, line)) for line in titles)
+    return _Head(int(rows[at]), height, names, units, title, tuple(notes))
 
 
 def _shown(line: Line) -> str:

@@ -1,8 +1,8 @@
 """What must be known about an xlsx workbook before calamine opens it.
 
-Calamine lays a sheet out in full, so one stray cell in the far corner would exhaust memory. It also
-reads `#DIV/0!`, and a formula that was never calculated, as an empty cell, which would quietly
-become a default.
+Calamine lays a sheet out in full, so one stray cell in the far corner, or one long text in every
+cell, would exhaust memory. It also reads `#DIV/0!`, and a formula that was never calculated, as an
+empty cell, which would quietly become a default.
 """
 
 from __future__ import annotations
@@ -14,12 +14,17 @@ from dataclasses import dataclass, field
 from pathlib import PurePosixPath
 from xml.etree import ElementTree
 
+import numpy as np
+
+from dispatch.arrays import Ints
 from dispatch.inputs.tables.archives import open_zip
 from dispatch.inputs.tables.files import InputFile
 
 _CHUNK = 1 << 22
 _COLUMN = re.compile(rb' r="([A-Z]+)\d+"[^<>]*+(?<!/)>')
 _ROW = re.compile(rb' r="[A-Z]+(\d+)"[^<>]*+(?<!/)>')
+_SHARED = re.compile(rb' t="s"[^<>]*+><v>(\d{1,9})<')
+_TEXTS_PART = "xl/sharedStrings.xml"
 _FAULTY = re.compile(
     rb'<c r="([A-Z]+)(\d+)"(?:'
     rb'[^<>]* t="e"[^<>]*>(?:<f[^<>]*>(?:[^<]*</f>)?)?<v>([^<]*)'
@@ -31,6 +36,7 @@ _FAULTY = re.compile(
 class Survey:
     rows: int = 0
     columns: int = 0
+    text_bytes: int = 0
     faults: dict[tuple[int, int], str] = field(default_factory=dict)
     """What to show for each cell that has no value, by row and column from zero."""
 
@@ -42,7 +48,12 @@ def survey_sheets(data: bytes, file: InputFile) -> dict[str, Survey]:
             raise file.damaged("workbook")
         if "xl/workbook.xml" not in archive.namelist():
             return {}
-        return {name: _survey(archive, part) for name, part in _sheet_parts(archive)}
+        texts = archive.read(_TEXTS_PART) if _TEXTS_PART in archive.namelist() else b""
+        sizes = np.diff([0, *(found.end() for found in re.finditer(b"</si>|<si/>", texts))])
+        return {
+            name: _survey(archive, part, np.append(sizes, 0))
+            for name, part in _sheet_parts(archive)
+        }
 
 
 def _sheet_parts(archive: zipfile.ZipFile) -> Iterator[tuple[str, str]]:
@@ -54,13 +65,15 @@ def _sheet_parts(archive: zipfile.ZipFile) -> Iterator[tuple[str, str]]:
                 yield sheet.attrib["name"], str(PurePosixPath("/xl", targets[link]))[1:]
 
 
-def _survey(archive: zipfile.ZipFile, part: str) -> Survey:
+def _survey(archive: zipfile.ZipFile, part: str, text_sizes: Ints) -> Survey:
     survey, before = Survey(), b""
     with archive.open(part) as stream:
         while chunk := stream.read(_CHUNK):
             xml, before = before + chunk, chunk[-10_000:]  # the overlap mends a cell cut in two
             survey.rows = max([survey.rows, *map(int, set(_ROW.findall(xml)))])
             survey.columns = max([survey.columns, *map(_number, set(_COLUMN.findall(xml)))])
+            shared = np.array(list(map(int, _SHARED.findall(chunk))), dtype=np.int64)
+            survey.text_bytes += int(text_sizes.take(shared, mode="clip").sum())
             if b"<f" in xml or b't="e"' in xml:
                 for letters, row, error in _FAULTY.findall(xml):
                     text = error.decode() or "#uncalculated formula"

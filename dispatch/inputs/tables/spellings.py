@@ -85,7 +85,7 @@ def date_part(text: str) -> str:
 
 def looks_like_date(text: str) -> bool:
     """Whether a cell is a date, with or without a time. Bare digits are taken for a number."""
-    if not 6 <= len(text) <= 80 or text.isdigit():
+    if not 6 <= len(text) <= 80 or text.replace(".", "", 1).lstrip("-").isdigit():
         return False
     day = date_part(text).partition(" - ")[0]
     return any(parse_date(day, order) is not None for order in ORDERS)

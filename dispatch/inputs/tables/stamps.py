@@ -46,14 +46,22 @@ class Stamps:
     offset: Ints
     """Seconds ahead of UTC, or `UNKNOWN`."""
     has_clock: bool
-    has_hour_24: bool = False
+    since_midnight: Ints | None = None
+    """The time of day as written, which may reach 24:00, or hour 25."""
 
     @property
     def known(self) -> Bools:
         return self.wall > UNKNOWN // 2
 
+    @property
+    def counts_to_24(self) -> bool:
+        """Whether the times of day run up to 24:00, and never begin at 00:00."""
+        clock = self.since_midnight
+        return clock is not None and bool(clock.max() >= DAY and clock.min() > 0)
+
     def select(self, which: Bools | Ints) -> Stamps:
-        return Stamps(self.wall[which], self.offset[which], self.has_clock, self.has_hour_24)
+        clock = None if self.since_midnight is None else self.since_midnight[which]
+        return Stamps(self.wall[which], self.offset[which], self.has_clock, clock)
 
 
 def parse_stamps(texts: Texts, choose: ChooseOrder) -> Stamps:
@@ -85,7 +93,7 @@ def combine(dates: Texts, clocks: Texts, choose: ChooseOrder) -> Stamps:
     days = (parse_date(text, order) for text in spelled)
     midnight = _array(None if day is None else day * DAY for day in days)[which]
     wall = np.where((midnight == UNKNOWN) | (seconds == UNKNOWN), UNKNOWN, midnight + seconds)
-    return Stamps(wall, offset, has_clock, bool((seconds == DAY).any()))
+    return Stamps(wall, offset, has_clock, seconds)
 
 
 def parse_clocks(texts: Texts) -> tuple[Ints, Ints]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from functools import lru_cache
 
 BLANKS = " \t\r\n\x00\x1a\u00a0\u2007\u2009\u200b\u202f\u3000\ufeff"
 """What exports and web pages leave around a value, none of it visible in a spreadsheet."""
@@ -20,6 +21,7 @@ def header_key(text: str) -> str:
     return ".".join(part.strip("_") for part in key.split("."))
 
 
+@lru_cache(maxsize=1 << 16)
 def plain(text: str) -> str:
     """Lower-case words without accents or punctuation: "Prévision J-1" gives "prevision j 1"."""
     letters = unicodedata.normalize("NFKD", text.casefold())

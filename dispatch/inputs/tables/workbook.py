@@ -15,7 +15,7 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 from dispatch.errors import InputError, suggest
 from dispatch.inputs.tables.archives import ZIP_MARK
 from dispatch.inputs.tables.cells import Block, Grid
-from dispatch.inputs.tables.files import InputFile
+from dispatch.inputs.tables.files import MAX_SHEET_CELLS, InputFile
 from dispatch.inputs.tables.header import HEAD_ROWS, count_expected
 from dispatch.inputs.tables.sheet_survey import Survey, survey_sheets
 from dispatch.inputs.tables.words import header_key, quoted
@@ -73,10 +73,11 @@ def _score(grid: Grid, expect: frozenset[str]) -> int:
 
 
 def _read_sheet(book: CalamineWorkbook, name: str, survey: Survey, file: InputFile) -> Grid:
-    file.check_shape(survey.rows, survey.columns)
+    file.check_shape(survey.rows, survey.columns, MAX_SHEET_CELLS)
+    file.check_bytes(survey.text_bytes)
     with _calamine_faults(file):
         sheet = book.get_sheet_by_name(name)
-        file.check_shape(sheet.total_height, sheet.total_width)
+        file.check_shape(sheet.total_height, sheet.total_width, MAX_SHEET_CELLS)
         rows = sheet.to_python(skip_empty_area=False)
     for (row, column), text in survey.faults.items():
         rows.extend([] for _ in range(row + 1 - len(rows)))

@@ -48,7 +48,8 @@ def in_sequence(readings: Readings) -> Ints:
     repeated = np.flatnonzero(readings.repeated)
     if not len(repeated):
         return instants
-    if np.sign(np.diff(instants)).sum() < -len(instants) / 2:  # newest first
+    turns = np.sign(np.diff(instants))
+    if 2 * turns.sum() < -np.count_nonzero(turns):  # newest first
         repeated = repeated[::-1]
     nights = readings.after[repeated] // (7 * DAY)
     for night in np.unique(nights):

@@ -11,21 +11,10 @@ from dispatch.errors import InputError, suggest
 from dispatch.inputs.tables import InputFile, Table
 from dispatch.inputs.tables.cells import distinct
 from dispatch.inputs.tables.words import plain, quoted
-from dispatch.inputs.timeseries.sources import Patterns, Source
-from dispatch.inputs.timeseries.units import without_unit
+from dispatch.inputs.timeseries.headers import fitting_columns
+from dispatch.inputs.timeseries.vocabulary import Source
 
 _KIND_OF_AREA = re.compile(r"\b(?:bzn|cty|cta|ca|bz|mba)\b")
-
-
-def fitting_columns(table: Table, patterns: Patterns) -> list[str]:
-    """In the order of the patterns."""
-    headers = {column: without_unit(column) for column in table.columns}
-    return [
-        column
-        for pattern in patterns
-        for column, words in headers.items()
-        if re.fullmatch(pattern, words)
-    ]
 
 
 def select_rows(table: Table, source: Source, area: str | None) -> tuple[Table, str | None]:
@@ -36,10 +25,9 @@ def select_rows(table: Table, source: Source, area: str | None) -> tuple[Table, 
         return table, None
     for names, which in columns:
         if found := matching_areas(list(filter(None, names)), area):
-            rows = np.isin(which, [names.index(name) for name in found])
-            if not all(names) and len(names) == 2:  # named once, as a merged cell leaves it
-                rows[:] = True
-            return _best_version(table.select(rows), source), found[0]
+            if set(found) != set(names) - {""}:  # a lone area may be named in the first row only
+                table = table.select(np.isin(which, [names.index(name) for name in found]))
+            return best_version(table, source), found[0]
     raise no_such_area(table.file, list(filter(None, columns[0][0])), area)
 
 
@@ -76,7 +64,8 @@ def _aliases(name: str) -> set[str]:
     return {_squeezed(_KIND_OF_AREA.sub("", plain(part))) for part in parts} - {""}
 
 
-def _best_version(table: Table, source: Source) -> Table:
+def best_version(table: Table, source: Source) -> Table:
+    """Where a source gives each time in several versions, the rows of the one it ranks first."""
     for pattern, ranking in source.prefer.items():
         for column in fitting_columns(table, (pattern,)):
             versions, which = distinct(table.column(column).texts)

@@ -6,15 +6,16 @@ import re
 from dataclasses import dataclass
 from enum import Enum, auto
 
-from dispatch.errors import InputError, suggest
+from dispatch.errors import InputError
 from dispatch.inputs.tables import Table
 from dispatch.inputs.tables.spellings import CLOCK_START, date_part, looks_like_date
 from dispatch.inputs.tables.words import plain, quoted, unbracketed
+from dispatch.inputs.timeseries.headers import list_columns, pick_column
 
 TIME_HEADERS = (
     "time", "hour", "date", "datetime", "date time", "timestamp", "utc timestamp", "period", "mtu",
     "start", "end", "start date", "end date", "hour ending", "datum", "datum von", "datum bis",
-    "zeit", "uhrzeit", "anfang", "ende", "heure", "heures",
+    "zeit", "uhrzeit", "anfang", "ende", "heure", "heures", "utc time", "data date",
 )  # fmt: skip
 """Names by which a header row is known."""
 
@@ -72,61 +73,35 @@ def find_axis(table: Table) -> Axis:
     chosen = chosen and pick_column(table, chosen)
     kinds = _kinds(table, chosen)
 
-    def best(kind: Kind, *, end: bool) -> str | None:
-        if chosen and kinds[chosen] is kind and not end:
+    has_starts = any(_START.search(plain(name)) for name in kinds)
+
+    def start(kind: Kind) -> str | None:
+        if chosen and kinds[chosen] is kind:
             return chosen
-        names = [name for name in kinds if kinds[name] is kind and name != chosen]
-        ends = [name for name in names if _is_end(name)]
-        others = [name for name in names if name not in ends]
+        names = [name for name in kinds if kinds[name] is kind]
         # Ends serve as the axis when there is nothing else.
-        return _choose(table, (ends if others or chosen else []) if end else others or ends)
+        return _choose(table, [n for n in names if not _is_end(n)] or ([] if has_starts else names))
+
+    def end(of: str | None, *wanted: Kind) -> str | None:
+        if of is None or _is_end(of):
+            return None
+        return _choose(table, [name for name in kinds if kinds[name] in wanted and _is_end(name)])
 
     whole_stamps = not chosen or kinds[chosen] is Kind.STAMP
-    if whole_stamps and (stamp := best(Kind.STAMP, end=False)):
-        return Axis(stamp, end_date=None if _is_end(stamp) else best(Kind.STAMP, end=True))
-    date = best(Kind.DATE, end=False)
-    end_date = best(Kind.DATE, end=True)
-    if clock := best(Kind.CLOCK, end=False):
-        end_clock = best(Kind.CLOCK, end=True)
-        return Axis(date, clock, end_date if end_clock else None, end_clock)
-    if hour := best(Kind.HOUR, end=False):
+    if whole_stamps and (stamp := start(Kind.STAMP)):
+        return Axis(stamp, end_date=end(stamp, Kind.STAMP, Kind.DATE))
+    date = start(Kind.DATE)
+    if clock := start(Kind.CLOCK):
+        end_clock = end(clock, Kind.CLOCK)
+        return Axis(date, clock, end_clock and end(date, Kind.DATE), end_clock)
+    if hour := start(Kind.HOUR):
         return Axis(date, hour, counts_hours=True)
     if date:
-        return Axis(date, end_date=end_date)
+        return Axis(date, end_date=end(date, Kind.STAMP, Kind.DATE))
     raise table.file.error(
         f"No column holds times. The columns are {list_columns(table)}.",
         f"Add a column 'time', or set {table.file.setting('time_column')}.",
     )
-
-
-def pick_column(table: Table, name: str) -> str:
-    """The column with this header, or else the only one whose header contains it."""
-    if name in table.columns:
-        return name
-    if found := table.find(name):
-        return found
-    wanted = plain(name)
-    words = {column: plain(column) for column in table.columns}
-    tests = (
-        lambda column: plain(unbracketed(re.split(r"\[", column)[0])) == wanted,
-        lambda column: f" {wanted} " in f" {words[column]} ",
-        lambda column: wanted in words[column],
-    )
-    for test in tests if wanted else ():
-        fitting = list(filter(test, table.columns))
-        if len(fitting) == 1:
-            return fitting[0]
-        if fitting:
-            shown = ", ".join(quoted(column, 80) for column in fitting[:6])
-            raise table.file.error(
-                f"{quoted(name)} fits several columns: {shown}.", "Give more of it."
-            )
-    raise table.file.error(f"There is no column {quoted(name, 80)}.", suggest(name, table.columns))
-
-
-def list_columns(table: Table, most: int = 8) -> str:
-    shown = ", ".join(quoted(column, 60) for column in table.columns[:most])
-    return shown + (", …" if len(table.columns) > most else "")
 
 
 def _is_end(name: str) -> bool:
@@ -186,7 +161,8 @@ def _choose(table: Table, names: list[str]) -> str | None:
             bool(_TIME.search(words)),
         )
 
-    best = [name for name in names if merit(name) == max(map(merit, names))]
+    highest = max(map(merit, names), default=None)
+    best = [name for name in names if merit(name) == highest]
     if len(best) > 1:
         raise InputError(
             table.problem(

@@ -23,6 +23,7 @@ from dispatch.inputs.tables.stamps import (
     simplified,
     split,
 )
+from dispatch.inputs.tables.words import plain
 from dispatch.inputs.timeseries.axis import Axis
 from dispatch.system.horizon import HOUR
 
@@ -60,8 +61,9 @@ def read_stamps(table: Table, axis: Axis) -> tuple[Stamps, Stamps | None]:
     def on_days(days: Texts, clocks: Texts) -> Stamps:
         midnights = parse_stamps(days, lambda spelled, _: choose(spelled, True))
         seconds, offset = _seconds(clocks, counts_hours=axis.counts_hours)
-        wall = np.where(midnights.known & (seconds != UNKNOWN), midnights.wall + seconds, UNKNOWN)
-        return Stamps(wall, offset, True, bool((seconds >= DAY).any()))
+        known = midnights.known & (seconds != UNKNOWN)
+        wall = np.where(known, midnights.wall // DAY * DAY + seconds, UNKNOWN)
+        return Stamps(wall, offset, True, seconds)
 
     clocks, end_clocks = _split_range(table.column(axis.clock).texts)
     if axis.end_clock:
@@ -83,10 +85,13 @@ def read_hours(table: Table, axis: Axis) -> Stamps:
 
 
 def stated_zone(table: Table, axis: Axis) -> dt.tzinfo | None:
-    """The zone that the settings give, or else the headers, the units or the title."""
+    """The zone that the settings give, or else the headers, a column of zones or the title."""
     if table.file.settings.timezone:
         return ZoneInfo(table.file.settings.timezone)
     remarks = [f"{name} {table.units.get(name, '')}" for name in axis.columns]
+    for name in table.columns:
+        if plain(name) in ("time zone", "timezone", "tz", "zeitzone"):
+            remarks += table.column(name).select(slice(1)).texts.to_pylist()
     remarks += _ZONE_IN_TITLE.findall(table.title)
     return next(filter(None, map(_zone_in, remarks)), None)
 

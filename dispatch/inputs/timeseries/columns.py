@@ -10,10 +10,10 @@ from typing import Literal
 from dispatch.errors import InputError
 from dispatch.inputs.tables import Table
 from dispatch.inputs.tables.words import plain, quoted
-from dispatch.inputs.timeseries.areas import fitting_columns, matching_areas, no_such_area
-from dispatch.inputs.timeseries.axis import list_columns, pick_column
-from dispatch.inputs.timeseries.sources import PLAIN, Patterns, Source, Vocabulary
+from dispatch.inputs.timeseries.areas import matching_areas, no_such_area
+from dispatch.inputs.timeseries.headers import Patterns, fitting_columns, list_columns, pick_column
 from dispatch.inputs.timeseries.units import without_unit
+from dispatch.inputs.timeseries.vocabulary import PLAIN, Source, Vocabulary
 
 Side = Literal["actual", "forecast", "residual"]
 Quantity = Literal["load", "net_load"]
@@ -55,7 +55,12 @@ def choose_columns(table: Table, source: Source, request: Request) -> Choice:
     if net:
         return Choice({side: (column,) for side, column in net.items()}, finder.area)
 
-    load = finder.sides(source.load, given) | given
+    # A column that the user added to an export is still understood.
+    words = source.load
+    words = Vocabulary(
+        words.actual + PLAIN.load.actual, words.forecast + PLAIN.load.forecast, words.either
+    )
+    load = finder.sides(words, given) | given
     if residual := finder.one(source.residual):
         load["residual"] = residual
     if not load:
@@ -102,11 +107,15 @@ class _Finder:
         }
         taken = {*found, *given}
         if len(taken) < 2 and (column := self.one(words.either)) and column not in given.values():
-            if "forecast" in taken:
+            if "forecast" in found or (taken == {"forecast"} and self._is_plain):
                 found["actual"] = column
             elif not taken:
                 found[self._side_of_file(column)] = column
         return found
+
+    @property
+    def _is_plain(self) -> bool:
+        return self.source.load == PLAIN.load
 
     def _side_of_file(self, column: str) -> Side:
         file = self.table.file
@@ -118,7 +127,7 @@ class _Finder:
             return "actual"
         if self.role == "forecast":
             return "forecast"
-        if self.source.load == PLAIN.load:
+        if self._is_plain:
             return "actual"
         message = "Neither the file nor its name says whether this is the actual or the forecast."
         remedy = (

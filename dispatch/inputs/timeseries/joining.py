@@ -48,7 +48,7 @@ def disagreements(profiles: Sequence[Profile], what: str) -> Iterator[str]:
             yield (
                 f"{loser.source} and {winner.source} disagree on the {what} in "
                 f"{counted(len(differing), 'interval')}, from {first} and by up to "
-                f"{differences[differing].max():,.6g} MW. {winner.source} wins."
+                f"{differences[differing].max():,.6g}. {winner.source} wins."
             )
 
 

@@ -12,13 +12,15 @@ from dispatch.inputs.tables import InputFile, Table, read_table
 from dispatch.inputs.tables.cells import distinct
 from dispatch.inputs.tables.spellings import DAY
 from dispatch.inputs.tables.words import quoted
-from dispatch.inputs.timeseries.areas import fitting_columns, select_rows
+from dispatch.inputs.timeseries.areas import select_rows
 from dispatch.inputs.timeseries.axis import TIME_HEADERS, Axis, find_axis
 from dispatch.inputs.timeseries.columns import Request, Side, choose_columns
+from dispatch.inputs.timeseries.headers import fitting_columns
 from dispatch.inputs.timeseries.periods import Periods, read_periods
-from dispatch.inputs.timeseries.sources import Source, recognise
+from dispatch.inputs.timeseries.sources import recognise
 from dispatch.inputs.timeseries.steps import coarsest_step, widen_sparse
 from dispatch.inputs.timeseries.units import stated_unit, to_megawatts
+from dispatch.inputs.timeseries.vocabulary import Source
 from dispatch.system.horizon import HOUR, describe_instant
 from dispatch.system.profiles import Profile
 from dispatch.system.settings import MAX_MAGNITUDE

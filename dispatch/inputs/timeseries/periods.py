@@ -17,9 +17,9 @@ from dispatch.inputs.tables.table import MOST_REPORTED
 from dispatch.inputs.tables.words import counted
 from dispatch.inputs.tables.zones import read_in_zone
 from dispatch.inputs.timeseries.axis import Axis
-from dispatch.inputs.timeseries.sources import Source
 from dispatch.inputs.timeseries.steps import infer_lengths, usual_step
 from dispatch.inputs.timeseries.timeline import Timeline, read_timeline
+from dispatch.inputs.timeseries.vocabulary import Source
 from dispatch.system.horizon import HOUR, describe_instant
 from dispatch.system.profiles import Profile
 
@@ -119,8 +119,7 @@ def _bounds(instants: Ints, stated: Ints, timeline: Timeline) -> tuple[Ints, Int
 def _calendar_ends(starts: Ints, zone: dt.tzinfo) -> Ints:
     """Days, weeks and months follow the local calendar, so their lengths vary."""
     epoch = dt.datetime.fromtimestamp(0, dt.UTC)
-    clipped = starts.clip(max=2**37).tolist()
-    local = ((epoch + dt.timedelta(seconds=at)).astimezone(zone) for at in clipped)
+    local = ((epoch + dt.timedelta(seconds=at)).astimezone(zone) for at in starts.tolist())
     wall = np.array([time.replace(tzinfo=None) for time in local], dtype="datetime64[s]")
     months = wall.astype("datetime64[M]")
     if len(starts) > 1 and (wall == months).all():

@@ -10,21 +10,33 @@ import numpy as np
 from dispatch.arrays import Floats
 from dispatch.errors import InputError, Problems
 from dispatch.inputs.tables import InputFile, Table, read_table
-from dispatch.inputs.timeseries.axis import TIME_HEADERS, Axis, find_axis, pick_column
+from dispatch.inputs.timeseries.areas import best_version
+from dispatch.inputs.timeseries.axis import TIME_HEADERS, Axis, find_axis
 from dispatch.inputs.timeseries.clocks import read_hours
-from dispatch.inputs.timeseries.joining import join
+from dispatch.inputs.timeseries.headers import pick_column
+from dispatch.inputs.timeseries.joining import disagreements, join
 from dispatch.inputs.timeseries.load import name_files
 from dispatch.inputs.timeseries.periods import read_periods
-from dispatch.inputs.timeseries.sources import PLAIN, recognise
+from dispatch.inputs.timeseries.sources import recognise
 from dispatch.inputs.timeseries.units import stated_unit, to_megawatts
+from dispatch.inputs.timeseries.vocabulary import PLAIN
 from dispatch.system.horizon import HOUR
 from dispatch.system.profiles import DailyProfile, Profile
 
 
 def read_profiles(
-    table: Table, columns: Sequence[str], timezone: str, problems: Problems, *, flags: bool = False
+    table: Table,
+    columns: Sequence[str],
+    timezone: str,
+    problems: Problems,
+    *,
+    flags: bool = False,
+    warnings: list[str] | None = None,
 ) -> dict[str, Profile | DailyProfile]:
-    """The columns over the table's time axis. If that axis is at fault, there are none."""
+    """The columns over the table's time axis. If that axis is at fault, there are none.
+
+    Any assumption that the user should hear of is added to `warnings`.
+    """
     profiles: dict[str, Profile | DailyProfile] = {}
     with problems.collect():
         values = {
@@ -37,31 +49,45 @@ def read_profiles(
         else:
             periods = read_periods(table, axis, values, PLAIN, timezone)
             profiles.update({name: periods.profile(name) for name in columns})
+            if warnings is not None:
+                warnings += [f"{table.file.label}: {warning}" for warning in periods.warnings]
     return profiles
 
 
-def read_named_column(files: Sequence[InputFile], column: str, timezone: str) -> Profile:
-    """A column of any files with time stamps. Power and energy become MW, and prices stay."""
+def read_named_column(
+    files: Sequence[InputFile], column: str, timezone: str, *, warnings: list[str] | None = None
+) -> Profile:
+    """A column of any files with time stamps. Power and energy become MW, and prices stay.
+
+    What the user should hear, such as which of two files won, is added to `warnings`.
+    """
     problems = Problems()
-    profiles = []
+    profiles, heard = [], []
     for file in files:
         with problems.collect():
-            profiles.append(_named_column(file, column, timezone, problems))
+            profile, remarks = _named_column(file, column, timezone, problems)
+            profiles.append(profile)
+            heard += [f"{file.label}: {remark}" for remark in remarks]
     problems.raise_if_any()
+    if warnings is not None:
+        warnings += [*heard, *disagreements(profiles, f"column '{column}'")]
     return join(profiles, name_files(files))
 
 
-def _named_column(file: InputFile, column: str, timezone: str, problems: Problems) -> Profile:
+def _named_column(
+    file: InputFile, column: str, timezone: str, problems: Problems
+) -> tuple[Profile, tuple[str, ...]]:
     source, table = recognise(read_table(file, (*TIME_HEADERS, column)))
     name, axis = pick_column(table, column), find_axis(table)
     if axis.date is None:
         raise file.error(
             "The rows have hours but no dates.", "Add dates, or list the table under fleet.series."
         )
-    values = {name: replace(table, units={}).numbers(name, problems, gaps=True)}
-    profile = read_periods(table, axis, values, source, timezone).profile(name)
-    unit = stated_unit(table, name)
-    return to_megawatts(profile, unit) if unit else profile
+    unit, table = stated_unit(table, name), replace(best_version(table, source), units={})
+    values = {name: table.numbers(name, problems, gaps=True)}
+    periods = read_periods(table, axis, values, source, timezone)
+    profile = periods.profile(name)
+    return to_megawatts(profile, unit) if unit else profile, periods.warnings
 
 
 def _daily_profiles(

@@ -1,0 +1,54 @@
+"""Columns found by their headers: by a name that the user gave, or by a source's patterns."""
+
+from __future__ import annotations
+
+import re
+
+from dispatch.errors import suggest
+from dispatch.inputs.tables import Table
+from dispatch.inputs.tables.words import plain, quoted, unbracketed
+from dispatch.inputs.timeseries.units import without_unit
+
+Patterns = tuple[str, ...]
+"""Regular expressions over a header's plain words, from the best to the least fitting."""
+
+
+def fitting_columns(table: Table, patterns: Patterns) -> list[str]:
+    """In the order of the patterns."""
+    headers = {column: without_unit(column) for column in table.columns}
+    return [
+        column
+        for pattern in patterns
+        for column, words in headers.items()
+        if re.fullmatch(pattern, words)
+    ]
+
+
+def pick_column(table: Table, name: str) -> str:
+    """The column with this header, or else the only one whose header contains it."""
+    if name in table.columns:
+        return name
+    if found := table.find(name):
+        return found
+    wanted = plain(name)
+    words = {column: plain(column) for column in table.columns}
+    tests = (
+        lambda column: plain(unbracketed(column.partition("[")[0])) == wanted,
+        lambda column: f" {wanted} " in f" {words[column]} ",
+        lambda column: wanted in words[column],
+    )
+    for test in tests if wanted else ():
+        fitting = list(filter(test, table.columns))
+        if len(fitting) == 1:
+            return fitting[0]
+        if fitting:
+            shown = ", ".join(quoted(column, 80) for column in fitting[:6])
+            raise table.file.error(
+                f"{quoted(name)} fits several columns: {shown}.", "Give more of it."
+            )
+    raise table.file.error(f"There is no column {quoted(name, 80)}.", suggest(name, table.columns))
+
+
+def list_columns(table: Table, most: int = 8) -> str:
+    shown = ", ".join(quoted(column, 60) for column in table.columns[:most])
+    return shown + (", …" if len(table.columns) > most else "")
