@@ -10,6 +10,7 @@ from dispatch.estimation.calendar import DAY
 from dispatch.estimation.conditional import UnfitError, conditional_errors
 from dispatch.estimation.forecast_errors import Errors
 from dispatch.estimation.known import Known
+from dispatch.estimation.outliers import Quantity, UsualLoad
 from dispatch.estimation.static import static_errors
 from dispatch.system.horizon import Horizon, describe_instant
 from dispatch.system.settings import Settings
@@ -27,7 +28,7 @@ def estimate_errors(
     warnings = [
         *known.warnings,
         *_stale_history(known, int(usable[-1]), horizon.timezone),
-        *_absurd_forecast(known, forecast_mw, horizon),
+        *_absurd_forecast(known, forecast_mw, horizon, settings.demand.quantity),
     ]
     errors = None
     if settings.estimator.model == "conditional":
@@ -63,20 +64,19 @@ def _stale_history(known: Known, last_usable: int, timezone: str) -> list[str]:
     ]
 
 
-def _absurd_forecast(known: Known, forecast_mw: Floats, horizon: Horizon) -> list[str]:
+def _absurd_forecast(
+    known: Known, forecast_mw: Floats, horizon: Horizon, quantity: Quantity
+) -> list[str]:
     """The plan's own forecast is never screened, since nothing could stand in for it."""
-    past = known.history.forecast_mw[~np.isnan(known.history.forecast_mw)]
-    if not past.size:
+    usual = UsualLoad.of(known.history.forecast_mw, quantity)
+    if usual is None:
         return []
-    low, high = np.sort(past)[[len(past) // 100, -1 - len(past) // 100]]
-    margin = max(high - low, abs(high) / 2)
-    floor = low / 2 if low > high / 5 else low - margin  # net load may well pass through zero
-    absurd = (forecast_mw < floor) | (forecast_mw > high + margin)
+    absurd = usual.excludes(forecast_mw, floor_share=0.4, reach=1)
     if not absurd.any():
         return []
-    worst = forecast_mw[absurd][np.abs(forecast_mw[absurd] - (low + high) / 2).argmax()]
+    worst = max(forecast_mw[absurd], key=lambda value: abs(value - usual.low))
     return [
         f"The forecast for {horizon.describe(absurd)} looks wrong: it reaches {worst:,.0f} MW, "
-        f"where past forecasts lie between {low:,.0f} and {high:,.0f} MW. It is planned for as "
-        "given, so check its values and unit."
+        f"where most past forecasts lie between {usual.low:,.0f} and {usual.high:,.0f} MW. It is "
+        "planned for as given, so check its values and unit."
     ]

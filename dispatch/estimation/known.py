@@ -95,7 +95,8 @@ def _averaged(history: History, values: Floats, starts: Ints, step: int) -> Floa
     if misaligned or step % own_step:
         return history.profile(values).average(starts, starts + step)
     parts = step // own_step
-    return values[first : first + len(starts) * parts].reshape(-1, parts).mean(axis=1)
+    means: Floats = values[first : first + len(starts) * parts].reshape(-1, parts).mean(axis=1)
+    return means
 
 
 def _screened_warning(faults: tuple[Fault, ...], window_start: int, timezone: str) -> str:

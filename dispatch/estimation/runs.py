@@ -36,7 +36,7 @@ def frozen_runs(values: Floats, step_h: float, least_h: float) -> Ints:
     """
     repeats = np.abs(np.diff(values)) <= SAME_MW
     constant = runs(repeats) + np.array([0, 1])
-    long = constant[_lengths(constant) >= max(least_h / step_h, 3)]
+    long: Ints = constant[_lengths(constant) >= max(least_h / step_h, 3)]
     if not long.size:
         return long
 

@@ -16,6 +16,8 @@ FaultKind = Literal["drop-out", "spike", "stuck", "copy"]
 
 _LEAST_COPY_H = 3
 _LEAST_STUCK_H = 6
+_LEAST_NEAR_COPY_H = 48
+_NEAR_COPY_SHARE = 0.002
 _DAYS_AROUND = 7
 """A fault is described against the same time of day, this many days before and after."""
 
@@ -76,13 +78,20 @@ def _frozen(history: History) -> list[tuple[int, int, FaultKind, str]]:
             hours = (after - first) * step_h
             reason = f"The {name} stays at {values[first]:,.0f} MW for {hours:,g} h."
             found.append((first, after, "stuck" if values[first] else "drop-out", reason))
-    for first, after in frozen_runs(history.residual_mw, step_h, _LEAST_COPY_H):
-        hours, error = (after - first) * step_h, history.residual_mw[first]
-        if abs(error) <= SAME_MW:
-            reason = f"The actual is a copy of the forecast for {hours:,g} h."
-            found.append((first, after, "copy", reason))
-        elif hours >= _LEAST_STUCK_H:
-            reason = f"The forecast's error stays at {error:,.0f} MW for {hours:,g} h."
+
+    residual = history.residual_mw
+    constant = frozen_runs(residual, step_h, _LEAST_COPY_H)
+    close = np.abs(residual) <= _NEAR_COPY_SHARE * np.abs(history.forecast_mw) + SAME_MW
+    near = frozen_runs(np.where(close, 0.0, residual), step_h, _LEAST_NEAR_COPY_H)
+    exact = constant[np.abs(residual[constant[:, 0]]) <= SAME_MW]
+    for first, after in (*near[close[near[:, 0]]], *exact):
+        reason = f"The actual is a copy of the forecast for {(after - first) * step_h:,g} h"
+        if (apart := np.abs(residual[first:after]).max()) > SAME_MW:
+            reason += f", to within {apart:,.3g} MW"
+        found.append((first, after, "copy", f"{reason}."))
+    for first, after in constant:
+        if (hours := (after - first) * step_h) >= _LEAST_STUCK_H:
+            reason = f"The forecast's error stays at {residual[first]:,.0f} MW for {hours:,g} h."
             found.append((first, after, "stuck", reason))
     return found
 

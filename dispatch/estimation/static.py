@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dispatch.arrays import Bools, Floats, Ints
+from dispatch.arrays import Floats, Ints
 from dispatch.estimation.calendar import DAY_TYPE_NAMES, day_types, days_and_slots
 from dispatch.estimation.forecast_errors import Errors, PastDays
 from dispatch.estimation.known import Known
@@ -19,7 +19,7 @@ def static_errors(known: Known, horizon: Horizon, settings: Settings) -> Errors:
     days, slots = days_and_slots(horizon.starts, horizon.timezone, horizon.step_minutes)
     warnings = []
 
-    sources = _nearest_with_data(slots, ~np.isnan(residuals).all(axis=0))
+    sources = _nearest_with_data(slots, residuals)
     if (borrowed := sources != slots).any():
         warnings.append(
             f"The history has no error at the clock times of {horizon.describe(borrowed)}. "
@@ -63,8 +63,8 @@ def _by_clock_time(known: Known, horizon: Horizon) -> tuple[Ints, Floats]:
     return days.min() + np.flatnonzero(used) // 2, table
 
 
-def _nearest_with_data(slots: Ints, has_data: Bools) -> Ints:
-    candidates = np.flatnonzero(has_data)
+def _nearest_with_data(slots: Ints, residuals: Floats) -> Ints:
+    candidates = np.flatnonzero(~np.isnan(residuals).all(axis=0))
     apart = np.abs(slots[:, None] - candidates)
-    nearest: Ints = candidates[np.minimum(apart, len(has_data) - apart).argmin(axis=1)]
+    nearest: Ints = candidates[np.minimum(apart, residuals.shape[1] - apart).argmin(axis=1)]
     return nearest

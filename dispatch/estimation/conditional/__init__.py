@@ -1,4 +1,4 @@
-"""The conditional estimate: error = location + scale · ε, with both predicted from what is known."""
+"""The conditional estimate: error = location + scale · ε, both predicted from what is known."""
 
 from dispatch.estimation.conditional.model import conditional_errors
 from dispatch.estimation.conditional.outlook import UnfitError

@@ -1,44 +1,60 @@
-"""What happened on past days whose forecast looked most like a day's own."""
+"""The past days whose forecast looked most like each day's own.
+
+The level and shape of load stand in for the weather and the daylight, which a history lacks.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
 
 import numpy as np
 
-from dispatch.arrays import Floats
+from dispatch.arrays import Floats, Ints
 from dispatch.estimation.conditional.outlook import Outlook
 from dispatch.estimation.conditional.tables import day_mean, filled
 
 _NEAREST = 15
-_LOOK_BACK_DAYS = 500
+_LEVEL_SHARE = 0.3
+"""How much a difference in level counts, beside a difference in shape."""
+_LOOK_BACK_DAYS = 400
 _BATCH_DAYS = 64
-_LEVEL_SHARE = 0.5
-"""How much the level of two days counts, beside their shape."""
 
 
-def on_similar_days(outlook: Outlook, table: Floats) -> Floats:
-    """The mean of `table` over the similar days known by then; near zero where there are few.
+@dataclass(frozen=True)
+class SimilarDays:
+    """A banded matrix of weights, kept in batches so that its size is linear in the window."""
 
-    Load's level and shape stand in for the weather and the daylight, which the history lacks.
-    """
-    means = np.full_like(table, np.nan)
-    forecast = filled(outlook.forecast, outlook.recent(outlook.forecast, 7))
-    hourly = forecast.reshape(len(forecast), 24, -1).mean(axis=2)
-    described = ~np.isnan(hourly).any(axis=1)
-    sources = np.flatnonzero(described & ~np.isnan(table).all(axis=1))
-    if not described[-1] or not sources.size:
+    batches: list[tuple[Ints, Ints, Floats]]
+    """Some days, the past days that they draw on, and the weights between the two."""
+
+    @classmethod
+    def of(cls, outlook: Outlook) -> SimilarDays:
+        forecast = filled(outlook.forecast, outlook.recent(outlook.forecast, 7))
+        hourly = forecast.reshape(len(forecast), 24, -1).mean(axis=2)
+        described = np.flatnonzero(~np.isnan(hourly).any(axis=1))
+        sources = described[~np.isnan(outlook.residual[described]).all(axis=1)]
+        points = hourly - (1 - _LEVEL_SHARE) * day_mean(hourly)
+        squares = (points**2).sum(axis=1)
+        age = outlook.gap + (outlook.known_slots < forecast.shape[1])
+
+        batches = []
+        for start in range(0, len(described), _BATCH_DAYS):
+            rows = described[start : start + _BATCH_DAYS]
+            past = sources[(sources > rows[0] - _LOOK_BACK_DAYS) & (sources <= rows[-1] - age)]
+            rows = rows[past.searchsorted(rows - age, "right") > _NEAREST]
+            if not rows.size:
+                continue
+            distance = squares[rows, None] + squares[past] - 2 * points[rows] @ points[past].T
+            distance[past > rows[:, None] - age] = np.inf
+            reach = np.partition(distance, _NEAREST, axis=1)[:, _NEAREST, None]
+            # The floor is above the rounding error of `distance`: identical days weigh the same.
+            weights = np.exp(-2 * distance / (np.abs(reach) + 1e-9 * squares[rows, None] + 1e-9))
+            batches.append((rows, past, weights / (weights.sum(axis=1, keepdims=True) + 1)))
+        return cls(batches)
+
+    def mean(self, table: Floats) -> Floats:
+        """Over each day's similar days; drawn towards zero where only a few are close."""
+        means, values = np.full_like(table, np.nan), filled(table)
+        for rows, past, weights in self.batches:
+            means[rows] = weights @ values[past]
         return means
-    points = hourly - hourly[sources].mean(axis=0)
-    points = filled(points - (1 - _LEVEL_SHARE) * day_mean(points))
-    squares, values = (points**2).sum(axis=1), filled(table)
-    age = outlook.gap + (outlook.known_slots < table.shape[1])
-
-    for start in range(0, len(table), _BATCH_DAYS):
-        rows = np.arange(start, min(start + _BATCH_DAYS, len(table)))
-        past = sources[(sources <= rows[-1] - age) & (sources > start - age - _LOOK_BACK_DAYS)]
-        if len(past) <= _NEAREST:
-            continue
-        distance = squares[rows, None] + squares[past] - 2 * points[rows] @ points[past].T
-        distance[past > rows[:, None] - age] = np.inf
-        reach = np.partition(distance, _NEAREST, axis=1)[:, _NEAREST, None]
-        reach = np.where(np.isfinite(reach), np.maximum(reach, 1e-3), np.nan)
-        weights = np.exp(-2 * distance / reach)
-        means[rows] = weights @ values[past] / (weights.sum(axis=1, keepdims=True) + 1)
-    return np.where(described[:, None], means, np.nan)

@@ -1,66 +1,69 @@
-"""The error to expect: a regression on many clues, then a second one that learns from its misses."""
+"""The error to expect: a regression on many clues, and a second that learns from its misses."""
 
-from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
 
 from dispatch.arrays import Floats
-from dispatch.estimation.conditional import clues
-from dispatch.estimation.conditional.analogues import on_similar_days
+from dispatch.estimation.conditional.analogues import SimilarDays
+from dispatch.estimation.conditional.clues import BIAS, LATEST, SIMILAR, location_clues
 from dispatch.estimation.conditional.outlook import Outlook
-from dispatch.estimation.conditional.ridge import Input, Ridge, walk_forward
+from dispatch.estimation.conditional.ridge import Input, Prediction, Ridge, walk_forward
 from dispatch.estimation.conditional.scale import usual_size
-from dispatch.estimation.conditional.tables import day_mean, filled
+from dispatch.estimation.conditional.tables import day_mean
 
-_FIRST = Ridge(half_life_days=1000, pull_to_zero=15, pull_to_shared=25, width_h=0.7)
-_SECOND = Ridge(half_life_days=365, pull_to_zero=30, pull_to_shared=300, width_h=1.5)
-_HUBER = 2.0
+_FIRST = Ridge(half_life_days=3000, pull_to_zero=15, pull_to_shared=15, width_h=0.7)
+_SECOND = Ridge(half_life_days=240, pull_to_zero=60, pull_to_shared=300, width_h=1.5)
+HUBER = 2.0
 """A miss beyond this many times the usual counts for its sign rather than for its size."""
-_OVERREACH = "overreach"
 
 
 @dataclass(frozen=True)
 class Location:
-    predicted: Floats
+    values: Floats
     """For every day, from what was known when that day was planned."""
     reasons: dict[str, Floats]
-    """The last day's prediction, split by cause."""
+    """The last day's value, split by cause."""
 
 
-def predict_location(outlook: Outlook, unusual: Floats) -> Location:
-    residual = outlook.residual
-    bias = filled(outlook.recent(residual, 14))
-    weights, unit = _robust_weights(outlook, residual - bias)
-    inputs = [
-        *clues.error_clues(outlook, bias),
-        *clues.forecast_clues(outlook, unusual),
-        *clues.season_clues(outlook),
-        *clues.calendar_clues(outlook),
-    ]
-    first = walk_forward(inputs, residual - bias, weights, unit, outlook.gap, _FIRST)
+def predict_location(outlook: Outlook) -> Location:
+    bias, long_run = (outlook.recent(outlook.residual, days) for days in (21, 365))
+    surprise = outlook.residual - bias
+    similar = SimilarDays.of(outlook)
+    clues = location_clues(outlook, bias) | {SIMILAR: [Input(similar.mean(surprise))]}
+    inputs = [one for group in clues.values() for one in group]
+    own, shared = _robust_fit(outlook, inputs, surprise, _FIRST)
 
-    # The first fit's record shows how much of it to believe. Where the errors are mere noise,
-    # the second fit takes it all back, down to the long-run average.
-    miss = residual - bias - first.predicted
-    weights, unit = _robust_weights(outlook, miss)
-    missed_lately = outlook.recent(miss, 3)
-    inputs = [
-        Input(clues.BIAS, bias - filled(outlook.recent(residual, 365)) + first.shared),
-        Input(clues.BIAS, first.predicted - first.shared),
-        Input(clues.LATEST, missed_lately),
-        Input(clues.LATEST, day_mean(missed_lately)),
-        Input(clues.SIMILAR, on_similar_days(outlook, miss)),
-    ]
-    second = walk_forward(inputs, miss, weights, unit, outlook.gap, _SECOND)
+    # The first fit's record shows how much of it to believe, for all hours alike and for each
+    # hour's own twist. Where errors are mere noise, this takes it back to the long-run average.
+    miss = surprise - own.values
+    common, twist = bias - long_run + shared.values, own.values - shared.values
+    lately = outlook.recent(miss, 3)
+    tables = [common, twist, lately, day_mean(lately), similar.mean(miss)]
+    second, _ = _robust_fit(outlook, [Input(table) for table in tables], miss, _SECOND)
 
-    reasons: dict[str, Floats] = defaultdict(lambda: np.zeros(residual.shape[1]))
-    for reason, part in [(clues.BIAS, bias[-1]), *first.parts, *second.parts]:
-        reasons[reason] += part
-    return Location(bias + first.predicted + second.predicted, dict(reasons))
+    # What is taken back comes off each reason in proportion, so that none is overstated.
+    more_common, more_twist = (
+        _ratio(second.parts[0], common[-1]),
+        _ratio(second.parts[1], twist[-1]),
+    )
+    parts = own.parts + more_common * shared.parts + more_twist * (own.parts - shared.parts)
+    groups = np.split(parts, np.cumsum([len(group) for group in clues.values()])[:-1])
+    reasons = {reason: group.sum(axis=0) for reason, group in zip(clues, groups, strict=True)}
+    reasons[BIAS] += bias[-1] + more_common * (bias - long_run)[-1]
+    reasons[LATEST] += second.parts[2] + second.parts[3]
+    reasons[SIMILAR] += second.parts[4]
+    return Location(bias + own.values + second.values, reasons)
 
 
-def _robust_weights(outlook: Outlook, miss: Floats) -> tuple[Floats, Floats]:
-    """Huber's weights, lower in turbulent times; and each slot's usual miss."""
-    size, unit = usual_size(outlook, miss)
-    return np.sqrt(unit / size) / np.maximum(np.abs(miss) / (_HUBER * size), 1), unit
+def _robust_fit(
+    outlook: Outlook, inputs: list[Input], target: Floats, ridge: Ridge
+) -> tuple[Prediction, Prediction]:
+    """With Huber's weights, which are lower still in turbulent times."""
+    size, unit = usual_size(outlook, target)
+    weights = np.sqrt(unit / size) / np.maximum(np.abs(target) / (HUBER * size), 1)
+    return walk_forward(inputs, target, weights, unit, outlook.gap, ridge)
+
+
+def _ratio(part: Floats, whole: Floats) -> Floats:
+    return np.asarray(np.divide(part, whole, out=np.zeros_like(part), where=whole != 0))

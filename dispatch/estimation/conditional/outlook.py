@@ -52,6 +52,11 @@ class Outlook:
         """A holiday counts as a Sunday. Without day types, all days are alike."""
         return np.where(self.holiday, 6, weekdays(self.days)) * self.by_day_type
 
+    @cached_property
+    def unusual_forecast(self) -> Floats:
+        """The forecast, less that of the same weekday in recent weeks."""
+        return self.forecast - self.recent_alike(self.forecast, self.weekday, 21)
+
     def beside_holiday(self, offset: int) -> Bools:
         """Days that are no holiday themselves, while the day at this offset is one on a weekday."""
         other = self.days + offset
@@ -68,9 +73,9 @@ class Outlook:
         slots = np.arange(self.known_slots - table.shape[1] // 24, self.known_slots)
         return self.latest(table)[:, slots]
 
-    def recent(self, table: Floats, half_life: float, doubt: float = 0.0) -> Floats:
-        """The fading mean of what was known when each day was planned."""
-        return self.latest(moving_mean(table, half_life, doubt))
+    def recent(self, table: Floats, half_life: float) -> Floats:
+        """The fading mean of what was known when each day was planned. Half-lives are in days."""
+        return self.latest(moving_mean(table, half_life))
 
     def recent_alike(
         self, table: Floats, groups: Ints, half_life: float, doubt: float = 0.0

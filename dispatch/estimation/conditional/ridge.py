@@ -8,24 +8,23 @@ import numpy as np
 from dispatch.arrays import Floats
 from dispatch.estimation.conditional.tables import filled, neighbours
 
-_REFIT_DAYS = 28
+_MOST_FITS = 18
+_FEWEST_DAYS_A_FIT = 7
 _INPUT_REACH = 6.0
 """Inputs are cut off at this many times their usual size: a line is not trusted further out."""
 
 
 @dataclass(frozen=True)
 class Input:
-    reason: str
-    """The planner's name for the cause that this input stands for."""
     values: Floats
     """`(days, slots)`, or `(days, 1)` for a whole day. A gap counts as zero: nothing unusual."""
     size: float | None = None
-    """What counts as a usual size, if not the root mean square. Flags have no unit, and set it."""
+    """For an input without a unit, in place of its root mean square. Smaller is held back less."""
 
 
 @dataclass(frozen=True)
 class Ridge:
-    """How firmly coefficients are held back; the pulls are in days' worth of evidence."""
+    """How firmly coefficients are held back. The pulls are in days' worth of evidence."""
 
     half_life_days: float
     pull_to_zero: float
@@ -37,83 +36,77 @@ class Ridge:
 
 
 @dataclass(frozen=True)
-class Fit:
-    predicted: Floats
-    """For every day, from earlier days alone."""
-    shared: Floats
-    """The same, from the coefficients that all hours share."""
-    parts: list[tuple[str, Floats]]
-    """Each input's reason, and its share of the last day's prediction."""
+class Prediction:
+    values: Floats
+    """`(days, slots)`, each day from a fit to earlier days."""
+    parts: Floats
+    """`(inputs, slots)`: each input's share of the last day's value."""
 
 
 def walk_forward(
     inputs: Sequence[Input], target: Floats, weights: Floats, unit: Floats, gap: int, ridge: Ridge
-) -> Fit:
-    """Predict each row of `target` from a fit to rows at least `gap` days older.
+) -> tuple[Prediction, Prediction]:
+    """Predict each day from days at least `gap` older: by each hour's own fit, and by the shared.
 
-    `unit` is each slot's usual size of the target, so that all hours weigh alike. The last row
-    gets a fit of its own, to all that is known.
+    `unit` is each slot's usual size of the target, so that all hours weigh alike. The last day
+    gets a fit of its own, to all that is known. An input that it lacks is left out altogether,
+    so that the other inputs take over its work and the earlier days are no easier to predict.
     """
     days, slots = target.shape
-    fits = -(-(days - gap) // _REFIT_DAYS)
-    # Pad in front, so that the last block of training days ends with the last known day.
-    lead_in = fits * _REFIT_DAYS - (days - gap)
-    inputs = [one for one in inputs if not np.isnan(one.values[-1]).all()]
-    cube = np.zeros((len(inputs) + 1, slots, lead_in + days + _REFIT_DAYS - 1))
-    table = cube[..., lead_in : lead_in + days]
-    for column, one in zip(table, inputs, strict=False):
-        _standardise(one, unit, gap, out=column)
-    table[-1] = (filled(target) / unit).T
-    weight = np.zeros(cube.shape[1:])
-    weight[:, lead_in : lead_in + days] = filled(np.where(np.isnan(target), 0.0, weights)).T
+    used = [index for index, one in enumerate(inputs) if not np.isnan(one.values[-1]).all()]
+    cube = np.empty((len(used) + 1, 24, days * slots // 24))
+    for column, index in zip(cube, used, strict=False):
+        column[:] = _by_hour(_standardised(inputs[index], unit, gap))
+    cube[-1] = _by_hour(filled(target) / unit)
+    columns = cube.swapaxes(0, 1)
+    per_hour = slots // 24
+    weight = _by_hour(np.where(np.isnan(target), 0.0, weights))[:, None] / per_hour
 
-    training = _blocks(cube, 0, fits)
-    moments = (training * _blocks(weight[None], 0, fits)) @ training.swapaxes(-1, -2)
-    moments = moments.reshape(24, slots // 24, *moments.shape[1:]).mean(axis=1)
-    shared, own = _coefficients(moments, ridge)
+    known = days - gap
+    stride = max(_FEWEST_DAYS_A_FIT, -(-known // _MOST_FITS))
+    moments = np.zeros((24, len(cube), len(cube)))
+    outputs = np.zeros((24, 2, days * per_hour))
+    for end in reversed(range(known, 0, -stride)):
+        new = slice(max(end - stride, 0) * per_hour, end * per_hour)
+        moments *= 0.5 ** (stride / ridge.half_life_days)
+        moments += (columns[..., new] * weight[..., new]) @ columns[..., new].swapaxes(1, 2)
+        coefficients = _coefficients(moments, ridge)
+        served = slice((end - 1 + gap) * per_hour, (end - 1 + gap + stride) * per_hour)
+        outputs[..., served] = coefficients @ columns[:, :-1, served]
 
-    # The fit to the blocks up to one serves until the next block's last day is known.
-    serves_from = _REFIT_DAYS - 1 + gap
-    both = np.stack([own, np.broadcast_to(shared, own.shape)], axis=2).repeat(slots // 24, axis=0)
-    outputs = both @ _blocks(cube[:-1], serves_from, fits)
-    predicted = np.zeros((2, serves_from + fits * _REFIT_DAYS, slots))
-    predicted[:, serves_from:] = outputs.transpose(2, 1, 3, 0).reshape(2, -1, slots) * unit
-    parts = table[:-1, :, -1] * both[:, -1, 0].T * unit
-    return Fit(
-        predicted[0, lead_in : lead_in + days],
-        predicted[1, lead_in : lead_in + days],
-        [(one.reason, part) for one, part in zip(inputs, parts, strict=True)],
-    )
+    def prediction(which: int) -> Prediction:
+        parts = np.zeros((len(inputs), slots))
+        shares = cube[:-1, :, -per_hour:] * coefficients[:, which].T[..., None]
+        parts[used] = shares.reshape(len(used), slots)
+        values = outputs[:, which].reshape(24, days, per_hour).swapaxes(0, 1).reshape(days, slots)
+        return Prediction(values * unit, parts * unit)
 
-
-def _standardise(one: Input, unit: Floats, gap: int, out: Floats) -> None:
-    out[:] = filled(one.values).T
-    size = one.size
-    if size is None:
-        out /= unit[:, None]
-        past = out[:, :-gap]
-        size = float(np.sqrt(np.einsum("ij,ij", past, past) / past.size))
-    out *= 1 / size if size > 1e-6 else 0.0  # else it never varied, and is rounding error
-    np.clip(out, -_INPUT_REACH, _INPUT_REACH, out=out)
+    return prediction(0), prediction(1)
 
 
-def _blocks(cube: Floats, start: int, count: int) -> Floats:
-    """A view of `(columns, slots, days)` as `(slots, blocks, columns, days of a block)`."""
-    days = cube[..., start : start + count * _REFIT_DAYS]
-    return days.reshape(*cube.shape[:2], count, _REFIT_DAYS).transpose(1, 2, 0, 3)
+def _standardised(one: Input, unit: Floats, gap: int) -> Floats:
+    if one.size is not None:
+        return np.broadcast_to(filled(one.values) / one.size, (len(one.values), len(unit)))
+    values = filled(one.values) / unit
+    size = np.linalg.norm(values[:-gap]) / np.sqrt(values[:-gap].size)
+    values *= 1 / size if size > 1e-6 else 0.0  # else it never varied, and is rounding error
+    return np.clip(values, -_INPUT_REACH, _INPUT_REACH, out=values)
 
 
-def _coefficients(moments: Floats, ridge: Ridge) -> tuple[Floats, Floats]:
-    """The shared `(blocks, inputs)` and hourly `(24, blocks, inputs)` fits up to each block."""
-    keep = 0.5 ** (_REFIT_DAYS / ridge.half_life_days)
-    for block in range(1, moments.shape[1]):
-        moments[:, block] += keep * moments[:, block - 1]
+def _by_hour(table: Floats) -> Floats:
+    """`(days, slots)` as `(24, cases)`. The quarters of an hour are four cases for its one fit."""
+    return table.reshape(len(table), 24, -1).swapaxes(0, 1).reshape(24, -1)
+
+
+def _coefficients(moments: Floats, ridge: Ridge) -> Floats:
+    """`(24, 2, inputs)`: each hour's own, and the shared ones that they are pulled towards."""
+    identity = np.eye(moments.shape[1] - 1)
 
     def solve(sums: Floats, pull: float, towards: Floats | float) -> Floats:
-        gram, cross = sums[..., :-1, :-1], sums[..., :-1, -1] + pull * towards
-        np.einsum("...ii->...i", gram)[:] += pull
+        gram, cross = sums[..., :-1, :-1] + pull * identity, sums[..., :-1, -1] + pull * towards
         return np.asarray(np.linalg.solve(gram, cross[..., None])[..., 0], dtype=float)
 
     shared = solve(moments.mean(axis=0), ridge.pull_to_zero, 0.0)
-    nearby = np.tensordot(neighbours(24, ridge.width_h), moments, axes=1)
-    return shared, solve(nearby, ridge.pull_to_shared, shared)
+    nearby = (neighbours(24, ridge.width_h) @ moments.reshape(24, -1)).reshape(moments.shape)
+    own = solve(nearby, ridge.pull_to_shared, shared)
+    return np.stack([own, np.broadcast_to(shared, own.shape)], axis=1)

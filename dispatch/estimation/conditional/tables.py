@@ -51,20 +51,11 @@ def neighbours(slots: int, width_h: float) -> Floats:
     return np.asarray(weights / weights.sum(axis=1, keepdims=True))
 
 
-def fading_sum(values: Floats, keep: float) -> Floats:
-    """`total[i] = values[i] + keep · total[i − 1]`, in log₂ n passes instead of n."""
-    total, reach = values.copy(), 1
-    while reach < len(total) and keep**reach > 1e-100:
-        total[reach:] += keep**reach * total[:-reach]
-        reach *= 2
-    return total
-
-
 def moving_mean(table: Floats, half_life: float, doubt: float = 0.0) -> Floats:
     """The fading mean up to each row. `doubt` is the weight of an imagined value of zero."""
     keep, present = 0.5 ** (1 / half_life), ~np.isnan(table)
-    weight = fading_sum(present.astype(float), keep)
-    total = fading_sum(np.where(present, table, 0.0), keep)
+    weight = _fading_sum(present.astype(float), keep)
+    total = _fading_sum(np.where(present, table, 0.0), keep)
     return total / np.where(weight > 0, weight + doubt, np.nan)
 
 
@@ -88,3 +79,15 @@ def _weighted_mean(table: Floats, weights: Floats) -> Floats:
     present = ~np.isnan(table)
     weight = present.astype(float) @ weights
     return np.where(present, table, 0.0) @ weights / np.where(weight > 0, weight, np.nan)
+
+
+def _fading_sum(values: Floats, keep: float) -> Floats:
+    """`values[i] += keep · values[i − 1]` in place, in log₂ n passes instead of n.
+
+    `scipy.signal.lfilter` does the same, but takes longer to import than a day takes to plan.
+    """
+    reach = 1
+    while reach < len(values):
+        values[reach:] += keep**reach * values[:-reach]
+        reach *= 2
+    return values
