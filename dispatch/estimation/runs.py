@@ -9,8 +9,9 @@ from dispatch.arrays import Bools, Floats, Ints
 SAME_MW = 1e-6
 """Values this close are equal: a difference of two equal loads is not always exactly zero."""
 
-_FALSE_ALARMS = 1e-3
-"""The expected number of runs in a whole history that chance alone makes long enough."""
+_FALSE_ALARMS = 1e-6
+"""How many runs independent repeats would make long enough. It is tiny, since repeats cluster."""
+_LIVELY_PAUSE_H = 6
 _LIVELY_STRETCH_H = 48
 _LIVELY_TOTAL_H = 72
 
@@ -36,7 +37,7 @@ def frozen_runs(values: Floats, step_h: float, least_h: float) -> Ints:
     """
     repeats = np.abs(np.diff(values)) <= SAME_MW
     constant = runs(repeats) + np.array([0, 1])
-    long: Ints = constant[_lengths(constant) >= max(least_h / step_h, 3)]
+    long: Ints = constant[_lengths(constant) >= max(min(least_h, _LIVELY_PAUSE_H) / step_h, 3)]
     if not long.size:
         return long
 
@@ -49,7 +50,7 @@ def frozen_runs(values: Floats, step_h: float, least_h: float) -> Ints:
     chance_repeats = repeats.sum() - (_lengths(long) - 1).sum()
     chance = (chance_repeats + 1) / (moving.sum() + 2)
     needed = 1 + math.log(_FALSE_ALARMS / present[-1]) / math.log(chance)
-    frozen: Ints = long[_lengths(long) >= needed]
+    frozen: Ints = long[_lengths(long) >= max(needed, least_h / step_h)]
     return frozen
 
 
