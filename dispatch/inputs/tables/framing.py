@@ -21,6 +21,7 @@ from dispatch.inputs.tables.header import (
     is_data_row,
     is_units_row,
     join_levels,
+    lacks_header,
 )
 from dispatch.inputs.tables.table import MOST_REPORTED, Table
 from dispatch.inputs.tables.words import counted, header_key, quoted, tidy
@@ -70,11 +71,11 @@ class _Head:
 
 def _read_head(grid: Grid, rows: Ints, file: InputFile, expect: frozenset[str]) -> _Head:
     lines = grid.lines(rows)
-    if levels := join_levels(lines):
+    if levels := join_levels(lines, expect):
         return _Head(int(rows[0]), levels[0] + 1, *levels[1:])
     at = find_header(lines, expect)
     names, titles = lines[at], lines[:at]
-    if expect and not count_expected(names, expect) and is_data_row(lines[0], names):
+    if expect and not count_expected(names, expect) and lacks_header(lines):
         raise file.error("The table has no header.", "Add a first row that names the columns.")
     for row, line in zip(rows, titles, strict=False):
         if is_data_row(line, names):

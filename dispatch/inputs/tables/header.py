@@ -58,16 +58,16 @@ def find_header(lines: Sequence[Line], expect: frozenset[str]) -> int:
     return lines.index(lines[best])  # files that were pasted together repeat it
 
 
-def join_levels(lines: Sequence[Line]) -> tuple[int, Line, Line] | None:
+def join_levels(lines: Sequence[Line], expect: frozenset[str]) -> tuple[int, Line, Line] | None:
     """A header of several levels, as pandas and Open Power System Data write it.
 
     Each level is a row with its label in the first column. Below them, a row holds nothing but
     the name of that column. Returns the position of that row, the names and the units.
     """
     last = next((at for at, line in enumerate(lines) if is_value(line[0])), 0) - 1
-    if last < 2 or not lines[last][0] or any(lines[last][1:]) or len(lines[last]) == 1:
+    if last < 2 or any(lines[last][1:]) or not count_expected(lines[last], expect):
         return None
-    if not all(line[-1] for line in lines[:2]):
+    if len(lines[0]) == 1 or not all(line[-1] for line in lines[:2]):
         return None
     levels = [line for line in lines[:last] if line[0].lower() not in _SIDE_LEVELS]
     names = ["_".join(filter(None, cells)) for cells in zip(*levels, strict=True)]
@@ -92,6 +92,12 @@ def is_data_row(line: Line, header: Line) -> bool:
     named = sum(map(bool, header))
     values, cells = sum(map(is_value, line)), sum(map(bool, line))
     return values >= 2 and 2 * values >= cells and 4 * cells >= 3 * named
+
+
+def lacks_header(lines: Sequence[Line]) -> bool:
+    """Whether the first row is data. Units called 1, 2 and 3 are not, if dates follow below."""
+    dated = [any(map(looks_like_date, _glance(line))) for line in lines[:2]]
+    return is_data_row(lines[0], lines[0]) and dated != [False, True]
 
 
 def _glance(line: Line) -> Line:

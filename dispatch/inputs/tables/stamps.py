@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
@@ -30,6 +31,7 @@ _SPLIT = (
     r"|T(?P<iso>\d.*)|\s(?P<dotted>\d\d?\.\d\d))?$"
 )
 _COMPACT = r"^((?:19|20)\d\d[01]\d[0-3]\d)[ _]?([0-2]\d(?:[0-5]\d){0,2})$"
+_THREE_PAIRS = re.compile(r"(\d\d)\D(\d\d)\D(\d\d)")
 _EXCEL_1970 = 25_569
 _YEAR_1900 = -2_208_988_800
 
@@ -111,6 +113,13 @@ def open_dates(dates: Iterable[str]) -> list[str]:
         for text in dates
         if not text[:4].isdigit() and parse_date(text, "dmy") != parse_date(text, "mdy")
     ]
+
+
+def may_start_with_year(dates: Sequence[str]) -> bool:
+    """Whether dates like 24/01/15 change most often in their last part, as years do not."""
+    parts = [found.groups() for text in dates if (found := _THREE_PAIRS.fullmatch(text))]
+    variety = [len(set(column)) for column in zip(*parts, strict=True)]
+    return bool(parts) and variety[2] > max(variety[:2])
 
 
 def evident_order(dates: Sequence[str]) -> Order | None:

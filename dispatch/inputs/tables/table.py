@@ -16,7 +16,7 @@ from dispatch.inputs.tables.cells import Column, distinct
 from dispatch.inputs.tables.conventions import Conventions, Customs
 from dispatch.inputs.tables.files import InputFile
 from dispatch.inputs.tables.spellings import Order
-from dispatch.inputs.tables.stamps import UNKNOWN, ChooseOrder, open_dates
+from dispatch.inputs.tables.stamps import UNKNOWN, ChooseOrder, may_start_with_year, open_dates
 from dispatch.inputs.tables.values import read_flags, read_instants, read_numbers
 from dispatch.inputs.tables.words import header_key, quoted, tidy
 
@@ -89,6 +89,9 @@ class Table:
         """Settles the order of day and month in a column, or raises `InputError`."""
 
         def choose(dates: Sequence[str], has_clock: bool) -> Order:
+            if series and may_start_with_year(dates):
+                message = f"In {quoted(dates[0])}, the year could come first or last."
+                raise InputError(self.problem(message, "Give years four digits.", column=column))
             if order := self.conventions.date_order(dates, continuous=series and has_clock):
                 return order
             message = f"In {quoted(open_dates(dates)[0])}, the day or the month could come first."

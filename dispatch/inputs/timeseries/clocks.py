@@ -40,7 +40,7 @@ _NAMED_ZONES = {  # operators write "CET" for the clock of central Europe, summe
     "est": "Etc/GMT+5",
 }
 _FIXED_ZONE = re.compile(r"(?:utc|gmt) ?([+-])([01]?\d)(?::?([0-5]\d))?", re.IGNORECASE)
-_ZONE_IN_TITLE = re.compile(r"(?:time ?zone|zeitzone|times? (?:are )?in)\W+(.+)", re.IGNORECASE)
+_ZONE_IN_TITLE = re.compile(r"(?:time ?zone|zeitzone|times(?: are)?(?: in)?)\W+(.+)", re.IGNORECASE)
 
 
 def read_stamps(table: Table, axis: Axis) -> tuple[Stamps, Stamps | None]:

@@ -18,11 +18,15 @@ from dispatch.system.horizon import HOUR
 
 def read_endings(stamps: Stamps, zone: dt.tzinfo, *, counts_hours: bool) -> Readings:
     """Stamps that end their intervals, by whichever way of labelling gives the most even series."""
-    # Some write a day's last end as 00:00 under that same day's date.
-    before = np.append(stamps.wall[0], stamps.wall[:-1])
-    wrapped = (stamps.wall % DAY == 0) & (before - stamps.wall >= DAY - HOUR)
-    stamps = replace(stamps, wall=stamps.wall + DAY * (wrapped & (before - stamps.wall < DAY)))
+    stamps = replace(stamps, wall=_unwrapped(stamps.wall))
     return min(_labellings(stamps, zone, counts_hours), key=_irregularity)
+
+
+def _unwrapped(wall: Ints) -> Ints:
+    """Some write a day's last end as 00:00 under that same day's date. Only sorted rows show it."""
+    back = -np.diff(wall, prepend=wall[0])
+    mended = wall + DAY * ((wall % DAY == 0) & (back >= DAY - HOUR) & (back < DAY))
+    return mended if (np.diff(mended) >= -HOUR).all() else wall
 
 
 def _labellings(stamps: Stamps, zone: dt.tzinfo, counts_hours: bool) -> Iterator[Readings]:

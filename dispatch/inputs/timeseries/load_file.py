@@ -19,7 +19,7 @@ from dispatch.inputs.timeseries.headers import fitting_columns
 from dispatch.inputs.timeseries.periods import Periods, read_periods
 from dispatch.inputs.timeseries.sources import recognise
 from dispatch.inputs.timeseries.steps import coarsest_step, widen_sparse
-from dispatch.inputs.timeseries.units import stated_unit, to_megawatts
+from dispatch.inputs.timeseries.units import load_unit, to_megawatts
 from dispatch.inputs.timeseries.vocabulary import Source
 from dispatch.system.horizon import HOUR, describe_instant
 from dispatch.system.profiles import Profile
@@ -56,7 +56,7 @@ def read_load_file(file: InputFile, request: Request) -> LoadFile:
         periods = _read_columns(part, axis, columns, source, request.timezone)
         warnings += choice.warnings + periods.warnings
         for side, terms in choice.terms.items():
-            units = [settings.unit or stated_unit(part, name) for name in terms]
+            units = [load_unit(part, name) for name in terms]
             profile = _difference(
                 [_in_megawatts(periods, *term) for term in zip(terms, units, strict=True)]
             )

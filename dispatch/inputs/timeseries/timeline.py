@@ -84,6 +84,11 @@ def _marks_ends(table: Table, axis: Axis, source: Source, stamps: Stamps) -> tup
     if source.hour_ending or axis.marks_ends:
         return True, []
     if not stamps.counts_to_24:
+        if axis.counts_hours and (stamps.wall % DAY).all():
+            raise table.file.error(
+                "The hours could count from 0 or from 1, since neither 0 nor 24 is among them.",
+                f"Set {table.file.setting('hour_ending', True, False)}.",
+            )
         return False, []
     return True, [
         "The hours run to 24, so each stamp was taken as the end of its interval. "

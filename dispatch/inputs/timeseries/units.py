@@ -12,6 +12,7 @@ from dispatch.system.profiles import Profile
 
 _MEGAS = {"k": 1e-3, "M": 1.0, "G": 1e3, "T": 1e6}
 _UNIT = re.compile(r"(?:^| )(?:in )?([kmgt])w(h?)\b")
+_IN_TITLE = re.compile(r"\b(?:units?|einheit|in) ([kmgt]wh?)\b")
 _RATE = re.compile(
     r"[€$£]|/\s*[kmg]w|(?<![a-z])(?:per|eur|euro|usd|gbp|chf|price|preis|prix|cost)(?![a-z])",
     re.IGNORECASE,
@@ -28,9 +29,23 @@ def stated_unit(table: Table, column: str) -> str | None:
     for text in (table.units.get(column, ""), column):
         if _RATE.search(text):
             return None
-        if found := _UNIT.search(plain(text)):
-            return f"{found[1].upper().replace('K', 'k')}W{found[2]}"
+        if unit := _unit_in(text):
+            return unit
     return None
+
+
+def load_unit(table: Table, column: str) -> str | None:
+    """By the settings, or else the header, a column of units or the title."""
+    remarks = _IN_TITLE.findall(plain(table.title))
+    if units := table.find("unit"):
+        remarks[:0] = table.column(units).select(slice(1)).texts.to_pylist()
+    told = (table.file.settings.unit, stated_unit(table, column), *map(_unit_in, remarks))
+    return next(filter(None, told), None)
+
+
+def _unit_in(text: str) -> str | None:
+    found = _UNIT.search(plain(text))
+    return f"{found[1].upper().replace('K', 'k')}W{found[2]}" if found else None
 
 
 def to_megawatts(profile: Profile, unit: str) -> Profile:

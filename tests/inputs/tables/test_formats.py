@@ -61,7 +61,7 @@ def test_workbook_times_are_rounded_to_the_second(table):
 def test_the_sheet_is_found_by_its_headers_or_named(table):
     assert table(workbook(about=[["Read me"]], units=FLEET)).text("name") == ["Alder"]
     twins = workbook(old=FLEET, new=[FLEET[0], ["Birch", 2]])
-    with pytest.raises(InputError, match='Several sheets.*sheet = "old"'):
+    with pytest.raises(InputError, match=r'Several sheets.*sheet = "old"'):
         table(twins)
     assert table(twins, sheet="New").text("name") == ["Birch"]
     with pytest.raises(InputError, match="Did you mean 'new'"):
@@ -110,7 +110,7 @@ def repeated_in_workbook(text, count):
 def test_the_size_that_counts_is_the_unpacked_one(table, monkeypatch, make):
     for module in (files, archives):
         monkeypatch.setattr(module, "MAX_BYTES", 200_000)
-    with pytest.raises(InputError, match="more than the limit of . MB, unpacked"):
+    with pytest.raises(InputError, match=r"more than the limit of . MB, unpacked"):
         table(make())
 
 

@@ -57,7 +57,7 @@ def test_rows_keep_the_numbers_of_the_file_and_skipped_ones_are_told(table):
     "row", ["Cedar", "Cedar Creek Block 2", "Cedar,300", "Cedar,30,5,300", "Cedar;30;300"]
 )
 def test_a_mistyped_last_row_is_reported(table, row):
-    with pytest.raises(InputError, match="row 4: The row has . cells?, but the header has 3"):
+    with pytest.raises(InputError, match=r"row 4: The row has . cells?, but the header has 3"):
         table(f"{FLEET}{row}\n")
 
 

@@ -74,7 +74,7 @@ def test_flags(table):
     cells = ["true", "WAHR", "Ja", "x", "1,0", "sí", "no", "FALSCH", "0", ""]
     found = table("name;x\n" + "".join(f"a;{cell}\n" for cell in cells))
     np.testing.assert_array_equal(checked(found.flags, "x"), [1] * 6 + [0] * 3 + [np.nan])
-    with pytest.raises(InputError, match="'0.5' is neither yes nor no"):
+    with pytest.raises(InputError, match=r"'0.5' is neither yes nor no"):
         checked(table("name,x\na,0.5").flags, "x")
 
 

@@ -189,3 +189,28 @@ def test_the_faults_of_every_file_come_at_once(file, load):
     actuals = file("time,actual_mw", "2024-01-01T00:00Z,1", name="a.csv")
     with pytest.raises(InputError, match=r"a.csv.*holds no forecast.*\nb.csv.*empty"):
         load(actuals, file("", name="b.csv"), role="forecast")
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ["Load in kW; all times UTC", "time,load", "2024-01-01 00:00,5000"],
+        ["Unit,GW", "Time zone,UTC+01:00", "time,load", "2024-01-01 01:00,0.005"],
+        ["time,timezone,load,unit", "2024-01-01 01:00,CET,5000,kW"],
+    ],
+)
+def test_a_unit_and_a_zone_are_found_wherever_the_file_states_them(file, load, lines):
+    history = load(file(*lines), timezone="Asia/Tokyo").history
+    assert (history.start, history.actual_mw.tolist()) == (utc("2024-01-01"), [5])
+
+
+@pytest.mark.parametrize(
+    ("lines", "message"),
+    [
+        (["date,hour,load", "2024-01-01,1,5", "2024-01-01,2,5"], "count from 0 or from 1"),
+        (["time,load", "24/01/15 23:00,5", "24/01/16 00:00,5"], "year could come first"),
+    ],
+)
+def test_times_with_two_readings_are_refused(file, load, lines, message):
+    with pytest.raises(InputError, match=message):
+        load(file(*lines), timezone="UTC")

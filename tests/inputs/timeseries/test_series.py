@@ -101,3 +101,11 @@ def test_named_columns_are_joined_and_say_which_file_won(file):
     prices = read_named_column([earlier, later], "price", BERLIN, warnings=warnings)
     assert prices.values.tolist() == [1, 5]
     assert warnings[0].endswith("b.csv wins.")
+
+
+def test_numbered_units_make_a_header_under_any_name_for_the_time(file):
+    found = profiles(file("when,1,2", "2024-03-31 00:00,1,0"), flags=True)
+    assert {name: profile.values.tolist() for name, profile in found.items()} == {
+        "1": [1],
+        "2": [0],
+    }

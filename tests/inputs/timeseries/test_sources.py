@@ -55,7 +55,8 @@ SMARD = {
 BOTH_SIDES = {
     "ENTSO-E old": (
         None,
-        "Time (EET/EEST),Day-ahead Total Load Forecast [MW] - BZN|FI,Actual Total Load [MW] - BZN|FI",
+        "Time (EET/EEST),Day-ahead Total Load Forecast [MW] - BZN|FI,"
+        "Actual Total Load [MW] - BZN|FI",
         "02.01.2023 13:00 - 02.01.2023 14:00,2000,1200",
         "02.01.2023 14:00 - 02.01.2023 15:00,2400,1600",
         "02.01.2023 15:00 - 02.01.2023 16:00,n/e,N/A",
@@ -182,7 +183,7 @@ def test_layouts_with_both_sides(file, load, layout):
 def test_the_entsoe_file_library(file, load):
     def extract(name, values):
         rows = [
-            f"2023-01-02 {hour}:00:00.000\tPT60M\t{kind}\tFR {kind}\tFR\t{value}\t2023-02-01 08:00:00"
+            f"2023-01-02 {hour}:00:00.000\tPT60M\t{kind}\tFR {kind}\tFR\t{value}\t2023-02-01"
             for hour, load_mw in zip((11, 12), values, strict=True)
             for kind, value in (("CTA", 1), ("BZN", load_mw))
         ]
