@@ -23,6 +23,16 @@ _OUTCOMES: dict[str, type[Exception]] = {
 
 
 @dataclass(frozen=True)
+class Effort:
+    """Clarabel's settings. Refining each linear solve doubles its time, and is seldom needed."""
+
+    tolerance: float
+    refine: bool = False
+    equilibrate: bool = False
+    step: float = 0.99
+
+
+@dataclass(frozen=True)
 class Point:
     """A solver's answer. Nothing about it is trusted until the certificate has judged it."""
 
@@ -30,7 +40,7 @@ class Point:
     multipliers: Floats
 
 
-def solve_conic(program: Program, size: float, money: float, tolerance: float) -> Point:
+def solve_conic(program: Program, size: float, money: float, effort: Effort) -> Point:
     """Solve, with `size` a typical value of a large variable and `money` a typical cost of one.
 
     The problem is built afresh from constants each time. Parameters would make cvxpy hold a dense
@@ -72,7 +82,7 @@ def solve_conic(program: Program, size: float, money: float, tolerance: float) -
         roots = cp.multiply(np.sqrt(terms.data / row_unit[row]), x[terms.indices])
         constraints.append(([row], 1.0, cp.sum_squares(roots) + matrix[[row]] @ x <= high[row]))
     objective = cp.Minimize(_cost(program, x, unit, money))
-    _run(cp.Problem(objective, [constraint for *_, constraint in constraints]), tolerance)
+    _run(cp.Problem(objective, [constraint for *_, constraint in constraints]), effort)
 
     multipliers = np.zeros(len(low))
     for rows, direction, constraint in constraints:
@@ -93,7 +103,7 @@ def _cost(program: Program, x: cp.Variable, unit: Floats, money: float) -> cp.Ex
     return linear + cp.quad_form(x, curvature, assume_PSD=True)
 
 
-def _run(problem: cp.Problem, tolerance: float) -> None:
+def _run(problem: cp.Problem, effort: Effort) -> None:
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Solution may be inaccurate")
@@ -103,9 +113,12 @@ def _run(problem: cp.Problem, tolerance: float) -> None:
                 accept_unknown=True,
                 max_threads=1,
                 direct_solve_method="qdldl",
-                tol_gap_abs=tolerance,
-                tol_gap_rel=tolerance,
-                tol_feas=tolerance,
+                tol_gap_abs=effort.tolerance,
+                tol_gap_rel=effort.tolerance,
+                tol_feas=effort.tolerance,
+                iterative_refinement_enable=effort.refine,
+                equilibrate_enable=effort.equilibrate,
+                max_step_fraction=effort.step,
             )
     except cp.SolverError as error:
         raise SolverError("The solver Clarabel stopped on a numerical difficulty.") from error

@@ -9,18 +9,26 @@ import numpy as np
 from dispatch.arrays import Floats
 from dispatch.errors import SolverError
 from dispatch.recourse.certificate import lagrangian_bound, violation
-from dispatch.recourse.conic import Point, solve_conic
+from dispatch.recourse.conic import Effort, Point, solve_conic
 from dispatch.recourse.exact import Recourse
-from dispatch.recourse.piecewise import attach, first_knots, knots_between
+from dispatch.recourse.piecewise import Knots
 from dispatch.recourse.presolve import reduce
-from dispatch.recourse.program import Program, Solution
+from dispatch.recourse.program import Infeasible, Program, Solution, Unbounded
 
 TARGET_GAP = 1e-8
 
-_FIRST_SEGMENTS = 12
-_NEW_KNOTS = 8
-_MAX_ROUNDS = 16
-_TOLERANCE = 1e-11
+_ROUGH = Effort(1e-5)
+"""Enough to learn where the knots are needed."""
+_EFFORTS = (
+    Effort(1e-10),
+    Effort(1e-11, refine=True, equilibrate=True),
+    Effort(1e-11, refine=True, step=0.9),
+    Effort(1e-9, refine=True, equilibrate=True, step=0.8),
+)
+"""Each is tried when the one before it fails, or is too inexact for the certificate."""
+_FIRST_SEGMENTS = 10
+_NEW_KNOTS = 12
+_MAX_ROUNDS = 24
 _MAX_VIOLATION = 1e-8
 _WORST_USEFUL_GAP = 1e-4
 
@@ -46,44 +54,55 @@ def solve_continuous(program: Program, recourse: Recourse | None) -> Solution:
 def _refine(
     program: Program, recourse: Recourse | None, size: float, money: float
 ) -> Solution | None:
-    best = None
-    if recourse is not None:
-        knots = first_knots(recourse, _FIRST_SEGMENTS)
-        anchor = knots[:, _FIRST_SEGMENTS // 2]
-    for _ in range(_MAX_ROUNDS if recourse else 1):
-        stand_in = program if recourse is None else attach(program, recourse, knots, anchor)
-        point = solve_conic(stand_in, size, money, _TOLERANCE)
-        solution, wanted = _judge(program, recourse, point, money)
-        feasible = violation(program, solution.x, size) <= _MAX_VIOLATION
-        if feasible and (best is None or solution.gap < best.gap):
-            best = solution
-        if best is not None and best.gap <= TARGET_GAP:
+    knots = Knots.first(recourse, _FIRST_SEGMENTS) if recourse else None
+    efforts = [_ROUGH, *_EFFORTS] if knots and not knots.is_point else [*_EFFORTS]
+    best: Solution | None = None
+    for _ in range(_MAX_ROUNDS):
+        try:
+            point = solve_conic(
+                knots.attach(program) if knots else program, size, money, efforts[0]
+            )
+        except (SolverError, Infeasible, Unbounded):
+            if len(efforts) == 1 and best is None:
+                raise
+            solver_at_fault = True
+        else:
+            solution, wanted, knots_gap = _judge(program, recourse, point, money)
+            feasible = violation(program, solution.x, size) <= _MAX_VIOLATION
+            if feasible and (best is None or solution.gap < best.gap):
+                best = solution
+            solver_at_fault = not feasible or solution.cost - solution.bound > 3 * knots_gap
+            if best is not None and best.gap <= TARGET_GAP:
+                break
+            if knots:
+                knots = knots.around(solution.tenders, wanted, _NEW_KNOTS)
+        if solver_at_fault or efforts[0] is _ROUGH:
+            efforts.pop(0)
+        if not efforts:
             break
-        if recourse is not None:
-            added = knots_between(recourse, solution.tenders, wanted, _NEW_KNOTS)
-            knots, anchor = np.hstack([knots, added]), added[:, _NEW_KNOTS // 2]
     return best
 
 
 def _judge(
     program: Program, recourse: Recourse | None, point: Point, money: float
-) -> tuple[Solution, Floats]:
-    """The exact cost and bound of a point, and the tenders that its prices ask for."""
+) -> tuple[Solution, Floats, float]:
+    """A point's exact cost and bound, the tenders that its prices ask for, and how much of the
+    gap is due to missing them, which more knots would mend."""
     x, multipliers = point.x[: len(program.lower)], point.multipliers.copy()
     tenders, prices = program.tenders(x), -multipliers[program.tender_rows]
-    cost = program.cost(x)
     if recourse is None:
         wanted = program.row_lower[program.tender_rows] + program.tender_offset
         wanted = np.where(np.isfinite(wanted), wanted, tenders)
-        at_wanted = 0.0
+        at_tenders = at_wanted = knots_gap = 0.0
     else:
         prices = recourse.clip_prices(prices)
         multipliers[program.tender_rows] = -prices
         wanted = recourse.best_tenders(prices)
         at_tenders, at_wanted = recourse.cost(np.column_stack([tenders, wanted])).sum(axis=0)
-        cost += at_tenders
+        knots_gap = float(at_tenders - at_wanted + prices @ (tenders - wanted))
+    cost = program.cost(x) + float(at_tenders)
     bound = lagrangian_bound(program, x, multipliers, float(at_wanted + prices @ wanted))
-    return Solution(x, tenders, prices, multipliers, float(cost), bound, money), wanted
+    return Solution(x, tenders, prices, multipliers, cost, bound, money), wanted, knots_gap
 
 
 def _typical_scales(program: Program, recourse: Recourse | None) -> tuple[float, float]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.sparse import block_diag, csr_array, hstack
@@ -12,7 +12,44 @@ from dispatch.recourse.exact import Recourse
 from dispatch.recourse.program import Program
 
 
-def attach(program: Program, recourse: Recourse, knots: Floats, anchor: Floats) -> Program:
+@dataclass(frozen=True)
+class Knots:
+    """Where F is interpolated: a row of points for each tender, and the one nearest to it."""
+
+    recourse: Recourse
+    points: Floats
+    anchor: Floats
+
+    @classmethod
+    def first(cls, recourse: Recourse, segments: int) -> Knots:
+        """At evenly spaced quantiles, from one end of the support to the other."""
+        levels = np.tile(np.linspace(0.0, 1.0, segments + 1), (len(recourse.spread), 1))
+        points = recourse.demand.landmarks(levels)
+        return cls(recourse, points, points[:, segments // 2])
+
+    @property
+    def is_point(self) -> bool:
+        """Whether every demand is certain, which makes the stand-in exact."""
+        return bool(np.all(self.points[:, 0] == self.points[:, -1]))
+
+    def around(self, tenders: Floats, wanted: Floats, count: int) -> Knots:
+        """More knots, near the tenders and the points that their prices ask for.
+
+        The two coincide at the exact optimum, and until then it tends to lie between them.
+        """
+        margin = (
+            np.abs(tenders - wanted) / 4
+            + np.ptp(self.points, axis=1) / self.points.shape[1] ** 2 / 4
+        )
+        low, high = np.minimum(tenders, wanted) - margin, np.maximum(tenders, wanted) + margin
+        added = self.recourse.demand.grid(low, high, count)
+        return Knots(self.recourse, np.hstack([self.points, added]), added[:, count // 2])
+
+    def attach(self, program: Program) -> Program:
+        return _attach(program, self.recourse, self.points, self.anchor)
+
+
+def _attach(program: Program, recourse: Recourse, knots: Floats, anchor: Floats) -> Program:
     """Add a variable for each segment between `knots`, and for the two linear tails.
 
     F is interpolated linearly from just after one knot to just before the next, so an atom at a
@@ -57,19 +94,3 @@ def attach(program: Program, recourse: Recourse, knots: Floats, anchor: Floats) 
         if coupling is None
         else block_diag([coupling, csr_array((count, count))], format="csr"),
     )
-
-
-def first_knots(recourse: Recourse, segments: int) -> Floats:
-    """Knots at evenly spaced quantiles, from one end of the support to the other."""
-    levels = np.linspace(0.0, 1.0, segments + 1)
-    return recourse.demand.landmarks(np.broadcast_to(levels, (len(recourse.spread), segments + 1)))
-
-
-def knots_between(recourse: Recourse, tenders: Floats, wanted: Floats, count: int) -> Floats:
-    """Knots around the tenders and the points that their prices ask for.
-
-    The two coincide at the exact optimum, and until then it tends to lie between them.
-    """
-    margin = np.abs(tenders - wanted) / 4
-    low, high = np.minimum(tenders, wanted) - margin, np.maximum(tenders, wanted) + margin
-    return recourse.demand.grid(low, high, count)

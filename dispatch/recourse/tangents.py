@@ -11,7 +11,7 @@ from scipy.sparse import csr_array, eye_array, hstack
 from dispatch.arrays import Bools, Floats, Ints
 from dispatch.errors import SolverError
 from dispatch.recourse.exact import Recourse
-from dispatch.recourse.piecewise import first_knots
+from dispatch.recourse.piecewise import Knots
 from dispatch.recourse.program import Infeasible, Program, Switches
 
 _FIRST_TANGENTS = (0.0, 0.5, 1.0)
@@ -56,7 +56,7 @@ class TangentModel:
         for share in _FIRST_TANGENTS:
             self._cut_squares(lower + share * (upper - lower), np.ones(len(lower), dtype=bool))
         if recourse:
-            self._cut_recourse(first_knots(recourse, _FIRST_SEGMENTS), tails=True)
+            self._cut_recourse(Knots.first(recourse, _FIRST_SEGMENTS).points, tails=True)
 
     def solve(self, seconds: float) -> Outcome:
         """Solve with integers relaxed."""

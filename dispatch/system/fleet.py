@@ -7,6 +7,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from dispatch.arrays import Bools, Floats
 from dispatch.system.horizon import Horizon
 

@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -25,7 +27,7 @@ VALUES = np.array([-40.0, -3.0, 0.0, 2.5, 9.0, 31.0])
 
 def quadrature(function, low, high, breaks):
     edges = np.unique(np.clip([low, *breaks, high], low, high))
-    return sum(integrate.fixed_quad(function, *pair, n=8)[0] for pair in zip(edges, edges[1:]))
+    return sum(integrate.fixed_quad(function, *pair, n=8)[0] for pair in pairwise(edges))
 
 
 @pytest.mark.parametrize("name", DENSITIES)
