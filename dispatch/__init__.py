@@ -15,28 +15,39 @@ from dispatch.errors import DispatchError, InfeasibleError, InputError, SolverEr
 
 if TYPE_CHECKING:
     from dispatch.inputs.load import load_study
+    from dispatch.inputs.problem_file import load_problem
+    from dispatch.recourse.problem import RecourseProblem
     from dispatch.system.study import Study
     from dispatch.workflows.plan import Plan
     from dispatch.workflows.schedule import schedule
+    from dispatch.workflows.solve import Answer, solve
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "Answer",
     "DispatchError",
     "InfeasibleError",
     "InputError",
     "Plan",
+    "RecourseProblem",
     "SolverError",
     "Study",
+    "load_problem",
     "load_study",
     "schedule",
+    "solve",
 ]
 
 _HOMES = {
+    "Answer": "workflows.solve",
     "Plan": "workflows.plan",
+    "RecourseProblem": "recourse.problem",
     "Study": "system.study",
+    "load_problem": "inputs.problem_file",
     "load_study": "inputs.load",
     "schedule": "workflows.schedule",
+    "solve": "workflows.solve",
 }
 
 

@@ -40,12 +40,19 @@ class DispatchError(Exception):
     """A failure that is explained in full by its text."""
 
     exit_status = 1
+    status = "failed"
+    """How a table of days or scenarios marks it."""
+
+    @property
+    def line(self) -> str:
+        return " ".join(str(self).splitlines())
 
 
 class InputError(DispatchError):
     """The input is wrong. `problems` lists every fault that was found."""
 
     exit_status = 2
+    status = "no_data"
 
     def __init__(self, *problems: Problem) -> None:
         super().__init__(*problems)
@@ -59,6 +66,7 @@ class InfeasibleError(DispatchError):
     """No schedule keeps every rule. `conflicts` says which rules, when, and by how much."""
 
     exit_status = 3
+    status = "infeasible"
 
     def __init__(self, *conflicts: str) -> None:
         super().__init__(*conflicts)

@@ -7,7 +7,7 @@ import sys
 import typer
 
 from dispatch import __version__
-from dispatch.cli import daily, prepare
+from dispatch.cli import analyse, daily, prepare, replay
 from dispatch.cli.terminal import show_failure
 from dispatch.errors import DispatchError
 
@@ -25,6 +25,11 @@ for command in (
     prepare.history,
     daily.schedule,
     daily.fit,
+    replay.score,
+    replay.backtest,
+    analyse.compare,
+    analyse.stability,
+    analyse.solve,
 ):
     app.command()(command)
 

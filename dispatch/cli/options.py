@@ -38,6 +38,12 @@ Force = Annotated[bool, Option("--force", help="Replace an earlier result in tha
 FormatName = Literal["csv", "parquet", "xlsx"]
 TableFormat = Annotated[FormatName, Option("--format", help="The format of the tables.")]
 NoReport = Annotated[bool, Option("--no-report", help="Write no HTML and no figures.")]
+Jobs = Annotated[
+    int | None, Option(metavar="N", help="Local processes. Default: up to one a core.")
+]
+Scheduler = Annotated[
+    str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler instead.")
+]
 
 
 def overrides_of(changes: list[str] | None) -> dict[str, str]:

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from rich.console import Console
 from rich.text import Text
 
-from dispatch.errors import InfeasibleError, InputError, SolverError
+from dispatch.errors import DispatchError, InfeasibleError, InputError, SolverError
 
 if TYPE_CHECKING:
     from dispatch.reporting.page import Block, Grid, Report
@@ -80,6 +80,8 @@ def show_failure(error: Exception) -> None:
         heading, lines = "No schedule can keep every rule:", list(error.conflicts)
     elif isinstance(error, SolverError):
         heading, lines = "The solver failed:", str(error).splitlines()
+    elif isinstance(error, DispatchError):
+        heading, lines = "The run stopped:", [str(error)]
     else:
         heading = "dispatch stopped on a fault of its own:"
         lines = [
@@ -97,6 +99,15 @@ def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
     from rich.progress import MofNCompleteColumn, Progress
 
     columns = (*Progress.get_default_columns(), MofNCompleteColumn())
-    with Progress(*columns, console=Console(stderr=True)) as bar:
-        task = bar.add_task(label, total=None)
-        yield lambda done, total: bar.update(task, completed=done, total=total)
+    bar = Progress(*columns, console=Console(stderr=True))
+    task = bar.add_task(label)
+
+    def advance(done: int, total: int) -> None:
+        bar.update(task, completed=done, total=total)
+        bar.start()  # only now, so that no empty bar stands above an error in the input
+
+    try:
+        yield advance
+    finally:
+        if bar.live.is_started:
+            bar.stop()

@@ -30,6 +30,10 @@ class Marginals(ABC):
         """P(z < x), which differs from `cdf` only at an atom."""
         return self._apply(self._cdf_below, x)
 
+    def chance_above(self, x: Floats) -> Floats:
+        """P(z > x), for an x that a solver may have left a hair's breadth below an atom."""
+        return 1 - self.cdf(x + 1e-5 + 1e-7 * np.abs(x))
+
     def pdf(self, x: ArrayLike) -> Floats:
         """The density; zero for a discrete distribution."""
         return self._apply(self._pdf, x)

@@ -9,15 +9,16 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any, Literal
 
-from dispatch.errors import Problem, Problems, suggest
+from dispatch.errors import Problem, suggest
 from dispatch.inputs.bundled import EXAMPLE_STUDY
+from dispatch.inputs.findings import Findings
 from dispatch.inputs.fleet_checks import fleet_problems, fleet_warnings
 from dispatch.inputs.locate import Locator, checksum
 from dispatch.inputs.overrides import SOURCE, flatten, is_row_key, key_path
 from dispatch.inputs.records import no_records, read_records, with_cell
 from dispatch.inputs.series import read_commitment, read_series
 from dispatch.inputs.study_file import read_settings
-from dispatch.inputs.tables import InputFile, read_table
+from dispatch.inputs.tables import InputFile
 from dispatch.inputs.targets import Names, Targets, UnknownTarget
 from dispatch.inputs.timeseries import LoadRecord, read_load
 from dispatch.inputs.toml_file import read_toml
@@ -45,9 +46,8 @@ def read_study(path: Path | None, overrides: Mapping[str, Any], elsewhere: Path)
 class _Loader:
     def __init__(self, path: Path, label: str, overrides: dict[str, Any], elsewhere: Path) -> None:
         self.path, self.overrides = path, overrides
-        self.problems = Problems()
-        self.notes: list[str] = []
-        self.warnings: list[str] = []
+        self.findings = Findings()
+        self.problems = self.findings.problems
         self.file = read_toml(path, label)
         changes = {key_path(key): value for key, value in overrides.items()}
         self.cell_changes = {key: value for key, value in changes.items() if is_row_key(key)}
@@ -68,14 +68,14 @@ class _Loader:
         study = self._with_demand(study)
         self.problems.raise_if_any()
 
-        self.warnings += fleet_warnings(study)
-        self.warnings += [
+        warnings = [*self.findings.warnings, *fleet_warnings(study)]
+        warnings += [
             f'{self.file.label}: [files."{pattern}"] fits no file of this study.'
             for pattern in self.locator.unused_settings()
         ]
         checksums = {self.path.name: checksum(self.path, self.file.label), **self.locator.checksums}
         return replace(
-            study, checksums=checksums, notes=tuple(self.notes), warnings=tuple(self.warnings)
+            study, checksums=checksums, notes=tuple(self.findings.notes), warnings=tuple(warnings)
         )
 
     def _table(self, kind: str) -> Records | None:
@@ -86,10 +86,9 @@ class _Loader:
             return None if lost else no_records(columns)
         with self.problems.collect():
             file = self.locator.find_one(name, self.file.label, f"fleet.{kind}")
-            table = read_table(file, [column.name for column in columns])
-            self.notes += table.notes
+            table = self.findings.read(file, [column.name for column in columns])
             timezone = self.settings.timezone
-            records = read_records(table, columns, timezone, self.problems, self.warnings)
+            records = read_records(table, columns, timezone, self.findings)
             return records if table.find("name") else None
         return None
 
@@ -97,7 +96,7 @@ class _Loader:
         """Add the series and the commitment. Overrides replace both cells and their series."""
         settings, source, tables = self.settings, self.file.label, dict(study.tables)
         targets = Targets(tables, settings)
-        series = read_series(settings, source, targets, self.locator, self.problems)
+        series = read_series(settings, source, targets, self.locator, self.findings)
         for path, value in self.cell_changes.items():
             try:
                 if len(path) != 3:
@@ -121,7 +120,7 @@ class _Loader:
             with self.problems.collect():
                 file = self.locator.find_one(settings.commitment.table, source, "commitment.table")
                 units = Names(tables["thermal"].names)
-                commitment = read_commitment(file, units, settings.timezone, self.problems)
+                commitment = read_commitment(file, units, settings.timezone, self.findings)
         return replace(study, tables=tables, series=series, commitment=commitment)
 
     def _check_fuel(self, path: tuple[str, ...], units: Records) -> None:
@@ -162,8 +161,8 @@ class _Loader:
                 versions = tuple(self.locator.checksums[file.label] for file in files)
                 options = self.settings.timezone, demand.area, demand.quantity, role
                 record = _read_load(tuple(files), versions, *options)
-                self.notes += record.notes
-                self.warnings += record.warnings
+                self.findings.notes.extend(record.notes)
+                self.findings.warnings.extend(record.warnings)
                 return record
         return None
 

@@ -69,7 +69,7 @@ class Locator:
         except (OSError, ValueError):
             near = []
         advice = suggest(Path(name).name, near)
-        general = "Check the name; a path in a study is relative to the study file."
+        general = "Check the name. In a study, a path is relative to the study file."
         return advice if advice.startswith("Did") else general
 
     def _settings_for(self, label: str) -> FileSettings:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal
 
@@ -33,5 +34,6 @@ def read_loose_history(
                 for path, message, remedy in faults(FileSettings, error)
             )
         ) from None
-    files = Locator(Path(), {"*": FileSettings(**reading)}, {}).find(names, "", "")
+    found = Locator(Path(), {"*": FileSettings(**reading)}, {}).find(names, "", "")
+    files = [replace(file, in_study=False) for file in found]
     return files, read_load(files, timezone=timezone, area=area, quantity=quantity)

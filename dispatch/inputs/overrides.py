@@ -7,9 +7,10 @@ import unicodedata
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, Literal, get_args, get_origin
 
+from pydantic import BaseModel
+
 from dispatch.errors import Problem, Problems
 from dispatch.inputs.toml_file import section_at
-from dispatch.system.settings import Settings
 
 SOURCE = "--set"
 _ROW_PREFIXES = ("plants", "quotas")
@@ -54,14 +55,16 @@ def is_row_key(path: tuple[str, ...]) -> bool:
     return path[0] in _ROW_PREFIXES
 
 
-def apply_setting(content: dict[str, Any], path: tuple[str, ...], value: Any) -> None:
-    """Put a value into a study file's content. An empty one removes the key."""
+def apply_setting(
+    model: type[BaseModel], content: dict[str, Any], path: tuple[str, ...], value: Any
+) -> None:
+    """Put a value into a file's content. An empty one removes the key."""
     table = content
     for key in path[:-1]:
         if not isinstance(table.get(key), dict):
             table[key] = {}
         table = table[key]
-    section = section_at(Settings, path[:-1])
+    section = section_at(model, path[:-1])
     field = section.model_fields.get(path[-1]) if section else None
     if value in (None, "") and (field or path[-1] in table):
         table.pop(path[-1], None)

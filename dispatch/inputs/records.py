@@ -11,6 +11,7 @@ import numpy as np
 
 from dispatch.arrays import Bools, Floats
 from dispatch.errors import InputError, Problems
+from dispatch.inputs.findings import Findings
 from dispatch.inputs.overrides import parse_value
 from dispatch.inputs.tables import MISSING_INSTANT, Table, header_key
 from dispatch.system.columns import REQUIRED, Column
@@ -25,10 +26,11 @@ def no_records(columns: Sequence[Column]) -> Records:
 
 
 def read_records(
-    table: Table, columns: Sequence[Column], timezone: str, problems: Problems, warnings: list[str]
+    table: Table, columns: Sequence[Column], timezone: str, findings: Findings
 ) -> Records:
     """A faulty cell is reported and reads as NaN, so that the other cells can still be checked."""
-    _report_unknown_columns(table, columns, problems, warnings)
+    problems = findings.problems
+    _report_unknown_columns(table, columns, problems, findings.warnings)
     numbers, texts = {}, {}
     for column in columns:
         header = table.find(column.name)

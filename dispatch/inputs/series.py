@@ -9,9 +9,10 @@ from typing import TypeVar
 import numpy as np
 
 from dispatch.errors import Problem, Problems
+from dispatch.inputs.findings import Findings
 from dispatch.inputs.locate import Locator
 from dispatch.inputs.records import out_of_range, range_fault
-from dispatch.inputs.tables import InputFile, Table, read_table
+from dispatch.inputs.tables import InputFile, Table
 from dispatch.inputs.targets import Names, Target, Targets, UnknownTarget
 from dispatch.inputs.timeseries import read_named_column, read_profiles, time_columns
 from dispatch.system.horizon import describe_instant
@@ -24,13 +25,14 @@ _Meaning = TypeVar("_Meaning")
 
 
 def read_series(
-    settings: Settings, source: str, targets: Targets, locator: Locator, problems: Problems
+    settings: Settings, source: str, targets: Targets, locator: Locator, findings: Findings
 ) -> Series:
     found: list[tuple[Target, Profile | DailyProfile]] = []
+    problems = findings.problems
     with problems.collect():
         for file in locator.find(settings.fleet.series, source, "fleet.series"):
             with problems.collect():
-                found.extend(_series_table(file, settings.timezone, targets, problems))
+                found.extend(_series_table(file, settings.timezone, targets, findings))
     for header, named in settings.series.items():
         key = f'series."{header}"'
         with problems.collect():
@@ -40,7 +42,9 @@ def read_series(
                 problems.add(Problem(unknown.message, unknown.remedy, source, key=key))
                 continue
             files = locator.find(named.file, source, f"{key}.file")
-            column = read_named_column(files, named.column, settings.timezone)
+            column = read_named_column(
+                files, named.column, settings.timezone, warnings=findings.warnings
+            )
             found.append((target, replace(column, values=column.values * named.scale)))
 
     series: Series = {}
@@ -52,14 +56,16 @@ def read_series(
 
 
 def _series_table(
-    file: InputFile, timezone: str, targets: Targets, problems: Problems
+    file: InputFile, timezone: str, targets: Targets, findings: Findings
 ) -> Iterator[tuple[Target, Profile | DailyProfile]]:
-    table = read_table(file, _AXES)
-    wanted = _meanings(table, targets.series, problems)
+    table = findings.read(file, _AXES)
+    wanted = _meanings(table, targets.series, findings.problems)
     for flags in (False, True):
         headers = [h for h, target in wanted.items() if (target.column.kind == "flag") == flags]
         if headers:
-            profiles = read_profiles(table, headers, timezone, problems, flags=flags)
+            profiles = read_profiles(
+                table, headers, timezone, findings.problems, flags=flags, warnings=findings.warnings
+            )
             yield from ((wanted[header], profile) for header, profile in profiles.items())
 
 
@@ -100,11 +106,15 @@ def _joined(
 
 
 def read_commitment(
-    file: InputFile, units: Names, timezone: str, problems: Problems
+    file: InputFile, units: Names, timezone: str, findings: Findings
 ) -> dict[str, Profile | DailyProfile]:
-    table = read_table(file, _AXES)
-    wanted = _meanings(table, lambda header: units.require(header, "thermal unit"), problems)
-    profiles = read_profiles(table, list(wanted), timezone, problems, flags=True)
+    table = findings.read(file, _AXES)
+    wanted = _meanings(
+        table, lambda header: units.require(header, "thermal unit"), findings.problems
+    )
+    profiles = read_profiles(
+        table, list(wanted), timezone, findings.problems, flags=True, warnings=findings.warnings
+    )
     return {wanted[header]: profile for header, profile in profiles.items()}
 
 

@@ -38,7 +38,7 @@ def own_history_files(
         raise InputError(Problem("Two history files have the same name.", "Rename one of them."))
     files |= {copy: file.path.read_bytes() for copy, file in zip(copies, inputs, strict=True)}
 
-    zone = timezone or "UTC"
+    zone = timezone or record.timezone or "UTC"
     study: Any = tomlkit.parse(files["study.toml"].decode())
     study["name"] = "New study"
     study["description"] = "The fleet and all prices are those of the example, not your own."

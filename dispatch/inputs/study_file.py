@@ -20,7 +20,7 @@ def read_settings(
     """Faulty keys are reported and then left out, so that the tables can be checked as well."""
     content = copy.deepcopy(file.content)
     for path, value in overrides.items():
-        apply_setting(content, path, value)
+        apply_setting(Settings, content, path, value)
     reported: list[KeyPath] = []
     while True:
         try:

@@ -46,6 +46,12 @@ class Recourse:
         np.divide(self.shortfall_cost - prices, self.spread, out=level, where=self.spread > 0)
         return np.clip(level, 0.0, 1.0)
 
+    def cost_bound(self, l1_distance: Floats) -> float:
+        """The most that the optimum can change if each demand moves this far (Theorem 3.1)."""
+        return float(
+            np.maximum(np.abs(self.shortfall_cost), np.abs(self.surplus_cost)) @ l1_distance
+        )
+
     def best_tenders(self, prices: Floats) -> Floats:
         """The minimisers of Q(t) + λt."""
         return self.demand.quantile(self.level_at(prices))

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import datetime as dt
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -43,6 +44,12 @@ class Axis:
         every = max(-(-len(names) // most_ticks), 1)
         ticks = [(at + 0.5, names[at]) for at in range(0, len(names), every)]
         return cls(label, np.arange(len(names), dtype=float), "intervals", names, ticks)
+
+    @classmethod
+    def of_dates(cls, dates: Sequence[dt.date]) -> Axis:
+        axis = cls.of_names("", [str(date) for date in dates], most_ticks=8)
+        months = [(at, f"{date:%b %Y}") for at, date in enumerate(dates) if date.day == 1]
+        return replace(axis, ticks=months[:: -(-len(months) // 12)]) if len(months) > 2 else axis
 
     @classmethod
     def of_horizon(cls, horizon: Horizon) -> Axis:

@@ -139,8 +139,8 @@ def _series(axes: Axes, axis: Axis, series: Series, low: Floats, high: Floats) -
 def _row_series(axes: Axes, axis: Axis, series: Series, low: Floats, high: Floats) -> Artist:
     if series.style in _LINES:
         return axes.plot(high, axis.values, color=series.colour, zorder=4, **_LINES["points"])[0]
-    alpha = 0.3 if series.style == "band" else 0.88
-    bars = axes.barh(axis.values, high - low, 0.7, low, color=series.colour, alpha=alpha)
+    thickness = 0.1 if series.style == "band" else 0.7
+    bars = axes.barh(axis.values, high - low, thickness, low, color=series.colour, alpha=0.88)
     axes.use_sticky_edges = False
     first: Artist = bars[0]
     return first

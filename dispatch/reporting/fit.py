@@ -70,8 +70,8 @@ def interval_plots(fit: Fit, at: int) -> tuple[Plot, Plot]:
     def series(kind: str, factor: float) -> list[Series]:
         return [
             Series("Data", factor * curves[f"data_{kind}"], charts.GREY, "band"),
-            Series("Normal fit", factor * curves[f"normal_{kind}"], charts.ORANGE, "dashed"),
             Series("Estimate", factor * curves[kind], charts.BLUE),
+            Series("Normal fit", factor * curves[f"normal_{kind}"], charts.ORANGE, "dashed"),
         ]
 
     return (
@@ -119,10 +119,13 @@ def _tests(fit: Fit) -> Grid:
 
 def _gallery(fit: Fit) -> list[Block]:
     names = clock_names(fit.outlook.horizon)
-    figures: list[Block] = []
+    figures: list[Block] = [
+        "A plan depends on the distribution function alone, and the bandwidth rules are chosen "
+        "for that. A ragged density is therefore no fault."
+    ]
     for first in range(0, len(names), _PER_FIGURE):
         shown = range(first, min(first + _PER_FIGURE, len(names)))
         panels = [plot for at in shown for plot in interval_plots(fit, at)]
         caption = f"{names[first]} to {names[shown[-1]]}: the estimate, its data and a normal fit."
-        figures.append(Figure(f"fit-{len(figures) + 1:02d}", caption, panels, 4, height=1.75))
+        figures.append(Figure(f"fit-{len(figures):02d}", caption, panels, 4, height=1.75))
     return figures

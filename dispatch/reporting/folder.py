@@ -21,13 +21,14 @@ from dispatch.reporting.page import Report
 from dispatch.reporting.tables import Format, table_bytes, workbook_bytes
 from dispatch.system.state import FORMAT_VERSION
 
+DEFAULT_PARENT = Path("reports")
 _PRODUCT = "dispatch"
 _SUMMARY = "summary.json"
 
 
 def new_folder_name(kind: str) -> Path:
     """Under `reports/`, in order of time, and never the same twice."""
-    return Path("reports", f"{kind}-{dt.datetime.now():%Y%m%d-%H%M%S}-{secrets.token_hex(2)}")
+    return DEFAULT_PARENT / f"{kind}-{dt.datetime.now():%Y%m%d-%H%M%S}-{secrets.token_hex(2)}"
 
 
 def require_free(folder: Path, force: bool) -> None:
@@ -36,7 +37,7 @@ def require_free(folder: Path, force: bool) -> None:
     def refuse(message: str, remedy: str = "Choose a new folder.") -> InputError:
         return InputError(Problem(message, remedy, str(folder)))
 
-    with _writing(folder):
+    with writing(folder):
         nearest = next(
             path for path in (folder.resolve(), *folder.resolve().parents) if path.exists()
         )
@@ -77,7 +78,7 @@ def write_folder(folder: Path, files: Iterable[tuple[str, bytes]], force: bool =
     require_free(folder, force)
     target = folder.resolve()
     staging = _beside(target, ".partial")
-    with _writing(folder):
+    with writing(folder):
         try:
             for name, content in files:
                 _write_durably(staging / name, content)
@@ -94,7 +95,7 @@ def write_folder(folder: Path, files: Iterable[tuple[str, bytes]], force: bool =
 
 def write_new_files(folder: Path, files: Mapping[str, bytes]) -> None:
     """A new study's files, in a new or empty folder, which may be the current one."""
-    with _writing(folder):
+    with writing(folder):
         if folder.is_dir() and any(folder.iterdir()):
             raise InputError(Problem("The folder is not empty.", "Choose a new one.", str(folder)))
     if folder.resolve() != Path.cwd():
@@ -110,7 +111,7 @@ def write_file(path: Path, content: bytes, force: bool) -> None:
             Problem("It exists already.", "Choose a new name, or add --force.", str(path))
         )
     staging = _beside(path.resolve(), ".partial")
-    with _writing(path):
+    with writing(path):
         try:
             _write_durably(staging, content)
             staging.replace(path)
@@ -172,7 +173,7 @@ def _write_durably(path: Path, content: bytes) -> None:
 
 
 @contextmanager
-def _writing(path: Path) -> Iterator[None]:
+def writing(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:

@@ -6,6 +6,14 @@ import math
 from collections.abc import Iterable, Sequence
 
 NOTHING = "–"
+COST_NAMES = {
+    "fuel": "Fuel",
+    "co2": "CO2",
+    "other_running": "Other running costs",
+    "starts": "Starts",
+    "contracts": "Contracts",
+    "recourse": "Shortfall and surplus",
+}
 
 
 def number(value: float, decimals: int = 0, signed: bool = False) -> str:
@@ -22,7 +30,9 @@ def numbers(values: Iterable[float], decimals: int = 0, signed: bool = False) ->
 
 
 def money(value: float, currency: str, signed: bool = False) -> str:
-    return f"{number(value, 0 if abs(value) >= 1000 or value == 0 else 2, signed)} {currency}"
+    if abs(value) >= 1e8:
+        return f"{number(value / 1e6, 1, signed)} million {currency}"
+    return f"{number(value, 0 if abs(value) >= 100 or value == 0 else 2, signed)} {currency}"
 
 
 def percent(share: float, decimals: int = 0, signed: bool = False) -> str:

@@ -5,7 +5,7 @@ Arrays have a row for each plant and, where they may vary, a column for each int
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -132,6 +132,9 @@ class Fleet:
     @property
     def names(self) -> tuple[str, ...]:
         return self.thermal.names + self.storage.names + self.contracts.names
+
+    def ending_at(self, levels_mwh: Floats) -> Fleet:
+        return replace(self, storage=replace(self.storage, final_mwh=levels_mwh))
 
 
 @dataclass(frozen=True)

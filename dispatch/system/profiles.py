@@ -83,6 +83,14 @@ class History:
     def starts(self) -> Ints:
         return self.start + np.arange(len(self), dtype=np.int64) * self.step_minutes * 60
 
+    def between(self, start: int, end: int) -> History:
+        """The periods that overlap a span of time."""
+        step = self.step_minutes * 60
+        first = max((start - self.start) // step, 0)
+        part = slice(first, max(-((self.start - end) // step), first))
+        columns = self.actual_mw[part], self.forecast_mw[part], self.residual_mw[part]
+        return History(self.start + first * step, self.step_minutes, *columns, self.source)
+
     def profile(self, values: Floats) -> Profile:
         """One of the three columns, without its gaps."""
         known = ~np.isnan(values)

@@ -56,9 +56,12 @@ class Study:
     def title(self) -> str:
         return self.settings.name or self.source
 
+    def with_settings(self, **changes: Any) -> Study:
+        """For the product's own, valid changes: nothing is checked or read again."""
+        return replace(self, settings=self.settings.model_copy(update=changes))
+
     def with_estimator(self, **changes: Any) -> Study:
-        estimator = self.settings.estimator.model_copy(update=changes)
-        return replace(self, settings=self.settings.model_copy(update={"estimator": estimator}))
+        return self.with_settings(estimator=self.settings.estimator.model_copy(update=changes))
 
     def __repr__(self) -> str:
         counts = ", ".join(f"{len(records)} {kind}" for kind, records in self.tables.items())

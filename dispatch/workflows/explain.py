@@ -68,7 +68,7 @@ def _plant_limits(plan: Plan) -> Iterator[tuple[tuple[str, ...], str, Bools]]:
         return value >= limit - _TOUCHING
 
     def at_capacity(value: Floats, limit: Floats) -> Bools:
-        return np.logical_and(reaches(value, limit), limit != 0)
+        return reaches(value, np.where(limit == 0, np.inf, limit))
 
     yield contracts.names, "contract maximum", at_capacity(run.contract_mw, contracts.max_mw)
     yield contracts.names, "contract minimum", at_capacity(-run.contract_mw, -contracts.min_mw)

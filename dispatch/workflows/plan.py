@@ -42,6 +42,11 @@ class Workings:
         run = self.operation
         return np.vstack([run.output_mw, run.turbine_mw - run.pump_mw, run.contract_mw])
 
+    @property
+    def exact_demand_mw(self) -> Floats | None:
+        """What the schedule must equal, where no price is put on a mismatch."""
+        return self.demand.marginals.mean if self.outlook.prices is None else None
+
     def recourse_cost(self, scheduled_mw: Floats) -> float:
         """The exact expected cost of shortfall and surplus."""
         recourse = self.outlook.recourse(self.demand)
@@ -83,15 +88,13 @@ class Plan:
         work = self._workings
         demand, scheduled = work.demand.marginals, work.operation.scheduled_mw
         band = demand.quantile([[0.05, 0.95]])
-        # The solver leaves a tender a hair's breadth off an atom, which must not count as short.
-        covered = demand.cdf(scheduled + 1e-4 + 1e-7 * np.abs(scheduled))
         columns = {
             "time": work.fleet.horizon.times,
             "forecast_mw": work.outlook.forecast_mw,
             "expected_demand_mw": demand.mean,
             "scheduled_mw": scheduled,
             "price": work.prices.energy,
-            "shortfall_probability": 1 - covered,
+            "shortfall_probability": demand.chance_above(scheduled),
             "expected_shortfall_mw": demand.expected_shortfall(scheduled),
             "expected_surplus_mw": demand.expected_surplus(scheduled),
             "demand_q05_mw": band[:, 0],

@@ -98,8 +98,7 @@ def make_plan(
 
 def _verify(work: Workings, optimum: Optimum, recourse_cost: float) -> list[str]:
     """Refuse a schedule that the independent checker does not confirm; pass on its notices."""
-    exact_mw = work.demand.marginals.mean if work.outlook.prices is None else None
-    verdict = check_schedule(work.fleet, work.operation, exact_mw)
+    verdict = check_schedule(work.fleet, work.operation, work.exact_demand_mw)
     faults = list(verdict.violations)
     turnover = np.abs(work.accounts.thermal_cost).sum() + np.abs(work.accounts.contract_cost).sum()
     tolerance = 1e-3 + 1e-7 * (turnover + abs(recourse_cost))
@@ -140,7 +139,7 @@ def _planned_part(work: Workings) -> Workings:
         *(getattr(work.operation, part.name)[:, :count] for part in fields(Operation))
     )
     _, fleet = prepare(study, outlook.horizon, work.after)
-    fleet = replace(fleet, storage=replace(fleet.storage, final_mwh=operation.level_mwh[:, -1]))
+    fleet = fleet.ending_at(operation.level_mwh[:, -1])
     return replace(
         work,
         outlook=outlook,

@@ -23,12 +23,17 @@ class InputFile:
     label: str
     """How messages name the file: as the user wrote it."""
     settings: FileSettings = field(default_factory=FileSettings)
+    in_study: bool = True
+    """If not, its settings are options of a command."""
 
     def error(self, message: str, remedy: str, row: int | None = None) -> InputError:
         return InputError(Problem(message, remedy, self.label, row))
 
     def setting(self, key: str, *choices: str | bool) -> str:
         """A setting as the study would hold it: `decimal = "," under [files."a.csv"]`."""
+        if not self.in_study:
+            flags = [_flag(key, choice) for choice in choices or ("",)]
+            return " or ".join(flags) + ("" if key == "timezone" else " in `dispatch history`")
         values = " or ".join(json.dumps(choice, ensure_ascii=False) for choice in choices)
         label = json.dumps(self.label, ensure_ascii=False)
         return f"{key}{' = ' if choices else ''}{values} under [files.{label}]"
@@ -57,3 +62,9 @@ class InputFile:
                     f"The table spans more than the limit of {limit:,} {what}.",
                     "Split it, or delete what is not needed, such as stray cells far from it.",
                 )
+
+
+def _flag(key: str, choice: str | bool) -> str:
+    if isinstance(choice, bool):
+        return "--hour-ending" if choice else "--hour-starting"
+    return f"--{key.replace('_', '-')} {json.dumps(choice, ensure_ascii=False) if choice else '…'}"

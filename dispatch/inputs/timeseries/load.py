@@ -29,6 +29,8 @@ class LoadRecord:
     """Unscreened, on an even grid at the coarsest of the files' steps."""
     forecast: Profile
     """At its own resolution. It may be empty."""
+    timezone: str | None
+    """The zone of the first file that has one."""
     notes: tuple[str, ...]
     """How each file was read."""
     warnings: tuple[str, ...]
@@ -64,7 +66,8 @@ def read_load(
     if role == "history":
         warnings += _missing_sides(history)
     notes = tuple(note for part in parts for note in part.notes)
-    return LoadRecord(history, joined["forecast"], notes, tuple(warnings))
+    zone = next((part.timezone for part in parts if part.timezone), None)
+    return LoadRecord(history, joined["forecast"], zone, notes, tuple(warnings))
 
 
 def name_files(files: Sequence[InputFile]) -> str:

@@ -33,6 +33,8 @@ class LoadFile:
     sides: Mapping[Side, Profile]
     """Only those that hold a value."""
     area: str | None
+    timezone: str | None
+    """The zone of its stamps, if they are local times of a named one."""
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
 
@@ -49,12 +51,14 @@ def read_load_file(file: InputFile, request: Request) -> LoadFile:
     sides: dict[Side, Profile] = {}
     notes = list(table.notes)
     warnings: list[str] = []
+    timezone = None
     for part in _unstacked(table, source):
         choice = choose_columns(part, source, request)
         area = area or choice.area
         columns = list(dict.fromkeys(name for terms in choice.terms.values() for name in terms))
         periods = _read_columns(part, axis, columns, source, request.timezone)
         warnings += choice.warnings + periods.warnings
+        timezone = getattr(periods.zone, "key", None)
         for side, terms in choice.terms.items():
             units = [load_unit(part, name) for name in terms]
             profile = _difference(
@@ -75,6 +79,7 @@ def read_load_file(file: InputFile, request: Request) -> LoadFile:
     return LoadFile(
         sides,
         area,
+        timezone,
         tuple(f"{file.label}: {note}" for note in (opening, *notes)),
         tuple(f"{file.label}: {warning}" for warning in dict.fromkeys(warnings)),
     )

@@ -30,6 +30,7 @@ class Periods:
     ends: Ints
     values: Mapping[str, Floats]
     label: str
+    zone: dt.tzinfo
     description: str
     warnings: tuple[str, ...]
 
@@ -63,7 +64,9 @@ def read_periods(
         raise InputError(table.problem(message, "Give each time one value.", index=later))
     ends[:-1] = np.minimum(ends[:-1], starts[1:])
     columns = dict(zip(values, matrix, strict=True))
-    return Periods(starts, ends, columns, table.file.label, timeline.description, warnings)
+    return Periods(
+        starts, ends, columns, table.file.label, timeline.zone, timeline.description, warnings
+    )
 
 
 def _merge_repeats(matrix: Floats, firsts: Ints) -> tuple[Floats, Ints]:

@@ -8,20 +8,11 @@ from dispatch.reporting import charts
 from dispatch.reporting.charts import Axis, Figure, Heatmap, Plot, Series, clock_names
 from dispatch.reporting.fuels import at_most, colours_for, summed_by
 from dispatch.reporting.page import Grid, Section
-from dispatch.reporting.words import count, number, numbers, percents, share_of
+from dispatch.reporting.words import COST_NAMES, count, number, numbers, percents, share_of
 from dispatch.workflows.plan import Plan
 
 _MOST_LAYERS = 8
 _MOST_ROWS = 45
-
-COST_NAMES = {
-    "fuel": "Fuel",
-    "co2": "CO2",
-    "other_running": "Other running costs",
-    "starts": "Starts",
-    "contracts": "Contracts",
-    "recourse": "Shortfall and surplus",
-}
 
 
 def dispatch_section(plan: Plan) -> Section:

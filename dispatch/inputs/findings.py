@@ -1,0 +1,23 @@
+"""What reading a study brings to light."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from dataclasses import dataclass, field
+
+from dispatch.errors import Problems
+from dispatch.inputs.tables import InputFile, Table, read_table
+
+
+@dataclass(frozen=True)
+class Findings:
+    problems: Problems = field(default_factory=Problems)
+    warnings: list[str] = field(default_factory=list)
+    """Told with every result."""
+    notes: list[str] = field(default_factory=list)
+    """How the files were read, told when asked."""
+
+    def read(self, file: InputFile, expect: Collection[str]) -> Table:
+        table = read_table(file, expect)
+        self.notes.extend(f"{file.label}: {note}" for note in table.notes)
+        return table

@@ -1,0 +1,187 @@
+"""The comparison's headline, ranking and tables."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from dispatch.reporting.compare import panels, sweeps
+from dispatch.reporting.page import Block, Card, Grid, Report, Section
+from dispatch.reporting.provenance import study_report
+from dispatch.reporting.words import (
+    COST_NAMES,
+    NOTHING,
+    count,
+    listing,
+    money,
+    number,
+    numbers,
+    percent,
+    percents,
+    share_of,
+)
+from dispatch.system.scenarios import BASE
+from dispatch.workflows.compare import Comparison
+
+
+def compare_report(comparison: Comparison) -> Report:
+    scenarios, days, table = comparison.scenarios, comparison.days, comparison.table
+    study = replace(scenarios.all[0].study, checksums=scenarios.checksums)
+    currency = study.settings.currency
+    solved = table[table["status"] == "ok"].set_index("scenario")
+    ranked = solved.sort_values("expected_cost", ascending=False, kind="stable")
+    period = str(days.last) if days.last == days.dates[0] else f"{days.dates[0]} to {days.last}"
+    failed = table[table["status"] != "ok"]
+    lead: list[Block] = []
+    sections: list[Section | None] = []
+    if len(ranked):
+        lead = [*_headline(ranked, currency), _ranking(ranked, currency)]
+        sections = [
+            panels.causes(comparison, ranked, currency),
+            sweeps.sweep_section(comparison, currency),
+            panels.side_by_side(comparison, ranked, currency),
+            panels.spread(ranked, currency),
+            _keeping(ranked, currency),
+        ]
+    if len(failed):
+        rows = list(zip(failed["scenario"], failed["reason"], strict=True))
+        lead.append(Grid("Scenarios with no plan", ("Scenario", "Why"), rows, (0, 1)))
+    changes = [
+        (scenario.name, "; ".join(f"{key} = {value}" for key, value in scenario.changes.items()))
+        for scenario in scenarios.all[1:]
+    ]
+    return study_report(
+        study,
+        "compare",
+        f"Scenario comparison for {period}",
+        cards=_cards(ranked, len(table), currency),
+        lead=lead,
+        warnings=_warnings(comparison),
+        sections=sections,
+        method=[
+            "Each scenario is planned and checked as the daily schedule would be. Costs are "
+            "expected costs over the whole period, with shortfall and surplus at that scenario's "
+            "prices.",
+            Grid(
+                "What each scenario changes",
+                ("Scenario", "Changes"),
+                changes,
+                (0, 1),
+                folded=len(changes) > 15,
+            ),
+        ],
+        tables={
+            "scenarios": table,
+            "generation": comparison.generation,
+            "system": comparison.system,
+        },
+        summary={
+            "date": days.dates[0],
+            "to": days.last,
+            "scenarios": {
+                scenario.name: {
+                    "status": result.status,
+                    "expected_cost": result.figures.get("expected_cost"),
+                    "set": dict(scenario.changes),
+                }
+                for scenario, result in zip(scenarios.all, comparison.results.values(), strict=True)
+            },
+        },
+    )
+
+
+def _warnings(comparison: Comparison) -> list[str]:
+    """A warning that several scenarios share is said once."""
+    whose: dict[str, list[str]] = {}
+    for name, result in comparison.results.items():
+        for warning in result.warnings:
+            whose.setdefault(warning, []).append(name)
+    warnings = [
+        text if BASE in names else f"In {listing(names, 3)}: {text}"
+        for text, names in whose.items()
+    ]
+    if failed := [name for name, result in comparison.results.items() if result.status != "ok"]:
+        warnings.insert(0, f"There is no plan for {listing([repr(name) for name in failed], 4)}.")
+    return warnings
+
+
+def _cards(ranked: pd.DataFrame, total: int, currency: str) -> list[Card]:
+    cards = []
+    if BASE in ranked.index:
+        cards.append(
+            Card("Base", money(ranked.loc[BASE, "expected_cost"], currency), "expected cost")
+        )
+        others = ranked.drop(BASE)["difference"]
+        ends = (("Dearest", 0), ("Cheapest", -1)) if len(others) > 1 else (("Difference", 0),)
+        for label, at in ends[: len(others)]:
+            cards.append(
+                Card(label, money(others.iloc[at], currency, signed=True), others.index[at])
+            )
+    note = "all with a plan" if len(ranked) == total else f"{total - len(ranked)} with no plan"
+    return [*cards, Card("Compared", count(total, "scenario"), f"with the base; {note}")]
+
+
+def _headline(ranked: pd.DataFrame, currency: str) -> list[str]:
+    if BASE not in ranked.index or ranked["difference"].abs().max() < 0.5:
+        return []
+    name = ranked["difference"].abs().idxmax()
+    difference, causes = ranked.loc[name, "difference"], panels.differences(ranked).loc[name]
+    told = [
+        f"{number(causes[cause], signed=True)} for "
+        f"{COST_NAMES[cause].lower().replace('co2', 'CO2')}"
+        for cause in causes.abs().nlargest(3).index
+        if abs(causes[cause]) > 0.02 * abs(difference)
+    ]
+    share = percent(abs(share_of(difference, ranked.loc[BASE, "expected_cost"])), 1)
+    return [
+        f"'{name}' matters most. It costs {money(abs(difference), currency)} ({share}) "
+        f"{'more' if difference > 0 else 'less'} than the base, mainly {listing(told)}."
+    ]
+
+
+def _ranking(ranked: pd.DataFrame, currency: str) -> Grid:
+    base = ranked.reindex([BASE]).iloc[0]
+    causes = panels.differences(ranked).abs()
+    columns = {
+        "Scenario": ranked.index,
+        f"Expected cost, {currency}": numbers(ranked["expected_cost"]),
+        "Difference": numbers(ranked["difference"], signed=True),
+        "In %": percents(
+            (share_of(d, base["expected_cost"]) for d in ranked["difference"]), 2, True
+        ),
+        "CO2, t": numbers(ranked["co2_t"] - base["co2_t"], signed=True),
+        "Largest change": [
+            COST_NAMES[row.idxmax()] if row.max() >= 0.5 else NOTHING
+            for _, row in causes.iterrows()
+        ],
+    }
+    return Grid.of("Differences from the base, dearest first", columns, text_columns=(0, 5))
+
+
+def _keeping(ranked: pd.DataFrame, currency: str) -> Section | None:
+    if BASE not in ranked.index or not len(others := ranked.drop(BASE)):
+        return None
+    columns = {
+        "Scenario": others.index,
+        "Planned anew": numbers(others["expected_cost"]),
+        "Base plan kept": numbers(others["base_plan_cost"]),
+        "Worth of planning anew": numbers(
+            np.subtract(others["base_plan_cost"], others["expected_cost"])
+        ),
+        "Why it cannot be kept": others["base_plan_fault"],
+    }
+    if not any(others["base_plan_fault"]):
+        del columns["Why it cannot be kept"]
+    text = (
+        "What it would cost to carry out the base plan unchanged if the scenario came true, in "
+        f"{currency}. A small worth means that the base plan is good enough there too."
+    )
+    grid = Grid.of(
+        "Every scenario" if len(others) > 20 else "",
+        columns,
+        text_columns=(0, 4),
+        folded=len(others) > 20,
+    )
+    return Section("Keeping the base plan", [text, grid])

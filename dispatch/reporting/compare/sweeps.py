@@ -1,0 +1,74 @@
+"""A sweep over one key as curves, and over two or more as heat maps."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import islice, product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from dispatch.reporting import charts
+from dispatch.reporting.charts import Axis, Figure, Heatmap, Plot, Series
+from dispatch.reporting.page import Block, Section
+from dispatch.reporting.words import money_scale
+from dispatch.workflows.compare import Comparison
+
+_MOST_MAPS = 6
+
+
+def sweep_section(comparison: Comparison, currency: str) -> Section | None:
+    table = comparison.table[[scenario.swept for scenario in comparison.scenarios.all]]
+    if not (table["status"] == "ok").any():
+        return None
+    varied = {key: values for key, values in comparison.scenarios.sweep.items() if len(values) > 1}
+    if not varied:
+        return None
+    if len(varied) == 1:
+        return Section("Sweep", [_curves(table, *varied.popitem(), currency)])
+    return Section("Sweep", _maps(table, varied, currency))
+
+
+def _curves(table: pd.DataFrame, key: str, values: Sequence[Any], currency: str) -> Figure:
+    if all(
+        isinstance(value, int | float) and not isinstance(value, bool) and np.isfinite(value)
+        for value in values
+    ):
+        axis, table = Axis.of_numbers(key, sorted(values)), table.iloc[np.argsort(values)]
+    else:
+        axis = Axis.of_names(key, [str(value) for value in values])
+    size, unit = money_scale(table["expected_cost"], currency)
+    curves = [
+        ("Expected cost", unit, table["expected_cost"] / size, charts.BLUE),
+        ("Mean price", f"{currency}/MWh", table["mean_price"].round(3), charts.ORANGE),
+    ]
+    if table["co2_t"].any():
+        curves.append(("CO2", "t", table["co2_t"].round(1), charts.GREY))
+    panels = [
+        Plot(axis, label, [Series("", y, colour, "marked")], title)
+        for title, label, y, colour in curves
+    ]
+    return Figure("sweep", f"As {key} varies.", panels, len(panels), height=2.5)
+
+
+def _maps(table: pd.DataFrame, varied: dict[str, Sequence[Any]], currency: str) -> list[Block]:
+    """The first two keys span each map, and there is a map for each setting of the others."""
+    (rows, row_values), (columns, column_values), *rest = varied.items()
+    relative = table["difference"].notna().any()
+    costs = table["difference" if relative else "expected_cost"].to_numpy()
+    size, unit = money_scale(costs, currency)
+    grids = (costs / size).reshape(len(row_values), len(column_values), -1)
+    reach = float(np.nanmax(np.abs(grids))) or 1.0
+    axis, names = Axis.of_names(columns, list(map(str, column_values))), list(map(str, row_values))
+    caption = "The difference in expected cost from the base" if relative else "The expected cost"
+    blocks: list[Block] = []
+    for at, setting in enumerate(islice(product(*(values for _, values in rest)), _MOST_MAPS)):
+        title = ", ".join(f"{key} = {value}" for (key, _), value in zip(rest, setting, strict=True))
+        chart = Heatmap(axis, names, grids[..., at], unit, title, (-reach, reach), True, rows)
+        blocks.append(Figure(f"sweep-{at + 1}", f"{caption}, in {unit}.", [chart]))
+    if grids.shape[2] > _MOST_MAPS:
+        blocks.append(
+            f"These are the first {_MOST_MAPS} of {grids.shape[2]} maps; the tables hold all."
+        )
+    return blocks

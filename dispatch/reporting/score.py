@@ -1,0 +1,131 @@
+"""The report of `dispatch score`."""
+
+from __future__ import annotations
+
+import pandas as pd
+
+from dispatch.reporting.charts import Axis, Figure, Plot, Series
+from dispatch.reporting.page import Card, Grid, Report, Section
+from dispatch.reporting.policies import (
+    COLOURS,
+    WITH_SPREAD,
+    calibration_figure,
+    fallback_warnings,
+    glossary,
+)
+from dispatch.reporting.provenance import study_report
+from dispatch.reporting.words import count, number, numbers, percent, percents, share_of
+from dispatch.workflows.score import Scores
+
+
+def score_report(scores: Scores) -> Report:
+    overall, calibration = scores.by(), scores.calibration()
+    hours, months = scores.by("hour"), scores.by("month")
+    first, last = scores.dates[0], scores.dates[-1]
+    shares = {
+        policy: rows["share_below"].to_numpy()
+        for policy, rows in calibration.groupby("policy", sort=False)
+        if policy in WITH_SPREAD
+    }
+    skipped = [(str(date), reason) for date, reason in scores.skipped.itertuples(index=False)]
+    warnings = [f"{count(len(skipped), 'day')} could not be scored."] if skipped else []
+    return study_report(
+        scores.study,
+        "score",
+        f"Demand estimates scored, {first} to {last}",
+        cards=_cards(overall),
+        lead=[_overall(overall)],
+        warnings=[*scores.study.warnings, *warnings, *fallback_warnings(scores.fallbacks)],
+        sections=[
+            Section("Calibration", [calibration_figure(shares)]) if shares else None,
+            Section("By hour", [_breakdown(hours, "hour")]),
+            Section("By month", [_breakdown(months, "month")]),
+            Section("Days left out", [Grid("", ("Day", "Why"), skipped[:100], (0, 1))])
+            if skipped
+            else None,
+        ],
+        method=[
+            "Each day is estimated from what was known "
+            f"{scores.study.settings.estimator.lead_hours:g} hours before it began, and scored on "
+            "every interval that has a forecast and an actual. Screening touches only what the "
+            "estimators learn from.",
+            glossary(scores.policies),
+        ],
+        tables={
+            "quantiles": scores.quantiles,
+            "scores": overall,
+            "scores_by_hour": hours,
+            "scores_by_month": months,
+            "calibration": calibration,
+            "skipped": scores.skipped,
+        },
+        summary={
+            "from": first,
+            "to": last,
+            "policies": overall.set_index("policy").to_dict("index"),
+        },
+    )
+
+
+def _cards(overall: pd.DataFrame) -> list[Card]:
+    scores = overall.set_index("policy")
+    real = scores.drop("perfect", errors="ignore")
+    best = (real if len(real) else scores)["pinball_mw"].idxmin()
+    loss = scores.loc[best, "pinball_mw"]
+    cards = [Card("Best estimate", best, f"pinball loss {number(loss, 1)} MW")]
+    if "forecast" in scores.index and best != "forecast":
+        change = share_of(loss, scores.loc["forecast", "pinball_mw"]) - 1
+        cards.append(Card("Against the forecast", percent(change, 1, True), "in pinball loss"))
+    if best in WITH_SPREAD:
+        held = percent(scores.loc[best, "coverage_90"], 1)
+        cards.append(Card("Its 90% band held", held, "of the actual values"))
+    return [
+        *cards,
+        Card("Scored", number(scores.loc[best, "intervals"]), "intervals for each policy"),
+    ]
+
+
+def _overall(overall: pd.DataFrame) -> Grid:
+    spread = overall["policy"].isin(WITH_SPREAD)
+    columns = {
+        "Policy": overall["policy"],
+        "Pinball loss, MW": numbers(overall["pinball_mw"], 1),
+        "CRPS, MW": numbers(overall["crps_mw"], 1),
+        "RMSE, MW": numbers(overall["rmse_mw"], 1),
+        "Bias, MW": numbers(overall["bias_mw"], 1, signed=True),
+        "50% band held": percents(overall["coverage_50"].where(spread), 1),
+        "90% band held": percents(overall["coverage_90"].where(spread), 1),
+    }
+    note = (
+        "Lower is better. The pinball loss (the mean over the quantiles 5%, 10% … 95%) and the "
+        "CRPS "
+        "judge the whole distribution; RMSE and bias judge only its mean."
+    )
+    return Grid.of("", columns, note=note)
+
+
+def _breakdown(table: pd.DataFrame, key: str) -> Figure:
+    labels = [f"{value:02d}:00" if key == "hour" else value for value in table[key].unique()]
+    axis = Axis.of_names("", labels)
+    policies = [policy for policy in table["policy"].unique() if policy != "perfect"]
+
+    def plot(column: str, title: str, unit: str, shown: list[str], factor: float = 1.0) -> Plot:
+        series = [
+            Series(
+                policy,
+                factor * table.loc[table["policy"] == policy, column],
+                COLOURS[policy],
+                "marked",
+            )
+            for policy in shown
+        ]
+        return Plot(axis, unit, series, title, (0, None) if unit == "MW" else (None, None))
+
+    panels = [
+        plot("pinball_mw", "Pinball loss", "MW", policies),
+        plot("crps_mw", "CRPS", "MW", policies),
+        plot("rmse_mw", "RMSE", "MW", policies),
+    ]
+    if banded := [policy for policy in policies if policy in WITH_SPREAD]:
+        panels.append(plot("coverage_90", "90% band held", "%", banded, 100))
+    return Figure(f"by-{key}", f"The scores for each {key}.", panels, columns=2, height=2.3)

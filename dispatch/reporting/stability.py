@@ -1,0 +1,239 @@
+"""The report of `dispatch stability`."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from dispatch.distributions.bootstrap import CONFIDENCE
+from dispatch.reporting import charts
+from dispatch.reporting.charts import Axis, Figure, Heatmap, Plot, Series
+from dispatch.reporting.page import Block, Card, Grid, Report, Section
+from dispatch.reporting.provenance import describe_estimator, describe_prices, study_report
+from dispatch.reporting.words import money, number, numbers, percent, share_of
+from dispatch.workflows.stability import Stability
+
+_PAPER_RATES = {"cost": -0.5, "schedule": -0.25}
+_MOST_PLANTS = 30
+
+
+def stability_report(result: Stability) -> Report:
+    plan, work = result.plan, result.plan._workings
+    currency, (low, high) = work.study.settings.currency, result.cost_interval
+    assert work.demand.errors is not None and work.outlook.prices is not None
+    width = (result.bands["high_mw"] - result.bands["low_mw"]).mean()
+    regret = result.bootstrap["regret"].mean()
+    information, error = result.information_value
+    warnings = list(plan.warnings)
+    if (thin := result.bands["thin_density"].to_numpy() == 1).any():
+        warnings.append(
+            f"For {work.fleet.horizon.describe(thin)} the scheduled power lies where past demand "
+            "has hardly ever been. Unless a limit holds it there, other values cost nearly the "
+            "same, and a little new history can move it far."
+        )
+    lead = [
+        f"With other history of the same kind, the expected cost would lie between {number(low)} "
+        "and "
+        f"{money(high, currency)} ({percent(CONFIDENCE)} confidence). This is the uncertainty of "
+        "the "
+        "estimate, not the spread of tomorrow's cost.",
+        f"The estimate rests on {result.blocks.count} past days. Endless history of that kind "
+        "would "
+        f"save about {money(regret, currency)} on this day "
+        f"({percent(share_of(regret, plan.expected_cost), 3)}). "
+        f"Knowing demand beforehand would save {money(information, currency)}, give or take "
+        f"{number(2 * error)}; a better forecast could gain a part of that.",
+        f"These savings assume that {describe_prices(*work.outlook.prices, currency)}.",
+    ]
+    return study_report(
+        work.study,
+        "stability",
+        f"Stability of the schedule for {plan.date}",
+        cards=[
+            Card(
+                "Expected cost",
+                money(plan.expected_cost, currency),
+                f"± {number((high - low) / 2)}, from the limited history",
+            ),
+            Card("Scheduled power", f"± {number(width / 2)} MW", "on average, for the same reason"),
+            Card(
+                "Worth of the hedge",
+                money(result.stochastic_value, currency),
+                "the value of the stochastic solution",
+            ),
+            Card(
+                "Worth of foresight",
+                money(information, currency),
+                "the expected value of perfect information",
+            ),
+        ],
+        lead=lead,
+        warnings=warnings,
+        sections=[
+            _bands(result),
+            _convergence(result, currency),
+            _smoothing(result, currency),
+            _distances(result, currency),
+        ],
+        method=[
+            describe_estimator(work.study.settings, work.demand.errors.model),
+            f"The bootstrap drew {len(result.bootstrap)} histories in blocks of "
+            f"{result.blocks.length} "
+            f"days, with the seed {result.seed}, and planned the day for each. Every such plan "
+            "keeps "
+            "this one's commitment, and none looks ahead. With the conditional model, the past "
+            "errors are drawn and the day's predicted correction is kept.",
+        ],
+        tables={
+            "bootstrap": result.bootstrap,
+            "bands": result.bands,
+            "plant_bands": result.plant_bands,
+            "convergence": result.convergence,
+            "bandwidth": result.bandwidth,
+            "distances": result.distances,
+        },
+        summary={
+            "date": plan.date,
+            "seed": result.seed,
+            "expected_cost": plan.expected_cost,
+            "cost_interval": result.cost_interval,
+            "confidence": CONFIDENCE,
+            "rates": result.rates,
+            "value_of_stochastic_solution": result.stochastic_value,
+            "value_of_perfect_information": information,
+            "value_of_more_history": regret,
+            "thin_density_times": [time.isoformat() for time in result.bands["time"][thin]],
+        },
+    )
+
+
+def _bands(result: Stability) -> Section:
+    fleet, bands = result.plan._workings.fleet, result.bands
+    axis, scheduled = Axis.of_horizon(fleet.horizon), bands["scheduled_mw"]
+    series = [
+        Series(
+            "95% of the plans",
+            bands["high_mw"] - scheduled,
+            charts.BLUE,
+            "band",
+            bands["low_mw"] - scheduled,
+        ),
+        Series("This plan", 0.0, charts.INK, "bold"),
+    ]
+    if bands["thin_density"].any():
+        series.append(
+            Series(
+                "Density near zero",
+                np.where(bands["thin_density"], 0.0, np.nan),
+                charts.RED,
+                "points",
+            )
+        )
+    caption = "Where the scheduled power would lie with other history of the same kind."
+    blocks: list[Block] = [
+        Figure("bands", caption, [Plot(axis, "MW from this plan", series)], height=2.4)
+    ]
+    widths = (
+        (result.plant_bands["high_mw"] - result.plant_bands["low_mw"])
+        .to_numpy()
+        .reshape(len(bands), -1)
+        .T
+    )
+    moving = np.argsort(-widths.max(axis=1), kind="stable")[:_MOST_PLANTS]
+    if (shown := np.sort(moving[widths[moving].max(axis=1) >= 0.5])).size:
+        chart = Heatmap(
+            axis,
+            [fleet.names[row] for row in shown],
+            np.where(widths < 0.5, np.nan, widths)[shown],
+            "MW",
+        )
+        caption = (
+            f"The width of each plant's band, for the {len(shown)} of {len(widths)} plants that "
+            "move most. White is settled."
+        )
+        blocks.append(Figure("plant-bands", caption, [chart]))
+    return Section("How firm is the plan?", blocks)
+
+
+def _convergence(result: Stability, currency: str) -> Section:
+    table = result.convergence
+    axis, days = Axis.of_numbers("Days of history", table["days"], log=True), table["days"]
+    panels = []
+    for name, column, unit in (
+        ("cost", "cost_error", currency),
+        ("schedule", "schedule_error_mw", "MW"),
+    ):
+        paper = table[column].iloc[0] * (days / days.iloc[0]) ** _PAPER_RATES[name]
+        series = [
+            Series("Measured", table[column], charts.BLUE, "marked"),
+            Series("At the paper's rate", paper, charts.GREY, "dashed"),
+        ]
+        panels.append(
+            Plot(axis, unit, series, f"Error in the {name}", log=bool(table[column].min() > 1e-3))
+        )
+    columns = {
+        "Error in the": list(_PAPER_RATES),
+        "Fitted rate": numbers(result.rates.values(), 2),
+        "The paper's": ["about −0.50", "−0.25 or faster"],
+    }
+    note = "At a rate of −0.5, four times the history halves the error."
+    caption = (
+        "The mean error of plans made from fewer days, drawn at random, against the plan from "
+        "all days."
+    )
+    return Section(
+        "Would more history help?",
+        [Figure("convergence", caption, panels, 2, 2.6), Grid.of("", columns, note=note)],
+    )
+
+
+def _smoothing(result: Stability, currency: str) -> Section:
+    table = result.bandwidth.assign(
+        change=result.bandwidth["expected_cost"] - result.plan.expected_cost
+    )
+    kernels = dict(list(table[table["kernel"] != "none"].groupby("kernel", sort=False)))
+    axis = Axis.of_numbers(
+        "Bandwidth, as a multiple of the study's", next(iter(kernels.values()))["factor"], log=True
+    )
+    panels = [
+        Plot(
+            axis,
+            unit,
+            [
+                Series(name, kernels[name][column], colour, "marked")
+                for name, colour in zip(kernels, charts.PALETTE, strict=False)
+            ],
+            title,
+        )
+        for column, unit, title in (
+            ("change", currency, "Change in expected cost"),
+            ("schedule_error_mw", "MW", "Change in scheduled power"),
+        )
+    ]
+    worst = table[table["factor"].between(0.5, 2)]
+    text = (
+        "With any of the three kernels, at half to twice the bandwidth, the expected cost moves by "
+        f"at most {money(worst['change'].abs().max(), currency)} and the scheduled power by "
+        f"{number(worst['schedule_error_mw'].max(), 1)} MW (root mean square)."
+    )
+    caption = "For one bandwidth the Epanechnikov kernel is the widest, by a factor of about 2.5."
+    return Section(
+        "Does the smoothing matter?", [text, Figure("bandwidth", caption, panels, 2, 2.6)]
+    )
+
+
+def _distances(result: Stability, currency: str) -> Section:
+    table = result.distances
+    columns = {
+        "Estimates": [name.capitalize() for name in table["comparison"]],
+        "Mean L1 distance, MW": numbers(table["l1_distance_mw"], 1),
+        f"Bound on the cost change, {currency}": numbers(table["cost_bound"]),
+        f"True change, {currency}": numbers(table["cost_change"], signed=True),
+        "Change in scheduled power, MW": numbers(table["schedule_change_mw"], 1),
+    }
+    text = (
+        "The L1 distance is the area between two distribution functions. The best cost can change "
+        "by no more than that distance, in MWh, at the larger of the two prices of a mismatch. A "
+        "large distance between older and recent history means that the errors drift, which more "
+        "history does not mend."
+    )
+    return Section("How far apart are other estimates?", [text, Grid.of("", columns)])

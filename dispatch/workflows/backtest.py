@@ -1,0 +1,176 @@
+"""What each policy would have cost over a historic period."""
+
+from __future__ import annotations
+
+import datetime as dt
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from dispatch.distributions.bootstrap import interval_of_sum
+from dispatch.system.horizon import midnight, to_times
+from dispatch.system.state import State
+from dispatch.system.study import Study
+from dispatch.workflows.dates import DateLike, date_range
+from dispatch.workflows.policies import POLICIES, choose_policies, require_history
+from dispatch.workflows.runner import Progress, Workers, run_chains
+from dispatch.workflows.settle import (
+    DAY_TOTALS,
+    INTERVAL_VALUES,
+    SettledDay,
+    require_prices,
+    settle_day,
+)
+
+_Task = tuple[dt.date, dict[str, State | None]]
+_ONE_DAY = dt.timedelta(1)
+
+SAVING_PARTS = {
+    "correction": ("forecast", "corrected"),
+    "hedging": ("corrected", "conditional"),
+    "foresight": ("conditional", "perfect"),
+}
+
+
+@dataclass(frozen=True)
+class Period:
+    """A backtest's question, checked before any work is done."""
+
+    study: Study
+    dates: list[dt.date]
+    policies: tuple[str, ...]
+
+    @classmethod
+    def of(
+        cls, study: Study, first: DateLike, last: DateLike, policies: str | Iterable[str] | None
+    ) -> Period:
+        dates = date_range(first, last)
+        chosen = choose_policies(POLICIES if policies is None else policies)
+        require_history(study, dates)
+        require_prices(study)
+        return cls(study, dates, chosen)
+
+
+@dataclass(frozen=True)
+class Backtest:
+    period: Period
+    settled: Sequence[SettledDay]
+
+    @cached_property
+    def days(self) -> pd.DataFrame:
+        """`compared` marks the days on which every policy has a plan."""
+        rows = [
+            {"date": day.date, "policy": policy, "status": outcome.status, "reason": outcome.reason}
+            | outcome.totals
+            | {"compared": int(all(other.status == "ok" for other in day.outcomes.values()))}
+            for day in self.settled
+            for policy, outcome in day.outcomes.items()
+        ]
+        columns = ["date", "policy", "status", *DAY_TOTALS, "compared", "reason"]
+        return pd.DataFrame(rows).reindex(columns=columns)
+
+    @cached_property
+    def intervals(self) -> pd.DataFrame:
+        settings = self.period.study.settings
+        starts: list[int] = []
+        policies: list[str] = []
+        values: dict[str, list[float]] = {name: [] for name in INTERVAL_VALUES}
+        for day in self.settled:
+            first = midnight(day.date, settings.timezone)
+            for policy, outcome in day.outcomes.items():
+                count = len(outcome.intervals.get("scheduled_mw", ()))
+                starts += [first + at * 60 * settings.step_minutes for at in range(count)]
+                policies += [policy] * count
+                for name, column in outcome.intervals.items():
+                    values[name] += column
+        times = to_times(np.array(starts, dtype=np.int64), settings.timezone)
+        table = pd.DataFrame({"time": times, "policy": policies, **values})
+        return table.sort_values("time", kind="stable", ignore_index=True)
+
+    @cached_property
+    def compared(self) -> pd.DataFrame:
+        """The rows of `days` that every total rests on."""
+        return self.days[self.days["compared"] == 1]
+
+    @cached_property
+    def costs(self) -> pd.DataFrame:
+        """Realised cost, with a row for each compared day and a column for each policy."""
+        wide = self.compared.pivot(index="date", columns="policy", values="realised_cost")
+        return wide.reindex(columns=list(self.period.policies))
+
+    @property
+    def baseline(self) -> str:
+        policies = self.period.policies
+        return "forecast" if "forecast" in policies else policies[0]
+
+    @cached_property
+    def policies(self) -> pd.DataFrame:
+        """Each policy's totals, and its saving against the baseline with a 95% interval."""
+        names, summed = list(self.period.policies), [name for name in DAY_TOTALS if name != "gap"]
+        totals = self.compared.groupby("policy")[summed].sum().reindex(names)
+        savings = pd.DataFrame([self._saving(self.baseline, name) for name in names], index=names)
+        distance = (
+            savings["saving"].get("perfect", np.nan) if self.baseline == "forecast" else np.nan
+        )
+        savings["share_of_perfect"] = savings["saving"] / (distance if distance > 0 else np.nan)
+        return totals.join(savings).rename_axis("policy").reset_index()
+
+    @cached_property
+    def savings(self) -> pd.DataFrame:
+        """The way from `forecast` to `perfect` in three parts, as far as their policies ran."""
+        rows = [
+            {"part": part, "from_policy": pair[0], "to_policy": pair[1], **self._saving(*pair)}
+            for part, pair in SAVING_PARTS.items()
+            if set(pair) <= set(self.period.policies)
+        ]
+        return pd.DataFrame(rows, columns=["part", "from_policy", "to_policy", *_SAVING])
+
+    def _saving(self, dearer: str, cheaper: str) -> dict[str, float]:
+        daily = (self.costs[dearer] - self.costs[cheaper]).to_numpy(dtype=float)
+        figures = (daily.sum(), *interval_of_sum(daily)) if len(daily) else (np.nan,) * 3
+        return dict(zip(_SAVING, figures, strict=True))
+
+
+_SAVING = ("saving", "saving_low", "saving_high")
+
+
+def backtest(
+    period: Period,
+    workers: Workers = Workers(),
+    progress: Progress | None = None,
+    done: Iterable[SettledDay] = (),
+    keep: Callable[[SettledDay], None] | None = None,
+) -> Backtest:
+    """Days pass their state on within a calendar month, so months can run side by side.
+
+    `keep` is handed each day as it finishes, and days in `done` are not run again.
+    """
+    settled = {day.date: day for day in done}
+    dates, fresh = period.dates, dict.fromkeys(period.policies)
+
+    def next_task(date: dt.date, states: dict[str, State | None]) -> _Task | None:
+        """The first day of this month, from `date` on, that is still to do."""
+        while date in settled:
+            date, states = date + _ONE_DAY, settled[date].states
+            if date.day == 1 or date > dates[-1]:
+                return None
+        return date, states
+
+    openers = [date for date in dates if date.day == 1 or date == dates[0]]
+    firsts = list(filter(None, (next_task(date, fresh) for date in openers)))
+    solves = (len(dates) - len(settled)) * len(period.policies)
+    tasks = run_chains(
+        settle_day, period.study, firsts, lambda task, _: next_task(*task), workers, solves
+    )
+    with closing(tasks):
+        for _, day in tasks:
+            settled[day.date] = day
+            if keep:
+                keep(day)
+            if progress:
+                progress(len(settled), len(dates))
+    return Backtest(period, [settled[date] for date in dates])

@@ -1,0 +1,203 @@
+"""Several variants of a study on the same days, each set against the unchanged one."""
+
+from __future__ import annotations
+
+import datetime as dt
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from dispatch.errors import DispatchError, InputError, Problem
+from dispatch.system.scenarios import Scenario, Scenarios
+from dispatch.system.state import State
+from dispatch.system.study import Study
+from dispatch.workflows.dates import DateLike, date_range, horizon_for
+from dispatch.workflows.plan import Plan
+from dispatch.workflows.risk import KeptPlan, cost_of_keeping, daily_cost_spread
+from dispatch.workflows.runner import Progress, Workers, run_all
+from dispatch.workflows.schedule import schedule_from
+
+CAUSES = ("fuel", "co2", "other_running", "starts", "contracts", "recourse")
+_FIGURES = (
+    "expected_cost",
+    "generation_cost",
+    "recourse_cost",
+    "co2_t",
+    "difference",
+    *(f"{cause}_cost" for cause in CAUSES[:-1]),
+    "starts",
+    "mean_price",
+    "highest_price",
+    "turbine_mwh",
+    "pump_mwh",
+    "shortfall_mwh",
+    "surplus_mwh",
+    "daily_cost_mean",
+    "daily_cost_var95",
+    "daily_cost_cvar95",
+    "base_plan_cost",
+    "gap",
+)
+
+
+@dataclass(frozen=True)
+class Days:
+    """Plans of `length` days each, from each date, and each starting where the last one ended."""
+
+    dates: Sequence[dt.date]
+    length: int = 1
+
+    @classmethod
+    def of(
+        cls,
+        study: Study,
+        date: DateLike | None,
+        days: int = 1,
+        first: DateLike | None = None,
+        last: DateLike | None = None,
+    ) -> Days:
+        """One plan of `days` from `date`, or else one for each day from `first` to `last`."""
+        if first is None and last is None:
+            return cls([horizon_for(study, date, days).date], days)
+        if first is None or last is None or date is not None or days != 1:
+            remedy = "Give --from with --to, or else --date with any --days."
+            raise InputError(Problem("The days are unclear.", remedy))
+        return cls(date_range(first, last))
+
+    @property
+    def last(self) -> dt.date:
+        return self.dates[-1] + dt.timedelta(self.length - 1)
+
+
+@dataclass(frozen=True)
+class ScenarioResult:
+    status: str
+    reason: str = ""
+    figures: dict[str, float] = field(default_factory=dict)
+    energy_mwh: dict[str, float] = field(default_factory=dict)
+    """By fuel; a unit without one counts as "thermal", and all contracts as "contracts"."""
+    system: pd.DataFrame | None = None
+    base_plan_fault: str = ""
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Comparison:
+    scenarios: Scenarios
+    days: Days
+    results: dict[str, ScenarioResult]
+    """By name, the base first."""
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        rows = [
+            {"scenario": name, "status": result.status, **result.figures}
+            | {"base_plan_fault": result.base_plan_fault, "reason": result.reason}
+            for name, result in self.results.items()
+        ]
+        columns = ["scenario", "status", *_FIGURES, "base_plan_fault", "reason"]
+        table = pd.DataFrame(rows).reindex(columns=columns)
+        return table.assign(difference=table["expected_cost"] - table["expected_cost"].iloc[0])
+
+    @cached_property
+    def generation(self) -> pd.DataFrame:
+        rows = [
+            (name, source, energy)
+            for name, result in self.results.items()
+            for source, energy in result.energy_mwh.items()
+        ]
+        return pd.DataFrame(rows, columns=["scenario", "source", "energy_mwh"])
+
+    @cached_property
+    def system(self) -> pd.DataFrame:
+        """Each scenario's `system` table, one below the other."""
+        tables = {name: r.system for name, r in self.results.items() if r.system is not None}
+        if not tables:
+            return pd.DataFrame(columns=["scenario", "time"])
+        return pd.concat(tables, names=["scenario"]).reset_index(level=0).reset_index(drop=True)
+
+
+def compare(
+    scenarios: Scenarios, days: Days, workers: Workers = Workers(), progress: Progress | None = None
+) -> Comparison:
+    """A scenario with no plan is a result. Only bad input in the base is an error."""
+    base, *others = scenarios.all
+    kept: list[KeptPlan] = []
+    try:
+        plans = _plans(base.study, days)
+        kept = [KeptPlan.of(plan) for plan in plans]
+        first = _summarise(plans, kept)
+    except InputError:
+        raise
+    except DispatchError as error:
+        first = ScenarioResult(error.status, error.line)
+    shared = (others, days, kept)
+    rest = run_all(_run, shared, range(len(others)), workers, progress, len(days.dates))
+    names = [scenario.name for scenario in scenarios.all]
+    return Comparison(scenarios, days, dict(zip(names, [first, *rest], strict=True)))
+
+
+def _run(shared: tuple[list[Scenario], Days, list[KeptPlan]], index: int) -> ScenarioResult:
+    scenarios, days, kept = shared
+    try:
+        return _summarise(_plans(scenarios[index].study, days), kept)
+    except DispatchError as error:
+        return ScenarioResult(error.status, error.line)
+
+
+def _plans(study: Study, days: Days) -> list[Plan]:
+    plans: list[Plan] = []
+    state: State | None = None
+    for date in days.dates:
+        plans.append(schedule_from(study, date, days.length, state))
+        state = plans[-1]._workings.end_state
+    return plans
+
+
+def _summarise(plans: list[Plan], kept: list[KeptPlan]) -> ScenarioResult:
+    figures = pd.DataFrame(map(_totals, plans)).sum().to_dict()
+    system = pd.concat([plan.system for plan in plans], ignore_index=True)
+    spreads = np.mean([day for plan in plans for day in daily_cost_spread(plan)], axis=0)
+    figures |= dict(
+        zip(("daily_cost_mean", "daily_cost_var95", "daily_cost_cvar95"), spreads, strict=True)
+    )
+    figures |= {
+        "mean_price": system["price"].mean(),
+        "highest_price": system["price"].max(),
+        "gap": max(plan.gap for plan in plans),
+    }
+    keeping = [cost_of_keeping(old, plan) for old, plan in zip(kept, plans, strict=False)]
+    fault = next((cost for cost in keeping if isinstance(cost, str)), "")
+    if keeping and not fault:
+        figures["base_plan_cost"] = sum(map(float, keeping))
+    energy = pd.concat(map(_energy_by_source, plans)).groupby(level=0, sort=False).sum().to_dict()
+    warnings = tuple(dict.fromkeys(warning for plan in plans for warning in plan.warnings))
+    return ScenarioResult("ok", "", figures, energy, system, fault, warnings)
+
+
+def _totals(plan: Plan) -> dict[str, float]:
+    work = plan._workings
+    step_h = work.fleet.horizon.step_h
+    return {
+        "expected_cost": plan.expected_cost,
+        "generation_cost": plan.generation_cost,
+        "recourse_cost": plan.recourse_cost,
+        "co2_t": work.accounts.co2_t.sum(),
+        **{f"{cause}_cost": cost for cause, cost in work.accounts.by_cause().items()},
+        "starts": float(work.accounts.started.sum()),
+        "turbine_mwh": work.operation.turbine_mw.sum() * step_h,
+        "pump_mwh": work.operation.pump_mw.sum() * step_h,
+        "shortfall_mwh": plan.system["expected_shortfall_mw"].sum() * step_h,
+        "surplus_mwh": plan.system["expected_surplus_mw"].sum() * step_h,
+    }
+
+
+def _energy_by_source(plan: Plan) -> pd.Series:
+    fleet, run = plan._workings.fleet, plan._workings.operation
+    sources = [fuel or "thermal" for fuel in fleet.thermal.fuels]
+    sources += ["contracts"] * len(fleet.contracts.names)
+    energy = np.vstack([run.output_mw, run.contract_mw]).sum(axis=1) * fleet.horizon.step_h
+    return pd.Series(energy, sources)

@@ -1,0 +1,107 @@
+"""Workers on this machine."""
+
+from __future__ import annotations
+
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ProcessPoolExecutor, wait
+from contextlib import contextmanager
+from functools import cache
+from typing import Any, Protocol
+
+from threadpoolctl import ThreadpoolController
+
+from dispatch.errors import DispatchError
+
+Work = Callable[[Any, Any], Any]
+
+
+class Pool(Protocol):
+    running: dict[Any, Any]
+
+    def has_room(self) -> bool: ...
+
+    def submit(self, function: Work, task: Any) -> None: ...
+
+    def next_done(self) -> tuple[Any, Any]:
+        """Wait for any task, and give it with its result."""
+
+
+def on_one_thread(function: Work, shared: Any, task: Any) -> Any:
+    """More threads would crowd the other workers, and could change the order of sums."""
+    with _libraries().limit(limits=1):
+        return function(shared, task)
+
+
+@cache
+def _libraries() -> Any:
+    return ThreadpoolController()
+
+
+class InProcess:
+    def __init__(self, shared: Any) -> None:
+        self._shared = shared
+        self.running: dict[Work, Any] = {}
+
+    def has_room(self) -> bool:
+        return not self.running
+
+    def submit(self, function: Work, task: Any) -> None:
+        self.running[function] = task
+
+    def next_done(self) -> tuple[Any, Any]:
+        function, task = self.running.popitem()
+        return task, on_one_thread(function, self._shared, task)
+
+
+class _Processes:
+    def __init__(self, executor: ProcessPoolExecutor, jobs: int) -> None:
+        self._executor, self._jobs = executor, jobs
+        self.running: dict[Future[Any], Any] = {}
+
+    def has_room(self) -> bool:
+        return len(self.running) <= self._jobs
+
+    def submit(self, function: Work, task: Any) -> None:
+        self.running[self._executor.submit(_run_in_worker, function, task)] = task
+
+    def next_done(self) -> tuple[Any, Any]:
+        done = wait(self.running, return_when=FIRST_COMPLETED).done.pop()
+        return self.running.pop(done), done.result()
+
+
+@contextmanager
+def local_processes(jobs: int, shared: Any) -> Iterator[Pool]:
+    context = multiprocessing.get_context("spawn")  # a fork would copy the solvers' locks
+    executor = ProcessPoolExecutor(jobs, context, _start_worker, (shared,))
+    try:
+        yield _Processes(executor, jobs)
+    except BrokenExecutor:
+        raise DispatchError(
+            "A worker process ended unexpectedly, perhaps for lack of memory. "
+            "Run the command again, with fewer --jobs if it recurs."
+        ) from None
+    finally:
+        executor.shutdown(cancel_futures=True)
+
+
+_worker_shared: list[Any] = []
+
+
+def _start_worker(shared: Any) -> None:
+    _worker_shared.append(shared)
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C means
+    threading.Thread(target=_exit_with_parent, daemon=True).start()
+
+
+def _exit_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
+
+
+def _run_in_worker(function: Work, task: Any) -> Any:
+    return on_one_thread(function, _worker_shared[0], task)

@@ -1,0 +1,147 @@
+"""One historic day: planned by each policy as on its eve, and settled against what happened."""
+
+from __future__ import annotations
+
+import datetime as dt
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from dispatch.arrays import Floats
+from dispatch.errors import DispatchError, InputError, Problem, Problems
+from dispatch.system.state import State
+from dispatch.system.study import Study
+from dispatch.system.values import Values
+from dispatch.workflows.outlook import Outlook
+from dispatch.workflows.plan import Plan
+from dispatch.workflows.policies import Estimates, as_on_the_eve
+from dispatch.workflows.schedule import make_plan, prepare
+
+SETTLEMENT = ("imbalance_price", "shortfall_cost", "surplus_cost")
+DAY_TOTALS = (
+    "generation_cost",
+    "recourse_cost",
+    "realised_cost",
+    "expected_cost",
+    "shortfall_mwh",
+    "surplus_mwh",
+    "gap",
+)
+INTERVAL_VALUES = (
+    "scheduled_mw",
+    "actual_mw",
+    "forecast_mw",
+    "expected_demand_mw",
+    "actual_level",
+    "shortfall_cost",
+    "surplus_cost",
+)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """One policy's day, in plain values, so that it can be stored as JSON."""
+
+    status: str
+    reason: str = ""
+    totals: dict[str, float] = field(default_factory=dict)
+    intervals: dict[str, list[float]] = field(default_factory=dict)
+    end_state: State | None = None
+
+
+@dataclass(frozen=True)
+class SettledDay:
+    date: dt.date
+    outcomes: dict[str, Outcome]
+    fell_back: bool = False
+
+    @property
+    def states(self) -> dict[str, State | None]:
+        """Where each policy stands. One that has no plan for the day starts afresh."""
+        return {policy: outcome.end_state for policy, outcome in self.outcomes.items()}
+
+
+def settle_day(study: Study, task: tuple[dt.date, dict[str, State | None]]) -> SettledDay:
+    date, states = task
+    try:
+        study, horizon, actual = as_on_the_eve(study, date)
+        outlook, _ = prepare(study, horizon, None)
+        prices = _settlement_prices(study, outlook.planned_part(), actual)
+    except InputError as error:
+        return SettledDay(date, dict.fromkeys(states, Outcome(error.status, error.line)))
+    estimates, outcomes = Estimates(study, outlook, actual), {}
+    for policy, state in states.items():
+        try:
+            _, fleet = prepare(study, horizon, state)
+            plan = make_plan(study, outlook, estimates.demand(policy), fleet, state)
+        except DispatchError as error:
+            outcomes[policy] = Outcome(error.status, error.line)
+        else:
+            outcomes[policy] = _settle(plan, actual, prices)
+    return SettledDay(date, outcomes, estimates.fell_back())
+
+
+def _settle(plan: Plan, actual_mw: Floats, prices: tuple[Floats, Floats]) -> Outcome:
+    work = plan._workings
+    scheduled, demand = work.operation.scheduled_mw, work.outlook.to_serve(actual_mw)
+    shortfall, surplus, cost = mismatch(scheduled, demand, prices, work.fleet.horizon.step_h)
+    costs = plan.generation_cost, cost, plan.generation_cost + cost, plan.expected_cost
+    totals = (float(total) for total in (*costs, shortfall, surplus, plan.gap))
+    estimate = work.demand.marginals
+    courses = (
+        scheduled,
+        demand,
+        work.outlook.forecast_mw,
+        estimate.mean,
+        estimate.cdf(demand),
+        *prices,
+    )
+    return Outcome(
+        "ok",
+        totals=dict(zip(DAY_TOTALS, totals, strict=True)),
+        intervals=dict(zip(INTERVAL_VALUES, (course.tolist() for course in courses), strict=True)),
+        end_state=work.end_state,
+    )
+
+
+def mismatch(
+    scheduled_mw: Floats, demand_mw: Floats, prices: tuple[Floats, Floats], step_h: float
+) -> tuple[Floats, Floats, Floats]:
+    """MWh short, MWh over and their cost, for one course of demand or for each row of several."""
+    shortfall = np.maximum(demand_mw - scheduled_mw, 0.0) * step_h
+    surplus = np.maximum(scheduled_mw - demand_mw, 0.0) * step_h
+    return shortfall.sum(axis=-1), surplus.sum(axis=-1), shortfall @ prices[0] + surplus @ prices[1]
+
+
+def settles_at_real_prices(study: Study) -> bool:
+    return any(_key(name) in study.series for name in SETTLEMENT)
+
+
+def require_prices(study: Study) -> None:
+    single, short, over = (_key(name) in study.series for name in SETTLEMENT)
+    if study.settings.recourse is None and not (single or (short and over)):
+        message = "A backtest needs prices for shortfall and surplus, and the study has none."
+        remedy = "Add a [recourse] table, or a series settlement.imbalance_price."
+        raise InputError(Problem(message, remedy, study.source, key="recourse"))
+
+
+def _key(name: str) -> tuple[str, str, str]:
+    return "settings", "", f"settlement.{name}"
+
+
+def _settlement_prices(study: Study, outlook: Outlook, actual_mw: Floats) -> tuple[Floats, Floats]:
+    """A series for one side, or else the one imbalance price, or else the study's own costs."""
+    values = Values(study, outlook.horizon, Problems())
+    if np.isnan(actual_mw).any() and study.history:
+        message = f"There is no actual for {outlook.horizon.describe(np.isnan(actual_mw))}."
+        values.problems.add(Problem(message, "Add it to settle this day.", study.history.source))
+    single, short, over = (
+        values.complete(study.series[_key(name)]) if _key(name) in study.series else None
+        for name in SETTLEMENT
+    )
+    values.problems.raise_if_any()
+    usual = outlook.prices if single is None else (single, -single)
+    if short is not None and over is not None:
+        return short, over
+    assert usual is not None
+    return usual[0] if short is None else short, usual[1] if over is None else over

@@ -1,0 +1,78 @@
+"""The checker notices each kind of damage to a valid schedule."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import dispatch
+from dispatch.system.check import check_schedule
+from tests.studies import RECOURSE, plan_for, store, unit
+
+RULES = {"min_mw": 100, "ramp_up_mw_per_h": 50, "ramp_down_mw_per_h": 50, "initial_mw": 300}
+RULES |= {"start_mw": 150, "stop_mw": 150, "min_up_h": 4, "min_down_h": 4}
+
+
+@pytest.fixture(scope="module")
+def work(tmp_path_factory):
+    return plan_for(
+        tmp_path_factory.mktemp("study"),
+        300,
+        thermal=[unit("A", 400, 20, **RULES)],
+        storage=[store()],
+        contracts=[{"name": "Grid", "max_mw": 50, "price": 90}],
+        quotas=[{"name": "Pit", "members": "A", "measure": "output_mwh", "max": 7220}],
+        headroom={"up_mw": 80, "down_mw": 150},
+        recourse=RECOURSE,
+        commitment={"mode": "optimise"},
+    )._workings
+
+
+def damaged(work, at=5, **values):
+    changed = {name: getattr(work.operation, name).copy() for name in values}
+    for name, value in values.items():
+        changed[name][0, at] = value
+    return " ".join(check_schedule(work.fleet, replace(work.operation, **changed)).violations)
+
+
+@pytest.mark.parametrize(
+    ("values", "rules"),
+    [
+        (
+            {"output_mw": 401},
+            ["A: max_mw", "ramp up", "ramp down", "upward headroom", "Quota 'Pit'"],
+        ),
+        ({"output_mw": 99}, ["A: min_mw", "downward headroom"]),
+        ({"output_mw": np.nan}, ["A: max_mw"]),
+        ({"output_mw": 0, "online": False}, ["start_mw", "stop_mw", "min_down_h"]),
+        ({"at": 0, "output_mw": 0, "online": False}, ["above its stop_mw"]),
+        ({"at": 0, "output_mw": 351}, ["ramp up is broken by 1, 00:00–01:00"]),
+        ({"turbine_mw": 101}, ["turbine_mw", "level balance"]),
+        ({"turbine_mw": 8.1, "pump_mw": 10}, ["pumping while generating"]),
+        ({"spill_mw": 1}, ["inflow"]),
+        ({"level_mwh": 401}, ["capacity_mwh"]),
+        ({"level_mwh": -1}, ["min_mwh"]),
+        ({"at": 23, "level_mwh": 199}, ["final_mwh"]),
+        ({"contract_mw": 51}, ["Grid: max_mw"]),
+        ({"contract_mw": -1}, ["Grid: min_mw"]),
+    ],
+)
+def test_damage_is_named(work, values, rules):
+    assert damaged(work) == ""
+    for rule in rules:
+        assert rule in damaged(work, **values)
+
+
+def test_exact_demand_must_be_met(work):
+    verdict = check_schedule(work.fleet, work.operation, np.full(24, 300.01))
+    assert "balance with demand" in verdict.violations[0]
+    assert verdict.generation_cost == pytest.approx(24 * 300 * 20)
+
+
+def test_a_model_with_a_wrong_cost_is_caught_before_anything_is_returned(tmp_path, monkeypatch):
+    from dispatch.recourse.builder import Builder
+
+    add_cost = Builder.add_cost
+    monkeypatch.setattr(Builder, "add_cost", lambda b, x, linear, *_: add_cost(b, x, linear))
+    with pytest.raises(dispatch.SolverError, match="failed the independent check"):
+        plan_for(tmp_path, thermal=[unit("A", 600, 10, cost_quadratic=0.01)])
