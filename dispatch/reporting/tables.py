@@ -33,9 +33,9 @@ def table_bytes(name: str, table: pd.DataFrame, file_format: Format) -> bytes:
         return workbook_bytes({name: table})
     if file_format == "parquet":
         return bytes(table.to_parquet(index=False))
-    plain = _plain(table).rename(columns=_guarded)
+    plain = _plain(table).rename(columns=guarded)
     for column in plain.columns[[pd.api.types.is_string_dtype(kind) for kind in plain.dtypes]]:
-        plain[column] = plain[column].map({text: _guarded(text) for text in plain[column].unique()})
+        plain[column] = plain[column].map({text: guarded(text) for text in plain[column].unique()})
     return str(plain.to_csv(index=False, lineterminator="\n")).encode()
 
 
@@ -69,7 +69,7 @@ def _fill_sheet(sheet: Any, table: pd.DataFrame, header_format: Any) -> None:
                 sheet.write_number(row, column, cell)
 
 
-def _guarded(text: Any) -> Any:
+def guarded(text: Any) -> Any:
     """A spreadsheet would run text that starts like a formula, unless an apostrophe leads it."""
     return _FORMULA.sub("'", text) if isinstance(text, str) else text
 
