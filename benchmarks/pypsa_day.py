@@ -3,7 +3,7 @@
 As a script it is what a PyPSA user would write for a study like the example: it reads the tables
 with pandas, solves, writes the dispatch and draws nothing. It does not import `dispatch`.
 
-    python benchmarks/pypsa_day.py STUDY DATE OUT.csv
+    python -m benchmarks.pypsa_day STUDY DATE OUT.csv
 """
 
 import logging
@@ -16,6 +16,9 @@ from typing import Any
 
 import pandas as pd
 import pypsa
+
+logging.disable(logging.WARNING)
+warnings.simplefilter("ignore", FutureWarning)
 
 
 @dataclass(frozen=True)
@@ -97,11 +100,8 @@ def solve_day(inputs: Inputs, date: str) -> tuple[float, pd.DataFrame]:
             if pd.notna(quota["min"]):
                 network.model.add_constraints(used >= quota["min"], name=f"min {name}")
 
-    logging.disable(logging.WARNING)
-    with warnings.catch_warnings(action="ignore"):
-        status = network.optimize(
-            extra_functionality=add_quotas, solver_options={"output_flag": False, "time_limit": 120}
-        )
+    options = {"output_flag": False, "time_limit": 120}
+    status = network.optimize(extra_functionality=add_quotas, solver_options=options)
     if status != ("ok", "optimal"):
         return float("nan"), pd.DataFrame()
     no_load = (fuel_cost * units["fuel_fixed"]).sum() * step_h * len(times)

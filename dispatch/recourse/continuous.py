@@ -109,7 +109,8 @@ def _typical_scales(program: Program, recourse: Recourse | None) -> tuple[float,
     """The size of a large variable, and what a typical variable costs at that size."""
     widths = np.maximum(np.abs(program.lower), np.abs(program.upper))
     known = widths[np.isfinite(widths)]
-    demand = np.abs(program.row_lower if recourse is None else recourse.demand.mean)
+    quartiles = np.tile([0.25, 0.75], (len(program.tender_rows), 1))
+    demand = np.abs(recourse.demand.landmarks(quartiles) if recourse else program.row_lower)
     demand = demand[np.isfinite(demand) & (demand > 0)]
     candidates = [float(np.median(known))] if known.size else []
     candidates += [float(demand.max())] if demand.size else []

@@ -57,11 +57,17 @@ def _bandwidth(value: Any) -> Any:
     raise ValueError(f'{value!r} is not a bandwidth. Use "azzalini", "cv" or a positive number.')
 
 
+def _ordinary(value: float) -> float:
+    if abs(value) >= MAX_MAGNITUDE:
+        raise ValueError(f"{value:g} is out of range. Use an ordinary number.")
+    return value
+
+
 def _as_list(value: Any) -> Any:
     return (value,) if isinstance(value, str) else value
 
 
-Number = Annotated[float, Field(strict=True, gt=-MAX_MAGNITUDE, lt=MAX_MAGNITUDE)]
+Number = Annotated[float, Field(strict=True), AfterValidator(_ordinary)]
 Zone = Annotated[str, AfterValidator(_known_zone)]
 Files = Annotated[tuple[str, ...], BeforeValidator(_as_list)]
 BandwidthRule = Annotated[Bandwidth, BeforeValidator(_bandwidth)]

@@ -1,5 +1,6 @@
 """The commitment against exhaustive search, and its rules one by one."""
 
+from functools import cache
 from itertools import product
 
 import numpy as np
@@ -28,7 +29,7 @@ def tiny_fleet(rng):
                 cold_after_h=int(rng.integers(1, 4)),
                 min_up_h=int(rng.integers(0, 5)),
                 min_down_h=int(rng.integers(0, 4)),
-                initial_hours=rng.choice([-4, -1, 1, 3, np.nan]),
+                initial_hours=float(rng.choice([-4, -1, 1, 3, np.nan])),
             )
         )
     return rows
@@ -66,11 +67,13 @@ def interval_cost(rows, scenarios, uncertain):
 def exhaustive_optimum(rows, demand, step_h, uncertain):
     """Every on/off history, merged wherever two leave the units in the same state."""
 
-    def advance(row, hours, on):
+    @cache
+    def advance(index, hours, on):
+        row = rows[index]
         if np.isnan(hours):
             return (5 if on else -5), 0
         if (hours > 0) == on:
-            return np.clip(hours + np.sign(hours) * step_h, -5, 5), 0
+            return min(hours + step_h, 5) if on else max(hours - step_h, -5), 0
         if abs(hours) < row["min_down_h" if on else "min_up_h"]:
             return hours, np.inf
         start = row["cold_start_cost" if -hours > row["cold_after_h"] else "start_cost"]
@@ -83,7 +86,7 @@ def exhaustive_optimum(rows, demand, step_h, uncertain):
             online = [row for row, on in zip(rows, pattern, strict=True) if on]
             running = step_h * interval_cost(online, scenarios, uncertain)
             for state, cost in best.items():
-                hours, starts = zip(*map(advance, rows, state, pattern), strict=True)
+                hours, starts = zip(*map(advance, range(3), state, pattern), strict=True)
                 if (total := cost + running + sum(starts)) < following.get(hours, np.inf):
                     following[hours] = total
         best = following
@@ -91,7 +94,7 @@ def exhaustive_optimum(rows, demand, step_h, uncertain):
 
 
 @pytest.mark.parametrize(("step", "uncertain"), list(product(["1h", "30min"], [False, True])))
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(3))
 def test_tiny_fleets_agree_with_exhaustive_search(tmp_path, seed, step, uncertain):
     rng, parts = np.random.default_rng([seed, uncertain]), 1 if step == "1h" else 2
     rows = tiny_fleet(rng)

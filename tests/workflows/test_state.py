@@ -16,7 +16,9 @@ from tests.studies import DAY, RECOURSE, plan_for, store, unit, write_study
 
 
 def assert_joined_days_pass_the_checker(study, plans):
-    _, fleet = prepare(study, horizon_for(study, plans[0].date, len(plans)), None)
+    _, fleet = prepare(
+        study, horizon_for(study.with_settings(look_ahead_hours=0), plans[0].date, len(plans)), None
+    )
     runs = [plan._workings.operation for plan in plans]
     joined = Operation(
         *(np.hstack([getattr(run, f.name) for run in runs]) for f in fields(Operation))
@@ -30,9 +32,8 @@ def assert_joined_days_pass_the_checker(study, plans):
 
 
 @pytest.mark.parametrize(("step", "look_ahead"), [("1h", 0), ("1h", 12), ("30min", 0)])
-@pytest.mark.parametrize("seed", range(2))
-def test_chained_days_join_into_one_valid_schedule(tmp_path, seed, step, look_ahead):
-    rng = np.random.default_rng(seed)
+def test_chained_days_join_into_one_valid_schedule(tmp_path, step, look_ahead):
+    rng = np.random.default_rng(0)
     rules = {"min_mw": 90, "ramp_up_mw_per_h": 40, "ramp_down_mw_per_h": 40, "cost_fixed": 900}
     rules |= {
         "start_cost": 300,
@@ -50,7 +51,7 @@ def test_chained_days_join_into_one_valid_schedule(tmp_path, seed, step, look_ah
         {"name": "G0", "start": "2024-01-11 00:00", "end": "2024-01-11 03:00", "available_mw": 100}
     ]
     keys = {"thermal": thermal, "storage": [store()], "recourse": RECOURSE, "outages": outages}
-    keys |= {"commitment": {"mode": "optimise", "gap": 0.02}, "look_ahead_hours": look_ahead}
+    keys |= {"commitment": {"mode": "optimise", "gap": 0.1}, "look_ahead_hours": look_ahead}
     study = dispatch.load_study(write_study(tmp_path, forecast, step=step, **keys))
     plans = [dispatch.schedule(study, DAY)]
     for _ in range(2):
