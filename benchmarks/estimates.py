@@ -1,4 +1,4 @@
-"""Score the demand estimators on five real histories: `python benchmarks/estimates.py FOLDER`.
+"""Score the demand estimators on five real histories: `python -m benchmarks.estimates FOLDER`.
 
 The folder holds a CSV file for each area below, with the columns time, actual_mw and forecast_mw,
 by the hour. Every day is estimated as a daily run would, from what was known at its cut-off.

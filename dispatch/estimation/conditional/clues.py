@@ -95,6 +95,7 @@ def _forecast_level(outlook: Outlook) -> list[Input]:
         earlier(unusual, 1),
         earlier(day_mean(unusual), 1),
         day_mean(outlook.latest(unusual)),
+        day_mean(outlook.last_hour(unusual)),
         _against_day_type(outlook, forecast),
         level - outlook.recent_alike(level, outlook.weekday, 120),
         forecast - outlook.recent(forecast, 180),

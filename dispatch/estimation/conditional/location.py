@@ -12,8 +12,8 @@ from dispatch.estimation.conditional.ridge import Input, Prediction, Ridge, walk
 from dispatch.estimation.conditional.scale import usual_size
 from dispatch.estimation.conditional.tables import day_mean
 
-_FIRST = Ridge(half_life_days=3000, pull_to_zero=15, pull_to_shared=15, width_h=0.7)
-_SECOND = Ridge(half_life_days=240, pull_to_zero=60, pull_to_shared=300, width_h=1.5)
+_FIRST = Ridge(half_life_days=3000, pull_to_zero=15, pull_to_shared=15, width_h=0.7, fits=30)
+_SECOND = Ridge(half_life_days=240, pull_to_zero=60, pull_to_shared=300, width_h=1.5, fits=8)
 HUBER = 2.0
 """A miss beyond this many times the usual counts for its sign rather than for its size."""
 

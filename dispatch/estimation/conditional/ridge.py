@@ -8,7 +8,6 @@ import numpy as np
 from dispatch.arrays import Floats
 from dispatch.estimation.conditional.tables import filled, neighbours
 
-_MOST_FITS = 18
 _FEWEST_DAYS_A_FIT = 7
 _INPUT_REACH = 6.0
 """Inputs are cut off at this many times their usual size: a line is not trusted further out."""
@@ -33,6 +32,8 @@ class Ridge:
     """On each hour's own."""
     width_h: float
     """An hour also learns from the hours this far around it."""
+    fits: int
+    """How often it is refitted along the window, at most. This sets the running time."""
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,7 @@ def walk_forward(
     weight = _by_hour(np.where(np.isnan(target), 0.0, weights))[:, None] / per_hour
 
     known = days - gap
-    stride = max(_FEWEST_DAYS_A_FIT, -(-known // _MOST_FITS))
+    stride = max(_FEWEST_DAYS_A_FIT, -(-known // ridge.fits))
     moments = np.zeros((24, len(cube), len(cube)))
     outputs = np.zeros((24, 2, days * per_hour))
     for end in reversed(range(known, 0, -stride)):

@@ -9,7 +9,7 @@ from dispatch.estimation.conditional.ridge import Input, Ridge, walk_forward
 from dispatch.estimation.conditional.tables import across_hours, day_mean, earlier, filled
 from dispatch.estimation.runs import SAME_MW
 
-_RIDGE = Ridge(half_life_days=500, pull_to_zero=150, pull_to_shared=400, width_h=1.5)
+_RIDGE = Ridge(half_life_days=500, pull_to_zero=150, pull_to_shared=400, width_h=1.5, fits=6)
 _LARGEST_MISS = 6.0
 _FACTOR_RANGE = (0.5, 3.0)
 """Both are multiples of the usual size."""
