@@ -34,7 +34,7 @@ def test_the_regression_finds_each_hours_slope_and_never_sees_its_answer(slots):
     target = clue * np.arange(24).repeat(slots // 24)
 
     def predict(target):
-        ones, ridge = np.ones_like(target), Ridge(100, 1e-9, 1e-9, 0.01)
+        ones, ridge = np.ones_like(target), Ridge(100, 1e-9, 1e-9, 0.01, fits=20)
         return walk_forward([Input(clue)], target, ones, ones[0], 3, ridge)[0].values
 
     np.testing.assert_allclose(predict(target)[15:], target[15:], atol=1e-6)
