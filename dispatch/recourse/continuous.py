@@ -11,6 +11,7 @@ from dispatch.errors import SolverError
 from dispatch.recourse.certificate import lagrangian_bound, violation
 from dispatch.recourse.conic import Effort, Point, solve_conic
 from dispatch.recourse.exact import Recourse
+from dispatch.recourse.narrow import narrow
 from dispatch.recourse.piecewise import Knots
 from dispatch.recourse.presolve import reduce
 from dispatch.recourse.program import Infeasible, Program, Solution, Unbounded
@@ -57,30 +58,49 @@ def _refine(
     knots = Knots.first(recourse, _FIRST_SEGMENTS) if recourse else None
     efforts = [_ROUGH, *_EFFORTS] if knots and not knots.is_point else [*_EFFORTS]
     best: Solution | None = None
+    guide: Solution | None = None
     for _ in range(_MAX_ROUNDS):
         try:
-            point = solve_conic(
-                knots.attach(program) if knots else program, size, money, efforts[0]
-            )
+            point = _solve_once(program, knots, guide, size, money, efforts[0])
         except (SolverError, Infeasible, Unbounded):
-            if len(efforts) == 1 and best is None:
+            if len(efforts) == 1 and best is None and guide is None:
                 raise
-            solver_at_fault = True
+            solution, only_knots_lack = None, False
         else:
             solution, wanted, knots_gap = _judge(program, recourse, point, money)
             feasible = violation(program, solution.x, size) <= _MAX_VIOLATION
             if feasible and (best is None or solution.gap < best.gap):
                 best = solution
-            solver_at_fault = not feasible or solution.cost - solution.bound > 3 * knots_gap
             if best is not None and best.gap <= TARGET_GAP:
                 break
-            if knots:
-                knots = knots.around(solution.tenders, wanted, _NEW_KNOTS)
-        if solver_at_fault or efforts[0] is _ROUGH:
+            rest_is_exact = feasible and solution.cost - solution.bound <= 3 * knots_gap
+            only_knots_lack = rest_is_exact or efforts[0] is _ROUGH
+            knots = knots and knots.around(solution.tenders, wanted, _NEW_KNOTS)
+        # After a narrowed solve has fallen short, the whole program gets the same effort.
+        if efforts[0] is _ROUGH or not (only_knots_lack or guide):
             efforts.pop(0)
+        guide = solution if only_knots_lack else None
         if not efforts:
             break
     return best
+
+
+def _solve_once(
+    program: Program,
+    knots: Knots | None,
+    guide: Solution | None,
+    size: float,
+    money: float,
+    effort: Effort,
+) -> Point:
+    """With the stand-in for Q, and without the variables that `guide` shows to be settled."""
+    narrowed = narrow(program, guide, size, money) if guide else None
+    part = narrowed.program if narrowed else program
+    point = solve_conic(knots.attach(part) if knots else part, size, money, effort)
+    x = point.x[: len(part.lower)]
+    if narrowed is None:
+        return Point(x, point.multipliers)
+    return Point(narrowed.restore(x), narrowed.restore_rows(point.multipliers))
 
 
 def _judge(
@@ -88,7 +108,7 @@ def _judge(
 ) -> tuple[Solution, Floats, float]:
     """A point's exact cost and bound, the tenders that its prices ask for, and how much of the
     gap is due to missing them, which more knots would mend."""
-    x, multipliers = point.x[: len(program.lower)], point.multipliers.copy()
+    x, multipliers = point.x, point.multipliers.copy()
     tenders, prices = program.tenders(x), -multipliers[program.tender_rows]
     if recourse is None:
         wanted = program.row_lower[program.tender_rows] + program.tender_offset
