@@ -7,7 +7,7 @@ import sys
 import typer
 
 from dispatch import __version__
-from dispatch.cli import analyse, daily, prepare, replay
+from dispatch.cli import analyse, daily, page, prepare, replay
 from dispatch.cli.terminal import show_failure
 from dispatch.errors import DispatchError
 
@@ -30,6 +30,7 @@ for command in (
     analyse.compare,
     analyse.stability,
     analyse.solve,
+    page.ui,
 ):
     app.command()(command)
 

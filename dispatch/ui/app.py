@@ -1,0 +1,122 @@
+"""The frame around every view: the menu, the day, and the state of the study."""
+
+from __future__ import annotations
+
+import secrets
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import streamlit as st
+
+from dispatch.reporting.words import count
+from dispatch.ui.desk import Desk, Office
+from dispatch.ui.draft.document import content_of
+from dispatch.ui.parts.fields import DATES, bound
+from dispatch.ui.parts.text import notice, say, show_failure
+from dispatch.ui.views import (
+    backtest,
+    commitment,
+    demand,
+    estimate,
+    plants,
+    prices,
+    save,
+    scenarios,
+    schedule,
+    stability,
+    study,
+)
+
+View = Callable[[Desk], None]
+MENU: dict[str, list[tuple[str, str, View]]] = {
+    "Prepare": [
+        ("Study", "folder_open", study.show),
+        ("Demand", "show_chart", demand.show),
+        ("Plants", "factory", plants.show),
+        ("Prices", "payments", prices.show),
+        ("Commitment", "toggle_on", commitment.show),
+        ("Estimate", "ssid_chart", estimate.show),
+    ],
+    "Run": [
+        ("Schedule", "calendar_today", schedule.show),
+        ("Scenarios", "alt_route", scenarios.show),
+        ("Backtest", "history", backtest.show),
+        ("Stability", "balance", stability.show),
+    ],
+    "Keep": [("Save", "save", save.show)],
+}
+SERVING: list[tuple[Office, str]] = []
+"""The server's office and its cookie's name. Streamlit has no way to hand them to a script."""
+
+_STYLE = Path(__file__).with_name("page.css")
+_ICON = (
+    '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 16 16">'
+    '<path fill="#1f6fb2" d="M1 15V9h4V3h5v3h5v9z"/></svg>'
+)
+
+
+def main() -> None:
+    st.set_page_config("dispatch", _ICON, layout="wide", initial_sidebar_state=250)
+    st.html(_STYLE)
+    desk = _desk()
+    pages = {
+        group: [
+            st.Page(
+                partial(show_view, desk, title, view),
+                title=title,
+                icon=f":material/{icon}:",
+                url_path=title.lower(),
+            )
+            for title, icon, view in entries
+        ]
+        for group, entries in MENU.items()
+    }
+    page = st.navigation(pages, position="hidden")
+    with st.sidebar:
+        _status(desk)
+        for group, entries in pages.items():
+            with st.container(gap="xsmall"):
+                say(group, "note")
+                for entry in entries:
+                    st.page_link(entry, width="stretch")
+    page.run()
+
+
+def show_view(desk: Desk, title: str, view: View) -> None:
+    st.title(title, anchor=False)
+    if content_of(desk.draft.files) is None and view not in (study.show, save.show):
+        notice("error", desk.problems, "Mend the study file first, under Study")
+    else:
+        view(desk)
+
+
+def show_fault(error: Exception) -> bool:
+    """In place of Streamlit's traceback."""
+    show_failure(error)
+    return True
+
+
+def _desk() -> Desk:
+    if "desk" not in st.session_state:
+        office, cookie = SERVING[-1]
+        st.session_state["desk"] = office.desk_of(
+            st.context.cookies.get(cookie) or secrets.token_hex()
+        )
+    desk: Desk = st.session_state["desk"]
+    return desk
+
+
+def _status(desk: Desk) -> None:
+    draft = desk.draft
+    say(draft.now.settings.name or "Unnamed study", "strong")
+    bound(
+        st.date_input, "Day to plan", "day", desk.day, partial(setattr, desk, "chosen_day"), **DATES
+    )
+    if desk.problems:
+        notice("error", [f"{count(len(desk.problems), 'problem')}: see Study"])
+    else:
+        notice("done", ["No problems found"])
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.button("Undo", on_click=draft.undo, disabled=not draft.can_undo, icon=":material/undo:")
+        say("Not saved" if draft.unsaved else "", "note")

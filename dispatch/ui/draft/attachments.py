@@ -1,0 +1,170 @@
+"""The files that a study names, each with the settings by which it is read."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from fnmatch import fnmatch
+from itertools import count
+from pathlib import PurePosixPath
+from typing import Any
+
+from dispatch.inputs.overrides import key_path
+from dispatch.system.columns import TABLES
+from dispatch.ui.draft.document import (
+    SCENARIOS,
+    STUDY,
+    Files,
+    Key,
+    content_of,
+    with_setting,
+    written,
+)
+
+HISTORY: Key = ("demand", "history")
+FORECAST: Key = ("demand", "forecast")
+SERIES: Key = ("fleet", "series")
+COMMITMENT: Key = ("commitment", "table")
+FILE_KEYS = (*(("fleet", kind) for kind in TABLES), SERIES, COMMITMENT, HISTORY, FORECAST)
+
+_UNSAFE = re.compile(r'[\x00-\x1f<>:"|?*\[\]]')
+_DEVICE = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\.|$)")
+_LONGEST_NAME_BYTES = 150
+
+
+@dataclass(frozen=True)
+class Attachment:
+    name: str
+    content: bytes = field(repr=False)
+    reading: Mapping[str, Any] = field(default_factory=dict)
+
+
+def safe_name(name: str) -> str:
+    """A file's own name: no folder, no pattern, and nothing that any system refuses."""
+    last = re.split(r"[/\\]", unicodedata.normalize("NFC", name))[-1]
+    short = last.encode(errors="replace")[-_LONGEST_NAME_BYTES:].decode(errors="ignore")
+    plain = _UNSAFE.sub("_", short).strip(". ") or "file"
+    return f"_{plain}" if _DEVICE.match(plain) else plain
+
+
+def free_name(name: str, taken: Collection[str]) -> str:
+    """Letter case does not set names apart, and a folder's name is taken too."""
+    paths = [PurePosixPath(other.casefold()) for other in (*taken, STUDY, SCENARIOS)]
+    used = {str(part) for path in paths for part in (path, *path.parents)}
+    path = PurePosixPath(name)
+    choices = (str(path.with_stem(f"{path.stem}-{n}")) if n > 1 else name for n in count(1))
+    return next(choice for choice in choices if choice.casefold() not in used)
+
+
+def names_files(key: Key) -> bool:
+    return key in FILE_KEYS or (len(key) == 3 and key[::2] == ("series", "file"))
+
+
+def file_slots(document: Any) -> Iterator[tuple[Key, Any, str]]:
+    """Each key of a study or a scenario file that names files, with its table and its entry."""
+
+    def walk(table: Any, prefix: str) -> Iterator[tuple[Key, Any, str]]:
+        for entry in list(table) if isinstance(table, dict) else ():
+            if names_files(key := key_path(prefix + entry)):
+                yield key, table, entry
+            else:
+                yield from walk(table[entry], f"{prefix}{entry}.")
+
+    scenarios = document.get("scenario")
+    listed = scenarios if isinstance(scenarios, list) else []
+    for table in (
+        document,
+        document.get("sweep"),
+        *(s.get("set") for s in listed if isinstance(s, dict)),
+    ):
+        yield from walk(table, "")
+
+
+def matching(files: Files, value: Any) -> list[str]:
+    """The draft's files that a name, a pattern or a list of them stands for."""
+    if isinstance(value, list):
+        return list(dict.fromkeys(name for item in value for name in matching(files, item)))
+    if not isinstance(value, str):
+        return []
+    if value in files:
+        return [value]
+    depth = value.count("/")
+    return sorted(
+        name
+        for name in files
+        if name not in (STUDY, SCENARIOS)
+        and ("**" in value or name.count("/") == depth)
+        and fnmatch(name, value.replace("**/", "*"))
+    )
+
+
+def names_at(files: Files, key: Key) -> list[str]:
+    return matching(files, written(files, key))
+
+
+def used_names(files: Files, apart_from: Key = ()) -> set[str]:
+    """The files that the study and its scenarios name."""
+    return {
+        name
+        for source in (STUDY, SCENARIOS)
+        for key, table, entry in file_slots(content_of(files, source) or {})
+        if (source, key) != (STUDY, apart_from)
+        for name in matching(files, table[entry])
+    }
+
+
+def reading_of(files: Files, name: str) -> dict[str, Any]:
+    """All entries under [files] that fit, the later ones winning."""
+    entries = _entries(files)
+    return {k: v for p in entries if _fits(p, name) for k, v in entries[p].items()}
+
+
+def attached(files: Files, key: Key) -> list[Attachment]:
+    return [Attachment(name, files[name], reading_of(files, name)) for name in names_at(files, key)]
+
+
+def attach(files: Files, key: Key, attachments: Sequence[Attachment]) -> Files:
+    """Make these the files of a key. One that another key uses, such as a workbook, is kept."""
+    others = used_names(files, apart_from=key)
+    dropped = set(names_at(files, key)) - others
+    result = {name: content for name, content in files.items() if name not in dropped}
+    placed: dict[str, Attachment] = {}
+    for attachment in attachments:
+        shared = attachment.name in others and files[attachment.name] == attachment.content
+        name = attachment.name if shared else free_name(attachment.name, {*others, *placed})
+        result[name], placed[name] = attachment.content, attachment
+    names = list(placed)
+    changed = with_setting(result, key, names[0] if len(names) == 1 else names or None)
+    for name, attachment in placed.items():
+        changed = with_reading(changed, name, attachment.reading)
+    return without_readings(changed, dropped)
+
+
+def with_reading(files: Files, name: str, reading: Mapping[str, Any]) -> Files:
+    if reading_of(files, name) == reading:
+        return files
+    files = with_setting(files, ("files", name), None)  # to come last, where it wins
+    for option, value in reading.items():
+        files = with_setting(files, ("files", name, option), value)
+    return files
+
+
+def without_readings(files: Files, gone: Collection[str]) -> Files:
+    """Remove the entries under [files] that only these files needed."""
+    used = used_names(files)
+    for pattern in _entries(files):
+        if any(_fits(pattern, name) for name in gone) and not any(_fits(pattern, n) for n in used):
+            files = with_setting(files, ("files", pattern), None)
+    return files
+
+
+def _entries(files: Files) -> dict[str, dict[str, Any]]:
+    entries = written(files, ("files",))
+    listed = entries.items() if isinstance(entries, dict) else ()
+    return {pattern: entry for pattern, entry in listed if isinstance(entry, dict)}
+
+
+def _fits(pattern: str, name: str) -> bool:
+    return any(pattern == n or fnmatch(n, pattern) for n in (name, PurePosixPath(name).name))

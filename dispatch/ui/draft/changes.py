@@ -1,0 +1,110 @@
+"""How one version of a study differs from another, in the terms of a scenario's `set`."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from dispatch.system.columns import PLANT_KINDS, TABLES
+from dispatch.system.study import Study
+from dispatch.ui.draft.attachments import FILE_KEYS, FORECAST, HISTORY, attached, names_files
+from dispatch.ui.draft.document import Key, in_force, plain_number, written
+from dispatch.ui.draft.folder import Version
+
+_LABELS = (("name",), ("description",), ("currency",), ("files",))
+_FACTS = (HISTORY, FORECAST, ("timezone",), ("holidays",), ("demand", "area"))
+
+
+@dataclass(frozen=True)
+class Change:
+    key: Key
+    before: str
+    after: str
+    overrides: Mapping[str, Any] | None
+    """None where only the files themselves can say it."""
+
+    @property
+    def is_what_if(self) -> bool:
+        """New data is seldom meant as a scenario."""
+        return self.key not in _FACTS
+
+
+def changes_between(base: Version, now: Version) -> list[Change]:
+    if base.study is None or now.study is None:
+        return []
+    changes = list(_settings(base, now, ()))
+    for key in FILE_KEYS:
+        old, new = (attached(version.files, key) for version in (base, now))
+        if old == new:
+            continue
+        cells = _cells(base.study, now.study, key[1]) if key[1] in TABLES else None
+        if cells is None:
+            before, after = (", ".join(file.name for file in side) or "none" for side in (old, new))
+            changes.append(Change(key, before, "edited" if before == after else after, None))
+        elif cells:
+            before, after = (
+                "; ".join(
+                    f"{name.partition('.')[2]} = {_shown(pair[side])}"
+                    for name, pair in cells.items()
+                )
+                for side in (0, 1)
+            )
+            changes.append(Change(key, before, after, {k: _set(v[1]) for k, v in cells.items()}))
+    return changes
+
+
+def _settings(base: Version, now: Version, key: Key) -> Iterator[Change]:
+    if key in _LABELS or key in FILE_KEYS:
+        return
+    old, new = (written(version.files, key) for version in (base, now))
+    # The other tables mean the same whether they are absent or empty.
+    removable = key == ("recourse",) or len(key) > 1
+    if isinstance(new, dict) or (isinstance(old, dict) and not removable):
+        for part in {**(old or {}), **(new or {})}:
+            yield from _settings(base, now, (*key, part))
+        return
+    before, after = (in_force(version.files, key) for version in (base, now))
+    if before != after and (old, new) != (None, None) and not _varies(now, key):
+        overrides = None if names_files(key) else {".".join(key): _set(new)}
+        yield Change(key, _shown(before), _shown(after), overrides)
+
+
+def _varies(now: Version, key: Key) -> bool:
+    """A series hides the fixed value in the study, but in a scenario it would give way to it."""
+    series = now.study.series if now.study else {}
+    return key in series or ("settings", "", ".".join(key)) in series
+
+
+def _cells(base: Study, now: Study, kind: str) -> dict[str, tuple[Any, Any]] | None:
+    """Each changed cell's old and new value, or None if the rows are not the same."""
+    old, new = base.tables[kind], now.tables[kind]
+    if kind == "outages" or old.names != new.names:
+        return None
+    prefix, cells = "plants" if kind in PLANT_KINDS else "quotas", {}
+    for column in TABLES[kind][1:]:
+        before, after = (
+            records.texts[column.name]
+            if column.kind == "text"
+            else [None if math.isnan(v) else v for v in records.numbers[column.name].tolist()]
+            for records in (old, new)
+        )
+        for name, was, value in zip(new.names, before, after, strict=True):
+            if was != value and (kind, name, column.name) not in now.series:
+                cells[f"{prefix}.{name}.{column.name}"] = was, value
+    return cells
+
+
+def _set(value: Any) -> Any:
+    """A value as an override spells it: nothing is "", and text that looks like TOML is quoted."""
+    if isinstance(value, str) and value.startswith(("[", '"', "'")):
+        return json.dumps(value, ensure_ascii=False)
+    return "" if value is None else plain_number(value)
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, dict):
+        return ", ".join(f"{key} = {_shown(item)}" for key, item in value.items())
+    return "none" if value in (None, "") else str(plain_number(value))

@@ -1,0 +1,47 @@
+"""Change a draft's history, and keep its description true to it."""
+
+from __future__ import annotations
+
+import datetime as dt
+import re
+from collections.abc import Sequence
+
+from dispatch.reporting.tables import table_bytes
+from dispatch.system.settings import Settings
+from dispatch.ui.draft.attachments import FORECAST, HISTORY, Attachment, attach, attached, names_at
+from dispatch.ui.draft.document import Files, with_setting, written
+from dispatch.workflows.synthetic import Recipe, draw_history
+
+SYNTHETIC_FILE = "synthetic-history.csv"
+_LABEL = re.compile(r"The history is synthetic: .*? and seed \d+\. ?")
+_EXAMPLE_LABEL = "The demand history is synthetic, and all"
+
+
+def is_synthetic(files: Files) -> bool:
+    return SYNTHETIC_FILE in names_at(files, HISTORY)
+
+
+def with_history(files: Files, history: Sequence[Attachment]) -> Files:
+    remaining = {file.name for file in history if files.get(file.name) == file.content}
+    if not remaining & set(names_at(files, HISTORY)):
+        files = _described(files, "")
+    return attach(files, HISTORY, history)
+
+
+def with_synthetic_history(files: Files, recipe: Recipe, day: dt.date, settings: Settings) -> Files:
+    """Every report prints the study's description, so that is where the sample is declared."""
+    table = draw_history(recipe, day, settings.timezone, settings.step_minutes)
+    if not names_at(files, FORECAST):  # it came from the history, which now holds errors only
+        files = attach(files, FORECAST, attached(files, HISTORY))
+    sample = Attachment(
+        SYNTHETIC_FILE, table_bytes("history", table.round({"residual_mw": 3}), "csv")
+    )
+    files = _described(attach(files, HISTORY, [sample]), f"The history is synthetic: {recipe}. ")
+    # Independent draws leave the conditional model nothing to learn.
+    return with_setting(files, ("estimator", "model"), "static")
+
+
+def _described(files: Files, label: str) -> Files:
+    text = str(written(files, ("description",)) or "")
+    rest = _LABEL.sub("", text).replace(_EXAMPLE_LABEL, "All")
+    return with_setting(files, ("description",), (label + rest).strip() or None)

@@ -1,0 +1,89 @@
+"""Read and change the keys of a draft's TOML files. Comments and layout survive."""
+
+from __future__ import annotations
+
+import tomllib
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import Any
+
+import tomlkit
+from tomlkit.items import InlineTable
+
+from dispatch.inputs.toml_file import section_at
+from dispatch.system.settings import Settings
+
+Files = Mapping[str, bytes]
+"""Contents by relative path, with forward slashes."""
+Key = tuple[str, ...]
+
+STUDY = "study.toml"
+SCENARIOS = "scenarios.toml"
+
+
+def text_of(files: Files, name: str = STUDY) -> str:
+    return files.get(name, b"").decode("utf-8-sig", "replace")
+
+
+def content_of(files: Files, name: str = STUDY) -> dict[str, Any] | None:
+    """None if the file is not valid TOML. The result is shared, and must not be changed."""
+    return _parsed(files.get(name, b""))
+
+
+@lru_cache(maxsize=16)
+def _parsed(data: bytes) -> dict[str, Any] | None:
+    try:
+        return tomllib.loads(data.decode())
+    except (ValueError, RecursionError):
+        return None
+
+
+def written(files: Files, key: Key) -> Any:
+    """What the study file says, however wrong, or None."""
+    value: Any = content_of(files)
+    for part in key:
+        value = value.get(part) if isinstance(value, dict) else None
+    return value
+
+
+def in_force(files: Files, key: Key) -> Any:
+    """What the study file says, or else the default."""
+    if (value := written(files, key)) is not None:
+        return value
+    if key == ("estimator", "model") and not written(files, ("demand", "history")):
+        return "none"
+    section = section_at(Settings, key[:-1])
+    field = section.model_fields.get(key[-1]) if section else None
+    return field.default if field and isinstance(field.default, str | int | float) else None
+
+
+def with_setting(files: Files, key: Key, value: Any) -> Files:
+    """None removes the key."""
+    if value is None and written(files, key) is None:
+        return files
+    document = editable(files)
+    table = document
+    for part in key[:-1]:
+        if not isinstance(table.get(part), dict):
+            inline = isinstance(table, InlineTable) or (key[0] == "fuels" and table is not document)
+            table[part] = tomlkit.inline_table() if inline else tomlkit.table()
+        table = table[part]
+    if value is None:
+        del table[key[-1]]
+    else:
+        table[key[-1]] = plain_number(value)
+    return with_document(files, document)
+
+
+def plain_number(value: Any) -> Any:
+    """25, not 25.0: as a person writes it, and as keys that count things need it."""
+    whole = isinstance(value, float) and value.is_integer() and abs(value) < 1e15
+    return int(value) if whole else value
+
+
+def editable(files: Files, name: str = STUDY) -> Any:
+    return tomlkit.parse(text_of(files, name))
+
+
+def with_document(files: Files, document: Any, name: str = STUDY) -> Files:
+    return {**files, name: tomlkit.dumps(document).encode()}

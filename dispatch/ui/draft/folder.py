@@ -1,0 +1,146 @@
+"""The private folder in which a draft is written, and read back like any other study."""
+
+from __future__ import annotations
+
+import tempfile
+import threading
+from collections import deque
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from os import sep
+from pathlib import Path
+
+from dispatch.errors import InputError, Problem, Problems
+from dispatch.inputs.load import read_study
+from dispatch.inputs.scenario_file import read_scenarios
+from dispatch.inputs.study_file import read_settings
+from dispatch.inputs.tables import InputFile
+from dispatch.inputs.toml_file import TomlFile
+from dispatch.reporting.folder import writing
+from dispatch.system.scenarios import Scenarios
+from dispatch.system.settings import FileSettings, Settings
+from dispatch.system.study import Study
+from dispatch.ui.draft.attachments import reading_of
+from dispatch.ui.draft.document import SCENARIOS, STUDY, Files, content_of
+
+_UNDO_STEPS = 50
+
+
+@dataclass(frozen=True)
+class Version:
+    """A state of the files, and what the loader makes of it."""
+
+    files: Files
+    study: Study | None
+    problems: tuple[Problem, ...]
+    settings: Settings
+    """With defaults in place of faulty keys, so that a broken study can still be shown."""
+
+    @property
+    def fingerprint(self) -> object:
+        """Equal for versions that give the same results."""
+        if self.study is None:
+            return None
+        return self.settings, {n: c for n, c in self.study.checksums.items() if n != STUDY}
+
+
+class Draft:
+    def __init__(self, root: Path, files: Files, origin: Path | None = None) -> None:
+        self.folder = Path(tempfile.mkdtemp(dir=root))
+        self.origin = origin
+        """The folder in which files that the study comes to name are looked for."""
+        self._lock = threading.RLock()  # a browser's tabs share the draft
+        self._on_disk: dict[str, bytes] = {}
+        self._past: deque[tuple[Files, Version]] = deque(maxlen=_UNDO_STEPS)
+        self.now = self._enter(files)
+        self.base = self.now
+        """What a new scenario's changes are measured against."""
+        self.saved = files
+
+    @property
+    def files(self) -> Files:
+        return self.now.files
+
+    @property
+    def unsaved(self) -> bool:
+        return self.files != self.saved
+
+    @property
+    def can_undo(self) -> bool:
+        return bool(self._past)
+
+    def copy(self, root: Path) -> Draft:
+        """With a folder of its own, and nothing to undo."""
+        draft = Draft(root, self.files, self.origin)
+        draft.saved = self.saved
+        return draft
+
+    def edit(self, change: Callable[[Files], Files], *, rebase: bool = False) -> None:
+        with self._lock:
+            if (files := change(self.files)) != self.files:
+                before, self.now = self.files, self._enter(files)
+                self._past.append((before, self.base))
+            # Mending a study is no scenario.
+            if rebase or self.base.study is None:
+                self.base = self.now
+
+    def undo(self) -> None:
+        with self._lock:
+            if self._past:
+                files, self.base = self._past.pop()
+                self.now = self._enter(files)
+
+    def input_file(self, name: str) -> InputFile:
+        try:
+            settings = FileSettings(**reading_of(self.files, name))
+        except ValueError:  # the loader has reported it
+            settings = FileSettings()
+        return InputFile(self.folder / name, name, settings)
+
+    def scenarios(self) -> Scenarios:
+        with self._lock, self._own_names():
+            read = read_scenarios(self.folder / SCENARIOS, self.folder / STUDY, {})
+        return replace(read, all=[replace(s, study=self._renamed(s.study)) for s in read.all])
+
+    def _enter(self, files: Files) -> Version:
+        self._write(files)
+        content = content_of(files) or {}
+        settings = read_settings(TomlFile(STUDY, "", content), {}, Problems())
+        try:
+            with self._own_names():
+                study = self._renamed(read_study(self.folder / STUDY, {}, self.folder))
+        except InputError as error:
+            return Version(files, None, error.problems, settings)
+        return Version(files, study, (), study.settings)
+
+    def _write(self, files: Files) -> None:
+        with writing(self.folder):
+            for name in self._on_disk.keys() - files.keys():
+                (self.folder / name).unlink(missing_ok=True)
+                del self._on_disk[name]
+            for name, content in files.items():
+                if self._on_disk.get(name) != content:
+                    path = self.folder / name
+                    if not path.resolve().is_relative_to(self.folder.resolve()):
+                        raise InputError(
+                            Problem("This lies outside the study.", "Rename it.", name)
+                        )
+                    path.parent.mkdir(parents=True, exist_ok=True)
+                    path.write_bytes(content)
+                    self._on_disk[name] = content
+
+    def _local(self, text: str) -> str:
+        """The planner knows the files by their names, and nothing of this folder."""
+        return text.replace(f"{self.folder}{sep}", "")
+
+    def _renamed(self, study: Study) -> Study:
+        return replace(study, source=STUDY, warnings=tuple(map(self._local, study.warnings)))
+
+    @contextmanager
+    def _own_names(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            problems = (replace(p, file=p.file and self._local(p.file)) for p in error.problems)
+            raise InputError(*problems) from None

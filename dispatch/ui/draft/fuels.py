@@ -1,0 +1,59 @@
+"""The study's [fuels] as a table."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from dispatch.system.columns import REQUIRED, Column
+from dispatch.system.settings import Fuel
+from dispatch.ui.draft.document import Files, with_setting, written
+from dispatch.ui.draft.sheets import Cell, Sheet
+
+_COLUMNS = (
+    Column("name", REQUIRED, "As in the thermal units' column fuel.", "text"),
+    *(Column(name, 0.0, field.description or "") for name, field in Fuel.model_fields.items()),
+)
+
+
+def fuel_sheet(files: Files) -> Sheet:
+    rows = [
+        {"name": name, **{key: _cell(fuel.get(key)) for key in Fuel.model_fields}}
+        for name, fuel in _fuels(files).items()
+    ]
+    return Sheet(_COLUMNS, rows)
+
+
+def with_fuels(files: Files, sheet: Sheet) -> Files:
+    """Only the keys that differ are touched. A row counts once it has a name."""
+    rows: dict[str, Any] = {}
+    for row in sheet.rows:
+        if name := str(row.get("name") or "").strip():
+            while name in rows:  # TOML has no room for two fuels of one name
+                name += " (again)"
+            rows[name] = row
+    for name in _fuels(files).keys() - rows.keys():
+        files = with_setting(files, ("fuels", name), None)
+    for name, row in rows.items():
+        values = {key: _value(row.get(key)) for key in Fuel.model_fields}
+        for key, value in {**values, "price": values["price"] or 0}.items():
+            if written(files, ("fuels", name, key)) != value:
+                files = with_setting(files, ("fuels", name, key), value)
+    return files
+
+
+def _fuels(files: Files) -> dict[str, dict[str, Any]]:
+    fuels = written(files, ("fuels",))
+    listed = fuels.items() if isinstance(fuels, dict) else ()
+    return {name: fuel if isinstance(fuel, dict) else {} for name, fuel in listed}
+
+
+def _cell(value: Any) -> Cell:
+    return float(value) if isinstance(value, int | float) else value and str(value)
+
+
+def _value(cell: Cell) -> Cell:
+    """A column with a faulty cell is edited as text."""
+    try:
+        return None if cell is None or cell == "" else float(cell)
+    except ValueError:
+        return cell

@@ -1,0 +1,123 @@
+"""Copy a study's files from wherever they lie, so that the draft depends on nothing else."""
+
+from __future__ import annotations
+
+from pathlib import Path, PurePosixPath, PureWindowsPath
+from typing import Any
+
+import tomlkit
+
+from dispatch.errors import InputError, Problem
+from dispatch.inputs.locate import Locator
+from dispatch.inputs.tables import InputFile
+from dispatch.inputs.toml_file import read_toml
+from dispatch.ui.draft.attachments import (
+    file_slots,
+    free_name,
+    matching,
+    reading_of,
+    safe_name,
+    with_reading,
+    without_readings,
+)
+from dispatch.ui.draft.document import SCENARIOS, STUDY, Files, content_of, editable, with_document
+
+_LARGEST_TO_MEND_BYTES = 1_000_000
+
+
+def read_documents(path: Path) -> Files:
+    """A study file, and the scenario file beside it."""
+    files = {STUDY: _toml_bytes(path)}
+    if (scenarios := path.with_name(SCENARIOS)).is_file():
+        files[SCENARIOS] = _toml_bytes(scenarios)
+    return files
+
+
+def _toml_bytes(path: Path) -> bytes:
+    try:
+        return read_toml(path, str(path)).text.encode()
+    except InputError:
+        try:
+            if path.suffix == ".toml" and path.stat().st_size < _LARGEST_TO_MEND_BYTES:
+                return path.read_bytes()  # faulty, but it can be mended on the page
+        except OSError:
+            pass
+        raise
+
+
+def gather(files: Files, folder: Path) -> Files:
+    """Fetch the files that the draft names and lacks. What is missing is left to the loader."""
+    copier = _Copier(files, folder)
+    for source in (STUDY, SCENARIOS):
+        if content_of(files, source):
+            document = editable(files, source)
+            for _, table, entry in file_slots(document):
+                if (value := copier.fetch(tomlkit.item(table[entry]).unwrap())) != table[entry]:
+                    table[entry] = value
+            copier.files.update(with_document({}, document, source))
+    result: Files = copier.files
+    readings = {new: reading_of(files, old) for old, new in copier.renamed.items()}
+    result = without_readings(result, copier.renamed)
+    for name, reading in readings.items():
+        result = with_reading(result, name, reading)
+    return result
+
+
+class _Copier:
+    def __init__(self, files: Files, folder: Path) -> None:
+        self.files, self.renamed = dict(files), dict[str, str]()
+        self._before, self._locator = files, Locator(folder, {}, {})
+        # A file from elsewhere must not take the name of one in the folder that is fetched later.
+        self._reserved = {
+            file.label
+            for source in (STUDY, SCENARIOS)
+            for _, table, entry in file_slots(content_of(files, source) or {})
+            for file in self._find(table[entry])
+        }
+
+    def fetch(self, value: Any) -> Any:
+        """Copy what a key's value names, and give the value that names the copies."""
+        if isinstance(value, list):
+            fetched = [(item, self.fetch(item)) for item in value]
+            return [
+                name
+                for item, new in fetched
+                for name in (new if isinstance(item, str) and isinstance(new, list) else [new])
+            ]
+        if matching(self._before, value) or not (found := self._find(value)):
+            return value
+        if _is_inside(value):
+            self.files.update({_posix(file.label): _read(file) for file in found})
+            return _posix(value)
+        for file in found:
+            if file.label not in self.renamed:
+                name = free_name(safe_name(file.label), {*self.files, *self._reserved})
+                self.files[name], self.renamed[file.label] = _read(file), name
+        names = [self.renamed[file.label] for file in found]
+        return names if len(names) > 1 else names[0]
+
+    def _find(self, value: Any) -> list[InputFile]:
+        if isinstance(value, list):
+            return [file for item in value for file in self._find(item)]
+        try:
+            return self._locator.find([value], "", "") if isinstance(value, str) else []
+        except InputError:
+            return []
+
+
+def _posix(name: str) -> str:
+    return str(PurePosixPath(name.replace("\\", "/")))
+
+
+def _is_inside(name: str) -> bool:
+    path = PureWindowsPath(name)  # it knows both kinds of slash, and drives
+    return not path.anchor and ".." not in path.parts
+
+
+def _read(file: InputFile) -> bytes:
+    try:
+        file.check_bytes(file.path.stat().st_size)
+        return file.path.read_bytes()
+    except OSError as error:
+        message = f"The file cannot be read: {error.strerror}."
+        raise InputError(Problem(message, "Close it in any other program.", file.label)) from None

@@ -1,0 +1,146 @@
+"""A table of any format and locale as plain cells, and those cells as a plain CSV file."""
+
+from __future__ import annotations
+
+import csv
+import io
+import math
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import PurePosixPath
+from typing import Any
+
+import numpy as np
+
+from dispatch.errors import Problems
+from dispatch.inputs.tables import MISSING_INSTANT, InputFile, Table, read_table
+from dispatch.inputs.timeseries import time_columns
+from dispatch.reporting.tables import guarded
+from dispatch.system.columns import REQUIRED, Column
+from dispatch.system.horizon import describe_instant
+from dispatch.ui.draft.attachments import Attachment, attach, attached
+from dispatch.ui.draft.document import Files, Key, plain_number
+
+Cell = float | str | None
+
+_PLAIN_CSV = {"encoding": "utf-8", "separator": ",", "decimal": "."}
+_NUMBER = re.compile(r"-?\d+(\.\d*)?(e[+-]?\d+)?|-?inf")
+_DOUBTFUL = re.compile(r"-?[1-9]\d{0,2}[.,]\d{3}")
+
+
+@dataclass(frozen=True)
+class Sheet:
+    columns: Sequence[Column]
+    rows: Sequence[Mapping[str, Cell]]
+    """A cell that could not be read keeps its text, so that it can be mended."""
+    file_rows: Sequence[int] = field(default=(), compare=False)
+    """Each row's number in messages."""
+
+    def edited(self, edits: Mapping[str, Any]) -> Sheet:
+        """With the `edited_rows`, `deleted_rows` and `added_rows` of a table editor."""
+        changed = {int(at): cells for at, cells in edits.get("edited_rows", {}).items()}
+        deleted = set(edits.get("deleted_rows", ()))
+        kept = [
+            {**row, **changed.get(at, {})} for at, row in enumerate(self.rows) if at not in deleted
+        ]
+        return Sheet(self.columns, [*kept, *edits.get("added_rows", ())])
+
+    def without(self, names: Sequence[str]) -> Sheet:
+        return replace(self, columns=[c for c in self.columns if c.name not in names])
+
+
+def axis_column(name: str) -> Column:
+    return Column(name, REQUIRED, "When the row begins to apply.", "text")
+
+
+def read_fleet_sheet(file: InputFile, known: Sequence[Column], timezone: str) -> Sheet:
+    """The file's columns in their order, the planner's own among them, and then all others."""
+    table = read_table(file, [column.name for column in known])
+    found = {table.find(column.name): column for column in known}
+    columns = {
+        header: found.get(header) or Column(header, "", "Not used by dispatch.", "text")
+        for header in table.columns
+    }
+    sheet = _sheet(table, columns, timezone)
+    return replace(sheet, columns=[*sheet.columns, *(c for c in known if c not in sheet.columns)])
+
+
+def read_timed_sheet(file: InputFile, describe: Callable[[str], Column]) -> Sheet:
+    """Times stay as they are written, since their meaning rests on the whole column."""
+    table = read_table(file, ("time", "hour"))
+    axis = time_columns(table)
+    columns = {h: axis_column(h) if h in axis else describe(h) for h in table.columns}
+    return _sheet(table, columns, "UTC")
+
+
+def _sheet(table: Table, columns: Mapping[str, Column], timezone: str) -> Sheet:
+    cells = {c.name: _cells(table, header, c, timezone) for header, c in columns.items()}
+    rows = [dict(zip(cells, row, strict=True)) for row in zip(*cells.values(), strict=True)]
+    return Sheet(list(columns.values()), rows, table.rows.tolist())
+
+
+def _cells(table: Table, header: str, column: Column, timezone: str) -> list[Cell]:
+    texts, faults = table.text(header), Problems()
+    if column.kind == "text":
+        return [text or None for text in texts]
+    if column.kind == "time":
+        instants = table.instants(header, timezone, faults).tolist()
+        return [
+            text or None
+            if instant == MISSING_INSTANT or instant % 60
+            else describe_instant(instant, timezone)
+            for instant, text in zip(instants, texts, strict=True)
+        ]
+    values = (table.flags if column.kind == "flag" else table.numbers)(header, faults)
+    if not any(fault.row for fault in faults):
+        faults.raise_if_any()  # such as a row of units, which rewriting would lose
+    return [
+        value if not np.isnan(value) else _unread(text) if faults else None
+        for value, text in zip(values.tolist(), texts, strict=True)
+    ]
+
+
+def _unread(text: str) -> str | None:
+    """`1.234` was refused as ambiguous, and must not gain a meaning by being written anew."""
+    return f"{text} ?" if _DOUBTFUL.fullmatch(text) else text or None
+
+
+def with_sheet(files: Files, key: Key, sheet: Sheet, name: str) -> Files:
+    """Write the sheet in place of the key's file of that name, or else beside its others."""
+    present = attached(files, key)
+    old = next((file for file in present if file.name == name), None)
+    content = csv_bytes(sheet)
+    reading = {k: v for k, v in (old.reading if old else {}).items() if k != "sheet"}
+    if reading.keys() & _PLAIN_CSV.keys() or re.search(rb'"[^"]*\d,\d', content):
+        reading |= _PLAIN_CSV
+    new = Attachment(_csv_name(name, key), content, reading)
+    return attach(files, key, [new if f is old else f for f in present] if old else [*present, new])
+
+
+def _csv_name(name: str, key: Key) -> str:
+    """A workbook may hold several of the fleet's tables, so each is named after its kind."""
+    path = PurePosixPath(name)
+    if path.suffix.lower() == ".csv":
+        return name
+    return str(path.with_name(f"{key[1] if key[0] == 'fleet' else path.stem}.csv"))
+
+
+def csv_bytes(sheet: Sheet) -> bytes:
+    """Optional columns with nothing in them are left out."""
+    names = [
+        column.name
+        for column in sheet.columns
+        if column.default is REQUIRED or any(_spelled(row.get(column.name)) for row in sheet.rows)
+    ]
+    buffer = io.StringIO()
+    writer = csv.writer(buffer, lineterminator="\n")
+    writer.writerow(map(guarded, names))
+    writer.writerows([_spelled(row.get(name)) for name in names] for row in sheet.rows)
+    return buffer.getvalue().encode(errors="replace")
+
+
+def _spelled(cell: Cell) -> str:
+    if isinstance(cell, str):
+        return cell if _NUMBER.fullmatch(cell) else str(guarded(cell))
+    return "" if cell is None or math.isnan(cell) else repr(plain_number(float(cell)))

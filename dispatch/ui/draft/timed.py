@@ -1,0 +1,85 @@
+"""The tables that run over time: series, the commitment, and a typed forecast."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+import pandas as pd
+
+from dispatch.inputs.tables import InputFile
+from dispatch.system.columns import FUEL_SERIES, REQUIRED, SETTING_SERIES, TABLES, Column
+from dispatch.system.study import Study
+from dispatch.ui.draft.attachments import SERIES, attach, attached, free_name
+from dispatch.ui.draft.document import Files, Key
+from dispatch.ui.draft.sheets import Sheet, axis_column, read_timed_sheet, with_sheet
+
+HOURS = tuple(map(str, range(24)))
+
+
+def series_column(header: str) -> Column:
+    is_flag = header.lower().endswith("must_run")
+    return Column(header, REQUIRED, "Replaces the fixed value.", "flag" if is_flag else "number")
+
+
+def unit_column(header: str) -> Column:
+    return Column(header, REQUIRED, "1 is online and 0 is off.", "flag")
+
+
+def forecast_column(header: str) -> Column:
+    return Column(header, REQUIRED, "The load that is forecast.")
+
+
+def read_series_sheet(file: InputFile) -> Sheet:
+    return read_timed_sheet(file, series_column)
+
+
+def hourly_sheet(columns: Sequence[Column], value: float | None) -> Sheet:
+    """The same for every day."""
+    cells = {column.name: value for column in columns}
+    return Sheet([axis_column("hour"), *columns], [{**cells, "hour": hour} for hour in HOURS])
+
+
+def dated_sheet(table: pd.DataFrame, columns: Sequence[Column]) -> Sheet:
+    """From a table whose first column holds times."""
+    stamps = [time.isoformat(" ", "minutes") for time in table.iloc[:, 0]]
+    cells = table.iloc[:, 1:].astype(float).to_dict("records")
+    rows = [{**row, "time": stamp} for row, stamp in zip(cells, stamps, strict=True)]
+    return Sheet([axis_column("time"), *columns], rows)
+
+
+def with_only_sheet(files: Files, key: Key, sheet: Sheet, name: str) -> Files:
+    return with_sheet(attach(files, key, []), key, sheet, name)
+
+
+def with_new_series(files: Files, header: str, value: float | None) -> Files:
+    name = free_name("hourly.csv", files)
+    return with_sheet(files, SERIES, hourly_sheet([series_column(header)], value), name)
+
+
+def without_series(files: Files, name: str, sheet: Sheet, headers: Sequence[str]) -> Files:
+    """Remove columns from a file of series, and the file with its last one."""
+    rest = sheet.without(headers)
+    if any(column.kind != "text" for column in rest.columns):
+        return with_sheet(files, SERIES, rest, name)
+    return attach(files, SERIES, [file for file in attached(files, SERIES) if file.name != name])
+
+
+def fixed_values(study: Study) -> dict[str, float]:
+    """All that could vary in time and does not yet, by the header that its series would have."""
+    return {header: value for key, header, value in _values(study) if key not in study.series}
+
+
+def _values(study: Study) -> Iterator[tuple[tuple[str, str, str], str, float]]:
+    for name, fuel in study.settings.fuels.items():
+        for column in FUEL_SERIES:
+            key = ("fuels", name, column.name)
+            yield key, ".".join(key), getattr(fuel, column.name)
+    content = study.settings.model_dump()
+    for column in SETTING_SERIES:
+        section, _, last = column.name.rpartition(".")
+        if (value := ((content.get(section) or {}) if section else content).get(last)) is not None:
+            yield ("settings", "", column.name), column.name, value
+    for kind, records in study.tables.items():
+        for column in (column for column in TABLES[kind] if column.varies):
+            for name, value in zip(records.names, records.numbers[column.name], strict=True):
+                yield (kind, name, column.name), f"{name}.{column.name}", float(value)

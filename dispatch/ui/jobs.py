@@ -1,0 +1,51 @@
+"""Work that goes on in the background, so that a click elsewhere on the page does not end it."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable
+
+from dispatch.reporting.page import Report
+from dispatch.workflows.runner import Progress
+
+Work = Callable[[Progress], Report]
+
+
+class _Stopped(Exception):
+    """Raised through a workflow at its next report of progress."""
+
+
+class Job:
+    def __init__(self, inputs: object, work: Work) -> None:
+        self.inputs = inputs
+        """All that the result depends on. When it no longer matches, the result is stale."""
+        self.done, self.total = 0, 0
+        self.report: Report | None = None
+        self.error: Exception | None = None
+        self.stopped = False
+        self._thread = threading.Thread(target=self._run, args=(work,), daemon=True)
+        self._thread.start()
+
+    @property
+    def running(self) -> bool:
+        return self._thread.is_alive() and not self.stopped
+
+    def wait(self, seconds: float | None = None) -> None:
+        self._thread.join(seconds)
+
+    def stop(self) -> None:
+        """A solve cannot be interrupted, so the one under way ends unseen."""
+        self.stopped = True
+
+    def _run(self, work: Work) -> None:
+        try:
+            self.report = work(self._advance)
+        except _Stopped:
+            pass
+        except Exception as error:
+            self.error = error
+
+    def _advance(self, done: int, total: int) -> None:
+        if self.stopped:
+            raise _Stopped
+        self.done, self.total = done, total

@@ -1,0 +1,228 @@
+"""A report's plots and heatmaps as Altair charts, with their values on hover."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator
+from typing import Any
+
+import altair as alt
+import numpy as np
+import pandas as pd
+
+from dispatch.arrays import Floats
+from dispatch.reporting import charts
+from dispatch.reporting.charts import Axis, Heatmap, Plot
+from dispatch.reporting.words import NOTHING, number, shorten
+
+_ROW_PIXELS = 21
+_MARGIN_PIXELS = 70
+_STEP_WIDTH = 1 - 1e-6
+"""Just short of the next step, since Vega sorts a line's points."""
+_COLOUR = alt.Color("colour:N", scale=None)
+_LINES: dict[str, dict[str, Any]] = {
+    "line": {"strokeWidth": 1.8},
+    "bold": {"strokeWidth": 2.6},
+    "dashed": {"strokeWidth": 1.5, "strokeDash": [6, 3]},
+    "marked": {"strokeWidth": 1.8, "point": True},
+}
+_FILLS = {"stack": 0.75, "band": 0.24}
+
+
+def chart_of(panel: Plot | Heatmap, height: int) -> Any:
+    if isinstance(panel, Heatmap):
+        chart, height = _heatmap(panel), _MARGIN_PIXELS + _ROW_PIXELS * max(len(panel.rows), 4)
+    else:
+        chart = alt.layer(*_marks(panel), _hover(panel))
+        if panel.axis.kind == "rows":
+            height = _MARGIN_PIXELS + _ROW_PIXELS * len(panel.axis.names)
+    if panel.title:
+        chart = chart.properties(title=alt.TitleParams(panel.title, fontSize=13, anchor="start"))
+    sized = chart.properties(
+        height=height + 25 * bool(panel.title), padding={"top": 6, "right": 12, "bottom": 2}
+    )
+    return sized.configure_axis(labelColor=charts.INK, titleColor=charts.GREY, titlePadding=8)
+
+
+def _marks(plot: Plot) -> Iterator[Any]:
+    """One layer for each style, the fills beneath the lines."""
+    points, sideways = _points(plot), plot.axis.kind == "rows"
+    for style in (*_FILLS, *_LINES, "points"):
+        if (data := points[points["style"] == style]).empty:
+            continue
+        base, value = alt.Chart(data), _value_channel(plot)
+        shared = {"color": _COLOUR, "detail": "series:N"}
+        place = (
+            {"y": _rows(plot.axis.names), "x": value}
+            if sideways
+            else {"x": _along(plot.axis), "y": value}
+        )
+        if style in _FILLS and sideways:
+            mark = base.mark_bar(opacity=_FILLS[style] + 0.1, clip=True).encode(x2="low:Q")
+        elif style in _FILLS:
+            mark = base.mark_area(opacity=_FILLS[style], clip=True).encode(y2="low:Q")
+        elif style == "points" or sideways:
+            mark = base.mark_point(shape="diamond", filled=True, opacity=1, size=55)
+        else:
+            mark = base.mark_line(clip=True, **_LINES[style])
+        yield mark.encode(**place, **shared)
+
+
+def _points(plot: Plot) -> pd.DataFrame:
+    parts = []
+    for index, (series, (low, high)) in enumerate(
+        zip(plot.series, charts.stack_edges(plot), strict=True)
+    ):
+        at = plot.axis.values
+        if plot.axis.kind == "intervals" and series.style in ("marked", "points"):
+            at = at + 0.5
+        elif plot.axis.kind == "intervals":
+            at = np.column_stack([at, at + _STEP_WIDTH]).ravel()
+            low, high = low.repeat(2), high.repeat(2)
+        drawable = np.isfinite(high) & ((high > 0) | (not plot.log))
+        columns = {"at": at, "low": low, "high": np.where(drawable, high, np.nan)}
+        parts.append(
+            pd.DataFrame(columns).assign(series=index, colour=series.colour, style=series.style)
+        )
+    return pd.concat(parts) if parts else pd.DataFrame(columns=["style"])
+
+
+def _hover(plot: Plot) -> Any:
+    """An unseen strip over each position, which lights up and lists every value there."""
+    axis = plot.axis
+    data = pd.DataFrame({"at": axis.values, "name": axis.names or _figures(axis.values)})
+    titles = {"name": _title(axis.label or "Name" if axis.kind == "rows" else axis.label or "At")}
+    for index, series in enumerate(plot.series):
+        high, low = (
+            np.broadcast_to(np.asarray(v, float), len(data)) for v in (series.values, series.low)
+        )
+        texts = _figures(high)
+        if series.style == "band" and np.ndim(series.low):
+            texts = [f"{a} to {b}" for a, b in zip(_figures(low), texts, strict=True)]
+        data[f"v{index}"] = [text if NOTHING in text else f"{text} {plot.unit}" for text in texts]
+        title = _title(series.label or "Value")
+        while title in titles.values():  # a tooltip has one line for each title
+            title += "\u200b"
+        titles[f"v{index}"] = title
+    near = alt.selection_point(
+        name="near", fields=["at"], on="pointerover", clear="pointerout", empty=False
+    )
+    if axis.kind == "rows":
+        place = {"y": _rows(axis.names)}
+    else:
+        data["begin"], data["end"] = _strips(axis)
+        place = {"x": _along(axis, "begin"), "x2": "end:Q"}
+    return (
+        alt.Chart(data)
+        .mark_rect(color=charts.INK)
+        .encode(
+            opacity=alt.when(near).then(alt.value(0.08)).otherwise(alt.value(0)),
+            tooltip=[alt.Tooltip(f"{field}:N", title=title) for field, title in titles.items()],
+            **place,
+        )
+        .add_params(near)
+    )
+
+
+def _strips(axis: Axis) -> tuple[Floats, Floats]:
+    at = axis.values
+    if axis.kind == "intervals":
+        return at, at + 1
+    edges = np.concatenate([at[:1], (at[1:] + at[:-1]) / 2, at[-1:]])
+    return edges[:-1], edges[1:]
+
+
+def _heatmap(heatmap: Heatmap) -> Any:
+    rows, columns = np.nonzero(np.isfinite(heatmap.values))
+    values = heatmap.values[rows, columns]
+    names = heatmap.axis.names or _figures(heatmap.axis.values)
+    cells = {
+        "at": rows,
+        "begin": columns,
+        "end": columns + 1,
+        "value": values,
+        "row": [heatmap.rows[row] for row in rows.tolist()],
+        "name": [names[column] for column in columns.tolist()],
+        "text": [f"{text} {heatmap.unit}" for text in _figures(values)],
+    }
+    reach = float(np.abs(values).max(initial=0.0)) or 1.0
+    low, high = heatmap.limits or (-reach if heatmap.diverging else 0.0, reach)
+    colours = (
+        (charts.BLUE, "#f7f7f5", charts.RED)
+        if heatmap.diverging
+        else ("#cfe3f4", charts.SKY, "#123f66")
+    )
+    scale = alt.Scale(
+        domain=[low, (low + high) / 2, high], range=colours, clamp=True, interpolate="rgb"
+    )
+    return (
+        alt.Chart(pd.DataFrame(cells))
+        .mark_rect(stroke="white", strokeWidth=0.6 if len(names) <= 100 else 0)
+        .encode(
+            x=_along(heatmap.axis, "begin"),
+            x2="end:Q",
+            y=_rows(heatmap.rows, heatmap.row_label),
+            color=alt.Color(
+                "value:Q", scale=scale, legend=alt.Legend(title=heatmap.unit, titleOrient="right")
+            ),
+            tooltip=[
+                alt.Tooltip("row:N", title=_title(heatmap.row_label or "Name")),
+                alt.Tooltip("name:N", title=_title(heatmap.axis.label or "At")),
+                alt.Tooltip("text:N", title="Value"),
+            ],
+        )
+    )
+
+
+def _along(axis: Axis, field: str = "at") -> Any:
+    ends = (
+        [0, len(axis.values)]
+        if axis.kind == "intervals"
+        else [axis.values.min(), axis.values.max()]
+    )
+    scale = alt.Scale(
+        type="log" if axis.kind == "log" else "linear", domain=ends, nice=False, zero=False
+    )
+    marks: dict[str, Any] = {
+        "grid": False,
+        "labelOverlap": True,
+        "labelSeparation": 8,
+        "ticks": True,
+    }
+    if axis.ticks:
+        places = [float(at) for at, _ in axis.ticks]
+        labels = json.dumps([shorten(name, 20) for _, name in axis.ticks])
+        marks |= {"values": places, "labelExpr": f"{labels}[indexof({places}, datum.value)]"}
+    elif axis.kind == "log":
+        marks["values"] = axis.values.tolist()
+    return alt.X(f"{field}:Q", scale=scale, axis=alt.Axis(title=axis.label or None, **marks))
+
+
+def _rows(names: Any, title: str = "") -> Any:
+    """By position, so that a name is never taken for a number, and two may be alike."""
+    labels = json.dumps([shorten(name, 42) for name in names])
+    axis = alt.Axis(
+        title=title or None, labelExpr=f"{labels}[datum.value]", labelLimit=280, labelOverlap=False
+    )
+    return alt.Y("at:O", scale=alt.Scale(domain=list(range(len(names)))), axis=axis)
+
+
+def _value_channel(plot: Plot) -> Any:
+    limits = zip(("domainMin", "domainMax"), plot.limits, strict=True)
+    given: dict[str, Any] = {name: limit for name, limit in limits if limit is not None}
+    scale = alt.Scale(type="log", **given) if plot.log else alt.Scale(zero=False, **given)
+    channel = alt.X if plot.axis.kind == "rows" else alt.Y
+    axis = alt.Axis(title=plot.unit, format=",~f", grid=True, tickCount=6)
+    return channel("high:Q", scale=scale, axis=axis, stack=None)
+
+
+def _figures(values: Floats) -> list[str]:
+    """With as many decimals as the largest of them needs for four figures."""
+    largest = np.abs(values[np.isfinite(values)]).max(initial=0.0) or 1e3
+    decimals = int(np.clip(3 - np.floor(np.log10(largest)), 0, 6))
+    return [number(value, decimals) for value in values.tolist()]
+
+
+def _title(text: str) -> str:
+    """Vega-Lite pastes titles into expressions, and its tooltip obeys "title" and "image"."""
+    return shorten(text, 44).replace("\\", "⧵").replace('"', "”") + "\u200b"  # noqa: RUF001

@@ -1,0 +1,99 @@
+"""A table that is edited in place, as in a spreadsheet."""
+
+from __future__ import annotations
+
+import secrets
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from dispatch.system.columns import REQUIRED, Column
+from dispatch.ui.desk import Desk
+from dispatch.ui.draft.document import Files
+from dispatch.ui.draft.sheets import Sheet
+
+_ROWS_WITHOUT_SCROLLING = 30
+
+
+@dataclass
+class _Editing:
+    """The editor keeps the sheet that it began with, so that an edit moves no cursor."""
+
+    sheet: Sheet
+    source: object
+    """What the draft held after the editor's last edit. Anything else was changed elsewhere."""
+    key: str = field(default_factory=secrets.token_hex)
+
+
+def edit_sheet(
+    desk: Desk,
+    name: str,
+    sheet: Sheet,
+    source: Callable[[Files], object],
+    write: Callable[[Files, Sheet], Files],
+    *,
+    choices: Mapping[str, Sequence[str]] | None = None,
+    three_way: bool = False,
+) -> None:
+    """`source` picks what the sheet was read from. With `three_way`, a flag may be left open."""
+    slot, present = f"editor-{name}", (source(desk.draft.files), three_way)
+    editing: _Editing | None = st.session_state.get(slot)
+    if editing is None or editing.source != present or editing.key not in st.session_state:
+        editing = st.session_state[slot] = _Editing(sheet, present)
+    begun = editing
+
+    def store() -> None:
+        if begun.source == (source(desk.draft.files), three_way):
+            edited = begun.sheet.edited(st.session_state[begun.key])
+            desk.draft.edit(lambda files: write(files, edited))
+            begun.source = source(desk.draft.files), three_way
+
+    frame, config = {}, {}
+    for column in begun.sheet.columns:
+        cells = [row.get(column.name) for row in begun.sheet.rows]
+        listed = (choices or {}).get(column.name)
+        frame[column.name], config[column.name] = _column(column, cells, listed, three_way)
+    with st.container(key=f"table-{name}"):
+        st.data_editor(
+            pd.DataFrame(frame),
+            key=begun.key,
+            on_change=store,
+            column_config=config,
+            num_rows="dynamic",
+            hide_index=True,
+            placeholder="",
+            row_height=28,
+            height="content" if len(begun.sheet.rows) <= _ROWS_WITHOUT_SCROLLING else 640,
+        )
+
+
+def _column(
+    column: Column, cells: list[Any], choices: Sequence[str] | None, three_way: bool
+) -> tuple[pd.Series, Any]:
+    kinds, pinned = st.column_config, column.name in ("name", "time", "hour")
+    meaning = column.meaning + (
+        " Required." if column.default is REQUIRED and not three_way else ""
+    )
+    if column.kind in ("text", "time") or any(isinstance(cell, str) for cell in cells):
+        texts = pd.Series([f"{c:.15g}" if isinstance(c, float) else c for c in cells], dtype="str")
+        if choices:
+            options = list(dict.fromkeys([*choices, *filter(None, cells)]))
+            return texts, kinds.SelectboxColumn(
+                help=meaning, options=options, pinned=pinned, width="medium"
+            )
+        if column.kind == "time":
+            return texts, kinds.TextColumn(
+                help=f"{meaning} As in 2024-03-31 14:00.", width="medium"
+            )
+        longest = max(map(len, [column.name, *texts.dropna()]))
+        width = min(max(30 + 7 * longest, 110), 420)
+        return texts, kinds.TextColumn(help=meaning, pinned=pinned, width=width)
+    numbers = pd.Series(cells, dtype=float)
+    if column.kind != "flag":
+        return numbers, kinds.NumberColumn(help=meaning, format="%g")
+    if three_way or (column.default is REQUIRED and numbers.isna().any()):
+        return numbers, kinds.NumberColumn(help=meaning, min_value=0, max_value=1, step=1)
+    return numbers == 1, kinds.CheckboxColumn(help=meaning, default=False)

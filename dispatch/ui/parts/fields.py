@@ -1,0 +1,139 @@
+"""A widget for a key of the study, chosen by the key's type, with the key's problems below it."""
+
+from __future__ import annotations
+
+import datetime as dt
+import os
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any, Literal, get_args, get_origin
+
+import streamlit as st
+
+from dispatch.errors import InputError, Problem
+from dispatch.inputs.toml_file import section_at
+from dispatch.system.settings import Settings
+from dispatch.ui.desk import Desk
+from dispatch.ui.draft.attachments import names_at
+from dispatch.ui.draft.document import Files, Key, in_force, with_setting
+from dispatch.ui.parts.text import attempt, notice, say
+
+DATES: dict[str, Any] = {
+    "min_value": dt.date(1900, 1, 1),
+    "max_value": dt.date(2199, 12, 31),
+    "format": "YYYY-MM-DD",
+}
+
+
+def bound(
+    widget: Callable[..., Any],
+    label: str,
+    key: str,
+    value: Any,
+    store: Callable[[Any], object],
+    /,
+    **options: Any,
+) -> Any:
+    """A widget that shows a value kept elsewhere, which an undo or another tab may change."""
+    if key not in st.session_state or st.session_state[key] != value:
+        st.session_state[key] = value  # only then, or it would overwrite what is being typed
+    return widget(label, key=key, on_change=lambda: store(st.session_state[key]), **options)
+
+
+def choice(
+    desk: Desk, widget: Callable[..., Any], label: str, name: str, default: Any, **options: Any
+) -> Any:
+    """An option of a job, remembered when the planner leaves the view."""
+    value = desk.choices.get(name, default)
+    if isinstance(value, list):
+        value = [item for item in value if item in options["options"]]
+    elif "options" in options and value not in options["options"]:
+        value = default
+    return bound(
+        widget, label, name, value, lambda new: desk.choices.update({name: new}), **options
+    )
+
+
+def edit_button(desk: Desk, label: str, change: Callable[[Files], Files], **options: Any) -> None:
+    if st.button(label, **options):
+        with attempt():
+            desk.draft.edit(change)
+            st.rerun()
+
+
+def setting(
+    desk: Desk, key: Key | str, label: str, names: Mapping[Any, str] | None = None, **options: Any
+) -> None:
+    """`names` are the choices, each with its wording, where the key's type does not suffice."""
+    path = tuple(key.split(".")) if isinstance(key, str) else key
+    section = section_at(Settings, path[:-1])
+    assert section is not None
+    field, value = section.model_fields[path[-1]], in_force(desk.draft.files, path)
+    kinds = list(_kinds(field.annotation))
+    listed = list(names or ()) or [
+        c for k in kinds if get_origin(k) is Literal for c in get_args(k)
+    ]
+    widget: Callable[..., Any]
+    if listed and float not in kinds:
+        listed = [None, *listed] if field.default is None and None not in listed else listed
+        wording = {None: "Automatic", **(names or {})}
+        options |= {
+            "options": listed,
+            "format_func": lambda c: wording.get(c, str(c)),
+            "placeholder": "Automatic" if None in listed else "Choose",
+        }
+        widget, value = st.selectbox, value if value in listed else None
+    elif bool in kinds:
+        widget, value = st.toggle, value is True
+    elif float in kinds or int in kinds:
+        is_number = isinstance(value, int | float) and abs(value) < 1e15
+        options = {"step": 1.0, "format": "%g", "value": None, **options}
+        widget, value = st.number_input, float(value) if is_number else None
+    else:
+        widget, value = st.text_input, "" if value is None else str(value)
+
+    def store(new: Any) -> None:
+        desk.draft.edit(lambda files: with_setting(files, path, None if new == "" else new))
+
+    meaning = f"{field.description} In the study file: `{path[-1]}`."
+    bound(widget, label, ".".join(path), value, store, **{"help": meaning, **options})
+    notice("error", (p for p in desk.problems if p.key == ".".join(path)))
+    study = desk.draft.now.study
+    if study and (series := study.series.get(("settings", "", ".".join(path)))):
+        say(f"A series in {series.source} replaces this value.", "note")
+
+
+def settings_row(desk: Desk, labels: Mapping[str, str], across: int = 0) -> None:
+    for column, (key, label) in zip(
+        st.columns(across or len(labels)), labels.items(), strict=False
+    ):
+        with column:
+            setting(desk, key, label)
+
+
+def problems_of(desk: Desk, key: Key) -> list[Problem]:
+    """Those at a key that names files, and in those files."""
+    names = names_at(desk.draft.files, key)
+    return [p for p in desk.problems if p.key == ".".join(key) or _is_in(p, names)]
+
+
+def _is_in(problem: Problem, names: Sequence[str]) -> bool:
+    """Joined files are named together, as "a, b" or "a and 3 more files"."""
+    place = f", {problem.file}, "
+    return any(f", {name}, " in place or place.startswith(f", {name} and ") for name in names)
+
+
+def _kinds(annotation: Any) -> Iterator[Any]:
+    """The members of a union, bare of their annotations."""
+    if get_origin(annotation) in (None, Literal):
+        yield annotation
+    else:
+        for part in get_args(annotation):
+            yield from _kinds(part) if isinstance(part, type) or get_origin(part) else ()
+
+
+def typed_path(text: str) -> Path:
+    """Windows copies a path with quotes around it."""
+    if not (bare := text.strip().strip('"')) or "\0" in bare:
+        raise InputError(Problem("There is no path.", "Type one, or paste it."))
+    return Path(os.path.expanduser(bare))  # noqa: PTH111 (pathlib's raises for an unknown user)

@@ -1,0 +1,144 @@
+"""Upload a key's files, say how they are read, and edit them as tables."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import streamlit as st
+
+from dispatch.errors import InputError
+from dispatch.inputs.tables import InputFile
+from dispatch.ui.desk import Desk
+from dispatch.ui.draft.attachments import Attachment, attach, attached, names_at, safe_name
+from dispatch.ui.draft.document import Files, Key
+from dispatch.ui.draft.sheets import Sheet, with_sheet
+from dispatch.ui.parts.editor import edit_sheet
+from dispatch.ui.parts.fields import edit_button, problems_of, setting
+from dispatch.ui.parts.text import attempt, notice, say
+
+Put = Callable[[Files, Sequence[Attachment]], Files]
+_MOST_CELLS_TO_EDIT = 200_000
+_READING = {
+    "decimal": "Decimal mark",
+    "date_order": "Order of dates",
+    "unit": "Unit of the load",
+    "hour_ending": "Time stamps mark",
+    "timezone": "Time zone of the stamps",
+    "time_column": "Column of times",
+    "actual_column": "Column of actuals",
+    "forecast_column": "Column of forecasts",
+    "sheet": "Sheet",
+    "separator": "Separator",
+    "encoding": "Encoding",
+}
+_WORDING: dict[str, dict[Any, str]] = {
+    "decimal": {".": "Point: 1,234.5", ",": "Comma: 1.234,5"},
+    "date_order": {"dmy": "Day first", "mdy": "Month first"},
+    "hour_ending": {False: "The interval's start", True: "The interval's end"},
+}
+
+
+def uploads(label: str, name: str, several: bool) -> list[Attachment]:
+    key = f"upload-{name}-{st.session_state.get('uploads-taken', 0)}"
+    with st.container(key=f"upload-{name}"):
+        given: Any = st.file_uploader(label, accept_multiple_files=several, key=key)
+    listed = given if several else filter(None, [given])
+    return [Attachment(safe_name(file.name), file.getvalue()) for file in listed]
+
+
+def clear_uploads() -> None:
+    st.session_state["uploads-taken"] = st.session_state.get("uploads-taken", 0) + 1
+
+
+def upload_files(
+    desk: Desk, key: Key, label: str, several: bool = False, put: Put | None = None
+) -> None:
+    """A single file takes the old one's place at once. Several wait to replace or to join."""
+    new, present = uploads(label, key[-1], several), attached(desk.draft.files, key)
+    chosen = new
+    if new and several:
+        with st.container(horizontal=True):
+            instead = st.button("Use these files", f"replace-{key[-1]}", type="primary")
+            beside = bool(present) and st.button("Add them to the present ones", f"add-{key[-1]}")
+        kept = [file for file in present if file.name not in {other.name for other in new}]
+        chosen = new if instead else [*kept, *new] if beside else []
+    if chosen:
+        with attempt():
+            desk.draft.edit(lambda files: put(files, chosen) if put else attach(files, key, chosen))
+            clear_uploads()
+            st.rerun()
+
+
+def list_files(desk: Desk, key: Key, put: Put | None = None) -> None:
+    present = attached(desk.draft.files, key)
+    for at, file in enumerate(present):
+
+        def remove(files: Files, gone: Attachment = file) -> Files:
+            rest = [other for other in present if other is not gone]
+            return put(files, rest) if put else attach(files, key, rest)
+
+        with st.container(horizontal=True, vertical_alignment="center"):
+            say(f"{file.name} ({max(len(file.content) // 1000, 1):,} kB)")
+            with st.popover(
+                "How to read it", key=f"reading-{key[-1]}-{at}", on_change="rerun"
+            ) as box:
+                if box.open:
+                    _reading(desk, file.name, key)
+            edit_button(desk, "Remove", remove, key=f"remove-{key[-1]}-{at}")
+
+
+def _reading(desk: Desk, name: str, key: Key) -> None:
+    say("Needed only where the file leaves something open.", "note")
+    load_only = () if key[0] == "demand" else ("unit", "actual_column", "forecast_column")
+    columns = st.columns(2)
+    for at, option in enumerate(option for option in _READING if option not in load_only):
+        with columns[at % 2]:
+            setting(desk, ("files", name, option), _READING[option], _WORDING.get(option))
+
+
+def edit_file(
+    desk: Desk,
+    key: Key,
+    read: Callable[[InputFile], Sheet],
+    position: int = 0,
+    blank: Sheet | None = None,
+    **options: Any,
+) -> Sheet | None:
+    """Edit one of a key's files below its problems. With none, `blank` begins one."""
+
+    def name_in(files: Files) -> str:
+        names = names_at(files, key)
+        return names[position] if position < len(names) else f"{key[-1]}.csv"
+
+    def source(files: Files) -> object:
+        return desk.draft, attached(files, key)[position : position + 1]
+
+    def write(files: Files, sheet: Sheet) -> Files:
+        return with_sheet(files, key, sheet, name_in(files))
+
+    name, problems, sheet = name_in(desk.draft.files), problems_of(desk, key), blank
+    if names_at(desk.draft.files, key):
+        try:
+            sheet = read(desk.draft.input_file(name))
+        except InputError as error:
+            notice("error", [*problems, *error.problems])
+            return None
+    names: Mapping[int | None, object] = (
+        {at: row.get("name") for at, row in zip(sheet.file_rows, sheet.rows, strict=False)}
+        if sheet
+        else {}
+    )
+    with st.container():  # always there, so that the editor below keeps its place
+        notice(
+            "error",
+            (
+                f"{names[p.row]}: {p}" if p.file == name and names.get(p.row) else p
+                for p in problems
+            ),
+        )
+    if sheet and len(sheet.rows) * len(sheet.columns) > _MOST_CELLS_TO_EDIT:
+        say(f"{name} is too large to edit here. Upload a new version instead.", "note")
+    elif sheet:
+        edit_sheet(desk, key[-1], sheet, source, write, **options)
+    return sheet

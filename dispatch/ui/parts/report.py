@@ -1,0 +1,129 @@
+"""Any report, with the same content as its HTML file."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Iterable, Mapping
+from functools import partial
+from html import escape
+
+import pandas as pd
+import streamlit as st
+
+from dispatch.reporting.charts import Figure, Plot
+from dispatch.reporting.folder import report_files
+from dispatch.reporting.page import Block, Grid, Report
+from dispatch.reporting.tables import workbook_bytes
+from dispatch.ui.draft.saving import zip_bytes
+from dispatch.ui.parts.charts import chart_of
+from dispatch.ui.parts.text import notice, say, show_cards, show_grid
+
+Tabs = Mapping[str, Callable[[], None]]
+_PIXELS_PER_INCH = 105
+_MOST_COLUMNS = 2
+
+
+def show_report(report: Report, extra: Tabs | None = None, omit: Collection[str] = ()) -> None:
+    """A view may add tabs of its own, and omit the sections that it shows better."""
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        with st.container():
+            say(report.title, "title")
+        _downloads(report)
+    if report.description:
+        say(report.description, "note")
+    show_cards(report.cards)
+    notice("warning", report.warnings, "Warnings")
+    tabs: dict[str, Callable[[], None]] = (
+        {"Summary": partial(show_blocks, report.lead)} if report.lead else {}
+    )
+    tabs |= extra or {}
+    tabs |= {
+        section.title: partial(show_blocks, section.blocks)
+        for section in report.sections
+        if section.title not in omit
+    }
+    show_tabs(f"{report.kind}-part", tabs | {"Tables": partial(_tables, report)})
+
+
+def show_tabs(key: str, tabs: Tabs) -> None:
+    """Only the open tab is drawn."""
+    for tab, show in zip(
+        st.tabs(list(tabs), key=key, on_change="rerun"), tabs.values(), strict=True
+    ):
+        if tab.open:
+            with tab:
+                show()
+
+
+def show_blocks(blocks: Iterable[Block]) -> None:
+    for block in blocks:
+        if isinstance(block, Figure):
+            show_figure(block)
+        elif isinstance(block, Grid):
+            show_grid(block)
+        else:
+            say(block)
+
+
+def show_figure(figure: Figure) -> None:
+    _legend(figure)
+    across = min(figure.columns, _MOST_COLUMNS)
+    for first in range(0, len(figure.panels), across):
+        for column, panel in zip(st.columns(across), figure.panels[first:], strict=False):
+            chart = chart_of(panel, round(figure.height * _PIXELS_PER_INCH))
+            column.altair_chart(chart, width="stretch")
+    say(figure.caption, "note")
+
+
+def _legend(figure: Figure) -> None:
+    """One for all panels."""
+    plots = [panel for panel in figure.panels if isinstance(panel, Plot)]
+    styles = {(s.label, s.colour): s.style for plot in plots for s in plot.series if s.label}
+    if len(styles) > 1:
+        entries = "".join(
+            f'<span><i class="{style}" style="color: {escape(colour)}"></i>{escape(label)}</span>'
+            for (label, colour), style in styles.items()
+        )
+        st.html(f'<div class="d-legend">{entries}</div>')
+
+
+def _tables(report: Report) -> None:
+    name = st.segmented_control(
+        "Table",
+        list(report.tables),
+        default=next(iter(report.tables)),
+        required=True,
+        key=f"{report.kind}-table",
+    )
+    table = report.tables[name]
+    times = table.select_dtypes("datetimetz")
+    as_text = {column: times[column].map(pd.Timestamp.isoformat) for column in times}
+    st.dataframe(table.assign(**as_text), hide_index=True, placeholder="", height=520)
+
+
+def _downloads(report: Report) -> None:
+    """Each file is made only when its button is pressed."""
+    stem = f"{report.kind}-{report.summary.get('date', '')}".rstrip("-")
+    files: dict[str, tuple[str, Callable[[], bytes], str]] = {
+        "Report": ("html", lambda: _html(report), "One HTML file, to print or send."),
+        "Workbook": ("xlsx", lambda: workbook_bytes(report.tables), "Every table, for Excel."),
+        "Folder": (
+            "zip",
+            lambda: zip_bytes(report_files(report, "csv", with_page=True)),
+            "The result folder that the command line writes, as a zip file.",
+        ),
+    }
+    for label, (ending, make, meaning) in files.items():
+        st.download_button(
+            label,
+            make,
+            f"{stem}.{ending}",
+            help=meaning,
+            on_click="ignore",
+            icon=":material/download:",
+        )
+
+
+def _html(report: Report) -> bytes:
+    from dispatch.reporting.html import draw_figures, render_html  # matplotlib loads slowly
+
+    return render_html(report, draw_figures(report)).encode(errors="replace")

@@ -1,0 +1,76 @@
+"""Start a job, follow it, and show what came of it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import streamlit as st
+
+from dispatch.reporting.page import Report
+from dispatch.system.study import Study
+from dispatch.ui.desk import Desk
+from dispatch.ui.jobs import Job, Work
+from dispatch.ui.parts.report import show_report
+from dispatch.ui.parts.text import attempt, notice, show_failure
+
+_POLL_SECONDS = 0.5
+
+
+def sound_study(desk: Desk) -> Study | None:
+    """The study, or else the reasons why there is none."""
+    notice("error", desk.draft.now.problems, "Mend the input first")
+    return desk.draft.now.study
+
+
+def start_job(desk: Desk, name: str, options: object, work: Work) -> None:
+    """`options` are whatever the result depends on, beside the study."""
+    if earlier := desk.jobs.get(name):
+        earlier.stop()
+    desk.jobs[name] = Job((desk.draft.now.fingerprint, options), work)
+
+
+def run_button(
+    desk: Desk, name: str, label: str, options: object, prepare: Callable[[], Work]
+) -> None:
+    busy = name in desk.jobs and desk.jobs[name].running
+    if st.button(label, type="primary", icon=":material/play_arrow:", disabled=busy):
+        with attempt():
+            start_job(desk, name, options, prepare())
+            st.rerun()
+
+
+def show_job(
+    desk: Desk,
+    name: str,
+    options: object,
+    unit: str = "",
+    show: Callable[[Report], None] = show_report,
+) -> None:
+    """`unit` is what the job's progress counts."""
+    if (job := desk.jobs.get(name)) is None:
+        return
+    stale = job.inputs != (desk.draft.now.fingerprint, options)
+    if job.running:
+        _follow(job, unit)
+    elif job.stopped:
+        notice("info", ["The run was stopped."])
+    elif job.error and not stale:
+        show_failure(job.error)
+    elif job.report:
+        with st.container(key="stale" if stale else "fresh"):
+            if stale:
+                notice(
+                    "warning",
+                    ["The input has changed since this was made. Run it again."],
+                    "Out of date",
+                )
+            show(job.report)
+
+
+@st.fragment(run_every=_POLL_SECONDS)
+def _follow(job: Job, unit: str) -> None:
+    text = f"{job.done} of {job.total} {unit} done." if job.total else "Working."
+    st.progress(job.done / max(job.total, 1), f"{text} You can use the other views meanwhile.")
+    st.button("Stop", on_click=job.stop, icon=":material/stop:")
+    if not job.running:
+        st.rerun()

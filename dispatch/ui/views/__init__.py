@@ -1,0 +1,1 @@
+"""One module for each entry in the menu, each with a `show(desk)`."""

@@ -1,0 +1,52 @@
+"""Replay past days with each policy."""
+
+from __future__ import annotations
+
+import datetime as dt
+
+import streamlit as st
+
+from dispatch.reporting.backtest import backtest_report
+from dispatch.reporting.policies import glossary
+from dispatch.ui.desk import Desk
+from dispatch.ui.jobs import Work
+from dispatch.ui.parts.fields import DATES, choice
+from dispatch.ui.parts.results import run_button, show_job, sound_study
+from dispatch.ui.parts.text import say, show_grid
+from dispatch.workflows.backtest import Period, backtest
+from dispatch.workflows.policies import POLICIES
+from dispatch.workflows.runner import Workers
+
+_FIRST_POLICIES = ["forecast", "kernel", "corrected", "conditional", "perfect"]
+_FIRST_DAYS = 14
+
+
+def show(desk: Desk) -> None:
+    say(
+        "What would each way of planning have cost? Past days are planned with only what was known "
+        "then, and settled against the actual demand.",
+        "note",
+    )
+    study = sound_study(desk)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        first, last = (
+            choice(
+                desk, st.date_input, label, label, desk.day - dt.timedelta(back), width=130, **DATES
+            )
+            for label, back in (("From", _FIRST_DAYS), ("To", 1))
+        )
+        policies = choice(
+            desk, st.multiselect, "Policies", "policies", _FIRST_POLICIES, options=list(POLICIES)
+        )
+        options = first, last, policies
+
+        def prepare() -> Work:
+            assert study is not None
+            period = Period.of(study, first, last, policies)
+            return lambda progress: backtest_report(backtest(period, Workers(None), progress))
+
+        if study:
+            run_button(desk, "backtest", "Run the backtest", options, prepare)
+    if "backtest" not in desk.jobs:
+        show_grid(glossary(POLICIES))
+    show_job(desk, "backtest", options, "days")

@@ -1,0 +1,189 @@
+"""The history and the forecast: where they come from, how they were read, and how good they are."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from dispatch.arrays import Floats
+from dispatch.reporting import charts
+from dispatch.reporting.charts import Axis, Figure, Plot, Series
+from dispatch.reporting.page import Block, Grid
+from dispatch.reporting.quality import quality_blocks
+from dispatch.reporting.words import number
+from dispatch.system.study import Study
+from dispatch.ui.desk import Desk
+from dispatch.ui.draft.attachments import FORECAST, HISTORY, attached, names_at
+from dispatch.ui.draft.demand import is_synthetic, with_history, with_synthetic_history
+from dispatch.ui.draft.sheets import read_timed_sheet
+from dispatch.ui.draft.timed import dated_sheet, forecast_column, with_only_sheet
+from dispatch.ui.parts.fields import choice, edit_button, problems_of, setting, settings_row
+from dispatch.ui.parts.files import edit_file, list_files, upload_files
+from dispatch.ui.parts.report import show_blocks, show_figure, show_tabs
+from dispatch.ui.parts.text import notice, say
+from dispatch.workflows.quality import history_quality
+from dispatch.workflows.synthetic import MAX_SAMPLE_DAYS, SHAPES, Recipe
+
+_MOST_LISTED = 200
+
+
+def show(desk: Desk) -> None:
+    with st.container():
+        notice("error", (p for p in desk.problems if p.key == "demand"))
+        if is_synthetic(desk.draft.files):
+            notice("warning", [desk.draft.now.settings.description or "The history is synthetic."])
+    tabs = {
+        "History": _history,
+        "Forecast": _forecast,
+        "Synthetic history": _synthetic,
+        "Adjustments": _adjustments,
+    }
+    show_tabs("demand-tab", {title: partial(tab, desk) for title, tab in tabs.items()})
+
+
+def _history(desk: Desk) -> None:
+    label = "Past actual and forecast load, as downloaded, in one file or several"
+    upload_files(desk, HISTORY, label, several=True, put=with_history)
+    list_files(desk, HISTORY, with_history)
+    notice("error", problems_of(desk, HISTORY))
+    settings_row(
+        desk, {"demand.area": "Area, if a file has several", "demand.quantity": "Quantity"}, 3
+    )
+    setting(desk, "demand.screen", "Leave impossible values out of the estimate")
+    study = desk.draft.now.study
+    if study is None or study.history is None:
+        return
+    notice("warning", _about(study.warnings, names_at(desk.draft.files, HISTORY)))
+    _size_warning(desk, study)
+    st.subheader("How it was read", anchor=False)
+    show_blocks(_about(study.notes, names_at(desk.draft.files, HISTORY)))
+    st.subheader("Gaps, screening and bias", anchor=False)
+    show_blocks(desk.memo("quality", None, lambda: _quality(study)))
+
+
+def _about(remarks: tuple[str, ...], names: list[str]) -> list[str]:
+    return [remark for remark in remarks if any(name in remark for name in names)]
+
+
+def _quality(study: Study) -> list[Block]:
+    assert study.history is not None
+    quality = history_quality(study.history, study.settings)
+    *blocks, last = quality_blocks(quality, study.settings.demand.screen, _MOST_LISTED)
+    months = quality.months
+    series = [
+        Series("Bias: actual less forecast", months["bias_mw"], charts.BLUE, "stack"),
+        Series("Mean absolute error", months["mean_absolute_error_mw"], charts.ORANGE, "marked"),
+    ]
+    plot = Plot(Axis.of_names("", list(months["month"])), "MW", series)
+    figure = Figure("bias", "The forecast's errors, month by month.", [plot], height=2.4)
+    return [*blocks, figure, replace(last, folded=True) if isinstance(last, Grid) else last]
+
+
+def _forecast_mw(desk: Desk) -> Floats:
+    study = desk.draft.now.study
+    if study and study.forecast:
+        return study.forecast.over(desk.horizon)
+    return np.full(len(desk.horizon), np.nan)
+
+
+def _size_warning(desk: Desk, study: Study) -> None:
+    """Someone's own history under the example's fleet would otherwise give a baffling plan."""
+    demand, tables = study.settings.demand, study.tables
+    peak = np.nan_to_num(_forecast_mw(desk)).max() * demand.scale + demand.shift_mw
+    limits = (("thermal", "max_mw"), ("storage", "turbine_mw"), ("contracts", "max_mw"))
+    capacity = sum(tables[kind].numbers[column].sum() for kind, column in limits)
+    if peak > capacity:
+        text = (
+            f"The forecast for {desk.day} peaks at {number(peak)} MW, but the plants add up "
+            f"to {number(capacity)} MW. Enter your own fleet under Plants, or scale the load under "
+            "Adjustments."
+        )
+        notice("warning", [text])
+
+
+def _forecast(desk: Desk) -> None:
+    upload_files(desk, FORECAST, "The forecast to plan for, as downloaded", several=True)
+    list_files(desk, FORECAST)
+    files, forecast = attached(desk.draft.files, FORECAST), _forecast_mw(desk)
+    if not files:
+        say("Without a file of its own, the forecast is read from the history.", "note")
+    typed = len(files) == 1 and files[0].content.startswith(b"time,forecast_mw\n")
+    with st.container():
+        if study := desk.draft.now.study:
+            notice("warning", _about(study.warnings, [file.name for file in files]))
+            show_blocks(_about(study.notes, [file.name for file in files]))
+            _size_warning(desk, study)
+        if not np.isnan(forecast).all():
+            plot = Plot(
+                Axis.of_horizon(desk.horizon), "MW", [Series("Forecast", forecast, style="bold")]
+            )
+            show_figure(
+                Figure("forecast", f"The forecast for {desk.day}, as read.", [plot], height=2.4)
+            )
+    if typed:
+        edit_file(desk, FORECAST, partial(read_timed_sheet, describe=forecast_column))
+    else:
+        notice("error", problems_of(desk, FORECAST if files else HISTORY))
+    if not typed or np.isnan(forecast).all():
+        table = pd.DataFrame(
+            {"time": desk.horizon.times, "forecast_mw": np.nan_to_num(forecast).round(3)}
+        )
+        sheet = dated_sheet(table, [forecast_column("forecast_mw")])
+        begin = partial(with_only_sheet, key=FORECAST, sheet=sheet, name="forecast.csv")
+        edit_button(desk, f"Type or paste the forecast for {desk.day}", begin)
+
+
+def _synthetic(desk: Desk) -> None:
+    say(
+        "With no history, state how the forecast errs, and a sample is drawn. It replaces "
+        "any history, and the study and its reports say that it is synthetic."
+    )
+    shape, mean, spread, days, seed = st.columns(5)
+    number_of = {"step": 10.0, "format": "%g"}
+    recipe = Recipe(
+        choice(desk, shape.selectbox, "Distribution", "shape", "normal", options=list(SHAPES)),
+        choice(
+            desk,
+            mean.number_input,
+            "Mean error, MW",
+            "mean",
+            0.0,
+            help="Actual less forecast.",
+            **number_of,
+        ),
+        choice(desk, spread.number_input, "Standard deviation, MW", "std", 100.0, **number_of),
+        choice(
+            desk,
+            days.number_input,
+            "Days",
+            "sample-days",
+            365,
+            min_value=1,
+            max_value=MAX_SAMPLE_DAYS,
+        ),
+        choice(desk, seed.number_input, "Seed", "sample-seed", 0, min_value=0),
+    )
+    say(f"This draws {recipe}, up to {desk.day}.", "note")
+    draw = partial(
+        with_synthetic_history, recipe=recipe, day=desk.day, settings=desk.draft.now.settings
+    )
+    edit_button(desk, "Draw the sample", draw, type="primary")
+
+
+def _adjustments(desk: Desk) -> None:
+    say("Demand to serve = (1 + losses + reserve) × (scale × load + shift).", "note")
+    losses, reserve, scale, shift = st.columns(4)
+    with losses:
+        setting(desk, "demand.loss_share", "Losses, share of load", step=0.01)
+    with reserve:
+        setting(desk, "demand.reserve_share", "Reserve, share of load", step=0.01)
+    with scale:
+        setting(desk, "demand.scale", "Scale", step=0.05)
+    with shift:
+        setting(desk, "demand.shift_mw", "Shift, MW", step=10.0)
+    if study := desk.draft.now.study:
+        _size_warning(desk, study)

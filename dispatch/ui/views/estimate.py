@@ -1,0 +1,113 @@
+"""Choose how demand is estimated, and see the fit follow."""
+
+from __future__ import annotations
+
+from functools import partial
+
+import streamlit as st
+
+from dispatch.reporting.charts import Figure, clock_names
+from dispatch.reporting.fit import fit_report, interval_plots
+from dispatch.reporting.page import Report
+from dispatch.reporting.words import number
+from dispatch.system.study import Study
+from dispatch.ui.desk import Desk
+from dispatch.ui.draft.document import with_setting
+from dispatch.ui.parts.fields import bound, choice, setting
+from dispatch.ui.parts.report import show_figure, show_report
+from dispatch.ui.parts.results import sound_study
+from dispatch.ui.parts.text import attempt, say
+from dispatch.workflows.fit import Fit, fit
+
+_MODELS = {
+    "conditional": "Conditional: recent errors",
+    "static": "Static: the usual errors",
+    "none": "None: trust the forecast",
+}
+_DISTRIBUTIONS = {
+    "kernel": "Smoothed with a kernel",
+    "empirical": "The errors as they are",
+    "normal": "Normal",
+    "mean": "The mean, with no spread",
+}
+_RULES = {"azzalini": "Azzalini's rule", "cv": "Cross-validation", "fixed": "A number of MW"}
+_BANDWIDTH = ("estimator", "bandwidth")
+_FIRST_BANDWIDTH_MW = 50
+
+
+def show(desk: Desk) -> None:
+    controls, picture = st.columns([2, 6], gap="large")
+    with controls:
+        _controls(desk)
+    report = None
+    with picture, attempt():
+        if desk.draft.now.settings.estimator.model == "none":
+            say("The forecast is taken as certain, so there is nothing to fit.")
+            say("To hedge against its errors, add a history under Demand and choose a model.")
+        elif study := sound_study(desk):
+            result, report = desk.memo("fit", desk.day, partial(_fit, study, desk))
+            _interval(desk, result)
+    if report:
+        show_report(report, omit=("Each interval",))
+
+
+def _fit(study: Study, desk: Desk) -> tuple[Fit, Report]:
+    result = fit(study, desk.day)
+    return result, fit_report(result)
+
+
+def _controls(desk: Desk) -> None:
+    estimator = desk.draft.now.settings.estimator
+    setting(desk, "estimator.model", "Model", _MODELS)
+    if estimator.model == "none":
+        return
+    setting(desk, "estimator.distribution", "Distribution", _DISTRIBUTIONS)
+    if estimator.distribution == "kernel":
+        setting(desk, "estimator.kernel", "Kernel")
+        _bandwidth(desk, estimator.bandwidth)
+    with st.popover("Which history counts", width="stretch"):
+        setting(desk, "estimator.window_days", "Days of history", step=30.0)
+        setting(desk, "estimator.lead_hours", "Hours between the last actual and the day")
+        setting(desk, "estimator.day_types", "Tell types of day apart")
+
+
+def _bandwidth(desk: Desk, bandwidth: str | float) -> None:
+    def store(rule: str) -> None:
+        value = _FIRST_BANDWIDTH_MW if rule == "fixed" else rule
+        desk.draft.edit(lambda files: with_setting(files, _BANDWIDTH, value))
+
+    faulty = any(problem.key == ".".join(_BANDWIDTH) for problem in desk.problems)
+    rule = bandwidth if isinstance(bandwidth, str) and not faulty else "fixed"
+    meaning = "How far each past error is spread. Wider is smoother."
+    bound(
+        st.selectbox,
+        "Bandwidth",
+        "rule",
+        rule,
+        store,
+        options=_RULES,
+        format_func=_RULES.get,
+        help=meaning,
+    )
+    if rule == "fixed":
+        setting(desk, _BANDWIDTH, "Bandwidth, MW", step=10.0)
+
+
+def _interval(desk: Desk, result: Fit) -> None:
+    names = clock_names(result.outlook.horizon)
+    name = choice(
+        desk, st.select_slider, "Time of day", "interval", names[len(names) // 2], options=names
+    )
+    at = names.index(name)
+    row = result.intervals.iloc[at]
+    caption = (
+        f"At {name} the forecast is {number(row['forecast_mw'])} MW. On 9 days in 10, demand lies "
+        f"between {number(row['q05'])} and {number(row['q95'])} MW. That rests on "
+        f"{number(row['sample_size'])} past errors"
+    )
+    caption += (
+        f", with a bandwidth of {number(row['bandwidth_mw'], 1)} MW."
+        if row["bandwidth_mw"]
+        else "."
+    )
+    show_figure(Figure("interval", caption, interval_plots(result, at), columns=2, height=3.0))

@@ -1,0 +1,62 @@
+"""The fleet's tables."""
+
+from __future__ import annotations
+
+from functools import partial
+
+import streamlit as st
+
+from dispatch.reporting.words import listing
+from dispatch.system.columns import MEASURES, PLANT_KINDS, TABLES
+from dispatch.ui.desk import Desk
+from dispatch.ui.draft.sheets import Sheet, read_fleet_sheet
+from dispatch.ui.parts.fields import problems_of
+from dispatch.ui.parts.files import edit_file, list_files, upload_files
+from dispatch.ui.parts.report import show_tabs
+from dispatch.ui.parts.text import notice, say
+
+_TITLES = {
+    "thermal": "Thermal units",
+    "storage": "Storage",
+    "contracts": "Contracts",
+    "quotas": "Quotas",
+    "outages": "Outages",
+}
+_HINT = (
+    "Click a cell and type, or paste from a spreadsheet. The last row adds one; to delete rows, "
+    "tick them at the left and press Delete. Rest on a header for its meaning."
+)
+
+
+def show(desk: Desk) -> None:
+    with st.container():
+        notice("error", (problem for problem in desk.problems if problem.key == "fleet"))
+        faulty = [title for kind, title in _TITLES.items() if problems_of(desk, ("fleet", kind))]
+        say(f"There are problems under {listing(faulty)}." if faulty else _HINT, "note")
+    show_tabs("plants-tab", {title: partial(_table, desk, kind) for kind, title in _TITLES.items()})
+
+
+def _table(desk: Desk, kind: str) -> None:
+    key, draft = ("fleet", kind), desk.draft
+    study = draft.now.study
+    with st.container():
+        if varying := [
+            f"{n}.{c}" for table, n, c in (study.series if study else ()) if table == kind
+        ]:
+            notice("info", [f"Series under Prices replace these cells: {listing(varying)}."])
+    read = partial(read_fleet_sheet, known=TABLES[kind], timezone=draft.now.settings.timezone)
+    edit_file(desk, key, read, blank=Sheet(TABLES[kind], []), choices=_choices(desk, kind))
+    with st.expander("File"):
+        list_files(desk, key)
+        upload_files(desk, key, "Replace the table with a CSV, Excel or Parquet file")
+
+
+def _choices(desk: Desk, kind: str) -> dict[str, list[str]]:
+    if kind == "quotas":
+        return {"measure": list(MEASURES)}
+    if kind != "outages":
+        return {}
+    # A half-entered outage leaves no study, and the list must not change beneath the editor.
+    if study := desk.draft.now.study:
+        desk.choices["plant-names"] = [n for k in PLANT_KINDS for n in study.tables[k].names]
+    return {"name": desk.choices.get("plant-names", [])}

@@ -1,0 +1,110 @@
+"""Fuel and CO2 prices, the cost of a mismatch, and values that vary in time."""
+
+from __future__ import annotations
+
+import math
+from functools import partial
+
+import streamlit as st
+
+from dispatch.reporting.words import listing
+from dispatch.ui.desk import Desk
+from dispatch.ui.draft.attachments import SERIES, names_at
+from dispatch.ui.draft.document import with_setting, written
+from dispatch.ui.draft.fuels import fuel_sheet, with_fuels
+from dispatch.ui.draft.timed import fixed_values, read_series_sheet, with_new_series
+from dispatch.ui.parts.editor import edit_sheet
+from dispatch.ui.parts.fields import bound, choice, edit_button, setting
+from dispatch.ui.parts.files import edit_file, list_files, upload_files
+from dispatch.ui.parts.report import show_tabs
+from dispatch.ui.parts.text import notice, say
+
+_FIRST_RECOURSE = {"shortfall_cost": 150, "surplus_cost": 0}
+
+
+def show(desk: Desk) -> None:
+    tabs = {"Fixed prices": _fixed, "Series: values that vary in time": _series}
+    show_tabs("prices-tab", {title: partial(tab, desk) for title, tab in tabs.items()})
+
+
+def _fixed(desk: Desk) -> None:
+    say(
+        f"Prices are in {desk.draft.now.settings.currency}. Those of contracts are under Plants.",
+        "note",
+    )
+    left, right = st.columns(2, gap="large")
+    with left:
+        _fuels(desk)
+        setting(desk, "co2_price", "CO2 price, per tonne")
+    with right:
+        _mismatch(desk)
+
+
+def _fuels(desk: Desk) -> None:
+    st.subheader("Fuels", anchor=False)
+    sheet = fuel_sheet(desk.draft.files)
+    edit_sheet(
+        desk, "fuels", sheet, lambda files: (desk.draft, written(files, ("fuels",))), with_fuels
+    )
+    with st.container():
+        notice(
+            "error",
+            (p for p in desk.problems if (p.key or "").startswith("fuels") or p.column == "fuel"),
+        )
+        study = desk.draft.now.study
+        if varying := [
+            f"{n}.{c}" for table, n, c in (study.series if study else ()) if table == "fuels"
+        ]:
+            notice("info", [f"Series replace these cells: {listing(varying)}."])
+
+
+def _mismatch(desk: Desk) -> None:
+    st.subheader("Shortfall and surplus", anchor=False)
+
+    def switch(on: bool) -> None:
+        if not on:
+            desk.choices["recourse"] = written(desk.draft.files, ("recourse",))
+        table = desk.choices.get("recourse", _FIRST_RECOURSE) if on else None
+        desk.draft.edit(lambda files: with_setting(files, ("recourse",), table))
+
+    priced = written(desk.draft.files, ("recourse",)) is not None
+    if bound(st.toggle, "Put a price on missing the demand", "priced", priced, switch):
+        setting(desk, "recourse.shortfall_cost", "Shortfall cost, per MWh")
+        setting(desk, "recourse.surplus_cost", "Surplus cost, per MWh (negative if it is sold)")
+        say(
+            "The dearer a shortfall is, the further above the expected demand the plan lies.",
+            "note",
+        )
+    else:
+        say("The plan meets the expected demand exactly, with no hedge.", "note")
+    notice("error", (problem for problem in desk.problems if problem.key == "recourse"))
+
+
+def _series(desk: Desk) -> None:
+    say(
+        "A series replaces a fixed price, cost or limit: by hour of the day, or for given times.",
+        "note",
+    )
+    table, side = st.columns(2, gap="large")
+    with table:
+        names = names_at(desk.draft.files, SERIES)
+        name = (
+            choice(desk, st.selectbox, "File", "series-file", names[-1], options=names)
+            if names
+            else None
+        )
+        edit_file(desk, SERIES, read_series_sheet, names.index(name) if name else 0)
+        notice("error", (p for p in desk.problems if (p.key or "").startswith("series")))
+    with side:
+        if study := desk.draft.now.study:
+            values = fixed_values(study)
+            if header := st.selectbox(
+                "Let a value vary by hour", values, index=None, placeholder="Type to search"
+            ):
+                start = values[header] if math.isfinite(values[header]) else None
+                edit_button(
+                    desk, "Add the series", partial(with_new_series, header=header, value=start)
+                )
+        label = "Tables with time or hour, and columns such as Import.price or fuels.gas.price"
+        upload_files(desk, SERIES, label, several=True)
+        list_files(desk, SERIES)

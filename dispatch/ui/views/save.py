@@ -1,0 +1,76 @@
+"""Save the study as files for the command line."""
+
+from __future__ import annotations
+
+import shlex
+from pathlib import Path
+
+import streamlit as st
+
+from dispatch.reporting.page import Grid
+from dispatch.ui.desk import Desk
+from dispatch.ui.draft.document import SCENARIOS, STUDY, Files, content_of
+from dispatch.ui.draft.saving import clashes, files_to_save, save, zip_bytes
+from dispatch.ui.parts.fields import choice, typed_path
+from dispatch.ui.parts.text import attempt, notice, say, show_grid
+
+
+def show(desk: Desk) -> None:
+    draft, files = desk.draft, desk.draft.files
+    say(
+        "The study, its tables and its scenarios: the command line gives the same results.",
+        "note",
+    )
+    if draft.now.problems:
+        notice(
+            "warning",
+            ["The study has problems. It can be saved, but will not run until they are mended."],
+        )
+    left, right = st.columns([3, 2], gap="large")
+    with left:
+        text = choice(
+            desk,
+            st.text_input,
+            "Folder on this computer",
+            "save-to",
+            str(draft.origin or Path.cwd() / "my-study"),
+        )
+        with attempt():
+            _save_to(desk, files, typed_path(text).absolute())
+    with right:
+        kept = files_to_save(files)
+        sizes = [(name, f"{max(len(content) // 1000, 1):,}") for name, content in kept.items()]
+        show_grid(Grid("", ("File", "kB"), sizes[::-1]))
+        if st.download_button(
+            "Download as a zip file",
+            lambda: zip_bytes(kept.items()),
+            "study.zip",
+            icon=":material/download:",
+        ):
+            draft.saved = files
+            st.rerun()
+
+
+def _save_to(desk: Desk, files: Files, folder: Path) -> None:
+    clashing, agreed = clashes(files, folder), False
+    if clashing:
+        notice("warning", clashing, "Saving would replace these files of yours")
+        # The key binds the tick to exactly this folder, these files and this content.
+        asked = hash((folder, *clashing, *files.values()))
+        agreed = st.checkbox("Yes, replace them", key=f"replace-{asked}")
+    if st.button(
+        "Save the study",
+        type="primary",
+        icon=":material/save:",
+        disabled=bool(clashing) and not agreed,
+    ):
+        save(files, folder, clashing if agreed else ())
+        desk.draft.saved, desk.choices["saved"] = files, (folder, files)
+        st.rerun()
+    if desk.choices.get("saved") == (folder, files):
+        notice("done", [f"Saved in {folder}. On the command line:"])
+        study, scenarios = (shlex.quote((folder / name).as_posix()) for name in (STUDY, SCENARIOS))
+        lines = [f"dispatch schedule {study} --date {desk.day}"]
+        if content_of(files, SCENARIOS):
+            lines.append(f"dispatch compare {study} --scenarios {scenarios} --date {desk.day}")
+        st.code("\n".join(lines), language=None, wrap_lines=True)

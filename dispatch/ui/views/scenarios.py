@@ -1,0 +1,165 @@
+"""Keep changes as named scenarios, and compare them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from itertools import compress
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from dispatch.reporting.compare import compare_report
+from dispatch.reporting.words import listing
+from dispatch.system.settings import MAX_DAYS
+from dispatch.ui.desk import Desk
+from dispatch.ui.draft.attachments import used_names
+from dispatch.ui.draft.changes import Change, changes_between
+from dispatch.ui.draft.document import SCENARIOS, Files, content_of
+from dispatch.ui.draft.scenarios import (
+    keep_scenario,
+    listed_scenarios,
+    without_changes,
+    without_scenario,
+    without_sweep,
+)
+from dispatch.ui.jobs import Work
+from dispatch.ui.parts.fields import choice, edit_button
+from dispatch.ui.parts.report import show_tabs
+from dispatch.ui.parts.results import run_button, show_job, sound_study
+from dispatch.ui.parts.source import edit_source
+from dispatch.ui.parts.text import attempt, notice, say
+from dispatch.workflows.compare import Days, compare
+from dispatch.workflows.runner import Workers
+
+
+def show(desk: Desk) -> None:
+    changes = changes_between(desk.draft.base, desk.draft.now)
+    tabs = {
+        "Scenarios": partial(_scenarios, desk, changes),
+        "Compare": partial(_compare, desk, changes),
+        "Scenario file": partial(_source, desk),
+    }
+    show_tabs("scenarios-tab", tabs)
+
+
+def _scenarios(desk: Desk, changes: list[Change]) -> None:
+    with st.container(border=True):
+        st.subheader("Keep the present settings", anchor=False)
+        if changes:
+            _keep(desk, changes)
+        elif sound_study(desk):
+            say("Change prices, plants or anything else, and then name those changes here.")
+    st.subheader("Kept scenarios", anchor=False)
+    files = desk.draft.files
+    for at, (name, overrides) in enumerate(listed_scenarios(files)):
+        _row(desk, name, overrides, at, partial(without_scenario, position=at))
+    if isinstance(sweep := (content_of(files, SCENARIOS) or {}).get("sweep"), dict):
+        _row(desk, "Every combination of", sweep, -1, without_sweep)
+    elif not listed_scenarios(files):
+        say("There are none yet.", "note")
+
+
+def _row(
+    desk: Desk, name: str, overrides: dict[str, Any], at: int, remove: Callable[[Files], Files]
+) -> None:
+    title, what, button = st.columns([3, 7, 1.3], vertical_alignment="center")
+    with title:
+        say(name, "strong")
+    with what:
+        say(
+            "; ".join(
+                [f"{key} = {value if value != '' else 'none'}" for key, value in overrides.items()]
+            ),
+            "note",
+        )
+    with button:
+        edit_button(desk, "Remove", remove, key=f"remove-scenario-{at}")
+
+
+def _keep(desk: Desk, changes: list[Change]) -> None:
+    draft = desk.draft
+    say(
+        "The ticked changes move into the scenario, and the study returns to what it was without "
+        "them. Unticked ones stay in the study, for every scenario.",
+        "note",
+    )
+    rows = [(c.is_what_if, ".".join(c.key), c.before, c.after) for c in changes]
+    table = pd.DataFrame(rows, columns=["Keep", "Setting", "Was", "Is now"])
+    fixed = list(table.columns[1:])
+    ticks = st.data_editor(
+        table, hide_index=True, disabled=fixed, key=f"changes-{hash(tuple(rows))}"
+    )
+    ticked = [change for change, tick in zip(changes, ticks["Keep"], strict=True) if tick]
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        name = st.text_input(
+            "Name of the scenario", width=320, key=f"name-{len(listed_scenarios(draft.files))}"
+        )
+        actions: dict[str, Callable[[Files], Files]] = {
+            "Keep as a scenario": lambda files: keep_scenario(
+                files, draft.base.files, name, ticked
+            ),
+            "Leave them all in the study": lambda files: files,
+            "Discard the ticked ones": lambda files: without_changes(
+                files, draft.base.files, ticked
+            ),
+        }
+        pressed = [
+            st.button(label, type="secondary" if at else "primary")
+            for at, label in enumerate(actions)
+        ]
+    for action in compress(actions.values(), pressed):
+        with attempt():
+            draft.edit(action, rebase=True)
+            st.rerun()
+
+
+def _compare(desk: Desk, changes: list[Change]) -> None:
+    draft, day = desk.draft, desk.day
+    if pending := [".".join(change.key) for change in changes if change.is_what_if]:
+        notice(
+            "info",
+            [f"The base is the study as it is now, with your changes to {listing(pending)}."],
+        )
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        days = choice(
+            desk,
+            st.number_input,
+            "Days",
+            "compare-days",
+            1,
+            min_value=1,
+            max_value=MAX_DAYS,
+            width=130,
+        )
+        options = (
+            day,
+            days,
+            {name: draft.files.get(name) for name in (SCENARIOS, *used_names(draft.files))},
+        )
+
+        def prepare() -> Work:
+            scenarios = draft.scenarios()
+            period = Days.of(scenarios.all[0].study, day, days)
+            return lambda progress: compare_report(
+                compare(scenarios, period, Workers(None), progress)
+            )
+
+        if draft.now.study and content_of(draft.files, SCENARIOS) != {}:
+            run_button(desk, "compare", "Compare the scenarios", options, prepare)
+        elif draft.now.study:
+            say("Keep a scenario first.", "note")
+    sound_study(desk)
+    show_job(desk, "compare", options, "scenarios")
+
+
+def _source(desk: Desk) -> None:
+    say(
+        "Each key is one that --set takes. A [sweep] lists values, and runs every combination.",
+        "note",
+    )
+    if desk.draft.now.study and content_of(desk.draft.files, SCENARIOS) != {}:
+        with attempt():
+            desk.draft.scenarios()
+    edit_source(desk, SCENARIOS)

@@ -1,0 +1,163 @@
+"""Run the schedule, and explore it."""
+
+from __future__ import annotations
+
+import datetime as dt
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import cycle, islice
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from dispatch.inputs.stored_state import read_state
+from dispatch.reporting import charts
+from dispatch.reporting.charts import Axis, Figure, Plot, Series
+from dispatch.reporting.page import Report
+from dispatch.reporting.schedule import schedule_report
+from dispatch.system.horizon import Horizon
+from dispatch.system.settings import MAX_DAYS
+from dispatch.system.study import Study
+from dispatch.ui.desk import Desk
+from dispatch.ui.jobs import Work
+from dispatch.ui.parts.fields import choice, typed_path
+from dispatch.ui.parts.report import show_blocks, show_figure, show_report
+from dispatch.ui.parts.results import run_button, show_job, sound_study, start_job
+from dispatch.ui.parts.text import say
+from dispatch.workflows.explain import cost_on_forecast_alone
+from dispatch.workflows.plan import Plan
+from dispatch.workflows.runner import Progress
+from dispatch.workflows.schedule import schedule, schedule_from
+
+_STARTS = {
+    "tables": "As the plants' tables say",
+    "plan": "Where this page's plan for the day before ends",
+    "folder": "Where an earlier result folder ends",
+}
+_MEASURES = {
+    "net_mw": ("Output", "MW"),
+    "level_mwh": ("Reservoir level", "MWh"),
+    "co2_t": ("CO2", "t"),
+}
+
+
+@dataclass(frozen=True)
+class _Request:
+    day: dt.date
+    days: int
+    after: Plan | str | None
+    """An earlier plan, or the path of its folder."""
+
+    @property
+    def options(self) -> object:
+        """Plans hold arrays, and cannot be compared."""
+        after = self.after
+        return (
+            self.day,
+            self.days,
+            (after.date, after.expected_cost) if isinstance(after, Plan) else after,
+        )
+
+
+def show(desk: Desk) -> None:
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        request = _request(desk)
+        if study := desk.draft.now.study:
+            run_button(
+                desk,
+                "schedule",
+                "Run the schedule",
+                request.options,
+                partial(_work, desk, study, request),
+            )
+            _next_day_button(desk, study, request)
+    if sound_study(desk) and "schedule" not in desk.jobs:
+        say(f"This plans {desk.day:%A}, {desk.day}. Pick another day on the left.", "note")
+    show_job(desk, "schedule", request.options, show=partial(_show, desk))
+
+
+def _request(desk: Desk) -> _Request:
+    days = choice(
+        desk, st.number_input, "Days", "days", 1, min_value=1, max_value=MAX_DAYS, width=130
+    )
+    starts = [start for start in _STARTS if start != "plan" or desk.day in desk.plans]
+    meaning = "The outputs, hours on or off, and reservoir levels at the first midnight."
+    start = choice(
+        desk,
+        st.selectbox,
+        "Start",
+        "start",
+        "tables",
+        options=starts,
+        format_func=_STARTS.get,
+        help=meaning,
+        width=350,
+    )
+    if start == "folder":
+        return _Request(
+            desk.day, days, choice(desk, st.text_input, "Folder", "after", "", width=260)
+        )
+    return _Request(desk.day, days, desk.plans[desk.day] if start == "plan" else None)
+
+
+def _next_day_button(desk: Desk, study: Study, request: _Request) -> None:
+    following, job = request.day + dt.timedelta(request.days), desk.jobs.get("schedule")
+    if not (job and job.report and job.inputs == (desk.draft.now.fingerprint, request.options)):
+        return
+    if (
+        study.forecast is None
+        or np.isnan(study.forecast.over(replace(desk.horizon, date=following))).all()
+    ):
+        return
+
+    def go_on() -> None:
+        desk.chosen_day, desk.choices["start"] = following, "plan"
+        after = _Request(following, request.days, desk.plans[following])
+        start_job(desk, "schedule", after.options, _work(desk, study, after))
+
+    st.button(f"Continue with {following}", on_click=go_on, icon=":material/skip_next:")
+
+
+def _work(desk: Desk, study: Study, request: _Request) -> Work:
+    day, days, after, plans = request.day, request.days, request.after, desk.plans
+
+    def work(progress: Progress) -> Report:
+        if isinstance(after, str):
+            plan = schedule_from(study, day, days, read_state(typed_path(after)))
+        else:
+            plan = schedule(study, day, days=days, after=after)
+        progress(0, 0)  # a stopped run ends here, and leaves no plan to continue from
+        plans[day + dt.timedelta(days)] = plan
+        return schedule_report(plan, cost_on_forecast_alone(plan))
+
+    return work
+
+
+def _show(desk: Desk, report: Report) -> None:
+    summary = partial(show_blocks, [*islice(report.figures(), 1), *report.lead])
+    show_report(report, {"Summary": summary, "Pick plants": partial(_pick_plants, desk, report)})
+
+
+def _pick_plants(desk: Desk, report: Report) -> None:
+    plants, summary = report.tables["plants"], report.summary
+    names = list(plants["name"].unique())
+    liveliest = list(plants.groupby("name")["net_mw"].std().nlargest(3).index)
+    chosen = choice(desk, st.multiselect, "Plants", "picked", liveliest, options=names)
+    if not chosen:
+        return
+    times = pd.DatetimeIndex(report.tables["system"]["time"])
+    step_minutes = (times[1] - times[0]).seconds // 60
+    horizon = Horizon(times[0].date(), str(times.tz), step_minutes, summary["days"])
+    colours = dict(zip(chosen, cycle(charts.PALETTE)))
+    plots = []
+    for column, (title, unit) in _MEASURES.items():
+        values = {name: plants.loc[plants["name"] == name, column] for name in chosen}
+        series = [
+            Series(n, v, colours[n], "bold")
+            for n, v in values.items()
+            if column == "net_mw" or v.any()
+        ]
+        plots += [Plot(Axis.of_horizon(horizon), unit, series, title)] if series else []
+    caption = "Pumping and sales are negative. Levels are those at each interval's end."
+    show_figure(Figure("picked", caption, plots, height=2.4))
