@@ -1,0 +1,61 @@
+"""Write reference.md from the lists that the product itself reads: python docs/make_reference.py"""
+
+import json
+import math
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Literal, get_args, get_origin
+
+from pydantic import BaseModel
+from pydantic.fields import FieldInfo
+
+from dispatch.system import settings
+from dispatch.system.columns import REQUIRED, TABLES, Column
+
+SECTIONS: dict[str, type[BaseModel]] = {
+    "At the top": settings.Settings,
+    "`[fleet]`": settings.FleetFiles,
+    "`[fuels.<name>]`": settings.Fuel,
+    "`[demand]`": settings.DemandSettings,
+    "`[recourse]`": settings.RecourseSettings,
+    "`[estimator]`": settings.EstimatorSettings,
+    "`[headroom]`": settings.HeadroomSettings,
+    "`[commitment]`": settings.CommitmentSettings,
+    '`[series."<header>"]`': settings.SeriesColumn,
+}
+
+
+def lines() -> Iterator[str]:
+    yield "<!-- Written by make_reference.py. -->\n# Keys and columns\n"
+    yield "[The study](study.md) says how these act, and [Files](files.md#settings) has the keys"
+    yield 'of `[files."<name>"]`.\n\n## Study file'
+    for title, model in SECTIONS.items():
+        yield f"\n### {title}\n\n| Key | Default | Meaning |\n|---|---|---|"
+        yield from (_key(*item) for item in model.model_fields.items() if item[1].description)
+    yield "\n## Tables"
+    for name, columns in TABLES.items():
+        yield f"\n### {name}\n\n| Column | If empty | May vary | Meaning |\n|---|---|---|---|"
+        yield from map(_column, columns)
+
+
+def _key(name: str, field: FieldInfo) -> str:
+    default = "" if field.default in (None, ()) else f"`{json.dumps(field.default, default=str)}`"
+    choices = get_args(field.annotation) if get_origin(field.annotation) is Literal else ()
+    listed = f" One of {', '.join(f'`{choice}`' for choice in choices)}." if choices else ""
+    return f"| `{name}` | {'required' if field.is_required() else default} | {field.description}{listed} |"
+
+
+def _column(column: Column) -> str:
+    if column.default is REQUIRED:
+        default = "required"
+    elif isinstance(column.default, str) or math.isnan(column.default):
+        default = ""
+    elif column.kind == "flag":
+        default = "false"
+    else:
+        default = f"{column.default:g}" if math.isfinite(column.default) else "no limit"
+    return f"| `{column.name}` | {default} | {'yes' if column.varies else ''} | {column.meaning} |"
+
+
+if __name__ == "__main__":
+    Path(__file__).with_name("reference.md").write_text("\n".join(lines()) + "\n", "utf-8")
