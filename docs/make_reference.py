@@ -42,7 +42,8 @@ def _key(name: str, field: FieldInfo) -> str:
     default = "" if field.default in (None, ()) else f"`{json.dumps(field.default, default=str)}`"
     choices = get_args(field.annotation) if get_origin(field.annotation) is Literal else ()
     listed = f" One of {', '.join(f'`{choice}`' for choice in choices)}." if choices else ""
-    return f"| `{name}` | {'required' if field.is_required() else default} | {field.description}{listed} |"
+    default = "required" if field.is_required() else default
+    return f"| `{name}` | {default} | {field.description}{listed} |"
 
 
 def _column(column: Column) -> str:

@@ -72,7 +72,7 @@ def draw(figure: Figure) -> bytes:
             if isinstance(panel, Heatmap):
                 _heatmap(canvas, axes, panel)
             else:
-                legend |= _plot(axes, panel)
+                legend |= _plot(axes, panel, figure.columns)
             _axis(axes, panel.axis, figure.columns, index >= len(figure.panels) - figure.columns)
         if len(legend) > 1:
             labels = [shorten(label, 44) for label, _ in legend]
@@ -100,7 +100,7 @@ def _number(value: float, _: Any = None) -> str:
     return f"{value + 0.0:,.10g}".replace("-", "−") if abs(value) > 1e-12 else "0"
 
 
-def _plot(axes: Axes, plot: Plot) -> dict[tuple[str, str], Artist]:
+def _plot(axes: Axes, plot: Plot, columns: int) -> dict[tuple[str, str], Artist]:
     sideways = plot.axis.kind == "rows"
     handles = {
         (series.label, series.colour): (_row_series if sideways else _series)(
@@ -114,7 +114,9 @@ def _plot(axes: Axes, plot: Plot) -> dict[tuple[str, str], Artist]:
         scale.set_major_locator(LogLocator(subs=(1, 2, 5), numticks=12))
         scale.set_minor_locator(NullLocator())
     else:
-        scale.set_major_locator(MaxNLocator(4 if sideways else 7, steps=[1, 2, 2.5, 5, 10]))
+        scale.set_major_locator(
+            MaxNLocator(max(4, 9 // columns) if sideways else 7, steps=[1, 2, 2.5, 5, 10])
+        )
     (axes.set_xlim if sideways else axes.set_ylim)(*plot.limits)
     scale.set_major_formatter(FuncFormatter(_number))
     scale.set_label_text(plot.unit)
@@ -130,10 +132,13 @@ def _series(axes: Axes, axis: Axis, series: Series, low: Floats, high: Floats) -
         x = x + 0.5
     if series.style in _LINES:
         return axes.plot(x, high, color=series.colour, zorder=4, **_LINES[series.style])[0]
-    alpha, order = (0.22, 3) if series.style == "band" else (0.72, 2)
-    return axes.fill_between(
-        x, low, high, color=series.colour, alpha=alpha, linewidth=0, zorder=order
-    )
+    if series.style == "band":
+        colours: dict[str, Any] = {
+            "facecolor": (series.colour, 0.2),
+            "edgecolor": (series.colour, 0.7),
+        }
+        return axes.fill_between(x, low, high, linewidth=0.6, zorder=3, **colours)
+    return axes.fill_between(x, low, high, color=series.colour, alpha=0.72, linewidth=0, zorder=2)
 
 
 def _row_series(axes: Axes, axis: Axis, series: Series, low: Floats, high: Floats) -> Artist:

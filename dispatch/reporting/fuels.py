@@ -13,7 +13,7 @@ _CUSTOMARY = {
     charts.BROWN: ("lignite", "braunkohle"),
     "#59636e": ("coal", "kohle", "charbon"),
     charts.ORANGE: ("gas", "gaz"),
-    charts.RED: ("nuclear", "kern", "uran"),
+    charts.PURPLE: ("nuclear", "kern", "uran"),
     charts.GREEN: ("bio", "wind"),
     charts.GOLD: ("solar", "pv"),
 }

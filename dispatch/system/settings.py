@@ -21,6 +21,7 @@ from dispatch.errors import suggest
 STEP_MINUTES = {"1h": 60, "30min": 30, "15min": 15}
 MAX_DAYS = 14
 MAX_PLANTS = 5_000
+MAX_PLANT_INTERVALS = 2_000_000
 MAX_MAGNITUDE = 1e12
 """No price or cost is this large, and a limit this large means "no limit"."""
 

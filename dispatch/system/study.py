@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from pathlib import PurePath
 from typing import Any
 
 from dispatch.arrays import Floats
@@ -54,7 +55,7 @@ class Study:
 
     @property
     def title(self) -> str:
-        return self.settings.name or self.source
+        return self.settings.name or "/".join(PurePath(self.source).parts[-2:])
 
     def with_settings(self, **changes: Any) -> Study:
         """For the product's own, valid changes: nothing is checked or read again."""

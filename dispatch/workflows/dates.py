@@ -8,8 +8,9 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from dispatch.errors import InputError, Problem
+from dispatch.system.columns import PLANT_KINDS
 from dispatch.system.horizon import Horizon, midnight
-from dispatch.system.settings import MAX_DAYS
+from dispatch.system.settings import MAX_DAYS, MAX_PLANT_INTERVALS
 from dispatch.system.study import Study
 
 DateLike = str | dt.date
@@ -52,6 +53,15 @@ def horizon_for(study: Study, date: DateLike | None, days: int = 1) -> Horizon:
     if np.any(np.diff(horizon.midnights) % (60 * settings.step_minutes)):
         message = f"The clock change near {first} is not a whole number of steps."
         raise InputError(Problem(message, 'Set step = "15min".', study.source, key="step"))
+    plants = sum(len(study.tables[kind]) for kind in PLANT_KINDS)
+    if plants * len(horizon) > MAX_PLANT_INTERVALS:
+        message = (
+            f"{plants:,} plants in {len(horizon):,} intervals are too much for one plan; their "
+            f"product may be {MAX_PLANT_INTERVALS:,}."
+        )
+        raise InputError(
+            Problem(message, "Plan fewer days at once, or with a longer step.", key="--days")
+        )
     return horizon
 
 

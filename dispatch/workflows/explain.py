@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from dispatch.arrays import Bools, Floats
+from dispatch.errors import SolverError
 from dispatch.workflows.outlook import learn_errors
 from dispatch.workflows.plan import Plan
 from dispatch.workflows.schedule import make_plan, prepare
@@ -26,21 +27,25 @@ class Limit:
 def cost_on_forecast_alone(plan: Plan) -> float | None:
     """The expected cost, under this plan's demand, of the plan that trusts the forecast.
 
-    None where there is nothing to compare: no uncertainty, or no prices for a mismatch.
+    None where there is nothing to compare: no uncertainty, or no prices for a mismatch. A failure
+    of this side calculation must not cost the planner a good schedule, and gives None too.
     """
     work = plan._workings
     if work.outlook.prices is None or work.demand.errors is None:
         return None
-    return cost_of_planning_for(plan, None)
+    try:
+        return cost_if_certain(plan, corrected=False)
+    except SolverError:
+        return None
 
 
-def cost_of_planning_for(plan: Plan, distribution: str | None) -> float:
-    """The expected cost of the plan made for a simpler view of demand; None for the forecast."""
+def cost_if_certain(plan: Plan, corrected: bool) -> float:
+    """The expected cost of a plan that takes the forecast, or else the mean demand, as certain."""
     work = plan._workings
-    study = work.study.with_estimator(distribution=distribution or "mean")
+    study = work.study.with_estimator(distribution="mean")
     horizon = replace(work.fleet.horizon, look_ahead_hours=study.settings.look_ahead_hours)
     outlook, fleet = prepare(study, horizon, work.after)
-    errors = learn_errors(study, outlook) if distribution else None
+    errors = learn_errors(study, outlook) if corrected else None
     demand = outlook.demand(errors, study.settings.estimator)
     simpler = make_plan(study, outlook, demand, fleet, work.after)
     return simpler.generation_cost + work.recourse_cost(simpler._workings.operation.scheduled_mw)

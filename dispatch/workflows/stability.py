@@ -16,7 +16,7 @@ from dispatch.distributions.measures import l1_distance
 from dispatch.errors import InputError, Problem
 from dispatch.system.study import Study
 from dispatch.workflows.dates import DateLike
-from dispatch.workflows.explain import cost_of_planning_for
+from dispatch.workflows.explain import cost_if_certain
 from dispatch.workflows.fit import require_estimator
 from dispatch.workflows.plan import Plan
 from dispatch.workflows.replanning import Replanner, Trial, TrialResult, run_trial
@@ -105,7 +105,7 @@ def stability(
         },
         bandwidth=_bandwidths(groups["bandwidth"], results["bandwidth"], plan),
         distances=_distances(replanner, groups["distances"], results["distances"]),
-        stochastic_value=cost_of_planning_for(plan, "mean") - plan.expected_cost,
+        stochastic_value=cost_if_certain(plan, corrected=True) - plan.expected_cost,
         information_value=(float(pd.Series(gains).mean()), float(pd.Series(gains).sem())),
     )
 

@@ -25,19 +25,21 @@ from dispatch.reporting.words import (
 from dispatch.system.scenarios import BASE
 from dispatch.workflows.compare import Comparison
 
+_ENDS = 7
+
 
 def compare_report(comparison: Comparison) -> Report:
     scenarios, days, table = comparison.scenarios, comparison.days, comparison.table
     study = replace(scenarios.all[0].study, checksums=scenarios.checksums)
     currency = study.settings.currency
     solved = table[table["status"] == "ok"].set_index("scenario")
-    ranked = solved.sort_values("expected_cost", ascending=False, kind="stable")
+    ranked = solved.sort_values("expected_cost", key=lambda cost: -cost.round(), kind="stable")
     period = str(days.last) if days.last == days.dates[0] else f"{days.dates[0]} to {days.last}"
     failed = table[table["status"] != "ok"]
     lead: list[Block] = []
     sections: list[Section | None] = []
     if len(ranked):
-        lead = [*_headline(ranked, currency), _ranking(ranked, currency)]
+        lead = [*_headline(ranked, currency), *_ranking(ranked, currency)]
         sections = [
             panels.causes(comparison, ranked, currency),
             sweeps.sweep_section(comparison, currency),
@@ -46,7 +48,10 @@ def compare_report(comparison: Comparison) -> Report:
             _keeping(ranked, currency),
         ]
     if len(failed):
-        rows = list(zip(failed["scenario"], failed["reason"], strict=True))
+        rows = [
+            ("; ".join(names), why)
+            for why, names in failed.groupby("reason", sort=False)["scenario"]
+        ]
         lead.append(Grid("Scenarios with no plan", ("Scenario", "Why"), rows, (0, 1)))
     changes = [
         (scenario.name, "; ".join(f"{key} = {value}" for key, value in scenario.changes.items()))
@@ -103,7 +108,11 @@ def _warnings(comparison: Comparison) -> list[str]:
         for text, names in whose.items()
     ]
     if failed := [name for name, result in comparison.results.items() if result.status != "ok"]:
-        warnings.insert(0, f"There is no plan for {listing([repr(name) for name in failed], 4)}.")
+        warnings.insert(
+            0,
+            f"There is no plan for {count(len(failed), 'scenario')}; the table 'scenarios' says "
+            "why.",
+        )
     return warnings
 
 
@@ -136,12 +145,13 @@ def _headline(ranked: pd.DataFrame, currency: str) -> list[str]:
     ]
     share = percent(abs(share_of(difference, ranked.loc[BASE, "expected_cost"])), 1)
     return [
-        f"'{name}' matters most. It costs {money(abs(difference), currency)} ({share}) "
+        f"'{name}' {'matters most. It ' if len(ranked) > 2 else ''}costs "
+        f"{money(abs(difference), currency)} ({share}) "
         f"{'more' if difference > 0 else 'less'} than the base, mainly {listing(told)}."
     ]
 
 
-def _ranking(ranked: pd.DataFrame, currency: str) -> Grid:
+def _ranking(ranked: pd.DataFrame, currency: str) -> list[Grid]:
     base = ranked.reindex([BASE]).iloc[0]
     causes = panels.differences(ranked).abs()
     columns = {
@@ -157,7 +167,22 @@ def _ranking(ranked: pd.DataFrame, currency: str) -> Grid:
             for _, row in causes.iterrows()
         ],
     }
-    return Grid.of("Differences from the base, dearest first", columns, text_columns=(0, 5))
+    whole = Grid.of("Differences from the base, dearest first", columns, text_columns=(0, 5))
+    if len(ranked) <= 3 * _ENDS:
+        return [whole]
+    shown = [
+        row
+        for at, row in enumerate(whole.rows)
+        if at < _ENDS or at >= len(ranked) - _ENDS or row[0] == BASE
+    ]
+    return [
+        replace(
+            whole,
+            title=f"The {_ENDS} dearest and the {_ENDS} cheapest, against the base",
+            rows=shown,
+        ),
+        replace(whole, title="Every scenario, dearest first", folded=True),
+    ]
 
 
 def _keeping(ranked: pd.DataFrame, currency: str) -> Section | None:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from dispatch.reporting.page import Report
 from dispatch.reporting.provenance import describe_estimator, study_report
-from dispatch.reporting.schedule import demand, fleet, opening
+from dispatch.reporting.schedule import costs, demand, fleet, opening, units
 from dispatch.reporting.schedule.limits import limit_section
 from dispatch.system.horizon import to_times
 from dispatch.workflows.explain import binding_limits
@@ -39,8 +39,8 @@ def schedule_report(plan: Plan, forecast_only_cost: float | None = None) -> Repo
             demand.price_section(plan),
             demand.risk_section(plan),
             limit_section(plan, limits),
-            fleet.unit_section(plan),
-            fleet.cost_section(plan),
+            units.unit_section(plan),
+            costs.cost_section(plan),
         ],
         method=_method(plan),
         tables={
