@@ -59,7 +59,9 @@ def _series_table(
     file: InputFile, timezone: str, targets: Targets, findings: Findings
 ) -> Iterator[tuple[Target, Profile | DailyProfile]]:
     table = findings.read(file, _AXES)
-    wanted = _meanings(table, targets.series, findings.problems)
+    wanted = _meanings(table, targets.series, findings)
+    if not wanted:
+        findings.warnings.append(f"{file.label}: it holds no series, and is not used.")
     for flags in (False, True):
         headers = [h for h, target in wanted.items() if (target.column.kind == "flag") == flags]
         if headers:
@@ -119,14 +121,17 @@ def read_commitment(
 
 
 def _meanings(
-    table: Table, look_up: Callable[[str], _Meaning], problems: Problems
+    table: Table, look_up: Callable[[str], _Meaning], findings: Findings
 ) -> dict[str, _Meaning]:
-    """What each column beside the time axis refers to."""
+    """What each column beside the time axis refers to. One of remarks is left alone."""
     axis, meanings = time_columns(table), {}
-    for header in table.columns:
+    for header in (header for header in table.columns if header not in axis):
         try:
-            if header not in axis:
-                meanings[header] = look_up(header)
+            meanings[header] = look_up(header)
         except UnknownTarget as unknown:
-            problems.add(table.problem(unknown.message, unknown.remedy, column=header))
+            numbers, flags = table.numbers(header, Problems()), table.flags(header, Problems())
+            if np.isnan(numbers).all() and np.isnan(flags).all():
+                findings.warnings.append(f"{table.file.label}: the column '{header}' is not used.")
+            else:
+                findings.problems.add(table.problem(unknown.message, unknown.remedy, column=header))
     return meanings

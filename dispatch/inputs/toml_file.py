@@ -90,7 +90,7 @@ def _decode(data: bytes, label: str) -> str:
             row = data.count(b"\n", 0, error.start) + 1
             message = "This text is not in UTF-8, so its special letters cannot be read safely."
             raise InputError(Problem(message, "Save the file as UTF-8.", label, row)) from None
-    return unicodedata.normalize("NFC", re.sub("\r\n?", "\n", text))
+    return unicodedata.normalize("NFC", re.sub("\r\n?", "\n", text).replace("\xa0", " "))
 
 
 def _syntax_problem(error: str, text: str, label: str) -> Problem:

@@ -153,3 +153,20 @@ def test_without_a_date_the_day_is_the_last_with_a_whole_forecast(tmp_path):
     study = dispatch.load_study(write_study(tmp_path, [500] * 80, thermal=[A]))
     assert str(dispatch.schedule(study).date) == "2024-01-12"
     assert str(dispatch.schedule(study, days=2).date) == "2024-01-11"
+
+
+def test_remarks_beside_series_and_flags_in_any_number_format(tmp_path):
+    plan = plan_for(
+        tmp_path,
+        thermal=[A, unit("B", 600, 1)],
+        varying={"A.cost_linear": [20] * 24, "Remarks": ["checked"] * 24},
+        commitment_table={"B": ["0.000e+00"] * 12 + ["1.000e+00"] * 12},
+    )
+    assert plan.expected_cost == pytest.approx(6000 * 21)
+    assert plan.warnings == ("series.csv: the column 'Remarks' is not used.",)
+
+
+def test_a_code_page_with_two_bytes_a_letter_is_not_taken_for_western(tmp_path):
+    path = write_study(tmp_path, thermal=[A])
+    (tmp_path / "thermal.csv").write_bytes("name,max_mw\n埃创垛谰,600\n".encode("gbk"))
+    assert "encoding" in str(problems(path))

@@ -19,7 +19,7 @@ _WESTERN = "cp1252"
 _SAMPLE = 1 << 16
 _UTF8_LETTER = re.compile(rb"[\xc2-\xd1][\x80-\xbf]|[\xe2-\xe9][\x80-\xbf]{2}")
 _NOT_WESTERN = re.compile(
-    r"[À-ÿ]{4}"  # another alphabet
+    r"[À-ÿ]{4}|[¡-ÿŒœŠšŽžŸƒ†‡‰]{5}"  # another alphabet, or one of two bytes a letter
     r"|[A-Za-z][„”†‡‰ƒ¡¢£¤¥¦§¨ª¬¯±³¹¼½¾¿][a-z]"  # a symbol in the place of a letter
     r"|[A-Za-z][ŠŽŸŒ][a-z]"  # a capital in the place of a small letter
 )
