@@ -111,9 +111,7 @@ def read_commitment(
     file: InputFile, units: Names, timezone: str, findings: Findings
 ) -> dict[str, Profile | DailyProfile]:
     table = findings.read(file, _AXES)
-    wanted = _meanings(
-        table, lambda header: units.require(header, "thermal unit"), findings.problems
-    )
+    wanted = _meanings(table, lambda header: units.require(header, "thermal unit"), findings)
     profiles = read_profiles(
         table, list(wanted), timezone, findings.problems, flags=True, warnings=findings.warnings
     )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import TYPE_CHECKING
 from zoneinfo import ZoneInfo
 
@@ -92,9 +93,8 @@ def read_instants(table: Table, column: str, timezone: str, problems: Problems) 
 
 
 def _flag(text: str) -> float:
-    digit, _, zeros = text.replace(",", ".").partition(".")
-    if digit in ("0", "1") and not zeros.strip("0"):
-        return float(digit)
+    if re.fullmatch(r"[01]([.,]0*)?([eE][+-]?0+)?", text):
+        return float(text[0])
     return _FLAGS.get(plain(text), np.nan)
 
 
