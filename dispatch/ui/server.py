@@ -59,7 +59,7 @@ def serve(
             signal.signal(getattr(signal, name), signal.default_int_handler)
     with (
         suppress(KeyboardInterrupt),
-        _listen(port) as listener,
+        listen(port) as listener,
         tempfile.TemporaryDirectory(prefix="dispatch-", ignore_cleanup_errors=True) as root,
     ):
         office = Office(Path(root), open_draft(Path(root), study, overrides))
@@ -73,7 +73,7 @@ def serve(
                 desk.stop_jobs()
 
 
-def _listen(port: int | None) -> socket.socket:
+def listen(port: int | None) -> socket.socket:
     """Without a port, the first free one of the usual."""
     for candidate in _USUAL_PORTS if port is None else [port]:
         try:

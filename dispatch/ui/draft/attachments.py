@@ -104,11 +104,13 @@ def names_at(files: Files, key: Key) -> list[str]:
     return matching(files, written(files, key))
 
 
-def used_names(files: Files, apart_from: Key = ()) -> set[str]:
+def used_names(
+    files: Files, apart_from: Key = (), by: Sequence[str] = (STUDY, SCENARIOS)
+) -> set[str]:
     """The files that the study and its scenarios name."""
     return {
         name
-        for source in (STUDY, SCENARIOS)
+        for source in by
         for key, table, entry in file_slots(content_of(files, source) or {})
         if (source, key) != (STUDY, apart_from)
         for name in matching(files, table[entry])
@@ -153,7 +155,7 @@ def with_reading(files: Files, name: str, reading: Mapping[str, Any]) -> Files:
 
 def without_readings(files: Files, gone: Collection[str]) -> Files:
     """Remove the entries under [files] that only these files needed."""
-    used = used_names(files)
+    used = used_names(files, by=[STUDY])
     for pattern in _entries(files):
         if any(_fits(pattern, name) for name in gone) and not any(_fits(pattern, n) for n in used):
             files = with_setting(files, ("files", pattern), None)

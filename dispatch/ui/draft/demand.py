@@ -22,9 +22,11 @@ def is_synthetic(files: Files) -> bool:
 
 
 def with_history(files: Files, history: Sequence[Attachment]) -> Files:
-    remaining = {file.name for file in history if files.get(file.name) == file.content}
-    if not remaining & set(names_at(files, HISTORY)):
-        files = _described(files, "")
+    kept = {file.name for file in history if files.get(file.name) == file.content}
+    if is_synthetic(files) and SYNTHETIC_FILE not in kept:
+        files = with_setting(_described(files, ""), ("estimator", "model"), None)
+    if not kept and (text := written(files, ("description",))):
+        files = with_setting(files, ("description",), str(text).replace(_EXAMPLE_LABEL, "All"))
     return attach(files, HISTORY, history)
 
 
@@ -43,5 +45,5 @@ def with_synthetic_history(files: Files, recipe: Recipe, day: dt.date, settings:
 
 def _described(files: Files, label: str) -> Files:
     text = str(written(files, ("description",)) or "")
-    rest = _LABEL.sub("", text).replace(_EXAMPLE_LABEL, "All")
+    rest = _LABEL.sub("", text)
     return with_setting(files, ("description",), (label + rest).strip() or None)

@@ -5,11 +5,12 @@ from __future__ import annotations
 import tempfile
 import threading
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from os import sep
 from pathlib import Path
+from typing import Any
 
 from dispatch.errors import InputError, Problem, Problems
 from dispatch.inputs.load import read_study
@@ -85,6 +86,9 @@ class Draft:
             if rebase or self.base.study is None:
                 self.base = self.now
 
+    def mark_saved(self) -> None:
+        self.saved, self.base = self.files, self.now
+
     def undo(self) -> None:
         with self._lock:
             if self._past:
@@ -98,6 +102,10 @@ class Draft:
             settings = FileSettings()
         return InputFile(self.folder / name, name, settings)
 
+    def study_with(self, overrides: Mapping[str, Any]) -> Study:
+        with self._lock, self._own_names():
+            return self._renamed(read_study(self.folder / STUDY, overrides, self.folder))
+
     def scenarios(self) -> Scenarios:
         with self._lock, self._own_names():
             read = read_scenarios(self.folder / SCENARIOS, self.folder / STUDY, {})
@@ -108,8 +116,7 @@ class Draft:
         content = content_of(files) or {}
         settings = read_settings(TomlFile(STUDY, "", content), {}, Problems())
         try:
-            with self._own_names():
-                study = self._renamed(read_study(self.folder / STUDY, {}, self.folder))
+            study = self.study_with({})
         except InputError as error:
             return Version(files, None, error.problems, settings)
         return Version(files, study, (), study.settings)

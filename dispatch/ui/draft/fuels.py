@@ -52,7 +52,7 @@ def _cell(value: Any) -> Cell:
 
 
 def _value(cell: Cell) -> Cell:
-    """A column with a faulty cell is edited as text."""
+    """What is no number is written as it is, and the loader says so."""
     try:
         return None if cell is None or cell == "" else float(cell)
     except ValueError:

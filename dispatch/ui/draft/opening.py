@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 import io
 import zipfile
 import zlib
@@ -11,19 +10,13 @@ from pathlib import Path, PureWindowsPath
 
 from dispatch.errors import InputError, Problem
 from dispatch.inputs.load import load_study
-from dispatch.inputs.overrides import apply_setting, is_row_key, key_path
 from dispatch.inputs.starter import example_files
 from dispatch.inputs.tables import InputFile
-from dispatch.inputs.targets import Targets
-from dispatch.system.columns import TABLES
-from dispatch.system.settings import Settings
-from dispatch.system.study import Study
-from dispatch.ui.draft.attachments import SERIES, Attachment, names_at, safe_name
-from dispatch.ui.draft.document import SCENARIOS, STUDY, Files, content_of, with_setting
+from dispatch.ui.draft.attachments import Attachment, safe_name
+from dispatch.ui.draft.document import SCENARIOS, STUDY
 from dispatch.ui.draft.folder import Draft
 from dispatch.ui.draft.gather import gather, read_documents
-from dispatch.ui.draft.sheets import read_fleet_sheet, with_sheet
-from dispatch.ui.draft.timed import read_series_sheet, without_series
+from dispatch.ui.draft.overriding import files_for
 
 _EMPTY_STUDY = b'name = "New study"\ntimezone = "Europe/Berlin"\n'
 
@@ -37,8 +30,8 @@ def open_draft(root: Path, path: Path | None, overrides: Mapping[str, str] | Non
     draft = Draft(root, files, origin)
     if not overrides:
         return draft
-    _write_overrides(draft, load_study(path, overrides))
-    return draft.copy(root)
+    draft.edit(lambda _: files_for(load_study(path, overrides), draft), rebase=True)
+    return draft
 
 
 def empty_draft(root: Path) -> Draft:
@@ -71,43 +64,3 @@ def _unzipped(upload: Attachment) -> Iterator[tuple[str, bytes]]:
                     yield "/".join(map(safe_name, parts)), archive.read(member)
     except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError):
         raise file.damaged("zip file") from None
-
-
-def _write_overrides(draft: Draft, wanted: Study) -> None:
-    """Edit the files until they say, with no `--set`, what `wanted` says with it."""
-    for text, value in wanted.overrides.items():
-        if not is_row_key(key := key_path(text)):
-            content = copy.deepcopy(content_of(draft.files) or {})
-            apply_setting(Settings, content, key, value)
-            for part in key[:-1]:
-                content = content[part]
-            _put(draft, with_setting(draft.files, key, content.get(key[-1])))
-    for folder in filter(None, (draft.origin, Path())):
-        _put(draft, gather(draft.files, folder))
-    for kind, records in wanted.tables.items():
-        if records.overridden:
-            edits: dict[int, dict[str, object]] = {}
-            for row, column in records.overridden:
-                cells = records.texts.get(column) or records.numbers[column].tolist()
-                edits.setdefault(row, {})[column] = cells[row]
-            (name,) = names_at(draft.files, ("fleet", kind))
-            sheet = read_fleet_sheet(draft.input_file(name), TABLES[kind], wanted.settings.timezone)
-            edited = sheet.edited({"edited_rows": edits})
-            _put(draft, with_sheet(draft.files, ("fleet", kind), edited, name))
-    _drop_replaced_series(draft, wanted)
-
-
-def _drop_replaced_series(draft: Draft, wanted: Study) -> None:
-    targets = Targets(wanted.tables, wanted.settings)
-    for header in wanted.settings.series:
-        if targets.series(header).key not in wanted.series:
-            _put(draft, with_setting(draft.files, ("series", header), None))
-    for name in names_at(draft.files, SERIES):
-        sheet = read_series_sheet(draft.input_file(name))
-        headers = [column.name for column in sheet.columns if column.kind != "text"]
-        if replaced := [h for h in headers if targets.series(h).key not in wanted.series]:
-            _put(draft, without_series(draft.files, name, sheet, replaced))
-
-
-def _put(draft: Draft, files: Files) -> None:
-    draft.edit(lambda _: files)

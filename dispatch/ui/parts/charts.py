@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Iterator
 from typing import Any
 
@@ -13,7 +12,8 @@ import pandas as pd
 from dispatch.arrays import Floats
 from dispatch.reporting import charts
 from dispatch.reporting.charts import Axis, Heatmap, Plot
-from dispatch.reporting.words import NOTHING, number, shorten
+from dispatch.reporting.words import NOTHING
+from dispatch.ui.parts.axes import along, down, figures, measured, tip_title
 
 _ROW_PIXELS = 21
 _MARGIN_PIXELS = 70
@@ -50,12 +50,12 @@ def _marks(plot: Plot) -> Iterator[Any]:
     for style in (*_FILLS, *_LINES, "points"):
         if (data := points[points["style"] == style]).empty:
             continue
-        base, value = alt.Chart(data), _value_channel(plot)
+        base, value = alt.Chart(data), measured(plot)
         shared = {"color": _COLOUR, "detail": "series:N"}
         place = (
-            {"y": _rows(plot.axis.names), "x": value}
+            {"y": down(plot.axis.names), "x": value}
             if sideways
-            else {"x": _along(plot.axis), "y": value}
+            else {"x": along(plot.axis), "y": value}
         )
         if style in _FILLS and sideways:
             mark = base.mark_bar(opacity=_FILLS[style] + 0.1, clip=True).encode(x2="low:Q")
@@ -90,17 +90,16 @@ def _points(plot: Plot) -> pd.DataFrame:
 def _hover(plot: Plot) -> Any:
     """An unseen strip over each position, which lights up and lists every value there."""
     axis = plot.axis
-    data = pd.DataFrame({"at": axis.values, "name": axis.names or _figures(axis.values)})
-    titles = {"name": _title(axis.label or "Name" if axis.kind == "rows" else axis.label or "At")}
-    for index, series in enumerate(plot.series):
-        high, low = (
-            np.broadcast_to(np.asarray(v, float), len(data)) for v in (series.values, series.low)
-        )
-        texts = _figures(high)
+    data = pd.DataFrame({"at": axis.values, "name": axis.names or figures(axis.values)})
+    titles = {"name": tip_title(axis.label or ("Name" if axis.kind == "rows" else "At"))}
+    highs = [np.broadcast_to(np.asarray(s.values, float), len(data)) for s in plot.series]
+    for index, (series, high) in enumerate(zip(plot.series, highs, strict=True)):
+        texts = figures(high, among=highs)
         if series.style == "band" and np.ndim(series.low):
-            texts = [f"{a} to {b}" for a, b in zip(_figures(low), texts, strict=True)]
+            lows = figures(series.low, among=highs)
+            texts = [f"{low} to {text}" for low, text in zip(lows, texts, strict=True)]
         data[f"v{index}"] = [text if NOTHING in text else f"{text} {plot.unit}" for text in texts]
-        title = _title(series.label or "Value")
+        title = tip_title(series.label or "Value")
         while title in titles.values():  # a tooltip has one line for each title
             title += "\u200b"
         titles[f"v{index}"] = title
@@ -108,10 +107,10 @@ def _hover(plot: Plot) -> Any:
         name="near", fields=["at"], on="pointerover", clear="pointerout", empty=False
     )
     if axis.kind == "rows":
-        place = {"y": _rows(axis.names)}
+        place = {"y": down(axis.names)}
     else:
         data["begin"], data["end"] = _strips(axis)
-        place = {"x": _along(axis, "begin"), "x2": "end:Q"}
+        place = {"x": along(axis, "begin"), "x2": "end:Q"}
     return (
         alt.Chart(data)
         .mark_rect(color=charts.INK)
@@ -135,7 +134,7 @@ def _strips(axis: Axis) -> tuple[Floats, Floats]:
 def _heatmap(heatmap: Heatmap) -> Any:
     rows, columns = np.nonzero(np.isfinite(heatmap.values))
     values = heatmap.values[rows, columns]
-    names = heatmap.axis.names or _figures(heatmap.axis.values)
+    names = heatmap.axis.names or figures(heatmap.axis.values)
     cells = {
         "at": rows,
         "begin": columns,
@@ -143,7 +142,7 @@ def _heatmap(heatmap: Heatmap) -> Any:
         "value": values,
         "row": [heatmap.rows[row] for row in rows.tolist()],
         "name": [names[column] for column in columns.tolist()],
-        "text": [f"{text} {heatmap.unit}" for text in _figures(values)],
+        "text": [f"{text} {heatmap.unit}" for text in figures(values)],
     }
     reach = float(np.abs(values).max(initial=0.0)) or 1.0
     low, high = heatmap.limits or (-reach if heatmap.diverging else 0.0, reach)
@@ -159,70 +158,16 @@ def _heatmap(heatmap: Heatmap) -> Any:
         alt.Chart(pd.DataFrame(cells))
         .mark_rect(stroke="white", strokeWidth=0.6 if len(names) <= 100 else 0)
         .encode(
-            x=_along(heatmap.axis, "begin"),
+            x=along(heatmap.axis, "begin"),
             x2="end:Q",
-            y=_rows(heatmap.rows, heatmap.row_label),
+            y=down(heatmap.rows, heatmap.row_label),
             color=alt.Color(
                 "value:Q", scale=scale, legend=alt.Legend(title=heatmap.unit, titleOrient="right")
             ),
             tooltip=[
-                alt.Tooltip("row:N", title=_title(heatmap.row_label or "Name")),
-                alt.Tooltip("name:N", title=_title(heatmap.axis.label or "At")),
+                alt.Tooltip("row:N", title=tip_title(heatmap.row_label or "Name")),
+                alt.Tooltip("name:N", title=tip_title(heatmap.axis.label or "At")),
                 alt.Tooltip("text:N", title="Value"),
             ],
         )
     )
-
-
-def _along(axis: Axis, field: str = "at") -> Any:
-    ends = (
-        [0, len(axis.values)]
-        if axis.kind == "intervals"
-        else [axis.values.min(), axis.values.max()]
-    )
-    scale = alt.Scale(
-        type="log" if axis.kind == "log" else "linear", domain=ends, nice=False, zero=False
-    )
-    marks: dict[str, Any] = {
-        "grid": False,
-        "labelOverlap": True,
-        "labelSeparation": 8,
-        "ticks": True,
-    }
-    if axis.ticks:
-        places = [float(at) for at, _ in axis.ticks]
-        labels = json.dumps([shorten(name, 20) for _, name in axis.ticks])
-        marks |= {"values": places, "labelExpr": f"{labels}[indexof({places}, datum.value)]"}
-    elif axis.kind == "log":
-        marks["values"] = axis.values.tolist()
-    return alt.X(f"{field}:Q", scale=scale, axis=alt.Axis(title=axis.label or None, **marks))
-
-
-def _rows(names: Any, title: str = "") -> Any:
-    """By position, so that a name is never taken for a number, and two may be alike."""
-    labels = json.dumps([shorten(name, 42) for name in names])
-    axis = alt.Axis(
-        title=title or None, labelExpr=f"{labels}[datum.value]", labelLimit=280, labelOverlap=False
-    )
-    return alt.Y("at:O", scale=alt.Scale(domain=list(range(len(names)))), axis=axis)
-
-
-def _value_channel(plot: Plot) -> Any:
-    limits = zip(("domainMin", "domainMax"), plot.limits, strict=True)
-    given: dict[str, Any] = {name: limit for name, limit in limits if limit is not None}
-    scale = alt.Scale(type="log", **given) if plot.log else alt.Scale(zero=False, **given)
-    channel = alt.X if plot.axis.kind == "rows" else alt.Y
-    axis = alt.Axis(title=plot.unit, format=",~f", grid=True, tickCount=6)
-    return channel("high:Q", scale=scale, axis=axis, stack=None)
-
-
-def _figures(values: Floats) -> list[str]:
-    """With as many decimals as the largest of them needs for four figures."""
-    largest = np.abs(values[np.isfinite(values)]).max(initial=0.0) or 1e3
-    decimals = int(np.clip(3 - np.floor(np.log10(largest)), 0, 6))
-    return [number(value, decimals) for value in values.tolist()]
-
-
-def _title(text: str) -> str:
-    """Vega-Lite pastes titles into expressions, and its tooltip obeys "title" and "image"."""
-    return shorten(text, 44).replace("\\", "⧵").replace('"', "”") + "\u200b"  # noqa: RUF001

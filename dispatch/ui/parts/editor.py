@@ -12,8 +12,8 @@ import streamlit as st
 
 from dispatch.system.columns import REQUIRED, Column
 from dispatch.ui.desk import Desk
-from dispatch.ui.draft.document import Files
-from dispatch.ui.draft.sheets import Sheet
+from dispatch.ui.draft.document import Files, plain_number
+from dispatch.ui.draft.sheets import Cell, Sheet
 
 _ROWS_WITHOUT_SCROLLING = 30
 
@@ -71,29 +71,25 @@ def edit_sheet(
 
 
 def _column(
-    column: Column, cells: list[Any], choices: Sequence[str] | None, three_way: bool
+    column: Column, cells: list[Cell], choices: Sequence[str] | None, three_way: bool
 ) -> tuple[pd.Series, Any]:
-    kinds, pinned = st.column_config, column.name in ("name", "time", "hour")
-    meaning = column.meaning + (
-        " Required." if column.default is REQUIRED and not three_way else ""
-    )
-    if column.kind in ("text", "time") or any(isinstance(cell, str) for cell in cells):
-        texts = pd.Series([f"{c:.15g}" if isinstance(c, float) else c for c in cells], dtype="str")
-        if choices:
-            options = list(dict.fromkeys([*choices, *filter(None, cells)]))
-            return texts, kinds.SelectboxColumn(
-                help=meaning, options=options, pinned=pinned, width="medium"
-            )
-        if column.kind == "time":
-            return texts, kinds.TextColumn(
-                help=f"{meaning} As in 2024-03-31 14:00.", width="medium"
-            )
-        longest = max(map(len, [column.name, *texts.dropna()]))
-        width = min(max(30 + 7 * longest, 110), 420)
-        return texts, kinds.TextColumn(help=meaning, pinned=pinned, width=width)
-    numbers = pd.Series(cells, dtype=float)
-    if column.kind != "flag":
-        return numbers, kinds.NumberColumn(help=meaning, format="%g")
-    if three_way or (column.default is REQUIRED and numbers.isna().any()):
-        return numbers, kinds.NumberColumn(help=meaning, min_value=0, max_value=1, step=1)
-    return numbers == 1, kinds.CheckboxColumn(help=meaning, default=False)
+    kinds, required = st.column_config, column.default is REQUIRED
+    meaning = column.meaning + (" Required." if required and not three_way else "")
+    ticks = all(cell in (0, 1) or (cell is None and not required) for cell in cells)
+    if column.kind == "flag" and ticks and not three_way:
+        return pd.Series(cells, dtype=float) == 1, kinds.CheckboxColumn(help=meaning, default=False)
+    texts = pd.Series([str(plain_number(c)) if c is not None else None for c in cells], dtype="str")
+    if column.kind in ("number", "flag"):
+        # As text, for the study's own reader to judge: the editor would take 20,5 for 205.
+        return texts, kinds.TextColumn(help=meaning, alignment="right")
+    if column.kind == "time":
+        return texts, kinds.TextColumn(help=f"{meaning} As in 2024-03-31 14:00.", width="medium")
+    pinned = column.name in ("name", "time", "hour")
+    if choices:
+        options = list(dict.fromkeys([*choices, *texts.dropna()]))
+        return texts, kinds.SelectboxColumn(
+            help=meaning, options=options, pinned=pinned, width="medium"
+        )
+    longest = max(map(len, [column.name, *texts.dropna()]))
+    width = min(max(30 + 7 * longest, 110), 420)
+    return texts, kinds.TextColumn(help=meaning, pinned=pinned, width=width)

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import streamlit as st
 
-from dispatch.errors import InputError
+from dispatch.errors import InputError, Problem
 from dispatch.inputs.tables import InputFile
 from dispatch.ui.desk import Desk
 from dispatch.ui.draft.attachments import Attachment, attach, attached, names_at, safe_name
@@ -104,8 +104,8 @@ def edit_file(
     position: int = 0,
     blank: Sheet | None = None,
     **options: Any,
-) -> Sheet | None:
-    """Edit one of a key's files below its problems. With none, `blank` begins one."""
+) -> None:
+    """Edit one of a key's files, with its problems below. With none, `blank` begins one."""
 
     def name_in(files: Files) -> str:
         names = names_at(files, key)
@@ -123,22 +123,23 @@ def edit_file(
             sheet = read(desk.draft.input_file(name))
         except InputError as error:
             notice("error", [*problems, *error.problems])
-            return None
-    names: Mapping[int | None, object] = (
-        {at: row.get("name") for at, row in zip(sheet.file_rows, sheet.rows, strict=False)}
-        if sheet
-        else {}
-    )
-    with st.container():  # always there, so that the editor below keeps its place
-        notice(
-            "error",
-            (
-                f"{names[p.row]}: {p}" if p.file == name and names.get(p.row) else p
-                for p in problems
-            ),
-        )
+            return
     if sheet and len(sheet.rows) * len(sheet.columns) > _MOST_CELLS_TO_EDIT:
         say(f"{name} is too large to edit here. Upload a new version instead.", "note")
     elif sheet:
         edit_sheet(desk, key[-1], sheet, source, write, **options)
-    return sheet
+    if problems:
+        # Above the table, they would move its rows from under the pointer as they come and go.
+        with st.container(key="table-problems"):
+            notice(
+                "error", (_with_row_name(p, sheet if p.file == name else None) for p in problems)
+            )
+
+
+def _with_row_name(problem: Problem, sheet: Sheet | None) -> str:
+    """The editor shows no row numbers."""
+    rows: dict[int | None, Any] = (
+        dict(zip(sheet.file_rows, sheet.rows, strict=False)) if sheet else {}
+    )
+    name = next(iter(rows.get(problem.row, {}).values()), None)
+    return f"{name}: {problem}" if name and f"'{name}'" not in problem.message else str(problem)

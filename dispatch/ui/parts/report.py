@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from html import escape
 
-import pandas as pd
 import streamlit as st
 
 from dispatch.reporting.charts import Figure, Plot
@@ -19,11 +18,11 @@ from dispatch.ui.parts.text import notice, say, show_cards, show_grid
 
 Tabs = Mapping[str, Callable[[], None]]
 _PIXELS_PER_INCH = 105
-_MOST_COLUMNS = 2
+_MOST_COLUMNS = 3
 
 
-def show_report(report: Report, extra: Tabs | None = None, omit: Collection[str] = ()) -> None:
-    """A view may add tabs of its own, and omit the sections that it shows better."""
+def show_report(report: Report, extra: Tabs | None = None, shown: Report | None = None) -> None:
+    """A view may add tabs, and have the blocks `shown` in another order than it is downloaded."""
     with st.container(horizontal=True, vertical_alignment="bottom"):
         with st.container():
             say(report.title, "title")
@@ -32,14 +31,11 @@ def show_report(report: Report, extra: Tabs | None = None, omit: Collection[str]
         say(report.description, "note")
     show_cards(report.cards)
     notice("warning", report.warnings, "Warnings")
-    tabs: dict[str, Callable[[], None]] = (
-        {"Summary": partial(show_blocks, report.lead)} if report.lead else {}
-    )
-    tabs |= extra or {}
-    tabs |= {
-        section.title: partial(show_blocks, section.blocks)
-        for section in report.sections
-        if section.title not in omit
+    shown = shown or report
+    tabs: dict[str, Callable[[], None]] = {
+        **({"Summary": partial(show_blocks, shown.lead)} if shown.lead else {}),
+        **(extra or {}),
+        **{section.title: partial(show_blocks, section.blocks) for section in shown.sections},
     }
     show_tabs(f"{report.kind}-part", tabs | {"Tables": partial(_tables, report)})
 
@@ -96,7 +92,7 @@ def _tables(report: Report) -> None:
     )
     table = report.tables[name]
     times = table.select_dtypes("datetimetz")
-    as_text = {column: times[column].map(pd.Timestamp.isoformat) for column in times}
+    as_text = {column: [t.isoformat(" ", "minutes") for t in times[column]] for column in times}
     st.dataframe(table.assign(**as_text), hide_index=True, placeholder="", height=520)
 
 

@@ -1,1 +1,1 @@
-"""One module for each entry in the menu, each with a `show(desk)`."""
+"""The screens that the menu leads to, each with a `show(desk)`."""

@@ -14,6 +14,7 @@ from dispatch.ui.parts.fields import DATES, choice
 from dispatch.ui.parts.results import run_button, show_job, sound_study
 from dispatch.ui.parts.text import say, show_grid
 from dispatch.workflows.backtest import Period, backtest
+from dispatch.workflows.dates import local_date
 from dispatch.workflows.policies import POLICIES
 from dispatch.workflows.runner import Workers
 
@@ -27,13 +28,13 @@ def show(desk: Desk) -> None:
         "then, and settled against the actual demand.",
         "note",
     )
-    study = sound_study(desk)
+    study, latest = sound_study(desk), _last_whole_day(desk)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         first, last = (
             choice(
-                desk, st.date_input, label, label, desk.day - dt.timedelta(back), width=130, **DATES
+                desk, st.date_input, label, label, latest - dt.timedelta(back), width=130, **DATES
             )
-            for label, back in (("From", _FIRST_DAYS), ("To", 1))
+            for label, back in (("From", _FIRST_DAYS - 1), ("To", 0))
         )
         policies = choice(
             desk, st.multiselect, "Policies", "policies", _FIRST_POLICIES, options=list(POLICIES)
@@ -50,3 +51,12 @@ def show(desk: Desk) -> None:
     if "backtest" not in desk.jobs:
         show_grid(glossary(POLICIES))
     show_job(desk, "backtest", options, "days")
+
+
+def _last_whole_day(desk: Desk) -> dt.date:
+    """The last that can be settled, before the day to plan."""
+    study, end = desk.draft.now.study, desk.day
+    if study and (history := study.history):
+        ends = history.profile(history.residual_mw).ends
+        end = min([end, *(local_date(int(at), study.settings.timezone) for at in ends[-1:])])
+    return end - dt.timedelta(1)

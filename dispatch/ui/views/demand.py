@@ -14,32 +14,33 @@ from dispatch.reporting import charts
 from dispatch.reporting.charts import Axis, Figure, Plot, Series
 from dispatch.reporting.page import Block, Grid
 from dispatch.reporting.quality import quality_blocks
-from dispatch.reporting.words import number
+from dispatch.reporting.words import listing, number
 from dispatch.system.study import Study
 from dispatch.ui.desk import Desk
 from dispatch.ui.draft.attachments import FORECAST, HISTORY, attached, names_at
-from dispatch.ui.draft.demand import is_synthetic, with_history, with_synthetic_history
+from dispatch.ui.draft.demand import is_synthetic, with_history
 from dispatch.ui.draft.sheets import read_timed_sheet
 from dispatch.ui.draft.timed import dated_sheet, forecast_column, with_only_sheet
-from dispatch.ui.parts.fields import choice, edit_button, problems_of, setting, settings_row
+from dispatch.ui.parts.fields import edit_button, problems_of, setting, settings_row
 from dispatch.ui.parts.files import edit_file, list_files, upload_files
 from dispatch.ui.parts.report import show_blocks, show_figure, show_tabs
 from dispatch.ui.parts.text import notice, say
+from dispatch.ui.views import synthetic
 from dispatch.workflows.quality import history_quality
-from dispatch.workflows.synthetic import MAX_SAMPLE_DAYS, SHAPES, Recipe
 
 _MOST_LISTED = 200
+_MOST_UNFOLDED = 8
 
 
 def show(desk: Desk) -> None:
     with st.container():
-        notice("error", (p for p in desk.problems if p.key == "demand"))
+        notice("error", (p for p in desk.problems if p.key in ("demand", "estimator.model")))
         if is_synthetic(desk.draft.files):
             notice("warning", [desk.draft.now.settings.description or "The history is synthetic."])
     tabs = {
         "History": _history,
         "Forecast": _forecast,
-        "Synthetic history": _synthetic,
+        "Synthetic history": synthetic.show,
         "Adjustments": _adjustments,
     }
     show_tabs("demand-tab", {title: partial(tab, desk) for title, tab in tabs.items()})
@@ -59,8 +60,10 @@ def _history(desk: Desk) -> None:
         return
     notice("warning", _about(study.warnings, names_at(desk.draft.files, HISTORY)))
     _size_warning(desk, study)
+    if forecast := names_at(desk.draft.files, FORECAST):
+        notice("info", [f"The day is planned on {listing(forecast)}, under Forecast."])
     st.subheader("How it was read", anchor=False)
-    show_blocks(_about(study.notes, names_at(desk.draft.files, HISTORY)))
+    _show_notes(study, names_at(desk.draft.files, HISTORY))
     st.subheader("Gaps, screening and bias", anchor=False)
     show_blocks(desk.memo("quality", None, lambda: _quality(study)))
 
@@ -69,10 +72,16 @@ def _about(remarks: tuple[str, ...], names: list[str]) -> list[str]:
     return [remark for remark in remarks if any(name in remark for name in names)]
 
 
+def _show_notes(study: Study, names: list[str]) -> None:
+    for name in names:
+        notes = [n.removeprefix(f"{name}: ") for n in study.notes if n.startswith(f"{name}: ")]
+        say(f"{name}: {' '.join(dict.fromkeys(notes))}")
+
+
 def _quality(study: Study) -> list[Block]:
     assert study.history is not None
     quality = history_quality(study.history, study.settings)
-    *blocks, last = quality_blocks(quality, study.settings.demand.screen, _MOST_LISTED)
+    opening, *rest = quality_blocks(quality, study.settings.demand.screen, _MOST_LISTED)
     months = quality.months
     series = [
         Series("Bias: actual less forecast", months["bias_mw"], charts.BLUE, "stack"),
@@ -80,7 +89,14 @@ def _quality(study: Study) -> list[Block]:
     ]
     plot = Plot(Axis.of_names("", list(months["month"])), "MW", series)
     figure = Figure("bias", "The forecast's errors, month by month.", [plot], height=2.4)
-    return [*blocks, figure, replace(last, folded=True) if isinstance(last, Grid) else last]
+    return [
+        opening,
+        figure,
+        *(
+            replace(b, folded=len(b.rows) > _MOST_UNFOLDED) if isinstance(b, Grid) else b
+            for b in rest
+        ),
+    ]
 
 
 def _forecast_mw(desk: Desk) -> Floats:
@@ -115,63 +131,26 @@ def _forecast(desk: Desk) -> None:
     with st.container():
         if study := desk.draft.now.study:
             notice("warning", _about(study.warnings, [file.name for file in files]))
-            show_blocks(_about(study.notes, [file.name for file in files]))
+            _show_notes(study, [file.name for file in files])
             _size_warning(desk, study)
-        if not np.isnan(forecast).all():
-            plot = Plot(
-                Axis.of_horizon(desk.horizon), "MW", [Series("Forecast", forecast, style="bold")]
-            )
-            show_figure(
-                Figure("forecast", f"The forecast for {desk.day}, as read.", [plot], height=2.4)
-            )
-    if typed:
-        edit_file(desk, FORECAST, partial(read_timed_sheet, describe=forecast_column))
-    else:
-        notice("error", problems_of(desk, FORECAST if files else HISTORY))
+    table, picture = st.columns([1, 2], gap="large") if typed else (st.container(), st.container())
+    with table:
+        if typed:
+            edit_file(desk, FORECAST, partial(read_timed_sheet, describe=forecast_column))
+        else:
+            notice("error", problems_of(desk, FORECAST if files else HISTORY))
+    if not np.isnan(forecast).all():
+        series = Series("Forecast", forecast, style="bold")
+        plot = Plot(Axis.of_horizon(desk.horizon), "MW", [series])
+        with picture:
+            show_figure(Figure("forecast", f"The forecast for {desk.day}, as read.", [plot]))
     if not typed or np.isnan(forecast).all():
-        table = pd.DataFrame(
+        values = pd.DataFrame(
             {"time": desk.horizon.times, "forecast_mw": np.nan_to_num(forecast).round(3)}
         )
-        sheet = dated_sheet(table, [forecast_column("forecast_mw")])
+        sheet = dated_sheet(values, [forecast_column("forecast_mw")])
         begin = partial(with_only_sheet, key=FORECAST, sheet=sheet, name="forecast.csv")
         edit_button(desk, f"Type or paste the forecast for {desk.day}", begin)
-
-
-def _synthetic(desk: Desk) -> None:
-    say(
-        "With no history, state how the forecast errs, and a sample is drawn. It replaces "
-        "any history, and the study and its reports say that it is synthetic."
-    )
-    shape, mean, spread, days, seed = st.columns(5)
-    number_of = {"step": 10.0, "format": "%g"}
-    recipe = Recipe(
-        choice(desk, shape.selectbox, "Distribution", "shape", "normal", options=list(SHAPES)),
-        choice(
-            desk,
-            mean.number_input,
-            "Mean error, MW",
-            "mean",
-            0.0,
-            help="Actual less forecast.",
-            **number_of,
-        ),
-        choice(desk, spread.number_input, "Standard deviation, MW", "std", 100.0, **number_of),
-        choice(
-            desk,
-            days.number_input,
-            "Days",
-            "sample-days",
-            365,
-            min_value=1,
-            max_value=MAX_SAMPLE_DAYS,
-        ),
-        choice(desk, seed.number_input, "Seed", "sample-seed", 0, min_value=0),
-    )
-    say(f"This draws {recipe}, up to {desk.day}.", "note")
-    draw = partial(
-        with_synthetic_history, recipe=recipe, day=desk.day, settings=desk.draft.now.settings
-    )
-    edit_button(desk, "Draw the sample", draw, type="primary")
 
 
 def _adjustments(desk: Desk) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import partial
 
 import streamlit as st
@@ -33,6 +34,8 @@ _DISTRIBUTIONS = {
 _RULES = {"azzalini": "Azzalini's rule", "cv": "Cross-validation", "fixed": "A number of MW"}
 _BANDWIDTH = ("estimator", "bandwidth")
 _FIRST_BANDWIDTH_MW = 50
+_GALLERY = "Each interval"
+"""The section of the report that the slider stands in for."""
 
 
 def show(desk: Desk) -> None:
@@ -48,7 +51,8 @@ def show(desk: Desk) -> None:
             result, report = desk.memo("fit", desk.day, partial(_fit, study, desk))
             _interval(desk, result)
     if report:
-        show_report(report, omit=("Each interval",))
+        sections = [section for section in report.sections if section.title != _GALLERY]
+        show_report(report, shown=replace(report, sections=sections))
 
 
 def _fit(study: Study, desk: Desk) -> tuple[Fit, Report]:

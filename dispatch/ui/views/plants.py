@@ -24,7 +24,7 @@ _TITLES = {
 }
 _HINT = (
     "Click a cell and type, or paste from a spreadsheet. The last row adds one; to delete rows, "
-    "tick them at the left and press Delete. Rest on a header for its meaning."
+    "tick them at the left and press Delete. Point at a header for its meaning."
 )
 
 

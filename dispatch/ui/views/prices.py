@@ -85,7 +85,7 @@ def _series(desk: Desk) -> None:
         "A series replaces a fixed price, cost or limit: by hour of the day, or for given times.",
         "note",
     )
-    table, side = st.columns(2, gap="large")
+    table, side = st.columns([2, 3], gap="large")
     with table:
         names = names_at(desk.draft.files, SERIES)
         name = (

@@ -47,7 +47,7 @@ def show(desk: Desk) -> None:
             "study.zip",
             icon=":material/download:",
         ):
-            draft.saved = files
+            draft.mark_saved()
             st.rerun()
 
 
@@ -65,7 +65,8 @@ def _save_to(desk: Desk, files: Files, folder: Path) -> None:
         disabled=bool(clashing) and not agreed,
     ):
         save(files, folder, clashing if agreed else ())
-        desk.draft.saved, desk.choices["saved"] = files, (folder, files)
+        desk.draft.mark_saved()
+        desk.choices["saved"] = folder, files
         st.rerun()
     if desk.choices.get("saved") == (folder, files):
         notice("done", [f"Saved in {folder}. On the command line:"])

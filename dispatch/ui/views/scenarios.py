@@ -9,6 +9,7 @@ from typing import Any
 
 import pandas as pd
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from dispatch.reporting.compare import compare_report
 from dispatch.reporting.words import listing
@@ -17,6 +18,7 @@ from dispatch.ui.desk import Desk
 from dispatch.ui.draft.attachments import used_names
 from dispatch.ui.draft.changes import Change, changes_between
 from dispatch.ui.draft.document import SCENARIOS, Files, content_of
+from dispatch.ui.draft.overriding import files_for
 from dispatch.ui.draft.scenarios import (
     keep_scenario,
     listed_scenarios,
@@ -54,28 +56,32 @@ def _scenarios(desk: Desk, changes: list[Change]) -> None:
     st.subheader("Kept scenarios", anchor=False)
     files = desk.draft.files
     for at, (name, overrides) in enumerate(listed_scenarios(files)):
-        _row(desk, name, overrides, at, partial(without_scenario, position=at))
+        with _row(name, overrides):
+            meaning = "Make these changes in the study, to schedule or vary them. Undo goes back."
+            edit_button(
+                desk, "Apply", partial(_applied, desk, overrides), key=f"apply-{at}", help=meaning
+            )
+            edit_button(desk, "Remove", partial(without_scenario, position=at), key=f"remove-{at}")
     if isinstance(sweep := (content_of(files, SCENARIOS) or {}).get("sweep"), dict):
-        _row(desk, "Every combination of", sweep, -1, without_sweep)
+        with _row("Every combination of", sweep):
+            edit_button(desk, "Remove", without_sweep, key="remove-sweep")
     elif not listed_scenarios(files):
         say("There are none yet.", "note")
 
 
-def _row(
-    desk: Desk, name: str, overrides: dict[str, Any], at: int, remove: Callable[[Files], Files]
-) -> None:
-    title, what, button = st.columns([3, 7, 1.3], vertical_alignment="center")
+def _row(name: str, overrides: dict[str, Any]) -> DeltaGenerator:
+    """Gives the place for its buttons."""
+    title, what, buttons = st.columns([3, 7, 3], vertical_alignment="center")
     with title:
         say(name, "strong")
     with what:
-        say(
-            "; ".join(
-                [f"{key} = {value if value != '' else 'none'}" for key, value in overrides.items()]
-            ),
-            "note",
-        )
-    with button:
-        edit_button(desk, "Remove", remove, key=f"remove-scenario-{at}")
+        parts = (f"{key} = {'none' if value == '' else value}" for key, value in overrides.items())
+        say("; ".join(parts), "note")
+    return buttons.container(horizontal=True, horizontal_alignment="right")
+
+
+def _applied(desk: Desk, overrides: dict[str, Any], _: Files) -> Files:
+    return files_for(desk.draft.study_with(overrides), desk.draft)
 
 
 def _keep(desk: Desk, changes: list[Change]) -> None:

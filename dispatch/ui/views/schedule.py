@@ -5,7 +5,7 @@ from __future__ import annotations
 import datetime as dt
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import cycle, islice
+from itertools import cycle
 
 import numpy as np
 import pandas as pd
@@ -22,7 +22,7 @@ from dispatch.system.study import Study
 from dispatch.ui.desk import Desk
 from dispatch.ui.jobs import Work
 from dispatch.ui.parts.fields import choice, typed_path
-from dispatch.ui.parts.report import show_blocks, show_figure, show_report
+from dispatch.ui.parts.report import show_figure, show_report
 from dispatch.ui.parts.results import run_button, show_job, sound_study, start_job
 from dispatch.ui.parts.text import say
 from dispatch.workflows.explain import cost_on_forecast_alone
@@ -135,8 +135,10 @@ def _work(desk: Desk, study: Study, request: _Request) -> Work:
 
 
 def _show(desk: Desk, report: Report) -> None:
-    summary = partial(show_blocks, [*islice(report.figures(), 1), *report.lead])
-    show_report(report, {"Summary": summary, "Pick plants": partial(_pick_plants, desk, report)})
+    """The picture of the day comes first, with the summary below it."""
+    first, *rest = report.sections
+    opened = replace(report, lead=[*first.blocks, *report.lead], sections=rest)
+    show_report(report, {"Pick plants": partial(_pick_plants, desk, report)}, shown=opened)
 
 
 def _pick_plants(desk: Desk, report: Report) -> None:

@@ -1,0 +1,70 @@
+"""Write what `--set` or a scenario changes into the files themselves."""
+
+from __future__ import annotations
+
+import copy
+import shutil
+from pathlib import Path
+
+from dispatch.inputs.overrides import apply_setting, is_row_key, key_path
+from dispatch.inputs.targets import Targets
+from dispatch.system.columns import TABLES
+from dispatch.system.settings import Settings
+from dispatch.system.study import Study
+from dispatch.ui.draft.attachments import SERIES, names_at
+from dispatch.ui.draft.document import Files, content_of, with_setting
+from dispatch.ui.draft.folder import Draft
+from dispatch.ui.draft.gather import gather
+from dispatch.ui.draft.sheets import read_fleet_sheet, with_sheet
+from dispatch.ui.draft.timed import read_series_sheet, without_series
+
+
+def files_for(wanted: Study, draft: Draft) -> Files:
+    """The draft's files, edited until they say by themselves what `wanted` says with overrides."""
+    files = _with_settings(draft.files, wanted)
+    for folder in filter(None, (draft.origin, Path())):
+        files = gather(files, folder)
+    scratch = Draft(draft.folder.parent, files)  # tables are read from disk
+    try:
+        return _without_replaced_series(_with_cells(scratch, wanted), scratch, wanted)
+    finally:
+        shutil.rmtree(scratch.folder, ignore_errors=True)
+
+
+def _with_settings(files: Files, wanted: Study) -> Files:
+    for text, value in wanted.overrides.items():
+        if not is_row_key(key := key_path(text)):
+            content = copy.deepcopy(content_of(files) or {})
+            apply_setting(Settings, content, key, value)
+            for part in key[:-1]:
+                content = content[part]
+            files = with_setting(files, key, content.get(key[-1]))
+    return files
+
+
+def _with_cells(draft: Draft, wanted: Study) -> Files:
+    files = draft.files
+    for kind, records in wanted.tables.items():
+        edits: dict[int, dict[str, object]] = {}
+        for row, column in records.overridden:
+            cells = records.texts.get(column) or records.numbers[column].tolist()
+            edits.setdefault(row, {})[column] = cells[row]
+        if edits:
+            (name,) = names_at(files, ("fleet", kind))
+            sheet = read_fleet_sheet(draft.input_file(name), TABLES[kind], wanted.settings.timezone)
+            files = with_sheet(files, ("fleet", kind), sheet.edited({"edited_rows": edits}), name)
+    return files
+
+
+def _without_replaced_series(files: Files, draft: Draft, wanted: Study) -> Files:
+    """An override replaces a series too, which a value in a table does not."""
+    targets = Targets(wanted.tables, wanted.settings)
+    for header in wanted.settings.series:
+        if targets.series(header).key not in wanted.series:
+            files = with_setting(files, ("series", header), None)
+    for name in names_at(files, SERIES):
+        sheet = read_series_sheet(draft.input_file(name))
+        headers = [column.name for column in sheet.columns if column.kind != "text"]
+        if replaced := [h for h in headers if targets.series(h).key not in wanted.series]:
+            files = without_series(files, name, sheet, replaced)
+    return files

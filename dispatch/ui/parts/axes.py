@@ -1,0 +1,71 @@
+"""The scales, labels and figures of the page's charts."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Sequence
+from typing import Any
+
+import altair as alt
+import numpy as np
+from numpy.typing import ArrayLike
+
+from dispatch.reporting.charts import Axis, Plot
+from dispatch.reporting.words import numbers, shorten
+
+
+def along(axis: Axis, field: str = "at") -> Any:
+    """The horizontal position."""
+    values = axis.values
+    ends = [0, len(values)] if axis.kind == "intervals" else [values.min(), values.max()]
+    kind: dict[str, Any] = {"type": "log"} if axis.kind == "log" else {"zero": False}
+    marks: dict[str, Any] = {"grid": False, "ticks": True, "labelOverlap": True}
+    if axis.ticks:
+        places = [float(at) for at, _ in axis.ticks]
+        labels = json.dumps([shorten(name, 20) for _, name in axis.ticks])
+        marks |= {"values": places, "labelExpr": f"{labels}[indexof({places}, datum.value)]"}
+    elif axis.kind == "log":
+        marks["values"] = values.tolist()
+    return alt.X(
+        f"{field}:Q",
+        scale=alt.Scale(domain=ends, nice=False, **kind),
+        axis=alt.Axis(title=axis.label or None, labelSeparation=8, labelPadding=4, **marks),
+    )
+
+
+def down(names: Sequence[str], title: str = "") -> Any:
+    """Rows, by position, so that a name is never taken for a number and two may be alike."""
+    labels = json.dumps([shorten(name, 42) for name in names])
+    axis = alt.Axis(
+        title=title or None,
+        labelExpr=f"{labels}[datum.value]",
+        labelLimit=280,
+        labelOverlap=False,
+        labelFlush=False,
+    )
+    return alt.Y("at:O", scale=alt.Scale(domain=list(range(len(names)))), axis=axis)
+
+
+def measured(plot: Plot) -> Any:
+    """The values, which run to the right in a list of rows and otherwise upward."""
+    limits = zip(("domainMin", "domainMax"), plot.limits, strict=True)
+    given: dict[str, Any] = {name: limit for name, limit in limits if limit is not None}
+    given |= {"type": "log"} if plot.log else {"zero": False}
+    channel = alt.X if plot.axis.kind == "rows" else alt.Y
+    axis = alt.Axis(title=plot.unit, format=",~f", grid=True, tickCount=6)
+    return channel(
+        "high:Q", scale=alt.Scale(nice=plot.limits[1] is None, **given), axis=axis, stack=None
+    )
+
+
+def figures(values: ArrayLike, among: ArrayLike | None = None) -> list[str]:
+    """With the decimals that give four figures to the largest of them, or of `among`."""
+    peers = np.asarray(values if among is None else among, dtype=float)
+    largest = np.abs(peers[np.isfinite(peers)]).max(initial=0.0) or 1e3
+    decimals = int(np.clip(3 - np.floor(np.log10(largest)), 0, 6))
+    return numbers(np.asarray(values, dtype=float).tolist(), decimals)
+
+
+def tip_title(text: str) -> str:
+    """Vega-Lite pastes titles into expressions, and its tooltip obeys "title" and "image"."""
+    return shorten(text, 44).replace("\\", "\u29f5").replace('"', "\u201d") + "\u200b"
