@@ -1,0 +1,33 @@
+"""Edits as the page makes them, and what a study then costs."""
+
+import dispatch
+from dispatch.system.columns import TABLES
+from dispatch.ui.draft.attachments import names_at
+from dispatch.ui.draft.document import with_setting
+from dispatch.ui.draft.sheets import Sheet, read_fleet_sheet, with_sheet
+from tests.studies import DAY
+
+
+def cost(study):
+    return dispatch.schedule(study, DAY).expected_cost
+
+
+def set_key(draft, key, value):
+    draft.edit(lambda files: with_setting(files, tuple(key.split(".")), value))
+
+
+def sheet_of(draft, kind):
+    names = names_at(draft.files, ("fleet", kind))
+    if not names:
+        return f"{kind}.csv", Sheet(TABLES[kind], [])
+    zone = draft.now.settings.timezone
+    return names[0], read_fleet_sheet(draft.input_file(names[0]), TABLES[kind], zone)
+
+
+def edit_table(draft, kind, **edits):
+    name, sheet = sheet_of(draft, kind)
+    draft.edit(lambda files: with_sheet(files, ("fleet", kind), sheet.edited(edits), name))
+
+
+def contents(folder):
+    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}

@@ -1,0 +1,259 @@
+"""Each view, run without a browser."""
+
+import datetime as dt
+import html
+import re
+import threading
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+import dispatch
+from dispatch.reporting.charts import Figure
+from dispatch.ui.app import MENU
+from dispatch.ui.desk import Desk
+from dispatch.ui.draft.attachments import SERIES, attach
+from dispatch.ui.draft.document import STUDY
+from dispatch.ui.draft.opening import empty_draft, open_draft
+from dispatch.ui.jobs import Job
+from dispatch.ui.parts.charts import chart_of
+from tests.studies import DAY
+from tests.ui.editing import contents, edit_table, set_key
+
+VIEWS = {title: view for entries in MENU.values() for title, _, view in entries}
+TABS = {
+    "Demand": ("demand-tab", ["Forecast", "Synthetic history", "Adjustments"]),
+    "Plants": ("plants-tab", ["Storage", "Contracts", "Quotas", "Outages"]),
+    "Prices": ("prices-tab", ["Series: values that vary in time"]),
+    "Scenarios": ("scenarios-tab", ["Compare", "Scenario file"]),
+}
+WRONG_KINDS = b"""
+timezone = 1
+fleet = 2
+fuels = {a = 3, b = {price = "x"}}
+recourse = []
+estimator = {model = 4, bandwidth = "y", window_days = "z"}
+"""
+
+
+@pytest.fixture
+def desk(root, draft):
+    return Desk(root, draft)
+
+
+class Screen:
+    def __init__(self, desk, title, tab=None):
+        def script(desk, views):
+            import streamlit as st
+
+            from dispatch.ui.app import show_view
+
+            show_view(desk, st.session_state["view"], views[st.session_state["view"]])
+
+        self.desk = desk
+        self.app = AppTest.from_function(script, default_timeout=120, args=(desk, VIEWS))
+        self.open(title, tab)
+
+    def open(self, title, tab=None):
+        self.app.session_state["view"] = title
+        self.tabs = {TABS[title][0]: tab} if tab else {}
+        self.run()
+        return self
+
+    def run(self):
+        for key, tab in self.tabs.items():
+            self.app.session_state[key] = tab
+        self.app.run()
+        assert not self.app.exception
+
+    def widget(self, kind, label):
+        return next(widget for widget in getattr(self.app, kind) if widget.label == label)
+
+    def set(self, kind, label, value):
+        self.widget(kind, label).set_value(value)
+        self.run()
+
+    def press(self, label):
+        self.widget("button", label).click()
+        self.run()
+        for job in self.desk.jobs.values():
+            job.wait()
+        self.run()
+
+    @property
+    def text(self):
+        bodies = " ".join(element.proto.body for element in self.app.get("html"))
+        return html.unescape(re.sub("<[^>]*>", " ", bodies))
+
+
+@pytest.mark.parametrize("state", ["sound", "empty", "wrong kinds", "not TOML"])
+def test_every_view_opens_and_changes_nothing(desk, state):
+    if state == "empty":
+        desk.open(empty_draft(desk.root))
+    elif state != "sound":
+        text = WRONG_KINDS if state == "wrong kinds" else b"= ="
+        desk.draft.edit(lambda files: {**files, STUDY: text})
+    before, screen = desk.draft.files, Screen(desk, "Study")
+    for title in VIEWS:
+        for tab in (None, *TABS.get(title, ("", []))[1]):
+            assert screen.open(title, tab).app.title[0].value == title
+    assert desk.draft.files == before
+    assert all(str(problem) in screen.open("Study").text for problem in desk.problems)
+
+
+def test_a_settings_problem_appears_beside_it_in_the_command_lines_words(desk, cli, study_file):
+    screen = Screen(desk, "Prices")
+    screen.set("number_input", "CO2 price, per tonne", -3)
+    _, output = cli("check", study_file, "--set", "co2_price=-3")
+    assert output.partition("co2_price: ")[2].strip() in screen.text
+
+    desk.draft.undo()
+    screen.run()
+    assert screen.widget("number_input", "CO2 price, per tonne").value == 0
+    assert "out of range" not in screen.text
+
+
+def test_a_problem_of_the_chosen_day_appears_at_its_table(desk):
+    desk.chosen_day = dt.date(2024, 1, 9)
+    text = Screen(desk, "Prices", TABS["Prices"][1][0]).text
+    assert "series.csv, column 'Import.price': There is no value" in text
+
+
+def test_the_fit_follows_the_bandwidth_and_the_hour(desk):
+    screen = Screen(desk, "Estimate")
+    screen.set("selectbox", "Bandwidth", "fixed")
+    screen.set("number_input", "Bandwidth, MW", 12.5)
+    screen.set("select_slider", "Time of day", "18:00")
+    assert re.search(r"At 18:00 the forecast .* bandwidth of 12\.5 MW", screen.text)
+
+
+def test_a_schedule_continues_from_the_day_before_and_goes_stale(desk):
+    desk.draft.edit(lambda files: attach(files, SERIES, []))
+    edit_table(desk.draft, "thermal", edited_rows={0: {"ramp_up_mw_per_h": 5, "initial_mw": 50}})
+    desk.chosen_day, study = dt.date(2024, 1, 9), desk.draft.now.study
+    screen = Screen(desk, "Schedule")
+    screen.press("Run the schedule")
+    screen.press(f"Continue with {DAY}")
+
+    expected = dispatch.schedule(study, after=dispatch.schedule(study, "2024-01-09")).expected_cost
+    assert expected < dispatch.schedule(study, DAY).expected_cost
+    assert f"{expected:,.0f} EUR" in screen.text and "Out of date" not in screen.text
+    screen.set("selectbox", "Start", "tables")
+    assert "Out of date" in screen.text
+
+
+def test_a_schedule_continues_from_a_result_folder(desk, cli, study_file):
+    assert (
+        cli(
+            "schedule",
+            study_file,
+            "--date",
+            "2024-01-09",
+            "--set",
+            "fleet.series=",
+            "--out",
+            "y",
+            "--no-report",
+        )[0]
+        == 0
+    )
+    screen = Screen(desk, "Schedule")
+    screen.set("selectbox", "Start", "folder")
+    screen.press("Run the schedule")
+    assert "There is no path" in screen.text
+    screen.set("text_input", "Folder", '"y"')
+    screen.press("Run the schedule")
+    assert desk.jobs["schedule"].report.summary["after"] == "y"
+
+
+def test_an_infeasible_day_is_explained(desk):
+    set_key(desk.draft, "headroom.up_mw", 5000)
+    screen = Screen(desk, "Schedule")
+    screen.press("Run the schedule")
+    assert "No schedule can keep every rule" in screen.text and "headroom" in screen.text
+
+
+def test_the_last_schedules_commitment_becomes_the_table(desk):
+    Screen(desk, "Commitment").set("selectbox", "Who decides which units run", "optimise")
+    edit_table(desk.draft, "thermal", edited_rows={1: {"cost_fixed": 1e6}})
+    Screen(desk, "Schedule").press("Run the schedule")
+    Screen(desk, "Commitment").press("Take the last schedule's")
+    online = {
+        name: profile.values.sum() for name, profile in desk.draft.now.study.commitment.items()
+    }
+    assert online == {"007": 24, "NA": 0}
+
+
+def test_an_empty_study_runs_on_a_typed_forecast_and_a_synthetic_history(desk):
+    desk.open(empty_draft(desk.root))
+    edit_table(desk.draft, "contracts", added_rows=[{"name": "Grid", "max_mw": 900, "price": 50}])
+    Screen(desk, "Demand", "Forecast").press(f"Type or paste the forecast for {desk.day}")
+    Screen(desk, "Demand", "Synthetic history").press("Draw the sample")
+    Screen(desk, "Prices").set("toggle", "Put a price on missing the demand", True)
+    screen = Screen(desk, "Schedule")
+    screen.press("Run the schedule")
+    assert "The history is synthetic" in screen.text and "Expected cost" in screen.text
+
+
+@pytest.mark.parametrize(
+    ("title", "tab", "button", "kind"),
+    [
+        ("Schedule", None, "Run the schedule", "schedule"),
+        ("Scenarios", "Compare", "Compare the scenarios", "compare"),
+        ("Backtest", None, "Run the backtest", "backtest"),
+        ("Stability", None, "Run the analysis", "stability"),
+    ],
+)
+def test_each_job_shows_its_whole_report(desk, title, tab, button, kind):
+    desk.draft.edit(lambda files: attach(files, SERIES, []), rebase=True)
+    desk.choices |= {"From": dt.date(2024, 1, 7), "resamples": 10}
+    set_key(desk.draft, "co2_price", 50)
+    keeping = Screen(desk, "Scenarios")
+    keeping.set("text_input", "Name of the scenario", "<b>*Dear*")
+    keeping.press("Keep as a scenario")
+    assert "<b>*Dear*" in keeping.text
+
+    screen = Screen(desk, title, tab)
+    screen.press(button)
+    job = desk.jobs[kind]
+    assert job.error is None and job.done == job.total
+    assert all(card.value in screen.text for card in job.report.cards)
+    for section in job.report.sections[1:]:
+        screen.tabs[f"{kind}-part"] = section.title
+        screen.run()
+        figures = [block for block in section.blocks if isinstance(block, Figure)]
+        assert all(figure.caption in screen.text for figure in figures)
+    for figure in job.report.figures():
+        assert all("tooltip" in chart_of(panel, 300).to_json() for panel in figure.panels)
+
+
+def test_a_stopped_job_ends_at_its_next_step():
+    go_on, steps = threading.Event(), []
+
+    def work(progress):
+        for step in range(3):
+            go_on.wait()
+            progress(step, 3)
+            steps.append(step)
+
+    job = Job(None, work)
+    job.stop()
+    go_on.set()
+    job.wait()
+    assert (steps, job.error, job.running) == ([], None, False)
+
+
+def test_saving_over_the_planners_files_needs_a_tick_for_this_very_content(root, study_file):
+    desk, before = Desk(root, open_draft(root, study_file)), contents(study_file.parent)
+    set_key(desk.draft, "co2_price", 9)
+    screen = Screen(desk, "Save")
+    assert screen.widget("button", "Save the study").disabled
+    screen.set("checkbox", "Yes, replace them", True)
+    set_key(desk.draft, "co2_price", 10)
+    screen.run()
+    assert screen.widget("button", "Save the study").disabled
+    assert contents(study_file.parent) == before
+
+    screen.set("checkbox", "Yes, replace them", True)
+    screen.press("Save the study")
+    assert dispatch.load_study(study_file).settings.co2_price == 10 and not desk.draft.unsaved
