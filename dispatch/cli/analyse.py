@@ -49,7 +49,7 @@ def compare(
     period = Days.of(loaded.all[0].study, date, days, first, last)
     with progress_bar("Scenarios") as progress:
         comparison = run_scenarios(loaded, period, workers, progress)
-    destination.deliver(compare_report(comparison))
+    destination.deliver(compare_report(comparison), with_tables=True)
 
 
 def stability(
@@ -107,4 +107,4 @@ def solve(
     if convergence:
         with progress_bar("Samples") as progress:
             experiment = sampling_experiment(loaded, Workers(None), progress)
-    destination.deliver(solve_report(loaded, answer, experiment))
+    destination.deliver(solve_report(loaded, answer, experiment), with_tables=True)

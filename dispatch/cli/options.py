@@ -73,9 +73,9 @@ class Destination:
         if self.folder is not None:
             require_free(self.folder, self.force)
 
-    def deliver(self, report: Report) -> None:
+    def deliver(self, report: Report, with_tables: bool = False) -> None:
         from dispatch.reporting.folder import new_folder_name, report_files, write_folder
 
         folder = self.folder or new_folder_name(report.kind)
         write_folder(folder, report_files(report, self.file_format, not self.no_report), self.force)
-        show_report(report, folder if self.no_report else folder / "report.html")
+        show_report(report, folder if self.no_report else folder / "report.html", with_tables)

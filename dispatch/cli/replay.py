@@ -40,7 +40,7 @@ def score(
     loaded, workers = o.open_study(study, changes), Workers(jobs, scheduler)
     with progress_bar("Days") as progress:
         scores = score_period(loaded, first, last, policies, workers, progress)
-    destination.deliver(score_report(scores))
+    destination.deliver(score_report(scores), with_tables=True)
 
 
 def backtest(
@@ -83,5 +83,5 @@ def backtest(
     except KeyboardInterrupt:
         say("Interrupted. The same command resumes from here.", stderr=True)
         raise
-    destination.deliver(backtest_report(result))
+    destination.deliver(backtest_report(result), with_tables=True)
     journal.discard()

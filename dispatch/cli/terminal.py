@@ -34,14 +34,19 @@ def show_warnings(warnings: Iterable[str]) -> None:
         say(f"Warning: {warning}", "yellow")
 
 
-def show_report(report: Report, written: Path) -> None:
+def show_report(report: Report, written: Path, with_tables: bool) -> None:
+    """The headline figures and warnings, and if asked the tables that the report opens with."""
+    from dispatch.reporting.page import Grid
+
     say(f"{report.title}: {report.subject}", "bold")
     if report.description:
         say(report.description, "dim")
     labels = max(len(card.label) for card in report.cards)
     values = max(len(card.value) for card in report.cards)
     for card in report.cards:
-        say(f"  {card.label:<{labels}}  {card.value:>{values}}  {card.note}")
+        say(f"  {card.label:<{labels}}  {card.value:>{values}}  {card.note}".rstrip())
+    if with_tables:
+        show_blocks(block for block in report.lead if isinstance(block, Grid) and not block.folded)
     show_warnings(report.warnings)
     say(f"Written: {written}", "green")
 
@@ -59,7 +64,9 @@ def show_blocks(blocks: Iterable[Block]) -> None:
 def _show_grid(grid: Grid) -> None:
     rows = [grid.headers, *grid.rows]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    say(f"\n{grid.title}", "bold")
+    say("")
+    if grid.title:
+        say(grid.title, "bold")
     for row in rows:
         cells = (
             cell.ljust(width) if at in grid.text_columns else cell.rjust(width)
@@ -77,7 +84,7 @@ def show_failure(error: Exception) -> None:
         lines = [str(problem) for problem in error.problems[:_MOST_PROBLEMS]]
         lines += [f"And {count - _MOST_PROBLEMS} more."] if count > _MOST_PROBLEMS else []
     elif isinstance(error, InfeasibleError):
-        heading, lines = "No schedule can keep every rule:", list(error.conflicts)
+        heading, lines = "Not every rule can be kept:", list(error.conflicts)
     elif isinstance(error, SolverError):
         heading, lines = "The solver failed:", str(error).splitlines()
     elif isinstance(error, DispatchError):

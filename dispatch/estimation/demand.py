@@ -1,12 +1,14 @@
 """From the forecast and its errors to the distribution of the demand to serve."""
 
-from dataclasses import dataclass
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from dispatch.arrays import Floats
 from dispatch.distributions import Discrete, Marginals, Samples, bandwidths, fit_samples
-from dispatch.distributions.fitting import has_spread
+from dispatch.distributions.fitting import Family, KernelName, has_spread
 from dispatch.estimation.forecast_errors import Errors
 from dispatch.system.settings import EstimatorSettings
 
@@ -21,6 +23,23 @@ class Demand:
     """Zero where no kernel is used."""
     errors: Errors | None
     warnings: tuple[str, ...]
+    family: Family
+    kernel: KernelName
+
+    @classmethod
+    def certain(cls, demand_mw: Floats) -> Demand:
+        point = Discrete.certain(demand_mw)
+        return cls(point, point.samples, np.zeros(len(point)), None, (), "mean", "triangular")
+
+    def first(self, count: int) -> Demand:
+        """The same demand for the first intervals only."""
+        errors = self.errors and self.errors.first(count)
+        shorter = replace(self, samples=self.samples.take(np.arange(count)), errors=errors)
+        return shorter.with_bandwidth(self.bandwidth_mw[:count])
+
+    def with_bandwidth(self, bandwidth_mw: Floats) -> Demand:
+        marginals = fit_samples(self.samples, self.family, self.kernel, bandwidth_mw)
+        return replace(self, marginals=marginals, bandwidth_mw=bandwidth_mw)
 
 
 def demand_from(
@@ -32,11 +51,10 @@ def demand_from(
 ) -> Demand:
     """Fit `scale · (forecast + error) + shift_mw`. Without errors, the forecast is certain."""
     centre = scale * forecast_mw + shift_mw
-    bandwidth = np.zeros(len(centre))
     if errors is None:
-        certain = Discrete.certain(centre)
-        return Demand(certain, certain.samples, bandwidth, None, ())
+        return Demand.certain(centre)
 
+    bandwidth = np.zeros(len(centre))
     samples = errors.samples.transformed(scale, centre)
     if estimator.distribution == "kernel":
         bandwidth = bandwidths(samples, estimator.kernel, estimator.bandwidth)
@@ -49,4 +67,4 @@ def demand_from(
             f"In {points} of {len(centre)} intervals the past errors are all equal, so demand is "
             "taken as certain there (a point mass) and the plan does not hedge.",
         )
-    return Demand(marginals, samples, bandwidth, errors, warnings)
+    return Demand(marginals, samples, bandwidth, errors, warnings, estimator.distribution, estimator.kernel)

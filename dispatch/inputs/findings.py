@@ -20,4 +20,5 @@ class Findings:
     def read(self, file: InputFile, expect: Collection[str]) -> Table:
         table = read_table(file, expect)
         self.notes.extend(f"{file.label}: {note}" for note in table.notes)
+        self.warnings.extend(f"{file.label}: {warning}" for warning in table.warnings)
         return table

@@ -45,6 +45,23 @@ def fleet_warnings(study: Study) -> Iterator[str]:
             names = [f"'{name}'" for name in np.array(units.names)[marked]]
             shown = ", ".join(names[:5]) + (" and others" if len(names) > 5 else "")
             yield f"{units.source}: these units {text}: {shown}."
+    plants = [name for records in _plants(study) for name in records.names]
+    yield from (
+        f"'{name}' is scheduled; a # does not take a row out."
+        for name in plants
+        if name.startswith("# ")
+    )
+    members = {
+        m
+        for text in study.tables["quotas"].texts["members"]
+        for m in quota_members(text, _plants(study))
+    }
+    for name in sorted(members & {*plants} & {*fuels}):
+        if any(
+            (plant == name) != (fuel == name)
+            for plant, fuel in zip(units.names, fuels, strict=True)
+        ):
+            yield f"The quota member '{name}' is both a plant and a fuel, and both are counted."
 
 
 def _plants(study: Study) -> list[Records]:

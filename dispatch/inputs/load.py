@@ -139,10 +139,11 @@ class _Loader:
 
     def _with_demand(self, study: Study) -> Study:
         demand, model = self.settings.demand, self.settings.estimator.model
-        if not self.problems and not (demand.history or demand.forecast):
+        readable = not any(str(p.key).startswith("demand") for p in self.problems)
+        if readable and not (demand.history or demand.forecast):
             remedy = "Under [demand], name a history file, a forecast file, or both."
             self.problems.add(self.file.problem(("demand",), "There is no demand.", remedy))
-        elif not self.problems and not demand.history and model != "none":
+        elif readable and not demand.history and model != "none":
             message = f"The {model} estimator learns from history, but there is none."
             remedy = 'Name it as history under [demand], or set model = "none".'
             self.problems.add(self.file.problem(("estimator", "model"), message, remedy))

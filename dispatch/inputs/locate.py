@@ -35,7 +35,7 @@ class Locator:
                     Problem(f"There is no file '{name}'.", self._advice(name), source, key=key)
                 )
             for label, path in matches:
-                found[label] = InputFile(path, label, self._settings_for(label))
+                found[label] = InputFile(path, label, self._settings_for(label), _purpose(key))
         problems.raise_if_any()
         self.checksums.update({label: checksum(file.path, label) for label, file in found.items()})
         return list(found.values())
@@ -65,6 +65,8 @@ class Locator:
 
     def _advice(self, name: str) -> str:
         try:
+            if (self._folder / name).is_dir():
+                return "It is a folder: name the files in it, or a pattern such as *.csv."
             near = [path.name for path in (self._folder / name).parent.iterdir()]
         except (OSError, ValueError):
             near = []
@@ -81,6 +83,11 @@ class Locator:
                 self._used.add(pattern)
                 merged.update(settings.model_dump(exclude_unset=True))
         return FileSettings(**merged)
+
+
+def _purpose(key: str) -> str:
+    """The table that a key such as `fleet.thermal` or `commitment.table` names."""
+    return key.removesuffix(".table").rpartition(".")[2]
 
 
 def checksum(path: Path, label: str) -> str:

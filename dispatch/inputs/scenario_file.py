@@ -49,6 +49,9 @@ def read_scenarios(path: Path, study_path: Path | None, overrides: Mapping[str, 
         except InputError as error:
             problems.add(*(_relocated(problem, file, place, name) for problem in error.problems))
             continue
+        if study.settings.currency != base.study.settings.currency:
+            message = f"Scenario '{name}' has another currency, and nothing is converted."
+            problems.add(file.problem(place, message, "Keep the base's currency."))
         scenarios[name] = Scenario(name, changes, study, swept=place == ("sweep",))
     problems.raise_if_any()
     if len(scenarios) == 1:

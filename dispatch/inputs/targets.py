@@ -57,7 +57,7 @@ class Targets:
         self._quotas = Names(tables["quotas"].names)
         self.fuels = Names([*settings.fuels, *filter(None, tables["thermal"].texts["fuel"])])
 
-    def cell(self, name: str, column: str) -> Target:
+    def cell(self, name: str, column: str, varying: bool = False) -> Target:
         """A plant's or a quota's cell. The two have no changeable column in common."""
         of_quota = header_key(column) in ("min", "max", "members", "measure")
         if self._quotas.find(name) and (of_quota or not self._plants.find(name)):
@@ -65,7 +65,10 @@ class Targets:
         else:
             name = self._plants.require(name, "plant or quota")
             table = self._kind_of[name]
-        return Target(table, name, _column(TABLES[table][1:], column, f"column of '{name}' called"))
+        columns = tuple(
+            c for c in TABLES[table][1:] if c.varies or not varying or c.name == header_key(column)
+        )
+        return Target(table, name, _column(columns, column, f"column of '{name}' called"))
 
     def series(self, text: str) -> Target:
         """What a series with this header replaces."""
@@ -76,7 +79,7 @@ class Targets:
         prefix, _, rest = name.partition(".")
         prefix = header_key(prefix)
         if self._plants.find(name) or self._quotas.find(name):
-            target = self.cell(name, column)
+            target = self.cell(name, column, varying=True)
         elif prefix == "fuels":
             fuel = self.fuels.require(rest, "fuel")
             target = Target(
@@ -88,7 +91,9 @@ class Targets:
                 advice = "Name it like Import.price, fuels.gas.price or recourse.shortfall_cost."
             raise UnknownTarget(f"'{text}' is nothing that can vary in time.", advice)
         else:
-            target = self.cell(rest if prefix in ("plants", "quotas") and rest else name, column)
+            target = self.cell(
+                rest if prefix in ("plants", "quotas") and rest else name, column, varying=True
+            )
         if not target.column.varies:
             message = f"{target.column.name} cannot vary in time."
             raise UnknownTarget(message, f"Set it in the {target.table} table.")

@@ -141,6 +141,8 @@ def _explain(model: type[BaseModel], detail: ErrorDetails) -> tuple[str, str]:
         if name in context:
             share = " A share of 5% is 0.05." if context[name] == 1 and name == "lt" else ""
             return f"{shown} is out of range.", f"Make it {words} {context[name]:g}.{share}"
+    if kind.endswith("too_short") and not value:
+        return "This is empty.", "Fill it in."
     if kind in _EXPECTED:
         return f"{shown} is the wrong kind of value.", f"Write {_EXPECTED[kind]}."
     return f"{shown} cannot be used.", f"{detail['msg']}."

@@ -34,8 +34,6 @@ class FleetModel:
     rules: tuple[Rule, ...]
     """Every rule that a planner could relax."""
     ceiling_mw: float
-    exclusive: bool
-    """Whether 0/1 variables keep stores from pumping and generating at once."""
 
 
 def assemble(fleet: Fleet, demand_mw: Floats, exact: bool, exclusive: bool = False) -> FleetModel:
@@ -78,7 +76,6 @@ def assemble(fleet: Fleet, demand_mw: Floats, exact: bool, exclusive: bool = Fal
         headroom=headroom,
         rules=rules,
         ceiling_mw=ceiling_mw,
-        exclusive=exclusive,
     )
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -25,6 +26,12 @@ def amount(value: float) -> str:
     if abs(value) >= 100:
         return f"{value:,.1f}".removesuffix(".0")
     return f"{value:.3g}" if 0 < abs(value) < 0.01 else f"{round(value, 2) + 0.0:g}"
+
+
+def enough(change: float) -> str:
+    """A change that is advised, rounded up so that making it really helps."""
+    decimals = 1 if change >= 100 else 2 if change >= 0.01 else 6
+    return amount(math.ceil(change * 10**decimals - 1e-3) / 10**decimals)
 
 
 def _exceeds(larger: Floats, smaller: Floats) -> Bools:
@@ -54,7 +61,7 @@ def _units(fleet: Fleet) -> Iterator[str]:
             yield (
                 f"'{units.names[row]}' may produce {amount(limit[row, at])} MW ({column}) for "
                 f"{horizon.describe(stuck[row])}, but its minimum is {amount(least)} MW. "
-                f"Raise {column} by {amount(least - limit[row, at])} MW."
+                f"Raise {column} by {enough(least - limit[row, at])} MW."
             )
     barred = units.must_run & (units.fixed_online == 0) & fleet.optimise_commitment
     for row in np.flatnonzero(barred.any(axis=1)):
@@ -79,7 +86,7 @@ def _stores(fleet: Fleet) -> Iterator[str]:
                 f"'{stores.names[row]}' must end at {amount(stores.final_mwh[row])} MWh, but from "
                 f"{amount(stores.initial_mwh[row])} MWh it can reach {word} {amount(reach[row])} "
                 f"MWh by the end of {fleet.horizon.times[-1]:%Y-%m-%d}. {verb} its final_mwh by "
-                f"{amount(abs(stores.final_mwh[row] - reach[row]))} MWh."
+                f"{enough(abs(stores.final_mwh[row] - reach[row]))} MWh."
             )
 
 
@@ -103,13 +110,13 @@ def _quota(fleet: Fleet, quota: Quota) -> Iterator[str]:
             f"Quota '{quota.name}' allows {amount(quota.most[day])} {quota.unit} on "
             f"{horizon.date_of(day)}, but its members' minimum outputs come to "
             f"{amount(least[day])} {quota.unit}. Raise its max by "
-            f"{amount(least[day] - quota.most[day])} {quota.unit}, or take units offline."
+            f"{enough(least[day] - quota.most[day])} {quota.unit}, or take units offline."
         )
     for day in np.flatnonzero(_exceeds(quota.least, most)).tolist():
         yield (
             f"Quota '{quota.name}' asks for {amount(quota.least[day])} {quota.unit} on "
             f"{horizon.date_of(day)}, but its members can deliver at most {amount(most[day])} "
-            f"{quota.unit}. Lower its min by {amount(quota.least[day] - most[day])} {quota.unit}."
+            f"{quota.unit}. Lower its min by {enough(quota.least[day] - most[day])} {quota.unit}."
         )
 
 
@@ -123,7 +130,7 @@ def _worst(fleet: Fleet, needed: Floats, possible: Floats, text: str) -> Iterato
             at=f"{fleet.horizon.times[at]:%H:%M}",
             needed=amount(needed[at]),
             possible=amount(possible[at]),
-            gap=amount(needed[at] - possible[at]),
+            gap=enough(needed[at] - possible[at]),
         )
 
 
@@ -151,12 +158,14 @@ def _demand(fleet: Fleet, demand_mw: Floats) -> Iterator[str]:
         demand_mw,
         most - fleet.headroom_up_mw,
         "Demand cannot be met for {when}: at {at} it is {needed} MW, but the fleet can deliver "
-        f"at most {{possible}} MW{up}. Add {{gap}} MW, or price shortfall under [recourse].",
+        f"at most {{possible}} MW{up}. Add {{gap}} MW or more, or price shortfall "
+        "under [recourse].",
     )
     yield from _worst(
         fleet,
         least + fleet.headroom_down_mw,
         demand_mw,
         "Demand is too low for {when}: at {at} it is {possible} MW, but the minimum outputs come "
-        f"to {{needed}} MW{down}. Take {{gap}} MW offline, or price surplus under [recourse].",
+        f"to {{needed}} MW{down}. Take {{gap}} MW or more offline, or price "
+        "surplus under [recourse].",
     )

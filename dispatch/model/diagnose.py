@@ -6,7 +6,7 @@ import numpy as np
 
 from dispatch.arrays import Floats
 from dispatch.model.assemble import FleetModel
-from dispatch.model.conflicts import amount
+from dispatch.model.conflicts import enough
 from dispatch.model.rules import Rule
 from dispatch.recourse.builder import ABSENT
 from dispatch.recourse.elastic import least_stretch
@@ -16,20 +16,20 @@ _NOISE = 1e-6
 _MOST_CHANGES = 6
 
 
-def diagnose(fleet: Fleet, model: FleetModel) -> list[str]:
+def diagnose(fleet: Fleet, model: FleetModel, banned: bool) -> list[str]:
     """What is in conflict, and the smallest changes that would help. Empty if nothing is."""
     rules = [rule for rule in model.rules if np.any(rule.rows != ABSENT)]
     together = _changes(fleet, model, rules)
-    if not together:
+    if together == []:
         return []
     options = {}
     for kind in dict.fromkeys(rule.kind for rule in rules):
         if changes := _changes(fleet, model, [rule for rule in rules if rule.kind == kind]):
             options[kind] = changes
-    ban = ", while no store pumps and generates at once" if model.exclusive else ""
+    ban = ", while no store pumps and generates at once" if banned else ""
     if not options:
         heading = f"Several rules are in conflict{ban}. All of these changes are needed:"
-        return [heading, *together]
+        return [heading, *together] if together else []
     kinds = list(options)
     if len(kinds) == 1:
         heading = f"The {kinds[0]} cannot be kept within the plants' limits{ban}. This would help:"
@@ -78,5 +78,5 @@ def _describe(fleet: Fleet, rule: Rule, advice: str, name: str, excess: Floats) 
         when = ", ".join(str(horizon.date_of(day)) for day in np.flatnonzero(marked).tolist())
     else:
         when = horizon.describe(marked)
-    size = marked.sum() * horizon.step_h if rule.counts_time else excess.max()
-    return advice.format(name=name, amount=amount(size), when=when)
+    size = marked.sum() * horizon.step_h if rule.counts_time else excess.max() * rule.scale
+    return advice.format(name=name, amount=enough(size), when=when)

@@ -21,6 +21,8 @@ from dispatch.system.fleet import Fleet, Operation
 from dispatch.system.settings import CommitmentSettings
 
 _NOISE_MW = 2e-5
+_TIGHT_GAP = TARGET_GAP / 3
+"""For two solves whose gaps add up."""
 _MODE_ROUNDS = 4
 
 
@@ -42,7 +44,7 @@ def optimise(
     if conflicts := plain_conflicts(fleet, demand_mw if exact else None):
         raise InfeasibleError(*conflicts)
     model = assemble(fleet, demand_mw, exact)
-    warnings = []
+    warnings, banned = [], False
     target = max(search.gap, 2 * TARGET_GAP) if fleet.optimise_commitment else TARGET_GAP
     try:
         relaxed = solve_integer(
@@ -52,10 +54,10 @@ def optimise(
         if overlap.any():
             solution = _fix_modes(fleet, model, recourse, relaxed)
             if solution.gap > target:
-                model = assemble(fleet, demand_mw, exact, exclusive=True)
+                model, banned = assemble(fleet, demand_mw, exact, exclusive=True), True
                 solution = _search_modes(fleet, model, recourse, relaxed, search)
     except (Infeasible, Unbounded, SolverError) as failure:
-        raise _explain(fleet, model, failure) from failure
+        raise _explain(fleet, demand_mw, exact, failure, banned) from failure
 
     if solution.timed_out and fleet.optimise_commitment:
         warnings.append(
@@ -94,11 +96,13 @@ def _fix_modes(
     switches, flows = model.switches.columns, model.flows
     program, solution = model.program.with_values(switches, relaxed.x[switches]), relaxed
     with suppress(Infeasible, SolverError):
+        if not fleet.optimise_commitment and relaxed.gap > _TIGHT_GAP:
+            relaxed = solve_continuous(program, recourse, _TIGHT_GAP)
         for _ in range(_MODE_ROUNDS):
             pumping = solution.x[flows.pump] > solution.x[flows.turbine]
             smaller = np.where(pumping, flows.turbine, flows.pump)
             program = program.with_values(smaller[_overlap(fleet, model, solution)], 0.0)
-            solution = solve_continuous(program, recourse)
+            solution = solve_continuous(program, recourse, _TIGHT_GAP)
             if not _overlap(fleet, model, solution).any():
                 return replace(solution, bound=relaxed.bound, timed_out=relaxed.timed_out)
     return replace(relaxed, bound=-np.inf)
@@ -119,9 +123,14 @@ def _search_modes(
     return replace(solution, bound=bound)
 
 
-def _explain(fleet: Fleet, model: FleetModel, failure: Exception) -> Exception:
-    """A solver can fail on an infeasible problem, or the reverse, so ask a second one."""
-    if conflicts := diagnose(fleet, model):
+def _explain(
+    fleet: Fleet, demand_mw: Floats, exact: bool, failure: Exception, banned: bool
+) -> Exception:
+    """A solver can fail on an infeasible problem, or the reverse, so ask a second one.
+
+    `banned` says that a schedule would exist if stores could pump and generate at once.
+    """
+    if conflicts := diagnose(fleet, assemble(fleet, demand_mw, exact, exclusive=True), banned):
         return InfeasibleError(*conflicts)
     reason = str(failure) or "The solver found no schedule, though the rules seem to allow one."
     return SolverError(

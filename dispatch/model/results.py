@@ -69,6 +69,7 @@ def _refuse_runaway(fleet: Fleet, operation: Operation, ceiling_mw: float) -> No
             f"'{fleet.names[row]}' has no real limit, and the more it runs the more it earns, for "
             f"{fleet.horizon.describe(runaway[row])}.",
             "Give it a real limit, or check its price against surplus_cost and other contracts.",
+            key=f"plants.{fleet.names[row]}",
         )
         for row in np.flatnonzero(runaway.any(axis=1))
     ]

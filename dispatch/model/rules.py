@@ -17,6 +17,8 @@ class Rule:
     above: str
     """What would help if a row must go above its limit, with {name}, {amount} and {when}."""
     below: str = ""
+    scale: float = 1.0
+    """From the rows' unit to that of the advice."""
     daily: bool = False
     counts_time: bool = False
     """The rows count intervals, and the amount is their total in hours."""

@@ -36,7 +36,7 @@ def add_storage(builder: Builder, fleet: Fleet, ceiling_mw: float, exclusive: bo
     # The level's own bounds are only what it can reach. Its limits are rows, which can be relaxed.
     initial = stores.initial_mwh[:, None]
     level = builder.variables(
-        initial - (loss * turbine_mw).cumsum(axis=1),
+        np.maximum(initial - (loss * turbine_mw).cumsum(axis=1), 0.0),
         initial + (gain * pump_mw + inflow_mwh).cumsum(axis=1),
     )
     earlier = np.column_stack([np.full(len(level), ABSENT), level[:, :-1]])

@@ -74,10 +74,10 @@ def _add_ramps(
         upper=0,
         where=(earlier != ABSENT) & (fall < earlier_max - units.min_mw),
     )
-    advice = "Let '{{name}}' {} by up to {{amount}} MW more than its ramp allows, for {{when}}."
+    advice = "Raise the {} of '{{name}}' by {{amount}}, for {{when}}."
     return (
-        Rule("ramps", units.names, up, advice.format("rise")),
-        Rule("ramps", units.names, down, advice.format("fall")),
+        Rule("ramps", units.names, up, advice.format("ramp_up_mw_per_h"), scale=1 / step_h),
+        Rule("ramps", units.names, down, advice.format("ramp_down_mw_per_h"), scale=1 / step_h),
     )
 
 

@@ -34,15 +34,17 @@ _MAX_VIOLATION = 1e-8
 _WORST_USEFUL_GAP = 1e-4
 
 
-def solve_continuous(program: Program, recourse: Recourse | None) -> Solution:
+def solve_continuous(
+    program: Program, recourse: Recourse | None, gap: float = TARGET_GAP
+) -> Solution:
     """The optimum, with a certified gap. Without `recourse` the rows alone hold the tenders.
 
-    Raises `Infeasible`, `Unbounded` or `SolverError`. Should rounding error keep the gap above
-    `TARGET_GAP`, the best solution is returned with the gap that it has.
+    Raises `Infeasible`, `Unbounded` or `SolverError`. Should rounding error keep the target out
+    of reach, the best solution is returned with the gap that it has.
     """
     reduced = reduce(program)
     size, money = _typical_scales(reduced.program, recourse)
-    solution = _refine(reduced.program, recourse, size, money)
+    solution = _refine(reduced.program, recourse, gap, size, money)
     if solution is None or solution.gap > _WORST_USEFUL_GAP:
         raise SolverError("The solver Clarabel found no solution that could be certified.")
     return replace(
@@ -53,7 +55,7 @@ def solve_continuous(program: Program, recourse: Recourse | None) -> Solution:
 
 
 def _refine(
-    program: Program, recourse: Recourse | None, size: float, money: float
+    program: Program, recourse: Recourse | None, gap: float, size: float, money: float
 ) -> Solution | None:
     knots = Knots.first(recourse, _FIRST_SEGMENTS) if recourse else None
     efforts = [_ROUGH, *_EFFORTS] if knots and not knots.is_point else [*_EFFORTS]
@@ -71,7 +73,7 @@ def _refine(
             feasible = violation(program, solution.x, size) <= _MAX_VIOLATION
             if feasible and (best is None or solution.gap < best.gap):
                 best = solution
-            if best is not None and best.gap <= TARGET_GAP:
+            if best is not None and best.gap <= gap:
                 break
             rest_is_exact = feasible and solution.cost - solution.bound <= 3 * knots_gap
             only_knots_lack = rest_is_exact or efforts[0] is _ROUGH

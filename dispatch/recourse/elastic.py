@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from dataclasses import replace
 
 import numpy as np
@@ -11,8 +12,7 @@ from dispatch.arrays import Floats, Ints
 from dispatch.recourse.program import Infeasible, Program, Switches
 from dispatch.recourse.tangents import TangentModel
 
-_MAX_ROUNDS = 40
-_SECONDS = 20.0
+_SECONDS = 15.0
 
 
 def least_stretch(
@@ -42,16 +42,23 @@ def least_stretch(
     )
     decided = np.array_equal(program.lower[switches.columns], program.upper[switches.columns])
     model = TangentModel(elastic, switches, None)
-    for _ in range(_MAX_ROUNDS):
+    deadline, stretch = time.monotonic() + _SECONDS, None
+    while (seconds := deadline - time.monotonic()) > 0:
         try:
-            outcome = model.solve(_SECONDS) if decided else model.solve_integer(_SECONDS, 1e-3)
+            outcome = model.solve(seconds) if decided else model.solve_integer(seconds, 1e-3)
         except Infeasible:
             return None
         if outcome.values is None:
-            return None
-        x = outcome.values[: count + extra]
-        excess = elastic.activity(x) - elastic.row_upper
-        if not outcome.finished or np.all(excess <= 1e-6 * (1 + np.abs(elastic.row_upper))):
             break
+        # The tangents understate a curved row. Where that row may give way, it gives that too.
+        x = outcome.values[: count + extra]
+        activity = elastic.activity(x)
+        excess = np.maximum(activity - elastic.row_upper, 0.0)
+        excess[excess <= 1e-6 * (1 + np.abs(activity))] = 0.0
+        found = x[count : count + len(rows)] - x[count + len(rows) :] + excess[rows]
+        if not np.delete(excess, rows).any():
+            stretch = found
+            if weights @ excess[rows] <= 1e-4 * (weights @ np.abs(found)):
+                break
         model.tighten(outcome.values, 0.0)
-    return x[count : count + len(rows)] - x[count + len(rows) :]
+    return stretch

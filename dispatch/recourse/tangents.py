@@ -48,6 +48,14 @@ class TangentModel:
         self._tender = count + len(self._curved) + np.arange(tenders)
         self._recourse_cost = self._tender + tenders
 
+        # HiGHS's tolerances are absolute, so money is counted in typical costs, and each tender's
+        # recourse in a unit that keeps its steepest tangent moderate.
+        rates = np.abs(program.linear[switches.switch_of >= 0])
+        self._money = float(np.median(rates[rates > 0])) if rates.any() else 1.0
+        self._recourse_unit = (
+            np.maximum(recourse.spread / 1e3, self._money) if recourse else np.empty(0)
+        )
+
         self.highs = highspy.Highs()
         self.highs.setOptionValue("output_flag", False)
         self.highs.setOptionValue("threads", 1)
@@ -62,7 +70,7 @@ class TangentModel:
         """Solve with integers relaxed."""
         self.highs.setOptionValue("time_limit", self.highs.getRunTime() + max(seconds, 0.0))
         values, finished = self._run()
-        objective = self.highs.getInfo().objective_function_value
+        objective = self.highs.getInfo().objective_function_value * self._money
         return Outcome(values if finished else None, objective, objective, finished)
 
     def solve_integer(self, seconds: float, gap: float, start: Floats | None = None) -> Outcome:
@@ -78,7 +86,8 @@ class TangentModel:
         try:
             values, finished = self._run()
             info = self.highs.getInfo()
-            return Outcome(values, info.objective_function_value, info.mip_dual_bound, finished)
+            objective, bound = info.objective_function_value, info.mip_dual_bound
+            return Outcome(values, objective * self._money, bound * self._money, finished)
         finally:
             self.highs.changeColsIntegrality(
                 len(columns), columns, np.zeros(len(columns), np.uint8)
@@ -106,7 +115,10 @@ class TangentModel:
         tenders = values[self._tender]
         self._cut_recourse(tenders[:, None])
         return float(
-            cost.sum() + (self._recourse.cost(tenders) - values[self._recourse_cost]).sum()
+            cost.sum()
+            + (
+                self._recourse.cost(tenders) - values[self._recourse_cost] * self._recourse_unit
+            ).sum()
         )
 
     def touch(self, x: Floats) -> None:
@@ -128,10 +140,14 @@ class TangentModel:
         upper = np.concatenate([program.upper, np.full(helpers, np.inf)])
         cost = np.concatenate([program.linear, np.zeros(helpers)])
         cost[self._square] = program.quadratic[self._curved] * self._reach
-        cost[self._recourse_cost] = 1.0
+        cost[self._recourse_cost] = self._recourse_unit
         self.highs.addVars(len(lower), lower, upper)
-        self.highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), cost)
-        self.highs.changeObjectiveOffset(program.constant + program.quadratic @ settled**2)
+        self.highs.changeColsCost(
+            len(cost), np.arange(len(cost), dtype=np.int32), cost / self._money
+        )
+        self.highs.changeObjectiveOffset(
+            (program.constant + program.quadratic @ settled**2) / self._money
+        )
 
         if tenders:
             program = program.with_tenders(np.zeros(tenders))
@@ -171,11 +187,11 @@ class TangentModel:
             points = np.column_stack([points[:, 0], points])
             levels = np.column_stack([np.zeros(len(points)), levels])
         slopes = self._recourse.slope(levels)
-        each = points.shape[1]
+        each, unit = points.shape[1], self._recourse_unit[:, None]
         self._add_cuts(
             [self._recourse_cost.repeat(each), self._tender.repeat(each)],
-            [np.ones(points.size), -slopes.ravel()],
-            (self._recourse.cost(points) - slopes * points).ravel(),
+            [np.ones(points.size), -(slopes / unit).ravel()],
+            ((self._recourse.cost(points) - slopes * points) / unit).ravel(),
         )
 
     def _add_cuts(self, columns: list[Ints], values: list[Floats], lower: Floats) -> None:
@@ -193,7 +209,7 @@ class TangentModel:
         parts = [x, x[self._curved] ** 2 / self._reach]
         if self._recourse:
             tenders = self._program.tenders(x)
-            parts += [tenders, self._recourse.cost(tenders)]
+            parts += [tenders, self._recourse.cost(tenders) / self._recourse_unit]
         return np.concatenate(parts)
 
     def _run(self) -> tuple[Floats | None, bool]:

@@ -45,8 +45,8 @@ def backtest_report(result: Backtest) -> Report:
     warnings = [*study.warnings, *fallback_warnings(sum(day.fell_back for day in result.settled))]
     if missing := len(period.dates) - compared:
         warnings.append(
-            f"{count(missing, 'day')} of {len(period.dates)} lack data or a plan for some policy, "
-            "and count for none. The table 'days' gives the reasons."
+            f"Left out for every policy, for lack of data or of a plan: {count(missing, 'day')} "
+            f"of {len(period.dates)}. The table 'days' gives the reasons."
         )
     cards = [
         Card("Days compared", f"{compared} of {len(period.dates)}", "the same for every policy")

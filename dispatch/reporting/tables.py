@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 import pandas as pd
+from pandas.api.types import infer_dtype, is_string_dtype
 
 from dispatch.errors import InputError, Problem
 
@@ -34,7 +35,7 @@ def table_bytes(name: str, table: pd.DataFrame, file_format: Format) -> bytes:
     if file_format == "parquet":
         return bytes(table.to_parquet(index=False))
     plain = _plain(table).rename(columns=guarded)
-    for column in plain.columns[[pd.api.types.is_string_dtype(kind) for kind in plain.dtypes]]:
+    for column in plain.columns[[is_string_dtype(kind) for kind in plain.dtypes]]:
         plain[column] = plain[column].map({text: guarded(text) for text in plain[column].unique()})
     return str(plain.to_csv(index=False, lineterminator="\n")).encode()
 
@@ -78,7 +79,7 @@ def _plain(table: pd.DataFrame) -> pd.DataFrame:
     """Times as ISO 8601 text with their offset, and numbers without a solver's noise."""
     columns = {}
     for name, column in table.items():
-        if isinstance(column.dtype, pd.DatetimeTZDtype) or name == "date":
+        if isinstance(column.dtype, pd.DatetimeTZDtype) or infer_dtype(column) == "date":
             codes, distinct = pd.factorize(column)
             texts = pd.array([value.isoformat() for value in distinct], dtype="str")
             columns[name] = pd.Series(texts.take(codes), index=table.index)

@@ -115,7 +115,18 @@ def _start_limits(values: Values, state: State | None) -> Floats:
 
 
 def _report_contradictions(values: Values, thermal: Thermal, cold_start_cost: Floats) -> None:
+    names = thermal.names
+    derated = np.array(
+        [("thermal", name, "max_mw") in values.study.series for name in names], dtype=bool
+    )
+    max_mw = values.column("thermal", "max_mw")
     checks = [
+        (
+            (values.column("thermal", "min_mw") > max_mw) & (max_mw > 0) & ~derated[:, None],
+            ("min_mw", "max_mw"),
+            "The min_mw of '{name}' is above its max_mw for {when}.",
+            "Lower min_mw or raise max_mw.",
+        ),
         (
             thermal.cost.quadratic < 0,
             ("fuel_quadratic",),
@@ -132,5 +143,5 @@ def _report_contradictions(values: Values, thermal: Thermal, cold_start_cost: Fl
     for faulty, columns, message, remedy in checks:
         for row in np.flatnonzero(faulty.any(axis=1)).tolist():
             when = values.horizon.describe(faulty[row])
-            text = message.format(name=thermal.names[row], when=when)
+            text = message.format(name=names[row], when=when)
             values.problem("thermal", row, columns, text, remedy)

@@ -79,12 +79,12 @@ class Estimates:
         self._errors: dict[str, Errors | None] = {}
 
     def demand(self, policy: str) -> Demand:
-        model, distribution = POLICIES[policy]
-        study = self._study.with_estimator(model=model, distribution=distribution)
         outlook = self._outlook
         if policy == "perfect":
             look_ahead = outlook.raw_forecast_mw[len(self._actual_mw) :]
-            outlook = replace(outlook, raw_forecast_mw=np.append(self._actual_mw, look_ahead))
+            return Demand.certain(outlook.to_serve(np.append(self._actual_mw, look_ahead)))
+        model, distribution = POLICIES[policy]
+        study = self._study.with_estimator(model=model, distribution=distribution)
         if model not in self._errors:
             self._errors[model] = learn_errors(study, outlook)
         return outlook.demand(self._errors[model], study.settings.estimator)

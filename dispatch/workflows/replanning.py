@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from dispatch.arrays import Floats, Ints
-from dispatch.distributions import Discrete, Samples, fit_samples
+from dispatch.distributions import Samples
 from dispatch.estimation import Demand
 from dispatch.system.fleet import Fleet
 from dispatch.workflows.outlook import Outlook
@@ -59,19 +59,14 @@ class Replanner:
 
     def demand(self, trial: Trial) -> Demand:
         if trial.certain_mw is not None:
-            certain = Discrete.certain(trial.certain_mw)
-            return Demand(certain, certain.samples, np.zeros(len(certain)), None, ())
+            return Demand.certain(trial.certain_mw)
         errors = self.base.demand.errors
         assert errors is not None
         if trial.days is not None:
             errors = replace(errors, samples=self._samples(trial.days))
         estimator = self.base.study.with_estimator(**trial.estimator).settings.estimator
         demand = self.outlook.demand(errors, estimator)
-        if trial.bandwidth_factor == 1:
-            return demand
-        width = trial.bandwidth_factor * demand.bandwidth_mw
-        marginals = fit_samples(demand.samples, "kernel", estimator.kernel, width)
-        return replace(demand, marginals=marginals, bandwidth_mw=width)
+        return demand.with_bandwidth(trial.bandwidth_factor * demand.bandwidth_mw)
 
     def _samples(self, days: Ints) -> Samples:
         """An interval for which these days have no value keeps its whole sample."""

@@ -48,11 +48,13 @@ def schedule_from(study: Study, date: DateLike | None, days: int, state: State |
 
 def check_inputs(study: Study, date: DateLike | None) -> tuple[dt.date, tuple[str, ...]]:
     """Go as far as is possible without solving. Gives the day that was checked, and warnings."""
-    outlook, fleet = prepare(study, horizon_for(study, date), None)
+    outlook, fleet = prepare(
+        study, horizon_for(study.with_settings(look_ahead_hours=0), date), None
+    )
     demand = outlook.demand(learn_errors(study, outlook), study.settings.estimator)
     if conflicts := plain_conflicts(fleet, None if outlook.prices else demand.marginals.mean):
         raise InfeasibleError(*conflicts)
-    return fleet.horizon.date, (*look_ahead_warnings(study, fleet.horizon), *demand.warnings)
+    return fleet.horizon.date, demand.warnings
 
 
 def prepare(study: Study, horizon: Horizon, state: State | None) -> tuple[Outlook, Fleet]:
@@ -75,7 +77,12 @@ def make_plan(
 ) -> Plan:
     """Solve and verify. Every plan, in every job, is made here."""
     recourse, mean = outlook.recourse(demand), demand.marginals.mean
-    optimum = optimise(fleet, mean, recourse, study.settings.commitment)
+    try:
+        optimum = optimise(fleet, mean, recourse, study.settings.commitment)
+    except InfeasibleError as conflict:
+        if not fleet.horizon.look_ahead_hours:
+            raise
+        return _without_look_ahead(study, outlook, demand, state, conflict)
     accounts = accounts_of(fleet, optimum.operation)
     work = Workings(
         study, state, outlook, demand, fleet, optimum.operation, optimum.prices, accounts
@@ -94,6 +101,20 @@ def make_plan(
         work = _planned_part(work)
         recourse_cost = work.recourse_cost(work.operation.scheduled_mw)
     return Plan(fleet.horizon.date, work.accounts.total, recourse_cost, optimum.gap, warnings, work)
+
+
+def _without_look_ahead(
+    study: Study, outlook: Outlook, demand: Demand, state: State | None, conflict: InfeasibleError
+) -> Plan:
+    """Hours that are only looked at must not stand in the way of the day's own plan."""
+    outlook, fleet = prepare(study, outlook.planned_part().horizon, state)
+    study = study.with_settings(look_ahead_hours=0)
+    plan = make_plan(study, outlook, demand.first(len(fleet.horizon)), fleet, state)
+    warning = (
+        "This plan does not look ahead, since no schedule exists with the look-ahead, in which a "
+        f"part of a day has its share of each quota. The conflict there: {conflict.line}"
+    )
+    return replace(plan, warnings=(warning, *plan.warnings))
 
 
 def _verify(work: Workings, optimum: Optimum, recourse_cost: float) -> list[str]:
@@ -134,7 +155,6 @@ def _planned_part(work: Workings) -> Workings:
     """Drop the look-ahead. The stores then end wherever the longer plan had them."""
     count, study = work.fleet.horizon.planned, work.study
     outlook = work.outlook.planned_part()
-    errors = work.demand.errors and work.demand.errors.first(count)
     operation = Operation(
         *(getattr(work.operation, part.name)[:, :count] for part in fields(Operation))
     )
@@ -143,7 +163,7 @@ def _planned_part(work: Workings) -> Workings:
     return replace(
         work,
         outlook=outlook,
-        demand=outlook.demand(errors, study.settings.estimator),
+        demand=work.demand.first(count),
         fleet=fleet,
         operation=operation,
         prices=work.prices.first(count, outlook.horizon.days),

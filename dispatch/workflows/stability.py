@@ -64,7 +64,7 @@ def stability(
     replanner = Replanner.of(plan)
     count, rng = len(replanner.past), np.random.default_rng(seed)
     if count < _FEWEST_DAYS:
-        message = f"The estimate rests on {count} days, and this needs {_FEWEST_DAYS}."
+        message = f"This needs {_FEWEST_DAYS} days of past errors, and the estimate has {count}."
         raise InputError(Problem(message, "Add history.", study.source, key="demand.history"))
     blocks = Blocks.for_series(np.nanmean(replanner.past, axis=1))
     sizes = np.unique(np.geomspace(max(count // 32, 5), count, _SIZES).round().astype(int))

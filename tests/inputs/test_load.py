@@ -1,6 +1,7 @@
 """Bad studies are refused with the place and a remedy; ordinary ones are read as meant."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import dispatch
@@ -60,6 +61,7 @@ def test_every_problem_in_every_file_is_listed_at_once(tmp_path):
         ({"outages": [{"name": "B", "start": DAY, "end": "2024-01-11"}]}, "'B' is not a plant"),
         ({"outages": [{"name": "A", "start": DAY, "end": DAY}]}, "does not end after"),
         ({"varying": {"A.max_mv": [1] * 24}}, "Did you mean 'max_mw'?"),
+        ({"varying": {"A.min_mw": [700] * 24}}, "above its max_mw for 00:00–24:00"),
         ({"varying": {"A.min_up_h": [1] * 24}}, "cannot vary"),
         ({"varying": {"A.max_mw": [600] * 5 + [-1] * 19}}, "At 2024-01-10 05:00"),
         (
@@ -170,3 +172,38 @@ def test_a_code_page_with_two_bytes_a_letter_is_not_taken_for_western(tmp_path):
     path = write_study(tmp_path, thermal=[A])
     (tmp_path / "thermal.csv").write_bytes("name,max_mw\n埃创垛谰,600\n".encode("gbk"))
     assert "encoding" in str(problems(path))
+
+
+@pytest.mark.parametrize(
+    ("table", "text"),
+    [
+        ("name,max_mw,cost_linear\nA,300,10\nB,250,20\nTotal,500,", "row of totals"),
+        ("name,max_mw,min_mw\nA,600,40%", "'40%' is a share"),
+        ("name,max_mw,cost_linear\n,MW,ct/kWh\nA,600,4", "ct/kWh"),
+        ("name,max_mw,ramp_up_mw_per_h\n,MW,MW/min\nA,600,4", "MW/min"),
+    ],
+)
+def test_a_table_that_would_be_misread_is_refused(tmp_path, table, text):
+    path = write_study(tmp_path, thermal=[A])
+    (tmp_path / "thermal.csv").write_text(table)
+    assert text in str(problems(path))
+
+
+@pytest.mark.parametrize(("total", "text"), [(600, "skipped"), (50, "counts as data")])
+def test_a_last_row_called_total_is_never_taken_either_way_in_silence(tmp_path, total, text):
+    plan = plan_for(
+        tmp_path, thermal=[A, unit("Total", total, 99)], storage=[store(pump_efficiency="80%")]
+    )
+    assert text in plan.warnings[0]
+
+
+def test_one_workbook_holds_a_sheet_for_each_table(tmp_path):
+    path = write_study(tmp_path, thermal=[A])
+    with pd.ExcelWriter(tmp_path / "fleet.xlsx") as book:
+        pd.DataFrame([A | {"min_mw": 0}]).to_excel(book, sheet_name="Thermal", index=False)
+        grid = {"name": "Grid", "max_mw": 100, "price": 0}
+        pd.DataFrame([grid]).to_excel(book, sheet_name="Contracts", index=False)
+    study = dispatch.load_study(
+        path, {"fleet": {"thermal": "fleet.xlsx", "contracts": "fleet.xlsx"}}
+    )
+    assert dispatch.schedule(study).expected_cost == pytest.approx(24 * 4000)

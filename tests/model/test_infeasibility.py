@@ -34,7 +34,19 @@ CONFLICTS = {
     ),
     "ramp against demand": (
         {"thermal": [A | {"ramp_up_mw_per_h": 200}], "forecast": PEAK},
-        ["Let 'A' rise by up to 80 MW", "10:00–11:00", "demand"],
+        ["ramp_up_mw_per_h of 'A' by 80,", "10:00–11:00", "demand"],
+    ),
+    "ramp against demand, at 15 minutes": (
+        {
+            "thermal": [A | {"ramp_up_mw_per_h": 200}],
+            "forecast": [300] * 48 + [580] * 48,
+            "step": "15min",
+        },
+        ["ramp_up_mw_per_h of 'A' by 920,"],
+    ),
+    "a surplus beyond what waste could absorb": (
+        {"thermal": [A], "storage": [store(initial_mwh=400)], "forecast": 180},
+        ["up to 432 MWh above capacity_mwh", "final_mwh of 'Lake' by 432 MWh"],
     ),
     "ramp against a quota": (
         {
@@ -42,11 +54,11 @@ CONFLICTS = {
             "quotas": [PIT | {"max": 5000}],
             "recourse": RECOURSE,
         },
-        ["Raise the max of quota 'Pit' by 400 MWh", "Let 'A' fall"],
+        ["Raise the max of quota 'Pit' by 400 MWh", "ramp_down_mw_per_h of 'A'"],
     ),
     "a store too small for the peak": (
         {"thermal": [A], "storage": [store()], "forecast": [500] * 10 + [700] * 4 + [500] * 10},
-        ["'Lake'", "44.44 MWh", "shortfall"],
+        ["'Lake'", "44.45 MWh", "shortfall"],
     ),
     "minimum down time": (
         {"thermal": [A | {"min_down_h": 5, "initial_hours": -2}], "commitment": OPTIMISE},

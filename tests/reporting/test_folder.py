@@ -12,7 +12,7 @@ import pytest
 import dispatch
 from tests.studies import RECOURSE, skewed_residuals, store, unit, write_study
 
-NAMES = ["1", "007", "NA", "no", "hour", "=1+1", "{=A1}", "-x", "<b>&", r"$\frac$", "_a", "電力"]
+NAMES = ["1", "007", "NA", "no", "date", "=1+1", "{=A1}", "-x", "<b>&", r"$\frac$", "_a", "電力"]
 
 
 @pytest.fixture

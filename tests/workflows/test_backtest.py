@@ -68,6 +68,9 @@ def test_a_backtests_look_ahead_sees_no_later_forecast(tmp_path):
         for table in (history, changed)
     )
     assert set(first.days["status"]) == {"ok"}
+    perfect = first.intervals.query("policy == 'perfect'")
+    assert list(perfect["expected_demand_mw"]) == list(perfect["actual_mw"])
+    assert set(first.intervals.query("policy == 'corrected'")["actual_level"]) <= {0, 1}
     pd.testing.assert_frame_equal(first.intervals, second.intervals, check_exact=True)
 
 

@@ -111,3 +111,16 @@ def test_a_week_of_the_reference_fleet_chained_through_folders(shared, cli, tmp_
         )
         assert read_state(tmp_path / str(day)).units == plans[-1]._workings.end_state.units
     assert assert_joined_days_pass_the_checker(study, plans).online.shape == (26, 169)
+
+
+def test_a_conflict_in_the_look_ahead_does_not_stop_the_days_plan(tmp_path):
+    plan = plan_for(
+        tmp_path,
+        thermal=[unit("A", 600, 10)],
+        contracts=[{"name": "Sun", "max_mw": 300, "price": 20}],
+        varying={"Sun.max_mw": [0] * 12 + [300] * 12},
+        quotas=[{"name": "Take", "members": "Sun", "measure": "output_mwh", "min": 2000}],
+        look_ahead_hours=6,
+    )
+    assert plan.expected_cost == pytest.approx(140_000)
+    assert "does not look ahead" in plan.warnings[0]

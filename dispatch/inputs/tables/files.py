@@ -23,6 +23,8 @@ class InputFile:
     label: str
     """How messages name the file: as the user wrote it."""
     settings: FileSettings = field(default_factory=FileSettings)
+    purpose: str = ""
+    """What it is read as. A workbook's sheet of this name is the one that is meant."""
     in_study: bool = True
     """If not, its settings are options of a command."""
 
@@ -67,4 +69,5 @@ class InputFile:
 def _flag(key: str, choice: str | bool) -> str:
     if isinstance(choice, bool):
         return "--hour-ending" if choice else "--hour-starting"
-    return f"--{key.replace('_', '-')} {json.dumps(choice, ensure_ascii=False) if choice else '…'}"
+    name = key.replace("_", "-").replace(" and ", " … and --")
+    return f"--{name} {json.dumps(choice, ensure_ascii=False) if choice else '…'}"

@@ -39,7 +39,7 @@ def frame(grid: Grid, file: InputFile, expect: frozenset[str], notes: Sequence[s
     header, units = head.names, head.units
     body = rows[head.height :]
     body = _without_repeats(grid, body, header)
-    body, remarks = _without_footer(grid, body, header)
+    body, remarks, doubts = _without_footer(grid, body, header, file)
     if grid.separator and (faults := list(_uneven_rows(grid, body, head.row, header, file))):
         raise InputError(*faults)
 
@@ -51,6 +51,7 @@ def frame(grid: Grid, file: InputFile, expect: frozenset[str], notes: Sequence[s
         body + 1,
         tuple(grid.column(at, body) for at in used),
         notes=(*notes, *head.notes, *remarks),
+        warnings=tuple(doubts),
         units={name: units[at] for name, at in zip(names, used, strict=True) if units[at]},
         title=head.title,
         separator=grid.separator,
@@ -110,16 +111,28 @@ def _without_repeats(grid: Grid, body: Ints, header: Line) -> Ints:
     return np.delete(body, repeats) if len(header) > 1 else body
 
 
-def _without_footer(grid: Grid, body: Ints, header: Line) -> tuple[Ints, list[str]]:
+def _without_footer(
+    grid: Grid, body: Ints, header: Line, file: InputFile
+) -> tuple[Ints, list[str], list[str]]:
+    """The data, notes on what was skipped, and warnings where a total could be a plant."""
     named = "name" in map(header_key, header)
     end = len(body) - count_footer_rows(grid, body, named=named)
-    notes = [
-        f"Row {row + 1} was skipped as a footer: {_shown(line)}."
-        for row, line in zip(body[end:], grid.lines(body[end:]), strict=True)
-    ]
-    if end and is_called_total(grid.lines(body[end - 1 : end])[0]):
-        notes.append(f"Row {body[end - 1] + 1} is not the sum of the others, so it counts as data.")
-    return body[:end], notes
+    notes: list[str] = []
+    doubts: list[str] = []
+    for row, line in zip(body[end:], grid.lines(body[end:]), strict=True):
+        told = doubts if named and is_called_total(line) else notes
+        told.append(f"Row {row + 1} was skipped as a footer: {_shown(line)}.")
+    last_rows = grid.lines(body[max(end - 2, 0) : end])
+    if len(last_rows) == 2 and is_called_total(last_rows[1]):
+        row, (filled_above, filled_last) = (
+            int(body[end - 1]) + 1,
+            (sum(map(bool, line)) for line in last_rows),
+        )
+        if filled_last < filled_above:
+            message = "This looks like a row of totals, but it is not the sum of the others."
+            raise file.error(message, "Delete it; if it is a plant, move it up.", row)
+        doubts.append(f"Row {row} is not the sum of the others, so it counts as data.")
+    return body[:end], notes, doubts
 
 
 def _uneven_rows(

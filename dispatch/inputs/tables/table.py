@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
+import pyarrow.compute as pc
 
 from dispatch.arrays import Bools, Floats, Ints
 from dispatch.errors import InputError, Problem, Problems
@@ -24,7 +25,8 @@ MISSING_INSTANT = UNKNOWN
 MOST_REPORTED = 5
 """Faults of one kind that are listed singly. The rest are counted."""
 
-_SCALED_UNIT = re.compile(r"\b[kg]wh?\b", re.IGNORECASE)
+_FOREIGN_UNIT = re.compile(r"\b(?:[kg]wh?|ct|cents?|min|days?)\b", re.IGNORECASE)
+_SHARE = re.compile("efficiency|share|%", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +39,8 @@ class Table:
     cells: Sequence[Column] = field(repr=False)
     notes: tuple[str, ...] = ()
     """What was assumed or skipped."""
+    warnings: tuple[str, ...] = ()
+    """Assumptions that would change a result if they were wrong."""
     units: Mapping[str, str] = field(default_factory=dict)
     """By column, from a row of units below the header."""
     title: str = ""
@@ -72,9 +76,15 @@ class Table:
 
     def numbers(self, column: str, problems: Problems, *, gaps: bool = False) -> Floats:
         """NaN where a cell is empty or bad. With `gaps`, the likes of `n/a` count as empty."""
-        if _SCALED_UNIT.search(unit := self.units.get(column, "")) and "mw" in column.lower():
-            message = f"The row of units says {quoted(unit)}, against the header."
-            problems.add(self.problem(message, "Convert the values to MW or MWh.", column=column))
+        unit, is_share = self.units.get(column, ""), _SHARE.search(column)
+        if _FOREIGN_UNIT.search(unit) or ("%" in unit and not is_share):
+            message = f"The row of units says {quoted(unit)}, which this column is not read in."
+            remedy = "Convert the values: MW, MWh, hours, and prices per MWh."
+            problems.add(self.problem(message, remedy, column=column))
+        if not is_share:
+            percent = np.asarray(pc.ends_with(self.column(column).texts, "%"))
+            remedy = "Give the amount itself, such as the MW."
+            problems.add(*self.faults(percent, column, "{} is a share, not an amount.", remedy))
         return read_numbers(self, column, problems, gaps=gaps)
 
     def flags(self, column: str, problems: Problems) -> Floats:

@@ -36,10 +36,12 @@ def read_workbook(
     if not scores:
         return Grid.of_blocks([]), ()
     best = [name for name, score in scores.items() if score == max(scores.values())]
+    best = [name for name in scores if header_key(name) == file.purpose] or best
     if len(best) > 1:
         raise file.error(
             f"Several sheets could hold the table: {', '.join(map(quoted, best))}.",
-            f"Set {file.setting('sheet', best[0])}, or another of them.",
+            f"Set {file.setting('sheet', best[0])}, or another of them"
+            + (f"; or call the right one '{file.purpose}'." if file.purpose else "."),
         )
     return grids[best[0]], (f"Sheet {quoted(best[0])} was read.",) if len(scores) > 1 else ()
 

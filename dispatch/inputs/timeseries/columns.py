@@ -132,7 +132,7 @@ class _Finder:
         message = "Neither the file nor its name says whether this is the actual or the forecast."
         remedy = (
             "Put 'actual' or 'forecast' in the file's name, or set "
-            f"{file.setting('actual_column or forecast_column', column)}."
+            f"{file.setting('actual_column', column)}, or the like for a forecast."
         )
         raise InputError(self.table.problem(message, remedy, column=column))
 

@@ -108,11 +108,8 @@ def _warnings(comparison: Comparison) -> list[str]:
         for text, names in whose.items()
     ]
     if failed := [name for name, result in comparison.results.items() if result.status != "ok"]:
-        warnings.insert(
-            0,
-            f"There is no plan for {count(len(failed), 'scenario')}; the table 'scenarios' says "
-            "why.",
-        )
+        base = ", among them the base" if BASE in failed else ""
+        warnings.insert(0, f"There is no plan for {count(len(failed), 'scenario')}{base}.")
     return warnings
 
 
