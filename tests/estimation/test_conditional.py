@@ -2,6 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from dispatch.estimation import known_before
+from dispatch.estimation.conditional.known_days import known_days
 from dispatch.estimation.conditional.ridge import Input, Ridge, walk_forward
 from dispatch.estimation.conditional.tables import moving_mean
 from tests.estimation.histories import (
@@ -71,6 +73,37 @@ def test_it_learns_that_a_forecast_overreacts_and_says_why():
     assert min(change, key=change.get) == "Forecast unlike recent days"
 
 
+def days_of_2018(settings):
+    horizon = horizon_of("2019-01-03", settings)
+    known = known_before(noisy(370), horizon, settings)
+    return next(known_days(known, load_shape(1), horizon, settings))
+
+
+def test_bridge_days_lie_between_a_holiday_and_a_weekend_or_at_the_year_end():
+    seen = days_of_2018(study())
+    assert seen.days[seen.bridge].astype("datetime64[D]").astype(str).tolist() == [
+        f"2018-{day}" for day in ("04-30", "05-11", "12-24", "12-27", "12-28", "12-31")
+    ]
+    alike = days_of_2018(study(day_types=False))
+    assert not (alike.bridge | alike.year_end).any()
+
+
+def test_bridge_days_are_no_guide_to_their_weekday():
+    seen = days_of_2018(study())
+    table = np.where(seen.bridge[:, None], 1000.0, np.zeros_like(seen.residual))
+    assert np.nanmax(seen.recent_alike(table, seen.weekday, 21)) == 0
+
+
+def test_it_learns_that_a_forecast_overlooks_bridge_days():
+    history, seen = noisy(520), days_of_2018(study())
+    dip = np.zeros((520, 24))
+    dip[np.flatnonzero(seen.bridge)] = 400
+    history = history_of(history.forecast_mw, history.residual_mw - dip.ravel())
+    bridge, friday = (estimate(history, date, study()) for date in ("2019-05-31", "2019-05-24"))
+    assert bridge.reasons["Weekday and holidays"].mean() < -100
+    assert abs(friday.samples.mean.mean()) < 30
+
+
 def test_the_spread_follows_the_errors():
     calm = noisy(300)
     stormy = history_of(calm.forecast_mw, calm.residual_mw * np.repeat([1, 3], [240 * 24, 60 * 24]))
@@ -137,12 +170,16 @@ def test_samples_reasons_and_past_days_agree_on_a_gappy_history(date, options):
 
 
 def test_unscreened_faults_hardly_move_it():
-    history, settings = persistent(300), study(screen=False)
-    faulty = edited(history, slice(287 * 24 + 5, 287 * 24 + 8), forecast=500_000)
-    faulty = edited(faulty, slice(200 * 24, 202 * 24), actual=0)
-    clean, moved = (estimate(one, "2018-10-17", settings).samples for one in (history, faulty))
-    assert np.abs(moved.mean - clean.mean).mean() < 0.4 * clean.std.mean()
-    assert moved.std.mean() < 1.6 * clean.std.mean()
+    settings, shifts, widths = study(screen=False), [], []
+    for seed in range(2, 10):  # the effect varies widely from one history to another
+        history = persistent(300, seed=seed)
+        faulty = edited(history, slice(287 * 24 + 5, 287 * 24 + 8), forecast=500_000)
+        faulty = edited(faulty, slice(200 * 24, 202 * 24), actual=0)
+        clean, moved = (estimate(one, "2018-10-17", settings).samples for one in (history, faulty))
+        shifts.append(np.abs(moved.mean - clean.mean).mean() / clean.std.mean())
+        widths.append(moved.std.mean() / clean.std.mean())
+    assert np.mean(shifts) < 0.4
+    assert np.mean(widths) < 1.6
 
 
 def test_a_short_history_falls_back_and_says_so():

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dispatch.arrays import Floats, Ints
-from dispatch.estimation.conditional.outlook import Outlook
+from dispatch.estimation.conditional.known_days import KnownDays
 from dispatch.estimation.conditional.tables import day_mean, filled
 
 _NEAREST = 15
@@ -28,14 +28,14 @@ class SimilarDays:
     """Some days, the past days that they draw on, and the weights between the two."""
 
     @classmethod
-    def of(cls, outlook: Outlook) -> SimilarDays:
-        forecast = filled(outlook.forecast, outlook.recent(outlook.forecast, 7))
+    def of(cls, seen: KnownDays) -> SimilarDays:
+        forecast = filled(seen.forecast, seen.recent(seen.forecast, 7))
         hourly = forecast.reshape(len(forecast), 24, -1).mean(axis=2)
         described = np.flatnonzero(~np.isnan(hourly).any(axis=1))
-        sources = described[~np.isnan(outlook.residual[described]).all(axis=1)]
+        sources = described[~np.isnan(seen.residual[described]).all(axis=1)]
         points = hourly - (1 - _LEVEL_SHARE) * day_mean(hourly)
         squares = (points**2).sum(axis=1)
-        age = outlook.gap + (outlook.known_slots < forecast.shape[1])
+        age = seen.gap + (seen.known_slots < forecast.shape[1])
 
         batches = []
         for start in range(0, len(described), _BATCH_DAYS):

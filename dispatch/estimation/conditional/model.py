@@ -4,8 +4,9 @@ import numpy as np
 
 from dispatch.arrays import Bools, Floats
 from dispatch.estimation.calendar import days_and_slots
+from dispatch.estimation.conditional.analogues import SimilarDays
+from dispatch.estimation.conditional.known_days import KnownDays, UnfitError, known_days
 from dispatch.estimation.conditional.location import HUBER, predict_location
-from dispatch.estimation.conditional.outlook import Outlook, UnfitError, outlooks
 from dispatch.estimation.conditional.scale import predict_scale
 from dispatch.estimation.conditional.tables import earlier
 from dispatch.estimation.forecast_errors import Errors, PastDays
@@ -32,11 +33,11 @@ def conditional_errors(
     days, slots = days_and_slots(horizon.starts, horizon.timezone, horizon.step_minutes)
     columns = []
     reasons: dict[str, Floats] = {}
-    for outlook in outlooks(known, forecast_mw, horizon, settings):
-        today = days == outlook.days[-1]
-        sample, parts = _one_day(outlook)
-        past_days = outlook.days[: -outlook.gap]
-        columns.append(sample[: -outlook.gap, slots[today]])
+    for seen in known_days(known, forecast_mw, horizon, settings):
+        today = days == seen.days[-1]
+        sample, parts = _one_day(seen)
+        past_days = seen.days[: -seen.gap]
+        columns.append(sample[: -seen.gap, slots[today]])
         for reason, part in parts.items():
             reasons.setdefault(reason, np.zeros(len(horizon)))[today] = part[slots[today]]
 
@@ -58,12 +59,13 @@ def conditional_errors(
     return Errors("conditional", samples, reasons, tuple(warnings), past)
 
 
-def _one_day(outlook: Outlook) -> tuple[Floats, dict[str, Floats]]:
+def _one_day(seen: KnownDays) -> tuple[Floats, dict[str, Floats]]:
     """The last day's error if it missed as each past day did, and the reasons for its location."""
-    counted = _misses_that_count(outlook)
-    location = predict_location(outlook)
-    scale = predict_scale(outlook, outlook.residual - location.values)
-    epsilon = np.where(counted, (outlook.raw_residual - location.values) / scale, np.nan)
+    counted = _misses_that_count(seen)
+    similar = SimilarDays.of(seen)
+    location = predict_location(seen, similar)
+    scale = predict_scale(seen, seen.residual - location.values, similar)
+    epsilon = np.where(counted, (seen.raw_residual - location.values) / scale, np.nan)
 
     # Today's fit has learnt from every past miss. What older fits missed on average is stale.
     # Centring by Huber's rule, as the fit does, leaves skewed errors their skew.
@@ -73,15 +75,15 @@ def _one_day(outlook: Outlook) -> tuple[Floats, dict[str, Floats]]:
     return location.values[-1] + scale[-1] * epsilon, location.reasons
 
 
-def _misses_that_count(outlook: Outlook) -> Bools:
-    present = ~np.isnan(outlook.raw_residual)
-    counted = present & (earlier(present.cumsum(axis=0, dtype=float), outlook.gap) >= _WARM_UP_DAYS)
+def _misses_that_count(seen: KnownDays) -> Bools:
+    present = ~np.isnan(seen.raw_residual)
+    counted = present & (earlier(present.cumsum(axis=0, dtype=float), seen.gap) >= _WARM_UP_DAYS)
     if counted.sum(axis=0).min() < MIN_SAMPLE:
         raise UnfitError(
-            f"it needs errors from {_WARM_UP_DAYS + outlook.gap - 1 + MIN_SAMPLE} days at every "
+            f"it needs errors from {_WARM_UP_DAYS + seen.gap - 1 + MIN_SAMPLE} days at every "
             f"clock time, and the window has {present.sum(axis=0).min()}"
         )
-    changes = np.abs(np.diff(outlook.raw_residual, axis=0))
+    changes = np.abs(np.diff(seen.raw_residual, axis=0))
     if (changes <= SAME_MW).sum() > _MOST_REPEATS * (~np.isnan(changes)).sum():
         raise UnfitError("the errors hardly change from day to day, so there is nothing to learn")
     return counted

@@ -21,7 +21,7 @@ class UnfitError(Exception):
 
 
 @dataclass(frozen=True)
-class Outlook:
+class KnownDays:
     """Tables of `(days, slots)`, whose last row is the day to predict.
 
     The latest known error lies `gap` days before that row, in the last of `known_slots`. Every
@@ -53,9 +53,29 @@ class Outlook:
         return np.where(self.holiday, 6, weekdays(self.days)) * self.by_day_type
 
     @cached_property
+    def year_end(self) -> Bools:
+        """23 December to 1 January, which nine days on are the first ten days of a year."""
+        later = (self.days + 9).astype("datetime64[D]")
+        day_of_year: Ints = (later - later.astype("datetime64[Y]")).astype(int)
+        return (day_of_year < 10) & self.by_day_type
+
+    @cached_property
+    def bridge(self) -> Bools:
+        """Working days that many take off: between a holiday and a weekend, or at the year end."""
+        monday = (self.weekday == 0) & self.beside_holiday(+1)
+        friday = (self.weekday == 4) & self.beside_holiday(-1)
+        between: Bools = (monday | friday) & self.by_day_type
+        return between | (self.year_end & (self.weekday < 5))
+
+    @cached_property
     def unusual_forecast(self) -> Floats:
         """The forecast, less that of the same weekday in recent weeks."""
         return self.forecast - self.recent_alike(self.forecast, self.weekday, 21)
+
+    @cached_property
+    def forecast_height(self) -> Floats:
+        """The forecast, less its mean over the seasons."""
+        return self.forecast - self.recent(self.forecast, 180)
 
     def beside_holiday(self, offset: int) -> Bools:
         """Days that are no holiday themselves, while the day at this offset is one on a weekday."""
@@ -80,7 +100,11 @@ class Outlook:
     def recent_alike(
         self, table: Floats, groups: Ints, half_life: float, doubt: float = 0.0
     ) -> Floats:
-        """As `recent`, but over the days of each day's own group only."""
+        """As `recent`, but over the ordinary days of each day's own group only.
+
+        A group has few recent days, so one bridge day among them would mislead for weeks.
+        """
+        table = np.where((self.bridge | self.year_end)[:, None], np.nan, table)
         means = np.full_like(table, np.nan)
         sides = (slice(self.known_slots), self.gap), (slice(self.known_slots, None), self.gap + 1)
         for group in np.unique(groups):
@@ -92,9 +116,9 @@ class Outlook:
         return means
 
 
-def outlooks(
+def known_days(
     known: Known, forecast_mw: Floats, horizon: Horizon, settings: Settings
-) -> Iterator[Outlook]:
+) -> Iterator[KnownDays]:
     """One for each day of the horizon. None of them depends on the days after its own."""
     history = known.history
     days, slots = days_and_slots(
@@ -115,7 +139,7 @@ def outlooks(
     first, last = np.flatnonzero(~np.isnan(history.residual_mw))[[0, -1]]
     for row in np.unique(rows[len(history) :]):
         kept = slice(rows[first], row + 1)
-        yield Outlook(
+        yield KnownDays(
             days=days.min() + np.arange(rows[first], row + 1),
             raw_residual=raw_residual[kept],
             residual=residual[kept],
