@@ -10,6 +10,8 @@ from scipy.special import stdtrit
 from dispatch.arrays import Floats, Ints
 
 CONFIDENCE = 0.95
+FEWEST_DAYS = 12
+"""With fewer, there is no telling how the days vary, and no interval is given."""
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,7 @@ class Blocks:
     def interval(self, estimate: float, resampled: Floats) -> tuple[float, float]:
         """A confidence interval from the resamples' spread, widened as Student's for few blocks."""
         blocks = self.count / self.length
-        if blocks < 2:
+        if self.count < FEWEST_DAYS:
             return np.nan, np.nan
         factor = stdtrit(blocks - 1, (1 + CONFIDENCE) / 2) * np.sqrt(blocks / (blocks - 1))
         reach = float(factor * resampled.std(ddof=1))

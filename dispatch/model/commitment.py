@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dispatch.arrays import Floats, Ints
+from dispatch.arrays import Bools, Floats, Ints
 from dispatch.model.rules import Rule
 from dispatch.recourse.builder import ABSENT, Builder, Term
 from dispatch.system.fleet import Fleet
@@ -34,10 +34,17 @@ def add_commitment(builder: Builder, fleet: Fleet) -> Status:
     may_switch = np.ones_like(units.available)
     may_switch[free_start, 0] = False
 
-    states = builder.binaries(low, high)
+    # If time runs out, every unit that may run does so.
+    eager = np.where(
+        np.isnan(fixed), ~np.insert(_owed(fleet, online=False), 0, False, axis=1), fixed
+    )
+    change = np.diff(eager, axis=1)
+
+    states = builder.binaries(low, high, eager)
     previous, online = states[:, :-1], states[:, 1:]
-    start = builder.binaries(low[:, 1:] > high[:, :-1], (high[:, 1:] > low[:, :-1]) & may_switch)
-    stop = builder.binaries(low[:, :-1] > high[:, 1:], (high[:, :-1] > low[:, 1:]) & may_switch)
+    may_start, may_stop = high[:, 1:] > low[:, :-1], high[:, :-1] > low[:, 1:]
+    start = builder.binaries(low[:, 1:] > high[:, :-1], may_start & may_switch, change > 0)
+    stop = builder.binaries(low[:, :-1] > high[:, 1:], may_stop & may_switch, change < 0)
     builder.add_cost(start, units.start_cost)
     _add_cold_starts(builder, fleet, start, stop)
     if not fleet.optimise_commitment:
@@ -48,6 +55,15 @@ def add_commitment(builder: Builder, fleet: Fleet) -> Status:
 
 def _intervals(hours: Floats, step_h: float) -> Floats:
     return np.ceil(hours / step_h - 1e-9)
+
+
+def _owed(fleet: Fleet, online: bool) -> Bools:
+    """The first intervals, in which a unit must stay on, or off, as it was before the horizon."""
+    units = fleet.thermal
+    hours = (units.min_up_h if online else units.min_down_h) - units.before.hours
+    within = _intervals(hours, fleet.horizon.step_h)[:, None] > np.arange(len(fleet.horizon))
+    owed: Bools = within & (units.before.online == online)[:, None]
+    return owed
 
 
 def _add_recent(builder: Builder, rows: Ints, term: Term, reach: Floats) -> None:
@@ -77,11 +93,8 @@ def _add_minimum_times(
     builder: Builder, fleet: Fleet, online: Ints, start: Ints, stop: Ints
 ) -> tuple[Rule, ...]:
     units, step_h = fleet.thermal, fleet.horizon.step_h
-    before, index = units.before, np.arange(len(fleet.horizon))
-    owed_on = _intervals(units.min_up_h - before.hours, step_h)[:, None] > index
-    owed_on &= (before.online == 1)[:, None] & np.minimum.accumulate(units.available, axis=1)
-    owed_off = _intervals(units.min_down_h - before.hours, step_h)[:, None] > index
-    owed_off &= (before.online == 0)[:, None]
+    index = np.arange(len(fleet.horizon))
+    owed_on = _owed(fleet, online=True) & np.minimum.accumulate(units.available, axis=1)
 
     # A unit that must run does so until its next outage, however soon that comes.
     excused = ~units.available & units.must_run.any(axis=1, keepdims=True)
@@ -89,7 +102,7 @@ def _add_minimum_times(
     up = builder.rows((1, start), (-1, online), upper=-1.0 * owed_on)
     up_for = np.minimum(_intervals(units.min_up_h, step_h)[:, None], since_excused)
     _add_recent(builder, up, (1, start), up_for - 1)
-    down = builder.rows((1, stop), (1, online), upper=1.0 - owed_off)
+    down = builder.rows((1, stop), (1, online), upper=1.0 - _owed(fleet, online=False))
     _add_recent(builder, down, (1, stop), _intervals(units.min_down_h, step_h)[:, None] - 1)
     return (
         Rule(

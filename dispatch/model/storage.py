@@ -58,7 +58,7 @@ def add_storage(builder: Builder, fleet: Fleet, ceiling_mw: float, exclusive: bo
 
     if exclusive:
         restricted = ~stores.simultaneous[:, None] & (turbine_mw > 0) & (pump_mw > 0)
-        pumping = builder.binaries(0, 1, restricted)
+        pumping = builder.binaries(0, 1, fallback=0, where=restricted)
         builder.rows((1, pump), (-pump_mw, pumping), upper=0, where=restricted)
         builder.rows((1, turbine), (turbine_mw, pumping), upper=turbine_mw, where=restricted)
     rules = (

@@ -32,7 +32,7 @@ class Builder:
         self._costs: list[tuple[Ints, Floats, Floats]] = []
         self._terms: _Entries = []
         self._squares: _Entries = []
-        self._binaries: list[Ints] = [np.empty(0, dtype=np.int64)]
+        self._binaries: list[tuple[Ints, Floats]] = []
         self._switched: list[tuple[Ints, Ints, Floats]] = []
 
     def variables(self, lower: ArrayLike, upper: ArrayLike, where: ArrayLike = True) -> Ints:
@@ -42,9 +42,12 @@ class Builder:
         self._columns += len(self._bounds[-1][0])
         return columns
 
-    def binaries(self, lower: ArrayLike, upper: ArrayLike, where: ArrayLike = True) -> Ints:
+    def binaries(
+        self, lower: ArrayLike, upper: ArrayLike, fallback: ArrayLike, where: ArrayLike = True
+    ) -> Ints:
         columns = self.variables(lower, upper, where)
-        self._binaries.append(columns[columns != ABSENT])
+        present = columns != ABSENT
+        self._binaries.append((columns[present], np.broadcast_to(fallback, columns.shape)[present]))
         return columns
 
     def note_switch(self, columns: Ints, switches: Ints, lower_when_on: Floats) -> None:
@@ -105,7 +108,8 @@ class Builder:
         lower_when_on = np.concatenate([lower for lower, _ in self._bounds])
         for columns, switches, lower in self._switched:
             switch_of[columns], lower_when_on[columns] = switches, lower
-        return Switches(np.concatenate(self._binaries), switch_of, lower_when_on)
+        binaries, fallback = map(np.concatenate, zip(*self._binaries, strict=True))
+        return Switches(binaries, switch_of, lower_when_on, fallback.astype(float))
 
     def _matrix(self, entries: _Entries) -> csr_array:
         shape = (self._rows, self._columns)

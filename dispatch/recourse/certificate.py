@@ -10,14 +10,21 @@ from __future__ import annotations
 import numpy as np
 
 from dispatch.arrays import Floats
-from dispatch.recourse.program import Program
+from dispatch.recourse.program import Program, Switches
 
 _OPEN_BOUND_REACH = 10.0
 
 
-def lagrangian_bound(program: Program, x: Floats, multipliers: Floats, tender_part: float) -> float:
+def lagrangian_bound(
+    program: Program,
+    x: Floats,
+    multipliers: Floats,
+    tender_part: float,
+    switches: Switches | None = None,
+) -> float:
     """The dual function. `tender_part` is Σ min (Q(t) + λt), with λ = −`multipliers` of tenders.
 
+    With `switches`, each switch is minimised together with its variable: off, or on at its best.
     Rounding error times an open bound is infinite, so an open bound counts as ten times the
     largest value in `x` away from it.
     """
@@ -36,10 +43,22 @@ def lagrangian_bound(program: Program, x: Floats, multipliers: Floats, tender_pa
     reach = _OPEN_BOUND_REACH * (1 + np.abs(x).max(initial=0.0))
     lower = np.where(np.isfinite(program.lower), program.lower, x - reach)
     upper = np.where(np.isfinite(program.upper), program.upper, x + reach)
+    least = _least(linear, quadratic, lower, upper)
+    if switches is not None:
+        switched = np.flatnonzero(switches.switch_of >= 0)
+        switch = switches.switch_of[switched]
+        on = linear[switch] + _least(linear, quadratic, switches.lower_when_on, upper)[switched]
+        least[switched] = 0.0
+        least[switch] = np.minimum(lower[switch] * on, upper[switch] * on)
+    return float(constant + least.sum() + tender_part)
+
+
+def _least(linear: Floats, quadratic: Floats, lower: Floats, upper: Floats) -> Floats:
     best = np.where(linear > 0, lower, upper)
     np.divide(-linear, 2 * quadratic, out=best, where=quadratic > 0)
     best = np.clip(best, lower, upper)
-    return float(constant + (linear + quadratic * best) @ best + tender_part)
+    values: Floats = (linear + quadratic * best) * best
+    return values
 
 
 def violation(program: Program, x: Floats, size: float) -> float:

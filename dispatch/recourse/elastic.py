@@ -40,25 +40,41 @@ def least_stretch(
         np.concatenate([switches.switch_of, np.full(extra, -1)]),
         np.concatenate([switches.lower_when_on, np.zeros(extra)]),
     )
-    decided = np.array_equal(program.lower[switches.columns], program.upper[switches.columns])
     model = TangentModel(elastic, switches, None)
+    relaxed = _settle(model, elastic, rows, weights, integer=False)
+    if relaxed is None or program.fixes(switches.columns):
+        return relaxed
+    try:
+        return _settle(model, elastic, rows, weights, integer=True)
+    except TimeoutError:  # what the relaxation needs is then the least that is known to be needed
+        return relaxed
+
+
+def _settle(
+    model: TangentModel, elastic: Program, rows: Ints, weights: Floats, integer: bool
+) -> Floats | None:
     deadline, stretch = time.monotonic() + _SECONDS, None
     while (seconds := deadline - time.monotonic()) > 0:
         try:
-            outcome = model.solve(seconds) if decided else model.solve_integer(seconds, 1e-3)
+            outcome = model.solve_integer(seconds, 1e-3) if integer else model.solve(seconds)
         except Infeasible:
             return None
-        if outcome.values is None:
-            break
+        if outcome.values is None or outcome.objective > 1.1 * outcome.bound + 1e-9:
+            break  # a stretch that is not shown to be needed would be a false alarm
         # The tangents understate a curved row. Where that row may give way, it gives that too.
-        x = outcome.values[: count + extra]
+        x = outcome.values[: len(elastic.lower)]
         activity = elastic.activity(x)
-        excess = np.maximum(activity - elastic.row_upper, 0.0)
+        excess = np.maximum(activity - elastic.row_upper, 0.0) * (
+            np.diff(elastic.squares.indptr) > 0
+        )
         excess[excess <= 1e-6 * (1 + np.abs(activity))] = 0.0
-        found = x[count : count + len(rows)] - x[count + len(rows) :] + excess[rows]
-        if not np.delete(excess, rows).any():
+        above, below = x[len(x) - 2 * len(rows) :].reshape(2, -1)
+        found = above - below + excess[rows]
+        if not np.delete(excess, rows).any() and (outcome.bound > 1e-9 or not excess.any()):
             stretch = found
             if weights @ excess[rows] <= 1e-4 * (weights @ np.abs(found)):
                 break
         model.tighten(outcome.values, 0.0)
+    if stretch is None and integer:
+        raise TimeoutError
     return stretch

@@ -8,18 +8,23 @@ from dataclasses import replace
 
 import numpy as np
 
-from dispatch.arrays import Floats
+from dispatch.arrays import Floats, Ints
 from dispatch.errors import SolverError
+from dispatch.recourse.certificate import lagrangian_bound
 from dispatch.recourse.continuous import TARGET_GAP, solve_continuous
 from dispatch.recourse.exact import Recourse
 from dispatch.recourse.program import Infeasible, Program, Solution, Switches
 from dispatch.recourse.tangents import TangentModel
 
+_LEAST_SECONDS = 10.0
+"""However short the time limit, rounding gets this long to find a first solution."""
 _GRACE_SECONDS = 120.0
-"""How long past the time limit the search may go on while it has no solution at all."""
+"""How much longer the search may go on if even the fallback is infeasible."""
 _RELAXATION_ROUNDS = 8
 _MAX_ROUNDS = 60
 _WHOLE = 1e-6
+_CARE = 120_000
+"""The more switches there are, the dearer each solve, and the more are rounded at once."""
 
 
 def solve_integer(
@@ -29,16 +34,22 @@ def solve_integer(
 
     Its prices are those of the continuous problem with the switches fixed.
     """
-    if np.array_equal(program.lower[switches.columns], program.upper[switches.columns]):
+    if program.fixes(switches.columns):
         return solve_continuous(program, recourse)
     return _Search(program, switches, recourse, max(gap, 2 * TARGET_GAP), seconds).run()
 
 
 class _Search:
     def __init__(
-        self, program: Program, switches: Switches, recourse: Recourse | None, gap: float, s: float
+        self,
+        program: Program,
+        switches: Switches,
+        recourse: Recourse | None,
+        gap: float,
+        seconds: float,
     ) -> None:
-        self.deadline = time.monotonic() + s
+        self.deadline = time.monotonic() + seconds
+        self.overtime = max(_LEAST_SECONDS - seconds, 0.0)
         self.program, self.switches, self.recourse, self.gap = program, switches, recourse, gap
         self.model = TangentModel(program, switches, recourse)
         self.bound = -np.inf
@@ -48,6 +59,9 @@ class _Search:
         relaxed = self._relax()
         if relaxed is not None:
             self._dive(relaxed)
+        if self.best is None and self._seconds_left() <= 0:
+            self._fall_back()
+        self.overtime = _GRACE_SECONDS
         share = 0.8
         for _ in range(_MAX_ROUNDS):
             if self._closed() or self._seconds_left() <= 0:
@@ -60,7 +74,7 @@ class _Search:
         return replace(self.best, bound=self.bound, timed_out=timed_out)
 
     def _seconds_left(self) -> float:
-        return self.deadline - time.monotonic() + (_GRACE_SECONDS if self.best is None else 0.0)
+        return self.deadline - time.monotonic() + (self.overtime if self.best is None else 0.0)
 
     def _closed(self) -> bool:
         return self.best is not None and replace(self.best, bound=self.bound).gap <= self.gap
@@ -79,29 +93,36 @@ class _Search:
         return values
 
     def _dive(self, values: Floats) -> None:
-        """Round switches up one after another, the most nearly on first, solving again each time.
+        """Round switches up, the most nearly on first, and solve again, until all are whole.
 
         The relaxation is tight, so this often closes the gap with no branching.
         """
         columns = self.switches.columns
-        lower, upper = self.program.lower[columns], self.program.upper[columns]
         found: Floats | None = values
         with suppress(Infeasible):
             while found is not None:
                 share = found[columns]
-                open_ = np.flatnonzero((share > _WHOLE) & (share < 1 - _WHOLE))
-                if not open_.size:
-                    self._try(found)
+                undecided = np.flatnonzero((share > _WHOLE) & (share < 1 - _WHOLE))
+                if not undecided.size:
+                    self._try(share)
                     break
-                found = self._round(columns[open_[[share[open_].argmax()]]])
-        self.model.set_bounds(columns, lower, upper)
+                care = 2 if time.monotonic() > self.deadline else max(3, _CARE // len(columns))
+                at_once = len(undecided) // care
+                order = np.argsort(-share[undecided], kind="stable")
+                found = self._round(columns[undecided[order[: max(at_once, 1)]]])
+        self.model.set_bounds(columns, self.program.lower[columns], self.program.upper[columns])
 
-    def _round(self, column: np.ndarray) -> Floats | None:
+    def _round(self, columns: Ints) -> Floats | None:
+        """Switch these on. If that cannot be, half of them; and a single one off instead."""
+        on, off = np.ones(len(columns)), np.zeros(len(columns))
         try:
-            self.model.set_bounds(column, np.ones(1), np.ones(1))
+            self.model.set_bounds(columns, on, on)
             return self.model.solve(self._seconds_left()).values
         except Infeasible:
-            self.model.set_bounds(column, np.zeros(1), np.zeros(1))
+            if len(columns) > 1:
+                self.model.set_bounds(columns, off, on)
+                return self._round(columns[: len(columns) // 2])
+            self.model.set_bounds(columns, off, off)
             return self.model.solve(self._seconds_left()).values
 
     def _branch(self, gap: float) -> None:
@@ -112,13 +133,24 @@ class _Search:
         self.bound = max(self.bound, outcome.bound)
         if outcome.values is not None and not self._closed():
             self.model.tighten(outcome.values, 0.05 * gap * abs(outcome.objective))
-            self._try(outcome.values)
+            self._try(outcome.values[self.switches.columns])
 
-    def _try(self, values: Floats) -> None:
+    def _fall_back(self) -> None:
+        """Take the fallback, with a bound from its own prices."""
+        if self.switches.fallback is not None:
+            self._try(self.switches.fallback)
+        if (best := self.best) is not None:
+            wanted = self.recourse.best_tenders(best.prices) if self.recourse else best.tenders
+            part = best.prices @ wanted + (self.recourse.cost(wanted).sum() if self.recourse else 0)
+            bound = lagrangian_bound(
+                self.program, best.x, best.multipliers, float(part), self.switches
+            )
+            self.bound = max(self.bound, bound)
+
+    def _try(self, switched: Floats) -> None:
         """Fix the switches, and solve the rest exactly."""
-        columns = self.switches.columns
         try:
-            fixed = self.program.with_values(columns, values[columns].round())
+            fixed = self.program.with_values(self.switches.columns, switched.round())
             solution = solve_continuous(fixed, self.recourse)
         except (Infeasible, SolverError):  # the tangents were too kind; more of them follow
             return

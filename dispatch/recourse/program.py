@@ -53,6 +53,9 @@ class Program:
     def tenders(self, x: Floats) -> Floats:
         return self.activity(x)[self.tender_rows] + self.tender_offset
 
+    def fixes(self, columns: Ints) -> bool:
+        return np.array_equal(self.lower[columns], self.upper[columns])
+
     def with_values(self, columns: Ints, values: Floats | float) -> Program:
         """The same program with some variables fixed."""
         lower, upper = self.lower.copy(), self.upper.copy()
@@ -74,6 +77,8 @@ class Switches:
     switch_of: Ints
     """For each variable, the 0/1 variable without which it is zero, or −1."""
     lower_when_on: Floats
+    fallback: Floats | None = None
+    """Values of `columns` that are likely to be feasible, for when the search runs out of time."""
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,11 @@ from dispatch.recourse.program import Infeasible, Program, Switches
 _FIRST_TANGENTS = (0.0, 0.5, 1.0)
 _FIRST_SEGMENTS = 10
 _Status = highspy.HighsModelStatus
+_NO_SOLUTION = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible)
+_ANSWERS = (_Status.kOptimal, _Status.kTimeLimit, *_NO_SOLUTION)
+_FALLBACKS = (("threads", 0), ("simplex_strategy", 4), ("solver", "ipm"))
+"""HiGHS refuses a thread count that differs from an earlier user's in the same process, and its
+dual simplex can fail on extreme prices."""
 
 
 @dataclass(frozen=True)
@@ -215,9 +220,15 @@ class TangentModel:
     def _run(self) -> tuple[Floats | None, bool]:
         self.highs.run()
         status = self.highs.getModelStatus()
-        if status in (_Status.kInfeasible, _Status.kUnboundedOrInfeasible):
+        for option, value in _FALLBACKS:
+            if status not in _ANSWERS:
+                self.highs.clearSolver()
+                self.highs.setOptionValue(option, value)
+                self.highs.run()
+                status = self.highs.getModelStatus()
+        if status in _NO_SOLUTION:
             raise Infeasible
-        if status not in (_Status.kOptimal, _Status.kTimeLimit, _Status.kSolutionLimit):
+        if status not in _ANSWERS:
             name = self.highs.modelStatusToString(status)
             raise SolverError(f"The solver HiGHS stopped with the status '{name}'.")
         found = self.highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible

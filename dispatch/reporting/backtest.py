@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
+from dispatch.distributions.bootstrap import FEWEST_DAYS
 from dispatch.reporting import charts
 from dispatch.reporting.charts import Axis, Figure, Plot, Series
 from dispatch.reporting.page import Block, Card, Grid, Report, Section
@@ -44,9 +45,14 @@ def backtest_report(result: Backtest) -> Report:
     study, first, last = period.study, period.dates[0], period.dates[-1]
     warnings = [*study.warnings, *fallback_warnings(sum(day.fell_back for day in result.settled))]
     if missing := len(period.dates) - compared:
+        first_fault = next(filter(None, result.days["reason"]))
         warnings.append(
             f"Left out for every policy, for lack of data or of a plan: {count(missing, 'day')} "
-            f"of {len(period.dates)}. The table 'days' gives the reasons."
+            f"of {len(period.dates)}. The table 'days' gives the reasons. The first: {first_fault}"
+        )
+    if 0 < compared < FEWEST_DAYS:
+        warnings.append(
+            f"Fewer than {FEWEST_DAYS} days give no confidence intervals, and prove little."
         )
     cards = [
         Card("Days compared", f"{compared} of {len(period.dates)}", "the same for every policy")

@@ -21,7 +21,7 @@ def fit_report(fit: Fit) -> Report:
     table, horizon, errors = fit.intervals, fit.outlook.horizon, fit.demand.errors
     assert errors is not None
     rejected = int((table["normality_p"] < _SIGNIFICANCE).sum())
-    correction = (table["mean_mw"] - table["forecast_mw"]).mean()
+    correction = (table["mean_mw"] - fit.outlook.uplift * table["forecast_mw"]).mean()
     width = (table["q95"] - table["q05"]).mean()
     lead: list[Block] = [_overview(fit)]
     if len(errors.reasons) > 1:
@@ -34,16 +34,16 @@ def fit_report(fit: Fit) -> Report:
         f"Demand estimate for {horizon.date}",
         cards=[
             Card(
-                "Expected demand",
+                "Correction",
                 f"{number(correction, signed=True)} MW",
-                "against the forecast, on average",
+                "to the forecast, on average",
             ),
             Card("Width of the 90% band", f"{number(width)} MW", "on average"),
             Card("Sample size", span(table["sample_size"]), "past errors for each interval"),
             Card(
                 "Not normal",
-                f"{rejected} of {len(table)}",
-                "intervals, by the Shapiro-Wilk test at 5%",
+                f"{rejected} of {table['normality_p'].count()}",
+                "intervals tested, by Shapiro-Wilk at 5%",
             ),
         ],
         lead=lead,

@@ -62,5 +62,8 @@ def calibration_figure(shares_below: Mapping[str, Floats]) -> Figure:
 
 
 def fallback_warnings(days: int) -> list[str]:
-    text = "the history was too short for the conditional model, and the static one stood in"
+    text = (
+        "the history was too short or too regular for the conditional model, and the static one "
+        "stood in"
+    )
     return [f"On {count(days, 'day')} {text}."] if days else []

@@ -10,7 +10,7 @@ import pandas as pd
 
 from dispatch.arrays import Floats
 from dispatch.distributions import fit_samples
-from dispatch.distributions.bootstrap import CONFIDENCE, Blocks
+from dispatch.distributions.bootstrap import CONFIDENCE, FEWEST_DAYS, Blocks
 from dispatch.distributions.fitting import KernelName, has_spread
 from dispatch.distributions.measures import l1_distance
 from dispatch.errors import InputError, Problem
@@ -24,7 +24,6 @@ from dispatch.workflows.risk import whole_days
 from dispatch.workflows.runner import Progress, Workers, run_all
 from dispatch.workflows.schedule import schedule
 
-_FEWEST_DAYS = 12
 _SIZES = 6
 _BANDWIDTH_FACTORS = (0.25, 0.5, 1.0, 2.0, 4.0, 8.0)
 _THIN_DENSITY = 0.02
@@ -63,8 +62,8 @@ def stability(
     plan = schedule(study.with_settings(look_ahead_hours=0), date)
     replanner = Replanner.of(plan)
     count, rng = len(replanner.past), np.random.default_rng(seed)
-    if count < _FEWEST_DAYS:
-        message = f"This needs {_FEWEST_DAYS} days of past errors, and the estimate has {count}."
+    if count < FEWEST_DAYS:
+        message = f"This needs {FEWEST_DAYS} days of past errors, and the estimate has {count}."
         raise InputError(Problem(message, "Add history.", study.source, key="demand.history"))
     blocks = Blocks.for_series(np.nanmean(replanner.past, axis=1))
     sizes = np.unique(np.geomspace(max(count // 32, 5), count, _SIZES).round().astype(int))

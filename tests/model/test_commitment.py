@@ -214,3 +214,33 @@ def test_a_fuel_quota_on_curves_holds_under_an_optimised_commitment(tmp_path):
     assert plan.expected_cost == pytest.approx(
         90_000 + 100 * (12_000 - 9000 * best_yield), rel=2e-3
     )
+
+
+def test_another_user_of_highs_in_the_process_does_no_harm(tmp_path):
+    import highspy
+
+    highspy.Highs.resetGlobalScheduler(True)
+    other = highspy.Highs()
+    other.setOptionValue("output_flag", False)
+    other.setOptionValue("threads", 3)
+    other.run()
+    try:
+        plan = plan_for(tmp_path, thermal=[BACKUP, unit("A", 600, 10)], commitment=OPTIMISE)
+    finally:
+        highspy.Highs.resetGlobalScheduler(True)
+    assert plan.expected_cost == pytest.approx(120_000)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_with_no_time_at_all_every_unit_that_may_run_does_and_the_gap_is_true(
+    tmp_path, monkeypatch, seed
+):
+    rng = np.random.default_rng(seed)
+    rows = [{k: v for k, v in row.items() if v == v} for row in tiny_fleet(rng)]
+    rows[0] |= {"initial_hours": -1, "min_down_h": 3}
+    keys = {"thermal": rows, "recourse": RECOURSE, "forecast": rng.uniform(150, 450, 4).repeat(6)}
+    best = plan_for(tmp_path, **keys, commitment=OPTIMISE)
+    monkeypatch.setattr("dispatch.recourse.integer._LEAST_SECONDS", 0)
+    plan = plan_for(tmp_path, **keys, commitment=OPTIMISE | {"time_limit_s": 1e-9})
+    assert list(plan.commitment["G0"]) == [0, 0] + [1] * 22
+    assert 0.5 * best.expected_cost < plan.expected_cost * (1 - plan.gap) <= best.expected_cost

@@ -153,7 +153,8 @@ def _check_step(profile: Profile, file: InputFile) -> None:
 def _describe(
     side: Side, terms: tuple[str, ...], unit: str | None, profile: Profile, periods: Periods
 ) -> str:
-    first, last = (describe_instant(int(at), "UTC") for at in profile.starts[[0, -1]])
+    zone = getattr(periods.zone, "key", "UTC")
+    first, last = (describe_instant(int(at), zone) for at in profile.starts[[0, -1]])
     return (
         f"The {side} is {' less '.join(quoted(name, 80) for name in terms)} "
         f"in {unit or 'MW (assumed)'}, with {periods.description}: {len(profile.values):,} values "

@@ -109,7 +109,8 @@ def _warnings(comparison: Comparison) -> list[str]:
     ]
     if failed := [name for name, result in comparison.results.items() if result.status != "ok"]:
         base = ", among them the base" if BASE in failed else ""
-        warnings.insert(0, f"There is no plan for {count(len(failed), 'scenario')}{base}.")
+        why = f"For '{failed[0]}': {comparison.results[failed[0]].reason}"
+        warnings.insert(0, f"There is no plan for {count(len(failed), 'scenario')}{base}. {why}")
     return warnings
 
 
@@ -120,13 +121,17 @@ def _cards(ranked: pd.DataFrame, total: int, currency: str) -> list[Card]:
             Card("Base", money(ranked.loc[BASE, "expected_cost"], currency), "expected cost")
         )
         others = ranked.drop(BASE)["difference"]
-        ends = (("Dearest", 0), ("Cheapest", -1)) if len(others) > 1 else (("Difference", 0),)
+        ends = (
+            (("Dearest, against the base", 0), ("Cheapest, against the base", -1))
+            if len(others) > 1
+            else (("Difference", 0),)
+        )
         for label, at in ends[: len(others)]:
             cards.append(
                 Card(label, money(others.iloc[at], currency, signed=True), others.index[at])
             )
     note = "all with a plan" if len(ranked) == total else f"{total - len(ranked)} with no plan"
-    return [*cards, Card("Compared", count(total, "scenario"), f"with the base; {note}")]
+    return [*cards, Card("Compared", count(total, "scenario"), f"the base included; {note}")]
 
 
 def _headline(ranked: pd.DataFrame, currency: str) -> list[str]:
