@@ -14,6 +14,7 @@ from dispatch.recourse.exact import Recourse
 from dispatch.recourse.narrow import narrow
 from dispatch.recourse.piecewise import Knots
 from dispatch.recourse.presolve import reduce
+from dispatch.recourse.prices import upward_prices
 from dispatch.recourse.program import Infeasible, Program, Solution, Unbounded
 
 TARGET_GAP = 1e-8
@@ -50,6 +51,7 @@ def solve_continuous(
     return replace(
         solution,
         x=reduced.restore(solution.x),
+        prices=upward_prices(reduced.program, recourse, solution, size, money),
         multipliers=reduced.restore_rows(solution.multipliers),
     )
 

@@ -140,8 +140,9 @@ class _Search:
         if self.switches.fallback is not None:
             self._try(self.switches.fallback)
         if (best := self.best) is not None:
-            wanted = self.recourse.best_tenders(best.prices) if self.recourse else best.tenders
-            part = best.prices @ wanted + (self.recourse.cost(wanted).sum() if self.recourse else 0)
+            prices = -best.multipliers[self.program.tender_rows]
+            wanted = self.recourse.best_tenders(prices) if self.recourse else best.tenders
+            part = prices @ wanted + (self.recourse.cost(wanted).sum() if self.recourse else 0)
             bound = lagrangian_bound(
                 self.program, best.x, best.multipliers, float(part), self.switches
             )

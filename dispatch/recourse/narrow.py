@@ -21,8 +21,7 @@ _SHORT_ROW = 8
 
 def narrow(program: Program, last: Solution, size: float, money: float) -> Reduced:
     x, matrix = last.x, program.matrix
-    curvature = program.quadratic + last.multipliers @ program.squares
-    pull = (program.linear + 2 * curvature * x + last.multipliers @ matrix) * size / money
+    pull = program.reduced_costs(x, last.multipliers) * size / money
     at_lower = (pull > _FIRM) & (x - program.lower < _NEAR * size)
     at_upper = (pull < -_FIRM) & (program.upper - x < _NEAR * size)
 

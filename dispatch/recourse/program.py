@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
+import numpy as np
 from scipy.sparse import csr_array
 
 from dispatch.arrays import Bools, Floats, Ints
@@ -52,6 +53,12 @@ class Program:
 
     def tenders(self, x: Floats) -> Floats:
         return self.activity(x)[self.tender_rows] + self.tender_offset
+
+    def reduced_costs(self, x: Floats, multipliers: Floats) -> Floats:
+        """The slope of the cost in each variable, with the rows priced in. Not with `coupling`."""
+        curvature = self.quadratic + multipliers @ self.squares
+        slopes: Floats = self.linear + 2 * curvature * x + multipliers @ self.matrix
+        return slopes
 
     def fixes(self, columns: Ints) -> bool:
         return np.array_equal(self.lower[columns], self.upper[columns])

@@ -277,3 +277,10 @@ def test_a_fleet_with_nothing_to_decide(tmp_path):
     assert plan.expected_cost == pytest.approx(24 * (4000 + 15000))
     assert plan.system["price"].to_numpy() == pytest.approx(150)
     assert plan_for(tmp_path, thermal=[unit("A", 500, 10, min_mw=500)]).expected_cost == 120_000
+
+
+@pytest.mark.parametrize(("shortfall_cost", "price"), [(None, 20), (150, 20), (17, 17)])
+def test_at_a_kink_the_price_is_that_of_one_more_mwh(tmp_path, shortfall_cost, price):
+    keys = {"recourse": {"shortfall_cost": shortfall_cost}} if shortfall_cost else {}
+    plan = plan_for(tmp_path, 300, thermal=[unit("A", 300, 10), unit("B", 300, 20)], **keys)
+    assert plan.system["price"].to_numpy() == pytest.approx(price)
