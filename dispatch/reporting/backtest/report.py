@@ -1,0 +1,145 @@
+"""A backtest's headline, totals and tables."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from dispatch.distributions.bootstrap import FEWEST_DAYS
+from dispatch.reporting.backtest.sections import (
+    calibration_section,
+    cumulative_section,
+    energy_section,
+    failure_section,
+    split_section,
+    worst_section,
+)
+from dispatch.reporting.backtest.terms import (
+    champion,
+    currency_of,
+    intervals,
+    money_unit,
+    price_note,
+    sums,
+)
+from dispatch.reporting.page import Block, Card, Grid, Report
+from dispatch.reporting.policies import (
+    fallback_warnings,
+    glossary,
+)
+from dispatch.reporting.provenance import study_report
+from dispatch.reporting.words import (
+    count,
+    money,
+    percent,
+    percents,
+    share_of,
+)
+from dispatch.workflows.backtest import Backtest
+from dispatch.workflows.settle import settles_at_real_prices
+
+
+def backtest_report(result: Backtest) -> Report:
+    period, compared = result.period, len(result.costs)
+    study, first, last = period.study, period.dates[0], period.dates[-1]
+    warnings = [*study.warnings, *fallback_warnings(sum(day.fell_back for day in result.settled))]
+    if missing := len(period.dates) - compared:
+        first_fault = next(filter(None, result.days["reason"]))
+        warnings.append(
+            f"Left out for every policy, for lack of data or of a plan: {count(missing, 'day')} "
+            f"of {len(period.dates)}. The table 'days' gives the reasons. The first: {first_fault}"
+        )
+    if 0 < compared < FEWEST_DAYS:
+        warnings.append(
+            f"Fewer than {FEWEST_DAYS} days give no confidence intervals, and prove little."
+        )
+    cards = [
+        Card("Days compared", f"{compared} of {len(period.dates)}", "the same for every policy")
+    ]
+    lead: list[Block] = []
+    sections = [failure_section(result)]
+    if compared:
+        cards, lead = [*_cards(result), *cards], [_totals(result)]
+        sections = [
+            split_section(result),
+            cumulative_section(result),
+            energy_section(result),
+            calibration_section(result),
+            worst_section(result),
+            *sections,
+        ]
+    return study_report(
+        study,
+        "backtest",
+        f"Backtest, {first} to {last}",
+        cards=cards,
+        lead=lead,
+        warnings=warnings,
+        sections=sections,
+        method=[
+            "Each policy plans each day as the daily run would, from what was known "
+            f"{study.settings.estimator.lead_hours:g} hours before it began. The plan is carried "
+            "out as it stands, and its difference from the actual demand is settled. Each day "
+            "starts where the one before it ended, and each month starts afresh. The intervals "
+            "are 95% confidence intervals from a block bootstrap over days.",
+            "A saving rests on the assumed prices, and on how biased the forecast was. Both may "
+            "differ in the future.",
+            glossary(period.policies),
+        ],
+        tables={
+            "days": result.days,
+            "intervals": result.intervals,
+            "policies": result.policies,
+            "savings": result.savings,
+        },
+        summary={
+            "from": first,
+            "to": last,
+            "days_compared": compared,
+            "baseline": result.baseline,
+            "policies": result.policies.set_index("policy").to_dict("index"),
+            "savings": result.savings.set_index("part").to_dict("index"),
+            "prices": price_note(result) if compared else None,
+        },
+    )
+
+
+def _cards(result: Backtest) -> list[Card]:
+    policy, currency = champion(result), currency_of(result)
+    totals = result.policies.set_index("policy")
+    row = totals.loc[policy]
+    cards = [Card(f"Realised cost, {policy}", money(row["realised_cost"], currency))]
+    if policy != result.baseline:
+        share = percent(share_of(row["saving"], totals.loc[result.baseline, "realised_cost"]), 1)
+        cards.append(
+            Card(
+                f"Saving against {result.baseline}",
+                money(row["saving"], currency),
+                f"{share}. {price_note(result)}",
+            )
+        )
+        if np.isfinite(row["share_of_perfect"]):
+            cards.append(
+                Card(
+                    "Recovered",
+                    percent(row["share_of_perfect"], 1),
+                    "of what perfect foresight saves",
+                )
+            )
+    return cards
+
+
+def _totals(result: Backtest) -> Grid:
+    table = result.policies
+    columns = {
+        "Policy": table["policy"],
+        "Generation": sums(result, table["generation_cost"]),
+        "Shortfall and surplus": sums(result, table["recourse_cost"]),
+        "Realised cost": sums(result, table["realised_cost"]),
+        "Saving": sums(result, table["saving"]),
+        "95% interval": intervals(result, table),
+        "Share of perfect": percents(table["share_of_perfect"], 1),
+    }
+    note = f"Savings are against '{result.baseline}'. {price_note(result)}"
+    if settles_at_real_prices(result.period.study):
+        note += " A mismatch can then earn money, so 'perfect' is no strict bound."
+    return Grid.of(f"Realised cost by policy, {money_unit(result)[1]}", columns, note=note)
