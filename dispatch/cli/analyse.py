@@ -30,7 +30,7 @@ def compare(
     file_format: o.TableFormat = "csv",
     no_report: o.NoReport = False,
 ) -> None:
-    """Plan several scenarios, and set them against the unchanged study."""
+    """Plan several scenarios, against the unchanged study."""
     from dispatch.inputs.bundled import EXAMPLE_SCENARIOS
     from dispatch.inputs.scenario_file import read_scenarios
     from dispatch.reporting.compare import compare_report
@@ -65,7 +65,7 @@ def stability(
     file_format: o.TableFormat = "csv",
     no_report: o.NoReport = False,
 ) -> None:
-    """Show how far a plan can be trusted, and whether more history would help."""
+    """Show how firm a plan is, and if more history would help."""
     from dispatch.reporting.stability import stability_report
     from dispatch.workflows.runner import Workers
     from dispatch.workflows.stability import stability as analyse

@@ -52,7 +52,7 @@ def check(
     changes: o.Changes = None,
     everything: Annotated[bool, Option("--all", help="List every gap and fault.")] = False,
 ) -> None:
-    """List every problem in the input, and show the history's quality."""
+    """List every input problem, and the history's quality."""
     from dispatch.reporting.quality import describe_fleet, quality_blocks
     from dispatch.workflows.quality import history_quality
     from dispatch.workflows.schedule import check_inputs
@@ -91,7 +91,7 @@ def history(
     separator: Annotated[str | None, Option(help="The character between cells.")] = None,
     sheet: Annotated[str | None, Option(help="The workbook's sheet.")] = None,
 ) -> None:
-    """Join operators' exports into one clean table of actual and forecast load."""
+    """Join operators' exports into one clean table of load."""
     from dispatch.inputs.loose_files import read_loose_history
     from dispatch.reporting.folder import write_file
     from dispatch.reporting.tables import format_of, table_bytes

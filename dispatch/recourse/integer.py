@@ -28,15 +28,21 @@ _CARE = 120_000
 
 
 def solve_integer(
-    program: Program, switches: Switches, recourse: Recourse | None, gap: float, seconds: float
+    program: Program,
+    switches: Switches,
+    recourse: Recourse | None,
+    gap: float,
+    seconds: float,
+    nodes: int | None = None,
 ) -> Solution:
     """The best solution found, with a true bound on the mixed-integer optimum.
 
-    Its prices are those of the continuous problem with the switches fixed.
+    Its prices are those of the continuous problem with the switches fixed. With `nodes`, a first
+    solution is improved by one search of that size, which ends alike on any machine.
     """
     if program.fixes(switches.columns):
         return solve_continuous(program, recourse)
-    return _Search(program, switches, recourse, max(gap, 2 * TARGET_GAP), seconds).run()
+    return _Search(program, switches, recourse, max(gap, 2 * TARGET_GAP), seconds).run(nodes)
 
 
 class _Search:
@@ -55,7 +61,7 @@ class _Search:
         self.bound = -np.inf
         self.best: Solution | None = None
 
-    def run(self) -> Solution:
+    def run(self, nodes: int | None) -> Solution:
         relaxed = self._relax()
         if relaxed is not None:
             self._dive(relaxed)
@@ -65,6 +71,10 @@ class _Search:
         share = 0.8
         for _ in range(_MAX_ROUNDS):
             if self._closed() or self._seconds_left() <= 0:
+                break
+            if nodes and self.best:
+                self.model.limit_nodes(nodes)
+                self._branch(share * self.gap)
                 break
             self._branch(share * self.gap)
             share /= 2

@@ -18,7 +18,7 @@ _FIRST_TANGENTS = (0.0, 0.5, 1.0)
 _FIRST_SEGMENTS = 10
 _Status = highspy.HighsModelStatus
 _NO_SOLUTION = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible)
-_ANSWERS = (_Status.kOptimal, _Status.kTimeLimit, *_NO_SOLUTION)
+_ANSWERS = (_Status.kOptimal, _Status.kTimeLimit, _Status.kSolutionLimit, *_NO_SOLUTION)
 _FALLBACKS = (("threads", 0), ("simplex_strategy", 4), ("solver", "ipm"))
 """HiGHS refuses a thread count that differs from an earlier user's in the same process, and its
 dual simplex can fail on extreme prices."""
@@ -97,6 +97,9 @@ class TangentModel:
             self.highs.changeColsIntegrality(
                 len(columns), columns, np.zeros(len(columns), np.uint8)
             )
+
+    def limit_nodes(self, nodes: int) -> None:
+        self.highs.setOptionValue("mip_max_nodes", nodes)
 
     def set_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None:
         self.highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper)

@@ -38,20 +38,20 @@ class Journal:
 
     def open(self, restart: bool) -> list[SettledDay]:
         """The days that an earlier run finished. A line that it left half written is dropped."""
-        with writing(self.path):
-            self.path.parent.mkdir(parents=True, exist_ok=True)
-            with self.path.open("a+b") as file:
-                file.seek(0)
-                lines = [] if restart else file.read().split(b"\n")[:-1]
-                days = self._read(lines)
-                file.truncate(sum(len(line) + 1 for line in lines[: len(days) + 1]) if days else 0)
-                if not days:
-                    file.write(json.dumps(self._inputs).encode() + b"\n")
+        if not self.path.exists():
+            return []
+        with writing(self.path), self.path.open("r+b") as file:
+            lines = [] if restart else file.read().split(b"\n")[:-1]
+            days = self._read(lines)
+            file.truncate(sum(len(line) + 1 for line in lines[: len(days) + 1]) if days else 0)
         return days
 
     def add(self, day: SettledDay) -> None:
-        with writing(self.path), self.path.open("ab") as file:
-            file.write(_DAY.dump_json(day) + b"\n")
+        with writing(self.path):
+            self.path.parent.mkdir(parents=True, exist_ok=True)
+            with self.path.open("ab") as file:
+                heading = b"" if file.tell() else json.dumps(self._inputs).encode() + b"\n"
+                file.write(heading + _DAY.dump_json(day) + b"\n")
 
     def discard(self) -> None:
         self.path.unlink(missing_ok=True)
