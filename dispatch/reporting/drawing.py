@@ -20,7 +20,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocato
 from dispatch.arrays import Floats
 from dispatch.reporting import charts
 from dispatch.reporting.charts import Axis, Figure, Heatmap, Plot, Series
-from dispatch.reporting.words import shorten
+from dispatch.reporting.words import number, shorten
 
 _WIDTH_INCHES = 10.0
 _DPI = 140
@@ -96,7 +96,7 @@ def _is_labelled(heatmap: Heatmap) -> bool:
     return heatmap.diverging and max(heatmap.values.shape) <= 12
 
 
-def _number(value: float, _: Any = None) -> str:
+def _tick(value: float, _: Any = None) -> str:
     return f"{value + 0.0:,.10g}".replace("-", "−") if abs(value) > 1e-12 else "0"
 
 
@@ -118,7 +118,7 @@ def _plot(axes: Axes, plot: Plot, columns: int) -> dict[tuple[str, str], Artist]
             MaxNLocator(max(4, 9 // columns) if sideways else 7, steps=[1, 2, 2.5, 5, 10])
         )
     (axes.set_xlim if sideways else axes.set_ylim)(*plot.limits)
-    scale.set_major_formatter(FuncFormatter(_number))
+    scale.set_major_formatter(FuncFormatter(_tick))
     scale.set_label_text(plot.unit)
     scale.grid(True)
     return {key: handle for key, handle in handles.items() if key[0]}
@@ -164,10 +164,10 @@ def _heatmap(canvas: Canvas, axes: Axes, heatmap: Heatmap) -> None:
     shrink = min(1.0, 14 / len(values))
     bar = canvas.colorbar(mesh, ax=axes, shrink=shrink, pad=0.01, fraction=0.02, anchor=(0, 1))
     bar.set_label(heatmap.unit)
-    bar.ax.yaxis.set_major_formatter(FuncFormatter(_number))
+    bar.ax.yaxis.set_major_formatter(FuncFormatter(_tick))
     if _is_labelled(heatmap):
         for (row, column), value in np.ndenumerate(values):
-            text = "no plan" if np.isnan(value) else _number(float(f"{value:.3g}"))
+            text = "no plan" if np.isnan(value) else number(value, 2 if reach < 100 else 0)
             colour = "white" if abs(value) > 0.7 * reach else charts.INK
             axes.text(column + 0.5, row, text, ha="center", va="center", color=colour)
 
@@ -195,5 +195,5 @@ def _axis(axes: Axes, axis: Axis, columns: int, at_bottom: bool) -> None:
         shown = axis.ticks[:: -(-len(axis.ticks) * columns // 16)]
         axes.set_xticks([at for at, _ in shown], [shorten(name, 20) for _, name in shown])
     else:
-        axes.xaxis.set_major_formatter(FuncFormatter(_number))
+        axes.xaxis.set_major_formatter(FuncFormatter(_tick))
     axes.set_xlabel(axis.label if at_bottom else "")

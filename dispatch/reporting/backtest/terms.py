@@ -36,12 +36,12 @@ def champion(result: Backtest) -> str:
 
 def money_unit(result: Backtest) -> tuple[float, str]:
     """One unit for all of the period's sums, in which the largest saving keeps its digits."""
-    return money_scale(result.policies["saving"].fillna(0.0) / 10, currency_of(result))
+    return money_scale(result.policies["saving"].fillna(0.0), currency_of(result))
 
 
 def sums(result: Backtest, values: pd.Series) -> list[str]:
     size, _ = money_unit(result)
-    return numbers(values / size, 0 if size == 1 else 1)
+    return numbers(values / size, 0 if size == 1 else 2)
 
 
 def intervals(result: Backtest, table: pd.DataFrame) -> list[str]:

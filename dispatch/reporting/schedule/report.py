@@ -72,7 +72,8 @@ def _method(plan: Plan) -> list[str]:
     if settings.look_ahead_hours:
         paragraphs.append(
             f"The plan looked {settings.look_ahead_hours} hours further ahead. The gap refers to "
-            "that longer plan, and all other figures to the days shown."
+            "that longer plan, and all other figures to the days shown: no cost or saving counts "
+            "the worth of the water that is left at their end."
         )
     return paragraphs
 
