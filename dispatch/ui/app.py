@@ -13,6 +13,7 @@ from dispatch.reporting.words import count
 from dispatch.ui.desk import Desk, Office
 from dispatch.ui.draft.document import content_of
 from dispatch.ui.parts.fields import DATES, bound
+from dispatch.ui.parts.source import warn_of_typed_text
 from dispatch.ui.parts.text import notice, say, show_failure
 from dispatch.ui.views import (
     backtest,
@@ -80,6 +81,7 @@ def main() -> None:
                 say(group, "note")
                 for entry in entries:
                     st.page_link(entry, width="stretch")
+        warn_of_typed_text(desk)  # last, so that it moves no link from under the pointer
     page.run()
 
 

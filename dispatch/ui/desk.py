@@ -20,6 +20,14 @@ from dispatch.workflows.schedule import prepare
 Value = TypeVar("Value")
 
 
+@dataclass(frozen=True)
+class Typed:
+    """A file's new text, and the text that it was typed over."""
+
+    over: str
+    text: str
+
+
 @dataclass
 class Desk:
     root: Path
@@ -28,6 +36,8 @@ class Desk:
     chosen_day: dt.date | None = None
     choices: dict[str, Any] = field(default_factory=dict)
     """The options of jobs, which are no part of the study."""
+    typed: dict[str, Typed] = field(default_factory=dict)
+    """By file, until it is applied or discarded."""
     jobs: dict[str, Job] = field(default_factory=dict)
     plans: dict[dt.date, Plan] = field(default_factory=dict)
     """The latest plan that leads up to each day."""
@@ -35,7 +45,7 @@ class Desk:
 
     def open(self, draft: Draft) -> None:
         self.stop_jobs()
-        self.draft, self.chosen_day = draft, None
+        self.draft, self.chosen_day, self.typed = draft, None, {}
         self.choices, self.jobs, self.plans, self._memos = {}, {}, {}, {}
 
     def stop_jobs(self) -> None:

@@ -9,6 +9,8 @@ from contextlib import contextmanager, suppress
 from playwright.sync_api import TimeoutError as BrowserTimeout
 
 PATIENCE_S = 120
+CLICK_MS = 100
+"""As long as a finger takes. Streamlit can lose a click of no length that also ends an edit."""
 CHROMIUM_FLAGS = [
     "--disable-gpu",
     "--disable-quic",
@@ -51,7 +53,7 @@ def settle(page):
 
 
 def go_to(page, view):
-    page.get_by_test_id("stSidebar").get_by_role("link", name=view).click()
+    page.get_by_test_id("stSidebar").get_by_role("link", name=view).click(delay=CLICK_MS)
     page.get_by_role("heading", name=view, level=1).wait_for()
     settle(page)
 
@@ -68,7 +70,8 @@ def press(page, label):
 
 def fill(page, label, text):
     field = page.get_by_label(label, exact=True)
-    field.fill(text)
+    field.clear()
+    field.press_sequentially(text)
     field.press("Enter")
 
 

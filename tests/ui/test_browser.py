@@ -3,12 +3,14 @@
 import json
 import os
 import shutil
+import zipfile
 
 import pandas as pd
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests.studies import load_history, unit, write_rows
+import dispatch
+from tests.studies import DAY, load_history, unit, write_rows
 from tests.ui.browsing import (
     CHROMIUM_FLAGS,
     PATIENCE_S,
@@ -85,10 +87,10 @@ def test_a_mornings_work_gives_what_the_command_line_gives(page, study_file, tmp
     expect(page.get_by_text("2,160 intervals of 60 minutes")).to_be_visible()
 
     go_to(page, "Prices")
-    type_in_cell(page, "fuels", 0, 1, "23.75")
+    type_in_cell(page, "fuels", 0, 1, "23,75")
     fill(page, "CO2 price, per tonne", "-1")
     expect(page.get_by_text("co2_price: -1 is out of range")).to_be_visible()
-    fill(page, "CO2 price, per tonne", "31.5")
+    fill(page, "CO2 price, per tonne", "31,5")
     expect(page.get_by_text("No problems found")).to_be_visible()
 
     page.reload()  # loses nothing
@@ -109,8 +111,8 @@ def test_a_mornings_work_gives_what_the_command_line_gives(page, study_file, tmp
     assert f"{cost:,.0f} EUR" in download(page, "Report").read_text()
 
     go_to(page, "Plants")
-    type_in_cell(page, "thermal", 0, 1, "20,5")
-    expect(page.get_by_text("'20,5' does not fit the decimal point")).to_be_visible()
+    type_in_cell(page, "thermal", 0, 1, "1,234")
+    expect(page.get_by_text("'1,234 ?' is not a number")).to_be_visible()
     type_in_cell(page, "thermal", 0, 1, "10")
     expect(page.get_by_text("'007' has min_mw = 50, above its max_mw = 10")).to_be_visible()
     go_to(page, "Schedule")
@@ -146,3 +148,66 @@ def test_names_stay_text_in_tables_charts_and_messages(page, tmp_path):
         page.locator("#vg-tooltip-element img, [data-testid=stMain] :is(img, b, .katex)").count()
         == 0
     )
+
+
+def test_typed_text_outlives_a_change_of_view(page):
+    open_tab(page, "Study file")
+    area = page.get_by_label("study.toml", exact=True)
+    area.fill(typed := f'name = "Typed"\n{area.input_value()}')
+    go_to(page, "Plants")
+    expect(page.get_by_text("study.toml is not applied yet")).to_be_visible()
+    go_to(page, "Study")
+    open_tab(page, "Study file")
+    expect(area).to_have_value(typed)
+    area.fill(typed.replace("Typed", "Applied"))
+    press(page, "Apply the text")
+    expect(page.get_by_test_id("stSidebar").get_by_text("Applied", exact=True)).to_be_visible()
+    expect(page.get_by_text("is not applied yet")).to_have_count(0)
+
+
+def test_an_outage_and_a_commitment_reach_the_results_and_the_downloads(page, tmp_path):
+    go_to(page, "Plants")
+    open_tab(page, "Outages")
+    grid = page.locator(".st-key-table-outages .dvn-scroller")
+    grid.click(position={"x": 60, "y": 48})
+    page.get_by_role("option", name="007").click()
+    expect(page.get_by_test_id("stMain").get_by_role("alert")).to_be_visible()
+    settle(page)
+    open_tab(page, "Quotas")  # a half-entered row stays
+    open_tab(page, "Outages")
+    type_in_cell(page, "outages", 0, 1, f"{DAY} 08:00")
+    type_in_cell(page, "outages", 0, 2, f"{DAY} 12:00")
+    expect(page.get_by_text("No problems found")).to_be_visible()
+
+    go_to(page, "Commitment")
+    page.get_by_label("Who decides which units run", exact=True).click()
+    page.get_by_role("option", name="The optimiser does").click()
+    page.get_by_label("Time limit, seconds", exact=True).wait_for()
+    settle(page)
+    press(page, "Begin a table, the same for every day")
+    type_in_cell(page, "table", 2, 1, "no idea")
+    expect(page.get_by_text("'no idea'")).to_be_visible()
+    type_in_cell(page, "table", 2, 1, "0")
+    expect(page.get_by_text("No problems found")).to_be_visible()
+
+    go_to(page, "Schedule")
+    press(page, "Run the schedule")
+    page.locator(".d-card").first.wait_for()
+    settle(page)
+    with zipfile.ZipFile(download(page, "Folder")) as folder:
+        cost = json.loads(folder.read("summary.json"))["expected_cost"]
+        output = pd.read_csv(folder.open("schedule.csv"))["007"]
+    assert output.index[output < 1e-6].tolist() == [2, 8, 9, 10, 11]
+
+    go_to(page, "Stability")
+    fill(page, "Resamples", "10")
+    press(page, "Run the analysis")
+    page.locator(".d-card").first.wait_for()
+    settle(page)
+    assert page.locator(".d-card strong").first.inner_text() in download(page, "Report").read_text()
+    assert pd.read_excel(download(page, "Workbook"), None, engine="calamine")
+
+    go_to(page, "Save")
+    shutil.unpack_archive(download(page, "Download as a zip file"), tmp_path / "zipped", "zip")
+    saved = dispatch.load_study(tmp_path / "zipped")
+    assert dispatch.schedule(saved, DAY).expected_cost == pytest.approx(cost)

@@ -10,7 +10,7 @@ from dispatch.ui.draft.attachments import HISTORY, Attachment, attach, names_at,
 from dispatch.ui.draft.document import STUDY, text_of
 from dispatch.ui.draft.gather import gather
 from dispatch.ui.draft.opening import open_draft, uploaded_draft
-from dispatch.ui.draft.saving import clashes, files_to_save, save, zip_bytes
+from dispatch.ui.draft.saving import files_to_save, plan_saving, save, zip_bytes
 from tests.ui.editing import contents, cost, edit_table, set_key, sheet_of
 
 
@@ -25,7 +25,7 @@ def test_edits_touch_no_file_of_the_planners_and_save_to_the_same_result(
     before, first = contents(study_file.parent), cost(draft.now.study)
     set_key(draft, "fuels.gas.price", 35.0)
     edit_table(draft, "thermal", edited_rows={0: {"cost_linear": 22}})
-    save(draft.files, tmp_path / "saved")
+    save(draft, tmp_path / "saved")
 
     changes = {"fuels.gas.price": 35, "plants.007.cost_linear": 22}
     expected = cost(dispatch.load_study(study_file, changes))
@@ -38,7 +38,7 @@ def test_edits_touch_no_file_of_the_planners_and_save_to_the_same_result(
 def test_files_from_elsewhere_are_copied_and_comments_survive(root, tmp_path):
     draft = open_draft(root, EXAMPLE_STUDY)
     set_key(draft, "co2_price", 40.0)
-    save(draft.files, tmp_path / "saved")
+    save(draft, tmp_path / "saved")
 
     text = (tmp_path / "saved" / STUDY).read_text()
     assert "../" not in text
@@ -112,6 +112,14 @@ def test_a_faulty_table_opens_with_the_command_lines_words_and_can_be_mended(roo
     assert draft.now.study.tables["thermal"].numbers["max_mw"].tolist() == [410, 300]
 
 
+def test_a_comma_typed_in_a_cell_is_a_decimal_mark_or_is_refused(draft):
+    edit_table(draft, "thermal", added_rows=[{"name": "1,5", "max_mw": "20,5"}])
+    units = draft.now.study.tables["thermal"]
+    assert (units.names[-1], units.numbers["max_mw"][-1]) == ("1,5", 20.5)
+    edit_table(draft, "thermal", edited_rows={0: {"max_mw": "1,234"}})
+    assert [(problem.row, problem.column) for problem in draft.now.problems] == [(2, "max_mw")]
+
+
 def test_an_ambiguous_number_gains_no_meaning_from_an_edit_elsewhere(root, study_file):
     study_file.with_name("thermal.csv").write_text("name;max_mw\nA;1.200\nB;300\n")
     draft = open_draft(root, study_file)
@@ -132,7 +140,7 @@ def test_a_study_file_that_is_not_toml_finds_its_tables_once_mended(root, study_
 def test_set_is_written_into_the_files_and_replaces_a_series(root, study_file, tmp_path):
     changes = {"plants.Import.price": "30", "plants.007.max_mw": "350", "co2_price": "12.5"}
     draft = open_draft(root, study_file, changes)
-    save(draft.files, tmp_path / "saved")
+    save(draft, tmp_path / "saved")
     saved = dispatch.load_study(tmp_path / "saved")
     assert cost(saved) == cost(dispatch.load_study(study_file, changes))
     assert draft.unsaved and not saved.series
@@ -151,18 +159,18 @@ def test_undo_brings_back_files_and_results_count_as_fresh_again(draft):
 
 def test_saving_replaces_only_what_was_agreed(draft, study_file):
     folder, before = study_file.parent, contents(study_file.parent)
-    assert clashes(draft.files, folder) == []
+    assert plan_saving(draft, folder).replaced == []
     set_key(draft, "co2_price", 9)
     edit_table(draft, "storage", edited_rows={0: {"pump_mw": 50}})
     edit_table(
         draft, "quotas", added_rows=[{"name": "Q", "members": "NA", "measure": "co2_t", "max": 9e3}]
     )
-    assert clashes(draft.files, folder) == ["storage.csv", STUDY]
+    assert plan_saving(draft, folder).replaced == ["storage.csv", STUDY]
 
     with pytest.raises(dispatch.InputError, match=r"storage\.csv: It exists already"):
-        save(draft.files, folder, [STUDY])
+        save(draft, folder, [STUDY])
     assert contents(folder) == before
-    save(draft.files, folder, ["storage.csv", STUDY])
+    save(draft, folder, ["storage.csv", STUDY])
     assert cost(dispatch.load_study(study_file)) == cost(draft.now.study)
 
 

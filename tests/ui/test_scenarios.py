@@ -1,13 +1,23 @@
+import datetime as dt
+
 import pandas as pd
 import pytest
 
 import dispatch
 from dispatch.ui.draft.attachments import COMMITMENT, HISTORY, SERIES, Attachment, attach
 from dispatch.ui.draft.changes import changes_between
+from dispatch.ui.draft.demand import with_synthetic_history
+from dispatch.ui.draft.document import with_setting, written
 from dispatch.ui.draft.overriding import files_for
 from dispatch.ui.draft.saving import files_to_save, save
-from dispatch.ui.draft.scenarios import keep_scenario, listed_scenarios, without_scenario
+from dispatch.ui.draft.scenarios import (
+    keep_scenario,
+    listed_scenarios,
+    settle_changes,
+    without_scenario,
+)
 from dispatch.ui.draft.timed import hourly_sheet, unit_column, with_new_series, with_only_sheet
+from dispatch.workflows.synthetic import Recipe
 from tests.studies import DAY, load_history
 from tests.ui.editing import cost, edit_table, set_key
 
@@ -38,9 +48,9 @@ EDITS = {
 }
 
 
-def keep(draft, name):
-    changes = [c for c in changes_between(draft.base, draft.now) if c.is_what_if]
-    draft.edit(lambda files: keep_scenario(files, draft.base.files, name, changes), rebase=True)
+def keep(draft, name, ticked=lambda change: change.is_what_if):
+    changes = list(filter(ticked, changes_between(draft.base, draft.now)))
+    settle_changes(draft, lambda files: keep_scenario(files, draft.base.files, name, changes))
 
 
 @pytest.mark.parametrize("edit", EDITS.values(), ids=EDITS)
@@ -50,8 +60,8 @@ def test_a_kept_scenario_costs_on_the_command_line_what_it_did_on_the_page(
     base = cost(draft.now.study)
     edit(draft)
     changed = cost(draft.now.study)
-    keep(draft, "../What if?")
-    save(draft.files, tmp_path / "saved")
+    keep(draft, "../What if?", lambda _: True)
+    save(draft, tmp_path / "saved")
 
     arguments = ("--scenarios", "saved/scenarios.toml", "--date", DAY, "--out", "out")
     status, output = cli("compare", "saved/study.toml", *arguments, "--no-report", "--jobs", 1)
@@ -75,6 +85,30 @@ def test_new_history_stays_in_the_study_for_every_scenario(draft):
     assert listed_scenarios(draft.files) == [("Dear CO2", {"co2_price": 30})]
     assert {s.study.history.source for s in draft.scenarios().all} == {"newer.csv"}
     assert changes_between(draft.base, draft.now) == []
+
+
+def test_set_up_stays_in_the_study(draft):
+    draft.edit(lambda files: with_setting(files, ("estimator", "model"), None), rebase=True)
+    recipe, day = Recipe("normal", 0, 5), dt.date.fromisoformat(DAY)
+    draft.edit(lambda files: with_synthetic_history(files, recipe, day, draft.now.settings))
+    set_key(draft, "demand.scale", 0.5)
+    edit_table(draft, "thermal", deleted_rows=[0, 1], added_rows=[{"name": "Own", "max_mw": 900}])
+    set_key(draft, "co2_price", 30)
+    keep(draft, "Dear CO2")
+    assert listed_scenarios(draft.files) == [("Dear CO2", {"co2_price": 30})]
+
+
+def test_a_table_that_was_switched_on_leaves_the_study_whole_or_not_at_all(draft):
+    draft.edit(lambda files: with_setting(files, ("recourse",), None), rebase=True)
+    set_key(draft, "recourse", {"shortfall_cost": 150, "surplus_cost": 0})
+    before = draft.files
+    with pytest.raises(dispatch.InputError, match="Nothing was changed"):
+        keep(draft, "Hedged", lambda change: change.key[-1] == "shortfall_cost")
+    assert draft.files == before and draft.study_with({}).settings.recourse
+
+    keep(draft, "Hedged")
+    assert written(draft.files, ("recourse",)) is None
+    assert draft.scenarios().all[1].study.settings.recourse.shortfall_cost == 150
 
 
 def test_a_removed_scenario_takes_its_files_along_and_frees_its_name(draft):

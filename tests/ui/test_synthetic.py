@@ -6,6 +6,7 @@ import pytest
 import dispatch
 from dispatch.ui.draft.attachments import HISTORY, attached
 from dispatch.ui.draft.demand import is_synthetic, with_history, with_synthetic_history
+from dispatch.ui.draft.opening import open_draft
 from dispatch.ui.draft.saving import save
 from dispatch.workflows.synthetic import SHAPES, Recipe, draw_history
 from tests.studies import DAY
@@ -29,6 +30,13 @@ def test_the_seed_decides_the_sample():
     assert first.equals(again) and not first.equals(other)
 
 
+def test_the_example_stops_saying_synthetic_with_another_history(root, draft):
+    example = open_draft(root, None)
+    assert "synthetic" in example.now.settings.description
+    example.edit(lambda files: with_history(files, attached(draft.files, HISTORY)))
+    assert "synthetic" not in example.now.settings.description
+
+
 def test_every_fault_of_a_recipe_is_reported():
     with pytest.raises(dispatch.InputError) as caught:
         draw_history(Recipe("norml", float("nan"), 0, 0, -1), DATE, "UTC", 60)
@@ -43,7 +51,7 @@ def test_the_saved_study_and_its_report_say_synthetic_until_real_history_returns
         draft.edit(
             lambda files, r=recipe: with_synthetic_history(files, r, DATE, draft.now.settings)
         )
-    save(draft.files, tmp_path / "saved")
+    save(draft, tmp_path / "saved")
 
     assert cli("schedule", "saved", "--out", "out")[0] == 0
     summary = json.loads((tmp_path / "out" / "summary.json").read_text())

@@ -13,7 +13,7 @@ from dispatch.reporting.charts import Figure
 from dispatch.ui.app import MENU
 from dispatch.ui.desk import Desk
 from dispatch.ui.draft.attachments import SERIES, attach
-from dispatch.ui.draft.document import STUDY
+from dispatch.ui.draft.document import STUDY, text_of
 from dispatch.ui.draft.opening import empty_draft, open_draft
 from dispatch.ui.jobs import Job
 from dispatch.ui.parts.charts import chart_of
@@ -103,14 +103,74 @@ def test_every_view_opens_and_changes_nothing(desk, state):
 
 def test_a_settings_problem_appears_beside_it_in_the_command_lines_words(desk, cli, study_file):
     screen = Screen(desk, "Prices")
-    screen.set("number_input", "CO2 price, per tonne", -3)
+    screen.set("text_input", "CO2 price, per tonne", "-3")
     _, output = cli("check", study_file, "--set", "co2_price=-3")
     assert output.partition("co2_price: ")[2].strip() in screen.text
 
     desk.draft.undo()
     screen.run()
-    assert screen.widget("number_input", "CO2 price, per tonne").value == 0
+    assert screen.widget("text_input", "CO2 price, per tonne").value == "0"
     assert "out of range" not in screen.text
+
+
+@pytest.mark.parametrize(
+    ("text", "value"),
+    [("31,5", 31.5), (" 0,2 ", 0.2), ("0.125", 0.125), ("1.234,5", 1234.5), ("1E3", 1000), ("", 0)],
+)
+def test_a_number_is_read_with_either_decimal_mark(desk, text, value):
+    set_key(desk.draft, "co2_price", 7)
+    Screen(desk, "Prices").set("text_input", "CO2 price, per tonne", text)
+    assert desk.draft.now.study.settings.co2_price == value
+
+
+@pytest.mark.parametrize(
+    ("text", "reason"),
+    [
+        ("1,234", "could mean 1234 or 1.234"),
+        ("1.500", "could mean 1500 or 1.5"),
+        ("3,1,5", "is not a number"),
+        ("inf", "is not a number"),
+    ],
+)
+def test_a_doubtful_number_is_refused_and_nothing_runs_on_the_earlier_one(desk, text, reason):
+    screen = Screen(desk, "Demand", "Synthetic history")
+    screen.set("text_input", "Mean error, MW", text)
+    assert reason in screen.text and "Draw the sample" not in [b.label for b in screen.app.button]
+    screen.open("Stability").set("text_input", "Resamples", text)
+    assert reason in screen.text and not screen.app.button
+    screen.open("Prices").set("text_input", "CO2 price, per tonne", text)
+    assert reason in screen.text and desk.draft.now.study is None
+
+
+def test_typed_text_waits_and_says_when_the_file_has_moved_on(desk):
+    screen, typed = Screen(desk, "Study"), "# mine\n" + text_of(desk.draft.files)
+    tab = {f"study-{desk.draft.folder.name}": "Study file"}
+    screen.tabs = tab
+    screen.run()
+    screen.set("text_area", STUDY, typed)
+    assert "study.toml is not applied yet" in screen.open("Save").text
+    set_key(desk.draft, "co2_price", 9)
+    screen.open("Study").tabs = tab
+    screen.run()
+    assert screen.widget("text_area", STUDY).value == typed and "undoes those" in screen.text
+    screen.press("Discard the text")
+    assert screen.widget("text_area", STUDY).value == text_of(desk.draft.files) and not desk.typed
+
+
+def test_keeping_says_what_moves_and_what_stays(desk):
+    set_key(desk.draft, "demand.scale", 0.5)
+    set_key(desk.draft, "co2_price", 50)
+    text = Screen(desk, "Scenarios").text
+    assert "Only the scenario has co2_price: 50. The base goes back to 0." in text
+    assert "every scenario keep your changes to demand.scale." in text
+
+
+def test_the_slider_replaces_the_gallery_and_the_days_picture_opens_the_schedule(desk):
+    screen = Screen(desk, "Estimate")
+    assert "Each interval" not in [tab.label for tab in screen.app.tabs]
+    screen.open("Schedule").press("Run the schedule")
+    figures = {figure.name: figure for figure in desk.jobs["schedule"].report.figures()}
+    assert figures["dispatch"].caption in screen.text
 
 
 def test_a_problem_of_the_chosen_day_appears_at_its_table(desk):
@@ -122,7 +182,7 @@ def test_a_problem_of_the_chosen_day_appears_at_its_table(desk):
 def test_the_fit_follows_the_bandwidth_and_the_hour(desk):
     screen = Screen(desk, "Estimate")
     screen.set("selectbox", "Bandwidth", "fixed")
-    screen.set("number_input", "Bandwidth, MW", 12.5)
+    screen.set("text_input", "Bandwidth, MW", "12,5")
     screen.set("select_slider", "Time of day", "18:00")
     assert re.search(r"At 18:00 the forecast .* bandwidth of 12\.5 MW", screen.text)
 
@@ -206,7 +266,7 @@ def test_an_empty_study_runs_on_a_typed_forecast_and_a_synthetic_history(desk):
 )
 def test_each_job_shows_its_whole_report(desk, title, tab, button, kind):
     desk.draft.edit(lambda files: attach(files, SERIES, []), rebase=True)
-    desk.choices |= {"From": dt.date(2024, 1, 7), "resamples": 10}
+    desk.choices |= {"From": dt.date(2024, 1, 7), "resamples": "10"}
     set_key(desk.draft, "co2_price", 50)
     keeping = Screen(desk, "Scenarios")
     keeping.set("text_input", "Name of the scenario", "<b>*Dear*")
@@ -218,7 +278,7 @@ def test_each_job_shows_its_whole_report(desk, title, tab, button, kind):
     job = desk.jobs[kind]
     assert job.error is None and job.done == job.total
     assert all(card.value in screen.text for card in job.report.cards)
-    for section in job.report.sections[1:]:
+    for section in job.report.sections:
         screen.tabs[f"{kind}-part"] = section.title
         screen.run()
         figures = [block for block in section.blocks if isinstance(block, Figure)]
@@ -253,6 +313,12 @@ def test_saving_over_the_planners_files_needs_a_tick_for_this_very_content(root,
     screen.run()
     assert screen.widget("button", "Save the study").disabled
     assert contents(study_file.parent) == before
+
+    screen.set("checkbox", "Yes, replace them", True)
+    study_file.write_text("# meanwhile\n" + study_file.read_text())
+    screen.run()
+    assert screen.widget("button", "Save the study").disabled
+    assert "changed both on disk and here" in screen.text
 
     screen.set("checkbox", "Yes, replace them", True)
     screen.press("Save the study")

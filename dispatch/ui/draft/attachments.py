@@ -119,8 +119,8 @@ def used_names(
 
 def reading_of(files: Files, name: str) -> dict[str, Any]:
     """All entries under [files] that fit, the later ones winning."""
-    entries = _entries(files)
-    return {k: v for p in entries if _fits(p, name) for k, v in entries[p].items()}
+    entries = reading_entries(files)
+    return {k: v for p in entries if fits(p, name) for k, v in entries[p].items()}
 
 
 def attached(files: Files, key: Key) -> list[Attachment]:
@@ -156,17 +156,17 @@ def with_reading(files: Files, name: str, reading: Mapping[str, Any]) -> Files:
 def without_readings(files: Files, gone: Collection[str]) -> Files:
     """Remove the entries under [files] that only these files needed."""
     used = used_names(files, by=[STUDY])
-    for pattern in _entries(files):
-        if any(_fits(pattern, name) for name in gone) and not any(_fits(pattern, n) for n in used):
+    for pattern in reading_entries(files):
+        if any(fits(pattern, name) for name in gone) and not any(fits(pattern, n) for n in used):
             files = with_setting(files, ("files", pattern), None)
     return files
 
 
-def _entries(files: Files) -> dict[str, dict[str, Any]]:
+def reading_entries(files: Files) -> dict[str, dict[str, Any]]:
     entries = written(files, ("files",))
     listed = entries.items() if isinstance(entries, dict) else ()
     return {pattern: entry for pattern, entry in listed if isinstance(entry, dict)}
 
 
-def _fits(pattern: str, name: str) -> bool:
+def fits(pattern: str, name: str) -> bool:
     return any(pattern == n or fnmatch(n, pattern) for n in (name, PurePosixPath(name).name))

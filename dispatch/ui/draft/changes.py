@@ -10,12 +10,21 @@ from typing import Any
 
 from dispatch.system.columns import PLANT_KINDS, TABLES
 from dispatch.system.study import Study
-from dispatch.ui.draft.attachments import FILE_KEYS, FORECAST, HISTORY, attached, names_files
+from dispatch.ui.draft.attachments import FILE_KEYS, attached, names_files
 from dispatch.ui.draft.document import Key, in_force, plain_number, written
 from dispatch.ui.draft.folder import Version
 
 _LABELS = (("name",), ("description",), ("currency",), ("files",))
-_FACTS = (HISTORY, FORECAST, ("timezone",), ("holidays",), ("demand", "area"))
+_SET_UP = (
+    ("demand",),
+    ("estimator",),
+    ("timezone",),
+    ("holidays",),
+    ("step",),
+    ("look_ahead_hours",),
+    ("commitment", "gap"),
+    ("commitment", "time_limit_s"),
+)
 
 
 @dataclass(frozen=True)
@@ -25,11 +34,12 @@ class Change:
     after: str
     overrides: Mapping[str, Any] | None
     """None where only the files themselves can say it."""
+    is_new_fleet: bool = False
 
     @property
     def is_what_if(self) -> bool:
-        """New data is seldom meant as a scenario."""
-        return self.key not in _FACTS
+        """The data, its fit to the fleet, and the method are seldom meant as a scenario."""
+        return not (self.is_new_fleet or any(self.key[: len(key)] == key for key in _SET_UP))
 
 
 def changes_between(base: Version, now: Version) -> list[Change]:
@@ -43,7 +53,10 @@ def changes_between(base: Version, now: Version) -> list[Change]:
         cells = _cells(base.study, now.study, key[1]) if key[1] in TABLES else None
         if cells is None:
             before, after = (", ".join(file.name for file in side) or "none" for side in (old, new))
-            changes.append(Change(key, before, "edited" if before == after else after, None))
+            after = "edited" if before == after else after
+            changes.append(
+                Change(key, before, after, None, _all_new(base.study, now.study, key[1]))
+            )
         elif cells:
             before, after = (
                 "; ".join(
@@ -60,16 +73,29 @@ def _settings(base: Version, now: Version, key: Key) -> Iterator[Change]:
     if key in _LABELS or key in FILE_KEYS:
         return
     old, new = (written(version.files, key) for version in (base, now))
-    # The other tables mean the same whether they are absent or empty.
-    removable = key == ("recourse",) or len(key) > 1
-    if isinstance(new, dict) or (isinstance(old, dict) and not removable):
+    if isinstance(new, dict) or (isinstance(old, dict) and not _is_optional(key)):
         for part in {**(old or {}), **(new or {})}:
             yield from _settings(base, now, (*key, part))
         return
     before, after = (in_force(version.files, key) for version in (base, now))
+    if _is_optional(key[:-1]) and written(base.files, key[:-1]) is None:
+        before = None  # without its table, not even a default was in force
     if before != after and (old, new) != (None, None) and not _varies(now, key):
         overrides = None if names_files(key) else {".".join(key): _set(new)}
         yield Change(key, _shown(before), _shown(after), overrides)
+
+
+def _is_optional(table: Key) -> bool:
+    """The other tables mean the same whether they are absent or empty."""
+    return table == ("recourse",) or len(table) > 1
+
+
+def _all_new(base: Study, now: Study, kind: str) -> bool:
+    """Whether other plants have taken the place of all that there were."""
+    if kind not in PLANT_KINDS:
+        return False
+    old, new = (set(study.tables[kind].names) for study in (base, now))
+    return bool(old and new) and old.isdisjoint(new)
 
 
 def _varies(now: Version, key: Key) -> bool:

@@ -6,15 +6,17 @@ import datetime as dt
 import re
 from collections.abc import Sequence
 
+from dispatch.inputs.bundled import EXAMPLE_STUDY
 from dispatch.reporting.tables import table_bytes
 from dispatch.system.settings import Settings
 from dispatch.ui.draft.attachments import FORECAST, HISTORY, Attachment, attach, attached, names_at
-from dispatch.ui.draft.document import Files, with_setting, written
+from dispatch.ui.draft.document import STUDY, Files, with_setting, written
 from dispatch.workflows.synthetic import Recipe, draw_history
 
 SYNTHETIC_FILE = "synthetic-history.csv"
-_LABEL = re.compile(r"The history is synthetic: .*? and seed \d+\. ?")
-_EXAMPLE_LABEL = "The demand history is synthetic, and all"
+_LABEL = "The history is synthetic: "
+_LABEL_SENTENCE = re.compile(rf"{_LABEL}.*?\.( |$)")
+_EXAMPLE_FLEET = "The fleet and its prices began as the example's, whose costs are assumptions."
 
 
 def is_synthetic(files: Files) -> bool:
@@ -26,7 +28,9 @@ def with_history(files: Files, history: Sequence[Attachment]) -> Files:
     if is_synthetic(files) and SYNTHETIC_FILE not in kept:
         files = with_setting(_described(files, ""), ("estimator", "model"), None)
     if not kept and (text := written(files, ("description",))):
-        files = with_setting(files, ("description",), str(text).replace(_EXAMPLE_LABEL, "All"))
+        # The example's description speaks of the example's history.
+        example = written({STUDY: EXAMPLE_STUDY.read_bytes()}, ("description",))
+        files = with_setting(files, ("description",), str(text).replace(example, _EXAMPLE_FLEET))
     return attach(files, HISTORY, history)
 
 
@@ -38,12 +42,12 @@ def with_synthetic_history(files: Files, recipe: Recipe, day: dt.date, settings:
     sample = Attachment(
         SYNTHETIC_FILE, table_bytes("history", table.round({"residual_mw": 3}), "csv")
     )
-    files = _described(attach(files, HISTORY, [sample]), f"The history is synthetic: {recipe}. ")
+    files = _described(attach(files, HISTORY, [sample]), f"{_LABEL}{recipe}. ")
     # Independent draws leave the conditional model nothing to learn.
     return with_setting(files, ("estimator", "model"), "static")
 
 
 def _described(files: Files, label: str) -> Files:
     text = str(written(files, ("description",)) or "")
-    rest = _LABEL.sub("", text)
+    rest = _LABEL_SENTENCE.sub("", text)
     return with_setting(files, ("description",), (label + rest).strip() or None)

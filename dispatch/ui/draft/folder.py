@@ -7,6 +7,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from copy import deepcopy
 from dataclasses import dataclass, replace
 from os import sep
 from pathlib import Path
@@ -24,6 +25,7 @@ from dispatch.system.settings import FileSettings, Settings
 from dispatch.system.study import Study
 from dispatch.ui.draft.attachments import reading_of
 from dispatch.ui.draft.document import SCENARIOS, STUDY, Files, content_of
+from dispatch.ui.draft.ledger import Ledger
 
 _UNDO_STEPS = 50
 
@@ -47,10 +49,13 @@ class Version:
 
 
 class Draft:
-    def __init__(self, root: Path, files: Files, origin: Path | None = None) -> None:
+    def __init__(
+        self, root: Path, files: Files, origin: Path | None = None, ledger: Ledger | None = None
+    ) -> None:
         self.folder = Path(tempfile.mkdtemp(dir=root))
         self.origin = origin
         """The folder in which files that the study comes to name are looked for."""
+        self.ledger = ledger or Ledger()
         self._lock = threading.RLock()  # a browser's tabs share the draft
         self._on_disk: dict[str, bytes] = {}
         self._past: deque[tuple[Files, Version]] = deque(maxlen=_UNDO_STEPS)
@@ -73,7 +78,7 @@ class Draft:
 
     def copy(self, root: Path) -> Draft:
         """With a folder of its own, and nothing to undo."""
-        draft = Draft(root, self.files, self.origin)
+        draft = Draft(root, self.files, self.origin, deepcopy(self.ledger))
         draft.saved = self.saved
         return draft
 
@@ -85,6 +90,14 @@ class Draft:
             # Mending a study is no scenario.
             if rebase or self.base.study is None:
                 self.base = self.now
+
+    def problems_with(self, files: Files) -> tuple[Problem, ...]:
+        """Those that the draft would have with these files. It stays as it is."""
+        with self._lock:
+            try:
+                return self._enter(files).problems
+            finally:
+                self._write(self.files)
 
     def mark_saved(self) -> None:
         self.saved, self.base = self.files, self.now

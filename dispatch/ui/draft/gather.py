@@ -15,12 +15,14 @@ from dispatch.ui.draft.attachments import (
     file_slots,
     free_name,
     matching,
+    reading_entries,
     reading_of,
     safe_name,
     with_reading,
     without_readings,
 )
 from dispatch.ui.draft.document import SCENARIOS, STUDY, Files, content_of, editable, with_document
+from dispatch.ui.draft.ledger import Copy, Ledger, Seen
 
 _LARGEST_TO_MEND_BYTES = 1_000_000
 
@@ -45,9 +47,10 @@ def _toml_bytes(path: Path) -> bytes:
         raise
 
 
-def gather(files: Files, folder: Path) -> Files:
+def gather(files: Files, folder: Path, ledger: Ledger | None = None) -> Files:
     """Fetch the files that the draft names and lacks. What is missing is left to the loader."""
-    copier = _Copier(files, folder)
+    ledger = ledger or Ledger()
+    copier = _Copier(files, folder, ledger)
     for source in (STUDY, SCENARIOS):
         if content_of(files, source):
             document = editable(files, source)
@@ -56,6 +59,8 @@ def gather(files: Files, folder: Path) -> Files:
                     table[entry] = value
             copier.files.update(with_document({}, document, source))
     result: Files = copier.files
+    if copier.renamed:
+        ledger.readings |= reading_entries(files)
     readings = {new: reading_of(files, old) for old, new in copier.renamed.items()}
     result = without_readings(result, copier.renamed)
     for name, reading in readings.items():
@@ -64,7 +69,8 @@ def gather(files: Files, folder: Path) -> Files:
 
 
 class _Copier:
-    def __init__(self, files: Files, folder: Path) -> None:
+    def __init__(self, files: Files, folder: Path, ledger: Ledger) -> None:
+        self._folder, self._ledger = folder.resolve(), ledger
         self.files, self.renamed = dict(files), dict[str, str]()
         self._before, self._locator = files, Locator(folder, {}, {})
         # A file from elsewhere must not take the name of one in the folder that is fetched later.
@@ -87,13 +93,20 @@ class _Copier:
         if matching(self._before, value) or not (found := self._find(value)):
             return value
         if _is_inside(value):
-            self.files.update({_posix(file.label): _read(file) for file in found})
+            for file in found:
+                name, content = _posix(file.label), _read(file)
+                self.files[name] = content
+                self._ledger.seen[self._folder / name] = Seen(content, content)
             return _posix(value)
         for file in found:
             if file.label not in self.renamed:
                 name = free_name(safe_name(file.label), {*self.files, *self._reserved})
                 self.files[name], self.renamed[file.label] = _read(file), name
         names = [self.renamed[file.label] for file in found]
+        self._ledger.links[value] = [
+            Copy(name, file.label, self.files[name])
+            for name, file in zip(names, found, strict=True)
+        ]
         return names if len(names) > 1 else names[0]
 
     def _find(self, value: Any) -> list[InputFile]:

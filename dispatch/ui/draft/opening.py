@@ -16,6 +16,7 @@ from dispatch.ui.draft.attachments import Attachment, safe_name
 from dispatch.ui.draft.document import SCENARIOS, STUDY
 from dispatch.ui.draft.folder import Draft
 from dispatch.ui.draft.gather import gather, read_documents
+from dispatch.ui.draft.ledger import Ledger, Seen
 from dispatch.ui.draft.overriding import files_for
 
 _EMPTY_STUDY = b'name = "New study"\ntimezone = "Europe/Berlin"\n'
@@ -25,13 +26,21 @@ def open_draft(root: Path, path: Path | None, overrides: Mapping[str, str] | Non
     """Without a path, the example. A faulty study opens too, unless it is to be overridden."""
     if path is not None and (path / STUDY).is_file():
         path /= STUDY
-    origin = path and path.resolve().parent
-    files = gather(read_documents(path), path.parent) if path else example_files()
-    draft = Draft(root, files, origin)
+    draft = _draft_of(root, path) if path else Draft(root, example_files())
     if not overrides:
         return draft
     draft.edit(lambda _: files_for(load_study(path, overrides), draft), rebase=True)
     return draft
+
+
+def _draft_of(root: Path, path: Path) -> Draft:
+    origin, ledger = path.parent.resolve(), Ledger()
+    files = gather(documents := read_documents(path), origin, ledger)
+    untouched, _ = ledger.relinked(files)
+    for name in documents:
+        own = origin / (path.name if name == STUDY else name)
+        ledger.seen[own] = Seen(untouched[name], own.read_bytes())
+    return Draft(root, files, origin, ledger)
 
 
 def empty_draft(root: Path) -> Draft:

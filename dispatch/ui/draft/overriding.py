@@ -22,8 +22,9 @@ from dispatch.ui.draft.timed import read_series_sheet, without_series
 def files_for(wanted: Study, draft: Draft) -> Files:
     """The draft's files, edited until they say by themselves what `wanted` says with overrides."""
     files = _with_settings(draft.files, wanted)
-    for folder in filter(None, (draft.origin, Path())):
-        files = gather(files, folder)
+    if draft.origin:
+        files = gather(files, draft.origin, draft.ledger)
+    files = gather(files, Path())
     scratch = Draft(draft.folder.parent, files)  # tables are read from disk
     try:
         return _without_replaced_series(_with_cells(scratch, wanted), scratch, wanted)

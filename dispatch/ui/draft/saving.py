@@ -5,12 +5,30 @@ from __future__ import annotations
 import io
 import zipfile
 from collections.abc import Collection, Iterable
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from dispatch.errors import InputError, Problem
 from dispatch.reporting.folder import write_file, writing
 from dispatch.ui.draft.attachments import used_names
 from dispatch.ui.draft.document import SCENARIOS, STUDY, Files, content_of
+from dispatch.ui.draft.folder import Draft
+from dispatch.ui.draft.ledger import Seen
+
+
+@dataclass
+class Saving:
+    """What saving a draft to a folder would do."""
+
+    files: dict[str, bytes] = field(default_factory=dict)
+    """Those that are to be on disk as they are here."""
+    replaced: list[str] = field(default_factory=list)
+    conflicts: list[str] = field(default_factory=list)
+    """Those of `replaced` that have changed on disk too."""
+    newer: list[str] = field(default_factory=list)
+    """Those that have changed on disk only, and are left alone."""
+    linked: list[str] = field(default_factory=list)
+    """Those that stay outside the folder."""
 
 
 def files_to_save(files: Files) -> Files:
@@ -20,24 +38,36 @@ def files_to_save(files: Files) -> Files:
     return {name: files[name] for name in (*tables, SCENARIOS, STUDY) if name in files}
 
 
-def clashes(files: Files, folder: Path) -> list[str]:
-    """The files in the folder that saving would change."""
+def plan_saving(draft: Draft, folder: Path) -> Saving:
+    saving, files = Saving(), draft.files
     with writing(folder):
-        return [
-            name
-            for name, content in files_to_save(files).items()
-            if (folder / name).exists() and not _holds(folder / name, content)
-        ]
+        if (folder := folder.resolve()) == draft.origin:
+            files, copies = draft.ledger.relinked(files)
+            saving.linked = [copy.path for copy in copies]
+            saving.newer = [c.path for c in copies if not _holds(folder / c.path, c.content)]
+        for name, content in files_to_save(files).items():
+            path, seen = folder / name, draft.ledger.seen.get(folder / name)
+            if path.exists() and not _holds(path, content):
+                changed_on_disk = seen is not None and not _holds(path, seen.on_disk)
+                if seen and seen.on_page == content:
+                    saving.newer += [name] if changed_on_disk else []
+                    continue
+                saving.replaced.append(name)
+                saving.conflicts += [name] if changed_on_disk else []
+            saving.files[name] = content
+    return saving
 
 
-def save(files: Files, folder: Path, replace: Collection[str] = ()) -> None:
+def save(draft: Draft, folder: Path, replace: Collection[str] = ()) -> None:
     """Nothing is written unless `replace` names every file that would change."""
-    if refused := [name for name in clashes(files, folder) if name not in replace]:
+    saving = plan_saving(draft, folder)
+    if refused := [name for name in saving.replaced if name not in replace]:
         remedy = "Agree to replace it, or choose another folder."
         raise InputError(*(Problem("It exists already.", remedy, str(folder / n)) for n in refused))
-    for name, content in files_to_save(files).items():
+    for name, content in saving.files.items():
         if not _holds(folder / name, content):
             write_file(folder / name, content, force=name in replace)
+        draft.ledger.seen[folder.resolve() / name] = Seen(content, content)
 
 
 def zip_bytes(files: Iterable[tuple[str, bytes]]) -> bytes:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import PurePosixPath
 from typing import Any
 
@@ -23,6 +23,7 @@ from dispatch.ui.draft.document import (
     with_setting,
     written,
 )
+from dispatch.ui.draft.folder import Draft
 
 
 def listed_scenarios(files: Files) -> list[tuple[str, dict[str, Any]]]:
@@ -67,6 +68,19 @@ def without_changes(files: Files, base: Files, changes: Sequence[Change]) -> Fil
         if parent and written(files, parent) == {} and written(base, parent) is None:
             files = with_setting(files, parent, None)
     return files
+
+
+def settle_changes(draft: Draft, move: Callable[[Files], Files]) -> None:
+    """Make what `move` leaves of the study its new base, unless that would be broken."""
+
+    def checked(files: Files) -> Files:
+        if problems := draft.problems_with(moved := move(files)):
+            message = "Nothing was changed: without the ticked changes, the study has problems."
+            remedy = "Tick changes that depend on each other together, or none of them."
+            raise InputError(Problem(message, remedy), *problems)
+        return moved
+
+    draft.edit(checked, rebase=True)
 
 
 def without_scenario(files: Files, position: int) -> Files:

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from dispatch.errors import Problems
+from dispatch.errors import InputError, Problems
 from dispatch.inputs.tables import MISSING_INSTANT, InputFile, Table, read_table
 from dispatch.inputs.timeseries import time_columns
 from dispatch.reporting.tables import guarded
@@ -21,6 +21,7 @@ from dispatch.system.columns import REQUIRED, Column
 from dispatch.system.horizon import describe_instant
 from dispatch.ui.draft.attachments import Attachment, attach, attached
 from dispatch.ui.draft.document import Files, Key, plain_number
+from dispatch.ui.draft.numbers import typed_number
 
 Cell = float | str | None
 
@@ -42,9 +43,15 @@ class Sheet:
         changed = {int(at): cells for at, cells in edits.get("edited_rows", {}).items()}
         deleted = set(edits.get("deleted_rows", ()))
         kept = [
-            {**row, **changed.get(at, {})} for at, row in enumerate(self.rows) if at not in deleted
+            {**row, **self._typed(changed.get(at, {}))}
+            for at, row in enumerate(self.rows)
+            if at not in deleted
         ]
-        return Sheet(self.columns, [*kept, *edits.get("added_rows", ())])
+        return Sheet(self.columns, [*kept, *map(self._typed, edits.get("added_rows", ()))])
+
+    def _typed(self, cells: Mapping[str, Cell]) -> dict[str, Cell]:
+        numbers = {column.name for column in self.columns if column.kind == "number"}
+        return {name: _without_comma(c) if name in numbers else c for name, c in cells.items()}
 
     def without(self, names: Sequence[str]) -> Sheet:
         return replace(self, columns=[c for c in self.columns if c.name not in names])
@@ -99,6 +106,16 @@ def _cells(table: Table, header: str, column: Column, timezone: str) -> list[Cel
         value if not np.isnan(value) else _unread(text) if faults else None
         for value, text in zip(values.tolist(), texts, strict=True)
     ]
+
+
+def _without_comma(cell: Cell) -> Cell:
+    """The file will have decimal points, among which a comma would pass for thousands."""
+    if not isinstance(cell, str) or "," not in cell:
+        return cell
+    try:
+        return float(typed_number(cell))
+    except InputError:
+        return f"{cell} ?"
 
 
 def _unread(text: str) -> str | None:

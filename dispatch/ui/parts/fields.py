@@ -5,6 +5,7 @@ from __future__ import annotations
 import datetime as dt
 import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, Literal, get_args, get_origin
 
@@ -12,10 +13,11 @@ import streamlit as st
 
 from dispatch.errors import InputError, Problem
 from dispatch.inputs.toml_file import section_at
-from dispatch.system.settings import Settings
+from dispatch.system.settings import MAX_DAYS, Settings
 from dispatch.ui.desk import Desk
 from dispatch.ui.draft.attachments import names_at
-from dispatch.ui.draft.document import Files, Key, in_force, with_setting
+from dispatch.ui.draft.document import Files, Key, in_force, plain_number, with_setting
+from dispatch.ui.draft.numbers import typed_number
 from dispatch.ui.parts.text import attempt, notice, say
 
 DATES: dict[str, Any] = {
@@ -37,6 +39,8 @@ def bound(
     """A widget that shows a value kept elsewhere, which an undo or another tab may change."""
     if key not in st.session_state or st.session_state[key] != value:
         st.session_state[key] = value  # only then, or it would overwrite what is being typed
+    elif widget in (st.text_input, st.text_area):
+        options["value"] = value  # a tap on the menu while typing can make the browser start anew
     return widget(label, key=key, on_change=lambda: store(st.session_state[key]), **options)
 
 
@@ -52,6 +56,29 @@ def choice(
     return bound(
         widget, label, name, value, lambda new: desk.choices.update({name: new}), **options
     )
+
+
+def number_choice(desk: Desk, label: str, name: str, default: int, **options: Any) -> float | None:
+    """None if the text is refused, with the reason below it."""
+    text = choice(desk, st.text_input, label, name, str(default), **options)
+    with attempt():
+        return typed_number(text)
+    return None
+
+
+def count_choice(desk: Desk, label: str, name: str, default: int, **options: Any) -> int | None:
+    value = number_choice(desk, label, name, default, **options)
+    if value is None or (isinstance(value, int) and value >= 0):
+        return value
+    notice("error", [Problem(f"{value} is not a count.", "Type a whole number, 0 or more.")])
+    return None
+
+
+def days_choice(desk: Desk, name: str) -> int:
+    days: int = choice(
+        desk, st.selectbox, "Days", name, 1, options=range(1, MAX_DAYS + 1), width=130
+    )
+    return days
 
 
 def edit_button(desk: Desk, label: str, change: Callable[[Files], Files], **options: Any) -> None:
@@ -85,19 +112,26 @@ def setting(
         widget, value = st.selectbox, value if value in listed else None
     elif bool in kinds:
         widget, value = st.toggle, value is True
-    elif float in kinds or int in kinds:
-        is_number = isinstance(value, int | float) and abs(value) < 1e15
-        options = {"step": 1.0, "format": "%g", "value": None, **options}
-        widget, value = st.number_input, float(value) if is_number else None
     else:
-        widget, value = st.text_input, "" if value is None else str(value)
+        widget, value = st.text_input, "" if value is None else str(plain_number(value))
+    is_number = float in kinds or int in kinds
 
     def store(new: Any) -> None:
+        if is_number:
+            # What cannot be read is stored as text, so that nothing runs on the earlier value.
+            with suppress(InputError):
+                new = typed_number(new) if new.strip() else ""
         desk.draft.edit(lambda files: with_setting(files, path, None if new == "" else new))
 
     meaning = f"{field.description} In the study file: `{path[-1]}`."
     bound(widget, label, ".".join(path), value, store, **{"help": meaning, **options})
-    notice("error", (p for p in desk.problems if p.key == ".".join(path)))
+    problems = [p for p in desk.problems if p.key == ".".join(path)]
+    if problems and is_number and isinstance(text := in_force(desk.draft.files, path), str):
+        try:
+            typed_number(text)
+        except InputError as error:
+            problems = list(error.problems)
+    notice("error", problems)
     study = desk.draft.now.study
     if study and (series := study.series.get(("settings", "", ".".join(path)))):
         say(f"A series in {series.source} replaces this value.", "note")

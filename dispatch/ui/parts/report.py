@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
+from fnmatch import fnmatch
 from functools import partial
 from html import escape
 
@@ -10,7 +11,7 @@ import streamlit as st
 
 from dispatch.reporting.charts import Figure, Plot
 from dispatch.reporting.folder import report_files
-from dispatch.reporting.page import Block, Grid, Report
+from dispatch.reporting.page import Block, Grid, Report, Section
 from dispatch.reporting.tables import workbook_bytes
 from dispatch.ui.draft.saving import zip_bytes
 from dispatch.ui.parts.charts import chart_of
@@ -38,6 +39,17 @@ def show_report(report: Report, extra: Tabs | None = None, shown: Report | None 
         **{section.title: partial(show_blocks, section.blocks) for section in shown.sections},
     }
     show_tabs(f"{report.kind}-part", tabs | {"Tables": partial(_tables, report)})
+
+
+def split_sections(report: Report, figure: str) -> tuple[list[Block], list[Section]]:
+    """The blocks of the sections with a figure whose name fits a pattern, and the others."""
+    blocks, others = list[Block](), list[Section]()
+    for section in report.sections:
+        if any(isinstance(b, Figure) and fnmatch(b.name, figure) for b in section.blocks):
+            blocks += section.blocks
+        else:
+            others.append(section)
+    return blocks, others
 
 
 def show_tabs(key: str, tabs: Tabs) -> None:

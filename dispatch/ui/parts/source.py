@@ -4,21 +4,43 @@ from __future__ import annotations
 
 import streamlit as st
 
-from dispatch.ui.desk import Desk
+from dispatch.ui.desk import Desk, Typed
 from dispatch.ui.draft.document import Files, text_of
 from dispatch.ui.draft.gather import gather
-from dispatch.ui.parts.fields import edit_button
-from dispatch.ui.parts.text import notice
+from dispatch.ui.parts.fields import bound
+from dispatch.ui.parts.text import attempt, notice
 
 
 def edit_source(desk: Desk, name: str) -> None:
     draft, present = desk.draft, text_of(desk.draft.files, name)
-    notice("error", (problem for problem in desk.problems if problem.file == name))
-    with st.container(key="source"):
-        text = st.text_area(name, present, height=480, key=f"source-{name}-{hash(present)}")
+    typed = desk.typed.get(name, Typed(present, present))
+
+    def store(text: str) -> None:
+        desk.typed[name] = Typed(typed.over, text)
+        if text.splitlines() == present.splitlines():
+            del desk.typed[name]
 
     def apply(files: Files) -> Files:
-        changed = {**files, name: text.encode(errors="replace")}
-        return gather(changed, draft.origin or draft.folder)
+        changed = {**files, name: typed.text.encode(errors="replace")}
+        return gather(changed, draft.origin or draft.folder, draft.ledger)
 
-    edit_button(desk, "Apply the text", apply, key=f"apply-{name}")
+    with st.container():
+        notice("error", (problem for problem in desk.problems if problem.file == name))
+        if typed.over != present:
+            text = "The file has changed since you typed this. Applying it undoes those changes."
+            notice("warning", [text])
+    with st.container(key="source"):
+        bound(st.text_area, name, f"source-{name}", typed.text, store, height=480)
+    with st.container(horizontal=True):
+        applied = st.button("Apply the text", key=f"apply-{name}")
+        discarded = st.button("Discard the text", key=f"discard-{name}")
+    if applied or discarded:
+        with attempt():
+            if applied:
+                draft.edit(apply)
+            desk.typed.pop(name, None)
+            st.rerun()
+
+
+def warn_of_typed_text(desk: Desk) -> None:
+    notice("warning", (f"Text typed into {name} is not applied yet." for name in desk.typed))

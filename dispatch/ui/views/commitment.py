@@ -28,9 +28,9 @@ def show(desk: Desk) -> None:
         setting(desk, "commitment.mode", "Who decides which units run", _MODES)
     if mode == "optimise":
         with gap:
-            setting(desk, "commitment.gap", "Stop within this share of the best", step=0.001)
+            setting(desk, "commitment.gap", "Stop within this share of the best")
         with limit:
-            setting(desk, "commitment.time_limit_s", "Time limit, seconds", step=10.0)
+            setting(desk, "commitment.time_limit_s", "Time limit, seconds")
     say(_RULES[mode], "note")
     _new_tables(desk, None if mode == "optimise" else 1.0)
     read = partial(read_timed_sheet, describe=unit_column)

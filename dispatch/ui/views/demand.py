@@ -157,12 +157,12 @@ def _adjustments(desk: Desk) -> None:
     say("Demand to serve = (1 + losses + reserve) × (scale × load + shift).", "note")
     losses, reserve, scale, shift = st.columns(4)
     with losses:
-        setting(desk, "demand.loss_share", "Losses, share of load", step=0.01)
+        setting(desk, "demand.loss_share", "Losses, share of load")
     with reserve:
-        setting(desk, "demand.reserve_share", "Reserve, share of load", step=0.01)
+        setting(desk, "demand.reserve_share", "Reserve, share of load")
     with scale:
-        setting(desk, "demand.scale", "Scale", step=0.05)
+        setting(desk, "demand.scale", "Scale")
     with shift:
-        setting(desk, "demand.shift_mw", "Shift, MW", step=10.0)
+        setting(desk, "demand.shift_mw", "Shift, MW")
     if study := desk.draft.now.study:
         _size_warning(desk, study)

@@ -15,7 +15,7 @@ from dispatch.system.study import Study
 from dispatch.ui.desk import Desk
 from dispatch.ui.draft.document import with_setting
 from dispatch.ui.parts.fields import bound, choice, setting
-from dispatch.ui.parts.report import show_figure, show_report
+from dispatch.ui.parts.report import show_figure, show_report, split_sections
 from dispatch.ui.parts.results import sound_study
 from dispatch.ui.parts.text import attempt, say
 from dispatch.workflows.fit import Fit, fit
@@ -34,8 +34,6 @@ _DISTRIBUTIONS = {
 _RULES = {"azzalini": "Azzalini's rule", "cv": "Cross-validation", "fixed": "A number of MW"}
 _BANDWIDTH = ("estimator", "bandwidth")
 _FIRST_BANDWIDTH_MW = 50
-_GALLERY = "Each interval"
-"""The section of the report that the slider stands in for."""
 
 
 def show(desk: Desk) -> None:
@@ -51,7 +49,7 @@ def show(desk: Desk) -> None:
             result, report = desk.memo("fit", desk.day, partial(_fit, study, desk))
             _interval(desk, result)
     if report:
-        sections = [section for section in report.sections if section.title != _GALLERY]
+        _, sections = split_sections(report, "fit-*")  # the slider stands in for these
         show_report(report, shown=replace(report, sections=sections))
 
 
@@ -70,7 +68,7 @@ def _controls(desk: Desk) -> None:
         setting(desk, "estimator.kernel", "Kernel")
         _bandwidth(desk, estimator.bandwidth)
     with st.popover("Which history counts", width="stretch"):
-        setting(desk, "estimator.window_days", "Days of history", step=30.0)
+        setting(desk, "estimator.window_days", "Days of history")
         setting(desk, "estimator.lead_hours", "Hours between the last actual and the day")
         setting(desk, "estimator.day_types", "Tell types of day apart")
 
@@ -94,7 +92,7 @@ def _bandwidth(desk: Desk, bandwidth: str | float) -> None:
         help=meaning,
     )
     if rule == "fixed":
-        setting(desk, _BANDWIDTH, "Bandwidth, MW", step=10.0)
+        setting(desk, _BANDWIDTH, "Bandwidth, MW")
 
 
 def _interval(desk: Desk, result: Fit) -> None:

@@ -10,8 +10,9 @@ import streamlit as st
 from dispatch.reporting.page import Grid
 from dispatch.ui.desk import Desk
 from dispatch.ui.draft.document import SCENARIOS, STUDY, Files, content_of
-from dispatch.ui.draft.saving import clashes, files_to_save, save, zip_bytes
+from dispatch.ui.draft.saving import files_to_save, plan_saving, save, zip_bytes
 from dispatch.ui.parts.fields import choice, typed_path
+from dispatch.ui.parts.source import warn_of_typed_text
 from dispatch.ui.parts.text import attempt, notice, say, show_grid
 
 
@@ -26,6 +27,7 @@ def show(desk: Desk) -> None:
             "warning",
             ["The study has problems. It can be saved, but will not run until they are mended."],
         )
+    warn_of_typed_text(desk)
     left, right = st.columns([3, 2], gap="large")
     with left:
         text = choice(
@@ -52,11 +54,17 @@ def show(desk: Desk) -> None:
 
 
 def _save_to(desk: Desk, files: Files, folder: Path) -> None:
-    clashing, agreed = clashes(files, folder), False
-    if clashing:
+    saving, agreed = plan_saving(desk.draft, folder), False
+    notice("info", saving.linked, "These stay where they are, and the study goes on naming them")
+    if saving.newer:
+        advice = "The page's results rest on the earlier content, until you open the study again."
+        notice("info", [*saving.newer, advice], "These have changed on disk, and are left alone")
+    if clashing := saving.replaced:
         notice("warning", clashing, "Saving would replace these files of yours")
+        heading = "These have changed both on disk and here. Saving loses the changes on disk"
+        notice("error", saving.conflicts, heading)
         # The key binds the tick to exactly this folder, these files and this content.
-        asked = hash((folder, *clashing, *files.values()))
+        asked = hash((folder, *clashing, *saving.conflicts, *files.values()))
         agreed = st.checkbox("Yes, replace them", key=f"replace-{asked}")
     if st.button(
         "Save the study",
@@ -64,7 +72,7 @@ def _save_to(desk: Desk, files: Files, folder: Path) -> None:
         icon=":material/save:",
         disabled=bool(clashing) and not agreed,
     ):
-        save(files, folder, clashing if agreed else ())
+        save(desk.draft, folder, clashing if agreed else ())
         desk.draft.mark_saved()
         desk.choices["saved"] = folder, files
         st.rerun()

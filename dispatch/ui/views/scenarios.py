@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import compress
 from typing import Any
@@ -13,7 +13,6 @@ from streamlit.delta_generator import DeltaGenerator
 
 from dispatch.reporting.compare import compare_report
 from dispatch.reporting.words import listing
-from dispatch.system.settings import MAX_DAYS
 from dispatch.ui.desk import Desk
 from dispatch.ui.draft.attachments import used_names
 from dispatch.ui.draft.changes import Change, changes_between
@@ -22,12 +21,13 @@ from dispatch.ui.draft.overriding import files_for
 from dispatch.ui.draft.scenarios import (
     keep_scenario,
     listed_scenarios,
+    settle_changes,
     without_changes,
     without_scenario,
     without_sweep,
 )
 from dispatch.ui.jobs import Work
-from dispatch.ui.parts.fields import choice, edit_button
+from dispatch.ui.parts.fields import days_choice, edit_button
 from dispatch.ui.parts.report import show_tabs
 from dispatch.ui.parts.results import run_button, show_job, sound_study
 from dispatch.ui.parts.source import edit_source
@@ -87,17 +87,18 @@ def _applied(desk: Desk, overrides: dict[str, Any], _: Files) -> Files:
 def _keep(desk: Desk, changes: list[Change]) -> None:
     draft = desk.draft
     say(
-        "The ticked changes move into the scenario, and the study returns to what it was without "
-        "them. Unticked ones stay in the study, for every scenario.",
+        "Tick what the scenario is about. Set-up, such as the history, its scale and the "
+        "estimator, starts unticked, so that the base and the scenario share it.",
         "note",
     )
     rows = [(c.is_what_if, ".".join(c.key), c.before, c.after) for c in changes]
-    table = pd.DataFrame(rows, columns=["Keep", "Setting", "Was", "Is now"])
+    table = pd.DataFrame(rows, columns=["In the scenario", "Setting", "Was", "Is now"])
     fixed = list(table.columns[1:])
     ticks = st.data_editor(
         table, hide_index=True, disabled=fixed, key=f"changes-{hash(tuple(rows))}"
     )
-    ticked = [change for change, tick in zip(changes, ticks["Keep"], strict=True) if tick]
+    ticked = [change for change, tick in zip(changes, ticks.iloc[:, 0], strict=True) if tick]
+    notice("info", _outcome(changes, ticked), "If you keep this as a scenario")
     with st.container(horizontal=True, vertical_alignment="bottom"):
         name = st.text_input(
             "Name of the scenario", width=320, key=f"name-{len(listed_scenarios(draft.files))}"
@@ -117,28 +118,29 @@ def _keep(desk: Desk, changes: list[Change]) -> None:
         ]
     for action in compress(actions.values(), pressed):
         with attempt():
-            draft.edit(action, rebase=True)
+            settle_changes(draft, action)
             st.rerun()
+
+
+def _outcome(changes: list[Change], ticked: list[Change]) -> Iterator[str]:
+    for change in ticked:
+        key = ".".join(change.key)
+        yield f"Only the scenario has {key}: {change.after}. The base goes back to {change.before}."
+    if not ticked:
+        yield "Nothing is ticked, so the scenario would not differ from the base."
+    if staying := [".".join(change.key) for change in changes if change not in ticked]:
+        yield f"The base and every scenario keep your changes to {listing(staying)}."
 
 
 def _compare(desk: Desk, changes: list[Change]) -> None:
     draft, day = desk.draft, desk.day
-    if pending := [".".join(change.key) for change in changes if change.is_what_if]:
+    if pending := [".".join(change.key) for change in changes]:
         notice(
             "info",
             [f"The base is the study as it is now, with your changes to {listing(pending)}."],
         )
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        days = choice(
-            desk,
-            st.number_input,
-            "Days",
-            "compare-days",
-            1,
-            min_value=1,
-            max_value=MAX_DAYS,
-            width=130,
-        )
+        days = days_choice(desk, "compare-days")
         options = (
             day,
             days,

@@ -17,12 +17,11 @@ from dispatch.reporting.charts import Axis, Figure, Plot, Series
 from dispatch.reporting.page import Report
 from dispatch.reporting.schedule import schedule_report
 from dispatch.system.horizon import Horizon
-from dispatch.system.settings import MAX_DAYS
 from dispatch.system.study import Study
 from dispatch.ui.desk import Desk
 from dispatch.ui.jobs import Work
-from dispatch.ui.parts.fields import choice, typed_path
-from dispatch.ui.parts.report import show_figure, show_report
+from dispatch.ui.parts.fields import choice, days_choice, typed_path
+from dispatch.ui.parts.report import show_figure, show_report, split_sections
 from dispatch.ui.parts.results import run_button, show_job, sound_study, start_job
 from dispatch.ui.parts.text import say
 from dispatch.workflows.explain import cost_on_forecast_alone
@@ -78,9 +77,7 @@ def show(desk: Desk) -> None:
 
 
 def _request(desk: Desk) -> _Request:
-    days = choice(
-        desk, st.number_input, "Days", "days", 1, min_value=1, max_value=MAX_DAYS, width=130
-    )
+    days = days_choice(desk, "days")
     starts = [start for start in _STARTS if start != "plan" or desk.day in desk.plans]
     meaning = "The outputs, hours on or off, and reservoir levels at the first midnight."
     start = choice(
@@ -136,8 +133,8 @@ def _work(desk: Desk, study: Study, request: _Request) -> Work:
 
 def _show(desk: Desk, report: Report) -> None:
     """The picture of the day comes first, with the summary below it."""
-    first, *rest = report.sections
-    opened = replace(report, lead=[*first.blocks, *report.lead], sections=rest)
+    picture, rest = split_sections(report, "dispatch")
+    opened = replace(report, lead=[*picture, *report.lead], sections=rest)
     show_report(report, {"Pick plants": partial(_pick_plants, desk, report)}, shown=opened)
 
 

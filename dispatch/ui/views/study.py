@@ -56,7 +56,8 @@ def _source(desk: Desk) -> None:
 
 
 def _open(desk: Desk) -> None:
-    allowed = not desk.draft.unsaved or st.checkbox("Discard the changes that I have not saved")
+    unsaved = desk.draft.unsaved or desk.typed
+    allowed = not unsaved or st.checkbox("Discard the changes that I have not saved")
 
     def button(label: str, make: Callable[[], Draft], ready: object = True) -> None:
         if st.button(label, disabled=not (allowed and ready)):

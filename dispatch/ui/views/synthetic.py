@@ -8,9 +8,9 @@ import streamlit as st
 
 from dispatch.ui.desk import Desk
 from dispatch.ui.draft.demand import with_synthetic_history
-from dispatch.ui.parts.fields import choice, edit_button
+from dispatch.ui.parts.fields import choice, count_choice, edit_button, number_choice
 from dispatch.ui.parts.text import say
-from dispatch.workflows.synthetic import MAX_SAMPLE_DAYS, SHAPES, Recipe
+from dispatch.workflows.synthetic import SHAPES, Recipe
 
 
 def show(desk: Desk) -> None:
@@ -18,31 +18,21 @@ def show(desk: Desk) -> None:
         "With no history, state how the forecast errs, and a sample is drawn. It replaces "
         "any history, and the study and its reports say that it is synthetic."
     )
-    shape, mean, spread, days, seed = st.columns(5)
-    number_of = {"step": 10.0, "format": "%g"}
-    recipe = Recipe(
-        choice(desk, shape.selectbox, "Distribution", "shape", "normal", options=list(SHAPES)),
-        choice(
-            desk,
-            mean.number_input,
-            "Mean error, MW",
-            "mean",
-            0.0,
-            help="Actual less forecast, before any adjustments.",
-            **number_of,
-        ),
-        choice(desk, spread.number_input, "Standard deviation, MW", "std", 100.0, **number_of),
-        choice(
-            desk,
-            days.number_input,
-            "Days",
-            "sample-days",
-            365,
-            min_value=1,
-            max_value=MAX_SAMPLE_DAYS,
-        ),
-        choice(desk, seed.number_input, "Seed", "sample-seed", 0, min_value=0),
-    )
+    columns = st.columns(5)
+    with columns[0]:
+        shape = choice(desk, st.selectbox, "Distribution", "shape", "normal", options=list(SHAPES))
+    with columns[1]:
+        meaning = "Actual less forecast, before any adjustments."
+        mean = number_choice(desk, "Mean error, MW", "mean", 0, help=meaning)
+    with columns[2]:
+        spread = number_choice(desk, "Standard deviation, MW", "std", 100)
+    with columns[3]:
+        days = count_choice(desk, "Days", "sample-days", 365)
+    with columns[4]:
+        seed = count_choice(desk, "Seed", "sample-seed", 0)
+    if mean is None or spread is None or days is None or seed is None:
+        return
+    recipe = Recipe(shape, mean, spread, days, seed)
     say(f"This draws {recipe}, up to {desk.day}.", "note")
     draw = partial(
         with_synthetic_history, recipe=recipe, day=desk.day, settings=desk.draft.now.settings
