@@ -74,7 +74,8 @@ class Destination:
             require_free(self.folder, self.force)
 
     def deliver(self, report: Report, with_tables: bool = False) -> None:
-        from dispatch.reporting.folder import new_folder_name, report_files, write_folder
+        from dispatch.reporting.contents import report_files
+        from dispatch.reporting.folder import new_folder_name, write_folder
 
         folder = self.folder or new_folder_name(report.kind)
         write_folder(folder, report_files(report, self.file_format, not self.no_report), self.force)

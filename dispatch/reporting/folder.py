@@ -4,26 +4,17 @@ from __future__ import annotations
 
 import datetime as dt
 import json
-import math
 import os
 import secrets
 import shutil
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
-import numpy as np
-
-from dispatch import __version__
 from dispatch.errors import InputError, Problem
-from dispatch.reporting.page import Report
-from dispatch.reporting.tables import Format, table_bytes, workbook_bytes
-from dispatch.system.state import FORMAT_VERSION
+from dispatch.reporting.contents import PRODUCT, SUMMARY
 
 DEFAULT_PARENT = Path("reports")
-_PRODUCT = "dispatch"
-_SUMMARY = "summary.json"
 
 
 def new_folder_name(kind: str) -> Path:
@@ -51,26 +42,6 @@ def require_free(folder: Path, force: bool) -> None:
         raise refuse("The folder is not empty, and holds no earlier result that could be replaced.")
     if not force:
         raise refuse("The folder holds an earlier result.", "Choose a new one, or add --force.")
-
-
-def report_files(
-    report: Report, file_format: Format, with_page: bool
-) -> Iterator[tuple[str, bytes]]:
-    """Each file of a result folder, the summary last."""
-    names = []
-    for name, content in _contents(report, file_format, with_page):
-        names.append(name)
-        yield name, content
-    summary = {
-        "format_version": FORMAT_VERSION,
-        "product": _PRODUCT,
-        "version": __version__,
-        "command": report.kind,
-        **report.summary,
-        "warnings": list(report.warnings),
-        "files": names,
-    }
-    yield _SUMMARY, json.dumps(_plain(summary), indent=2, allow_nan=False).encode() + b"\n"
 
 
 def write_folder(folder: Path, files: Iterable[tuple[str, bytes]], force: bool = False) -> None:
@@ -119,19 +90,6 @@ def write_file(path: Path, content: bytes, force: bool) -> None:
             staging.unlink(missing_ok=True)
 
 
-def _contents(report: Report, file_format: Format, with_page: bool) -> Iterator[tuple[str, bytes]]:
-    for name, table in report.tables.items():
-        yield f"{name}.{file_format}", table_bytes(name, table, file_format)
-    if file_format == "xlsx":
-        yield "workbook.xlsx", workbook_bytes(report.tables)
-    if with_page:
-        from dispatch.reporting.html import draw_figures, render_html  # matplotlib loads slowly
-
-        pictures = draw_figures(report)
-        yield from ((f"figures/{name}.png", picture) for name, picture in pictures.items())
-        yield "report.html", render_html(report, pictures).encode(errors="replace")
-
-
 def _replace(target: Path, staging: Path, earlier: set[str]) -> None:
     """The old result goes only once the new one stands. Files that the user added move along."""
     for path in target.rglob("*"):
@@ -154,8 +112,8 @@ def _replace(target: Path, staging: Path, earlier: set[str]) -> None:
 
 def _files_of_earlier_run(folder: Path) -> set[str] | None:
     try:
-        summary = json.loads((folder / _SUMMARY).read_bytes())
-        return {_SUMMARY, *summary["files"]} if summary["product"] == _PRODUCT else None
+        summary = json.loads((folder / SUMMARY).read_bytes())
+        return {SUMMARY, *summary["files"]} if summary["product"] == PRODUCT else None
     except (OSError, ValueError, KeyError, TypeError, RecursionError):
         return None
 
@@ -183,16 +141,3 @@ def writing(path: Path) -> Iterator[None]:
         raise InputError(
             Problem(f"It cannot be written: {error.strerror}.", remedy, str(path))
         ) from None
-
-
-def _plain(value: Any) -> Any:
-    """As strict JSON has it: no NaN, and no types of numpy's."""
-    if isinstance(value, np.ndarray | np.generic):
-        value = value.tolist()
-    if isinstance(value, dict):
-        return {str(key): _plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
-    if isinstance(value, float):
-        return value if math.isfinite(value) else None
-    return value if value is None or isinstance(value, str | int) else str(value)

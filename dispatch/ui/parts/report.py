@@ -10,7 +10,7 @@ from html import escape
 import streamlit as st
 
 from dispatch.reporting.charts import Figure, Plot
-from dispatch.reporting.folder import report_files
+from dispatch.reporting.contents import report_files
 from dispatch.reporting.page import Block, Grid, Report, Section
 from dispatch.reporting.tables import workbook_bytes
 from dispatch.ui.draft.saving import zip_bytes
