@@ -67,4 +67,6 @@ def demand_from(
             f"In {points} of {len(centre)} intervals the past errors are all equal, so demand is "
             "taken as certain there (a point mass) and the plan does not hedge.",
         )
-    return Demand(marginals, samples, bandwidth, errors, warnings, estimator.distribution, estimator.kernel)
+    return Demand(
+        marginals, samples, bandwidth, errors, warnings, estimator.distribution, estimator.kernel
+    )

@@ -21,10 +21,6 @@ def midnight(date: dt.date, timezone: str) -> int:
     return int(dt.datetime.combine(date, dt.time(), ZoneInfo(timezone)).timestamp())
 
 
-def to_seconds(times: pd.DatetimeIndex) -> Ints:
-    return np.asarray(times.as_unit("s").asi8, dtype=np.int64)
-
-
 def to_times(seconds: Ints, timezone: str) -> pd.DatetimeIndex:
     times = pd.DatetimeIndex(np.asarray(seconds).astype("datetime64[s]"), tz="UTC", name="time")
     return times.tz_convert(timezone)
