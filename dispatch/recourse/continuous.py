@@ -19,7 +19,7 @@ from dispatch.recourse.program import Infeasible, Program, Solution, Unbounded
 
 TARGET_GAP = 1e-8
 
-_ROUGH = Effort(1e-5)
+_ROUGH = Effort(1e-3)
 """Enough to learn where the knots are needed."""
 _EFFORTS = (
     Effort(1e-10),
@@ -29,7 +29,7 @@ _EFFORTS = (
 )
 """Each is tried when the one before it fails, or is too inexact for the certificate."""
 _FIRST_SEGMENTS = 10
-_NEW_KNOTS = 12
+_NEW_KNOTS = 14
 _MAX_ROUNDS = 24
 _MAX_VIOLATION = 1e-8
 _WORST_USEFUL_GAP = 1e-4

@@ -94,7 +94,7 @@ _worker_shared: list[Any] = []
 
 def _start_worker(shared: Any) -> None:
     _worker_shared.append(shared)
-    gc.freeze()  # the libraries and the study stay for good, and are not worth scanning again
+    gc.set_threshold(200_000, 20, 100)  # the libraries' objects are not worth scanning often
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C means
     threading.Thread(target=_exit_with_parent, daemon=True).start()
 
