@@ -48,7 +48,7 @@ def solve_day(inputs: Inputs, date: str) -> tuple[float, pd.DataFrame]:
     times = pd.date_range(hourly.index[0], hourly.index[-1] + pd.Timedelta("1h") - step, freq=step)
     network = pypsa.Network()
     network.set_snapshots(times.tz_convert(None))
-    network.snapshot_weightings.loc[:, :] = step_h
+    network.snapshot_weightings = network.snapshot_weightings * step_h
     network.add("Bus", "grid")
     load = hourly.reindex(times, method="ffill").to_numpy()
     network.add("Load", "load", bus="grid", p_set=load)

@@ -1,18 +1,17 @@
-"""The stamps of a time axis, and the zone that they are written in."""
+"""The stamps of a time axis."""
 
 from __future__ import annotations
 
-import datetime as dt
 import re
 from dataclasses import replace
-from zoneinfo import ZoneInfo
 
 import numpy as np
 import pyarrow.compute as pc
 
 from dispatch.arrays import Ints
+from dispatch.errors import InputError
 from dispatch.inputs.tables import Table
-from dispatch.inputs.tables.cells import Texts, filled
+from dispatch.inputs.tables.cells import Texts, filled, matches
 from dispatch.inputs.tables.numbers import parse_numbers
 from dispatch.inputs.tables.spellings import CLOCK_START, DAY, looks_like_date
 from dispatch.inputs.tables.stamps import (
@@ -23,29 +22,20 @@ from dispatch.inputs.tables.stamps import (
     simplified,
     split,
 )
-from dispatch.inputs.tables.words import plain
 from dispatch.inputs.timeseries.axis import Axis
 from dispatch.system.horizon import HOUR
 
 _RANGE = re.compile(r"(.+?)( - | to |/(?=\d{4}-))(.+)")
 _TIGHT_RANGE = re.compile(r"(?:.* )?(\d\d?):(\d\d)-(\d\d?):(\d\d)")
-_NAMED_ZONES = {  # operators write "CET" for the clock of central Europe, summer time included
-    "utc|gmt": "UTC",
-    "ces?t|mes?z": "Europe/Brussels",
-    "ees?t": "Europe/Athens",
-    "wet": "Europe/Lisbon",
-    "ept": "America/New_York",
-    "cpt": "America/Chicago",
-    "ppt": "America/Los_Angeles",
-    "est": "Etc/GMT+5",
-}
-_FIXED_ZONE = re.compile(r"(?:utc|gmt) ?([+-])([01]?\d)(?::?([0-5]\d))?", re.IGNORECASE)
-_ZONE_IN_TITLE = re.compile(r"(?:time ?zone|zeitzone|times(?: are)?(?: in)?)\W+(.+)", re.IGNORECASE)
+_ISO_DATE = r"\d{4}-\d\d-(?:0\d|1[0-2])\b.*"
+_LATE_DAY = r"(?:(?:1[3-9]|[23]\d)[./]\d\d?|\d\d?[./](?:1[3-9]|[23]\d))[./]\d\d.*"
 
 
 def read_stamps(table: Table, axis: Axis) -> tuple[Stamps, Stamps | None]:
     """The stamp of each row of a dated table, and its end if the file gives one."""
     assert axis.date is not None
+    if table.separator is None:
+        _refuse_half_converted(table, axis.date)
     choose = table.order_chooser(axis.date, series=True)
     dates, end_dates = _split_range(table.column(axis.date).texts)
     if axis.end_date:
@@ -84,32 +74,16 @@ def read_hours(table: Table, axis: Axis) -> Stamps:
     return Stamps(seconds, offset, True)
 
 
-def stated_zone(table: Table, axis: Axis) -> dt.tzinfo | None:
-    """The zone that the settings give, or else the headers, a column of zones or the title."""
-    if table.file.settings.timezone:
-        return ZoneInfo(table.file.settings.timezone)
-    remarks = [f"{name} {table.units.get(name, '')}" for name in axis.columns]
-    for name in table.columns:
-        if plain(name) in ("time zone", "timezone", "tz", "zeitzone"):
-            remarks += table.column(name).select(slice(1)).texts.to_pylist()
-    remarks += _ZONE_IN_TITLE.findall(table.title)
-    return next(filter(None, map(_zone_in, remarks)), None)
-
-
-def _zone_in(text: str) -> dt.tzinfo | None:
-    for name in re.findall(r"[A-Z][a-z]+(?:/[A-Z][A-Za-z_]+)+", text):
-        try:
-            return ZoneInfo(name)
-        except (KeyError, ValueError, OSError):
-            continue  # such as Date/Time
-    if fixed := _FIXED_ZONE.search(text):
-        size = dt.timedelta(hours=int(fixed[2]), minutes=int(fixed[3] or 0))
-        return dt.timezone(size if fixed[1] == "+" else -size)
-    words = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", text)
-    for names, zone in _NAMED_ZONES.items():
-        if re.search(rf"\b(?:{names})\b", words, re.IGNORECASE):
-            return ZoneInfo(zone)
-    return None
+def _refuse_half_converted(table: Table, column: str) -> None:
+    """Excel in another locale swaps day and month where it can, and leaves the rest as text."""
+    texts = table.column(column).texts
+    early, late = matches(texts, _ISO_DATE), matches(texts, _LATE_DAY)
+    if early.any() and late.any() and (early | late | ~filled(texts)).all():
+        message = (
+            "Only days up to the 12th are stored as dates, so their day and month are swapped."
+        )
+        remedy = "Use the file as it was downloaded, without saving it from a spreadsheet."
+        raise InputError(table.problem(message, remedy, index=int(early.argmax()), column=column))
 
 
 def _split_range(texts: Texts) -> tuple[Texts, Texts | None]:

@@ -15,6 +15,7 @@ from dispatch.inputs.timeseries.areas import same_area
 from dispatch.inputs.timeseries.columns import Quantity, Request, Role, Side
 from dispatch.inputs.timeseries.joining import disagreements, join
 from dispatch.inputs.timeseries.load_file import LoadFile, read_load_file
+from dispatch.inputs.timeseries.plausibility import scale_warnings
 from dispatch.inputs.timeseries.steps import coarsest_step
 from dispatch.system.horizon import describe_instant
 from dispatch.system.profiles import History, Profile
@@ -65,6 +66,7 @@ def read_load(
         warnings += disagreements(pieces[side], side)
     if role == "history":
         warnings += _missing_sides(history)
+        warnings += scale_warnings(history, quantity)
     notes = tuple(note for part in parts for note in part.notes)
     zone = next((part.timezone for part in parts if part.timezone), None)
     return LoadRecord(history, joined["forecast"], zone, notes, tuple(warnings))
@@ -120,4 +122,7 @@ def _missing_sides(history: History) -> Iterator[str]:
         fault = "There are forecasts but no actuals"
     else:
         fault = "The actuals and the forecasts cover different times"
-    yield f"{history.source}: {fault}, so no forecast error is known. Add the other side's file."
+    yield (
+        f"{history.source}: {fault}, so no forecast error is known. Add the other side's file, or "
+        "name its column with actual_column or forecast_column."
+    )

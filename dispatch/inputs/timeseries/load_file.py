@@ -14,7 +14,7 @@ from dispatch.inputs.tables.spellings import DAY
 from dispatch.inputs.tables.words import quoted
 from dispatch.inputs.timeseries.areas import select_rows
 from dispatch.inputs.timeseries.axis import TIME_HEADERS, Axis, find_axis
-from dispatch.inputs.timeseries.columns import Request, Side, choose_columns
+from dispatch.inputs.timeseries.columns import Choice, Request, Side, choose_columns
 from dispatch.inputs.timeseries.headers import fitting_columns
 from dispatch.inputs.timeseries.periods import Periods, read_periods
 from dispatch.inputs.timeseries.sources import recognise
@@ -45,7 +45,8 @@ def read_load_file(file: InputFile, request: Request) -> LoadFile:
     source, table = recognise(read_table(file, (*TIME_HEADERS, *_LOAD_HEADERS, *named)))
     axis = find_axis(table)
     if axis.date is None:
-        raise file.error("The rows have times of day but no dates.", "Add the date to each time.")
+        remedy = "Add the date to each time, as one column such as 2024-07-23."
+        raise file.error("The rows have times of day but no column of dates.", remedy)
     table, area = select_rows(table, source, request.area)
 
     sides: dict[Side, Profile] = {}
@@ -58,6 +59,7 @@ def read_load_file(file: InputFile, request: Request) -> LoadFile:
         columns = list(dict.fromkeys(name for terms in choice.terms.values() for name in terms))
         periods = _read_columns(part, axis, columns, source, request.timezone)
         warnings += choice.warnings + periods.warnings
+        warnings += _assumptions(part, choice, periods)
         timezone = getattr(periods.zone, "key", None)
         for side, terms in choice.terms.items():
             units = [load_unit(part, name) for name in terms]
@@ -117,8 +119,29 @@ def _read_columns(
 
 def _in_megawatts(periods: Periods, column: str, unit: str | None) -> Profile:
     profile = periods.profile(column)
-    profile = replace(profile, ends=widen_sparse(profile.starts, profile.ends))
-    return to_megawatts(profile, unit or "MW")
+    widened = replace(profile, ends=widen_sparse(profile.starts, profile.ends))
+    # A value beside empty rows covers them. One whose neighbours are missing covers only its own.
+    measured = profile if _skips_rows(periods) else widened
+    return replace(widened, values=to_megawatts(measured, unit or "MW").values)
+
+
+def _skips_rows(periods: Periods) -> bool:
+    return not np.array_equal(widen_sparse(periods.starts, periods.ends), periods.ends)
+
+
+def _assumptions(table: Table, choice: Choice, periods: Periods) -> Iterator[str]:
+    units = [load_unit(table, terms[0]) or "" for terms in choice.terms.values()]
+    if any(unit.endswith("h") for unit in units) and _skips_rows(periods):
+        yield (
+            "The rows are further apart than the periods that they state. Each was read as the "
+            "energy of its stated period; if they are sums, correct their ends."
+        )
+    for column in choice.terms.get("residual", ()):
+        if "residual" not in column.lower():
+            yield (
+                f"{quoted(column)} was read as the actual less the forecast. If it is the reverse, "
+                "change its sign; to confirm it, call it residual_mw."
+            )
 
 
 def _difference(terms: list[Profile]) -> Profile:
@@ -158,5 +181,6 @@ def _describe(
     return (
         f"The {side} is {' less '.join(quoted(name, 80) for name in terms)} "
         f"in {unit or 'MW (assumed)'}, with {periods.description}: {len(profile.values):,} values "
-        f"of {coarsest_step(profile.starts, profile.ends) // 60} minutes from {first} to {last}."
+        f"of {coarsest_step(profile.starts, profile.ends) // 60} minutes from {first} to {last}, "
+        f"with a mean of {profile.values.mean():,.1f} MW and a peak of {profile.values.max():,.1f}."
     )

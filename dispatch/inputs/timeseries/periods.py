@@ -94,6 +94,8 @@ def _tolerate(
         "Keep one row for each time. If the clocks went back, add offsets or set "
         f"{table.file.setting('timezone')}."
     )
+    if len(clashes) > 20 * len(np.unique(instants)):
+        remedy = "Give each row its time of day; the number of a settlement period is not read."
     problems = [
         table.problem(
             f"Row {table.rows[rows[at - 1]]} has the same time, and other values.",

@@ -18,9 +18,10 @@ from dispatch.inputs.tables.values import STAMP_REMEDY
 from dispatch.inputs.tables.words import counted
 from dispatch.inputs.tables.zones import in_sequence, read_in_zone
 from dispatch.inputs.timeseries.axis import Axis
-from dispatch.inputs.timeseries.clocks import read_stamps, stated_zone
+from dispatch.inputs.timeseries.clocks import read_stamps
 from dispatch.inputs.timeseries.endings import read_endings, stated_lengths
 from dispatch.inputs.timeseries.vocabulary import Source
+from dispatch.inputs.timeseries.zone_names import stated_zone, unknown_zones
 
 _YEAR_2200 = 7_258_118_400
 
@@ -53,6 +54,7 @@ def read_timeline(
     zone = _zone(table, axis, source, timezone, needed=local)
 
     ending, warnings = (False, []) if ends else _marks_ends(table, axis, source, stamps)
+    warnings += unknown_zones(table, axis, zone) if local else []
     readings = read_in_zone(stamps, zone)
     if ending and stamps.has_clock:
         readings = read_endings(stamps, zone, counts_hours=axis.counts_hours)

@@ -45,9 +45,9 @@ class Source:
     """Whether every day has rows for 24 hours, even the one that has 23."""
 
 
-_LOAD = "(?:total |system )?(?:load|demand|consumption|last|verbrauch)"
+_LOAD = "(?:total ?|system ?)?(?:load|demand|consumption|last|verbrauch)"
 _ACTUAL = "(?:actuals?|measured|observed|reali[sz]ed|ist)"
-_FORECAST = "(?:day ahead )?(?:forecast(?:ed|s)?|predicted|prognose)"
+_FORECAST = "(?:day ahead |da )?(?:forecast(?:ed|s)?|fc(?:st)?|predicted|prognose)"
 
 
 def _sides(noun: str) -> Vocabulary:
@@ -63,7 +63,7 @@ PLAIN = Source(
     marks=(),
     load=Vocabulary(
         actual=(_ACTUAL, *_sides(_LOAD).actual),
-        forecast=(_FORECAST, *_sides(_LOAD).forecast),
+        forecast=(_FORECAST, *_sides(_LOAD).forecast, "day ahead"),
         either=(_LOAD,),
     ),
     net_load=_sides("(?:net|residual) (?:load|demand)"),
