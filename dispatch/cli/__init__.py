@@ -49,7 +49,9 @@ def main() -> None:
     gc.set_threshold(200_000, 20, 100)
     for stream in (sys.stdout, sys.stderr):  # a legacy console cannot show every plant's name
         stream.reconfigure(errors="replace")  # type: ignore[union-attr]
-    sys.exit(run(sys.argv[1:]))
+    status = run(sys.argv[1:])
+    gc.freeze()  # spares the collector its last pass over them
+    sys.exit(status)
 
 
 def run(arguments: list[str]) -> int:

@@ -64,7 +64,7 @@ def draw(figure: Figure) -> bytes:
         rows = -(-len(figure.panels) // figure.columns)
         height = rows * max(_height(panel, figure.height) for panel in figure.panels)
         canvas = Canvas(figsize=(_WIDTH_INCHES, height + 0.5), dpi=_DPI, layout="constrained")
-        FigureCanvasAgg(canvas)
+        renderer = FigureCanvasAgg(canvas)
         legend: dict[tuple[str, str], Artist] = {}
         for index, panel in enumerate(figure.panels):
             axes = canvas.add_subplot(rows, figure.columns, index + 1)
@@ -79,7 +79,7 @@ def draw(figure: Figure) -> bytes:
             across = min(len(labels), max(1, 125 // (max(map(len, labels)) + 6)))
             canvas.legend(list(legend.values()), labels, loc="outside upper left", ncols=across)
         buffer = io.BytesIO()
-        canvas.savefig(buffer, format="png", pil_kwargs={"compress_level": 3})
+        renderer.print_png(buffer, pil_kwargs={"compress_level": 3})  # `savefig` would draw twice
         return buffer.getvalue()
 
 
