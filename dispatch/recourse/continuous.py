@@ -30,6 +30,8 @@ _EFFORTS = (
 """Each is tried when the one before it fails, or is too inexact for the certificate."""
 _FIRST_SEGMENTS = 10
 _NEW_KNOTS = 14
+_LARGE = 20_000
+"""With so many variables, a cheaper first guess is worth the round that it may add."""
 _MAX_ROUNDS = 24
 _MAX_VIOLATION = 1e-8
 _WORST_USEFUL_GAP = 1e-4
@@ -100,11 +102,20 @@ def _solve_once(
     """With the stand-in for Q, and without the variables that `guide` shows to be settled."""
     narrowed = narrow(program, guide, size, money) if guide else None
     part = narrowed.program if narrowed else program
+    if effort is _ROUGH and len(part.lower) > _LARGE:
+        part = _without_pairs(part)
     point = solve_conic(knots.attach(part) if knots else part, size, money, effort)
     x = point.x[: len(part.lower)]
     if narrowed is None:
         return Point(x, point.multipliers)
     return Point(narrowed.restore(x), narrowed.restore_rows(point.multipliers))
+
+
+def _without_pairs(program: Program) -> Program:
+    """Rows that tie two variables slow the factorisation most, and move prices little."""
+    pairs = (np.diff(program.matrix.indptr) <= 2) & ~program.priced
+    lower, upper = np.where(pairs, [[-np.inf], [np.inf]], [program.row_lower, program.row_upper])
+    return replace(program, row_lower=lower, row_upper=upper)
 
 
 def _judge(

@@ -68,6 +68,15 @@ def test_every_distribution_is_certified(tmp_path, seed):
     assert plan_for(tmp_path, **random_case(seed), estimator=estimator).gap <= 1e-8
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_the_shortcut_for_large_programs_changes_no_answer(tmp_path, monkeypatch, seed):
+    usual = plan_for(tmp_path, **random_case(seed))
+    monkeypatch.setattr(continuous, "_LARGE", 0)
+    plan = plan_for(tmp_path, **random_case(seed))
+    assert plan.gap <= 1e-8
+    assert plan.expected_cost == pytest.approx(usual.expected_cost, rel=2e-8)
+
+
 def test_a_solver_that_gives_up_is_reported_and_never_trusted(tmp_path, monkeypatch):
     import cvxpy
 
