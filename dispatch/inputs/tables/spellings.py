@@ -62,7 +62,7 @@ def parse_date(text: str, order: Order) -> int | None:
 
 
 def parse_clock(text: str) -> Clock | None:
-    found = _CLOCK.fullmatch(text.lower())
+    found = _CLOCK.fullmatch(text.lower().removesuffix(" dst"))  # ERCOT marks the repeated hour
     if not found or (found["zone"] and found["zone"] not in _ZONE_HOURS):
         return None
     hour = int(found["hour"])

@@ -32,6 +32,8 @@ _SPLIT = (
 )
 _COMPACT = r"^((?:19|20)\d\d[01]\d[0-3]\d)[ _]?([0-2]\d(?:[0-5]\d){0,2})$"
 _THREE_PAIRS = re.compile(r"(\d\d)\D(\d\d)\D(\d\d)")
+_EARLY_ISO_DATE = re.compile(r"\d{4}-\d\d-(?:0\d|1[0-2])")
+_NUMERIC_DATE = re.compile(r"(\d\d?)[-./](\d\d?)[-./]\d{2,4}")
 _EXCEL_1970 = 25_569
 _YEAR_1900 = -2_208_988_800
 
@@ -120,6 +122,15 @@ def may_start_with_year(dates: Sequence[str]) -> bool:
     parts = [found.groups() for text in dates if (found := _THREE_PAIRS.fullmatch(text))]
     variety = [len(set(column)) for column in zip(*parts, strict=True)]
     return bool(parts) and variety[2] > max(variety[:2])
+
+
+def half_converted(dates: Sequence[str]) -> bool:
+    """Excel in another locale swaps day and month where it can, and leaves the rest as text."""
+    texts = [text for text in dates if not _EARLY_ISO_DATE.fullmatch(text)]
+    if len(texts) == len(dates):
+        return False
+    left = [_NUMERIC_DATE.fullmatch(text) for text in texts if any(map(str.isdigit, text))]
+    return bool(left) and all(found and max(map(int, found.groups())) > 12 for found in left)
 
 
 def evident_order(dates: Sequence[str]) -> Order | None:

@@ -17,7 +17,13 @@ from dispatch.inputs.tables.cells import Column, distinct
 from dispatch.inputs.tables.conventions import Conventions, Customs
 from dispatch.inputs.tables.files import InputFile
 from dispatch.inputs.tables.spellings import Order
-from dispatch.inputs.tables.stamps import UNKNOWN, ChooseOrder, may_start_with_year, open_dates
+from dispatch.inputs.tables.stamps import (
+    UNKNOWN,
+    ChooseOrder,
+    half_converted,
+    may_start_with_year,
+    open_dates,
+)
 from dispatch.inputs.tables.values import read_flags, read_instants, read_numbers
 from dispatch.inputs.tables.words import header_key, quoted, tidy
 
@@ -99,6 +105,13 @@ class Table:
         """Settles the order of day and month in a column, or raises `InputError`."""
 
         def choose(dates: Sequence[str], has_clock: bool) -> Order:
+            if (series or self.separator is None) and half_converted(dates):
+                message = (
+                    "Days up to the 12th are stored as dates and the rest as text: a spreadsheet "
+                    "in another locale does that, and then day and month are swapped."
+                )
+                remedy = "Use the file as it was downloaded, or enter all dates in one way."
+                raise InputError(self.problem(message, remedy, column=column))
             if series and may_start_with_year(dates):
                 message = f"In {quoted(dates[0])}, the year could come first or last."
                 raise InputError(self.problem(message, "Give years four digits.", column=column))

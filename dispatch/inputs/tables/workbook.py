@@ -40,8 +40,9 @@ def read_workbook(
     if len(best) > 1:
         raise file.error(
             f"Several sheets could hold the table: {', '.join(map(quoted, best))}.",
-            f"Set {file.setting('sheet', best[0])}. Parts of one history need a file each"
-            + (f"; a sheet called '{file.purpose}' is taken at once." if file.purpose else "."),
+            f"Set {file.setting('sheet', best[0])}"
+            + (f", or call the right one '{file.purpose}'" if file.purpose else "")
+            + ". If each holds a part, save each as a file of its own and give them all.",
         )
     return grids[best[0]], (f"Sheet {quoted(best[0])} was read.",) if len(scores) > 1 else ()
 

@@ -8,10 +8,10 @@ from dataclasses import replace
 import numpy as np
 import pyarrow.compute as pc
 
-from dispatch.arrays import Ints
+from dispatch.arrays import Floats, Ints
 from dispatch.errors import InputError
 from dispatch.inputs.tables import Table
-from dispatch.inputs.tables.cells import Texts, filled, matches
+from dispatch.inputs.tables.cells import Texts, filled
 from dispatch.inputs.tables.numbers import parse_numbers
 from dispatch.inputs.tables.spellings import CLOCK_START, DAY, looks_like_date
 from dispatch.inputs.tables.stamps import (
@@ -27,17 +27,15 @@ from dispatch.system.horizon import HOUR
 
 _RANGE = re.compile(r"(.+?)( - | to |/(?=\d{4}-))(.+)")
 _TIGHT_RANGE = re.compile(r"(?:.* )?(\d\d?):(\d\d)-(\d\d?):(\d\d)")
-_ISO_DATE = r"\d{4}-\d\d-(?:0\d|1[0-2])\b.*"
-_LATE_DAY = r"(?:(?:1[3-9]|[23]\d)[./]\d\d?|\d\d?[./](?:1[3-9]|[23]\d))[./]\d\d.*"
+_PERIOD_SECONDS = {24: HOUR, 48: 1800, 96: 900, 144: 600, 288: 300}
+"""By the number of periods in a day."""
 
 
 def read_stamps(table: Table, axis: Axis) -> tuple[Stamps, Stamps | None]:
     """The stamp of each row of a dated table, and its end if the file gives one."""
     assert axis.date is not None
-    if table.separator is None:
-        _refuse_half_converted(table, axis.date)
     choose = table.order_chooser(axis.date, series=True)
-    dates, end_dates = _split_range(table.column(axis.date).texts)
+    dates, end_dates = _split_range(_dates(table, axis.date, axis.month_and_day))
     if axis.end_date:
         end_dates = table.column(axis.end_date).texts
     if axis.clock is None:
@@ -50,7 +48,7 @@ def read_stamps(table: Table, axis: Axis) -> tuple[Stamps, Stamps | None]:
 
     def on_days(days: Texts, clocks: Texts) -> Stamps:
         midnights = parse_stamps(days, lambda spelled, _: choose(spelled, True))
-        seconds, offset = _seconds(clocks, counts_hours=axis.counts_hours)
+        seconds, offset = _times_of_day(table, axis, clocks)
         known = midnights.known & (seconds != UNKNOWN)
         wall = np.where(known, midnights.wall // DAY * DAY + seconds, UNKNOWN)
         return Stamps(wall, offset, True, seconds)
@@ -70,20 +68,15 @@ def read_hours(table: Table, axis: Axis) -> Stamps:
     """The seconds since midnight in each row of a table without dates."""
     assert axis.clock is not None
     clocks, _ = _split_range(table.column(axis.clock).texts)
-    seconds, offset = _seconds(clocks, counts_hours=axis.counts_hours)
+    seconds, offset = _times_of_day(table, axis, clocks)
     return Stamps(seconds, offset, True)
 
 
-def _refuse_half_converted(table: Table, column: str) -> None:
-    """Excel in another locale swaps day and month where it can, and leaves the rest as text."""
-    texts = table.column(column).texts
-    early, late = matches(texts, _ISO_DATE), matches(texts, _LATE_DAY)
-    if early.any() and late.any() and (early | late | ~filled(texts)).all():
-        message = (
-            "Only days up to the 12th are stored as dates, so their day and month are swapped."
-        )
-        remedy = "Use the file as it was downloaded, without saving it from a spreadsheet."
-        raise InputError(table.problem(message, remedy, index=int(early.argmax()), column=column))
+def _dates(table: Table, column: str, month_and_day: tuple[str, ...]) -> Texts:
+    if not month_and_day:
+        return table.column(column).texts
+    parts = (table.column(name).texts for name in (column, *month_and_day))
+    return pc.replace_substring_regex(pc.binary_join_element_wise(*parts, "-"), r"[.,]0\b", "")
 
 
 def _split_range(texts: Texts) -> tuple[Texts, Texts | None]:
@@ -114,16 +107,42 @@ def _sides(texts: Texts, dash: str) -> tuple[Texts, Texts]:
     return start, end
 
 
-def _seconds(texts: Texts, *, counts_hours: bool) -> tuple[Ints, Ints]:
-    if counts_hours:
-        hours = parse_numbers(pc.replace_substring(texts, ",", "."), ".")
-        seconds = np.where(np.isin(hours, range(26)), hours * HOUR, UNKNOWN).astype(np.int64)
-        return seconds, np.full(len(texts), UNKNOWN)
-    seconds, offset = parse_clocks(texts)
-    return np.where(filled(texts), seconds, UNKNOWN), offset
+def _times_of_day(table: Table, axis: Axis, clocks: Texts) -> tuple[Ints, Ints]:
+    """Seconds since midnight, and offsets from UTC."""
+    if axis.counts_periods:
+        seconds = _period_starts(table, axis, _counts(clocks, range(1, 1000)))
+    elif axis.counts_hours:
+        # 02X and 2* are the repeated hour, which the order of the rows tells as well.
+        seconds = HOUR * _counts(pc.utf8_rtrim(clocks, "Xx*"), range(24 if axis.minute else 26))
+        if axis.minute:
+            seconds += 60 * _counts(table.column(axis.minute).texts, range(60))
+    else:
+        return _seconds(clocks)
+    return np.nan_to_num(seconds, nan=UNKNOWN).astype(np.int64), np.full(len(clocks), UNKNOWN)
+
+
+def _counts(texts: Texts, allowed: range) -> Floats:
+    numbers = parse_numbers(pc.replace_substring(texts, ",", "."), ".")
+    return np.where(np.isin(numbers, allowed), numbers, np.nan)
+
+
+def _period_starts(table: Table, axis: Axis, numbers: Floats) -> Floats:
+    """The highest number tells how long a period is. One day a year has an hour more."""
+    highest = np.nan_to_num(numbers).max()
+    for count, seconds in _PERIOD_SECONDS.items():
+        if highest in (count, count + HOUR // seconds):
+            return (numbers - 1) * seconds
+    message = f"The periods run up to {highest:g}, not to 24, 48 or 96, so their length is unknown."
+    remedy = "Give whole days, or replace the periods with times of day."
+    raise InputError(table.problem(message, remedy, column=axis.clock))
+
+
+def _seconds(clocks: Texts) -> tuple[Ints, Ints]:
+    seconds, offset = parse_clocks(clocks)
+    return np.where(filled(clocks), seconds, UNKNOWN), offset
 
 
 def _later_that_day(starts: Stamps, clocks: Texts) -> Stamps:
-    seconds, _ = _seconds(clocks, counts_hours=False)
+    seconds, _ = _seconds(clocks)
     wall = starts.wall + (seconds - starts.wall - 1) % DAY + 1
     return replace(starts, wall=np.where(seconds == UNKNOWN, UNKNOWN, wall))

@@ -36,11 +36,16 @@ def _labellings(stamps: Stamps, zone: dt.tzinfo, counts_hours: bool) -> Iterator
     yield Readings(during.before + 1, during.after + 1)
     # By the clock as it stands once the interval is over.
     yield read_in_zone(stamps, zone)
-    if counts_hours and stamps.since_midnight is not None:
-        # By counting from midnight, to 23 or to 25.
-        midnights = replace(stamps, wall=stamps.wall - stamps.since_midnight)
-        instants = read_in_zone(midnights, zone).before + stamps.since_midnight
-        yield Readings(instants, instants)
+    if counts_hours:
+        yield counted_from_midnight(stamps, zone)
+
+
+def counted_from_midnight(stamps: Stamps, zone: dt.tzinfo) -> Readings:
+    """Times of day as the time that has passed, which runs to 23 or 25 hours on some days."""
+    assert stamps.since_midnight is not None
+    midnights = replace(stamps, wall=stamps.wall - stamps.since_midnight)
+    instants = read_in_zone(midnights, zone).before + stamps.since_midnight
+    return Readings(instants, instants)
 
 
 def _irregularity(readings: Readings) -> int:

@@ -65,7 +65,7 @@ def read_load(
     for side in _SIDES:
         warnings += disagreements(pieces[side], side)
     if role == "history":
-        warnings += _missing_sides(history)
+        warnings += _missing_sides(history, parts)
         warnings += scale_warnings(history, quantity)
     notes = tuple(note for part in parts for note in part.notes)
     zone = next((part.timezone for part in parts if part.timezone), None)
@@ -113,16 +113,20 @@ def _mixed_areas(parts: Sequence[LoadFile], source: str) -> Iterator[str]:
         yield f"{source}: The joined files name different areas: {', '.join(areas)}."
 
 
-def _missing_sides(history: History) -> Iterator[str]:
+def _missing_sides(history: History, parts: Sequence[LoadFile]) -> Iterator[str]:
     if not np.isnan(history.residual_mw).all():
         return
+    hint = next((part.hint for part in parts if part.hint), None)
+    remedy = hint or (
+        "Add the other side's file, or name its column with actual_column or forecast_column."
+    )
     if np.isnan(history.forecast_mw).all():
         fault = "There are actuals but no forecasts"
     elif np.isnan(history.actual_mw).all():
         fault = "There are forecasts but no actuals"
     else:
-        fault = "The actuals and the forecasts cover different times"
-    yield (
-        f"{history.source}: {fault}, so no forecast error is known. Add the other side's file, or "
-        "name its column with actual_column or forecast_column."
-    )
+        fault, remedy = (
+            "The actuals and the forecasts cover different times",
+            "Add what is missing.",
+        )
+    yield f"{history.source}: {fault}, so no forecast error is known. {remedy}"

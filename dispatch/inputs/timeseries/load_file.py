@@ -14,7 +14,8 @@ from dispatch.inputs.tables.spellings import DAY
 from dispatch.inputs.tables.words import quoted
 from dispatch.inputs.timeseries.areas import select_rows
 from dispatch.inputs.timeseries.axis import TIME_HEADERS, Axis, find_axis
-from dispatch.inputs.timeseries.columns import Choice, Request, Side, choose_columns
+from dispatch.inputs.timeseries.columns import Request, Side, choose_columns
+from dispatch.inputs.timeseries.doubts import assumptions, skips_rows, unused_columns_hint
 from dispatch.inputs.timeseries.headers import fitting_columns
 from dispatch.inputs.timeseries.periods import Periods, read_periods
 from dispatch.inputs.timeseries.sources import recognise
@@ -37,6 +38,8 @@ class LoadFile:
     """The zone of its stamps, if they are local times of a named one."""
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
+    hint: str | None
+    """Where in the file a side that it seems to lack may lie."""
 
 
 def read_load_file(file: InputFile, request: Request) -> LoadFile:
@@ -52,15 +55,16 @@ def read_load_file(file: InputFile, request: Request) -> LoadFile:
     sides: dict[Side, Profile] = {}
     notes = list(table.notes)
     warnings: list[str] = []
-    timezone = None
+    timezone = hint = None
     for part in _unstacked(table, source):
         choice = choose_columns(part, source, request)
         area = area or choice.area
         columns = list(dict.fromkeys(name for terms in choice.terms.values() for name in terms))
         periods = _read_columns(part, axis, columns, source, request.timezone)
         warnings += choice.warnings + periods.warnings
-        warnings += _assumptions(part, choice, periods)
+        warnings += assumptions(part, choice, periods)
         timezone = getattr(periods.zone, "key", None)
+        hint = unused_columns_hint(part, source, choice, axis.columns)
         for side, terms in choice.terms.items():
             units = [load_unit(part, name) for name in terms]
             profile = _difference(
@@ -84,6 +88,7 @@ def read_load_file(file: InputFile, request: Request) -> LoadFile:
         timezone,
         tuple(f"{file.label}: {note}" for note in (opening, *notes)),
         tuple(f"{file.label}: {warning}" for warning in dict.fromkeys(warnings)),
+        hint,
     )
 
 
@@ -121,27 +126,8 @@ def _in_megawatts(periods: Periods, column: str, unit: str | None) -> Profile:
     profile = periods.profile(column)
     widened = replace(profile, ends=widen_sparse(profile.starts, profile.ends))
     # A value beside empty rows covers them. One whose neighbours are missing covers only its own.
-    measured = profile if _skips_rows(periods) else widened
+    measured = profile if skips_rows(periods) else widened
     return replace(widened, values=to_megawatts(measured, unit or "MW").values)
-
-
-def _skips_rows(periods: Periods) -> bool:
-    return not np.array_equal(widen_sparse(periods.starts, periods.ends), periods.ends)
-
-
-def _assumptions(table: Table, choice: Choice, periods: Periods) -> Iterator[str]:
-    units = [load_unit(table, terms[0]) or "" for terms in choice.terms.values()]
-    if any(unit.endswith("h") for unit in units) and _skips_rows(periods):
-        yield (
-            "The rows are further apart than the periods that they state. Each was read as the "
-            "energy of its stated period; if they are sums, correct their ends."
-        )
-    for column in choice.terms.get("residual", ()):
-        if "residual" not in column.lower():
-            yield (
-                f"{quoted(column)} was read as the actual less the forecast. If it is the reverse, "
-                "change its sign; to confirm it, call it residual_mw."
-            )
 
 
 def _difference(terms: list[Profile]) -> Profile:

@@ -95,7 +95,7 @@ def _tolerate(
         f"{table.file.setting('timezone')}."
     )
     if len(clashes) > 20 * len(np.unique(instants)):
-        remedy = "Give each row its time of day; the number of a settlement period is not read."
+        remedy = "Give each row its time of day, or a plain date and a column 'Settlement period'."
     problems = [
         table.problem(
             f"Row {table.rows[rows[at - 1]]} has the same time, and other values.",

@@ -14,7 +14,7 @@ from dispatch.inputs.tables import Table
 from dispatch.inputs.tables.conventions import Customs
 from dispatch.inputs.tables.words import plain
 from dispatch.inputs.timeseries.units import without_unit
-from dispatch.inputs.timeseries.vocabulary import PLAIN, Source, Vocabulary
+from dispatch.inputs.timeseries.vocabulary import PLAIN, Source, Vocabulary, sides_of
 
 _ANY = "(?: .*)?"
 _AREA = "(?: (?P<area>.+))?"
@@ -27,8 +27,8 @@ _SMARD_ENGLISH = Source(
         "(?:(?:total )?grid load|germany lux).* mwh.*"
         "|.*(?:(?:original|calculated) resolutions|smard).*",
     ),
-    load=Vocabulary(either=(f"(?:total )?grid load{_RESOLUTION}", f"total{_RESOLUTION}")),
-    net_load=Vocabulary(either=(f"residual load{_RESOLUTION}",)),
+    load=sides_of(f"(?:total )?grid load{_RESOLUTION}", f"total{_RESOLUTION}"),
+    net_load=sides_of(f"residual load{_RESOLUTION}"),
     only_with_actuals=(".*pumped storage.*",),
     customs=Customs(thousands=","),
     timezone="Europe/Berlin",
@@ -54,8 +54,8 @@ SOURCES = (
             "datum(?: von)?",
             "(?:gesamt|netzlast|residuallast|deutschland lux).* mwh.*|.*(?:auflosungen|smard).*",
         ),
-        load=Vocabulary(either=(f"(?:gesamt )?netzlast{_RESOLUTION}", f"gesamt{_RESOLUTION}")),
-        net_load=Vocabulary(either=(f"residuallast{_RESOLUTION}",)),
+        load=sides_of(f"(?:gesamt )?netzlast{_RESOLUTION}", f"gesamt{_RESOLUTION}"),
+        net_load=sides_of(f"residuallast{_RESOLUTION}"),
         only_with_actuals=(".*pumpspeicher.*",),
         customs=Customs(thousands=".", date_order="dmy"),
         timezone="Europe/Berlin",

@@ -15,11 +15,11 @@ from dispatch.inputs.tables.cells import filled
 from dispatch.inputs.tables.spellings import DAY
 from dispatch.inputs.tables.stamps import UNKNOWN, Stamps
 from dispatch.inputs.tables.values import STAMP_REMEDY
-from dispatch.inputs.tables.words import counted
+from dispatch.inputs.tables.words import counted, quoted
 from dispatch.inputs.tables.zones import in_sequence, read_in_zone
 from dispatch.inputs.timeseries.axis import Axis
 from dispatch.inputs.timeseries.clocks import read_stamps
-from dispatch.inputs.timeseries.endings import read_endings, stated_lengths
+from dispatch.inputs.timeseries.endings import counted_from_midnight, read_endings, stated_lengths
 from dispatch.inputs.timeseries.vocabulary import Source
 from dispatch.inputs.timeseries.zone_names import stated_zone, unknown_zones
 
@@ -53,10 +53,17 @@ def read_timeline(
     local = bool((stamps.offset == UNKNOWN).any())
     zone = _zone(table, axis, source, timezone, needed=local)
 
-    ending, warnings = (False, []) if ends else _marks_ends(table, axis, source, stamps)
+    starts_known = ends or axis.counts_periods
+    ending, warnings = (False, []) if starts_known else _marks_ends(table, axis, source, stamps)
     warnings += unknown_zones(table, axis, zone) if local else []
     readings = read_in_zone(stamps, zone)
-    if ending and stamps.has_clock:
+    if axis.counts_periods:
+        readings = counted_from_midnight(stamps, zone)
+        warnings.append(
+            f"Period 1 was taken to begin at midnight in {zone}. If the zone is another, set "
+            f"{table.file.setting('timezone')}. If the day begins at another hour, give times."
+        )
+    elif ending and stamps.has_clock:
         readings = read_endings(stamps, zone, counts_hours=axis.counts_hours)
     skipped = readings.skipped & stamps.has_clock
     warnings += _skipped_rows(table, axis, source, zone, rows[skipped & valued[rows]])
@@ -118,8 +125,9 @@ def _refuse_unreadable(table: Table, axis: Axis, bad: Bools) -> None:
     column = axis.columns[0]
     empty = ~filled(table.column(column).texts)
     message = "{} is not a date or a time between 1970 and 2200."
-    if axis.clock:
-        message = f"{{}} and the row's '{axis.clock}' do not make a date and a time."
+    if axis.clock or axis.month_and_day:
+        others = ", ".join(map(quoted, axis.columns[1:]))
+        message = f"{{}} and the row's {others} do not make a date and a time."
     raise InputError(
         *table.faults(bad & empty, column, "The row has no time.", STAMP_REMEDY),
         *table.faults(bad & ~empty, column, message, STAMP_REMEDY),

@@ -12,6 +12,8 @@ from dispatch.system.profiles import Profile
 
 _MEGAS = {"k": 1e-3, "M": 1.0, "G": 1e3, "T": 1e6}
 _UNIT = re.compile(r"(?:^| )(?:in )?([kmgt])w(h?)\b")
+_GLUED_UNIT = re.compile(r"(?<=[a-z])(?=(?:kW|[KMGT][Ww])[Hh]?\b)")
+"""Sought only in a load, such as ActualLoadGW: a series may be called PricePerMWh."""
 _IN_TITLE = re.compile(r"\b(?:units?|einheit|in) ([kmgt]wh?)\b")
 _RATE = re.compile(
     r"[€$£]|/\s*[kmg]w|(?<![a-z])(?:per|eur|euro|usd|gbp|chf|price|preis|prix|cost)(?![a-z])",
@@ -21,7 +23,7 @@ _RATE = re.compile(
 
 def without_unit(header: str) -> str:
     """A header's plain words, less its unit."""
-    return _UNIT.sub("", plain(header)).strip()
+    return _UNIT.sub("", plain(_GLUED_UNIT.sub(" ", header))).strip()
 
 
 def stated_unit(table: Table, column: str) -> str | None:
@@ -39,6 +41,7 @@ def load_unit(table: Table, column: str) -> str | None:
     remarks = _IN_TITLE.findall(plain(table.title))
     if units := table.find("unit"):
         remarks[:0] = table.column(units).select(slice(1)).texts.to_pylist()
+    remarks[:0] = _GLUED_UNIT.split(column)[1:]
     told = (table.file.settings.unit, stated_unit(table, column), *map(_unit_in, remarks))
     return next(filter(None, told), None)
 

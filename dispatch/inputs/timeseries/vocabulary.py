@@ -47,14 +47,16 @@ class Source:
 
 _LOAD = "(?:total ?|system ?)?(?:load|demand|consumption|last|verbrauch)"
 _ACTUAL = "(?:actuals?|measured|observed|reali[sz]ed|ist)"
-_FORECAST = "(?:day ahead |da )?(?:forecast(?:ed|s)?|fc(?:st)?|predicted|prognose)"
+_AHEAD = "(?:day ?ahead ?|da ?)?"
+_FORECAST = f"{_AHEAD}(?:forecast(?:ed|s)?|fc(?:st)?|predicted|prognose)"
 
 
-def _sides(noun: str) -> Vocabulary:
+def sides_of(*nouns: str) -> Vocabulary:
+    """The headers of a quantity, with or without a word for the side before or after it."""
     return Vocabulary(
-        actual=(f"{_ACTUAL} ?{noun}|{noun} ?{_ACTUAL}",),
-        forecast=(f"{_FORECAST} ?{noun}|(?:day ahead )?{noun} ?{_FORECAST}",),
-        either=(noun,),
+        actual=tuple(f"{_ACTUAL} ?{noun}|{noun} ?{_ACTUAL}" for noun in nouns),
+        forecast=tuple(f"{_FORECAST} ?{noun}|{_AHEAD}{noun} ?{_FORECAST}" for noun in nouns),
+        either=tuple(f"(?!.* (?:{_ACTUAL}|{_FORECAST})$){noun}" for noun in nouns),
     )
 
 
@@ -62,13 +64,13 @@ PLAIN = Source(
     "a plain table",
     marks=(),
     load=Vocabulary(
-        actual=(_ACTUAL, *_sides(_LOAD).actual),
-        forecast=(_FORECAST, *_sides(_LOAD).forecast, "day ahead"),
+        actual=(_ACTUAL, *sides_of(_LOAD).actual),
+        forecast=(_FORECAST, *sides_of(_LOAD).forecast, f"day ?ahead(?: ?{_LOAD})?"),
         either=(_LOAD,),
     ),
-    net_load=_sides("(?:net|residual) (?:load|demand)"),
-    wind=_sides("wind"),
-    solar=_sides("(?:solar|pv)"),
-    residual=("residual", "forecast error"),
+    net_load=sides_of("(?:net|residual) ?(?:load|demand)"),
+    wind=sides_of("wind"),
+    solar=sides_of("(?:solar|pv)"),
+    residual=("residual", "forecast ?error"),
     areas=("area|area code|country|country code|region|bidding zone",),
 )

@@ -7,45 +7,71 @@ import re
 from zoneinfo import ZoneInfo
 
 from dispatch.inputs.tables import Table
+from dispatch.inputs.tables.cells import distinct
 from dispatch.inputs.tables.words import plain
 from dispatch.inputs.timeseries.axis import Axis
 
 _NAMED_ZONES = {  # operators write "CET" for the clock of central Europe, summer time included
+    "bst": "Europe/London",  # before GMT, as in "GMT/BST"
     "utc|gmt": "UTC",
     "ces?t|mes?z": "Europe/Brussels",
     "ees?t": "Europe/Athens",
     "wet": "Europe/Lisbon",
-    "ept": "America/New_York",
-    "cpt": "America/Chicago",
-    "ppt": "America/Los_Angeles",
+    r"e[pd]t|et(?=\W*$)": "America/New_York",
+    r"c[pd]t|ct(?=\W*$)": "America/Chicago",
+    r"m[pd]t|mt(?=\W*$)": "America/Denver",
+    r"p[pd]t|pt(?=\W*$)": "America/Los_Angeles",
+    "aedt": "Australia/Sydney",
+    "nzdt|nzt": "Pacific/Auckland",
+    # Standard time all year, unless the summer time above is named as well.
     "est": "Etc/GMT+5",
+    "mst": "Etc/GMT+7",
+    "pst": "Etc/GMT+8",
+    "aest": "Etc/GMT-10",
+    "nzst": "Etc/GMT-12",
+    "awst": "Australia/Perth",
+    "jst": "Asia/Tokyo",
+    "kst": "Asia/Seoul",
+    "sgt": "Asia/Singapore",
+    "sast": "Africa/Johannesburg",
+    "msk": "Europe/Moscow",
 }
+_ALSO_COUNTRIES = ("PT", "MT")
 _FIXED_ZONE = re.compile(r"(?:utc|gmt) ?([+-])([01]?\d)(?::?([0-5]\d))?", re.IGNORECASE)
 _ZONE_IN_TITLE = re.compile(r"(?:time ?zone|zeitzone|times(?: are)?(?: in)?)\W+(.+)", re.IGNORECASE)
-_ABBREVIATION = re.compile(r"[(\[]([A-Z]{1,4}T)[)\]]")
+_LIKE_A_ZONE = re.compile(
+    r"(?<![A-Za-z])(?!START|DT|LT|AT|DST|TEXT)[A-Z]{1,4}T(?=[)\]]|\s*$)"
+    r"|(?i:(?<![a-z])(?:[aci]st|eastern|central|mountain|pacific|atlantic)(?![a-z]))"
+)
 
 
 def stated_zone(table: Table, axis: Axis) -> dt.tzinfo | None:
     """The zone that the settings give, or else the headers, a column of zones or the title."""
     if table.file.settings.timezone:
         return ZoneInfo(table.file.settings.timezone)
-    remarks = [f"{name} {table.units.get(name, '')}" for name in axis.columns]
-    for name in table.columns:
-        if plain(name) in ("time zone", "timezone", "tz", "zeitzone"):
-            remarks += table.column(name).select(slice(1)).texts.to_pylist()
-    remarks += _ZONE_IN_TITLE.findall(table.title)
-    return next(filter(None, map(_zone_in, remarks)), None)
+    return next(filter(None, map(_zone_in, _remarks(table, axis))), None)
 
 
 def unknown_zones(table: Table, axis: Axis, used: dt.tzinfo) -> list[str]:
-    """Warn of an abbreviation that could be several zones, as IST is, or that is not known."""
-    names = _ABBREVIATION.findall(" ".join(axis.columns))
-    if not names or stated_zone(table, axis):
+    """Warn of a name that could be several zones, as IST is, or that is not known."""
+    names = [name for text in _remarks(table, axis) for name in _LIKE_A_ZONE.findall(text)]
+    if not names or table.file.settings.timezone:
+        return []
+    if stated_zone(table, axis) and names[0] not in _ALSO_COUNTRIES:
         return []
     return [
-        f"The header's {names[0]} names no one time zone, so the times were read in {used}. "
+        f"The file's {names[0]} names no one time zone, so the times were read in {used}. "
         f"To confirm or change that, set {table.file.setting('timezone')}."
     ]
+
+
+def _remarks(table: Table, axis: Axis) -> list[str]:
+    """The texts that may name a zone."""
+    remarks = [f"{name} {table.units.get(name, '')}" for name in axis.columns]
+    for name in table.columns:
+        if plain(name) in ("time zone", "timezone", "tz", "zeitzone"):
+            remarks += [" ".join(distinct(table.column(name).texts)[0][:4])]  # such as EST and EDT
+    return remarks + _ZONE_IN_TITLE.findall(table.title)
 
 
 def _zone_in(text: str) -> dt.tzinfo | None:
