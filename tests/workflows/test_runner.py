@@ -124,3 +124,13 @@ def test_a_scheduler_that_is_not_there_is_bad_input(study, cli, monkeypatch):
         )
     assert status == 2
     assert "No Dask scheduler answers" in text
+
+
+def test_a_worker_that_dies_on_starting_ends_the_run(tmp_path):
+    script = tmp_path / "unguarded.py"  # each worker imports it again, and fails
+    script.write_text(
+        "from dispatch.workflows.runner import Workers, run_all\n"
+        "run_all(max, bytes(10**6), [b'a', b'b'], Workers(2), None)\n"
+    )
+    result = subprocess.run([sys.executable, script], capture_output=True, text=True, timeout=120)
+    assert "A worker process ended unexpectedly" in result.stderr

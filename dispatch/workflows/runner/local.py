@@ -5,6 +5,7 @@ from __future__ import annotations
 import gc
 import multiprocessing
 import os
+import pickle
 import signal
 import threading
 from collections.abc import Callable, Iterator
@@ -77,7 +78,11 @@ class _Processes:
 @contextmanager
 def local_processes(jobs: int, shared: Any) -> Iterator[Pool]:
     context = multiprocessing.get_context("spawn")  # a fork would copy the solvers' locks
-    executor = ProcessPoolExecutor(jobs, context, _start_worker, (shared,))
+    # In shared memory, since a large argument would block for ever if a worker died on starting.
+    packed = pickle.dumps(shared)
+    memory = context.RawArray("c", len(packed))
+    memory.raw = packed
+    executor = ProcessPoolExecutor(jobs, context, _start_worker, (memory,))
     try:
         yield _Processes(executor, jobs)
     except BrokenExecutor:
@@ -92,8 +97,8 @@ def local_processes(jobs: int, shared: Any) -> Iterator[Pool]:
 _worker_shared: list[Any] = []
 
 
-def _start_worker(shared: Any) -> None:
-    _worker_shared.append(shared)
+def _start_worker(memory: Any) -> None:
+    _worker_shared.append(pickle.loads(memory.raw))
     gc.set_threshold(200_000, 20, 100)  # the libraries' objects are not worth scanning often
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C means
     threading.Thread(target=_exit_with_parent, daemon=True).start()
