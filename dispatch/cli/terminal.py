@@ -35,10 +35,11 @@ def show_warnings(warnings: Iterable[str]) -> None:
 
 
 def show_report(report: Report, written: Path, with_tables: bool) -> None:
-    """The headline figures and warnings, and if asked the tables that the report opens with."""
+    """The warnings and headline figures, and if asked the tables that the report opens with."""
     from dispatch.reporting.page import Grid
 
     say(f"{report.title}: {report.subject}", "bold")
+    show_warnings(report.warnings)
     if report.description:
         say(report.description, "dim")
     labels = max(len(card.label) for card in report.cards)
@@ -47,7 +48,6 @@ def show_report(report: Report, written: Path, with_tables: bool) -> None:
         say(f"  {card.label:<{labels}}  {card.value:>{values}}  {card.note}".rstrip())
     if with_tables:
         show_blocks(block for block in report.lead if isinstance(block, Grid) and not block.folded)
-    show_warnings(report.warnings)
     say(f"Written: {written}", "green")
 
 

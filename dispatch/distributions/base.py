@@ -52,6 +52,12 @@ class Marginals(ABC):
         """The least x with F(x) ≥ level. Levels 0 and 1 give the ends of the support."""
         return self._apply(lambda at: self._quantile(np.clip(at, 0.0, 1.0)), level)
 
+    def central_band(self, share: float) -> tuple[Floats, Floats]:
+        """The quantiles between which this share lies."""
+        # Rounded, or (1 − 0.9) / 2 could pick another atom than 0.05 does.
+        low, high = self.quantile(np.round([[(1 - share) / 2, (1 + share) / 2]], 12)).T
+        return low, high
+
     def landmarks(self, levels: Floats) -> Floats:
         """Cheap points near the quantiles at `(rows, m)` levels; exact at levels 0 and 1."""
         return self.quantile(levels)

@@ -10,8 +10,10 @@ from dispatch.arrays import Bools
 from dispatch.errors import Problem, suggest
 from dispatch.system.columns import MEASURES, PLANT_KINDS
 from dispatch.system.resolve import quota_members
+from dispatch.system.resolve_thermal import off_yet_producing
 from dispatch.system.settings import MAX_PLANTS
 from dispatch.system.study import Records, Study
+from dispatch.wording import named
 
 
 def fleet_problems(study: Study, complete: bool) -> Iterator[Problem]:
@@ -34,17 +36,29 @@ def fleet_warnings(study: Study) -> Iterator[str]:
     units = study.tables["thermal"]
     numbers, fuels = units.numbers, units.texts["fuel"]
     burns = _burns_fuel(study)
-    priced = np.array([fuel in study.settings.fuels for fuel in fuels], dtype=bool)
+    with_price = {fuel for fuel in set(fuels) if _has_price(study, fuel)}
+    priced = np.array([fuel in with_price for fuel in fuels], dtype=bool)
+    free = ~_has_any(study, "cost_fixed", "cost_linear", "cost_quadratic") & ~(burns & priced)
     cold = numbers["cold_start_cost"] > numbers["start_cost"]
     for marked, text in (
-        (burns & ~priced, "have a fuel curve but no fuel, so it costs nothing"),
-        (priced & ~burns, "have a priced fuel but no fuel curve, so they burn none"),
+        (
+            free,
+            "cost nothing to run, with no cost_linear and no use of a priced fuel",
+        ),
+        (
+            burns & ~priced & ~free,
+            "have a fuel curve but no priced fuel, so their fuel costs nothing",
+        ),
+        (priced & ~burns & ~free, "have a priced fuel but no fuel curve, so they burn none"),
         (cold & np.isinf(numbers["cold_after_h"]), "have no cold_after_h, so no start is cold"),
     ):
         if marked.any():
-            names = [f"'{name}'" for name in np.array(units.names)[marked]]
-            shown = ", ".join(names[:5]) + (" and others" if len(names) > 5 else "")
-            yield f"{units.source}: these units {text}: {shown}."
+            yield f"{units.source}: these units {text}: {named(np.array(units.names)[marked], 10)}."
+    for kind in (*PLANT_KINDS, "quotas"):  # no outages is the usual state of that table
+        if (records := study.tables[kind]).source and not len(records):
+            yield (
+                f"{records.source}: the table is empty. Add rows, or take {kind} out of [fleet]."
+            )
     plants = [name for records in _plants(study) for name in records.names]
     yield from (
         f"'{name}' is scheduled; a # does not take a row out."
@@ -140,13 +154,14 @@ def _thermal_limits(study: Study) -> Iterator[Problem]:
         "0 does not say whether '{name}' is on or off.",
         "Use a positive number for hours on, a negative one for hours off, or leave it empty.",
     )
-    yield from _where(
-        units,
-        (numbers["initial_hours"] < 0) & (numbers["initial_mw"] > 0),
-        "initial_mw",
-        "'{name}' is off (initial_hours = {initial_hours:g}), yet produces {initial_mw:g} MW.",
-        "Make initial_mw 0, or initial_hours positive.",
-    )
+    for row in np.flatnonzero(
+        (numbers["initial_hours"] < 0) & (numbers["initial_mw"] > 0)
+    ).tolist():
+        # If only one of the two is set, it may correct an earlier plan, and the other is not used.
+        if ((row, "initial_hours") in units.overridden) == (
+            (row, "initial_mw") in units.overridden
+        ):
+            yield off_yet_producing(units, row)
 
 
 def _storage_levels(study: Study) -> Iterator[Problem]:
@@ -157,10 +172,26 @@ def _storage_levels(study: Study) -> Iterator[Problem]:
 
 
 def _burns_fuel(study: Study) -> Bools:
-    columns = ("fuel_fixed", "fuel_linear", "fuel_quadratic")
+    return _has_any(study, "fuel_fixed", "fuel_linear", "fuel_quadratic")
+
+
+def _has_any(study: Study, *columns: str) -> Bools:
+    """The thermal units with a series, or a value other than zero, in one of these columns."""
     numbers = study.tables["thermal"].numbers
     constant: Bools = np.any([numbers[column] != 0 for column in columns], axis=0)
     return constant | _varies(study, "thermal", *columns)
+
+
+def _has_price(study: Study, name: str) -> bool:
+    """Whether burning a fuel costs anything, by its own price or that of its CO2."""
+    settings, fuel = study.settings, study.settings.fuels.get(name)
+    price, emits = (
+        bool(fuel and getattr(fuel, key)) or ("fuels", name, key) in study.series
+        for key in ("price", "co2_t_per_mwh")
+    )
+    return price or (
+        emits and (settings.co2_price > 0 or ("settings", "", "co2_price") in study.series)
+    )
 
 
 def _known_fuels(study: Study) -> Iterator[Problem]:

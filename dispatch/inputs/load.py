@@ -59,7 +59,10 @@ class _Loader:
 
     def study(self) -> Study:
         read = {kind: self._table(kind) for kind in TABLES}
-        tables = {kind: read[kind] or no_records(TABLES[kind]) for kind in TABLES}
+        tables = {
+            kind: no_records(TABLES[kind]) if records is None else records
+            for kind, records in read.items()
+        }
         complete = all(read[kind] is not None for kind in (*PLANT_KINDS, "quotas"))
         study = Study(self.settings, self.file.label, tables, overrides=self.overrides)
         if complete:  # otherwise every name would be reported as unknown
@@ -68,7 +71,7 @@ class _Loader:
         study = self._with_demand(study)
         self.problems.raise_if_any()
 
-        warnings = [*self.findings.warnings, *fleet_warnings(study)]
+        warnings = [*fleet_warnings(study), *self.findings.warnings]
         warnings += [
             f'{self.file.label}: [files."{pattern}"] fits no file of this study.'
             for pattern in self.locator.unused_settings()

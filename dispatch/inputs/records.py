@@ -116,7 +116,8 @@ def _report_unknown_columns(
 
 def with_cell(records: Records, index: int, column: Column, value: Any) -> Records:
     """The table with one cell replaced. An empty value stands for the default."""
-    records = replace(records, overridden=records.overridden | {(index, column.name)})
+    own = records.numbers[column.name][index] if column.name in records.numbers else np.nan
+    records = replace(records, overridden={(index, column.name): own, **records.overridden})
 
     def fault(message: str, remedy: str) -> InputError:
         return InputError(records.problem(index, column.name, message, remedy))

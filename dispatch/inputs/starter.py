@@ -1,4 +1,8 @@
-"""The files of a new study: the example as it is, or its fleet on the user's own history."""
+"""The files of a new study: the example, or its fleet on the user's own history.
+
+Unlike the example, a new study has `stay_within` on, since few planners may be out of balance on
+purpose.
+"""
 
 from __future__ import annotations
 
@@ -19,6 +23,7 @@ _EXAMPLE_LOAD_MW = 11_000
 
 def example_files() -> dict[str, bytes]:
     study = EXAMPLE_STUDY.read_text("utf-8").replace("../data/example/", "")
+    study = study.replace("# stay_within = 0.9", "stay_within = 0.9  ")
     files = {"study.toml": study.encode(), "scenarios.toml": EXAMPLE_SCENARIOS.read_bytes()}
     return files | {path.name: path.read_bytes() for path in sorted(EXAMPLE_DATA.glob("*.csv"))}
 

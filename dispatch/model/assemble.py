@@ -7,12 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from dispatch.arrays import Floats, Ints
+from dispatch.model.balance import Balance, Band, add_balance, add_band
 from dispatch.model.commitment import add_commitment
 from dispatch.model.contracts import add_contracts
 from dispatch.model.headroom import add_headroom
 from dispatch.model.quotas import add_quota
 from dispatch.model.rules import Rule
-from dispatch.model.storage import Flows, add_storage
+from dispatch.model.storage import Flows, add_modes, add_storage
 from dispatch.model.thermal import add_thermal
 from dispatch.recourse.builder import Builder
 from dispatch.recourse.program import Program, Switches
@@ -29,6 +30,7 @@ class FleetModel:
     power: Ints
     flows: Flows
     bought: Ints
+    balance: Balance
     quotas: tuple[Rule, ...]
     headroom: tuple[Rule, Rule]
     rules: tuple[Rule, ...]
@@ -36,13 +38,19 @@ class FleetModel:
     ceiling_mw: float
 
 
-def assemble(fleet: Fleet, demand_mw: Floats, exact: bool, exclusive: bool = False) -> FleetModel:
-    """With `exact`, the scheduled power must equal `demand_mw`; otherwise recourse prices it."""
+def assemble(
+    fleet: Fleet, demand_mw: Floats, exact: bool, exclusive: bool = False, band: Band | None = None
+) -> FleetModel:
+    """With `exact`, the scheduled power must equal `demand_mw`; otherwise recourse prices it.
+
+    With `exclusive`, 0/1 variables keep stores from pumping and generating at once. They come
+    last, so that all other variables keep their places.
+    """
     builder = Builder()
     ceiling_mw = _ceiling(fleet, demand_mw)
     status = add_commitment(builder, fleet)
     output = add_thermal(builder, fleet, status, ceiling_mw)
-    flows = add_storage(builder, fleet, ceiling_mw, exclusive)
+    flows = add_storage(builder, fleet, ceiling_mw)
     bought = add_contracts(builder, fleet, ceiling_mw)
     quotas = tuple(
         add_quota(
@@ -57,24 +65,24 @@ def assemble(fleet: Fleet, demand_mw: Floats, exact: bool, exclusive: bool = Fal
     )
     headroom = add_headroom(builder, fleet, status.online, output)
 
-    leeway = 0.0 if exact else np.inf
-    scheduled = builder.rows(lower=demand_mw - leeway, upper=demand_mw + leeway, priced=True)
-    builder.add(scheduled, (1, output.power), (1, flows.turbine), (-1, flows.pump), (1, bought))
-    rules = (*quotas, *headroom, *flows.rules, *output.rules, *status.rules)
-    if exact:
-        above = "Allow a surplus of up to {amount} MW for {when}: a [recourse] table prices it."
-        below = "Allow a shortfall of up to {amount} MW for {when}: a [recourse] table prices it."
-        rules += (Rule("demand", ("demand",), scheduled[None], above, below),)
+    if band is None:
+        balance = add_balance(builder, demand_mw, exact)
+    else:
+        balance = add_band(builder, band, fleet.horizon.step_h, ceiling_mw)
+    builder.add(balance.rows, (1, output.power), (1, flows.turbine), (-1, flows.pump), (1, bought))
+    if exclusive:
+        add_modes(builder, fleet, flows, ceiling_mw)
     return FleetModel(
-        program=builder.program(scheduled),
+        program=builder.program(balance.tenders),
         switches=builder.switches(),
         online=status.online,
         power=output.power,
         flows=flows,
         bought=bought,
+        balance=balance,
         quotas=quotas,
         headroom=headroom,
-        rules=rules,
+        rules=(*quotas, *headroom, *flows.rules, *output.rules, *status.rules, *balance.rules),
         ceiling_mw=ceiling_mw,
     )
 

@@ -53,15 +53,11 @@ def add_commitment(builder: Builder, fleet: Fleet) -> Status:
     return Status(online, start, stop, _add_minimum_times(builder, fleet, online, start, stop))
 
 
-def _intervals(hours: Floats, step_h: float) -> Floats:
-    return np.ceil(hours / step_h - 1e-9)
-
-
 def _owed(fleet: Fleet, online: bool) -> Bools:
     """The first intervals, in which a unit must stay on, or off, as it was before the horizon."""
     units = fleet.thermal
     hours = (units.min_up_h if online else units.min_down_h) - units.before.hours
-    within = _intervals(hours, fleet.horizon.step_h)[:, None] > np.arange(len(fleet.horizon))
+    within = fleet.horizon.intervals(hours)[:, None] > np.arange(len(fleet.horizon))
     owed: Bools = within & (units.before.online == online)[:, None]
     return owed
 
@@ -92,18 +88,18 @@ def _add_cold_starts(builder: Builder, fleet: Fleet, start: Ints, stop: Ints) ->
 def _add_minimum_times(
     builder: Builder, fleet: Fleet, online: Ints, start: Ints, stop: Ints
 ) -> tuple[Rule, ...]:
-    units, step_h = fleet.thermal, fleet.horizon.step_h
-    index = np.arange(len(fleet.horizon))
+    units, horizon = fleet.thermal, fleet.horizon
+    index = np.arange(len(horizon))
     owed_on = _owed(fleet, online=True) & np.minimum.accumulate(units.available, axis=1)
 
     # A unit that must run does so until its next outage, however soon that comes.
     excused = ~units.available & units.must_run.any(axis=1, keepdims=True)
     since_excused = index - np.maximum.accumulate(np.where(excused, index, -1), axis=1)
     up = builder.rows((1, start), (-1, online), upper=-1.0 * owed_on)
-    up_for = np.minimum(_intervals(units.min_up_h, step_h)[:, None], since_excused)
+    up_for = np.minimum(horizon.intervals(units.min_up_h)[:, None], since_excused)
     _add_recent(builder, up, (1, start), up_for - 1)
     down = builder.rows((1, stop), (1, online), upper=1.0 - _owed(fleet, online=False))
-    _add_recent(builder, down, (1, stop), _intervals(units.min_down_h, step_h)[:, None] - 1)
+    _add_recent(builder, down, (1, stop), horizon.intervals(units.min_down_h)[:, None] - 1)
     return (
         Rule(
             "minimum times",

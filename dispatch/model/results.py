@@ -9,6 +9,8 @@ import numpy as np
 from dispatch.arrays import Floats
 from dispatch.errors import InputError, Problem
 from dispatch.model.assemble import FleetModel
+from dispatch.recourse.exact import Recourse
+from dispatch.recourse.prices import shadow_prices
 from dispatch.recourse.program import Solution
 from dispatch.system.fleet import Fleet, Operation
 
@@ -49,14 +51,17 @@ def read_operation(fleet: Fleet, model: FleetModel, solution: Solution) -> Opera
     return operation
 
 
-def read_prices(fleet: Fleet, model: FleetModel, solution: Solution) -> ShadowPrices:
-    multipliers = np.append(solution.multipliers, 0.0)  # an absent row has the index −1
+def read_prices(
+    fleet: Fleet, model: FleetModel, solution: Solution, recourse: Recourse | None
+) -> ShadowPrices:
+    savings = shadow_prices(solution, recourse, model.balance.outside_row)
+    savings = np.append(savings, 0.0)  # an absent row has the index −1
     step_h, days = fleet.horizon.step_h, len(fleet.horizon.midnights) - 1
     return ShadowPrices(
-        energy=solution.prices / step_h,
-        water=multipliers[model.flows.balance],
-        quotas=np.array([multipliers[rule.rows[0]] for rule in model.quotas]).reshape(-1, days),
-        headroom=np.array([-multipliers[rule.rows[0]] for rule in model.headroom]) / step_h,
+        energy=-savings[model.balance.rows] / step_h,
+        water=savings[model.flows.balance],
+        quotas=np.array([savings[rule.rows[0]] for rule in model.quotas]).reshape(-1, days),
+        headroom=np.array([-savings[rule.rows[0]] for rule in model.headroom]) / step_h,
     )
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dispatch.arrays import Ints
+from dispatch.arrays import Bools, Floats, Ints
 from dispatch.model.rules import Rule
 from dispatch.recourse.builder import ABSENT, Builder
 from dispatch.system.fleet import Fleet
@@ -23,8 +23,7 @@ class Flows:
     rules: tuple[Rule, ...]
 
 
-def add_storage(builder: Builder, fleet: Fleet, ceiling_mw: float, exclusive: bool) -> Flows:
-    """With `exclusive`, a 0/1 variable keeps a store from pumping and generating at once."""
+def add_storage(builder: Builder, fleet: Fleet, ceiling_mw: float) -> Flows:
     stores, step_h = fleet.storage, fleet.horizon.step_h
     turbine_mw = np.minimum(stores.turbine_mw, ceiling_mw)
     pump_mw = np.minimum(stores.pump_mw, ceiling_mw)
@@ -33,12 +32,11 @@ def add_storage(builder: Builder, fleet: Fleet, ceiling_mw: float, exclusive: bo
     gain, loss = stores.pump_efficiency * step_h, step_h / stores.turbine_efficiency
     inflow_mwh = stores.inflow_mw * step_h
 
-    # The level's own bounds are only what it can reach. Its limits are rows, which can be relaxed.
+    # The level's limits are rows, which can be relaxed. Its own bounds only keep it finite for the
+    # certificate. They lie beyond its reach, or they would take a part of the water value.
     initial = stores.initial_mwh[:, None]
-    level = builder.variables(
-        np.maximum(initial - (loss * turbine_mw).cumsum(axis=1), 0.0),
-        initial + (gain * pump_mw + inflow_mwh).cumsum(axis=1),
-    )
+    reach = 1 + 1.1 * (loss * turbine_mw + gain * pump_mw + inflow_mwh).cumsum(axis=1)
+    level = builder.variables(np.maximum(initial - reach, 0.0), initial + reach)
     earlier = np.column_stack([np.full(len(level), ABSENT), level[:, :-1]])
     first = np.arange(len(fleet.horizon)) == 0
     received = inflow_mwh + first * initial
@@ -55,12 +53,6 @@ def add_storage(builder: Builder, fleet: Fleet, ceiling_mw: float, exclusive: bo
     within = builder.rows((1, level), lower=stores.min_mwh, upper=stores.capacity_mwh)
     final = stores.final_mwh[:, None]
     at_end = builder.rows((1, level), lower=final, upper=final, where=first[::-1])
-
-    if exclusive:
-        restricted = ~stores.simultaneous[:, None] & (turbine_mw > 0) & (pump_mw > 0)
-        pumping = builder.binaries(0, 1, fallback=0, where=restricted)
-        builder.rows((1, pump), (-pump_mw, pumping), upper=0, where=restricted)
-        builder.rows((1, turbine), (turbine_mw, pumping), upper=turbine_mw, where=restricted)
     rules = (
         Rule(
             "reservoir levels",
@@ -78,3 +70,40 @@ def add_storage(builder: Builder, fleet: Fleet, ceiling_mw: float, exclusive: bo
         ),
     )
     return Flows(turbine, pump, spill, level, balance, rules)
+
+
+def add_modes(builder: Builder, fleet: Fleet, flows: Flows, ceiling_mw: float) -> None:
+    """A 0/1 variable for each store and interval in which it must choose: 1 if it pumps.
+
+    In a long glut, countless orders of pumping and generating waste the same energy, and only the
+    number of intervals spent pumping matters. So further 0/1 variables tally that number, and the
+    search branches on them.
+    """
+    stores, choosing = fleet.storage, _must_choose(fleet)
+    turbine_mw = np.minimum(stores.turbine_mw, ceiling_mw)
+    pumping = builder.binaries(0, 1, fallback=0, where=choosing)
+    builder.rows(
+        (1, flows.pump), (-np.minimum(stores.pump_mw, ceiling_mw), pumping), upper=0, where=choosing
+    )
+    builder.rows((1, flows.turbine), (turbine_mw, pumping), upper=turbine_mw, where=choosing)
+    marks = _leading(choosing)
+    tally = builder.binaries(0, 1, fallback=0, where=marks)
+    builder.rows((1, tally[:, :-1]), (-1, tally[:, 1:]), lower=0, where=marks[:, 1:])
+    builder.add(builder.rows(lower=0, upper=0, where=marks[:, :1]), (1, tally), (-1, pumping))
+
+
+def modes_in(fleet: Fleet, flows: Flows, x: Floats) -> Floats:
+    """The values of the variables of `add_modes` that suit a solution."""
+    choosing = _must_choose(fleet)
+    pumping = (x[flows.pump] > x[flows.turbine]) & choosing
+    return np.append(pumping[choosing], _leading(pumping)[_leading(choosing)]).astype(float)
+
+
+def _leading(marked: Bools) -> Bools:
+    """As many marks in each row, but moved to its start."""
+    return np.sort(marked, axis=1)[:, ::-1]
+
+
+def _must_choose(fleet: Fleet) -> Bools:
+    stores = fleet.storage
+    return ~stores.simultaneous[:, None] & (stores.turbine_mw > 0) & (stores.pump_mw > 0)

@@ -38,6 +38,7 @@ def add_thermal(builder: Builder, fleet: Fleet, status: Status, ceiling_mw: floa
     rules = (
         *_add_ramps(builder, fleet, status, power, max_mw),
         *_add_switching_limits(builder, fleet, status, power, max_mw),
+        *_add_handover(builder, fleet, status, power),
     )
     return Output(power, max_mw, rules)
 
@@ -109,4 +110,26 @@ def _add_switching_limits(
         Rule(kind, units.names, starting, advice.format("start_mw")),
         Rule(kind, units.names, stopping, advice.format("stop_mw")),
         Rule(kind, units.names, at_once, advice.format("stop_mw")),
+    )
+
+
+def _add_handover(builder: Builder, fleet: Fleet, status: Status, power: Ints) -> tuple[Rule, ...]:
+    names, handover = fleet.thermal.names, fleet.thermal.handover
+    if handover.is_free:
+        return ()
+    last_mw = np.full(power.shape, np.inf)
+    last_mw[:, -1] = handover.last_mw
+    advice = {
+        "Let '{name}' start for {when}, though it must be off again before its min_up_h is over.": (
+            builder.rows((1, status.start), upper=0, where=handover.no_start)
+        ),
+        "Let '{name}' stop for {when}, though it must run again before its min_down_h is over.": (
+            builder.rows((1, status.stop), upper=0, where=handover.no_stop)
+        ),
+        "Raise the stop_mw of '{name}' by {amount} MW, for its coming stop.": (
+            builder.rows((1, power), upper=last_mw, where=np.isfinite(last_mw))
+        ),
+    }
+    return tuple(
+        Rule("limits from the next day", names, rows, text) for text, rows in advice.items()
     )

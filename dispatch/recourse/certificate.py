@@ -10,9 +10,27 @@ from __future__ import annotations
 import numpy as np
 
 from dispatch.arrays import Floats
+from dispatch.recourse.exact import Recourse
 from dispatch.recourse.program import Program, Switches
 
 _OPEN_BOUND_REACH = 10.0
+_UNBALANCED = 1e-3
+
+
+def price_recourse(
+    program: Program, recourse: Recourse | None, multipliers: Floats, tenders: Floats
+) -> tuple[Floats, Floats, float]:
+    """The tenders' part of the bound, Σ min (Q(t) + λt), after what it rests on: the multipliers,
+    with each λ brought into the range that keeps it finite, and the minimisers t."""
+    rows, multipliers = program.tender_rows, multipliers.copy()
+    if recourse is None:
+        wanted = program.row_lower[rows] + program.tender_offset
+        wanted = np.where(np.isfinite(wanted), wanted, tenders)
+        return multipliers, wanted, float(-multipliers[rows] @ wanted)
+    prices = recourse.clip_prices(-multipliers[rows])
+    multipliers[rows] = -prices
+    wanted = recourse.best_tenders(prices)
+    return multipliers, wanted, float(recourse.cost(wanted).sum() + prices @ wanted)
 
 
 def lagrangian_bound(
@@ -26,7 +44,7 @@ def lagrangian_bound(
 
     With `switches`, each switch is minimised together with its variable: off, or on at its best.
     Rounding error times an open bound is infinite, so an open bound counts as ten times the
-    largest value in `x` away from it.
+    largest value in `x` away from it. A gain that the rows leave unpriced is no rounding error.
     """
     limit = np.where(multipliers > 0, program.row_upper, program.row_lower)
     limit[program.tender_rows] = -program.tender_offset
@@ -40,6 +58,10 @@ def lagrangian_bound(
         pull = program.coupling @ x
         constant, linear = constant - pull @ x, linear + 2 * pull
 
+    is_open = np.isinf(np.where(linear > 0, program.lower, program.upper)) & (quadratic == 0)
+    gains = linear * program.linear > _UNBALANCED * program.linear**2
+    if program.coupling is None and np.any(is_open & gains):
+        return -np.inf
     reach = _OPEN_BOUND_REACH * (1 + np.abs(x).max(initial=0.0))
     lower = np.where(np.isfinite(program.lower), program.lower, x - reach)
     upper = np.where(np.isfinite(program.upper), program.upper, x + reach)

@@ -14,6 +14,7 @@ from dispatch.arrays import Floats
 from dispatch.errors import SolverError
 from dispatch.recourse.program import Infeasible, Program, Unbounded
 
+_DEAREST = 100.0
 _OUTCOMES: dict[str, type[Exception]] = {
     cp.INFEASIBLE: Infeasible,
     cp.INFEASIBLE_INACCURATE: Infeasible,
@@ -50,9 +51,11 @@ def solve_conic(program: Program, size: float, money: float, effort: Effort) -> 
         return Point(np.empty(0), np.zeros(len(program.row_lower)))
     unit = np.minimum(np.maximum(np.abs(program.lower), np.abs(program.upper)), size)
     unit = np.maximum(unit, 1e-3 * size)
+    # A very dear variable, such as load shedding, matters in far smaller amounts than the others.
+    unit /= np.maximum(np.abs(program.linear) * unit / (_DEAREST * money), 1.0)
     matrix, squares = _scale_columns(program.matrix, unit), _scale_columns(program.squares, unit**2)
     curved = np.flatnonzero(np.diff(squares.indptr))
-    row_unit = _largest_in_rows(matrix)
+    row_unit = largest_in_rows(matrix)
     row_unit[curved] = squares[curved].sum(axis=1) if curved.size else 1.0
     matrix.data /= np.repeat(row_unit, np.diff(matrix.indptr))
 
@@ -133,7 +136,7 @@ def _scale_columns(matrix: csr_array, factors: Floats) -> csr_array:
     return csr_array((data, matrix.indices, matrix.indptr), shape=matrix.shape)
 
 
-def _largest_in_rows(matrix: csr_array) -> Floats:
+def largest_in_rows(matrix: csr_array) -> Floats:
     largest = np.ones(matrix.shape[0])
     filled = np.diff(matrix.indptr) > 0
     largest[filled] = np.maximum.reduceat(np.abs(matrix.data), matrix.indptr[:-1][filled])

@@ -8,14 +8,14 @@ import numpy as np
 
 from dispatch.arrays import Floats
 from dispatch.errors import SolverError
-from dispatch.recourse.certificate import lagrangian_bound, violation
+from dispatch.recourse.certificate import lagrangian_bound, price_recourse, violation
 from dispatch.recourse.conic import Effort, Point, solve_conic
 from dispatch.recourse.exact import Recourse
 from dispatch.recourse.narrow import narrow
 from dispatch.recourse.piecewise import Knots
-from dispatch.recourse.presolve import reduce
-from dispatch.recourse.prices import upward_prices
-from dispatch.recourse.program import Infeasible, Program, Solution, Unbounded
+from dispatch.recourse.presolve import Reduced, reduce
+from dispatch.recourse.program import NO_MONEY, Infeasible, Program, Solution, Unbounded
+from dispatch.recourse.scales import typical_cost, typical_size
 
 TARGET_GAP = 1e-8
 
@@ -46,21 +46,20 @@ def solve_continuous(
     of reach, the best solution is returned with the gap that it has.
     """
     reduced = reduce(program)
-    size, money = _typical_scales(reduced.program, recourse)
-    solution = _refine(reduced.program, recourse, gap, size, money)
+    solution = _refine(reduced, recourse, gap)
     if solution is None or solution.gap > _WORST_USEFUL_GAP:
         raise SolverError("The solver Clarabel found no solution that could be certified.")
     return replace(
         solution,
         x=reduced.restore(solution.x),
-        prices=upward_prices(reduced.program, recourse, solution, size, money),
         multipliers=reduced.restore_rows(solution.multipliers),
     )
 
 
-def _refine(
-    program: Program, recourse: Recourse | None, gap: float, size: float, money: float
-) -> Solution | None:
+def _refine(reduced: Reduced, recourse: Recourse | None, gap: float) -> Solution | None:
+    program = reduced.program
+    size = typical_size(program, recourse)
+    money = typical_cost(program, recourse, size)
     knots = Knots.first(recourse, _FIRST_SEGMENTS) if recourse else None
     efforts = [_ROUGH, *_EFFORTS] if knots and not knots.is_point else [*_EFFORTS]
     best: Solution | None = None
@@ -73,7 +72,7 @@ def _refine(
                 raise
             solution, only_knots_lack = None, False
         else:
-            solution, wanted, knots_gap = _judge(program, recourse, point, money)
+            solution, wanted, knots_gap = _judge(reduced, recourse, point)
             feasible = violation(program, solution.x, size) <= _MAX_VIOLATION
             if feasible and (best is None or solution.gap < best.gap):
                 best = solution
@@ -82,6 +81,11 @@ def _refine(
             rest_is_exact = feasible and solution.cost - solution.bound <= 3 * knots_gap
             only_knots_lack = rest_is_exact or efforts[0] is _ROUGH
             knots = knots and knots.around(solution.tenders, wanted, _NEW_KNOTS)
+            paid = max(solution.turnover / len(program.tender_rows), money / 1e4)
+            if paid < money / 10 and solution.turnover > NO_MONEY:
+                # Prices that are not paid had set the scale, and with it the solver's accuracy.
+                money, guide = paid, None
+                continue
         # After a narrowed solve has fallen short, the whole program gets the same effort.
         if efforts[0] is _ROUGH or not (only_knots_lack or guide):
             efforts.pop(0)
@@ -119,38 +123,22 @@ def _without_pairs(program: Program) -> Program:
 
 
 def _judge(
-    program: Program, recourse: Recourse | None, point: Point, money: float
+    reduced: Reduced, recourse: Recourse | None, point: Point
 ) -> tuple[Solution, Floats, float]:
     """A point's exact cost and bound, the tenders that its prices ask for, and how much of the
     gap is due to missing them, which more knots would mend."""
-    x, multipliers = point.x, point.multipliers.copy()
-    tenders, prices = program.tenders(x), -multipliers[program.tender_rows]
-    if recourse is None:
-        wanted = program.row_lower[program.tender_rows] + program.tender_offset
-        wanted = np.where(np.isfinite(wanted), wanted, tenders)
-        at_tenders = at_wanted = knots_gap = 0.0
-    else:
-        prices = recourse.clip_prices(prices)
-        multipliers[program.tender_rows] = -prices
-        wanted = recourse.best_tenders(prices)
-        at_tenders, at_wanted = recourse.cost(np.column_stack([tenders, wanted])).sum(axis=0)
-        knots_gap = float(at_tenders - at_wanted + prices @ (tenders - wanted))
-    cost = program.cost(x) + float(at_tenders)
-    bound = lagrangian_bound(program, x, multipliers, float(at_wanted + prices @ wanted))
-    return Solution(x, tenders, prices, multipliers, cost, bound, money), wanted, knots_gap
-
-
-def _typical_scales(program: Program, recourse: Recourse | None) -> tuple[float, float]:
-    """The size of a large variable, and what a typical variable costs at that size."""
-    widths = np.maximum(np.abs(program.lower), np.abs(program.upper))
-    known = widths[np.isfinite(widths)]
-    quartiles = np.tile([0.25, 0.75], (len(program.tender_rows), 1))
-    demand = np.abs(recourse.demand.landmarks(quartiles) if recourse else program.row_lower)
-    demand = demand[np.isfinite(demand) & (demand > 0)]
-    candidates = [float(np.median(known))] if known.size else []
-    candidates += [float(demand.max())] if demand.size else []
-    size = max(min(candidates, default=1.0), 1e-3 * max(candidates, default=1.0))
-    rates = np.abs(program.linear) + program.quadratic * size
-    if not rates.any() and recourse is not None:
-        rates = np.abs(recourse.shortfall_cost) + np.abs(recourse.surplus_cost)
-    return size, size * (float(np.median(rates[rates > 0])) if rates.any() else 1.0)
+    program, x = reduced.program, point.x
+    tenders = program.tenders(x)
+    multipliers, wanted, least = price_recourse(program, recourse, point.multipliers, tenders)
+    recourse_costs = recourse.cost(tenders) if recourse else np.zeros(0)
+    knots_gap = recourse_costs.sum() - multipliers[program.tender_rows] @ tenders - least
+    solution = Solution(
+        x,
+        tenders,
+        multipliers,
+        cost=program.cost(x) + float(recourse_costs.sum()),
+        bound=lagrangian_bound(program, x, multipliers, least),
+        turnover=program.turnover(x) + float(np.abs(recourse_costs).sum()),
+        reduced=reduced,
+    )
+    return solution, wanted, float(knots_gap) if recourse else 0.0

@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import time
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from dispatch.arrays import Floats, Ints
 from dispatch.errors import SolverError
-from dispatch.recourse.certificate import lagrangian_bound
+from dispatch.recourse.certificate import lagrangian_bound, price_recourse
 from dispatch.recourse.continuous import TARGET_GAP, solve_continuous
 from dispatch.recourse.exact import Recourse
-from dispatch.recourse.program import Infeasible, Program, Solution, Switches
+from dispatch.recourse.program import Infeasible, Program, Solution, Switches, Unbounded
 from dispatch.recourse.tangents import TangentModel
 
 _LEAST_SECONDS = 10.0
@@ -25,6 +25,20 @@ _MAX_ROUNDS = 60
 _WHOLE = 1e-6
 _CARE = 120_000
 """The more switches there are, the dearer each solve, and the more are rounded at once."""
+_ROUNDING = 1e-7
+"""By this share of the turnover, HiGHS's tolerances may lift its bound above the optimum."""
+
+
+@dataclass(frozen=True)
+class TimeLimit:
+    """It runs from when it is made, so several searches can share it."""
+
+    seconds: float
+    began: float = field(default_factory=time.monotonic)
+
+    @property
+    def left(self) -> float:
+        return self.began + self.seconds - time.monotonic()
 
 
 def solve_integer(
@@ -32,17 +46,17 @@ def solve_integer(
     switches: Switches,
     recourse: Recourse | None,
     gap: float,
-    seconds: float,
-    nodes: int | None = None,
+    limit: TimeLimit,
+    start: Floats | None = None,
 ) -> Solution:
     """The best solution found, with a true bound on the mixed-integer optimum.
 
-    Its prices are those of the continuous problem with the switches fixed. With `nodes`, a first
-    solution is improved by one search of that size, which ends alike on any machine.
+    Its multipliers are those of the continuous problem with the switches fixed. `start` holds
+    values of the switches that are worth a try.
     """
     if program.fixes(switches.columns):
-        return solve_continuous(program, recourse)
-    return _Search(program, switches, recourse, max(gap, 2 * TARGET_GAP), seconds).run(nodes)
+        return solve_continuous(program, recourse, min(gap, TARGET_GAP))
+    return _Search(program, switches, recourse, gap, limit).run(start)
 
 
 class _Search:
@@ -52,42 +66,56 @@ class _Search:
         switches: Switches,
         recourse: Recourse | None,
         gap: float,
-        seconds: float,
+        limit: TimeLimit,
     ) -> None:
-        self.deadline = time.monotonic() + seconds
-        self.overtime = max(_LEAST_SECONDS - seconds, 0.0)
+        self.limit, self.overtime = limit, max(_LEAST_SECONDS - limit.seconds, 0.0)
         self.program, self.switches, self.recourse, self.gap = program, switches, recourse, gap
         self.model = TangentModel(program, switches, recourse)
         self.bound = -np.inf
         self.best: Solution | None = None
 
-    def run(self, nodes: int | None) -> Solution:
-        relaxed = self._relax()
-        if relaxed is not None:
+    def run(self, start: Floats | None) -> Solution:
+        stopped = ""
+        try:
+            self._search(start)
+        except (SolverError, Infeasible, Unbounded) as failure:
+            if self.best is None and isinstance(failure, SolverError):
+                self._fall_back()
+            if self.best is None:
+                raise
+            stopped = "on a numerical difficulty in the solver HiGHS"
+        if (best := self.best) is None:
+            raise SolverError("The solver HiGHS found no solution within the time limit.")
+        if self._seconds_left() <= 0:
+            stopped = f"at its time limit of {self.limit.seconds:g} s"
+        if not self._closed():
+            self.bound = max(self.bound, self._own_bound(best))
+        if self.bound > best.cost + _ROUNDING * max(best.turnover, 1.0):
+            raise SolverError(
+                f"The solver HiGHS gave a lower bound of {self.bound:,.2f}, above the cost of "
+                f"{best.cost:,.2f} that a solution has, so nothing is certified."
+            )
+        return replace(best, bound=self.bound, stopped=stopped)
+
+    def _search(self, start: Floats | None) -> None:
+        if start is not None:
+            self._try(start)
+        if (relaxed := self._relax()) is not None:
             self._dive(relaxed)
         if self.best is None and self._seconds_left() <= 0:
             self._fall_back()
         self.overtime = _GRACE_SECONDS
-        share = 0.8
-        for _ in range(_MAX_ROUNDS):
+        for attempt in range(_MAX_ROUNDS):
             if self._closed() or self._seconds_left() <= 0:
                 break
-            if nodes and self.best:
-                self.model.limit_nodes(nodes)
-                self._branch(share * self.gap)
-                break
-            self._branch(share * self.gap)
-            share /= 2
-        if self.best is None:
-            raise SolverError("The solver HiGHS found no solution within the time limit.")
-        timed_out = not self._closed() and self._seconds_left() <= 0
-        return replace(self.best, bound=self.bound, timed_out=timed_out)
+            self._branch(0.8 * self.gap / 2**attempt)
 
     def _seconds_left(self) -> float:
-        return self.deadline - time.monotonic() + (self.overtime if self.best is None else 0.0)
+        return self.limit.left + (self.overtime if self.best is None else 0.0)
 
     def _closed(self) -> bool:
-        return self.best is not None and replace(self.best, bound=self.bound).gap <= self.gap
+        best = self.best
+        return best is not None and replace(best, bound=min(self.bound, best.cost)).gap <= self.gap
 
     def _relax(self) -> Floats | None:
         """Solve the relaxation, adding tangents until they lose little of the gap."""
@@ -96,6 +124,9 @@ class _Search:
             outcome = self.model.solve(self._seconds_left())
             if outcome.values is None:
                 break
+            if finer := self.model.rescaled(outcome.values):
+                self.model = finer
+                continue
             values, self.bound = outcome.values, outcome.bound
             allowance = 0.05 * max(self.gap, 1e-4) * abs(outcome.objective)
             if self.model.tighten(values, allowance) <= 2 * allowance:
@@ -116,23 +147,24 @@ class _Search:
                 if not undecided.size:
                     self._try(share)
                     break
-                care = 2 if time.monotonic() > self.deadline else max(3, _CARE // len(columns))
+                care = 2 if self.limit.left < 0 else max(3, _CARE // len(columns))
                 at_once = len(undecided) // care
                 order = np.argsort(-share[undecided], kind="stable")
                 found = self._round(columns[undecided[order[: max(at_once, 1)]]])
-        self.model.set_bounds(columns, self.program.lower[columns], self.program.upper[columns])
+        lower, upper = self.program.lower[columns], self.program.upper[columns]
+        self.model.linear.set_bounds(columns, lower, upper)
 
     def _round(self, columns: Ints) -> Floats | None:
         """Switch these on. If that cannot be, half of them; and a single one off instead."""
         on, off = np.ones(len(columns)), np.zeros(len(columns))
         try:
-            self.model.set_bounds(columns, on, on)
+            self.model.linear.set_bounds(columns, on, on)
             return self.model.solve(self._seconds_left()).values
         except Infeasible:
             if len(columns) > 1:
-                self.model.set_bounds(columns, off, on)
+                self.model.linear.set_bounds(columns, off, on)
                 return self._round(columns[: len(columns) // 2])
-            self.model.set_bounds(columns, off, off)
+            self.model.linear.set_bounds(columns, off, off)
             return self.model.solve(self._seconds_left()).values
 
     def _branch(self, gap: float) -> None:
@@ -146,17 +178,16 @@ class _Search:
             self._try(outcome.values[self.switches.columns])
 
     def _fall_back(self) -> None:
-        """Take the fallback, with a bound from its own prices."""
         if self.switches.fallback is not None:
             self._try(self.switches.fallback)
-        if (best := self.best) is not None:
-            prices = -best.multipliers[self.program.tender_rows]
-            wanted = self.recourse.best_tenders(prices) if self.recourse else best.tenders
-            part = prices @ wanted + (self.recourse.cost(wanted).sum() if self.recourse else 0)
-            bound = lagrangian_bound(
-                self.program, best.x, best.multipliers, float(part), self.switches
-            )
-            self.bound = max(self.bound, bound)
+
+    def _own_bound(self, best: Solution) -> float:
+        """A bound from a solution's multipliers, for when HiGHS got no further."""
+        program = self.program
+        multipliers, _, part = price_recourse(
+            program, self.recourse, best.multipliers, best.tenders
+        )
+        return lagrangian_bound(program, best.x, multipliers, part, self.switches)
 
     def _try(self, switched: Floats) -> None:
         """Fix the switches, and solve the rest exactly."""
@@ -165,6 +196,6 @@ class _Search:
             solution = solve_continuous(fixed, self.recourse)
         except (Infeasible, SolverError):  # the tangents were too kind; more of them follow
             return
-        self.model.touch(solution.x)
         if self.best is None or solution.cost < self.best.cost:
             self.best = solution
+        self.model.touch(solution.x)

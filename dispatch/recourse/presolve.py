@@ -69,8 +69,9 @@ def reduce(program: Program) -> Reduced:
         raise Infeasible
     empty = (np.bincount(rows, minlength=count) == 0) & (program.squares @ free == 0)
     equal = program.row_lower == program.row_upper
-    row_lower[empty | (~equal & (least >= row_lower))] = -np.inf
-    row_upper[empty | (~equal & (most <= row_upper))] = np.inf
+    margin = np.where(program.priced, slack, 0.0)  # a row that is just touched has a price
+    row_lower[empty | (~equal & (least >= row_lower + margin))] = -np.inf
+    row_upper[empty | (~equal & (most <= row_upper - margin))] = np.inf
     kept &= np.isfinite(row_lower) | np.isfinite(row_upper)
     kept[program.tender_rows] = True
 

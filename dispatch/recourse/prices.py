@@ -1,34 +1,152 @@
-"""Prices at a kink of the cost, where one more unit of demand costs more than one less saves."""
+"""Shadow prices that equal finite differences, also where the cost has a kink.
+
+At a kink, every multiplier between the two one-sided slopes is optimal. An interior-point solver
+gives one from the middle, or an arbitrarily large one where a slope is infinite. The optimal
+multipliers form a polyhedron, and each slope is one multiplier's extreme in it: a linear program.
+"""
 
 from __future__ import annotations
 
+from contextlib import suppress
+from dataclasses import dataclass
+
 import numpy as np
+from scipy.sparse import csr_array, diags_array, eye_array
+from scipy.sparse.linalg import splu
 
-from dispatch.arrays import Floats
+from dispatch.arrays import Bools, Floats, Ints
+from dispatch.errors import SolverError
+from dispatch.recourse.conic import largest_in_rows
 from dispatch.recourse.exact import Recourse
-from dispatch.recourse.program import Program, Solution
+from dispatch.recourse.linear import LinearProgram
+from dispatch.recourse.program import Infeasible, Program, Solution, Unbounded
+from dispatch.recourse.scales import typical_size
 
-_AT_BOUND = 1e-6
-_NOISE = 1e-3
+_TOUCHING = 1e-6
+"""Within this share of a typical size, a variable or row counts as at its limit."""
+_OVERRIDING = 100.0
+"""A price of this many times the dearest one outweighs every cost."""
 
 
-def upward_prices(
-    program: Program, recourse: Recourse | None, solution: Solution, size: float, money: float
+@dataclass(frozen=True)
+class _Leeway:
+    """The changes Δ that leave the multipliers optimal: `lower ≤ Δ ≤ upper`, and for each
+    variable, `least ≤ Δ·matrix ≤ most`, which keeps the sign of its reduced cost."""
+
+    matrix: csr_array
+    lower: Floats
+    upper: Floats
+    least: Floats
+    most: Floats
+
+
+def shadow_prices(
+    solution: Solution, recourse: Recourse | None, least_row: int | None = None
 ) -> Floats:
-    """Raise each price until something would step in to serve more demand.
+    """For each priced row, the saving from raising its limits by one small unit.
 
-    At a kink every price between the two slopes is optimal, and the solver gives a middle one.
-    The other multipliers stay, so a kink that involves them is only narrowed.
+    A tender's row rises with its demand. Where no rise is feasible, it is the slope on the other
+    side, and where neither is, zero. The limit of `least_row` is the least that allows a solution,
+    and so follows any change in the others.
     """
-    x, entries = solution.x, program.matrix[program.tender_rows].tocoo()
-    tender, column, weight = entries.row, entries.col, entries.data
-    if program.coupling is not None or np.bincount(column).max(initial=0) > 1:
-        return solution.prices
-    room = np.where(weight > 0, (program.upper - x)[column], (x - program.lower)[column])
-    reduced = program.reduced_costs(x, solution.multipliers)[column]
-    rise = np.full(len(solution.prices), np.inf)
-    np.minimum.at(rise, tender, np.where(room > _AT_BOUND * size, reduced / weight, np.inf))
+    reduced = solution.reduced
+    program, x = reduced.program, solution.x[reduced.free]
+    multipliers = solution.multipliers[reduced.kept_rows]
+    leeway = _leeway(program, recourse, x, multipliers)
+    is_least = np.flatnonzero(reduced.kept_rows) == least_row
+    direction = _free_direction(leeway)
+    wanted = (direction != 0) & program.priced & ~is_least
+    prices = multipliers.copy()
+    if wanted.any():
+        with suppress(Infeasible, SolverError):  # the solver's own multipliers are optimal too
+            prices[wanted] = _slopes(leeway, multipliers, direction, wanted, is_least)
+    return reduced.restore_rows(prices)
+
+
+def _leeway(program: Program, recourse: Recourse | None, x: Floats, multipliers: Floats) -> _Leeway:
+    size = typical_size(program, recourse)
+    matrix = program.matrix
+    if program.squares.nnz:
+        matrix = matrix + program.squares @ diags_array(2 * x)
+    activity, near = program.activity(x), _TOUCHING * size * largest_in_rows(matrix)
+    equal = program.row_lower == program.row_upper
+    # A multiplier may be positive only at its row's upper limit, and negative only at the lower.
+    lower = np.where(equal | (activity - program.row_lower < near), -np.inf, 0.0)
+    upper = np.where(equal | (program.row_upper - activity < near), np.inf, 0.0)
     if recourse is not None:
-        below = recourse.demand.cdf_below(solution.tenders - _AT_BOUND * size)
-        rise = np.minimum(rise, -recourse.slope(below) - solution.prices)
-    return solution.prices + np.where(np.isfinite(rise) & (rise > _NOISE * money / size), rise, 0.0)
+        # That of a tender is the slope of Q, which has two sides only at an atom of demand.
+        demand, tenders, rows = recourse.demand, program.tenders(x), program.tender_rows
+        lower[rows] = recourse.slope(demand.cdf_below(tenders - _TOUCHING * size))
+        upper[rows] = recourse.slope(demand.cdf(tenders + _TOUCHING * size))
+        upper[rows] = np.where(demand.pdf(tenders) > 0, lower[rows], upper[rows])
+    has_room = lower < upper
+    cost, near = program.reduced_costs(x, multipliers), np.minimum(size, program.width) * _TOUCHING
+    return _Leeway(
+        matrix,
+        lower=np.minimum(lower - multipliers, 0.0) * has_room,
+        upper=np.maximum(upper - multipliers, 0.0) * has_room,
+        least=np.where(
+            program.upper - x < near, -np.inf, np.minimum(-cost, 0.0) * (x - program.lower < near)
+        ),
+        most=np.where(
+            x - program.lower < near, np.inf, np.maximum(-cost, 0.0) * (program.upper - x < near)
+        ),
+    )
+
+
+def _free_direction(leeway: _Leeway) -> Floats:
+    """A random change of the multipliers that no variable between its bounds would notice.
+
+    It is zero for a multiplier that is unique, as most are, and equal for those that can only
+    move together, such as a store's water values. Both spare linear programs.
+    """
+    direction = np.zeros(len(leeway.lower))
+    rows = np.flatnonzero(leeway.lower < leeway.upper)
+    if not rows.size:
+        return direction
+    equations = leeway.matrix[rows][:, leeway.least == leeway.most]
+    damping = 1e-10
+    normal = (equations @ equations.T + damping * eye_array(len(rows))).tocsc()
+    factors = splu(normal, "MMD_AT_PLUS_A", diag_pivot_thresh=0.0)
+    change = np.random.default_rng(0).uniform(1, 2, len(rows))
+    for _ in range(3):  # each round damps all but the part in the equations' null space
+        change = damping * factors.solve(change)
+    direction[rows] = np.where(np.abs(change) > 1e-7, change, 0.0)
+    return direction
+
+
+def _slopes(
+    leeway: _Leeway, multipliers: Floats, direction: Floats, wanted: Bools, is_least: Bools
+) -> Floats:
+    rows = np.flatnonzero(direction)
+    lower, upper = leeway.lower[rows], leeway.upper[rows]
+    # The least row gets a price that outweighs all costs. Its part in each slope is taken out.
+    overriding = np.flatnonzero(is_least[rows])
+    known = np.abs(np.concatenate([multipliers, leeway.least, leeway.most]))
+    lower[overriding] = upper[overriding] = _OVERRIDING * (1 + known[np.isfinite(known)].max())
+    weights = lower[overriding] + multipliers[rows[overriding]]
+
+    variables = leeway.matrix[rows].T.tocsr()
+    touched = np.diff(variables.indptr) > 0
+    search = LinearProgram(lower, upper, presolve="off")
+    search.add_rows(variables[touched], leeway.least[touched], leeway.most[touched])
+    _, first, alike = np.unique(direction[wanted].round(9), return_index=True, return_inverse=True)
+    columns = np.flatnonzero(wanted[rows])[first]
+    changes = np.array([_extreme(search, column, overriding, weights) for column in columns])
+    slopes: Floats = np.nan_to_num(multipliers[wanted] + changes[alike])
+    return slopes
+
+
+def _extreme(search: LinearProgram, column: int, overriding: Ints, weights: Floats) -> float:
+    """The least change of one multiplier. If it has none, the greatest, and if neither, NaN."""
+    costs = np.zeros(search.highs.getNumCol())
+    for sign in (1.0, -1.0):
+        costs[column] = sign
+        search.set_costs(costs)
+        with suppress(Unbounded):
+            search.run()
+            change = search.highs.getInfo().objective_function_value
+            if overriding.size:
+                change -= weights @ np.array(search.highs.getSolution().col_dual)[overriding]
+            return sign * float(change)
+    return np.nan

@@ -3,11 +3,18 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from dispatch.arrays import Bools, Floats, Ints
+
+if TYPE_CHECKING:
+    from dispatch.recourse.presolve import Reduced
+
+_LEAST_SHARE_OF_TURNOVER = 0.01
+NO_MONEY = 0.005
 
 
 class Infeasible(Exception):
@@ -43,6 +50,16 @@ class Program:
     coupling: csr_array | None = None
     """Symmetric and positive semidefinite."""
 
+    @property
+    def width(self) -> Floats:
+        return self.upper - self.lower
+
+    def turnover(self, x: Floats) -> float:
+        """What `x` pays and what it earns, added up."""
+        linear = self.linear * x
+        curved = self.cost(x) - self.constant - linear.sum()
+        return float(abs(self.constant) + np.abs(linear).sum() + abs(curved))
+
     def cost(self, x: Floats) -> float:
         coupled = 0.0 if self.coupling is None else x @ (self.coupling @ x)
         return float(self.constant + (self.linear + self.quadratic * x) @ x + coupled)
@@ -55,10 +72,10 @@ class Program:
         return self.activity(x)[self.tender_rows] + self.tender_offset
 
     def reduced_costs(self, x: Floats, multipliers: Floats) -> Floats:
-        """The slope of the cost in each variable, with the rows priced in. Not with `coupling`."""
+        """The slope of the cost in each variable, with the rows priced in."""
         curvature = self.quadratic + multipliers @ self.squares
         slopes: Floats = self.linear + 2 * curvature * x + multipliers @ self.matrix
-        return slopes
+        return slopes if self.coupling is None else slopes + 2 * (self.coupling @ x)
 
     def fixes(self, columns: Ints) -> bool:
         return np.array_equal(self.lower[columns], self.upper[columns])
@@ -88,22 +105,36 @@ class Switches:
     """Values of `columns` that are likely to be feasible, for when the search runs out of time."""
 
 
+def gap_basis(cost: float, turnover: float) -> float:
+    """The money that a gap is a share of: the cost, and never a price that is not paid.
+
+    No share of a cost near zero can be certified. So where earnings all but cancel the payments,
+    a small part of the two stands in for it, and where there is neither, one unit of money.
+    """
+    return max(abs(cost), _LEAST_SHARE_OF_TURNOVER * turnover) if turnover > NO_MONEY else 1.0
+
+
 @dataclass(frozen=True)
 class Solution:
     x: Floats
     tenders: Floats
-    prices: Floats
-    """The cost of one more unit of each tender's demand."""
     multipliers: Floats
-    """For each row, the saving from raising its limits by one unit."""
+    """The solver's own. At a kink they are not unique; `shadow_prices` gives the slopes."""
     cost: float
     """With the exact recourse, never its approximation."""
     bound: float
     """No feasible point of the exact problem costs less."""
-    cost_floor: float
-    """Stands in for a cost that is nearly zero, where a relative gap would mean nothing."""
-    timed_out: bool = False
+    turnover: float
+    reduced: Reduced
+    """The program that the multipliers belong to."""
+    stopped: str = ""
+    """Why a search ended before it reached its gap."""
+
+    @property
+    def uncertainty(self) -> float:
+        """The distance between cost and bound. A bound above the cost is as much a doubt."""
+        return abs(self.cost - self.bound)
 
     @property
     def gap(self) -> float:
-        return max(self.cost - self.bound, 0.0) / max(abs(self.cost), self.cost_floor)
+        return self.uncertainty / gap_basis(self.cost, self.turnover)

@@ -4,24 +4,17 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-import highspy
 import numpy as np
 from scipy.sparse import csr_array, eye_array, hstack
 
 from dispatch.arrays import Bools, Floats, Ints
-from dispatch.errors import SolverError
 from dispatch.recourse.exact import Recourse
+from dispatch.recourse.linear import LinearProgram
 from dispatch.recourse.piecewise import Knots
-from dispatch.recourse.program import Infeasible, Program, Switches
+from dispatch.recourse.program import NO_MONEY, Program, Switches
 
 _FIRST_TANGENTS = (0.0, 0.5, 1.0)
 _FIRST_SEGMENTS = 10
-_Status = highspy.HighsModelStatus
-_NO_SOLUTION = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible)
-_ANSWERS = (_Status.kOptimal, _Status.kTimeLimit, _Status.kSolutionLimit, *_NO_SOLUTION)
-_FALLBACKS = (("threads", 0), ("simplex_strategy", 4), ("solver", "ipm"))
-"""HiGHS refuses a thread count that differs from an earlier user's in the same process, and its
-dual simplex can fail on extreme prices."""
 
 
 @dataclass(frozen=True)
@@ -30,7 +23,6 @@ class Outcome:
     """The program's variables and then the helpers; None if time ran out before any was found."""
     objective: float
     bound: float
-    finished: bool
 
 
 class TangentModel:
@@ -40,7 +32,13 @@ class TangentModel:
     that is half on cannot enjoy the efficiency of a unit at half load.
     """
 
-    def __init__(self, program: Program, switches: Switches, recourse: Recourse | None) -> None:
+    def __init__(
+        self,
+        program: Program,
+        switches: Switches,
+        recourse: Recourse | None,
+        money: float | None = None,
+    ) -> None:
         self._program, self._switches, self._recourse = program, switches, recourse
         count = len(program.lower)
         curved = program.quadratic > 0
@@ -56,14 +54,11 @@ class TangentModel:
         # HiGHS's tolerances are absolute, so money is counted in typical costs, and each tender's
         # recourse in a unit that keeps its steepest tangent moderate.
         rates = np.abs(program.linear[switches.switch_of >= 0])
-        self._money = float(np.median(rates[rates > 0])) if rates.any() else 1.0
+        self._money = money or (float(np.median(rates[rates > 0])) if rates.any() else 1.0)
         self._recourse_unit = (
             np.maximum(recourse.spread / 1e3, self._money) if recourse else np.empty(0)
         )
 
-        self.highs = highspy.Highs()
-        self.highs.setOptionValue("output_flag", False)
-        self.highs.setOptionValue("threads", 1)
         self._load(tenders)
         lower, upper = switches.lower_when_on[self._curved], program.upper[self._curved]
         for share in _FIRST_TANGENTS:
@@ -71,38 +66,41 @@ class TangentModel:
         if recourse:
             self._cut_recourse(Knots.first(recourse, _FIRST_SEGMENTS).points, tails=True)
 
+    def rescaled(self, values: Floats) -> TangentModel | None:
+        """A new model, if this one's unit of money is far above the prices that `values` pay.
+
+        Its tolerances would then exceed those prices, and its bound could be false.
+        """
+        x = values[: len(self._program.lower)]
+        turnover = self._program.turnover(x)
+        paid = turnover / (1 + np.abs(x).sum())
+        if turnover <= NO_MONEY or paid > self._money / 100:
+            return None
+        return TangentModel(self._program, self._switches, self._recourse, paid)
+
     def solve(self, seconds: float) -> Outcome:
         """Solve with integers relaxed."""
-        self.highs.setOptionValue("time_limit", self.highs.getRunTime() + max(seconds, 0.0))
-        values, finished = self._run()
-        objective = self.highs.getInfo().objective_function_value * self._money
-        return Outcome(values if finished else None, objective, objective, finished)
+        self.linear.set_options(time_limit=self.linear.highs.getRunTime() + max(seconds, 0.0))
+        finished = self.linear.run()
+        objective = self.linear.highs.getInfo().objective_function_value * self._money
+        return Outcome(self.linear.values() if finished else None, objective, objective)
 
     def solve_integer(self, seconds: float, gap: float, start: Floats | None = None) -> Outcome:
         """Branch and bound, from the solution `start` of the program if one is known."""
-        columns = self._switches.columns.astype(np.int32)
-        self.highs.changeColsIntegrality(len(columns), columns, np.ones(len(columns), np.uint8))
-        self.highs.setOptionValue("time_limit", max(seconds, 0.0))
-        self.highs.setOptionValue("mip_rel_gap", gap)
-        self.highs.clearSolver()
+        highs = self.linear.highs
+        self.linear.set_integer(self._switches.columns, True)
+        self.linear.set_options(time_limit=max(seconds, 0.0), mip_rel_gap=gap, mip_abs_gap=1e-9)
+        highs.clearSolver()
         if start is not None:
             known = self._with_helpers(start)
-            self.highs.setSolution(len(known), np.arange(len(known), dtype=np.int32), known)
+            highs.setSolution(len(known), np.arange(len(known), dtype=np.int32), known)
         try:
-            values, finished = self._run()
-            info = self.highs.getInfo()
+            self.linear.run()
+            info = highs.getInfo()
             objective, bound = info.objective_function_value, info.mip_dual_bound
-            return Outcome(values, objective * self._money, bound * self._money, finished)
+            return Outcome(self.linear.values(), objective * self._money, bound * self._money)
         finally:
-            self.highs.changeColsIntegrality(
-                len(columns), columns, np.zeros(len(columns), np.uint8)
-            )
-
-    def limit_nodes(self, nodes: int) -> None:
-        self.highs.setOptionValue("mip_max_nodes", nodes)
-
-    def set_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None:
-        self.highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper)
+            self.linear.set_integer(self._switches.columns, False)
 
     def tighten(self, values: Floats, allowance: float) -> float:
         """Add tangents where a solution of this model undercuts the truth, and say by how much.
@@ -149,13 +147,9 @@ class TangentModel:
         cost = np.concatenate([program.linear, np.zeros(helpers)])
         cost[self._square] = program.quadratic[self._curved] * self._reach
         cost[self._recourse_cost] = self._recourse_unit
-        self.highs.addVars(len(lower), lower, upper)
-        self.highs.changeColsCost(
-            len(cost), np.arange(len(cost), dtype=np.int32), cost / self._money
-        )
-        self.highs.changeObjectiveOffset(
-            (program.constant + program.quadratic @ settled**2) / self._money
-        )
+        self.linear = LinearProgram(lower, upper)
+        constant = program.constant + program.quadratic @ settled**2
+        self.linear.set_costs(cost / self._money, constant / self._money)
 
         if tenders:
             program = program.with_tenders(np.zeros(tenders))
@@ -166,7 +160,7 @@ class TangentModel:
             -eye_array(rows, format="csc")[:, program.tender_rows[:tenders]],
         ]
         spent = program.squares @ settled**2
-        self._add_rows(hstack(blocks, "csr"), program.row_lower, program.row_upper - spent)
+        self.linear.add_rows(hstack(blocks, "csr"), program.row_lower, program.row_upper - spent)
 
     def _points(self, values: Floats) -> tuple[Floats, Floats]:
         """Where each curved variable stands when switched on, and how far on it is."""
@@ -204,14 +198,10 @@ class TangentModel:
 
     def _add_cuts(self, columns: list[Ints], values: list[Floats], lower: Floats) -> None:
         rows = np.tile(np.arange(len(lower)), len(columns))
-        shape = (len(lower), self.highs.getNumCol())
+        shape = (len(lower), self.linear.highs.getNumCol())
         cuts = csr_array((np.concatenate(values), (rows, np.concatenate(columns))), shape=shape)
         cuts.eliminate_zeros()
-        self._add_rows(cuts, lower, np.full(len(lower), np.inf))
-
-    def _add_rows(self, rows: csr_array, lower: Floats, upper: Floats) -> None:
-        starts, indices = rows.indptr[:-1].astype(np.int32), rows.indices.astype(np.int32)
-        self.highs.addRows(len(lower), lower, upper, rows.nnz, starts, indices, rows.data)
+        self.linear.add_rows(cuts, lower, np.full(len(lower), np.inf))
 
     def _with_helpers(self, x: Floats) -> Floats:
         parts = [x, x[self._curved] ** 2 / self._reach]
@@ -219,21 +209,3 @@ class TangentModel:
             tenders = self._program.tenders(x)
             parts += [tenders, self._recourse.cost(tenders) / self._recourse_unit]
         return np.concatenate(parts)
-
-    def _run(self) -> tuple[Floats | None, bool]:
-        self.highs.run()
-        status = self.highs.getModelStatus()
-        for option, value in _FALLBACKS:
-            if status not in _ANSWERS:
-                self.highs.clearSolver()
-                self.highs.setOptionValue(option, value)
-                self.highs.run()
-                status = self.highs.getModelStatus()
-        if status in _NO_SOLUTION:
-            raise Infeasible
-        if status not in _ANSWERS:
-            name = self.highs.modelStatusToString(status)
-            raise SolverError(f"The solver HiGHS stopped with the status '{name}'.")
-        found = self.highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
-        values = np.array(self.highs.getSolution().col_value) if found else None
-        return values, status == _Status.kOptimal

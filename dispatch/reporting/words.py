@@ -32,7 +32,9 @@ def numbers(values: Iterable[float], decimals: int = 0, signed: bool = False) ->
 def money(value: float, currency: str, signed: bool = False) -> str:
     if abs(value) >= 1e8:
         return f"{number(value / 1e6, 1, signed)} million {currency}"
-    return f"{number(value, 0 if abs(value) >= 100 or value == 0 else 2, signed)} {currency}"
+    return (
+        f"{number(value, 0 if abs(value) >= 100 or abs(value) < 0.005 else 2, signed)} {currency}"
+    )
 
 
 def percent(share: float, decimals: int = 0, signed: bool = False) -> str:

@@ -73,6 +73,12 @@ def _thermal(fleet: Fleet, operation: Operation) -> Iterator[_Finding]:
     stopping = on & ~np.column_stack([on[:, 1:], np.ones(len(on), dtype=bool)])
     yield "stop_mw", names, np.where(stopping, power - units.stop_mw, 0), power
 
+    handover, last = units.handover, np.arange(on.shape[1]) == on.shape[1] - 1
+    late = handover.no_start & on & (was_on == 0) | handover.no_stop & ~on & (was_on == 1)
+    yield "a minimum time in the next day", names, 1.0 * late, 0 * power
+    excess = np.where(last, power - handover.last_mw[:, None], 0)
+    yield "stop_mw in the next day", names, excess, power
+
 
 def _storage(fleet: Fleet, operation: Operation) -> Iterator[_Finding]:
     stores, step = fleet.storage, fleet.horizon.step_h

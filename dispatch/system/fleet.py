@@ -45,6 +45,27 @@ class Before:
 
 
 @dataclass(frozen=True)
+class Handover:
+    """What the thermal units must heed, so that they can keep their rules after the horizon."""
+
+    no_start: Bools
+    """Where a start would be cut short of `min_up_h`."""
+    no_stop: Bools
+    """Where a stop would be cut short of `min_down_h`."""
+    last_mw: Floats
+    """The most in the last interval, from which a coming stop can still be made."""
+
+    @classmethod
+    def free(cls, units: int, intervals: int) -> Handover:
+        no_start, no_stop = np.zeros((2, units, intervals), dtype=bool)
+        return cls(no_start, no_stop, np.full(units, np.inf))
+
+    @property
+    def is_free(self) -> bool:
+        return not (self.no_start.any() or self.no_stop.any() or np.isfinite(self.last_mw).any())
+
+
+@dataclass(frozen=True)
 class Thermal:
     names: tuple[str, ...]
     fuels: tuple[str, ...]
@@ -70,6 +91,7 @@ class Thermal:
     min_up_h: Floats
     min_down_h: Floats
     before: Before
+    handover: Handover
 
     @property
     def cost(self) -> Curve:
@@ -132,6 +154,10 @@ class Fleet:
     @property
     def names(self) -> tuple[str, ...]:
         return self.thermal.names + self.storage.names + self.contracts.names
+
+    def without_handover(self) -> Fleet:
+        free = Handover.free(*self.thermal.available.shape)
+        return replace(self, thermal=replace(self.thermal, handover=free))
 
     def ending_at(self, levels_mwh: Floats) -> Fleet:
         return replace(self, storage=replace(self.storage, final_mwh=levels_mwh))

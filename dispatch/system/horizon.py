@@ -9,6 +9,7 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from dispatch.arrays import Bools, Floats, Ints
 
@@ -88,6 +89,10 @@ class Horizon:
     def day_of(self) -> Ints:
         """The day of each interval, counted from zero."""
         return self.midnights.searchsorted(self.starts, "right") - 1
+
+    def intervals(self, hours: ArrayLike) -> Floats:
+        """How many intervals it takes for so many hours to pass."""
+        return np.ceil(np.divide(hours, self.step_h) - 1e-9)
 
     def daily_sums(self, values: Floats) -> Floats:
         return np.bincount(self.day_of, values).astype(float)

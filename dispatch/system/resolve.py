@@ -37,7 +37,7 @@ def quota_members(text: str, tables: list[Records]) -> list[str]:
 
 def _storage(values: Values, state: State | None) -> Storage:
     records = values.study.tables["storage"]
-    caps = outage_caps(values.study, records, values.horizon.starts, values.horizon.ends)
+    caps = outage_caps(values.study, records.names, values.horizon.starts, values.horizon.ends)
     initial, final = records.numbers["initial_mwh"], records.numbers["final_mwh"]
     levels = state.levels_mwh if state else {}
     _require_order(values, "storage", "min_mwh", "capacity_mwh")
@@ -61,7 +61,7 @@ def _storage(values: Values, state: State | None) -> Storage:
 def _contracts(values: Values) -> Contracts:
     """An outage caps a contract's flow in both directions, and any obligation with it."""
     records = values.study.tables["contracts"]
-    caps = outage_caps(values.study, records, values.horizon.starts, values.horizon.ends)
+    caps = outage_caps(values.study, records.names, values.horizon.starts, values.horizon.ends)
     _require_order(values, "contracts", "min_mw", "max_mw")
     return Contracts(
         names=records.names,

@@ -9,19 +9,30 @@ import numpy as np
 from dispatch.arrays import Bools, Floats
 from dispatch.errors import Problem
 from dispatch.system.fleet import Before, Curve, Thermal
+from dispatch.system.handover import resolve_handover
 from dispatch.system.outages import outage_caps
 from dispatch.system.state import State
+from dispatch.system.study import Records
 from dispatch.system.values import Values
+
+_LONGEST_REST = 10_000
+"""In intervals; outages before that are not looked for."""
 
 
 def resolve_thermal(values: Values, state: State | None) -> Thermal:
     records, horizon = values.study.tables["thermal"], values.horizon
     column = partial(values.column, "thermal")
     min_mw = column("min_mw")
-    caps = outage_caps(values.study, records, horizon.starts, horizon.ends)
+    caps = outage_caps(values.study, records.names, horizon.starts, horizon.ends)
     max_mw = np.minimum(column("max_mw"), caps)
     available = (max_mw >= min_mw) & (max_mw > 0)
-    must_run = (column("must_run") > 0) & available & ~_resting(values, available)
+    before = _before(values, state)
+    must_run = (column("must_run") > 0) & available
+    if values.study.settings.commitment.mode == "optimise":
+        for row in np.flatnonzero(must_run.any(axis=1)).tolist():
+            carried = state is not None and records.names[row] in state.units
+            must_run[row] &= ~_resting(values, row, available[row], before, carried)
+    fixed_online = _fixed_online(values, available, must_run)
     start_cost, cold_start_cost = column("start_cost"), column("cold_start_cost")
     fuels = records.texts["fuel"]
     thermal = Thermal(
@@ -30,7 +41,7 @@ def resolve_thermal(values: Values, state: State | None) -> Thermal:
         min_mw=np.where(available, min_mw, 0.0),
         max_mw=np.where(available, max_mw, 0.0),
         available=available,
-        fixed_online=_fixed_online(values, available, must_run),
+        fixed_online=fixed_online,
         must_run=must_run,
         other_cost=Curve(column("cost_fixed"), column("cost_linear"), column("cost_quadratic")),
         fuel_use=Curve(column("fuel_fixed"), column("fuel_linear"), column("fuel_quadratic")),
@@ -46,7 +57,8 @@ def resolve_thermal(values: Values, state: State | None) -> Thermal:
         cold_after_h=records.numbers["cold_after_h"],
         min_up_h=records.numbers["min_up_h"],
         min_down_h=records.numbers["min_down_h"],
-        before=_before(values, state),
+        before=before,
+        handover=resolve_handover(values.study, horizon, fixed_online),
     )
     _report_contradictions(values, thermal, cold_start_cost)
     return thermal
@@ -57,14 +69,30 @@ def _by_fuel(values: Values, fuels: tuple[str, ...], key: str) -> Floats:
     return np.array([known[fuel] for fuel in fuels]).reshape(len(fuels), len(values.horizon))
 
 
-def _resting(values: Values, available: Bools) -> Bools:
-    """Where a unit that an outage stopped still owes its minimum down time."""
-    resting = np.zeros_like(available)
-    if values.study.settings.commitment.mode == "optimise":
-        hours = values.study.tables["thermal"].numbers["min_down_h"]
-        stopped = np.diff(available.astype(int), axis=1, prepend=1) < 0
-        for row, first in zip(*np.nonzero(stopped), strict=True):
-            resting[row, first : first + int(np.ceil(hours[row] / values.horizon.step_h))] = True
+def _resting(values: Values, row: int, available: Bools, before: Before, carried: bool) -> Bools:
+    """Where a unit that must run is excused, for the `min_down_h` since an outage stopped it.
+
+    An earlier plan's word that the unit is off needs no outage in the table to back it.
+    """
+    records, horizon = values.study.tables["thermal"], values.horizon
+    down_h, step = records.numbers["min_down_h"][row], 60 * horizon.step_minutes
+    down, index = int(horizon.intervals(down_h)), np.arange(len(available))
+    starts = horizon.start - step * np.arange(min(down, _LONGEST_REST) + 1, 0, -1)
+    caps = outage_caps(values.study, [records.names[row]], starts, starts + step)[0]
+    was_available = (caps >= records.numbers["min_mw"][row]) & (caps > 0)
+
+    until = -np.inf
+    if before.online[row] == 0:
+        owed = max(float(horizon.intervals(down_h - before.hours[row])), 0.0)
+        until = owed if carried or not was_available.all() else 0.0
+    elif before.online[row] == 1:
+        was_available[:] = True
+    resting: Bools = index < until
+    falls = np.diff(np.append(was_available, available).astype(int)) < 0
+    for stop in (np.flatnonzero(falls) + 1 - len(starts)).tolist():
+        if stop > until:  # an outage that finds the unit still off starts no new rest
+            until = stop + down
+            resting |= (stop <= index) & (index < until)
     return resting
 
 
@@ -91,14 +119,26 @@ def _before(values: Values, state: State | None) -> Before:
     output = np.where(online == 0, 0.0, output)
     hours = np.where(np.isnan(hours), np.inf, np.abs(hours))
     ends = horizon.starts[:1]
-    caps = outage_caps(values.study, records, ends - horizon.step_minutes * 60, ends)[:, 0]
+    caps = outage_caps(values.study, records.names, ends - horizon.step_minutes * 60, ends)[:, 0]
     max_mw = np.minimum(values.column("thermal", "max_mw")[:, 0], caps)
     for row, name in enumerate(records.names):
         if state and (unit := state.units.get(name)):
             online[row], output[row] = unit.online, unit.output_mw
             hours[row] = np.inf if unit.hours is None else unit.hours
             max_mw[row] = np.inf if unit.max_mw is None else unit.max_mw
+        elif online[row] == 0 and records.numbers["initial_mw"][row] > 0:
+            values.problems.add(off_yet_producing(records, row))
     return Before(online, output, hours, np.fmax(max_mw, output))
+
+
+def off_yet_producing(units: Records, row: int) -> Problem:
+    hours, output = (units.numbers[column][row] for column in ("initial_hours", "initial_mw"))
+    message = (
+        f"'{units.names[row]}' is off (initial_hours = {hours:g}), yet produces {output:g} MW."
+    )
+    return units.problem(
+        row, "initial_mw", message, "Make initial_mw 0, or initial_hours positive."
+    )
 
 
 def _start_limits(values: Values, state: State | None) -> Floats:

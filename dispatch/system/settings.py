@@ -111,6 +111,9 @@ class DemandSettings(Section):
 class RecourseSettings(Section):
     shortfall_cost: Number = Field(description="Per MWh of demand above the schedule.")
     surplus_cost: Number = Field(0, description="Per MWh below it; negative when it is sold.")
+    stay_within: Number | None = Field(
+        None, gt=0, lt=1, description="0.9 keeps the schedule in demand's central 90% band."
+    )
 
     @model_validator(mode="after")
     def _no_free_money(self) -> RecourseSettings:

@@ -22,8 +22,8 @@ class Records:
     texts: Mapping[str, tuple[str, ...]]
     source: str
     rows: tuple[int, ...]
-    overridden: frozenset[tuple[int, str]] = frozenset()
-    """The cells that were set from outside the file."""
+    overridden: Mapping[tuple[int, str], float] = field(default_factory=dict)
+    """The cells that were set from outside the file, with the file's own number or else NaN."""
 
     def __len__(self) -> int:
         return len(self.names)

@@ -42,11 +42,16 @@ class Accounts:
     def total(self) -> float:
         return sum(self.by_cause().values())
 
+    @property
+    def turnover(self) -> float:
+        """What is paid and what is earned, added up."""
+        return float(np.abs(self.thermal_cost).sum() + np.abs(self.contract_cost).sum())
+
 
 def accounts_of(fleet: Fleet, operation: Operation) -> Accounts:
     units, step_h = fleet.thermal, fleet.horizon.step_h
     fuel = units.fuel_use.at(operation.output_mw, operation.online) * step_h
-    hours = _hours_in_state(fleet, operation.online)
+    hours = hours_in_state(fleet, operation.online)
     was_off = np.column_stack([units.before.online, operation.online[:, :-1]]) == 0
     started = operation.online & was_off
     cold = started & (hours[:, :-1] > units.cold_after_h[:, None] + 1e-9)
@@ -75,7 +80,7 @@ def quota_use(fleet: Fleet, operation: Operation, accounts: Accounts, quota: Quo
 
 
 def end_state(fleet: Fleet, operation: Operation) -> State:
-    hours = _hours_in_state(fleet, operation.online)[:, -1]
+    hours = hours_in_state(fleet, operation.online)[:, -1]
     units = {
         name: UnitState(
             online=bool(operation.online[row, -1]),
@@ -93,7 +98,7 @@ def _finite(value: float) -> float | None:
     return float(value) if np.isfinite(value) else None
 
 
-def _hours_in_state(fleet: Fleet, online: Bools) -> Floats:
+def hours_in_state(fleet: Fleet, online: Bools) -> Floats:
     """How long each unit has been on or off, at the horizon's start and at each interval's end."""
     before, step_h = fleet.thermal.before, fleet.horizon.step_h
     earlier = np.column_stack([before.online, online[:, :-1]])

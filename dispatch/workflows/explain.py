@@ -22,6 +22,9 @@ class Limit:
     name: str
     limit: str
     binds: Bools
+    """The intervals that are spent at the limit."""
+    touches: Bools
+    """The intervals at whose end a level reaches it, only to leave it again."""
 
 
 def cost_on_forecast_alone(plan: Plan) -> float | None:
@@ -53,16 +56,38 @@ def cost_if_certain(plan: Plan, corrected: bool) -> float:
 
 def binding_limits(plan: Plan) -> list[Limit]:
     """Each plant's limits that the schedule touches, and the headroom where it costs money."""
-    prices = plan._workings.prices
-    limits = [
-        Limit(names[row], limit, binds[row])
+    work = plan._workings
+    prices = work.prices
+    never = np.zeros_like(prices.energy, dtype=bool)
+    limits = list(_level_limits(plan)) + [
+        Limit(names[row], limit, binds[row], never)
         for names, limit, binds in _plant_limits(plan)
         for row in np.flatnonzero(binds.any(axis=1))
     ]
     for direction, price in zip(("upward", "downward"), prices.headroom, strict=True):
-        if (price > _TOUCHING).any():
-            limits.insert(0, Limit("Thermal units", f"{direction} headroom", price > _TOUCHING))
+        if (binds := price > _TOUCHING).any():
+            limits.insert(0, Limit("Thermal units", f"{direction} headroom", binds, never))
+    if band := work.outlook.band(work.demand):
+        scheduled = work.operation.scheduled_mw
+        binds = (scheduled <= band.low_mw + _TOUCHING) | (scheduled >= band.high_mw - _TOUCHING)
+        if binds.any():
+            limits.insert(0, Limit("Scheduled power", "band of stay_within", binds, never))
     return limits
+
+
+def _level_limits(plan: Plan) -> Iterator[Limit]:
+    """A level is that at an interval's end, so only from then on is the reservoir at its limit."""
+    stores, ends = plan._workings.fleet.storage, plan._workings.operation.level_mwh
+    starts = np.column_stack([stores.initial_mwh, ends[:, :-1]])
+    for limit, level in (
+        ("reservoir full", stores.capacity_mwh),
+        ("reservoir at its minimum", stores.min_mwh),
+    ):
+        reached = np.abs(ends - level) <= _TOUCHING
+        binds = reached & (np.abs(starts - level) <= _TOUCHING)
+        stays = np.column_stack([binds[:, 1:], np.zeros(len(binds), dtype=bool)])
+        for row in np.flatnonzero(reached.any(axis=1)):
+            yield Limit(stores.names[row], limit, binds[row], (reached & ~binds & ~stays)[row])
 
 
 def _plant_limits(plan: Plan) -> Iterator[tuple[tuple[str, ...], str, Bools]]:
@@ -77,8 +102,6 @@ def _plant_limits(plan: Plan) -> Iterator[tuple[tuple[str, ...], str, Bools]]:
 
     yield contracts.names, "contract maximum", at_capacity(run.contract_mw, contracts.max_mw)
     yield contracts.names, "contract minimum", at_capacity(-run.contract_mw, -contracts.min_mw)
-    yield stores.names, "reservoir full", reaches(run.level_mwh, stores.capacity_mwh)
-    yield stores.names, "reservoir at its minimum", reaches(stores.min_mwh, run.level_mwh)
     yield stores.names, "turbine maximum", at_capacity(run.turbine_mw, stores.turbine_mw)
     yield stores.names, "pump maximum", at_capacity(run.pump_mw, stores.pump_mw)
 

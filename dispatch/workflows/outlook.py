@@ -9,6 +9,7 @@ import numpy as np
 from dispatch.arrays import Floats
 from dispatch.errors import Problem
 from dispatch.estimation import Demand, Errors, demand_from, estimate_errors, known_before
+from dispatch.model.balance import Band
 from dispatch.recourse.exact import Recourse
 from dispatch.system.horizon import Horizon
 from dispatch.system.settings import EstimatorSettings
@@ -27,6 +28,7 @@ class Outlook:
     """1 + loss_share + reserve_share."""
     prices: tuple[Floats, Floats] | None
     """Per MWh of shortfall and of surplus; None if the expected demand must be met exactly."""
+    stay_within: float | None
 
     @property
     def forecast_mw(self) -> Floats:
@@ -47,6 +49,12 @@ class Outlook:
         shortfall, surplus = (price * self.horizon.step_h for price in self.prices)
         return Recourse(demand.marginals, shortfall, surplus)
 
+    def band(self, demand: Demand) -> Band | None:
+        """Where the scheduled power must stay, as far as the fleet allows."""
+        if self.stay_within is None:
+            return None
+        return Band(*demand.marginals.central_band(self.stay_within))
+
     def planned_part(self) -> Outlook:
         kept = slice(self.horizon.planned)
         return Outlook(
@@ -56,12 +64,13 @@ class Outlook:
             self.load_shift_mw[kept],
             self.uplift[kept],
             self.prices and (self.prices[0][kept], self.prices[1][kept]),
+            self.stay_within,
         )
 
 
 def read_outlook(values: Values) -> Outlook:
     """Faults go to `values.problems`."""
-    study = values.study
+    study, recourse = values.study, values.study.settings.recourse
     assert study.forecast is not None
     forecast = replace(study.forecast, column=study.forecast.column or "forecast_mw")
     return Outlook(
@@ -70,7 +79,8 @@ def read_outlook(values: Values) -> Outlook:
         load_scale=study.settings.demand.scale,
         load_shift_mw=values.setting("demand.shift_mw"),
         uplift=1 + values.setting("demand.loss_share") + values.setting("demand.reserve_share"),
-        prices=_prices(values) if study.settings.recourse else None,
+        prices=_prices(values) if recourse else None,
+        stay_within=recourse.stay_within if recourse else None,
     )
 
 

@@ -47,10 +47,13 @@ class Workings:
         """What the schedule must equal, where no price is put on a mismatch."""
         return self.demand.marginals.mean if self.outlook.prices is None else None
 
-    def recourse_cost(self, scheduled_mw: Floats) -> float:
-        """The exact expected cost of shortfall and surplus."""
+    def recourse_costs(self, scheduled_mw: Floats) -> Floats:
+        """The exact expected cost of shortfall and surplus, in each interval."""
         recourse = self.outlook.recourse(self.demand)
-        return float(recourse.cost(scheduled_mw).sum()) if recourse else 0.0
+        return recourse.cost(scheduled_mw) if recourse else np.zeros_like(scheduled_mw)
+
+    def recourse_cost(self, scheduled_mw: Floats) -> float:
+        return float(self.recourse_costs(scheduled_mw).sum())
 
 
 @dataclass(frozen=True)
@@ -66,6 +69,8 @@ class Plan:
     """No schedule is cheaper by more than this share of the cost."""
     warnings: tuple[str, ...]
     _workings: Workings = field(repr=False)
+    lower_bound: float
+    """No schedule has a lower expected cost than this."""
 
     @property
     def expected_cost(self) -> float:
@@ -87,7 +92,7 @@ class Plan:
         """Demand, scheduled power, price and risk, for each interval."""
         work = self._workings
         demand, scheduled = work.demand.marginals, work.operation.scheduled_mw
-        band = demand.quantile([[0.05, 0.95]])
+        low, high = demand.central_band(0.9)
         columns = {
             "time": work.fleet.horizon.times,
             "forecast_mw": work.outlook.forecast_mw,
@@ -97,8 +102,8 @@ class Plan:
             "shortfall_probability": demand.chance_above(scheduled),
             "expected_shortfall_mw": demand.expected_shortfall(scheduled),
             "expected_surplus_mw": demand.expected_surplus(scheduled),
-            "demand_q05_mw": band[:, 0],
-            "demand_q95_mw": band[:, 1],
+            "demand_q05_mw": low,
+            "demand_q95_mw": high,
         }
         return pd.DataFrame(columns)
 

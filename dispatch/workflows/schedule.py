@@ -5,13 +5,12 @@ from __future__ import annotations
 import datetime as dt
 from dataclasses import fields, replace
 
-import numpy as np
-
-from dispatch.errors import InfeasibleError, InputError, Problem, Problems, SolverError
+from dispatch.errors import InfeasibleError, InputError, Problem, Problems
 from dispatch.estimation import Demand
 from dispatch.model.conflicts import plain_conflicts
 from dispatch.model.optimise import Optimum, optimise
-from dispatch.system.check import check_schedule
+from dispatch.recourse.integer import TimeLimit
+from dispatch.recourse.program import gap_basis
 from dispatch.system.fleet import Fleet, Operation
 from dispatch.system.horizon import Horizon, describe_instant
 from dispatch.system.resolve import resolve_fleet
@@ -19,11 +18,12 @@ from dispatch.system.state import State
 from dispatch.system.study import Study
 from dispatch.system.values import Values
 from dispatch.workflows.accounts import accounts_of
+from dispatch.workflows.corrections import corrected_start
 from dispatch.workflows.dates import DateLike, horizon_for, local_date
+from dispatch.workflows.hazards import input_hazards, plan_hazards
 from dispatch.workflows.outlook import Outlook, learn_errors, look_ahead_warnings, read_outlook
 from dispatch.workflows.plan import Plan, Workings
-
-_MOST_NOTICES = 10
+from dispatch.workflows.verify import verify
 
 
 def schedule(
@@ -32,10 +32,21 @@ def schedule(
     """The schedule with the least expected cost for `days` local days from `date`.
 
     `after` is the plan of the day before, whose final outputs, hours on or off and reservoir
-    levels this one starts from. Without a date, the day is the one after that plan, or else the
+    levels this one starts from. Overrides of the initial values correct those, unless that plan
+    was made with the same ones. Without a date, the day is the one after that plan, or else the
     last with a complete forecast. Raises `InputError`, `InfeasibleError` or `SolverError`.
     """
-    return schedule_from(study, date, days, after._workings.end_state if after else None)
+    state = None
+    if after is not None:
+        study, state = corrected_start(study, after._workings.end_state, after._workings.study)
+    return schedule_from(study, date, days, state)
+
+
+def schedule_after(study: Study, date: DateLike | None, days: int, state: State | None) -> Plan:
+    """From a stored state, which overrides of the initial values correct."""
+    if state is not None:
+        study, state = corrected_start(study, state, None)
+    return schedule_from(study, date, days, state)
 
 
 def schedule_from(study: Study, date: DateLike | None, days: int, state: State | None) -> Plan:
@@ -43,7 +54,8 @@ def schedule_from(study: Study, date: DateLike | None, days: int, state: State |
         date = local_date(state.instant, study.settings.timezone)
     outlook, fleet = prepare(study, horizon_for(study, date, days), state)
     demand = outlook.demand(learn_errors(study, outlook), study.settings.estimator)
-    return make_plan(study, outlook, demand, fleet, state)
+    plan = make_plan(study, outlook, demand, fleet, state)
+    return replace(plan, warnings=(*plan_hazards(plan._workings), *plan.warnings))
 
 
 def check_inputs(study: Study, date: DateLike | None) -> tuple[dt.date, tuple[str, ...]]:
@@ -54,7 +66,7 @@ def check_inputs(study: Study, date: DateLike | None) -> tuple[dt.date, tuple[st
     demand = outlook.demand(learn_errors(study, outlook), study.settings.estimator)
     if conflicts := plain_conflicts(fleet, None if outlook.prices else demand.marginals.mean):
         raise InfeasibleError(*conflicts)
-    return fleet.horizon.date, demand.warnings
+    return fleet.horizon.date, (*input_hazards(study, fleet), *demand.warnings)
 
 
 def prepare(study: Study, horizon: Horizon, state: State | None) -> tuple[Outlook, Fleet]:
@@ -76,65 +88,84 @@ def make_plan(
     study: Study, outlook: Outlook, demand: Demand, fleet: Fleet, state: State | None
 ) -> Plan:
     """Solve and verify. Every plan, in every job, is made here."""
-    recourse, mean = outlook.recourse(demand), demand.marginals.mean
+    limit = TimeLimit(study.settings.commitment.time_limit_s)
     try:
-        optimum = optimise(fleet, mean, recourse, study.settings.commitment)
+        share = fleet.horizon.planned / len(fleet.horizon)
+        return _best_plan(study, outlook, demand, fleet, state, limit, share)
     except InfeasibleError as conflict:
-        if not fleet.horizon.look_ahead_hours:
+        # The hours that follow must not stand in the way of the day's own plan.
+        if fleet.horizon.look_ahead_hours:
+            outlook, fleet = prepare(study, outlook.planned_part().horizon, state)
+            study, demand = (
+                study.with_settings(look_ahead_hours=0),
+                demand.first(len(fleet.horizon)),
+            )
+            warning = (
+                "This plan does not look ahead, since no schedule exists with the look-ahead, in "
+                "which a part of a day has its share of each quota. The conflict there: "
+            )
+        elif not fleet.thermal.handover.is_free:
+            fleet = fleet.without_handover()
+            warning = (
+                "No schedule leaves every unit ready for the next day's outages and commitment, "
+                "so this one does not try. The conflict: "
+            )
+        else:
             raise
-        return _without_look_ahead(study, outlook, demand, state, conflict)
+        plan = make_plan(study, outlook, demand, fleet, state)
+        return replace(plan, warnings=(warning + conflict.line, *plan.warnings))
+
+
+def _best_plan(
+    study: Study,
+    outlook: Outlook,
+    demand: Demand,
+    fleet: Fleet,
+    state: State | None,
+    limit: TimeLimit,
+    share: float,
+) -> Plan:
+    """The gap must hold for the planned days, whose `share` of the cost is a guess at first."""
+    search, horizon = study.settings.commitment, fleet.horizon
+    recourse, band = outlook.recourse(demand), outlook.band(demand)
+    optimum = optimise(fleet, demand.marginals.mean, recourse, band, search, limit, share)
     accounts = accounts_of(fleet, optimum.operation)
     work = Workings(
         study, state, outlook, demand, fleet, optimum.operation, optimum.prices, accounts
     )
-    recourse_cost = work.recourse_cost(optimum.operation.scheduled_mw)
-    notices = _verify(work, optimum, recourse_cost)
+    recourse_costs = work.recourse_costs(work.operation.scheduled_mw)
+    notices = verify(work, optimum, float(recourse_costs.sum()))
+    if horizon.look_ahead_hours:
+        work, recourse_costs = _planned_part(work), recourse_costs[: horizon.planned]
+    generation_cost, recourse_cost = work.accounts.total, float(recourse_costs.sum())
+    cost = generation_cost + recourse_cost
+    basis = gap_basis(cost, work.accounts.turnover + float(abs(recourse_costs).sum()))
+    gap = optimum.uncertainty / basis
+    whole = abs(optimum.cost)
+    if gap > optimum.target_gap and not optimum.stopped and basis < 0.99 * share * whole:
+        return _best_plan(study, outlook, demand, fleet, state, limit, 0.9 * basis / whole)
     warnings = (
-        *study.warnings,
-        *_state_warnings(fleet, state),
-        *look_ahead_warnings(study, fleet.horizon),
-        *demand.warnings,
+        *_gap_warnings(optimum, gap),
         *optimum.warnings,
         *notices,
+        *study.warnings,
+        *_state_warnings(fleet, state),
+        *look_ahead_warnings(study, horizon),
+        *demand.warnings,
     )
-    if fleet.horizon.look_ahead_hours:
-        work = _planned_part(work)
-        recourse_cost = work.recourse_cost(work.operation.scheduled_mw)
-    return Plan(fleet.horizon.date, work.accounts.total, recourse_cost, optimum.gap, warnings, work)
+    lower_bound = cost - optimum.uncertainty
+    return Plan(horizon.date, generation_cost, recourse_cost, gap, warnings, work, lower_bound)
 
 
-def _without_look_ahead(
-    study: Study, outlook: Outlook, demand: Demand, state: State | None, conflict: InfeasibleError
-) -> Plan:
-    """Hours that are only looked at must not stand in the way of the day's own plan."""
-    outlook, fleet = prepare(study, outlook.planned_part().horizon, state)
-    study = study.with_settings(look_ahead_hours=0)
-    plan = make_plan(study, outlook, demand.first(len(fleet.horizon)), fleet, state)
-    warning = (
-        "This plan does not look ahead, since no schedule exists with the look-ahead, in which a "
-        f"part of a day has its share of each quota. The conflict there: {conflict.line}"
-    )
-    return replace(plan, warnings=(warning, *plan.warnings))
-
-
-def _verify(work: Workings, optimum: Optimum, recourse_cost: float) -> list[str]:
-    """Refuse a schedule that the independent checker does not confirm; pass on its notices."""
-    verdict = check_schedule(work.fleet, work.operation, work.exact_demand_mw)
-    faults = list(verdict.violations)
-    turnover = np.abs(work.accounts.thermal_cost).sum() + np.abs(work.accounts.contract_cost).sum()
-    tolerance = 1e-3 + 1e-7 * (turnover + abs(recourse_cost))
-    for claimed in (optimum.cost - recourse_cost, work.accounts.total):
-        if not abs(claimed - verdict.generation_cost) <= tolerance:
-            faults.append(
-                f"Its generation costs {verdict.generation_cost:,.2f}, not {claimed:,.2f}."
-            )
-    if faults:
-        heading = "The solver's schedule failed the independent check, so nothing was written."
-        raise SolverError("\n".join([heading, *faults[:_MOST_NOTICES]]))
-    notices = [f"In the given commitment, {notice}" for notice in verdict.notices]
-    if (rest := len(notices) - _MOST_NOTICES) > 0:
-        notices[_MOST_NOTICES:] = [f"The given commitment breaks {rest} more such rules."]
-    return notices
+def _gap_warnings(optimum: Optimum, gap: float) -> list[str]:
+    if gap <= optimum.target_gap:
+        return []
+    if not optimum.stopped:
+        return [f"Rounding error kept the certified gap at {gap:.1e}."]
+    return [
+        f"The search stopped {optimum.stopped}. This is the best schedule found, and within "
+        f"{gap:.3%} of the best possible."
+    ]
 
 
 def _state_warnings(fleet: Fleet, state: State | None) -> list[str]:

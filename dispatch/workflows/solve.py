@@ -7,11 +7,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from dispatch.arrays import Floats
 from dispatch.errors import InfeasibleError, InputError, Problem, SolverError
 from dispatch.recourse.continuous import TARGET_GAP, solve_continuous
 from dispatch.recourse.elastic import least_stretch
+from dispatch.recourse.prices import shadow_prices
 from dispatch.recourse.problem import RecourseProblem
 from dispatch.recourse.program import Infeasible, Switches, Unbounded
+from dispatch.recourse.unbounded import endless_descent
 from dispatch.workflows.runner import Progress, Workers, run_all
 
 _SIZES = (10, 25, 50, 100, 200, 400, 1000, 4000)
@@ -44,18 +47,19 @@ class Answer:
 def solve(problem: RecourseProblem) -> Answer:
     """Raises `InputError` if the cost has no lower limit, `InfeasibleError` or `SolverError`."""
     program, recourse = problem.program, problem.recourse()
+    if (direction := endless_descent(program, recourse)) is not None:
+        raise _conflict(problem) or _without_limit(problem, direction)
     try:
         solution = solve_continuous(program, recourse)
-    except Unbounded:
-        remedy = "Give a max to the variables that earn money, or raise a surplus_cost."
-        raise InputError(Problem("The cost falls without limit.", remedy, problem.source)) from None
-    except Infeasible:
-        raise _explain(problem) from None
+    except (Infeasible, Unbounded):
+        failure = SolverError("The solver found no solution, though the constraints allow one.")
+        raise _conflict(problem) or failure from None
+    savings = shadow_prices(solution, recourse)
     demand, tenders, count = recourse.demand, solution.tenders, len(problem.constraints)
     table = {
         "name": list(problem.tenders),
         "value": tenders,
-        "price": solution.prices,
+        "price": -savings[program.tender_rows],
         "expected_demand": demand.mean,
         "shortfall_probability": demand.chance_above(tenders),
         "expected_shortfall": demand.expected_shortfall(tenders),
@@ -64,7 +68,7 @@ def solve(problem: RecourseProblem) -> Answer:
     rows = {
         "name": problem.constraints,
         "value": program.activity(solution.x)[:count],
-        "shadow_price": solution.multipliers[:count],
+        "shadow_price": savings[:count],
     }
     return Answer(
         first_stage_cost=program.cost(solution.x),
@@ -107,7 +111,14 @@ def _solve_sample(problem: RecourseProblem, case: tuple[str, int, float, int]) -
     return [answer.expected_cost, *answer.tenders["value"]]
 
 
-def _explain(problem: RecourseProblem) -> Exception:
+def _without_limit(problem: RecourseProblem, direction: Floats) -> InputError:
+    moving = [f"'{problem.variables[at]}'" for at in np.flatnonzero(np.abs(direction) > 1e-9)]
+    message = f"The cost falls without limit along {', '.join(moving[:10])}."
+    remedy = "Give a min and a max to the variables that earn money, or raise a surplus_cost."
+    return InputError(Problem(message, remedy, problem.source, key="variables"))
+
+
+def _conflict(problem: RecourseProblem) -> InfeasibleError | None:
     program, rows = problem.program, np.arange(len(problem.constraints))
     none = Switches(rows[:0], np.full(len(program.lower), -1), program.lower)
     stretch = least_stretch(program, none, rows, np.ones(len(rows)))
@@ -119,7 +130,7 @@ def _explain(problem: RecourseProblem) -> Exception:
         if abs(excess) > 1e-7
     ]
     if not changes:
-        return SolverError("The solver found no solution, though the constraints allow one.")
+        return None
     return InfeasibleError(
         "The constraints are in conflict. The smallest change that helps:", *changes
     )

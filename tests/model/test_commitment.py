@@ -1,12 +1,12 @@
 """The commitment against exhaustive search, and its rules one by one."""
 
-from functools import cache
 from itertools import product
 
 import numpy as np
 import pytest
 
 import dispatch
+from tests.enumeration import exhaustive_optimum
 from tests.studies import DAY, RECOURSE, plan_for, skewed_residuals, unit
 
 OPTIMISE = {"mode": "optimise", "gap": 1e-7}
@@ -35,64 +35,6 @@ def tiny_fleet(rng):
     return rows
 
 
-def interval_cost(rows, scenarios, uncertain):
-    """The least cost an hour of the units that are on, by bisection on the price."""
-
-    def outputs(price):
-        return [
-            np.clip(
-                (price - r["cost_linear"]) / (2 * r["cost_quadratic"]), r["min_mw"], r["max_mw"]
-            )
-            for r in rows
-        ]
-
-    low, high = (10.0, 150.0) if uncertain else (-1e3, 1e3)
-    for _ in range(60):
-        price = (low + high) / 2
-        short = np.mean(scenarios > sum(outputs(price)))
-        low, high = (
-            (price, high) if (10 + 140 * short > price if uncertain else short) else (low, price)
-        )
-    power = outputs(price)
-    cost = sum(
-        r["cost_fixed"] + r["cost_linear"] * y + r["cost_quadratic"] * y**2
-        for r, y in zip(rows, power, strict=True)
-    )
-    miss = scenarios - sum(power)
-    if uncertain:
-        return cost + np.mean(np.where(miss > 0, 150 * miss, 10 * miss))
-    return cost if abs(miss.item()) < 1e-6 else np.inf
-
-
-def exhaustive_optimum(rows, demand, step_h, uncertain):
-    """Every on/off history, merged wherever two leave the units in the same state."""
-
-    @cache
-    def advance(index, hours, on):
-        row = rows[index]
-        if np.isnan(hours):
-            return (5 if on else -5), 0
-        if (hours > 0) == on:
-            return min(hours + step_h, 5) if on else max(hours - step_h, -5), 0
-        if abs(hours) < row["min_down_h" if on else "min_up_h"]:
-            return hours, np.inf
-        start = row["cold_start_cost" if -hours > row["cold_after_h"] else "start_cost"]
-        return (step_h, start) if on else (-step_h, 0)
-
-    best = {tuple(row["initial_hours"] for row in rows): 0.0}
-    for scenarios in demand.T:
-        following = {}
-        for pattern in product([False, True], repeat=len(rows)):
-            online = [row for row, on in zip(rows, pattern, strict=True) if on]
-            running = step_h * interval_cost(online, scenarios, uncertain)
-            for state, cost in best.items():
-                hours, starts = zip(*map(advance, range(3), state, pattern), strict=True)
-                if (total := cost + running + sum(starts)) < following.get(hours, np.inf):
-                    following[hours] = total
-        best = following
-    return min(best.values(), default=np.inf)
-
-
 @pytest.mark.parametrize(("step", "uncertain"), list(product(["1h", "30min"], [False, True])))
 @pytest.mark.parametrize("seed", range(3))
 def test_tiny_fleets_agree_with_exhaustive_search(tmp_path, seed, step, uncertain):
@@ -101,9 +43,8 @@ def test_tiny_fleets_agree_with_exhaustive_search(tmp_path, seed, step, uncertai
     capacity = sum(row["max_mw"] for row in rows)
     forecast = (capacity * rng.uniform(0.3, 0.8, 8 * parts).repeat(3)).round()
     residuals = skewed_residuals(9, seed) if uncertain else np.zeros((1, 24))
-    truth = exhaustive_optimum(
-        rows, forecast + residuals.repeat(parts, axis=1), 1 / parts, uncertain
-    )
+    demand = forecast + residuals.repeat(parts, axis=1)
+    truth = exhaustive_optimum(rows, demand, 1 / parts, RECOURSE if uncertain else None)
     keys = {"step": step, "commitment": OPTIMISE}
     keys["thermal"] = [{k: v for k, v in row.items() if v == v} for row in rows]
     if uncertain:
@@ -187,7 +128,7 @@ def test_at_the_time_limit_the_best_schedule_so_far_is_returned_with_a_true_gap(
     keys = {"thermal": rows, "recourse": RECOURSE, "forecast": rng.uniform(150, 600, 24)}
     hurried = plan_for(tmp_path, **keys, commitment=OPTIMISE | {"time_limit_s": 1e-6})
     best = plan_for(tmp_path, **keys, commitment=OPTIMISE)
-    assert "time limit" in hurried.warnings[0]
+    assert "time limit" in hurried.warnings[-1]
     assert (
         hurried.expected_cost * (1 - hurried.gap)
         <= best.expected_cost

@@ -143,14 +143,16 @@ class TestPumpingWhileGenerating:
         recourse = {"shortfall_cost": 150, "surplus_cost": 80}
         return plan_for(folder, thermal=thermal, storage=[store(**columns)], recourse=recourse)
 
-    def test_is_forbidden_and_the_gap_counts_what_that_costs(self, tmp_path):
+    def test_is_forbidden_and_the_best_modes_are_certified(self, tmp_path):
         plan, wasteful = self.glut(tmp_path), self.glut(tmp_path, simultaneous=True)
         flows = plan.plants.query("kind == 'storage'")[["turbine_mw", "pump_mw"]]
         assert flows.min(axis=1).max() == 0
         assert wasteful.plants[["turbine_mw", "pump_mw"]].min(axis=1).max() > 50
-        extra = 1 - wasteful.expected_cost / plan.expected_cost
-        assert plan.gap == pytest.approx(extra, rel=1e-3)
-        assert "pumping and generating at once" in plan.warnings[0]
+        # With n hours of pumping, the pump or the turbine limits the MWh that can be cycled.
+        pumped = max(min(100 * n, 100 * (24 - n) / 0.81) for n in range(25))
+        truth = 24 * (6000 + 8000) - 80 * 0.19 * pumped
+        assert plan.lower_bound <= truth <= plan.expected_cost + 1e-6
+        assert plan.expected_cost - plan.lower_bound <= 1e-3 * plan.expected_cost
 
     def test_a_tie_costs_nothing_and_raises_no_warning(self, tmp_path):
         lossless = store(pump_efficiency=1, turbine_efficiency=1)

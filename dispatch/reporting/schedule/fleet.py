@@ -12,6 +12,7 @@ from dispatch.workflows.plan import Plan
 
 _MOST_LAYERS = 8
 _MOST_ROWS = 45
+_OTHER_PURCHASES = "Other purchases"
 
 
 def dispatch_section(plan: Plan) -> Section:
@@ -24,10 +25,12 @@ def dispatch_section(plan: Plan) -> Section:
         [(labels if by_fuel else units.names)[row] for row in merit], run.output_mw[merit]
     )
     bought = summed_by(work.fleet.contracts.names, run.contract_mw)
-    layers = [
-        *at_most(thermal, _MOST_LAYERS, "Other units").items(),
-        *at_most(bought, 3, "Other contracts").items(),
-    ]
+    contracts = at_most(bought, 3, _OTHER_PURCHASES)
+    if len(contracts) < len(bought):  # in one layer, sales would cancel purchases
+        others = np.array([mw for name, mw in bought.items() if name not in contracts])
+        contracts[_OTHER_PURCHASES] = np.maximum(others, 0).sum(axis=0)
+        contracts["Other sales"] = np.minimum(others, 0).sum(axis=0)
+    layers = [*at_most(thermal, _MOST_LAYERS, "Other units").items(), *contracts.items()]
     colours = colours_for([name for name, _ in layers], taken=(charts.BLUE, charts.SKY, charts.RED))
     series = [
         Series(*layer, colour, "stack") for layer, colour in zip(layers, colours, strict=True)

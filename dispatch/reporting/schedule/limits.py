@@ -1,13 +1,45 @@
-"""The schedule's section on the quotas and limits that bind."""
+"""The schedule's sections on outages, and on the quotas and limits that bind."""
 
 from __future__ import annotations
 
+from itertools import compress
+
+from dispatch.reporting.charts import clock_names
 from dispatch.reporting.page import Block, Grid, Section
-from dispatch.reporting.words import listing, numbers
+from dispatch.reporting.words import count, listing, numbers
+from dispatch.system.horizon import Horizon, describe_instant
+from dispatch.system.outages import Outage, outages_in
 from dispatch.workflows.explain import Limit
 from dispatch.workflows.plan import Plan
 
 _MOST_PATTERNS = 3
+
+
+def outage_section(plan: Plan) -> Section | None:
+    work = plan._workings
+    horizon, units = work.fleet.horizon, work.fleet.thermal
+    if not (outages := outages_in(work.study, horizon)):
+        return None
+    available = dict(zip(units.names, units.available, strict=True))
+
+    def effect(outage: Outage) -> str:
+        if outage.available_mw == 0:
+            return "out"
+        is_off = outage.name in available and not available[outage.name][outage.intervals].any()
+        return "off, as that is below its minimum" if is_off else "derated"
+
+    def clock(instant: int) -> str:
+        return describe_instant(instant, horizon.timezone)[:16]
+
+    columns = {
+        "Plant": [outage.name for outage in outages],
+        "From": [clock(outage.start) for outage in outages],
+        "Until": [clock(outage.end) for outage in outages],
+        "Available, MW": numbers(outage.available_mw for outage in outages),
+        "Effect": map(effect, outages),
+    }
+    title, folded = count(len(outages), "outage"), len(outages) > 20
+    return Section("Outages", [Grid.of(title, columns, text_columns=(0, 1, 2, 4), folded=folded)])
 
 
 def limit_section(plan: Plan, limits: list[Limit]) -> Section:
@@ -46,23 +78,28 @@ def _limit_rows(plan: Plan, limits: list[Limit]) -> list[tuple[str, str, str]]:
     horizon = plan._workings.fleet.horizon
     patterns: dict[str, dict[bytes, list[Limit]]] = {}
     for limit in limits:
-        patterns.setdefault(limit.limit, {}).setdefault(limit.binds.tobytes(), []).append(limit)
+        patterns.setdefault(limit.limit, {}).setdefault(
+            limit.binds.tobytes() + limit.touches.tobytes(), []
+        ).append(limit)
     rows = []
     for kind, groups in patterns.items():
         ranked = sorted(groups.values(), key=lambda group: -group[0].binds.sum())
         shown = ranked if len(ranked) <= _MOST_PATTERNS + 1 else ranked[:_MOST_PATTERNS]
         for group in shown:
-            binds = group[0].binds
-            when = "throughout" if binds.all() else horizon.describe(binds, 3)
             title = kind.capitalize() if group is ranked[0] else ""
-            rows.append(
-                (
-                    title,
-                    listing([at.name for at in group], 4),
-                    when.removesuffix(f" on {plan.date}" if horizon.days == 1 else ""),
-                )
-            )
+            rows.append((title, listing([at.name for at in group], 4), _when(horizon, group[0])))
         if rest := [at for group in ranked[len(shown) :] for at in group]:
             hours = max(at.binds.sum() for at in rest) * horizon.step_h
             rows.append(("", listing([at.name for at in rest], 4), f"up to {hours:g} h each"))
     return rows
+
+
+def _when(horizon: Horizon, limit: Limit) -> str:
+    if limit.binds.all():
+        return "throughout"
+    periods = [horizon.describe(limit.binds, 3)] if limit.binds.any() else []
+    periods = [text.removesuffix(f" on {horizon.date}" * (horizon.days == 1)) for text in periods]
+    if limit.touches.any():
+        clocks = [*clock_names(horizon)[1:], "the end"]
+        periods.append(f"briefly at {listing(list(compress(clocks, limit.touches)), 3)}")
+    return "; ".join(periods)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from dispatch.arrays import Floats
@@ -9,19 +11,37 @@ from dispatch.reporting.charts import clock_names
 from dispatch.reporting.page import Block, Card, Grid
 from dispatch.reporting.provenance import describe_prices
 from dispatch.reporting.words import listing, money, number, numbers, percent, percents, share_of
+from dispatch.workflows.imbalance import SHORT, Imbalance, imbalances
 from dispatch.workflows.plan import Plan
 
 _RISKIEST = 3
 _NEGLIGIBLE_MW = 0.05
+_SHORT = (
+    "because a shortfall costs less than more supply would",
+    "because the fleet lacks capacity",
+    "because the plants' limits hold them back",
+)
+_OVER = (
+    "because a surplus pays",
+    "because the minimum outputs are too high",
+    "because the plants' limits keep them from going lower",
+)
 
 
 def cards(plan: Plan, forecast_only_cost: float | None) -> list[Card]:
     work, system = plan._workings, plan.system
     currency = work.study.settings.currency
     margin = (system["scheduled_mw"] - system["forecast_mw"]).mean()
-    parts = f"of which {number(plan.recourse_cost)} for shortfall and surplus"
+    parts = (
+        f"{number(plan.generation_cost)} for plants and contracts, "
+        f"{number(plan.recourse_cost, signed=True)} for shortfall and surplus"
+    )
     result = [
-        Card("Expected cost", money(plan.expected_cost, currency), parts),
+        Card(
+            "Expected cost",
+            money(plan.expected_cost, currency),
+            parts if work.outlook.prices else "",
+        ),
         Card(
             "Plan against forecast",
             f"{number(margin, signed=True)} MW",
@@ -45,9 +65,10 @@ def cards(plan: Plan, forecast_only_cost: float | None) -> list[Card]:
 
 def lead(plan: Plan, forecast_only_cost: float | None) -> list[Block]:
     work = plan._workings
-    blocks: list[Block] = [_distance(plan)]
+    sides = imbalances(work)
+    blocks: list[Block] = [_distance(plan, sides)]
     if work.outlook.prices is not None and work.demand.errors is not None:
-        blocks.append(_hedge(plan, *work.outlook.prices))
+        blocks.extend(_hedge(plan, sides, *work.outlook.prices))
         if forecast_only_cost is not None:
             currency = work.study.settings.currency
             blocks.append(
@@ -78,40 +99,67 @@ def _riskiest(plan: Plan) -> list[int]:
     return [int(at) for at in order[shortfall[order] > _NEGLIGIBLE_MW][:_RISKIEST]]
 
 
-def _distance(plan: Plan) -> str:
+def _distance(plan: Plan, sides: list[Imbalance]) -> str:
     work = plan._workings
     outlook, expected = work.outlook, work.demand.marginals.mean
     served, scheduled = outlook.uplift * outlook.forecast_mw, work.operation.scheduled_mw
-    hedged = work.demand.errors is not None and work.study.settings.estimator.distribution != "mean"
-    correction, rest = float((expected - served).mean()), float((scheduled - expected).mean())
-    if hedged:
-        cause = f"because a {'shortfall' if rest > 0 else 'surplus'} is the dearer mistake"
-    else:
-        cause = "because the fleet cannot match demand, or only at more than a mismatch costs"
+    correction = float((expected - served).mean())
     causes = [
         (float((served - outlook.forecast_mw).mean()), "for losses and reserve"),
         (
             correction,
             f"because history says that the forecast is too {'low' if correction > 0 else 'high'}",
         ),
-        (rest, cause),
+        *_departures(plan, sides),
     ]
     told = [f"{number(mw, signed=True)} MW {why}" for mw, why in causes if abs(mw) >= 0.5]
     if not told:
         return "On average the plan follows the forecast."
     margin = float((scheduled - outlook.forecast_mw).mean())
     side = "above" if margin >= 0 else "below"
-    return f"On average the plan is {number(abs(margin))} MW {side} the forecast: {listing(told)}."
-
-
-def _hedge(plan: Plan, shortfall_cost: Floats, surplus_cost: Floats) -> str:
-    work = plan._workings
-    at = int(work.demand.marginals.mean.argmax())
-    row, currency = plan.system.iloc[at], work.study.settings.currency
-    price, short, over = row["price"], shortfall_cost[at], surplus_cost[at]
     return (
-        f"At the peak, {clock_names(work.fleet.horizon)[at]}, one more MWh costs "
-        f"{number(price, 2)} {currency}, while {describe_prices([short], [over], currency)}. "
+        f"On average the plan is {number(abs(margin))} MW {side} the forecast: {listing(told, 8)}."
+    )
+
+
+def _departures(plan: Plan, sides: list[Imbalance]) -> Iterator[tuple[float, str]]:
+    """The average MW from the expected demand to the plan, by reason."""
+    hedge_mw = sum((-part.side * part.by_kind()["hedge"] for part in sides), np.zeros(1))
+    chance = plan.system["shortfall_probability"].to_numpy()
+    # The dearer mistake is the one that the plan makes less than half of the time.
+    why = "as a hedge that weighs shortfall against surplus"
+    if hedge_mw.mean() > 0 and np.all((chance < 0.5) | (hedge_mw == 0)):
+        why = "as a hedge, because a shortfall is the dearer mistake"
+    elif hedge_mw.mean() < 0 and np.all((chance > 0.5) | (hedge_mw == 0)):
+        why = "as a hedge, because a surplus is the dearer mistake"
+    yield float(hedge_mw.mean()), why
+    for part in sides:
+        mw, beyond = part.by_kind(), part.beyond_fleet_mw
+        amounts = mw["price"], beyond, mw["limit"] - beyond
+        for share, words in zip(amounts, _SHORT if part.side == SHORT else _OVER, strict=True):
+            yield -part.side * float(share.mean()), words
+
+
+def _hedge(
+    plan: Plan, sides: list[Imbalance], shortfall_cost: Floats, surplus_cost: Floats
+) -> Iterator[str]:
+    """The weighing, at the highest demand for which the plan is free to weigh."""
+    work, system = plan._workings, plan.system
+    weighed = (shortfall_cost - work.prices.energy) / np.maximum(
+        shortfall_cost + surplus_cost, 1e-9
+    )
+    free = np.abs(1 - system["shortfall_probability"].to_numpy() - weighed) < 0.03
+    free &= np.any([part.by_kind()["hedge"] > 0 for part in sides], axis=0)
+    if not free.any():
+        return
+    expected = work.demand.marginals.mean
+    at = int(np.where(free, expected, -np.inf).argmax())
+    row, currency = system.iloc[at], work.study.settings.currency
+    price, short, over = row["price"], shortfall_cost[at], surplus_cost[at]
+    clock = clock_names(work.fleet.horizon)[at]
+    yield (
+        f"At {f'the peak, {clock}' if expected[at] == expected.max() else clock}, one more MWh "
+        f"costs {number(price, 2)} {currency}, while {describe_prices([short], [over], currency)}. "
         f"So a MWh too few loses {number(short - price, 2)} and a MWh too many "
         f"{number(price + over, 2)}. The plan weighs the two, and schedules "
         f"{number(row['scheduled_mw'])} MW, which covers demand with a chance of "

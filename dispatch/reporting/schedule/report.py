@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import asdict
 from typing import Any
 
@@ -11,7 +12,8 @@ import pandas as pd
 from dispatch.reporting.page import Report
 from dispatch.reporting.provenance import describe_estimator, study_report
 from dispatch.reporting.schedule import costs, demand, fleet, opening, units
-from dispatch.reporting.schedule.limits import limit_section
+from dispatch.reporting.schedule.limits import limit_section, outage_section
+from dispatch.reporting.words import number
 from dispatch.system.horizon import to_times
 from dispatch.workflows.explain import binding_limits
 from dispatch.workflows.plan import Plan
@@ -34,6 +36,7 @@ def schedule_report(plan: Plan, forecast_only_cost: float | None = None) -> Repo
         warnings=plan.warnings,
         sections=[
             fleet.dispatch_section(plan),
+            outage_section(plan),
             demand.hedge_section(plan),
             fleet.reservoir_section(plan),
             demand.price_section(plan),
@@ -61,19 +64,25 @@ def _method(plan: Plan) -> list[str]:
     decided = work.fleet.optimise_commitment
     rival = "No schedule" if decided else "No schedule with this commitment"
     gap = f"{plan.gap:.3%}" if plan.gap >= 1e-5 else f"{max(plan.gap, 1e-12):.0e}"
+    bound = number(math.floor(100 * plan.lower_bound) / 100, 2)
     paragraphs = [
         describe_estimator(settings, errors.model if errors else None),
         f"The commitment was {'optimised' if decided else 'given'}. {rival} has an expected cost "
-        f"that is lower by more than {gap} of this one's. A separate check confirmed every limit "
-        "and the cost.",
+        f"below {bound} {settings.currency}, so the gap is {gap}. A separate check confirmed "
+        "every limit and the cost.",
     ]
+    if share := work.outlook.stay_within:
+        paragraphs.append(
+            f"The scheduled power stays within demand's central {100 * share:g}% band, or as near "
+            "to it as the fleet allows. The bound holds for schedules that do the same."
+        )
     if work.after:
         paragraphs.append(f"It starts from the state in which {work.after.source} ended.")
     if settings.look_ahead_hours:
         paragraphs.append(
-            f"The plan looked {settings.look_ahead_hours} hours further ahead. The gap refers to "
-            "that longer plan, and all other figures to the days shown: no cost or saving counts "
-            "the worth of the water that is left at their end."
+            f"The plan looked {settings.look_ahead_hours} hours further ahead. All figures refer "
+            "to the days shown, and the bound to schedules that leave those further hours as they "
+            "are. No cost or saving counts the worth of the water that is left at the end."
         )
     return paragraphs
 
@@ -81,6 +90,7 @@ def _method(plan: Plan) -> list[str]:
 def _summary(plan: Plan, forecast_only_cost: float | None) -> dict[str, Any]:
     work = plan._workings
     horizon, state = work.fleet.horizon, work.end_state
+    contract_mwh = work.operation.contract_mw * horizon.step_h
     return {
         "date": plan.date.isoformat(),
         "days": horizon.days,
@@ -89,8 +99,11 @@ def _summary(plan: Plan, forecast_only_cost: float | None) -> dict[str, Any]:
         "generation_cost": plan.generation_cost,
         "recourse_cost": plan.recourse_cost,
         "gap": plan.gap,
+        "lower_bound": plan.lower_bound,
         "generation_cost_by_cause": work.accounts.by_cause(),
         "forecast_only_cost": forecast_only_cost,
+        "bought_mwh": np.maximum(contract_mwh, 0).sum(),
+        "sold_mwh": np.maximum(-contract_mwh, 0).sum(),
         "co2_t": work.accounts.co2_t.sum(),
         "starts": work.accounts.started.sum(),
         "estimator_used": work.demand.errors.model if work.demand.errors else "none",

@@ -1,0 +1,83 @@
+"""A linear or mixed-integer program in HiGHS, with the status of every call checked."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import highspy
+import numpy as np
+from scipy.sparse import csr_array
+
+from dispatch.arrays import Floats, Ints
+from dispatch.errors import SolverError
+from dispatch.recourse.program import Infeasible, Unbounded
+
+_Status = highspy.HighsModelStatus
+_FAILURES: dict[Any, type[Exception]] = {
+    _Status.kInfeasible: Infeasible,
+    _Status.kUnboundedOrInfeasible: Infeasible,
+    _Status.kUnbounded: Unbounded,
+}
+_ANSWERS = (_Status.kOptimal, _Status.kTimeLimit, *_FAILURES)
+_FALLBACKS = (("threads", 0), ("simplex_strategy", 4), ("solver", "ipm"))
+"""HiGHS refuses a thread count that differs from an earlier user's in the same process, and its
+dual simplex can fail on extreme prices."""
+
+
+class LinearProgram:
+    """HiGHS refuses a change by its return value alone, and would then solve another problem."""
+
+    def __init__(self, lower: Floats, upper: Floats, **options: float | str) -> None:
+        self.highs = highspy.Highs()
+        self.set_options(output_flag=False, threads=1, small_matrix_value=1e-12, **options)
+        _require(self.highs.addVars(len(lower), lower, upper))
+
+    def set_options(self, **options: float | str) -> None:
+        for name, value in options.items():
+            _require(self.highs.setOptionValue(name, value))
+
+    def add_rows(self, rows: csr_array, lower: Floats, upper: Floats) -> None:
+        starts, indices = rows.indptr[:-1].astype(np.int32), rows.indices.astype(np.int32)
+        _require(self.highs.addRows(len(lower), lower, upper, rows.nnz, starts, indices, rows.data))
+
+    def set_costs(self, costs: Floats, constant: float = 0.0) -> None:
+        columns = np.arange(len(costs), dtype=np.int32)
+        _require(self.highs.changeColsCost(len(costs), columns, costs))
+        _require(self.highs.changeObjectiveOffset(constant))
+
+    def set_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None:
+        _require(self.highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper))
+
+    def set_integer(self, columns: Ints, integer: bool) -> None:
+        kinds = np.full(len(columns), integer, np.uint8)
+        _require(self.highs.changeColsIntegrality(len(columns), columns.astype(np.int32), kinds))
+
+    def run(self) -> bool:
+        """Solve, and say whether that ended before the time limit.
+
+        Raises `Infeasible`, `Unbounded` or `SolverError`.
+        """
+        self.highs.run()
+        status = self.highs.getModelStatus()
+        for option, value in _FALLBACKS:
+            if status not in _ANSWERS:
+                self.highs.clearSolver()
+                self.highs.setOptionValue(option, value)
+                self.highs.run()
+                status = self.highs.getModelStatus()
+        if status in _FAILURES:
+            raise _FAILURES[status]
+        if status not in _ANSWERS:
+            name = self.highs.modelStatusToString(status)
+            raise SolverError(f"The solver HiGHS stopped with the status '{name}'.")
+        return bool(status == _Status.kOptimal)
+
+    def values(self) -> Floats | None:
+        """The variables after `run`, or None if it found no feasible ones."""
+        found = self.highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
+        return np.array(self.highs.getSolution().col_value) if found else None
+
+
+def _require(status: Any) -> None:
+    if status == highspy.HighsStatus.kError:
+        raise SolverError("The solver HiGHS refused a number in the problem as out of range.")
