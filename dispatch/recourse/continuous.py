@@ -49,6 +49,7 @@ def solve_continuous(
     solution = _refine(reduced, recourse, gap)
     if solution is None or solution.gap > _WORST_USEFUL_GAP:
         raise SolverError("The solver Clarabel found no solution that could be certified.")
+    solution.require_true_bound()
     return replace(
         solution,
         x=reduced.restore(solution.x),
@@ -81,10 +82,10 @@ def _refine(reduced: Reduced, recourse: Recourse | None, gap: float) -> Solution
             rest_is_exact = feasible and solution.cost - solution.bound <= 3 * knots_gap
             only_knots_lack = rest_is_exact or efforts[0] is _ROUGH
             knots = knots and knots.around(solution.tenders, wanted, _NEW_KNOTS)
-            paid = max(solution.turnover / len(program.tender_rows), money / 1e4)
-            if paid < money / 10 and solution.turnover > NO_MONEY:
+            paid = (solution.turnover if solution.turnover > NO_MONEY else 1.0) / len(wanted)
+            if paid < money / 10:
                 # Prices that are not paid had set the scale, and with it the solver's accuracy.
-                money, guide = paid, None
+                money, guide = max(paid, money / 1e4), None
                 continue
         # After a narrowed solve has fallen short, the whole program gets the same effort.
         if efforts[0] is _ROUGH or not (only_knots_lack or guide):

@@ -25,8 +25,6 @@ _MAX_ROUNDS = 60
 _WHOLE = 1e-6
 _CARE = 120_000
 """The more switches there are, the dearer each solve, and the more are rounded at once."""
-_ROUNDING = 1e-7
-"""By this share of the turnover, HiGHS's tolerances may lift its bound above the optimum."""
 
 
 @dataclass(frozen=True)
@@ -90,12 +88,9 @@ class _Search:
             stopped = f"at its time limit of {self.limit.seconds:g} s"
         if not self._closed():
             self.bound = max(self.bound, self._own_bound(best))
-        if self.bound > best.cost + _ROUNDING * max(best.turnover, 1.0):
-            raise SolverError(
-                f"The solver HiGHS gave a lower bound of {self.bound:,.2f}, above the cost of "
-                f"{best.cost:,.2f} that a solution has, so nothing is certified."
-            )
-        return replace(best, bound=self.bound, stopped=stopped)
+        best = replace(best, bound=self.bound, stopped=stopped)
+        best.require_true_bound()
+        return best
 
     def _search(self, start: Floats | None) -> None:
         if start is not None:

@@ -9,12 +9,16 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from dispatch.arrays import Bools, Floats, Ints
+from dispatch.errors import SolverError
 
 if TYPE_CHECKING:
     from dispatch.recourse.presolve import Reduced
 
 _LEAST_SHARE_OF_TURNOVER = 0.01
 NO_MONEY = 0.005
+"""A turnover below this rounds to nothing."""
+_ROUNDING = 1e-6
+"""By this share of the turnover, the solvers' tolerances may lift a bound above a cost."""
 
 
 class Infeasible(Exception):
@@ -138,3 +142,10 @@ class Solution:
     @property
     def gap(self) -> float:
         return self.uncertainty / gap_basis(self.cost, self.turnover)
+
+    def require_true_bound(self) -> None:
+        if self.bound > self.cost + _ROUNDING * max(self.turnover, 1.0):
+            raise SolverError(
+                f"The lower bound of {self.bound:,.2f} lies above the cost of {self.cost:,.2f} "
+                "that a solution has, so nothing is certified."
+            )

@@ -123,6 +123,26 @@ def test_coupled_quadratic_costs_agree_with_a_general_minimiser():
         solve(problem)
 
 
+@pytest.mark.parametrize("gain", [1e-9, 1e-6, 1])
+def test_however_slowly_the_cost_falls_without_limit_it_is_refused(gain):
+    problem = one_tender({"uniform": [0, 100]}, 300, 20, cost=50)
+    problem["variables"] |= {"sale": {"cost": -gain}}
+    with pytest.raises(dispatch.InputError, match="without limit along 'sale'"):
+        solve(problem)
+    problem["variables"] |= {"sale": {"cost": -1 - gain}, "purchase": {"cost": 1}}
+    problem["constraints"] = {"flow": {"terms": {"sale": 1, "purchase": -1}, "max": 0}}
+    with pytest.raises(dispatch.InputError, match="along 'sale', 'purchase'"):
+        solve(problem)
+
+
+def test_a_small_gain_up_to_a_distant_limit_is_counted():
+    problem = one_tender({"uniform": [0, 100]}, 300, 20, cost=50)
+    alone = solve(problem).expected_cost
+    problem["variables"] |= {"sale": {"cost": -1e-6}}
+    problem["constraints"] = {"market": {"terms": {"sale": 1}, "max": 1e7}}
+    assert solve(problem).expected_cost == pytest.approx(alone - 10, rel=1e-7)
+
+
 def test_failures_are_explained():
     with pytest.raises(dispatch.InputError, match="without limit"):
         solve(one_tender({"uniform": [0, 1]}, cost=-2))

@@ -4,6 +4,7 @@ import datetime as dt
 from dataclasses import fields
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import dispatch
@@ -12,7 +13,7 @@ from dispatch.system.check import check_schedule
 from dispatch.system.fleet import Operation
 from dispatch.workflows.dates import horizon_for
 from dispatch.workflows.schedule import prepare, schedule_from
-from tests.studies import DAY, RECOURSE, plan_for, store, unit, write_study
+from tests.studies import DAY, RECOURSE, plan_for, store, times, unit, write_study
 
 
 def assert_joined_days_pass_the_checker(study, plans):
@@ -124,3 +125,128 @@ def test_a_conflict_in_the_look_ahead_does_not_stop_the_days_plan(tmp_path):
     )
     assert plan.expected_cost == pytest.approx(140_000)
     assert "does not look ahead" in plan.warnings[0]
+
+
+def restless_fleet(seed):
+    """Slow units whose outages, duties and fixed hours crowd around two midnights."""
+    rng = np.random.default_rng(seed)
+    thermal, outages = [], []
+    for n in range(3):
+        rules = {"min_mw": 50, "min_up_h": rng.integers(0, 7), "min_down_h": rng.integers(0, 7)}
+        rules |= {"ramp_up_mw_per_h": 60, "ramp_down_mw_per_h": rng.choice([40, 200])}
+        rules |= {"start_mw": 80, "stop_mw": rng.choice([50, 200]), "cost_fixed": 500}
+        rules |= {"start_cost": 100, "cold_start_cost": 900, "cold_after_h": rng.integers(1, 6)}
+        thermal.append(unit(f"G{n}", 200, rng.uniform(10, 60), must_run=n == 0, **rules))
+        for midnight in (24, 48) * (1 + (n == 0)) if n < 2 else ():
+            first = midnight + rng.integers(-5, 4)
+            start, end = times(80)[[first, first + rng.integers(1, 5)]].map(pd.Timestamp.isoformat)
+            left = rng.choice([0, 0, 30, 120])
+            outages.append({"name": f"G{n}", "start": start, "end": end, "available_mw": left})
+    fixed = np.full(72, None)
+    fixed[[24 + rng.integers(-1, 4), 48 + rng.integers(-1, 4)]] = rng.integers(0, 2, 2)
+    return {
+        "forecast": rng.uniform(50, 600, 24).repeat(3),
+        "thermal": thermal,
+        "storage": [store(turbine_mw=30, pump_mw=30)],
+        "outages": outages,
+        "commitment_table": {"G2": fixed},
+        "commitment": {"mode": "optimise", "gap": 0.02},
+        "recourse": RECOURSE,
+    }
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_chained_days_obey_the_rules_of_the_same_days_planned_together(tmp_path, seed):
+    study = dispatch.load_study(write_study(tmp_path, **restless_fleet(seed)))
+    plans = [dispatch.schedule(study, DAY)]
+    for _ in range(2):
+        plans.append(dispatch.schedule(study, after=plans[-1]))
+    assert_joined_days_pass_the_checker(study, plans)
+    together = dispatch.schedule(study, DAY, days=3)
+    assert sum(plan.expected_cost for plan in plans) >= together.lower_bound
+    chained = pd.concat([plan.commitment["G0"] for plan in plans])
+    assert list(chained) == list(together.commitment["G0"])
+
+
+@pytest.mark.parametrize(
+    ("back", "first_on"), [("10 23:00", 27), ("11 01:00", 27), ("11 05:00", 29)]
+)
+def test_a_unit_that_must_run_rests_once_after_an_outage(tmp_path, back, first_on):
+    path = write_study(
+        tmp_path,
+        [100] * 48,
+        thermal=[unit("CHP", 100, 90, min_mw=40, must_run=1, min_down_h=6), unit("B", 200, 50)],
+        outages=[{"name": "CHP", "start": f"{DAY} 21:00", "end": f"2024-01-{back}"}],
+        commitment={"mode": "optimise"},
+    )
+    study = dispatch.load_study(path)
+    together, first = (dispatch.schedule(study, DAY, days=days) for days in (2, 1))
+    second, alone = dispatch.schedule(study, after=first), dispatch.schedule(study, "2024-01-11")
+    assert list(np.flatnonzero(together.commitment["CHP"] == 0)) == list(range(21, first_on))
+    assert first.expected_cost + second.expected_cost == pytest.approx(together.expected_cost)
+    assert list(alone.commitment["CHP"]) == list(second.commitment["CHP"])
+
+
+def test_a_unit_ramps_down_tonight_for_an_outage_just_after_midnight(tmp_path):
+    rules = {"min_mw": 50, "ramp_down_mw_per_h": 100, "stop_mw": 50}
+    outage = {"name": "A", "start": "2024-01-11 01:00", "end": "2024-01-12"}
+    thermal = [unit("A", 500, 10, **rules), unit("B", 500, 90)]
+    plan = plan_for(tmp_path, thermal=thermal, outages=[outage])
+    assert list(plan.schedule["A"][-3:]) == pytest.approx([350, 250, 150])
+
+    needed = plan_for(tmp_path, thermal=thermal[:1], outages=[outage])
+    assert needed.schedule["A"].iloc[-1] == pytest.approx(500)
+    assert "ready for the next day's outages" in needed.warnings[0]
+    assert "stop_mw of 'A' by 350 MW" in needed.warnings[0]
+
+
+class TestCorrectingTheCarriedState:
+    @pytest.fixture
+    def path(self, tmp_path):
+        rules = {"min_mw": 50, "ramp_up_mw_per_h": 40, "min_down_h": 5, "start_mw": 60}
+        return write_study(
+            tmp_path,
+            [500] * 72,
+            thermal=[unit("A", 500, 10, initial_mw=500, **rules), unit("B", 600, 90)],
+            storage=[store(turbine_mw=20, pump_mw=20)],
+            commitment={"mode": "optimise"},
+        )
+
+    def second_day(self, cli, path, change):
+        assert cli("schedule", path, "--date", DAY, "--no-report", "--out", "one")[0] == 0
+        options = ["--after", "one", "--set", f"plants.{change}", "--no-report", "--out", "two"]
+        assert cli("schedule", path, *options)[0] == 0
+        return pd.read_csv(path.with_name("two") / "plants.csv").set_index("name")
+
+    @staticmethod
+    def ends(lake):
+        first = lake.iloc[0]
+        start = first["level_mwh"] - 0.9 * first["pump_mw"] + first["turbine_mw"] / 0.9
+        return pytest.approx((start, lake["level_mwh"].iloc[-1]), abs=1e-4)
+
+    def test_a_level_is_the_start_and_leaves_the_end_alone(self, cli, path):
+        assert self.ends(self.second_day(cli, path, "Lake.initial_mwh=5").loc["Lake"]) == (5, 200)
+
+    @pytest.mark.parametrize(
+        ("change", "outputs"),
+        [
+            ("A.initial_mw=100", [140, 180, 220, 260]),
+            ("A.initial_mw=0", [60, 100, 140, 180]),
+            ("A.initial_hours=-3", [0, 0, 60, 100]),
+        ],
+    )
+    def test_a_unit_starts_from_the_value_that_is_set(self, cli, path, change, outputs):
+        plants = self.second_day(cli, path, change)
+        assert list(plants.loc["A", "net_mw"][:4]) == pytest.approx(outputs, abs=1e-4)
+
+    def test_in_python_a_correction_holds_for_one_start_only(self, path):
+        first = dispatch.schedule(dispatch.load_study(path), DAY)
+        corrected = dispatch.load_study(path, {"plants.Lake.initial_mwh": 5})
+        second = dispatch.schedule(corrected, after=first)
+        third = dispatch.schedule(corrected, after=second)
+        assert self.ends(second.plants.query("name == 'Lake'")) == (5, 200)
+        assert self.ends(third.plants.query("name == 'Lake'")) == (200, 200)
+
+    def test_with_no_earlier_plan_the_cells_must_still_agree(self, cli, path):
+        status, text = cli("schedule", path, "--set", "plants.A.initial_hours=-3")
+        assert (status, "is off (initial_hours = -3), yet produces 500 MW" in text) == (2, True)
