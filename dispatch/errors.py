@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -111,11 +112,23 @@ class Problems:
 
 
 def suggest(word: str, known: Iterable[str]) -> str:
-    """A remedy for an unknown name: the nearest known one, or else the choices."""
-    choices = {name.casefold(): name for name in known}
-    if nearest := get_close_matches(word.casefold(), choices, n=1):
+    """A remedy for the unknown name of a plant, a file or the like: the nearest, or the choices.
+
+    A name with another number is another thing, so 'Unit 3' is never offered 'Unit 2'. Columns and
+    keys carry a meaning and a unit, and get their hints from `dispatch.inputs.hints`.
+    """
+    choices, numbers = {name.casefold(): name for name in known}, _numbers_in(word)
+    alike = [name for name in choices if not numbers or _numbers_in(name) in ([], numbers)]
+    if nearest := get_close_matches(word.casefold(), alike, n=1):
         return f"Did you mean '{choices[nearest[0]]}'?"
-    if not choices:
+    return list_choices(choices.values())
+
+
+def list_choices(known: Iterable[str]) -> str:
+    if not (choices := list(known)):
         return "Remove it."
-    shown = ", ".join(list(choices.values())[:20])
-    return f"Use one of: {shown}{', …' if len(choices) > 20 else '.'}"
+    return f"Use one of: {', '.join(choices[:20])}{', …' if len(choices) > 20 else '.'}"
+
+
+def _numbers_in(name: str) -> list[str]:
+    return [digits.lstrip("0") for digits in re.findall(r"\d+", name)]

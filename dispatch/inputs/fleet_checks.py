@@ -8,6 +8,7 @@ import numpy as np
 
 from dispatch.arrays import Bools
 from dispatch.errors import Problem, suggest
+from dispatch.inputs.hints import suggest_key
 from dispatch.system.columns import MEASURES, PLANT_KINDS
 from dispatch.system.resolve import quota_members
 from dispatch.system.settings import MAX_PLANTS
@@ -180,7 +181,7 @@ def _quota_measures(study: Study) -> Iterator[Problem]:
     low_varies, varies = _varies(study, "quotas", "min"), _varies(study, "quotas", "min", "max")
     for index, measure in enumerate(quotas.texts["measure"]):
         if measure and measure not in MEASURES:
-            advice = suggest(measure, MEASURES)
+            advice = suggest_key(measure, MEASURES)
             yield quotas.problem(index, "measure", f"'{measure}' is not a measure.", advice)
         elif measure != "output_mwh" and (low[index] > 0 or low_varies[index]):
             remedy = "Leave it empty, or state the minimum as output_mwh in a quota of its own."

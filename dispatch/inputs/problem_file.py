@@ -16,6 +16,7 @@ from dispatch.distributions import Discrete, Marginals, Normal, Samples, Uniform
 from dispatch.errors import InputError, Problems, suggest
 from dispatch.inputs import problem_schema as schema
 from dispatch.inputs.bundled import EXAMPLE_PROBLEM
+from dispatch.inputs.hints import suggest_header
 from dispatch.inputs.locate import Locator, checksum
 from dispatch.inputs.overrides import apply_setting, flatten, key_path
 from dispatch.inputs.tables import read_table
@@ -84,7 +85,7 @@ def _demand(
     table = read_table(locator.find_one(demand.file, file.label, dotted(place)), [demand.column])
     if (column := table.find(demand.column)) is None:
         message = f"There is no column '{demand.column}'."
-        raise InputError(table.problem(message, suggest(demand.column, table.columns)))
+        raise InputError(table.problem(message, suggest_header(demand.column, table.columns)))
     problems = Problems()
     values = table.numbers(column, problems)
     problems.raise_if_any()

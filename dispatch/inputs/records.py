@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
@@ -13,7 +12,8 @@ from dispatch.arrays import Bools, Floats
 from dispatch.errors import InputError, Problems
 from dispatch.inputs.findings import Findings
 from dispatch.inputs.overrides import parse_value
-from dispatch.inputs.tables import MISSING_INSTANT, Table, header_key
+from dispatch.inputs.tables import MISSING_INSTANT, Table
+from dispatch.inputs.unknown_columns import report_unknown_columns
 from dispatch.system.columns import REQUIRED, Column
 from dispatch.system.settings import MAX_MAGNITUDE
 from dispatch.system.study import Records
@@ -30,7 +30,7 @@ def read_records(
 ) -> Records:
     """A faulty cell is reported and reads as NaN, so that the other cells can still be checked."""
     problems = findings.problems
-    _report_unknown_columns(table, columns, problems, findings.warnings)
+    report_unknown_columns(table, columns, findings)
     numbers, texts = {}, {}
     for column in columns:
         header = table.find(column.name)
@@ -90,28 +90,6 @@ def range_fault(column: Column, value: float) -> tuple[str, str]:
     else:
         remedy = "Use an ordinary number."
     return f"{value:g} is out of range for {column.name}.", remedy
-
-
-def _report_unknown_columns(
-    table: Table, columns: Sequence[Column], problems: Problems, warnings: list[str]
-) -> None:
-    """A column that looks like a misspelt one is an error; any other is a planner's own notes."""
-    used = {table.find(column.name) for column in columns}
-    absent = [column.name for column in columns if table.find(column.name) is None]
-    ignored = []
-    for header in table.columns:
-        if header in used:
-            continue
-        key = header_key(header)
-        near = get_close_matches(key, absent, n=1, cutoff=0.7)
-        near += [name for name in absent if len(key) > 2 and name.startswith(f"{key}_")]
-        if near:
-            remedy = f"Did you mean '{near[0]}'?"
-            problems.add(table.problem("This column is not known.", remedy, column=header))
-        else:
-            ignored.append(f"'{header}'")
-    if ignored:
-        warnings.append(f"{table.file.label}: these columns are not used: {', '.join(ignored)}.")
 
 
 def with_cell(records: Records, index: int, column: Column, value: Any) -> Records:

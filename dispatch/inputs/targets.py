@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 
 from dispatch.errors import suggest
+from dispatch.inputs.hints import find_hint, suggest_key
 from dispatch.inputs.tables import header_key
 from dispatch.system.columns import FUEL_SERIES, PLANT_KINDS, SETTING_SERIES, TABLES, Column
 from dispatch.system.settings import Settings
@@ -44,9 +45,11 @@ class Names:
     def find(self, text: str) -> str | None:
         return text if text in self.names else self._loose.get(header_key(text))
 
-    def require(self, text: str, what: str) -> str:
+    def require(
+        self, text: str, what: str, advise: Callable[[str, Collection[str]], str] = suggest
+    ) -> str:
         if (name := self.find(text)) is None:
-            raise UnknownTarget(f"There is no {what} '{text}'.", suggest(text, self.names))
+            raise UnknownTarget(f"There is no {what} '{text}'.", advise(text, self.names))
         return name
 
 
@@ -85,10 +88,10 @@ class Targets:
             target = Target(
                 "fuels", fuel, _column(FUEL_SERIES, column, "property of a fuel called")
             )
+        elif hint := find_hint(text, [setting.name for setting in SETTING_SERIES]):
+            raise UnknownTarget(f"'{text}' is nothing that can vary in time.", hint.remedy)
         elif not name or any(c.name.startswith(f"{prefix}.") for c in SETTING_SERIES):
-            advice = suggest(text, [setting.name for setting in SETTING_SERIES])
-            if not advice.startswith("Did"):
-                advice = "Name it like Import.price, fuels.gas.price or recourse.shortfall_cost."
+            advice = "Name it like Import.price, fuels.gas.price or recourse.shortfall_cost."
             raise UnknownTarget(f"'{text}' is nothing that can vary in time.", advice)
         else:
             target = self.cell(
@@ -102,4 +105,4 @@ class Targets:
 
 def _column(columns: tuple[Column, ...], text: str, what: str) -> Column:
     by_name = {column.name: column for column in columns}
-    return by_name[Names(by_name).require(text, what)]
+    return by_name[Names(by_name).require(text, what, suggest_key)]

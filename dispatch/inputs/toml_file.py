@@ -14,7 +14,8 @@ from typing import Any, TypeVar, get_args, get_origin
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from dispatch.errors import InputError, Problem, suggest
+from dispatch.errors import InputError, Problem
+from dispatch.inputs.hints import find_hint, suggest_key
 
 Model = TypeVar("Model", bound=BaseModel)
 KeyPath = tuple[str | int, ...]
@@ -157,9 +158,11 @@ def _nearest_key(model: type[BaseModel], path: KeyPath) -> str:
     ]
     if key in model.model_fields:
         homes.append("at the top, before the first [table]")
+    fields = here.model_fields if here else {}
     if homes:
-        return f"It belongs {' or '.join(homes)}."
-    return suggest(key, here.model_fields if here else ())
+        lead = f"{hint.remedy} If not, it" if (hint := find_hint(key, fields)) else "It"
+        return f"{lead} belongs {' or '.join(homes)}."
+    return suggest_key(key, fields)
 
 
 def section_at(model: type[BaseModel], path: Sequence[str | int]) -> type[BaseModel] | None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from dispatch.errors import suggest
+from dispatch.inputs.hints import suggest_header
 from dispatch.inputs.tables import Table
 from dispatch.inputs.tables.words import plain, quoted, unbracketed
 from dispatch.inputs.timeseries.units import without_unit
@@ -46,7 +46,9 @@ def pick_column(table: Table, name: str) -> str:
             raise table.file.error(
                 f"{quoted(name)} fits several columns: {shown}.", "Give more of it."
             )
-    raise table.file.error(f"There is no column {quoted(name, 80)}.", suggest(name, table.columns))
+    raise table.file.error(
+        f"There is no column {quoted(name, 80)}.", suggest_header(name, table.columns)
+    )
 
 
 def list_columns(table: Table, most: int = 8) -> str:
