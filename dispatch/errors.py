@@ -21,11 +21,13 @@ class Problem:
     column: str | None = None
     key: str | None = None
     """A dotted study key, for faults in settings."""
+    sheet: str | None = None
+    """The sheet, if the file is a workbook."""
 
     @property
     def place(self) -> str:
         parts = [
-            self.file,
+            self.file and file_and_sheet(self.file, self.sheet),
             None if self.row is None else f"row {self.row}",
             None if self.column is None else f"column '{self.column}'",
             self.key,
@@ -35,6 +37,11 @@ class Problem:
     def __str__(self) -> str:
         text = f"{self.message} {self.remedy}"
         return f"{self.place}: {text}" if self.place else text
+
+
+def file_and_sheet(file: str, sheet: str | None) -> str:
+    """How messages name a table: `thermal.csv`, or `fleet.xlsx, sheet 'Thermal'`."""
+    return file if sheet is None else f"{file}, sheet '{sheet}'"
 
 
 class DispatchError(Exception):

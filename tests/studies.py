@@ -67,6 +67,18 @@ def write_study(
     return folder / "study.toml"
 
 
+def as_one_workbook(path):
+    """Move a written study's tables into one workbook, each to a sheet that is named after it."""
+    text = path.read_text(encoding="utf-8")
+    with pd.ExcelWriter(path.with_name("all.xlsx")) as book:
+        for table in sorted(path.parent.glob("*.csv")):
+            pd.read_csv(table).to_excel(book, sheet_name=table.stem.title(), index=False)
+            text = text.replace(f'"{table.name}"', '"all.xlsx"')
+            table.unlink()
+    path.write_text(text, encoding="utf-8")
+    return path
+
+
 def plan_for(folder, forecast=500, days=1, **keys):
     study = dispatch.load_study(write_study(folder, forecast, **keys))
     return dispatch.schedule(study, keys.get("date", DAY), days=days)

@@ -44,12 +44,11 @@ def _no_history(known: Known, settings: Settings) -> Problem:
     remedies = "Add history for that time, plan a later date, raise estimator.window_days"
     if known.screened:
         remedies += ", set demand.screen = false"
-    return Problem(
+    return known.history.problem(
         f"The {settings.estimator.window_days} days up to the cut-off, "
         f"{describe_instant(known.cutoff, settings.timezone)}, hold no usable interval with both "
         "an actual and a forecast, or with a residual.",
         f'{remedies}, or set estimator.model = "none" to take the forecast as certain.',
-        file=known.history.source,
     )
 
 

@@ -62,6 +62,7 @@ def known_before(history: History, horizon: Horizon, settings: Settings) -> Know
         forecast_mw=_averaged(past, past.forecast_mw, starts, step),
         residual_mw=np.where(settled, _averaged(past, past.residual_mw, starts, step), np.nan),
         source=history.source,
+        sheet=history.sheet,
     )
     return Known(at_step, cutoff, faults, tuple(warnings))
 

@@ -19,9 +19,9 @@ class Findings:
 
     def read(self, file: InputFile, expect: Collection[str]) -> Table:
         table = read_table(file, expect)
-        self.notes.extend(f"{file.label}: {note}" for note in table.notes)
+        self.notes.extend(f"{table.file.place}: {note}" for note in table.notes)
         self.warn(table, *table.warnings)
         return table
 
     def warn(self, table: Table, *warnings: str) -> None:
-        self.warnings.extend(f"{table.file.label}: {warning}" for warning in warnings)
+        self.warnings.extend(f"{table.file.place}: {warning}" for warning in warnings)

@@ -45,7 +45,7 @@ def fleet_warnings(study: Study) -> Iterator[str]:
         if marked.any():
             names = [f"'{name}'" for name in np.array(units.names)[marked]]
             shown = ", ".join(names[:5]) + (" and others" if len(names) > 5 else "")
-            yield f"{units.source}: these units {text}: {shown}."
+            yield f"{units.place}: these units {text}: {shown}."
     plants = [name for records in _plants(study) for name in records.names]
     yield from (
         f"'{name}' is scheduled; a # does not take a row out."
@@ -120,7 +120,7 @@ def _unique_names(study: Study) -> Iterator[Problem]:
                     message = "The name 'time' is taken by the first column of a schedule."
                     yield records.problem(index, "name", message, "Choose another name.")
                 elif name:
-                    seen[name] = f"{records.source}, row {records.rows[index]}"
+                    seen[name] = f"{records.place}, row {records.rows[index]}"
 
 
 def _thermal_limits(study: Study) -> Iterator[Problem]:

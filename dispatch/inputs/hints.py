@@ -12,7 +12,6 @@ from dataclasses import dataclass
 from difflib import SequenceMatcher
 from enum import IntEnum, auto
 from math import isclose
-from os.path import commonprefix
 
 from dispatch.errors import list_choices
 from dispatch.inputs.key_units import UNIT_WORDS, Unit, split_unit, words_of
@@ -181,9 +180,11 @@ def _respelt(word: str, meant: Sequence[str]) -> str:
 
 def _is_slip(typed: str, meant: str) -> bool:
     """One letter added, lost or wrong, or two swapped. A number tells things apart, as in fuel2."""
-    head = len(commonprefix([typed, meant]))
-    tail = len(commonprefix([typed[head:][::-1], meant[head:][::-1]]))
-    wrong, right = typed[head : len(typed) - tail], meant[head : len(meant) - tail]
+    wrong, right = typed, meant
+    while wrong and wrong[0] == right[:1]:
+        wrong, right = wrong[1:], right[1:]
+    while wrong and wrong[-1] == right[-1:]:
+        wrong, right = wrong[:-1], right[:-1]
     if wrong.isdigit() and (wrong, right) != ("0", "o"):
         return False
     return max(len(wrong), len(right)) == 1 or (len(wrong) == 2 and wrong == right[::-1])

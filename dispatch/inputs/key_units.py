@@ -12,8 +12,15 @@ from dispatch.inputs.tables.words import plain
 _UNITS = {
     "power": {"W": 1e-6, "kW": 1e-3, "MW": 1, "GW": 1e3},
     "energy": {
-        **{"Wh": 1e-6, "kWh": 1e-3, "MWh": 1, "GWh": 1e3, "TWh": 1e6},
-        **{"MJ": 1 / 3600, "GJ": 1 / 3.6, "Btu": 0.293071e-6, "MMBtu": 0.293071},
+        "Wh": 1e-6,
+        "kWh": 1e-3,
+        "MWh": 1,
+        "GWh": 1e3,
+        "TWh": 1e6,
+        "MJ": 1 / 3600,
+        "GJ": 1 / 3.6,
+        "Btu": 0.293071e-6,
+        "MMBtu": 0.293071,
     },
     "time": {"s": 1 / 3600, "minute": 1 / 60, "h": 1, "day": 24, "week": 168, "year": 8760},
     "mass": {"g": 1e-6, "lb": 453.592e-6, "kg": 1e-3, "t": 1, "kt": 1e3},

@@ -35,7 +35,7 @@ class Locator:
                     Problem(f"There is no file '{name}'.", self._advice(name), source, key=key)
                 )
             for label, path in matches:
-                found[label] = InputFile(path, label, self._settings_for(label), _purpose(key))
+                found[label] = InputFile(path, label, self._settings_for(label), purpose_of(key))
         problems.raise_if_any()
         self.checksums.update({label: checksum(file.path, label) for label, file in found.items()})
         return list(found.values())
@@ -85,7 +85,7 @@ class Locator:
         return FileSettings(**merged)
 
 
-def _purpose(key: str) -> str:
+def purpose_of(key: str) -> str:
     """The table that a key such as `fleet.thermal` or `commitment.table` names."""
     return key.removesuffix(".table").rpartition(".")[2]
 

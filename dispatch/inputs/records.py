@@ -49,7 +49,8 @@ def read_records(
             texts[column.name] = tuple(cells)
         else:
             numbers[column.name] = _numbers(table, header, column, timezone, problems)
-    return Records(texts["name"], numbers, texts, table.file.label, tuple(table.rows.tolist()))
+    file, rows = table.file, tuple(table.rows.tolist())
+    return Records(texts["name"], numbers, texts, file.label, rows, sheet=file.sheet)
 
 
 def _numbers(

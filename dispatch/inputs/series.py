@@ -16,11 +16,11 @@ from dispatch.inputs.tables import InputFile, Table
 from dispatch.inputs.targets import Names, Target, Targets, UnknownTarget
 from dispatch.inputs.timeseries import read_named_column, read_profiles, time_columns
 from dispatch.system.horizon import describe_instant
-from dispatch.system.profiles import DailyProfile, Profile
+from dispatch.system.profiles import DailyProfile, Profile, joint_sheet
 from dispatch.system.settings import Settings
 
 Series = dict[tuple[str, str, str], Profile | DailyProfile]
-_AXES = ("time", "hour")
+AXES = ("time", "hour")
 _Meaning = TypeVar("_Meaning")
 
 
@@ -58,10 +58,10 @@ def read_series(
 def _series_table(
     file: InputFile, timezone: str, targets: Targets, findings: Findings
 ) -> Iterator[tuple[Target, Profile | DailyProfile]]:
-    table = findings.read(file, _AXES)
+    table = findings.read(file, AXES)
     wanted = _meanings(table, targets.series, findings)
     if not wanted:
-        findings.warnings.append(f"{file.label}: it holds no series, and is not used.")
+        findings.warn(table, "it holds no series, and is not used.")
     for flags in (False, True):
         headers = [h for h, target in wanted.items() if (target.column.kind == "flag") == flags]
         if headers:
@@ -82,13 +82,11 @@ def _range_problems(
         if isinstance(profile, Profile):
             when = describe_instant(profile.starts[first], settings.timezone)
         others = f" So are {faulty.size - 1} more values." if faulty.size > 1 else ""
-        yield Problem(
-            f"At {when}, {message}{others}", remedy, profile.source, column=profile.column
-        )
+        yield profile.problem(f"At {when}, {message}{others}", remedy)
     if target.column.name.startswith("recourse.") and settings.recourse is None:
         message = "This series replaces a recourse cost, but the study has none."
         remedy = "Add a [recourse] table with shortfall_cost and surplus_cost."
-        yield Problem(message, remedy, profile.source, column=profile.column)
+        yield profile.problem(message, remedy)
 
 
 def _joined(
@@ -101,16 +99,18 @@ def _joined(
         ends = np.concatenate([first.ends, second.ends])[order]
         if np.all(starts[1:] >= ends[:-1]):
             values = np.concatenate([first.values, second.values])[order]
-            return Profile(starts, ends, values, f"{first.source}, {second.source}", first.column)
-    message = f"{first.source} already gives this series for some of the same times."
-    problems.add(Problem(message, "Keep one of the two.", second.source, column=second.column))
+            source = f"{first.source}, {second.source}"
+            sheet = joint_sheet([first.sheet, second.sheet])
+            return Profile(starts, ends, values, source, first.column, sheet)
+    message = f"{first.place} already gives this series for some of the same times."
+    problems.add(second.problem(message, "Keep one of the two."))
     return first
 
 
 def read_commitment(
     file: InputFile, units: Names, timezone: str, findings: Findings
 ) -> dict[str, Profile | DailyProfile]:
-    table = findings.read(file, _AXES)
+    table = findings.read(file, AXES)
     wanted = _meanings(table, lambda header: units.require(header, "thermal unit"), findings)
     profiles = read_profiles(
         table, list(wanted), timezone, findings.problems, flags=True, warnings=findings.warnings
@@ -129,7 +129,7 @@ def _meanings(
         except UnknownTarget as unknown:
             numbers, flags = table.numbers(header, Problems()), table.flags(header, Problems())
             if np.isnan(numbers).all() and np.isnan(flags).all():
-                findings.warnings.append(f"{table.file.label}: the column '{header}' is not used.")
+                findings.warn(table, f"the column '{header}' is not used.")
             else:
                 findings.problems.add(table.problem(unknown.message, unknown.remedy, column=header))
     return meanings

@@ -2,25 +2,49 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from dispatch.arrays import Floats, Ints
+from dispatch.errors import Problem, file_and_sheet
 from dispatch.system.horizon import Horizon, describe_instant, to_times
 
 
+class _FromTable:
+    """Values that know the table that they were read from, so that messages can name it."""
+
+    source: str
+    """The files, as messages should name them."""
+    sheet: str | None
+    """The sheets, if the files are workbooks."""
+    column: str | None = None
+
+    @property
+    def place(self) -> str:
+        return file_and_sheet(self.source, self.sheet)
+
+    def problem(self, message: str, remedy: str) -> Problem:
+        return Problem(message, remedy, self.source, column=self.column, sheet=self.sheet)
+
+
+def joint_sheet(sheets: Iterable[str | None]) -> str | None:
+    """The sheets of values that are joined from several files, each named once."""
+    return ", ".join(dict.fromkeys(filter(None, sheets))) or None
+
+
 @dataclass(frozen=True)
-class Profile:
+class Profile(_FromTable):
     """A value for each of some sorted, disjoint periods. Between them lie gaps."""
 
     starts: Ints
     ends: Ints
     values: Floats
     source: str
-    """The files, as messages should name them."""
     column: str | None = None
+    sheet: str | None = None
 
     def over(self, horizon: Horizon) -> Floats:
         return self.average(horizon.starts, horizon.ends)
@@ -46,18 +70,19 @@ class Profile:
     def before(self, instant: int) -> Profile:
         """The periods that start before an instant."""
         kept = slice(self.starts.searchsorted(instant))
-        return Profile(
-            self.starts[kept], self.ends[kept], self.values[kept], self.source, self.column
+        return replace(
+            self, starts=self.starts[kept], ends=self.ends[kept], values=self.values[kept]
         )
 
 
 @dataclass(frozen=True)
-class DailyProfile:
+class DailyProfile(_FromTable):
     """A value for each local clock hour, 0 to 23, the same every day."""
 
     values: Floats
     source: str
     column: str | None = None
+    sheet: str | None = None
 
     def over(self, horizon: Horizon) -> Floats:
         hours: Ints = np.asarray(horizon.times.hour)
@@ -65,7 +90,7 @@ class DailyProfile:
 
 
 @dataclass(frozen=True)
-class History:
+class History(_FromTable):
     """Past load in MW on an even grid, unscreened, with NaN in the gaps."""
 
     start: int
@@ -75,6 +100,7 @@ class History:
     residual_mw: Floats
     """Actual less forecast. A residual-only history has nothing else."""
     source: str
+    sheet: str | None = None
 
     def __len__(self) -> int:
         return len(self.residual_mw)
@@ -89,13 +115,16 @@ class History:
         first = max((start - self.start) // step, 0)
         part = slice(first, max(-((self.start - end) // step), first))
         columns = self.actual_mw[part], self.forecast_mw[part], self.residual_mw[part]
-        return History(self.start + first * step, self.step_minutes, *columns, self.source)
+        return History(
+            self.start + first * step, self.step_minutes, *columns, self.source, self.sheet
+        )
 
     def profile(self, values: Floats) -> Profile:
         """One of the three columns, without its gaps."""
         known = ~np.isnan(values)
         starts = self.starts[known]
-        return Profile(starts, starts + self.step_minutes * 60, values[known], self.source)
+        ends = starts + self.step_minutes * 60
+        return Profile(starts, ends, values[known], self.source, sheet=self.sheet)
 
     def to_frame(self, timezone: str) -> pd.DataFrame:
         columns = {

@@ -7,7 +7,6 @@ from functools import partial
 import numpy as np
 
 from dispatch.arrays import Bools, Floats
-from dispatch.errors import Problem
 from dispatch.system.fleet import Before, Curve, Thermal
 from dispatch.system.outages import outage_caps
 from dispatch.system.state import State
@@ -80,7 +79,7 @@ def _fixed_online(values: Values, available: Bools, must_run: Bools) -> Floats:
         if split.any():
             message = f"'{name}' is both on and off within {horizon.describe(split)}."
             remedy = "Switch units only at the start of an interval, or plan with a finer step."
-            values.problems.add(Problem(message, remedy, profile.source, column=profile.column))
+            values.problems.add(profile.problem(message, remedy))
     return np.where(available, np.where(np.isnan(fixed) & must_run, 1.0, fixed.round()), 0.0)
 
 

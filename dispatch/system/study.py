@@ -8,7 +8,7 @@ from pathlib import PurePath
 from typing import Any
 
 from dispatch.arrays import Floats
-from dispatch.errors import Problem
+from dispatch.errors import Problem, file_and_sheet
 from dispatch.system.profiles import DailyProfile, History, Profile
 from dispatch.system.settings import Settings
 
@@ -21,6 +21,7 @@ class Records:
     numbers: Mapping[str, Floats]
     texts: Mapping[str, tuple[str, ...]]
     source: str
+    sheet: str | None = field(default=None, kw_only=True)
     rows: tuple[int, ...]
     overridden: frozenset[tuple[int, str]] = frozenset()
     """The cells that were set from outside the file."""
@@ -31,7 +32,11 @@ class Records:
     def problem(self, index: int, column: str, message: str, remedy: str) -> Problem:
         if (index, column) in self.overridden:
             return Problem(message, remedy, "--set", key=f"plants.{self.names[index]}.{column}")
-        return Problem(message, remedy, self.source, self.rows[index], column)
+        return Problem(message, remedy, self.source, self.rows[index], column, sheet=self.sheet)
+
+    @property
+    def place(self) -> str:
+        return file_and_sheet(self.source, self.sheet)
 
 
 @dataclass(frozen=True)

@@ -56,14 +56,14 @@ class Values:
                 f"Add that day, or plan another: {profile.describe_span(self.horizon.timezone)}."
             )
         message = f"There is no value for {self.horizon.describe(missing)}."
-        return Problem(message, remedy, profile.source, column=profile.column)
+        return profile.problem(message, remedy)
 
     def problem(self, table: str, row: int, columns: tuple[str, ...], text: str, fix: str) -> None:
         """Report a fault at the series behind one of `columns`, or else at the table's cell."""
         records = self.study.tables[table]
         for column in columns:
             if profile := self.study.series.get((table, records.names[row], column)):
-                self.problems.add(Problem(text, fix, profile.source, column=profile.column))
+                self.problems.add(profile.problem(text, fix))
                 return
         self.problems.add(records.problem(row, columns[0], text, fix))
 

@@ -84,5 +84,6 @@ def _last_complete(study: Study, days: int) -> dt.date:
             f" in {timezone}: {span}.",
             "Give a forecast for every interval of the day, as forecast under [demand].",
             forecast.source if forecast else study.source,
+            sheet=forecast.sheet if forecast else None,
         )
     )

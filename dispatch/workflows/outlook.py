@@ -107,6 +107,7 @@ def _prices(values: Values) -> tuple[Floats, Floats]:
                 "Make shortfall_cost + surplus_cost zero or more.",
                 culprit.source,
                 column=culprit.column,
+                sheet=culprit.sheet,
             )
         )
     return shortfall, surplus

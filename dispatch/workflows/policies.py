@@ -50,7 +50,7 @@ def require_history(study: Study, dates: list[dt.date]) -> History:
     first, last = (local_date(int(at), timezone) for at in history.starts[[0, -1]])
     if dates[-1] < first or dates[0] > last:
         message = f"It runs from {first} to {last}, and holds none of the days asked for."
-        raise InputError(Problem(message, "Choose --from and --to within it.", history.source))
+        raise InputError(history.problem(message, "Choose --from and --to within it."))
     return history
 
 

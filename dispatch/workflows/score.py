@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from dispatch.distributions.measures import crps, pinball_loss
-from dispatch.errors import InputError, Problem, Problems
+from dispatch.errors import InputError, Problems
 from dispatch.system.study import Study
 from dispatch.system.values import Values
 from dispatch.workflows.dates import DateLike, date_range
@@ -84,7 +84,7 @@ def score(
     reasons = [(date, day) for date, day in zip(dates, days, strict=True) if isinstance(day, str)]
     if not scored:
         message = f"No day could be scored. For {reasons[0][0]}: {reasons[0][1]}"
-        raise InputError(Problem(message, "Choose other days.", history.source))
+        raise InputError(history.problem(message, "Choose other days."))
     quantiles = pd.concat([table for table, _ in scored], ignore_index=True)
     skipped = pd.DataFrame(reasons, columns=["date", "reason"])
     return Scores(study, dates, chosen, quantiles, skipped, sum(fell for _, fell in scored))

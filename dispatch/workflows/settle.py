@@ -134,7 +134,7 @@ def _settlement_prices(study: Study, outlook: Outlook, actual_mw: Floats) -> tup
     values = Values(study, outlook.horizon, Problems())
     if np.isnan(actual_mw).any() and study.history:
         message = f"There is no actual for {outlook.horizon.describe(np.isnan(actual_mw))}."
-        values.problems.add(Problem(message, "Add it to settle this day.", study.history.source))
+        values.problems.add(study.history.problem(message, "Add it to settle this day."))
     single, short, over = (
         values.complete(study.series[_key(name)]) if _key(name) in study.series else None
         for name in SETTLEMENT

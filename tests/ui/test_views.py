@@ -17,7 +17,7 @@ from dispatch.ui.draft.document import STUDY, text_of
 from dispatch.ui.draft.opening import empty_draft, open_draft
 from dispatch.ui.jobs import Job
 from dispatch.ui.parts.charts import chart_of
-from tests.studies import DAY
+from tests.studies import DAY, as_one_workbook, load_history, store, unit, write_study
 from tests.ui.editing import contents, edit_table, set_key
 
 VIEWS = {title: view for entries in MENU.values() for title, _, view in entries}
@@ -323,3 +323,40 @@ def test_saving_over_the_planners_files_needs_a_tick_for_this_very_content(root,
     screen.set("checkbox", "Yes, replace them", True)
     screen.press("Save the study")
     assert dispatch.load_study(study_file).settings.co2_price == 10 and not desk.draft.unsaved
+
+
+def workbook_desk(root, folder, **keys):
+    tables = {
+        "thermal": [unit("A", 600, 10, Owner="Town")],
+        "storage": [store()],
+        "contracts": [{"name": "Import", "max_mw": 200, "price": 60}],
+        "quotas": [{"name": "Q", "members": "A", "measure": "output_mwh", "max": 1e5}],
+        "commitment_table": {"A": [1] * 24},
+        "history": load_history(5),
+    }
+    return Desk(root, open_draft(root, as_one_workbook(write_study(folder, **tables | keys))))
+
+
+@pytest.mark.parametrize("series", [{"Import.prize": [1] * 24}, {"Import.price": [1] * 23}])
+def test_a_problem_in_one_sheet_is_shown_with_that_table_only(root, tmp_path, series):
+    desk = workbook_desk(root, tmp_path / "book", varying=series)
+    (problem,) = desk.problems
+    screen = Screen(desk, "Prices", "Series: values that vary in time")
+    assert screen.text.count("all.xlsx, sheet") == 1
+    assert str(problem) in screen.text
+    for view in ("Plants", "Commitment", "Demand"):
+        assert "There are problems" not in screen.open(view).text
+        assert problem.message not in screen.text
+        assert "Several sheets" not in screen.text
+
+
+def test_a_sheet_that_cannot_be_read_is_blamed_on_its_own_table(root, tmp_path):
+    stores = [store("B"), store("C"), {"name": "Total", "turbine_mw": 1}]
+    desk = workbook_desk(root, tmp_path / "book", storage=stores)
+    assert "There are problems under Storage." in Screen(desk, "Plants").text
+
+
+def test_the_history_shows_no_remark_on_another_sheet(root, tmp_path):
+    text = Screen(workbook_desk(root, tmp_path / "book"), "Demand").text
+    assert "Sheet 'History' was read." in text
+    assert "Thermal" not in text

@@ -79,6 +79,8 @@ class Grid:
     stored_numbers: Sequence[Bools] | None = None
     separator: str | None = None
     """None unless the file is text."""
+    sheet: str | None = None
+    """None unless the file is a workbook."""
 
     @classmethod
     def of_blocks(cls, blocks: Iterable[Block], separator: str | None = None) -> Grid:

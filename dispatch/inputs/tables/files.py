@@ -6,7 +6,7 @@ import json
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from dispatch.errors import InputError, Problem
+from dispatch.errors import InputError, Problem, file_and_sheet
 from dispatch.system.settings import MAX_PLANTS, FileSettings
 
 MAX_BYTES = 500_000_000
@@ -27,9 +27,20 @@ class InputFile:
     """What it is read as. A workbook's sheet of this name is the one that is meant."""
     in_study: bool = True
     """If not, its settings are options of a command."""
+    sheet: str | None = None
+    """The workbook's sheet that is read, once the reader has chosen it."""
+
+    @property
+    def place(self) -> str:
+        return file_and_sheet(self.label, self.sheet)
+
+    def problem(
+        self, message: str, remedy: str, row: int | None = None, column: str | None = None
+    ) -> Problem:
+        return Problem(message, remedy, self.label, row, column, sheet=self.sheet)
 
     def error(self, message: str, remedy: str, row: int | None = None) -> InputError:
-        return InputError(Problem(message, remedy, self.label, row))
+        return InputError(self.problem(message, remedy, row))
 
     def setting(self, key: str, *choices: str | bool) -> str:
         """A setting as the study would hold it: `decimal = "," under [files."a.csv"]`."""

@@ -34,6 +34,8 @@ def frame(grid: Grid, file: InputFile, expect: frozenset[str], notes: Sequence[s
     """Find the table among titles, units, repeated headers and footers."""
     rows = grid.filled_rows()
     if not len(rows):
+        if file.sheet is not None:
+            raise file.error("The sheet is empty.", "Fill it in, or choose another.")
         raise file.error("The file is empty.", "Download or save it again.")
     head = _read_head(grid, rows[:HEAD_ROWS], file, expect)
     header, units = head.names, head.units
@@ -158,10 +160,9 @@ def _uneven_rows(
             else f"Remove the stray {grid.separator!r}, or put quotes around a cell that holds one."
         )
         message = f"The row has {counted(int(widths[at]), 'cell')}, but the header has {full}."
-        yield Problem(message, remedy, file.label, int(body[at]) + 1)
+        yield file.problem(message, remedy, int(body[at]) + 1)
     if len(faulty) > MOST_REPORTED:
-        yield Problem(
+        yield file.problem(
             f"{len(faulty):,} rows in all do not fit the header.",
             f"If {grid.separator!r} is not the separator, set {file.setting('separator')}.",
-            file.label,
         )

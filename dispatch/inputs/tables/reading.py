@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection
+from dataclasses import replace
 
 from dispatch.inputs.tables.archives import ZIP_MARK, unpack
 from dispatch.inputs.tables.cells import Grid
@@ -24,7 +25,7 @@ def read_table(file: InputFile, expect: Collection[str] = ()) -> Table:
     """
     keys = frozenset(map(header_key, expect))
     grid, notes = _read_grid(file, keys)
-    return frame(grid, file, keys, notes)
+    return frame(grid, replace(file, sheet=grid.sheet), keys, notes)
 
 
 def _read_grid(file: InputFile, expect: frozenset[str]) -> tuple[Grid, tuple[str, ...]]:

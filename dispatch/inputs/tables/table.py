@@ -128,7 +128,7 @@ class Table:
     ) -> Problem:
         """A fault in this table. `index` is a position among the rows of data."""
         row = None if index is None else int(self.rows[index])
-        return Problem(message, remedy, self.file.label, row, column)
+        return self.file.problem(message, remedy, row, column)
 
     def faults(self, which: Bools, column: str, message: str, remedy: str) -> list[Problem]:
         """A problem for the first few marked cells, whose text takes the place of `{}`."""

@@ -29,12 +29,12 @@ def read_workbook(
     with _calamine_faults(file):
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
     grids = {
-        name: _read_sheet(book, name, surveys.get(name, Survey()), file)
+        name: _read_sheet(book, name, surveys.get(name, Survey()), replace(file, sheet=name))
         for name in _candidates(book, file)
     }
     scores = {name: _score(grid, expect) for name, grid in grids.items() if grid.columns}
     if not scores:
-        return Grid.of_blocks([]), ()
+        return replace(Grid.of_blocks([]), sheet=file.settings.sheet), ()
     best = [name for name, score in scores.items() if score == max(scores.values())]
     best = [name for name in scores if header_key(name) == file.purpose] or best
     if len(best) > 1:
@@ -91,7 +91,7 @@ def _read_sheet(book: CalamineWorkbook, name: str, survey: Survey, file: InputFi
         np.array([isinstance(cell, float | int) for cell in cells])
         for cells in zip_longest(*rows, fillvalue="")
     ]
-    return replace(grid, stored_numbers=stored)
+    return replace(grid, stored_numbers=stored, sheet=name)
 
 
 def _as_text(cell: object) -> str:

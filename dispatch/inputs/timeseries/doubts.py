@@ -64,7 +64,7 @@ def unused_columns_hint(
         return None
     shown = ", ".join(quoted(name, 60) for name in unused[:_MOST_LISTED])
     return (
-        f"Numbers in {table.file.label} that were not used: {shown}"
+        f"Numbers in {table.file.place} that were not used: {shown}"
         f"{', …' if len(unused) > _MOST_LISTED else ''}. If the {missing[0]} is among them, "
         f"set {table.file.setting(f'{missing[0]}_column')}."
     )

@@ -11,7 +11,7 @@ import numpy as np
 from dispatch.inputs.tables.words import counted
 from dispatch.inputs.timeseries.steps import coarsest_step
 from dispatch.system.horizon import describe_instant
-from dispatch.system.profiles import Profile
+from dispatch.system.profiles import Profile, joint_sheet
 
 _ROUNDING = 1e-4
 """Values that differ by less than this share agree: exports round differently."""
@@ -19,12 +19,12 @@ _ROUNDING = 1e-4
 
 def join(profiles: Sequence[Profile], source: str) -> Profile:
     """Where files overlap, the finer step wins, and then the later file. A gap never wins."""
-    ranked = _ranked(profiles)
+    ranked, sheet = _ranked(profiles), joint_sheet(profile.sheet for profile in profiles)
     if not ranked:
         nothing = np.empty(0, dtype=np.int64)
-        return Profile(nothing, nothing, np.empty(0), source)
+        return Profile(nothing, nothing, np.empty(0), source, sheet=sheet)
     if len(ranked) == 1:
-        return replace(ranked[0], source=source)
+        return replace(ranked[0], source=source, sheet=sheet)
     edges = np.sort(np.concatenate([part for one in ranked for part in (one.starts, one.ends)]))
     edges = edges[np.diff(edges, prepend=edges[0] - 1) > 0]
     values = np.full(len(edges) - 1, np.nan)
@@ -33,7 +33,8 @@ def join(profiles: Sequence[Profile], source: str) -> Profile:
         own = profile.average(edges[first:last], edges[first + 1 : last + 1])
         values[first:last] = np.where(np.isnan(own), values[first:last], own)
     known = ~np.isnan(values)
-    return Profile(edges[:-1][known], edges[1:][known], values[known], source, ranked[-1].column)
+    starts, ends = edges[:-1][known], edges[1:][known]
+    return Profile(starts, ends, values[known], source, ranked[-1].column, sheet)
 
 
 def disagreements(profiles: Sequence[Profile], what: str) -> Iterator[str]:
@@ -46,9 +47,9 @@ def disagreements(profiles: Sequence[Profile], what: str) -> Iterator[str]:
         if len(differing):
             first = describe_instant(int(loser.starts[differing[0]]), "UTC")
             yield (
-                f"{loser.source} and {winner.source} disagree on the {what} in "
+                f"{loser.place} and {winner.place} disagree on the {what} in "
                 f"{counted(len(differing), 'interval')}, from {first} and by up to "
-                f"{differences[differing].max():,.6g}. {winner.source} wins."
+                f"{differences[differing].max():,.6g}. {winner.place} wins."
             )
 
 

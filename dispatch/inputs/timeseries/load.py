@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from dispatch.inputs.timeseries.load_file import LoadFile, read_load_file
 from dispatch.inputs.timeseries.plausibility import scale_warnings
 from dispatch.inputs.timeseries.steps import coarsest_step
 from dispatch.system.horizon import describe_instant
-from dispatch.system.profiles import History, Profile
+from dispatch.system.profiles import History, Profile, joint_sheet
 
 MAX_YEARS = 50
 _SIDES: tuple[Side, ...] = ("actual", "forecast", "residual")
@@ -56,12 +56,12 @@ def read_load(
             parts.append(read_load_file(file, request))
     problems.raise_if_any()
 
-    source = name_files(files)
+    source, sheet = name_files(files), joint_sheet(part.sheet for part in parts)
     pieces = {side: [part.sides[side] for part in parts if side in part.sides] for side in _SIDES}
     joined = {side: join(pieces[side], source) for side in _SIDES}
-    history = _on_grid(joined, [piece for side in _SIDES for piece in pieces[side]], source)
+    history = _on_grid(joined, [piece for side in _SIDES for piece in pieces[side]], source, sheet)
     warnings = [warning for part in parts for warning in part.warnings]
-    warnings += _mixed_areas(parts, source)
+    warnings += _mixed_areas(parts, history.place)
     for side in _SIDES:
         warnings += disagreements(pieces[side], side)
     if role == "history":
@@ -69,7 +69,8 @@ def read_load(
         warnings += scale_warnings(history, quantity)
     notes = tuple(note for part in parts for note in part.notes)
     zone = next((part.timezone for part in parts if part.timezone), None)
-    return LoadRecord(history, joined["forecast"], zone, notes, tuple(warnings))
+    forecast = replace(joined["forecast"], sheet=joined["forecast"].sheet or sheet)
+    return LoadRecord(history, forecast, zone, notes, tuple(warnings))
 
 
 def name_files(files: Sequence[InputFile]) -> str:
@@ -79,9 +80,12 @@ def name_files(files: Sequence[InputFile]) -> str:
     )
 
 
-def _on_grid(joined: Mapping[Side, Profile], pieces: Sequence[Profile], source: str) -> History:
+def _on_grid(
+    joined: Mapping[Side, Profile], pieces: Sequence[Profile], source: str, sheet: str | None
+) -> History:
     if not pieces:
-        raise InputError(Problem("There are no load values.", "Download the data again.", source))
+        remedy = "Download the data again."
+        raise InputError(Problem("There are no load values.", remedy, source, sheet=sheet))
     steps = [coarsest_step(piece.starts, piece.ends) for piece in pieces]
     step, coarsest = max(steps), pieces[int(np.argmax(steps))]
     # The grid follows the coarsest file, whose hours need not begin when those of UTC do.
@@ -95,7 +99,8 @@ def _on_grid(joined: Mapping[Side, Profile], pieces: Sequence[Profile], source: 
             f"The data runs from {span}, past the limit of {MAX_YEARS} years "
             f"or {MAX_ROWS:,} intervals."
         )
-        raise InputError(Problem(message, "Look for a mistyped year, or use less.", source))
+        remedy = "Look for a mistyped year, or use less."
+        raise InputError(Problem(message, remedy, source, sheet=sheet))
     starts = np.arange(first, last, step)
     actual, forecast, given = (joined[side].average(starts, starts + step) for side in _SIDES)
     actual = np.where(np.isnan(actual), forecast + given, actual)
@@ -104,13 +109,13 @@ def _on_grid(joined: Mapping[Side, Profile], pieces: Sequence[Profile], source: 
     held = np.flatnonzero(~(np.isnan(actual) & np.isnan(forecast) & np.isnan(residual)))
     kept = slice(held[0], held[-1] + 1) if len(held) else slice(0, 1)
     start = int(starts[kept][0])
-    return History(start, step // 60, actual[kept], forecast[kept], residual[kept], source)
+    return History(start, step // 60, actual[kept], forecast[kept], residual[kept], source, sheet)
 
 
-def _mixed_areas(parts: Sequence[LoadFile], source: str) -> Iterator[str]:
+def _mixed_areas(parts: Sequence[LoadFile], place: str) -> Iterator[str]:
     areas = list(dict.fromkeys(part.area for part in parts if part.area))
     if not all(same_area(areas[0], area) for area in areas[1:]):
-        yield f"{source}: The joined files name different areas: {', '.join(areas)}."
+        yield f"{place}: The joined files name different areas: {', '.join(areas)}."
 
 
 def _missing_sides(history: History, parts: Sequence[LoadFile]) -> Iterator[str]:
@@ -129,4 +134,4 @@ def _missing_sides(history: History, parts: Sequence[LoadFile]) -> Iterator[str]
             "The actuals and the forecasts cover different times",
             "Add what is missing.",
         )
-    yield f"{history.source}: {fault}, so no forecast error is known. {remedy}"
+    yield f"{history.place}: {fault}, so no forecast error is known. {remedy}"

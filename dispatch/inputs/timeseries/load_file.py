@@ -31,6 +31,7 @@ _LOAD_HEADERS = ("actual_mw", "forecast_mw", "residual_mw", "actual", "forecast"
 
 @dataclass(frozen=True)
 class LoadFile:
+    sheet: str | None
     sides: Mapping[Side, Profile]
     """Only those that hold a value."""
     area: str | None
@@ -42,11 +43,15 @@ class LoadFile:
     """Where in the file a side that it seems to lack may lie."""
 
 
-def read_load_file(file: InputFile, request: Request) -> LoadFile:
+def read_load_table(file: InputFile) -> Table:
     settings = file.settings
     named = filter(None, (settings.time_column, settings.actual_column, settings.forecast_column))
-    source, table = recognise(read_table(file, (*TIME_HEADERS, *_LOAD_HEADERS, *named)))
-    axis = find_axis(table)
+    return read_table(file, (*TIME_HEADERS, *_LOAD_HEADERS, *named))
+
+
+def read_load_file(file: InputFile, request: Request) -> LoadFile:
+    source, table = recognise(read_load_table(file))
+    file, axis = table.file, find_axis(table)
     if axis.date is None:
         remedy = "Add the date to each time, as one column such as 2024-07-23."
         raise file.error("The rows have times of day but no column of dates.", remedy)
@@ -83,11 +88,12 @@ def read_load_file(file: InputFile, request: Request) -> LoadFile:
         warnings.append("The load columns hold no values.")
     opening = f"Read as {source.name}" + (f", area {area}." if area else ".")
     return LoadFile(
+        file.sheet,
         sides,
         area,
         timezone,
-        tuple(f"{file.label}: {note}" for note in (opening, *notes)),
-        tuple(f"{file.label}: {warning}" for warning in dict.fromkeys(warnings)),
+        tuple(f"{file.place}: {note}" for note in (opening, *notes)),
+        tuple(f"{file.place}: {warning}" for warning in dict.fromkeys(warnings)),
         hint,
     )
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from dispatch.arrays import Floats, Ints
 from dispatch.errors import InputError
-from dispatch.inputs.tables import Table
+from dispatch.inputs.tables import InputFile, Table
 from dispatch.inputs.tables.spellings import DAY
 from dispatch.inputs.tables.stamps import UNKNOWN, Stamps
 from dispatch.inputs.tables.table import MOST_REPORTED
@@ -29,7 +29,7 @@ class Periods:
     starts: Ints
     ends: Ints
     values: Mapping[str, Floats]
-    label: str
+    file: InputFile
     zone: dt.tzinfo
     description: str
     warnings: tuple[str, ...]
@@ -38,7 +38,8 @@ class Periods:
         """One column, without its gaps."""
         values = self.values[column]
         known = ~np.isnan(values)
-        return Profile(self.starts[known], self.ends[known], values[known], self.label, column)
+        starts, ends = self.starts[known], self.ends[known]
+        return Profile(starts, ends, values[known], self.file.label, column, self.file.sheet)
 
 
 def read_periods(
@@ -64,9 +65,7 @@ def read_periods(
         raise InputError(table.problem(message, "Give each time one value.", index=later))
     ends[:-1] = np.minimum(ends[:-1], starts[1:])
     columns = dict(zip(values, matrix, strict=True))
-    return Periods(
-        starts, ends, columns, table.file.label, timeline.zone, timeline.description, warnings
-    )
+    return Periods(starts, ends, columns, table.file, timeline.zone, timeline.description, warnings)
 
 
 def _merge_repeats(matrix: Floats, firsts: Ints) -> tuple[Floats, Ints]:

@@ -40,7 +40,7 @@ def scale_warnings(history: History, quantity: Quantity) -> Iterator[str]:
         or _jump(history, "forecast", history.forecast_mw, quantity)
     )
     if doubt:
-        yield f"{history.source}: {doubt} {_REMEDY}"
+        yield f"{history.place}: {doubt} {_REMEDY}"
 
 
 def _follows_weather(history: History) -> bool:

@@ -50,7 +50,7 @@ def read_profiles(
             periods = read_periods(table, axis, values, PLAIN, timezone)
             profiles.update({name: periods.profile(name) for name in columns})
             if warnings is not None:
-                warnings += [f"{table.file.label}: {warning}" for warning in periods.warnings]
+                warnings += [f"{table.file.place}: {warning}" for warning in periods.warnings]
     return profiles
 
 
@@ -67,7 +67,7 @@ def read_named_column(
         with problems.collect():
             profile, remarks = _named_column(file, column, timezone, problems)
             profiles.append(profile)
-            heard += [f"{file.label}: {remark}" for remark in remarks]
+            heard += [f"{profile.place}: {remark}" for remark in remarks]
     problems.raise_if_any()
     if warnings is not None:
         warnings += [*heard, *disagreements(profiles, f"column '{column}'")]
@@ -80,7 +80,7 @@ def _named_column(
     source, table = recognise(read_table(file, (*TIME_HEADERS, column)))
     name, axis = pick_column(table, column), find_axis(table)
     if axis.date is None:
-        raise file.error(
+        raise table.file.error(
             "The rows have hours but no dates.", "Add dates, or list the table under fleet.series."
         )
     unit, table = stated_unit(table, name), replace(best_version(table, source), units={})
@@ -114,5 +114,5 @@ def _daily_profiles(
     for name, given in values.items():
         day = np.full(24, np.nan)
         day[hours] = given
-        profiles[name] = DailyProfile(day, table.file.label, name)
+        profiles[name] = DailyProfile(day, table.file.label, name, table.file.sheet)
     return profiles

@@ -15,6 +15,7 @@ from typing import Any
 
 from dispatch.errors import InputError, Problem, Problems
 from dispatch.inputs.load import read_study
+from dispatch.inputs.locate import purpose_of
 from dispatch.inputs.scenario_file import read_scenarios
 from dispatch.inputs.study_file import read_settings
 from dispatch.inputs.tables import InputFile
@@ -24,7 +25,7 @@ from dispatch.system.scenarios import Scenarios
 from dispatch.system.settings import FileSettings, Settings
 from dispatch.system.study import Study
 from dispatch.ui.draft.attachments import reading_of
-from dispatch.ui.draft.document import SCENARIOS, STUDY, Files, content_of
+from dispatch.ui.draft.document import SCENARIOS, STUDY, Files, Key, content_of
 from dispatch.ui.draft.ledger import Ledger
 
 _UNDO_STEPS = 50
@@ -108,12 +109,13 @@ class Draft:
                 files, self.base = self._past.pop()
                 self.now = self._enter(files)
 
-    def input_file(self, name: str) -> InputFile:
+    def input_file(self, name: str, key: Key = ()) -> InputFile:
+        """The key that names the file tells which sheet of a workbook is meant."""
         try:
             settings = FileSettings(**reading_of(self.files, name))
         except ValueError:  # the loader has reported it
             settings = FileSettings()
-        return InputFile(self.folder / name, name, settings)
+        return InputFile(self.folder / name, name, settings, purpose_of(".".join(key)))
 
     def study_with(self, overrides: Mapping[str, Any]) -> Study:
         with self._lock, self._own_names():

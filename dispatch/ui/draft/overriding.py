@@ -52,7 +52,8 @@ def _with_cells(draft: Draft, wanted: Study) -> Files:
             edits.setdefault(row, {})[column] = cells[row]
         if edits:
             (name,) = names_at(files, ("fleet", kind))
-            sheet = read_fleet_sheet(draft.input_file(name), TABLES[kind], wanted.settings.timezone)
+            file = draft.input_file(name, ("fleet", kind))
+            sheet = read_fleet_sheet(file, TABLES[kind], wanted.settings.timezone)
             files = with_sheet(files, ("fleet", kind), sheet.edited({"edited_rows": edits}), name)
     return files
 
@@ -64,7 +65,7 @@ def _without_replaced_series(files: Files, draft: Draft, wanted: Study) -> Files
         if targets.series(header).key not in wanted.series:
             files = with_setting(files, ("series", header), None)
     for name in names_at(files, SERIES):
-        sheet = read_series_sheet(draft.input_file(name))
+        sheet = read_series_sheet(draft.input_file(name, SERIES))
         headers = [column.name for column in sheet.columns if column.kind != "text"]
         if replaced := [h for h in headers if targets.series(h).key not in wanted.series]:
             files = without_series(files, name, sheet, replaced)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import datetime as dt
 import os
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, Literal, get_args, get_origin
@@ -15,7 +15,6 @@ from dispatch.errors import InputError, Problem
 from dispatch.inputs.toml_file import section_at
 from dispatch.system.settings import MAX_DAYS, Settings
 from dispatch.ui.desk import Desk
-from dispatch.ui.draft.attachments import names_at
 from dispatch.ui.draft.document import Files, Key, in_force, plain_number, with_setting
 from dispatch.ui.draft.numbers import typed_number
 from dispatch.ui.parts.text import attempt, notice, say
@@ -134,7 +133,7 @@ def setting(
     notice("error", problems)
     study = desk.draft.now.study
     if study and (series := study.series.get(("settings", "", ".".join(path)))):
-        say(f"A series in {series.source} replaces this value.", "note")
+        say(f"A series in {series.place} replaces this value.", "note")
 
 
 def settings_row(desk: Desk, labels: Mapping[str, str], across: int = 0) -> None:
@@ -143,18 +142,6 @@ def settings_row(desk: Desk, labels: Mapping[str, str], across: int = 0) -> None
     ):
         with column:
             setting(desk, key, label)
-
-
-def problems_of(desk: Desk, key: Key) -> list[Problem]:
-    """Those at a key that names files, and in those files."""
-    names = names_at(desk.draft.files, key)
-    return [p for p in desk.problems if p.key == ".".join(key) or _is_in(p, names)]
-
-
-def _is_in(problem: Problem, names: Sequence[str]) -> bool:
-    """Joined files are named together, as "a, b" or "a and 3 more files"."""
-    place = f", {problem.file}, "
-    return any(f", {name}, " in place or place.startswith(f", {name} and ") for name in names)
 
 
 def _kinds(annotation: Any) -> Iterator[Any]:

@@ -14,7 +14,8 @@ from dispatch.ui.draft.attachments import Attachment, attach, attached, names_at
 from dispatch.ui.draft.document import Files, Key
 from dispatch.ui.draft.sheets import Sheet, with_sheet
 from dispatch.ui.parts.editor import edit_sheet
-from dispatch.ui.parts.fields import edit_button, problems_of, setting
+from dispatch.ui.parts.fields import edit_button, setting
+from dispatch.ui.parts.problems import problems_of
 from dispatch.ui.parts.text import attempt, notice, say
 
 Put = Callable[[Files, Sequence[Attachment]], Files]
@@ -120,7 +121,7 @@ def edit_file(
     name, problems, sheet = name_in(desk.draft.files), problems_of(desk, key), blank
     if names_at(desk.draft.files, key):
         try:
-            sheet = read(desk.draft.input_file(name))
+            sheet = read(desk.draft.input_file(name, key))
         except InputError as error:
             notice("error", [*problems, *error.problems])
             return

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
 from functools import partial
 
@@ -19,10 +20,12 @@ from dispatch.system.study import Study
 from dispatch.ui.desk import Desk
 from dispatch.ui.draft.attachments import FORECAST, HISTORY, attached, names_at
 from dispatch.ui.draft.demand import is_synthetic, with_history
+from dispatch.ui.draft.document import Key
 from dispatch.ui.draft.sheets import read_timed_sheet
 from dispatch.ui.draft.timed import dated_sheet, forecast_column, with_only_sheet
-from dispatch.ui.parts.fields import edit_button, problems_of, setting, settings_row
+from dispatch.ui.parts.fields import edit_button, setting, settings_row
 from dispatch.ui.parts.files import edit_file, list_files, upload_files
+from dispatch.ui.parts.problems import problems_of, remarks_on
 from dispatch.ui.parts.report import show_blocks, show_figure, show_tabs
 from dispatch.ui.parts.text import notice, say
 from dispatch.ui.views import synthetic
@@ -58,24 +61,26 @@ def _history(desk: Desk) -> None:
     study = desk.draft.now.study
     if study is None or study.history is None:
         return
-    notice("warning", _about(study.warnings, names_at(desk.draft.files, HISTORY)))
+    _show_warnings(desk, study, HISTORY)
     _size_warning(desk, study)
     if forecast := names_at(desk.draft.files, FORECAST):
         notice("info", [f"The day is planned on {listing(forecast)}, under Forecast."])
     st.subheader("How it was read", anchor=False)
-    _show_notes(study, names_at(desk.draft.files, HISTORY))
+    _show_notes(desk, study, HISTORY)
     st.subheader("Gaps, screening and bias", anchor=False)
     show_blocks(desk.memo("quality", None, lambda: _quality(study)))
 
 
-def _about(remarks: tuple[str, ...], names: list[str]) -> list[str]:
-    return [remark for remark in remarks if any(name in remark for name in names)]
+def _show_warnings(desk: Desk, study: Study, key: Key) -> None:
+    names = names_at(desk.draft.files, key)
+    notice("warning", (w for name in names for w in remarks_on(desk, key, name, study.warnings)))
 
 
-def _show_notes(study: Study, names: list[str]) -> None:
-    for name in names:
-        notes = [n.removeprefix(f"{name}: ") for n in study.notes if n.startswith(f"{name}: ")]
-        say(f"{name}: {' '.join(dict.fromkeys(notes))}")
+def _show_notes(desk: Desk, study: Study, key: Key) -> None:
+    for name in names_at(desk.draft.files, key):
+        place = re.compile(rf"{re.escape(name)}(, sheet '.*?')?: ")
+        notes = [note for note in remarks_on(desk, key, name, study.notes) if place.match(note)]
+        say(f"{name}: {' '.join(dict.fromkeys(place.sub('', note, 1) for note in notes))}")
 
 
 def _quality(study: Study) -> list[Block]:
@@ -130,8 +135,8 @@ def _forecast(desk: Desk) -> None:
     typed = len(files) == 1 and files[0].content.startswith(b"time,forecast_mw\n")
     with st.container():
         if study := desk.draft.now.study:
-            notice("warning", _about(study.warnings, [file.name for file in files]))
-            _show_notes(study, [file.name for file in files])
+            _show_warnings(desk, study, FORECAST)
+            _show_notes(desk, study, FORECAST)
             _size_warning(desk, study)
     table, picture = st.columns([1, 2], gap="large") if typed else (st.container(), st.container())
     with table:

@@ -10,8 +10,8 @@ from dispatch.reporting.words import listing
 from dispatch.system.columns import MEASURES, PLANT_KINDS, TABLES
 from dispatch.ui.desk import Desk
 from dispatch.ui.draft.sheets import Sheet, read_fleet_sheet
-from dispatch.ui.parts.fields import problems_of
 from dispatch.ui.parts.files import edit_file, list_files, upload_files
+from dispatch.ui.parts.problems import problems_of
 from dispatch.ui.parts.report import show_tabs
 from dispatch.ui.parts.text import notice, say
 

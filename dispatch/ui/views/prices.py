@@ -16,6 +16,7 @@ from dispatch.ui.draft.timed import fixed_values, read_series_sheet, with_new_se
 from dispatch.ui.parts.editor import edit_sheet
 from dispatch.ui.parts.fields import bound, choice, edit_button, setting
 from dispatch.ui.parts.files import edit_file, list_files, upload_files
+from dispatch.ui.parts.problems import problems_of
 from dispatch.ui.parts.report import show_tabs
 from dispatch.ui.parts.text import notice, say
 
@@ -49,7 +50,10 @@ def _fuels(desk: Desk) -> None:
     with st.container():
         notice(
             "error",
-            (p for p in desk.problems if (p.key or "").startswith("fuels") or p.column == "fuel"),
+            [
+                *(p for p in desk.problems if (p.key or "").startswith("fuels")),
+                *(p for p in problems_of(desk, ("fleet", "thermal")) if p.column == "fuel"),
+            ],
         )
         study = desk.draft.now.study
         if varying := [
