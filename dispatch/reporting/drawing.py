@@ -20,6 +20,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocato
 from dispatch.arrays import Floats
 from dispatch.reporting import charts
 from dispatch.reporting.charts import Axis, Figure, Heatmap, Plot, Series
+from dispatch.reporting.noise import rounded_panel
 from dispatch.reporting.words import number, shorten
 
 _WIDTH_INCHES = 10.0
@@ -66,7 +67,7 @@ def draw(figure: Figure) -> bytes:
         canvas = Canvas(figsize=(_WIDTH_INCHES, height + 0.5), dpi=_DPI, layout="constrained")
         renderer = FigureCanvasAgg(canvas)
         legend: dict[tuple[str, str], Artist] = {}
-        for index, panel in enumerate(figure.panels):
+        for index, panel in enumerate(map(rounded_panel, figure.panels)):
             axes = canvas.add_subplot(rows, figure.columns, index + 1)
             axes.set_title(panel.title)
             if isinstance(panel, Heatmap):

@@ -12,6 +12,7 @@ import pandas as pd
 from pandas.api.types import infer_dtype, is_string_dtype
 
 from dispatch.errors import InputError, Problem
+from dispatch.reporting.noise import rounded_table
 
 Format = Literal["csv", "parquet", "xlsx"]
 FORMATS: tuple[Format, ...] = ("csv", "parquet", "xlsx")
@@ -78,18 +79,11 @@ def guarded(text: Any) -> Any:
 def _plain(table: pd.DataFrame) -> pd.DataFrame:
     """Times as ISO 8601 text with their offset, and numbers without a solver's noise."""
     columns = {}
-    for name, column in table.items():
+    for name, column in rounded_table(table, _DECIMALS).items():
         if isinstance(column.dtype, pd.DatetimeTZDtype) or infer_dtype(column) == "date":
             codes, distinct = pd.factorize(column)
             texts = pd.array([value.isoformat() for value in distinct], dtype="str")
             columns[name] = pd.Series(texts.take(codes), index=table.index)
-        elif column.dtype.kind == "f" and not _is_tiny(str(name)):
-            columns[name] = column.round(_DECIMALS) + 0.0
         else:
             columns[name] = column
     return pd.DataFrame(columns)
-
-
-def _is_tiny(name: str) -> bool:
-    """Columns whose whole meaning lies beyond the sixth decimal."""
-    return name.endswith(("gap", "density", "normality_p"))

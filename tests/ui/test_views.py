@@ -360,3 +360,13 @@ def test_the_history_shows_no_remark_on_another_sheet(root, tmp_path):
     text = Screen(workbook_desk(root, tmp_path / "book"), "Demand").text
     assert "Sheet 'History' was read." in text
     assert "Thermal" not in text
+
+
+def test_a_table_on_the_page_shows_no_solver_noise(desk):
+    screen = Screen(desk, "Schedule")
+    screen.press("Run the schedule")
+    screen.tabs = {"schedule-part": "Tables", "schedule-table": "plants"}
+    screen.run()
+    sizes = screen.app.dataframe[0].value.select_dtypes("float").abs()
+    assert "pump_mw" in sizes
+    assert not ((sizes > 0) & (sizes < 1e-4)).any(axis=None)

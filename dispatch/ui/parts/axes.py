@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dispatch.reporting.charts import Axis, Plot
+from dispatch.reporting.noise import SHOWN_DECIMALS
 from dispatch.reporting.words import numbers, shorten
 
 
@@ -62,7 +63,7 @@ def figures(values: ArrayLike, among: ArrayLike | None = None) -> list[str]:
     """With the decimals that give four figures to the largest of them, or of `among`."""
     peers = np.asarray(values if among is None else among, dtype=float)
     largest = np.abs(peers[np.isfinite(peers)]).max(initial=0.0) or 1e3
-    decimals = int(np.clip(3 - np.floor(np.log10(largest)), 0, 6))
+    decimals = int(np.clip(3 - np.floor(np.log10(largest)), 0, SHOWN_DECIMALS))
     return numbers(np.asarray(values, dtype=float).tolist(), decimals)
 
 

@@ -12,6 +12,7 @@ import pandas as pd
 from dispatch.arrays import Floats
 from dispatch.reporting import charts
 from dispatch.reporting.charts import Axis, Heatmap, Plot
+from dispatch.reporting.noise import rounded_panel
 from dispatch.reporting.words import NOTHING
 from dispatch.ui.parts.axes import along, down, figures, measured, tip_title
 
@@ -30,6 +31,7 @@ _FILLS = {"stack": 0.75, "band": 0.24}
 
 
 def chart_of(panel: Plot | Heatmap, height: int) -> Any:
+    panel = rounded_panel(panel)
     if isinstance(panel, Heatmap):
         chart, height = _heatmap(panel), _MARGIN_PIXELS + _ROW_PIXELS * max(len(panel.rows), 4)
     else:

@@ -11,6 +11,7 @@ import streamlit as st
 
 from dispatch.reporting.charts import Figure, Plot
 from dispatch.reporting.contents import report_files
+from dispatch.reporting.noise import rounded_table
 from dispatch.reporting.page import Block, Grid, Report, Section
 from dispatch.reporting.tables import workbook_bytes
 from dispatch.ui.draft.saving import zip_bytes
@@ -102,7 +103,7 @@ def _tables(report: Report) -> None:
         required=True,
         key=f"{report.kind}-table",
     )
-    table = report.tables[name]
+    table = rounded_table(report.tables[name])
     times = table.select_dtypes("datetimetz")
     as_text = {column: [t.isoformat(" ", "minutes") for t in times[column]] for column in times}
     st.dataframe(table.assign(**as_text), hide_index=True, placeholder="", height=520)
