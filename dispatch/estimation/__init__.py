@@ -3,13 +3,14 @@
 from dispatch.estimation.demand import Demand, demand_from
 from dispatch.estimation.estimate import estimate_errors
 from dispatch.estimation.forecast_errors import Errors, PastDays
-from dispatch.estimation.known import Known, known_before
+from dispatch.estimation.known import HistoryUsed, Known, known_before
 from dispatch.estimation.screening import Fault, Screening, screen
 
 __all__ = [
     "Demand",
     "Errors",
     "Fault",
+    "HistoryUsed",
     "Known",
     "PastDays",
     "Screening",

@@ -37,7 +37,8 @@ def estimate_errors(
         except UnfitError as cause:
             warnings.append(f"The static model is used instead of the conditional one: {cause}.")
     errors = errors or static_errors(known, horizon, settings)
-    return replace(errors, warnings=(*warnings, *errors.warnings))
+    used = known.used(horizon.timezone)
+    return replace(errors, warnings=(*warnings, *errors.warnings), history_used=used)
 
 
 def _no_history(known: Known, settings: Settings) -> Problem:

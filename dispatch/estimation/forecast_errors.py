@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from dispatch.arrays import Floats, Ints
 from dispatch.distributions import Samples
+from dispatch.estimation.known import HistoryUsed
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,8 @@ class Errors:
     """The expected error, split by cause. The parts sum to `samples.mean`."""
     warnings: tuple[str, ...]
     _past_days: PastDays = field(repr=False)
+    history_used: HistoryUsed | None = None
+    """Set by `estimate_errors`, for either model."""
 
     def by_day(self) -> PastDays:
         """The values of `samples`, by the past day that they came from."""

@@ -1,11 +1,12 @@
 """The one gate against look-ahead: estimators see nothing but what passes through here."""
 
+import datetime as dt
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from dispatch.arrays import Floats, Ints
-from dispatch.estimation.calendar import DAY
+from dispatch.estimation.calendar import DAY, days_and_slots
 from dispatch.estimation.screening import Fault, screen
 from dispatch.system.horizon import HOUR, Horizon, describe_instant
 from dispatch.system.profiles import History
@@ -13,6 +14,16 @@ from dispatch.system.settings import Settings
 
 _SCREENING_DAYS = 60
 """Screening sees at least this much, since a short window cannot show what is usual."""
+
+
+@dataclass(frozen=True)
+class HistoryUsed:
+    """The local days that gave an estimate any forecast error to learn from."""
+
+    first: dt.date
+    last: dt.date
+    days: int
+    """How many there are. Days in a gap, or screened out in full, do not count."""
 
 
 @dataclass(frozen=True)
@@ -28,6 +39,15 @@ class Known:
     screened: tuple[Fault, ...]
     """The faults that were left out of the window."""
     warnings: tuple[str, ...]
+
+    def used(self, timezone: str) -> HistoryUsed | None:
+        """What the window really holds, which is often less than the settings allow."""
+        starts = self.history.starts[~np.isnan(self.history.residual_mw)]
+        if not len(starts):
+            return None
+        days = np.unique(days_and_slots(starts, timezone, self.history.step_minutes)[0])
+        first, last = days[[0, -1]].astype("datetime64[D]").tolist()
+        return HistoryUsed(first, last, len(days))
 
 
 def known_before(history: History, horizon: Horizon, settings: Settings) -> Known:

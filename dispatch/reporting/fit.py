@@ -7,6 +7,7 @@ import pandas as pd
 
 from dispatch.reporting import charts
 from dispatch.reporting.charts import Axis, Figure, Plot, Series, clock_names
+from dispatch.reporting.history_used import summarise_history
 from dispatch.reporting.page import Block, Card, Grid, Report, Section
 from dispatch.reporting.provenance import describe_estimator, study_report
 from dispatch.reporting.schedule.demand import reasons_grid
@@ -49,11 +50,12 @@ def fit_report(fit: Fit) -> Report:
         lead=lead,
         warnings=(*fit.study.warnings, *fit.demand.warnings),
         sections=[Section("Normality", [_tests(fit)]), Section("Each interval", _gallery(fit))],
-        method=[describe_estimator(fit.study.settings, errors.model)],
+        method=[describe_estimator(fit.study.settings, errors)],
         tables={"fit": table, "curves": pd.DataFrame(curves)},
         summary={
             "date": horizon.date.isoformat(),
             "estimator_used": errors.model,
+            "history_used": summarise_history({horizon.date: errors.history_used}),
             "not_normal": rejected,
         },
     )

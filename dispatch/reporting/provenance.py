@@ -7,6 +7,8 @@ from typing import Any
 
 import pandas as pd
 
+from dispatch.estimation import Errors
+from dispatch.reporting.history_used import describe_span
 from dispatch.reporting.page import Block, Card, Grid, Report, Section
 from dispatch.reporting.words import span
 from dispatch.system.settings import Settings
@@ -65,9 +67,9 @@ def _price(values: Iterable[float]) -> str:
     return span(prices, 0 if all(price == round(price) for price in prices) else 2)
 
 
-def describe_estimator(settings: Settings, model: str | None) -> str:
-    """`model` is the one that was really used, or None if the forecast was taken as certain."""
-    if model is None:
+def describe_estimator(settings: Settings, errors: Errors | None) -> str:
+    """The model and the history that were really used, which the settings alone do not tell."""
+    if errors is None:
         return "The forecast is taken as certain."
     estimator = settings.estimator
     width = estimator.bandwidth
@@ -82,7 +84,7 @@ def describe_estimator(settings: Settings, model: str | None) -> str:
         "normal": "fitted with a normal distribution",
         "mean": "averaged to one value with no spread",
     }[estimator.distribution]
-    if model == "static":
+    if errors.model == "static":
         days = " on days of the same type" if estimator.day_types else ""
         source = f"the forecast's past errors at the same time of day{days}"
     else:
@@ -91,6 +93,7 @@ def describe_estimator(settings: Settings, model: str | None) -> str:
             "corrections missed in the past, scaled to the present uncertainty"
         )
     return (
-        f"Demand in each interval is the forecast plus {source}, {shape}. The history used is the "
-        f"{estimator.window_days} days up to {estimator.lead_hours:g} hours before the day starts."
+        f"Demand in each interval is the forecast plus {source}, {shape}. The history used "
+        f"{describe_span(errors.history_used)}. It is what was known {estimator.lead_hours:g} "
+        f"hours before the day starts, within a window of at most {estimator.window_days} days."
     )

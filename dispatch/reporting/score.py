@@ -5,6 +5,7 @@ from __future__ import annotations
 import pandas as pd
 
 from dispatch.reporting.charts import Axis, Figure, Plot, Series
+from dispatch.reporting.history_used import describe_history, summarise_history, used_in_replay
 from dispatch.reporting.page import Card, Grid, Report, Section
 from dispatch.reporting.policies import (
     COLOURS,
@@ -29,6 +30,8 @@ def score_report(scores: Scores) -> Report:
     }
     skipped = [(str(date), reason) for date, reason in scores.skipped.itertuples(index=False)]
     warnings = [f"{count(len(skipped), 'day')} could not be scored."] if skipped else []
+    scored = sorted({*scores.dates} - {*scores.skipped["date"]})
+    history = used_in_replay(scores.study, scored, scores.policies)
     return study_report(
         scores.study,
         "score",
@@ -49,6 +52,7 @@ def score_report(scores: Scores) -> Report:
             f"{scores.study.settings.estimator.lead_hours:g} hours before it began, and scored on "
             "every interval that has a forecast and an actual. Screening touches only what the "
             "estimators learn from.",
+            describe_history(history),
             glossary(scores.policies),
         ],
         tables={
@@ -62,6 +66,7 @@ def score_report(scores: Scores) -> Report:
         summary={
             "from": first,
             "to": last,
+            "history_used": summarise_history(history),
             "policies": overall.set_index("policy").to_dict("index"),
         },
     )

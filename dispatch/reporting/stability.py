@@ -7,6 +7,7 @@ import numpy as np
 from dispatch.distributions.bootstrap import CONFIDENCE
 from dispatch.reporting import charts
 from dispatch.reporting.charts import Axis, Figure, Heatmap, Plot, Series
+from dispatch.reporting.history_used import summarise_history
 from dispatch.reporting.page import Block, Card, Grid, Report, Section
 from dispatch.reporting.provenance import describe_estimator, describe_prices, study_report
 from dispatch.reporting.words import money, number, numbers, percent, share_of
@@ -36,9 +37,8 @@ def stability_report(result: Stability) -> Report:
         f"{money(high, currency)} ({percent(CONFIDENCE)} confidence). This is the uncertainty of "
         "the "
         "estimate, not the spread of tomorrow's cost.",
-        f"The estimate rests on {result.blocks.count} past days. Endless history of that kind "
-        "would "
-        f"save about {money(regret, currency)} on this day "
+        f"The estimate's spread rests on the errors of {result.blocks.count} past days. Endless "
+        f"history of that kind would save about {money(regret, currency)} on this day "
         f"({percent(share_of(regret, plan.expected_cost), 3)}). "
         f"Knowing demand beforehand would save {money(information, currency)}, give or take "
         f"{number(2 * error)}; a better forecast could gain a part of that.",
@@ -75,7 +75,7 @@ def stability_report(result: Stability) -> Report:
             _distances(result, currency),
         ],
         method=[
-            describe_estimator(work.study.settings, work.demand.errors.model),
+            describe_estimator(work.study.settings, work.demand.errors),
             f"The bootstrap drew {len(result.bootstrap)} histories in blocks of "
             f"{result.blocks.length} "
             f"days, with the seed {result.seed}, and planned the day for each. Every such plan "
@@ -93,6 +93,7 @@ def stability_report(result: Stability) -> Report:
         },
         summary={
             "date": plan.date,
+            "history_used": summarise_history({plan.date: work.demand.errors.history_used}),
             "seed": result.seed,
             "expected_cost": plan.expected_cost,
             "cost_interval": result.cost_interval,

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from dispatch.errors import DispatchError, InputError, Problem
+from dispatch.estimation import HistoryUsed
 from dispatch.system.scenarios import Scenario, Scenarios
 from dispatch.system.state import State
 from dispatch.system.study import Study
@@ -82,6 +83,8 @@ class ScenarioResult:
     system: pd.DataFrame | None = None
     base_plan_fault: str = ""
     warnings: tuple[str, ...] = ()
+    history_used: dict[dt.date, HistoryUsed | None] = field(default_factory=dict)
+    """For the first and the last plan."""
 
 
 @dataclass(frozen=True)
@@ -175,7 +178,13 @@ def _summarise(plans: list[Plan], kept: list[KeptPlan]) -> ScenarioResult:
         figures["base_plan_cost"] = sum(map(float, keeping))
     energy = pd.concat(map(_energy_by_source, plans)).groupby(level=0, sort=False).sum().to_dict()
     warnings = tuple(dict.fromkeys(warning for plan in plans for warning in plan.warnings))
-    return ScenarioResult("ok", "", figures, energy, system, fault, warnings)
+    history = {plan.date: _history_used(plan) for plan in (plans[0], plans[-1])}
+    return ScenarioResult("ok", "", figures, energy, system, fault, warnings, history)
+
+
+def _history_used(plan: Plan) -> HistoryUsed | None:
+    errors = plan._workings.demand.errors
+    return errors.history_used if errors else None
 
 
 def _totals(plan: Plan) -> dict[str, float]:

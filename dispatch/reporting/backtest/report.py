@@ -21,6 +21,7 @@ from dispatch.reporting.backtest.terms import (
     price_note,
     sums,
 )
+from dispatch.reporting.history_used import describe_history, summarise_history, used_in_replay
 from dispatch.reporting.page import Block, Card, Grid, Report
 from dispatch.reporting.policies import (
     fallback_warnings,
@@ -67,6 +68,7 @@ def backtest_report(result: Backtest) -> Report:
             worst_section(result),
             *sections,
         ]
+    history = used_in_replay(study, list(result.costs.index), period.policies)
     return study_report(
         study,
         "backtest",
@@ -81,6 +83,7 @@ def backtest_report(result: Backtest) -> Report:
             "out as it stands, and its difference from the actual demand is settled. Each day "
             "starts where the one before it ended, and each month starts afresh. The intervals "
             "are 95% confidence intervals from a block bootstrap over days.",
+            describe_history(history),
             "A saving rests on the assumed prices, and on how biased the forecast was. Both may "
             "differ in the future.",
             glossary(period.policies),
@@ -95,6 +98,7 @@ def backtest_report(result: Backtest) -> Report:
             "from": first,
             "to": last,
             "days_compared": compared,
+            "history_used": summarise_history(history),
             "baseline": result.baseline,
             "policies": result.policies.set_index("policy").to_dict("index"),
             "savings": result.savings.set_index("part").to_dict("index"),

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from dispatch.reporting.compare import panels, sweeps
+from dispatch.reporting.history_used import describe_history, summarise_history
 from dispatch.reporting.page import Block, Card, Grid, Report, Section
 from dispatch.reporting.provenance import study_report
 from dispatch.reporting.words import (
@@ -69,6 +70,7 @@ def compare_report(comparison: Comparison) -> Report:
             "Each scenario is planned and checked as the daily schedule would be. Costs are "
             "expected costs over the whole period, with shortfall and surplus at that scenario's "
             "prices.",
+            *_histories(comparison),
             Grid(
                 "What each scenario changes",
                 ("Scenario", "Changes"),
@@ -89,12 +91,25 @@ def compare_report(comparison: Comparison) -> Report:
                 scenario.name: {
                     "status": result.status,
                     "expected_cost": result.figures.get("expected_cost"),
+                    "history_used": summarise_history(result.history_used),
                     "set": dict(scenario.changes),
                 }
                 for scenario, result in zip(scenarios.all, comparison.results.values(), strict=True)
             },
         },
     )
+
+
+def _histories(comparison: Comparison) -> list[str]:
+    """Scenarios mostly share their history. Those with another than the first are named."""
+    whose: dict[str, list[str]] = {}
+    for name, result in comparison.results.items():
+        if result.status == "ok":
+            whose.setdefault(describe_history(result.history_used), []).append(name)
+    return [
+        f"In {listing(names, 3)}: {text}" if at else text
+        for at, (text, names) in enumerate(whose.items())
+    ]
 
 
 def _warnings(comparison: Comparison) -> list[str]:

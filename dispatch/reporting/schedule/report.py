@@ -62,7 +62,7 @@ def _method(plan: Plan) -> list[str]:
     rival = "No schedule" if decided else "No schedule with this commitment"
     gap = f"{plan.gap:.3%}" if plan.gap >= 1e-5 else f"{max(plan.gap, 1e-12):.0e}"
     paragraphs = [
-        describe_estimator(settings, errors.model if errors else None),
+        describe_estimator(settings, errors),
         f"The commitment was {'optimised' if decided else 'given'}. {rival} has an expected cost "
         f"that is lower by more than {gap} of this one's. A separate check confirmed every limit "
         "and the cost.",

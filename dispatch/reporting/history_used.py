@@ -1,0 +1,48 @@
+"""The history that a result really rests on, as reports and summaries state it."""
+
+from __future__ import annotations
+
+import datetime as dt
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import asdict
+from typing import Any
+
+from dispatch.estimation import HistoryUsed, known_before
+from dispatch.reporting.words import count
+from dispatch.system.study import Study
+from dispatch.workflows.dates import horizon_for
+from dispatch.workflows.policies import POLICIES
+
+UsedByDay = Mapping[dt.date, HistoryUsed | None]
+"""For some planned days, the history behind each. None if there was nothing to learn from."""
+
+
+def used_in_replay(study: Study, dates: Sequence[dt.date], policies: Collection[str]) -> UsedByDay:
+    """For the first and the last day of a score or a backtest, if any of its policies learns."""
+    if not dates or study.history is None or all(POLICIES[p][0] == "none" for p in policies):
+        return {}
+    settings = study.settings
+    return {
+        date: known_before(study.history, horizon_for(study, date), settings).used(
+            settings.timezone
+        )
+        for date in (dates[0], dates[-1])
+    }
+
+
+def describe_history(used: UsedByDay) -> str:
+    if not any(used.values()):
+        return "No history was learnt from."
+    if len(used) == 1:
+        return f"The history used {describe_span(*used.values())}."
+    return " ".join(f"The history used for {d} {describe_span(span)}." for d, span in used.items())
+
+
+def describe_span(used: HistoryUsed | None) -> str:
+    if used is None:
+        return "is empty"
+    return f"runs from {used.first} to {used.last}, and holds {count(used.days, 'day')}"
+
+
+def summarise_history(used: UsedByDay) -> dict[dt.date, dict[str, Any] | None]:
+    return {date: asdict(span) if span else None for date, span in used.items()}
