@@ -34,7 +34,8 @@ def rounded_panel(panel: Plot | Heatmap) -> Plot | Heatmap:
 
 
 def _rounded(values: ArrayLike, decimals: int = SHOWN_DECIMALS) -> Floats:
-    return np.asarray(values, dtype=float).round(decimals) + 0.0  # adding zero turns −0 into 0
+    rounded: Floats = np.asarray(values, dtype=float).round(decimals)
+    return rounded + 0.0  # which turns −0 into 0
 
 
 def _is_tiny(name: str) -> bool:

@@ -22,6 +22,7 @@ from dispatch.workflows.runner import Progress, Workers, run_all
 from dispatch.workflows.schedule import schedule_from
 
 CAUSES = ("fuel", "co2", "other_running", "starts", "contracts", "recourse")
+CONTRACTS = "contracts"
 _FIGURES = (
     "expected_cost",
     "generation_cost",
@@ -42,6 +43,7 @@ _FIGURES = (
     "base_plan_cost",
     "gap",
 )
+_TRADES = ("bought_mwh", "sold_mwh")
 
 
 @dataclass(frozen=True)
@@ -79,7 +81,7 @@ class ScenarioResult:
     reason: str = ""
     figures: dict[str, float] = field(default_factory=dict)
     energy_mwh: dict[str, float] = field(default_factory=dict)
-    """By fuel; a unit without one counts as "thermal", and all contracts as "contracts"."""
+    """By fuel; a unit without one counts as "thermal", and net purchases as "contracts"."""
     system: pd.DataFrame | None = None
     base_plan_fault: str = ""
     warnings: tuple[str, ...] = ()
@@ -101,18 +103,20 @@ class Comparison:
             | {"base_plan_fault": result.base_plan_fault, "reason": result.reason}
             for name, result in self.results.items()
         ]
-        columns = ["scenario", "status", *_FIGURES, "base_plan_fault", "reason"]
+        columns = ["scenario", "status", *_FIGURES, "base_plan_fault", "reason", *_TRADES]
         table = pd.DataFrame(rows).reindex(columns=columns)
         return table.assign(difference=table["expected_cost"] - table["expected_cost"].iloc[0])
 
     @cached_property
     def generation(self) -> pd.DataFrame:
+        """The row of the contracts holds their net energy, and also what is bought and sold."""
         rows = [
-            (name, source, energy)
+            {"scenario": name, "source": source, "energy_mwh": energy}
+            | {trade: result.figures[trade] for trade in _TRADES if source == CONTRACTS}
             for name, result in self.results.items()
             for source, energy in result.energy_mwh.items()
         ]
-        return pd.DataFrame(rows, columns=["scenario", "source", "energy_mwh"])
+        return pd.DataFrame(rows, columns=["scenario", "source", "energy_mwh", *_TRADES])
 
     @cached_property
     def system(self) -> pd.DataFrame:
@@ -199,6 +203,8 @@ def _totals(plan: Plan) -> dict[str, float]:
         "starts": float(work.accounts.started.sum()),
         "turbine_mwh": work.operation.turbine_mw.sum() * step_h,
         "pump_mwh": work.operation.pump_mw.sum() * step_h,
+        "bought_mwh": np.maximum(work.operation.contract_mw, 0.0).sum() * step_h,
+        "sold_mwh": np.maximum(-work.operation.contract_mw, 0.0).sum() * step_h,
         "shortfall_mwh": plan.system["expected_shortfall_mw"].sum() * step_h,
         "surplus_mwh": plan.system["expected_surplus_mw"].sum() * step_h,
     }
@@ -207,6 +213,6 @@ def _totals(plan: Plan) -> dict[str, float]:
 def _energy_by_source(plan: Plan) -> pd.Series:
     fleet, run = plan._workings.fleet, plan._workings.operation
     sources = [fuel or "thermal" for fuel in fleet.thermal.fuels]
-    sources += ["contracts"] * len(fleet.contracts.names)
+    sources += [CONTRACTS] * len(fleet.contracts.names)
     energy = np.vstack([run.output_mw, run.contract_mw]).sum(axis=1) * fleet.horizon.step_h
     return pd.Series(energy, sources)

@@ -11,7 +11,7 @@ from dispatch.reporting.fuels import at_most, colours_for
 from dispatch.reporting.page import Block, Grid, Section
 from dispatch.reporting.words import COST_NAMES, money_scale, numbers
 from dispatch.system.scenarios import BASE
-from dispatch.workflows.compare import CAUSES, Comparison
+from dispatch.workflows.compare import CAUSES, CONTRACTS, Comparison
 
 _MOST_ROWS = 60
 _FOLD_ABOVE = 12
@@ -51,9 +51,12 @@ def causes(comparison: Comparison, ranked: pd.DataFrame, currency: str) -> Secti
         for name, group in (("causes", parts[~swept]), ("causes-sweep", parts[swept]))
         if len(group)
     ]
-    columns = {COST_NAMES[cause]: numbers(parts[cause], signed=True) for cause in moved}
-    columns["In all"] = numbers(parts.sum(axis=1), signed=True)
-    table = _table(f"Differences by cause, {currency}", parts, columns)
+    columns = {
+        f"{COST_NAMES[cause]}: cost difference, {currency}": numbers(parts[cause], signed=True)
+        for cause in moved
+    }
+    columns[f"Cost difference, {currency}"] = numbers(parts.sum(axis=1), signed=True)
+    table = _table("Differences from the base, by cause", parts, columns)
     return Section("Where the differences come from", [*figures, table])
 
 
@@ -68,19 +71,13 @@ def _causes_figure(name: str, parts: pd.DataFrame, currency: str) -> Figure:
     caption = (
         f"Costs that rise stand to the right of zero, and those that fall to the left.{remark}"
     )
-    return Figure(name, caption, [Plot(Axis.of_rows(list(shown.index)), unit, series)])
+    plot = Plot(Axis.of_rows(list(shown.index)), f"{unit} against the base", series)
+    return Figure(name, caption, [plot])
 
 
 def side_by_side(comparison: Comparison, ranked: pd.DataFrame, currency: str) -> Section:
     shown, remark = _charted(ranked)
     axis = Axis.of_rows(list(shown.index))
-    energy = pd.DataFrame([comparison.results[name].energy_mwh for name in shown.index]).fillna(0.0)
-    size, unit = (1e3, "GWh") if energy.sum(axis=1).max() > 1e4 else (1.0, "MWh")
-    sources = at_most({name: energy[name].to_numpy() for name in energy}, 9, "Others")
-    stack = [
-        Series(name, values / size, colour, "stack")
-        for (name, values), colour in zip(sources.items(), colours_for(list(sources)), strict=True)
-    ]
 
     def bars(column: str, title: str, label: str, colour: str, divisor: float = 1.0) -> Plot:
         return Plot(axis, label, [Series("", shown[column] / divisor, colour, "stack")], title)
@@ -89,29 +86,56 @@ def side_by_side(comparison: Comparison, ranked: pd.DataFrame, currency: str) ->
     measures = [bars("mean_price", "Mean price", f"{currency}/MWh", charts.ORANGE)]
     if shown["co2_t"].any():
         label = "thousand t" if thousands else "t"
-        measures.insert(0, bars("co2_t", "CO2", label, charts.GREY, 1e3 if thousands else 1.0))
+        measures.insert(
+            0, bars("co2_t", "Total CO2", label, charts.GREY, 1e3 if thousands else 1.0)
+        )
     if shown["turbine_mwh"].max() >= 0.5:
         measures.append(bars("turbine_mwh", "From storage", "MWh", charts.BLUE))
     columns = {
-        "CO2, t": numbers(ranked["co2_t"]),
-        "Mean price": numbers(ranked["mean_price"], 2),
-        "Highest price": numbers(ranked["highest_price"], 2),
+        "Total CO2, t": numbers(ranked["co2_t"]),
+        f"Mean price, {currency}/MWh": numbers(ranked["mean_price"], 2),
+        f"Highest price, {currency}/MWh": numbers(ranked["highest_price"], 2),
+        "Bought, MWh": numbers(ranked["bought_mwh"]),
+        "Sold, MWh": numbers(ranked["sold_mwh"]),
         "From storage, MWh": numbers(ranked["turbine_mwh"]),
         "Pumped, MWh": numbers(ranked["pump_mwh"]),
-        "Shortfall, MWh": numbers(ranked["shortfall_mwh"]),
-        "Starts": numbers(ranked["starts"]),
+        "Expected shortfall, MWh": numbers(ranked["shortfall_mwh"]),
+        "Number of starts": numbers(ranked["starts"]),
     }
     blocks: list[Block] = [
-        Figure("generation", f"Generation by fuel.{remark}", [Plot(axis, unit, stack)]),
+        Figure(
+            "generation",
+            f"Generation by fuel, and what contracts buy and sell. Sales are negative.{remark}",
+            [_energy_plot(comparison, shown, axis)],
+        ),
         Figure(
             "measures",
             f"Emissions, prices and the use of storage.{remark}",
             measures,
             len(measures),
         ),
-        _table("The figures", ranked, columns),
+        _table("Each scenario's own figures", ranked, columns),
     ]
     return Section("Side by side", blocks)
+
+
+def _energy_plot(comparison: Comparison, shown: pd.DataFrame, axis: Axis) -> Plot:
+    """Purchases and sales stand apart, since their net would hide both."""
+    bought, sold = shown["bought_mwh"].to_numpy(), shown["sold_mwh"].to_numpy()
+    energy = pd.DataFrame([comparison.results[name].energy_mwh for name in shown.index]).fillna(0.0)
+    fuels = {name: energy[name].to_numpy() for name in energy}
+    # A fuel that is itself called "contracts" shares that entry, and is what remains of it.
+    if (remainder := fuels.pop(CONTRACTS, 0.0) - bought + sold).max() >= 0.5:
+        fuels[CONTRACTS] = remainder
+    fuels = at_most(fuels, 8, "Others")
+    trades = [("Bought", bought, charts.SKY), ("Sold", -sold, charts.RED)]
+    colours = colours_for(list(fuels), taken=[colour for *_, colour in trades])
+    layers = [
+        *zip(fuels, fuels.values(), colours, strict=True),
+        *(trade for trade in trades if np.abs(trade[1]).max() >= 0.5),
+    ]
+    size, unit = (1e3, "GWh") if (energy.sum(axis=1) + sold).max() > 1e4 else (1.0, "MWh")
+    return Plot(axis, unit, [Series(name, mwh / size, c, "stack") for name, mwh, c in layers])
 
 
 def spread(ranked: pd.DataFrame, currency: str) -> Section | None:
@@ -121,10 +145,10 @@ def spread(ranked: pd.DataFrame, currency: str) -> Section | None:
     shown, remark = _charted(tails)
     size, unit = money_scale(shown["daily_cost_cvar95"], currency)
     series = [
-        Series("Value at risk (95%)", shown["daily_cost_var95"] / size, charts.SKY, "stack"),
         Series(
-            "Mean of the worst 5% (CVaR)", shown["daily_cost_cvar95"] / size, charts.RED, "points"
+            "Value at risk less the mean", shown["daily_cost_var95"] / size, charts.SKY, "stack"
         ),
+        Series("CVaR less the mean", shown["daily_cost_cvar95"] / size, charts.RED, "points"),
     ]
     plot = Plot(
         Axis.of_rows(list(shown.index)),
@@ -138,12 +162,12 @@ def spread(ranked: pd.DataFrame, currency: str) -> Section | None:
         "Over several days, they are the mean of each day's figure."
     )
     columns = {
-        "Mean": numbers(ranked["daily_cost_mean"]),
-        "Value at risk (95%)": numbers(ranked["daily_cost_var95"]),
-        "CVaR (95%)": numbers(ranked["daily_cost_cvar95"]),
+        f"Mean daily cost, {currency}": numbers(ranked["daily_cost_mean"]),
+        f"Value at risk (95%), {currency}": numbers(ranked["daily_cost_var95"]),
+        f"CVaR (95%), {currency}": numbers(ranked["daily_cost_cvar95"]),
     }
     figure = Figure("spread", f"How much dearer than usual a bad day is.{remark}", [plot])
     return Section(
         "Spread of the daily cost",
-        [text, figure, _table(f"Daily cost, {currency}", ranked, columns)],
+        [text, figure, _table("The cost of one day", ranked, columns)],
     )

@@ -139,7 +139,7 @@ def _cards(ranked: pd.DataFrame, total: int, currency: str) -> list[Card]:
         ends = (
             (("Dearest, against the base", 0), ("Cheapest, against the base", -1))
             if len(others) > 1
-            else (("Difference", 0),)
+            else (("Difference from the base", 0),)
         )
         for label, at in ends[: len(others)]:
             cards.append(
@@ -168,23 +168,32 @@ def _headline(ranked: pd.DataFrame, currency: str) -> list[str]:
     ]
 
 
-def _ranking(ranked: pd.DataFrame, currency: str) -> list[Grid]:
-    base = ranked.reindex([BASE]).iloc[0]
-    causes = panels.differences(ranked).abs()
-    columns = {
-        "Scenario": ranked.index,
-        f"Expected cost, {currency}": numbers(ranked["expected_cost"]),
-        "Difference": numbers(ranked["difference"], signed=True),
-        "In %": percents(
-            (share_of(d, base["expected_cost"]) for d in ranked["difference"]), 2, True
-        ),
-        "CO2, t": numbers(ranked["co2_t"] - base["co2_t"], signed=True),
-        "Largest change": [
+def _differences(ranked: pd.DataFrame, currency: str) -> dict[str, list[str]]:
+    """The ranking's columns that set each scenario against the base, if that has a plan."""
+    if BASE not in ranked.index:
+        return {}
+    base, causes = ranked.loc[BASE], panels.differences(ranked).abs()
+    shares = (share_of(difference, base["expected_cost"]) for difference in ranked["difference"])
+    return {
+        f"Cost difference, {currency}": numbers(ranked["difference"], signed=True),
+        "Cost difference, %": percents(shares, 2, signed=True),
+        "CO2 difference, t": numbers(ranked["co2_t"] - base["co2_t"], signed=True),
+        "Cost that differs most": [
             COST_NAMES[row.idxmax()] if row.max() >= 0.5 else NOTHING
             for _, row in causes.iterrows()
         ],
     }
-    whole = Grid.of("Differences from the base, dearest first", columns, text_columns=(0, 5))
+
+
+def _ranking(ranked: pd.DataFrame, currency: str) -> list[Grid]:
+    differences = _differences(ranked, currency)
+    columns = {
+        "Scenario": ranked.index,
+        f"Expected cost, {currency}": numbers(ranked["expected_cost"]),
+        **differences,
+    }
+    note = "A difference is the scenario's figure less the base's." if differences else ""
+    whole = Grid.of("Every scenario, dearest first", columns, text_columns=(0, 5), note=note)
     if len(ranked) <= 3 * _ENDS:
         return [whole]
     shown = [
@@ -193,12 +202,8 @@ def _ranking(ranked: pd.DataFrame, currency: str) -> list[Grid]:
         if at < _ENDS or at >= len(ranked) - _ENDS or row[0] == BASE
     ]
     return [
-        replace(
-            whole,
-            title=f"The {_ENDS} dearest and the {_ENDS} cheapest, against the base",
-            rows=shown,
-        ),
-        replace(whole, title="Every scenario, dearest first", folded=True),
+        replace(whole, title=f"The {_ENDS} dearest and the {_ENDS} cheapest", rows=shown),
+        replace(whole, folded=True),
     ]
 
 
@@ -207,9 +212,9 @@ def _keeping(ranked: pd.DataFrame, currency: str) -> Section | None:
         return None
     columns = {
         "Scenario": others.index,
-        "Planned anew": numbers(others["expected_cost"]),
-        "Base plan kept": numbers(others["base_plan_cost"]),
-        "Worth of planning anew": numbers(
+        f"Cost if planned anew, {currency}": numbers(others["expected_cost"]),
+        f"Cost if the base plan is kept, {currency}": numbers(others["base_plan_cost"]),
+        f"Worth of planning anew, {currency}": numbers(
             np.subtract(others["base_plan_cost"], others["expected_cost"])
         ),
         "Why it cannot be kept": others["base_plan_fault"],
@@ -217,8 +222,8 @@ def _keeping(ranked: pd.DataFrame, currency: str) -> Section | None:
     if not any(others["base_plan_fault"]):
         del columns["Why it cannot be kept"]
     text = (
-        "What it would cost to carry out the base plan unchanged if the scenario came true, in "
-        f"{currency}. A small worth means that the base plan is good enough there too."
+        "What it would cost to carry out the base plan unchanged if the scenario came true. "
+        "A small worth means that the base plan is good enough there too."
     )
     grid = Grid.of(
         "Every scenario" if len(others) > 20 else "",

@@ -44,7 +44,7 @@ def _curves(table: pd.DataFrame, key: str, values: Sequence[Any], currency: str)
         ("Mean price", f"{currency}/MWh", table["mean_price"].round(3), charts.ORANGE),
     ]
     if table["co2_t"].any():
-        curves.append(("CO2", "t", table["co2_t"].round(1), charts.GREY))
+        curves.append(("Total CO2", "t", table["co2_t"].round(1), charts.GREY))
     panels = [
         Plot(axis, label, [Series("", y, colour, "marked")], title)
         for title, label, y, colour in curves
@@ -62,10 +62,11 @@ def _maps(table: pd.DataFrame, varied: dict[str, Sequence[Any]], currency: str) 
     reach = float(np.nanmax(np.abs(grids))) or 1.0
     axis, names = Axis.of_names(columns, list(map(str, column_values))), list(map(str, row_values))
     caption = "The difference in expected cost from the base" if relative else "The expected cost"
+    scale = f"{unit} against the base" if relative else unit
     blocks: list[Block] = []
     for at, setting in enumerate(islice(product(*(values for _, values in rest)), _MOST_MAPS)):
         title = ", ".join(f"{key} = {value}" for (key, _), value in zip(rest, setting, strict=True))
-        chart = Heatmap(axis, names, grids[..., at], unit, title, (-reach, reach), True, rows)
+        chart = Heatmap(axis, names, grids[..., at], scale, title, (-reach, reach), True, rows)
         blocks.append(Figure(f"sweep-{at + 1}", f"{caption}, in {unit}.", [chart]))
     if grids.shape[2] > _MOST_MAPS:
         blocks.append(
