@@ -21,6 +21,13 @@ from dispatch.reporting.backtest.terms import (
     price_note,
     sums,
 )
+from dispatch.reporting.backtest.verdicts import (
+    Verdict,
+    describe_saving,
+    judgement,
+    verdict,
+    verdicts,
+)
 from dispatch.reporting.history_used import describe_history, summarise_history, used_in_replay
 from dispatch.reporting.page import Block, Card, Grid, Report
 from dispatch.reporting.policies import (
@@ -29,6 +36,7 @@ from dispatch.reporting.policies import (
 )
 from dispatch.reporting.provenance import study_report
 from dispatch.reporting.words import (
+    NOTHING,
     count,
     money,
     percent,
@@ -59,7 +67,7 @@ def backtest_report(result: Backtest) -> Report:
     lead: list[Block] = []
     sections = [failure_section(result)]
     if compared:
-        cards, lead = [*_cards(result), *cards], [_totals(result)]
+        cards, lead = [*_cards(result), *cards], [*_headline(result), _totals(result)]
         sections = [
             split_section(result),
             cumulative_section(result),
@@ -102,9 +110,18 @@ def backtest_report(result: Backtest) -> Report:
             "baseline": result.baseline,
             "policies": result.policies.set_index("policy").to_dict("index"),
             "savings": result.savings.set_index("part").to_dict("index"),
+            "verdicts": _verdicts(result) if compared else None,
             "prices": price_note(result) if compared else None,
         },
     )
+
+
+def _verdicts(result: Backtest) -> dict[str, dict[str, str]]:
+    tables = {"policies": (result.policies, "policy"), "savings": (result.savings, "part")}
+    return {
+        name: dict(zip(table[key], verdicts(table), strict=True))
+        for name, (table, key) in tables.items()
+    }
 
 
 def _cards(result: Backtest) -> list[Card]:
@@ -118,18 +135,21 @@ def _cards(result: Backtest) -> list[Card]:
             Card(
                 f"Saving against {result.baseline}",
                 money(row["saving"], currency),
-                f"{share}. {price_note(result)}",
+                f"{share}. {judgement(row, currency)} {price_note(result)}",
             )
         )
         if np.isfinite(row["share_of_perfect"]):
-            cards.append(
-                Card(
-                    "Recovered",
-                    percent(row["share_of_perfect"], 1),
-                    "of what perfect foresight saves",
-                )
-            )
+            doubt = "" if verdict(row) is Verdict.SAVING else f"; {verdict(row)}"
+            note = f"of what perfect foresight saves{doubt}"
+            cards.append(Card("Recovered", percent(row["share_of_perfect"], 1), note))
     return cards
+
+
+def _headline(result: Backtest) -> list[str]:
+    policy, totals = champion(result), result.policies.set_index("policy")
+    if policy == result.baseline:
+        return []
+    return [describe_saving(totals.loc[policy], policy, result.baseline, currency_of(result))]
 
 
 def _totals(result: Backtest) -> Grid:
@@ -142,8 +162,13 @@ def _totals(result: Backtest) -> Grid:
         "Saving": sums(result, table["saving"]),
         "95% interval": intervals(result, table),
         "Share of perfect": percents(table["share_of_perfect"], 1),
+        "Verdict": [
+            NOTHING if policy == result.baseline else found
+            for policy, found in zip(table["policy"], verdicts(table), strict=True)
+        ],
     }
     note = f"Savings are against '{result.baseline}'. {price_note(result)}"
     if settles_at_real_prices(result.period.study):
         note += " A mismatch can then earn money, so 'perfect' is no strict bound."
-    return Grid.of(f"Realised cost by policy, {money_unit(result)[1]}", columns, note=note)
+    title = f"Realised cost by policy, {money_unit(result)[1]}"
+    return Grid.of(title, columns, text_columns=(0, 7), note=note)

@@ -13,6 +13,7 @@ from dispatch.reporting.backtest.terms import (
     price_note,
     sums,
 )
+from dispatch.reporting.backtest.verdicts import describe_saving, verdicts
 from dispatch.reporting.charts import Axis, Figure, Plot, Series
 from dispatch.reporting.page import Grid, Section
 from dispatch.reporting.policies import (
@@ -47,7 +48,12 @@ def split_section(result: Backtest) -> Section | None:
         ],
         f"Saving, {money_unit(result)[1]}": sums(result, table["saving"]),
         "95% interval": intervals(result, table),
+        "Verdict": verdicts(table),
     }
+    sentences = [
+        f"{name}: {describe_saving(row, row['to_policy'], row['from_policy'], currency_of(result))}"
+        for name, (_, row) in zip(names, table.iterrows(), strict=True)
+    ]
     size, unit = money_scale(table["saving"], currency_of(result))
     series = [
         Series("Saving", table["saving"] / size, charts.SKY, "stack"),
@@ -60,9 +66,8 @@ def split_section(result: Backtest) -> Section | None:
         ),
     ]
     figure = Figure("savings", price_note(result), [Plot(Axis.of_rows(names), unit, series)])
-    return Section(
-        "Where the saving comes from", [figure, Grid.of("", columns, text_columns=(0, 1))]
-    )
+    grid = Grid.of("", columns, text_columns=(0, 1, 4))
+    return Section("Where the saving comes from", [*sentences, figure, grid])
 
 
 def cumulative_section(result: Backtest) -> Section | None:
