@@ -76,7 +76,9 @@ class Destination:
     def deliver(self, report: Report, with_tables: bool = False) -> None:
         from dispatch.reporting.contents import report_files
         from dispatch.reporting.folder import new_folder_name, write_folder
+        from dispatch.reporting.fonts import with_font_warning
 
+        report = report if self.no_report else with_font_warning(report)
         folder = self.folder or new_folder_name(report.kind)
         write_folder(folder, report_files(report, self.file_format, not self.no_report), self.force)
         show_report(report, folder if self.no_report else folder / "report.html", with_tables)

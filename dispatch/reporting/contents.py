@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from dispatch import __version__
+from dispatch.reporting.fonts import with_font_warning
 from dispatch.reporting.page import Report
 from dispatch.reporting.tables import Format, table_bytes, workbook_bytes
 from dispatch.system.state import FORMAT_VERSION
@@ -22,6 +23,7 @@ def report_files(
     report: Report, file_format: Format, with_page: bool
 ) -> Iterator[tuple[str, bytes]]:
     """Each file of a result folder, the summary last."""
+    report = with_font_warning(report) if with_page else report
     names = []
     for name, content in _contents(report, file_format, with_page):
         names.append(name)

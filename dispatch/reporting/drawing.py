@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import io
 import threading
+import unicodedata
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import matplotlib as mpl
@@ -20,6 +22,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocato
 from dispatch.arrays import Floats
 from dispatch.reporting import charts
 from dispatch.reporting.charts import Axis, Figure, Heatmap, Plot, Series
+from dispatch.reporting.fonts import fonts_for
 from dispatch.reporting.noise import rounded_panel
 from dispatch.reporting.words import number, shorten
 
@@ -60,8 +63,7 @@ _LOCK = threading.Lock()  # matplotlib's settings are global, and the page draws
 
 
 def draw(figure: Figure) -> bytes:
-    with _LOCK, mpl.rc_context(_STYLE), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
+    with _LOCK, _style(figure):
         rows = -(-len(figure.panels) // figure.columns)
         height = rows * max(_height(panel, figure.height) for panel in figure.panels)
         canvas = Canvas(figsize=(_WIDTH_INCHES, height + 0.5), dpi=_DPI, layout="constrained")
@@ -77,11 +79,25 @@ def draw(figure: Figure) -> bytes:
             _axis(axes, panel.axis, figure.columns, index >= len(figure.panels) - figure.columns)
         if len(legend) > 1:
             labels = [shorten(label, 44) for label, _ in legend]
-            across = min(len(labels), max(1, 125 // (max(map(len, labels)) + 6)))
+            across = min(len(labels), max(1, 125 // (max(map(_width, labels)) + 6)))
             canvas.legend(list(legend.values()), labels, loc="outside upper left", ncols=across)
         buffer = io.BytesIO()
         renderer.print_png(buffer, pil_kwargs={"compress_level": 3})  # `savefig` would draw twice
         return buffer.getvalue()
+
+
+@contextmanager
+def _style(figure: Figure) -> Iterator[None]:
+    families = list(fonts_for(figure).families)
+    with mpl.rc_context(_STYLE | {"font.family": families}), warnings.catch_warnings():
+        # `with_font_warning` tells the planner of these, by name and with a remedy.
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        yield
+
+
+def _width(text: str) -> int:
+    """In Latin letters. Chinese, Japanese and Korean ones are twice as wide."""
+    return sum(1 + (unicodedata.east_asian_width(letter) in "WF") for letter in text)
 
 
 def _height(panel: Plot | Heatmap, usual: float) -> float:

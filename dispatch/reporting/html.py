@@ -10,6 +10,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from dispatch import __version__
 from dispatch.reporting.charts import Figure
 from dispatch.reporting.drawing import draw
+from dispatch.reporting.fonts import with_font_warning
 from dispatch.reporting.page import Grid, Report
 
 
@@ -29,4 +30,4 @@ def render_html(report: Report, pictures: Mapping[str, bytes]) -> str:
     environment.tests["grid"] = lambda block: isinstance(block, Grid)
     encoded = {name: base64.b64encode(picture).decode() for name, picture in pictures.items()}
     template = environment.get_template("report.html")
-    return template.render(report=report, pictures=encoded, version=__version__)
+    return template.render(report=with_font_warning(report), pictures=encoded, version=__version__)
