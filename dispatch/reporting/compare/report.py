@@ -137,7 +137,7 @@ def _cards(ranked: pd.DataFrame, total: int, currency: str) -> list[Card]:
         )
         others = ranked.drop(BASE)["difference"]
         ends = (
-            (("Dearest, against the base", 0), ("Cheapest, against the base", -1))
+            (("Highest difference from the base", 0), ("Lowest difference from the base", -1))
             if len(others) > 1
             else (("Difference from the base", 0),)
         )
