@@ -11,6 +11,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from difflib import SequenceMatcher
 from enum import IntEnum, auto
+from functools import lru_cache
 from math import isclose
 
 from dispatch.errors import list_choices
@@ -39,8 +40,7 @@ _UNSTATED_UNITS = {
     r"\w*efficiency|gap": "share",
 }
 """The units of the columns and keys whose names do not give them."""
-
-
+_SEPARATORS = re.compile(r"[\s_.-]")
 _RENAME = "Did you mean {}?"
 
 
@@ -101,10 +101,10 @@ def states_limit_or_cost(header: str) -> bool:
 
 def _compare(text: str, name: str) -> _Match | None:
     """The best way in which the text can be read as the name, if there is any."""
-    if plain(text).replace(" ", "") == plain(name).replace(" ", ""):
+    if _SEPARATORS.sub("", text).casefold() == _SEPARATORS.sub("", name).casefold():
         return _Match(_Fit.SAME_LETTERS)
-    table, dot, key = name.partition(".")
-    if dot and table.isalpha() and (match := _compare(text, key)):
+    table, _, key = name.partition(".")
+    if table.isalpha() and key.isidentifier() and (match := _compare(text, key)):
         return match  # a key that was typed without its table
     meant, unit = words_of(name), _unstated_unit(name)
     typed = _separated(words_of(text), meant)
@@ -127,7 +127,7 @@ def _compare_words(
         return None
     if not unit or (is_whole and unit.parts == own_unit.parts[:1] == ("currency",)):
         return _Match(fit)
-    if own_unit.quantities[:1] == ("money",) and unit.quantities[0] != "money":
+    if {"cost", "price"}.intersection(words) and unit.quantities[0] != "money":
         unit = Unit(("currency", *unit.parts))  # as in cost_per_kwh
     if unit.quantities == own_unit.quantities:
         return _Match(fit if is_whole else _Fit.BEGINNING, _conversion(unit, own_unit))
@@ -144,6 +144,7 @@ def _conversion(unit: Unit, wanted: Unit) -> str:
     return f"Convert it from {unit} to {wanted} ({how}) for {{}}; do not just rename it."
 
 
+@lru_cache(maxsize=1024)
 def _unstated_unit(name: str) -> Unit:
     key = name.rpartition(".")[2]
     units = (unit for pattern, unit in _UNSTATED_UNITS.items() if re.fullmatch(pattern, key))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from math import prod
 
 from dispatch.inputs.tables.words import plain
@@ -91,7 +92,8 @@ class Unit:
         return first / prod(divisors)
 
 
-def words_of(name: str) -> list[str]:
+@lru_cache(maxsize=1024)
+def words_of(name: str) -> tuple[str, ...]:
     """Lower-case words in their usual spelling: "StartupCost (€)" gives start, cost, currency."""
     text = re.sub(r"(?<=[a-z])(?=[kMG]W|(?!Wh)[A-Z][a-z])", " ", name)
     for symbol, word in _SYMBOLS.items():
@@ -99,7 +101,7 @@ def words_of(name: str) -> list[str]:
     text = plain(text)
     for usual, others in _SYNONYMS.items():
         text = re.sub(rf"\b(?:{others})\b", usual, text)
-    return text.split()
+    return tuple(text.split())
 
 
 def split_unit(words: Sequence[str]) -> tuple[list[str], Unit]:
