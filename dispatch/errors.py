@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -20,11 +21,13 @@ class Problem:
     column: str | None = None
     key: str | None = None
     """A dotted study key, for faults in settings."""
+    sheet: str | None = None
+    """The sheet, if the file is a workbook."""
 
     @property
     def place(self) -> str:
         parts = [
-            self.file,
+            self.file and file_and_sheet(self.file, self.sheet),
             None if self.row is None else f"row {self.row}",
             None if self.column is None else f"column '{self.column}'",
             self.key,
@@ -34,6 +37,11 @@ class Problem:
     def __str__(self) -> str:
         text = f"{self.message} {self.remedy}"
         return f"{self.place}: {text}" if self.place else text
+
+
+def file_and_sheet(file: str, sheet: str | None) -> str:
+    """How messages name a table: `thermal.csv`, or `fleet.xlsx, sheet 'Thermal'`."""
+    return file if sheet is None else f"{file}, sheet '{sheet}'"
 
 
 class DispatchError(Exception):
@@ -111,11 +119,23 @@ class Problems:
 
 
 def suggest(word: str, known: Iterable[str]) -> str:
-    """A remedy for an unknown name: the nearest known one, or else the choices."""
-    choices = {name.casefold(): name for name in known}
-    if nearest := get_close_matches(word.casefold(), choices, n=1):
+    """A remedy for the unknown name of a plant, a file or the like: the nearest, or the choices.
+
+    A name with another number is another thing, so 'Unit 3' is never offered 'Unit 2'. Columns and
+    keys carry a meaning and a unit, and get their hints from `dispatch.inputs.hints`.
+    """
+    choices, numbers = {name.casefold(): name for name in known}, _numbers_in(word)
+    alike = [name for name in choices if not numbers or _numbers_in(name) in ([], numbers)]
+    if nearest := get_close_matches(word.casefold(), alike, n=1):
         return f"Did you mean '{choices[nearest[0]]}'?"
-    if not choices:
+    return list_choices(choices.values())
+
+
+def list_choices(known: Iterable[str]) -> str:
+    if not (choices := list(known)):
         return "Remove it."
-    shown = ", ".join(list(choices.values())[:20])
-    return f"Use one of: {shown}{', …' if len(choices) > 20 else '.'}"
+    return f"Use one of: {', '.join(choices[:20])}{', …' if len(choices) > 20 else '.'}"
+
+
+def _numbers_in(name: str) -> list[str]:
+    return [digits.lstrip("0") for digits in re.findall(r"\d+", name)]

@@ -37,19 +37,19 @@ def estimate_errors(
         except UnfitError as cause:
             warnings.append(f"The static model is used instead of the conditional one: {cause}.")
     errors = errors or static_errors(known, horizon, settings)
-    return replace(errors, warnings=(*warnings, *errors.warnings))
+    used = known.used(horizon.timezone)
+    return replace(errors, warnings=(*warnings, *errors.warnings), history_used=used)
 
 
 def _no_history(known: Known, settings: Settings) -> Problem:
     remedies = "Add history for that time, plan a later date, raise estimator.window_days"
     if known.screened:
         remedies += ", set demand.screen = false"
-    return Problem(
+    return known.history.problem(
         f"The {settings.estimator.window_days} days up to the cut-off, "
         f"{describe_instant(known.cutoff, settings.timezone)}, hold no usable interval with both "
         "an actual and a forecast, or with a residual.",
         f'{remedies}, or set estimator.model = "none" to take the forecast as certain.',
-        file=known.history.source,
     )
 
 

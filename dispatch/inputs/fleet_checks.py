@@ -8,6 +8,7 @@ import numpy as np
 
 from dispatch.arrays import Bools
 from dispatch.errors import Problem, suggest
+from dispatch.inputs.hints import suggest_key
 from dispatch.system.columns import MEASURES, PLANT_KINDS
 from dispatch.system.resolve import quota_members
 from dispatch.system.resolve_thermal import off_yet_producing
@@ -53,12 +54,10 @@ def fleet_warnings(study: Study) -> Iterator[str]:
         (cold & np.isinf(numbers["cold_after_h"]), "have no cold_after_h, so no start is cold"),
     ):
         if marked.any():
-            yield f"{units.source}: these units {text}: {named(np.array(units.names)[marked], 10)}."
+            yield f"{units.place}: these units {text}: {named(np.array(units.names)[marked], 10)}."
     for kind in (*PLANT_KINDS, "quotas"):  # no outages is the usual state of that table
         if (records := study.tables[kind]).source and not len(records):
-            yield (
-                f"{records.source}: the table is empty. Add rows, or take {kind} out of [fleet]."
-            )
+            yield (f"{records.place}: the table is empty. Add rows, or take {kind} out of [fleet].")
     plants = [name for records in _plants(study) for name in records.names]
     yield from (
         f"'{name}' is scheduled; a # does not take a row out."
@@ -133,7 +132,7 @@ def _unique_names(study: Study) -> Iterator[Problem]:
                     message = "The name 'time' is taken by the first column of a schedule."
                     yield records.problem(index, "name", message, "Choose another name.")
                 elif name:
-                    seen[name] = f"{records.source}, row {records.rows[index]}"
+                    seen[name] = f"{records.place}, row {records.rows[index]}"
 
 
 def _thermal_limits(study: Study) -> Iterator[Problem]:
@@ -211,7 +210,7 @@ def _quota_measures(study: Study) -> Iterator[Problem]:
     low_varies, varies = _varies(study, "quotas", "min"), _varies(study, "quotas", "min", "max")
     for index, measure in enumerate(quotas.texts["measure"]):
         if measure and measure not in MEASURES:
-            advice = suggest(measure, MEASURES)
+            advice = suggest_key(measure, MEASURES)
             yield quotas.problem(index, "measure", f"'{measure}' is not a measure.", advice)
         elif measure != "output_mwh" and (low[index] > 0 or low_varies[index]):
             remedy = "Leave it empty, or state the minimum as output_mwh in a quota of its own."

@@ -5,8 +5,9 @@ from __future__ import annotations
 import pandas as pd
 
 from dispatch.reporting.page import Block, Grid
-from dispatch.reporting.words import count, listing, numbers, percent, percents
+from dispatch.reporting.words import count, numbers, percent, percents
 from dispatch.system.study import Study
+from dispatch.wording import listing
 from dispatch.workflows.quality import Quality
 
 _NOUNS = {

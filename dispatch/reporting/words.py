@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 NOTHING = "–"
 COST_NAMES = {
@@ -58,12 +58,6 @@ def span(values: Iterable[float], decimals: int = 0) -> str:
 
 def count(amount: int, noun: str, plural: str = "") -> str:
     return f"{amount:,} {noun if amount == 1 else plural or noun + 's'}"
-
-
-def listing(items: Sequence[str], most: int = 6) -> str:
-    """A list in words, cut short with a count of the rest."""
-    shown = list(items) if len(items) <= most + 1 else [*items[:most], f"{len(items) - most} more"]
-    return f"{', '.join(shown[:-1])} and {shown[-1]}" if len(shown) > 1 else "".join(shown)
 
 
 def shorten(text: str, most: int) -> str:

@@ -6,9 +6,10 @@ from itertools import compress
 
 from dispatch.reporting.charts import clock_names
 from dispatch.reporting.page import Block, Grid, Section
-from dispatch.reporting.words import count, listing, numbers
+from dispatch.reporting.words import count, numbers
 from dispatch.system.horizon import Horizon, describe_instant
 from dispatch.system.outages import Outage, outages_in
+from dispatch.wording import listing
 from dispatch.workflows.explain import Limit
 from dispatch.workflows.plan import Plan
 

@@ -10,7 +10,8 @@ from dispatch.arrays import Floats
 from dispatch.reporting.charts import clock_names
 from dispatch.reporting.page import Block, Card, Grid
 from dispatch.reporting.provenance import describe_prices
-from dispatch.reporting.words import listing, money, number, numbers, percent, percents, share_of
+from dispatch.reporting.words import money, number, numbers, percent, percents, share_of
+from dispatch.wording import listing
 from dispatch.workflows.imbalance import SHORT, Imbalance, imbalances
 from dispatch.workflows.plan import Plan
 

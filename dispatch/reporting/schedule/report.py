@@ -66,7 +66,7 @@ def _method(plan: Plan) -> list[str]:
     gap = f"{plan.gap:.3%}" if plan.gap >= 1e-5 else f"{max(plan.gap, 1e-12):.0e}"
     bound = number(math.floor(100 * plan.lower_bound) / 100, 2)
     paragraphs = [
-        describe_estimator(settings, errors.model if errors else None),
+        describe_estimator(settings, errors),
         f"The commitment was {'optimised' if decided else 'given'}. {rival} has an expected cost "
         f"below {bound} {settings.currency}, so the gap is {gap}. A separate check confirmed "
         "every limit and the cost.",

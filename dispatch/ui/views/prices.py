@@ -7,7 +7,6 @@ from functools import partial
 
 import streamlit as st
 
-from dispatch.reporting.words import listing
 from dispatch.ui.desk import Desk
 from dispatch.ui.draft.attachments import SERIES, names_at
 from dispatch.ui.draft.document import with_setting, written
@@ -16,8 +15,10 @@ from dispatch.ui.draft.timed import fixed_values, read_series_sheet, with_new_se
 from dispatch.ui.parts.editor import edit_sheet
 from dispatch.ui.parts.fields import bound, choice, edit_button, setting
 from dispatch.ui.parts.files import edit_file, list_files, upload_files
+from dispatch.ui.parts.problems import problems_of
 from dispatch.ui.parts.report import show_tabs
 from dispatch.ui.parts.text import notice, say
+from dispatch.wording import listing
 
 _FIRST_RECOURSE = {"shortfall_cost": 150, "surplus_cost": 0}
 
@@ -49,7 +50,10 @@ def _fuels(desk: Desk) -> None:
     with st.container():
         notice(
             "error",
-            (p for p in desk.problems if (p.key or "").startswith("fuels") or p.column == "fuel"),
+            [
+                *(p for p in desk.problems if (p.key or "").startswith("fuels")),
+                *(p for p in problems_of(desk, ("fleet", "thermal")) if p.column == "fuel"),
+            ],
         )
         study = desk.draft.now.study
         if varying := [

@@ -12,7 +12,6 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from dispatch.reporting.compare import compare_report
-from dispatch.reporting.words import listing
 from dispatch.ui.desk import Desk
 from dispatch.ui.draft.attachments import used_names
 from dispatch.ui.draft.changes import Change, changes_between
@@ -32,6 +31,7 @@ from dispatch.ui.parts.report import show_tabs
 from dispatch.ui.parts.results import run_button, show_job, sound_study
 from dispatch.ui.parts.source import edit_source
 from dispatch.ui.parts.text import attempt, notice, say
+from dispatch.wording import listing
 from dispatch.workflows.compare import Days, compare
 from dispatch.workflows.runner import Workers
 

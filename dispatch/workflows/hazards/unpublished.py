@@ -29,13 +29,11 @@ def unpublished_warnings(study: Study, horizon: Horizon) -> Iterator[str]:
         watched.append((study.forecast, "forecasts", "having no load"))
     for profile, what, reading in watched:
         if isinstance(profile, Profile) and (hours := _blank(profile, horizon)).any():
-            place = (
-                f"{profile.source}, column '{profile.column}'" if profile.column else profile.source
-            )
+            column = f", column '{profile.column}'" if profile.column else ""
             yield (
-                f"{place}: the {what} are exactly 0 for {horizon.describe(hours)}, and look "
-                f"unpublished. The plan takes those hours as {reading}. Check them, or download "
-                "them again."
+                f"{profile.place}{column}: the {what} are exactly 0 for {horizon.describe(hours)}, "
+                f"and look unpublished. The plan takes those hours as {reading}. Check them, or "
+                "download them again."
             )
 
 
