@@ -28,7 +28,6 @@ class Balance:
     rules: tuple[Rule, ...] = ()
     outside: Ints | None = None
     """The MW above and below a band."""
-    outside_row: int | None = None
 
 
 def add_balance(builder: Builder, demand_mw: Floats, exact: bool) -> Balance:
@@ -46,9 +45,8 @@ def add_band(builder: Builder, band: Band, step_h: float, ceiling_mw: float) -> 
     within = builder.variables(band.low_mw, band.high_mw)
     reach = ceiling_mw + np.abs([band.low_mw, band.high_mw])
     outside = builder.variables(0, reach if band.outside_mwh else 0 * reach)
-    total = builder.rows(upper=[band.outside_mwh], priced=True)
-    builder.add(total, (step_h, outside))
+    builder.add(builder.least_row(band.outside_mwh), (step_h, outside))
     below, above = outside
     tenders = builder.rows((1, within), (-1, below), (1, above), priced=True)
     rows = builder.rows((-1, within), (1, below), (-1, above), lower=0, upper=0, priced=True)
-    return Balance(rows, tenders, (), outside, int(total[0]))
+    return Balance(rows, tenders, (), outside)

@@ -54,7 +54,7 @@ def read_operation(fleet: Fleet, model: FleetModel, solution: Solution) -> Opera
 def read_prices(
     fleet: Fleet, model: FleetModel, solution: Solution, recourse: Recourse | None
 ) -> ShadowPrices:
-    savings = shadow_prices(solution, recourse, model.balance.outside_row)
+    savings = shadow_prices(solution, recourse)
     savings = np.append(savings, 0.0)  # an absent row has the index −1
     step_h, days = fleet.horizon.step_h, len(fleet.horizon.midnights) - 1
     return ShadowPrices(

@@ -27,6 +27,7 @@ class Builder:
     def __init__(self) -> None:
         self._columns = 0
         self._rows = 0
+        self._least = ABSENT
         self._bounds: list[tuple[Floats, Floats]] = [(np.empty(0), np.empty(0))]
         self._limits: list[tuple[Floats, Floats, Bools]] = []
         self._costs: list[tuple[Ints, Floats, Floats]] = []
@@ -77,6 +78,11 @@ class Builder:
             self.add(rows, *terms)
         return rows
 
+    def least_row(self, upper: float) -> Ints:
+        """An empty row, whose limit is the least that allows a solution."""
+        self._least = self._rows
+        return self.rows(upper=[upper], priced=True)
+
     def add(self, rows: Ints, *terms: Term) -> None:
         self._terms.extend(_entries(rows, term) for term in terms)
 
@@ -101,6 +107,7 @@ class Builder:
             row_upper=row_upper.astype(float),
             tender_rows=tender_rows,
             priced=priced,
+            least=np.arange(self._rows) == self._least,
         )
 
     def switches(self) -> Switches:

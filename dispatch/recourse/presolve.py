@@ -92,6 +92,7 @@ def reduce(program: Program) -> Reduced:
         constant=program.cost(fixed),
         tender_offset=program.tender_offset + offset[program.tender_rows],
         coupling=coupling,
+        least=np.broadcast_to(program.least, count)[kept],
     )
     return Reduced(smaller, free, kept, fixed)
 

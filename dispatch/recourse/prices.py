@@ -40,20 +40,18 @@ class _Leeway:
     most: Floats
 
 
-def shadow_prices(
-    solution: Solution, recourse: Recourse | None, least_row: int | None = None
-) -> Floats:
+def shadow_prices(solution: Solution, recourse: Recourse | None) -> Floats:
     """For each priced row, the saving from raising its limits by one small unit.
 
     A tender's row rises with its demand. Where no rise is feasible, it is the slope on the other
-    side, and where neither is, zero. The limit of `least_row` is the least that allows a solution,
-    and so follows any change in the others.
+    side, and where neither is, zero. The limit of a row marked `least` follows any change in the
+    others.
     """
     reduced = solution.reduced
     program, x = reduced.program, solution.x[reduced.free]
     multipliers = solution.multipliers[reduced.kept_rows]
     leeway = _leeway(program, recourse, x, multipliers)
-    is_least = np.flatnonzero(reduced.kept_rows) == least_row
+    is_least = np.broadcast_to(program.least, len(multipliers))
     direction = _free_direction(leeway)
     wanted = (direction != 0) & program.priced & ~is_least
     prices = multipliers.copy()

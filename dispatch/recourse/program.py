@@ -53,6 +53,8 @@ class Program:
     tender_offset: Floats | float = 0.0
     coupling: csr_array | None = None
     """Symmetric and positive semidefinite."""
+    least: Bools | bool = False
+    """Marks a row whose upper limit is the least that allows a solution."""
 
     @property
     def width(self) -> Floats:

@@ -160,7 +160,10 @@ class TangentModel:
             -eye_array(rows, format="csc")[:, program.tender_rows[:tenders]],
         ]
         spent = program.squares @ settled**2
-        self.linear.add_rows(hstack(blocks, "csr"), program.row_lower, program.row_upper - spent)
+        # If a row leaves less room than its tolerance, HiGHS's presolve can cut off the optimum.
+        room = np.where(program.least, 1e-4 + 1e-7 * np.abs(program.row_upper), 0.0)
+        upper = program.row_upper - spent + room
+        self.linear.add_rows(hstack(blocks, "csr"), program.row_lower, upper)
 
     def _points(self, values: Floats) -> tuple[Floats, Floats]:
         """Where each curved variable stands when switched on, and how far on it is."""

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from dispatch.arrays import Bools, Floats
+from dispatch.errors import Problem
 from dispatch.system.fleet import Before, Curve, Thermal
 from dispatch.system.handover import resolve_handover
 from dispatch.system.outages import outage_caps

@@ -9,7 +9,7 @@ from tests.studies import RECOURSE, plan_for, skewed_residuals, store, unit, wri
 
 
 def tempted_fleet(seed):
-    """Prices that make imbalance pay, and a fleet that may be too small or too stiff to avoid it."""
+    """Prices that make imbalance pay, and a fleet that may be too small or stiff to avoid it."""
     rng = np.random.default_rng(seed)
     return {
         "forecast": rng.uniform(80, 520, 8).repeat(3),
@@ -52,7 +52,7 @@ def nearest_then_cheapest(case):
     return low, high, least, cheapest
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", [*range(12), 25])
 def test_the_plan_comes_as_near_as_it_can_and_then_costs_the_least(tmp_path, seed):
     case = tempted_fleet(seed)
     low, high, least, cheapest = nearest_then_cheapest(case)

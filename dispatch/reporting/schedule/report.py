@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from dispatch.reporting.history_used import summarise_history
 from dispatch.reporting.page import Report
 from dispatch.reporting.provenance import describe_estimator, study_report
 from dispatch.reporting.schedule import costs, demand, fleet, opening, units
@@ -89,7 +90,7 @@ def _method(plan: Plan) -> list[str]:
 
 def _summary(plan: Plan, forecast_only_cost: float | None) -> dict[str, Any]:
     work = plan._workings
-    horizon, state = work.fleet.horizon, work.end_state
+    horizon, state, errors = work.fleet.horizon, work.end_state, work.demand.errors
     contract_mwh = work.operation.contract_mw * horizon.step_h
     return {
         "date": plan.date.isoformat(),
@@ -106,7 +107,8 @@ def _summary(plan: Plan, forecast_only_cost: float | None) -> dict[str, Any]:
         "sold_mwh": np.maximum(-contract_mwh, 0).sum(),
         "co2_t": work.accounts.co2_t.sum(),
         "starts": work.accounts.started.sum(),
-        "estimator_used": work.demand.errors.model if work.demand.errors else "none",
+        "estimator_used": errors.model if errors else "none",
+        "history_used": summarise_history({plan.date: errors.history_used if errors else None}),
         "after": work.after.source if work.after else None,
         "end_state": {
             "time": to_times(np.array([state.instant]), horizon.timezone)[0].isoformat(),

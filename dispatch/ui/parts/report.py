@@ -31,8 +31,8 @@ def show_report(report: Report, extra: Tabs | None = None, shown: Report | None 
         _downloads(report)
     if report.description:
         say(report.description, "note")
-    show_cards(report.cards)
     notice("warning", report.warnings, "Warnings")
+    show_cards(report.cards)
     shown = shown or report
     tabs: dict[str, Callable[[], None]] = {
         **({"Summary": partial(show_blocks, shown.lead)} if shown.lead else {}),

@@ -20,7 +20,7 @@ from dispatch.ui.parts.report import show_tabs
 from dispatch.ui.parts.text import notice, say
 from dispatch.wording import listing
 
-_FIRST_RECOURSE = {"shortfall_cost": 150, "surplus_cost": 0}
+_FIRST_RECOURSE = {"shortfall_cost": 150, "surplus_cost": 0, "stay_within": 0.9}
 
 
 def show(desk: Desk) -> None:
@@ -75,6 +75,8 @@ def _mismatch(desk: Desk) -> None:
     if bound(st.toggle, "Put a price on missing the demand", "priced", priced, switch):
         setting(desk, "recourse.shortfall_cost", "Shortfall cost, per MWh")
         setting(desk, "recourse.surplus_cost", "Surplus cost, per MWh (negative if it is sold)")
+        label = "Stay within this share of demand's range (empty: imbalance may pay)"
+        setting(desk, "recourse.stay_within", label)
         say(
             "The dearer a shortfall is, the further above the expected demand the plan lies.",
             "note",
