@@ -100,15 +100,18 @@ class Horizon:
     def date_of(self, day: int) -> dt.date:
         return self.date + dt.timedelta(day)
 
-    def describe(self, intervals: Bools, most: int = 4) -> str:
-        """Marked intervals as local periods: "07:00–09:00 and 17:00–18:00 on 2019-11-13"."""
+    def describe(self, intervals: Bools, most: int = 4, dated: bool = True) -> str:
+        """Marked intervals as local periods: "07:00–09:00 and 17:00–18:00 on 2019-11-13".
+
+        Unless `dated`, the date is left out where the horizon has only one.
+        """
         edges = np.flatnonzero(np.diff(intervals, prepend=False, append=False)).reshape(-1, 2)
         one_day = len(self.midnights) == 2
         periods = [self._period(first, after, one_day) for first, after in edges[:most]]
         if len(edges) > most:
             periods.append(f"{len(edges) - most} more periods")
         text = " and ".join(filter(None, [", ".join(periods[:-1]), *periods[-1:]]))
-        return f"{text} on {self.date}" if one_day else text
+        return f"{text} on {self.date}" if one_day and dated else text
 
     def _period(self, first: int, after: int, one_day: bool) -> str:
         begin, end = to_times(np.array([self.starts[first], self.ends[after - 1]]), self.timezone)

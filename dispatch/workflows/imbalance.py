@@ -77,9 +77,9 @@ class Imbalance:
 
     @property
     def alarming(self) -> Bools:
-        """Outside the band, but for a surplus that hedges; or short for lack of capacity."""
+        """Outside the band, but for a surplus that hedges; or short with nothing to spare."""
         if self.side == SHORT:
-            return (self.outside_mw > 0) | (self.beyond_fleet_mw > 0)
+            return (self.outside_mw > 0) | (self.by_kind()["limit"] > _NOISE_MW)
         return (self.outside_mw > 0) & ~self.has_room("hedge")
 
 
@@ -153,13 +153,16 @@ def _held_back(work: Workings, side: int, names: tuple[str, ...], room: Floats) 
 
 
 def _stores(work: Workings, side: int, forced: Bools) -> Iterator[Room]:
-    """A store that runs at part load follows the price, and so takes part in a hedge."""
+    """A running store that could take up a surplus has weighed it, as a unit would have.
+
+    One that leaves a shortfall does so for lack of energy, which is a limit.
+    """
     stores, run = work.fleet.storage, work.operation
     net_mw = run.turbine_mw - run.pump_mw
     room = stores.turbine_mw - net_mw if side == SHORT else stores.pump_mw + net_mw
     room = np.minimum(room, _NO_LIMIT_MW)
-    chance = _chance_of_shortfall(work, side)
-    hedging = (np.abs(net_mw) > _NOISE_MW) & (chance > 1e-9) & (chance < 0.95) & ~forced
+    weighs = (_chance_of_shortfall(work, side) > 1e-9) & ~forced & (side == OVER)
+    hedging = weighs & (np.abs(net_mw) > _NOISE_MW)
     yield Room("hedge", stores.names, np.where(hedging, room, 0.0))
     yield Room("store", stores.names, np.where(hedging, 0.0, room))
 

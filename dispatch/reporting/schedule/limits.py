@@ -98,8 +98,7 @@ def _limit_rows(plan: Plan, limits: list[Limit]) -> list[tuple[str, str, str]]:
 def _when(horizon: Horizon, limit: Limit) -> str:
     if limit.binds.all():
         return "throughout"
-    periods = [horizon.describe(limit.binds, 3)] if limit.binds.any() else []
-    periods = [text.removesuffix(f" on {horizon.date}" * (horizon.days == 1)) for text in periods]
+    periods = [horizon.describe(limit.binds, 3, dated=False)] if limit.binds.any() else []
     if limit.touches.any():
         clocks = [*clock_names(horizon)[1:], "the end"]
         periods.append(f"briefly at {listing(list(compress(clocks, limit.touches)), 3)}")

@@ -62,7 +62,7 @@ def _causes(work: Workings, imbalance: Imbalance, when: Bools) -> Iterator[str]:
     def sentence(hours: Bools, text: str) -> str:
         if np.array_equal(hours, when):
             return f"{text[0].upper()}{text[1:]}."
-        return f"For {work.fleet.horizon.describe(hours, 2)}, {text}."
+        return f"For {work.fleet.horizon.describe(hours, 2, dated=False)}, {text}."
 
     if (beyond := when & (imbalance.beyond_fleet_mw > 0)).any():
         yield sentence(beyond, _beyond_fleet(work, imbalance, beyond))

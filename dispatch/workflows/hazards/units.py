@@ -40,7 +40,7 @@ def outage_warnings(study: Study, fleet: Fleet) -> list[str]:
         if (excused[row] & (left_mw[row] == 0)).any():
             causes.append("it is unavailable")
         if (resting := excused[row] & units.available[row]).any():
-            when = f"for {horizon.describe(resting)} " if causes else ""
+            when = f"for {horizon.describe(resting, dated=False)} " if causes else ""
             causes.append(f"{when}it is still within its min_down_h of {units.min_down_h[row]:g}")
         duty = "must run, but is" if excused[row].any() else "is"
         warnings.append(
