@@ -21,6 +21,7 @@ from dispatch.ui import app
 from dispatch.ui.desk import Office
 from dispatch.ui.draft.opening import open_draft
 from dispatch.ui.guard import Guard
+from dispatch.ui.parts import downloads
 
 HOST = "127.0.0.1"
 _USUAL_PORTS = range(8501, 8521)
@@ -90,7 +91,8 @@ def _server(office: Office, port: int) -> uvicorn.Server:
     config.get_config_options(True, {**_OPTIONS, "server.port": port})
     cookie = f"dispatch-{port}"  # cookies are shared between ports
     app.SERVING.append((office, cookie))
-    page = st.App(Path(__file__).with_name("script.py"), on_script_error=app.show_fault)
+    script = Path(__file__).with_name("script.py")
+    page = st.App(script, routes=[downloads.ROUTE], on_script_error=app.show_fault)
     options = uvicorn.Config(
         Guard(page, cookie),
         log_level="error",

@@ -1,5 +1,6 @@
 """The real command, in real headless Chromium."""
 
+import io
 import json
 import os
 import shutil
@@ -62,9 +63,13 @@ def page(chromium, study_file, tmp_path):
     assert faults == []
 
 
+def download_link(page, label):
+    return page.get_by_test_id("stMain").get_by_role("link", name=label)
+
+
 def download(page, label):
     with page.expect_download() as started:
-        press(page, label)
+        download_link(page, label).click()
     return started.value.path()
 
 
@@ -163,6 +168,23 @@ def test_typed_text_outlives_a_change_of_view(page):
     press(page, "Apply the text")
     expect(page.get_by_test_id("stSidebar").get_by_text("Applied", exact=True)).to_be_visible()
     expect(page.get_by_text("is not applied yet")).to_have_count(0)
+
+
+def test_a_download_outlasts_every_run_of_the_script_after_its_click(page):
+    """A slow browser asks for the file only after further runs, which clear Streamlit's files."""
+    fill(page, "Name", "Renamed")
+    expect(page.get_by_text("Not saved")).to_be_visible()
+    go_to(page, "Save")
+    with page.expect_download() as started:
+        download_link(page, "Download as a zip file").click()
+    assert started.value.suggested_filename == "study.zip"
+    expect(page.get_by_text("Not saved")).to_have_count(0)
+    for view in ("Plants", "Save", "Prices"):
+        go_to(page, view)
+
+    with zipfile.ZipFile(io.BytesIO(page.request.get(started.value.url).body())) as folder:
+        assert b'name = "Renamed"' in folder.read("study.toml")
+    assert "has expired" in page.request.get(f"{started.value.url}x").text()
 
 
 def test_an_outage_and_a_commitment_reach_the_results_and_the_downloads(page, tmp_path):

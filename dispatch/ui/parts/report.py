@@ -15,6 +15,7 @@ from dispatch.reporting.page import Block, Grid, Report, Section
 from dispatch.reporting.tables import workbook_bytes
 from dispatch.ui.draft.saving import zip_bytes
 from dispatch.ui.parts.charts import chart_of
+from dispatch.ui.parts.downloads import download_button
 from dispatch.ui.parts.text import notice, say, show_cards, show_grid
 
 Tabs = Mapping[str, Callable[[], None]]
@@ -121,14 +122,7 @@ def _downloads(report: Report) -> None:
         ),
     }
     for label, (ending, make, meaning) in files.items():
-        st.download_button(
-            label,
-            make,
-            f"{stem}.{ending}",
-            help=meaning,
-            on_click="ignore",
-            icon=":material/download:",
-        )
+        download_button(label, f"{stem}.{ending}", make, meaning)
 
 
 def _html(report: Report) -> bytes:

@@ -11,6 +11,7 @@ from dispatch.reporting.page import Grid
 from dispatch.ui.desk import Desk
 from dispatch.ui.draft.document import SCENARIOS, STUDY, Files, content_of
 from dispatch.ui.draft.saving import files_to_save, plan_saving, save, zip_bytes
+from dispatch.ui.parts.downloads import download_button
 from dispatch.ui.parts.fields import choice, typed_path
 from dispatch.ui.parts.source import warn_of_typed_text
 from dispatch.ui.parts.text import attempt, notice, say, show_grid
@@ -43,14 +44,12 @@ def show(desk: Desk) -> None:
         kept = files_to_save(files)
         sizes = [(name, f"{max(len(content) // 1000, 1):,}") for name, content in kept.items()]
         show_grid(Grid("", ("File", "kB"), sizes[::-1]))
-        if st.download_button(
+        download_button(
             "Download as a zip file",
-            lambda: zip_bytes(kept.items()),
             "study.zip",
-            icon=":material/download:",
-        ):
-            draft.mark_saved()
-            st.rerun()
+            lambda: zip_bytes(kept.items()),
+            on_click=draft.mark_saved,
+        )
 
 
 def _save_to(desk: Desk, files: Files, folder: Path) -> None:
