@@ -7,6 +7,7 @@ from midnight.
 import datetime as dt
 from bisect import bisect_left
 from functools import cache
+from typing import TYPE_CHECKING
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -14,10 +15,16 @@ import numpy as np
 from dispatch.arrays import Bools, Ints
 from dispatch.system.horizon import HOUR
 
-DAY = 24 * HOUR
-WORKING_DAY, SATURDAY, SUNDAY_OR_HOLIDAY = range(3)
-DAY_TYPE_NAMES = ("working days", "Saturdays", "Sundays and holidays")
+if TYPE_CHECKING:
+    from holidays import HolidayBase
 
+DAY = 24 * HOUR
+WORKING_DAY, OTHER_WEEKEND_DAY, REST_DAY_OR_HOLIDAY = range(3)
+FIRST_WORKDAY, LAST_WORKDAY, OTHER_DAY_OFF, REST_DAY = 0, 4, 5, 6
+"""Places in a country's own week. In most, they are Monday, Friday, Saturday and Sunday."""
+
+_WEEKDAY_NAMES = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+_FRIDAY, _SUNDAY = 4, 6
 _EPOCH = dt.date(1970, 1, 1)
 _BLOCK = 512 * DAY
 """A zone's clock changes are looked up, and cached, in blocks of this many seconds."""
@@ -32,9 +39,12 @@ def days_and_slots(instants: Ints, timezone: str, step_minutes: int) -> tuple[In
     return days, (local - days * DAY) // (step_minutes * 60)
 
 
-def weekdays(days: Ints) -> Ints:
-    """Monday is 0."""
-    return (days + _EPOCH.weekday()) % 7
+def weekdays(days: Ints, calendar: str | None) -> Ints:
+    """Each day's place in the country's own week, as that was at the time."""
+    weeks, since_monday = np.divmod(days + _EPOCH.weekday(), 7)
+    places = np.array([_places(calendar, week) for week in range(weeks.min(), weeks.max() + 1)])
+    found: Ints = places[weeks - weeks.min(), since_monday]
+    return found
 
 
 def are_holidays(days: Ints, calendar: str | None) -> Bools:
@@ -46,18 +56,49 @@ def are_holidays(days: Ints, calendar: str | None) -> Bools:
 
 
 def day_types(days: Ints, calendar: str | None) -> Ints:
-    weekday = weekdays(days)
-    types = np.where(weekday == 5, SATURDAY, WORKING_DAY)
-    return np.where((weekday == 6) | are_holidays(days, calendar), SUNDAY_OR_HOLIDAY, types)
+    weekday = weekdays(days, calendar)
+    types = np.where(weekday == OTHER_DAY_OFF, OTHER_WEEKEND_DAY, WORKING_DAY)
+    resting = (weekday == REST_DAY) | are_holidays(days, calendar)
+    return np.where(resting, REST_DAY_OR_HOLIDAY, types)
+
+
+def day_type_names(day: int, calendar: str | None) -> tuple[str, str, str]:
+    """What the day types are called in the week of this day."""
+    places = _places(calendar, (day + _EPOCH.weekday()) // 7)
+    other, rest = (_WEEKDAY_NAMES[places.index(place)] for place in (OTHER_DAY_OFF, REST_DAY))
+    return "working days", f"{other}s", f"{rest}s and holidays"
+
+
+@cache
+def _places(calendar: str | None, week: int) -> tuple[int, ...]:
+    """The place of each day from Monday to Sunday, in a week that is counted from the epoch.
+
+    The day of rest is Friday where that is free, except in Israel, and else the weekend's last
+    day. A weekend of one day counts with the day before it, which is seldom a full working day.
+    """
+    if calendar is None:
+        return tuple(range(7))
+    monday, country = _EPOCH + dt.timedelta(7 * week - _EPOCH.weekday()), _country(calendar)
+    weekend = [day for day in range(7) if country.is_weekend(monday + dt.timedelta(day))]
+    rests_on_friday = _FRIDAY in weekend and country.country != "IL"
+    rest = _FRIDAY if rests_on_friday else max(weekend, default=_SUNDAY)
+    weekend = weekend if len(weekend) > 1 else [rest - 1, rest]
+    workdays = sorted({*range(7)} - {*weekend}, key=lambda day: (day - weekend[-1]) % 7)
+    places = {day: place for place, day in enumerate(workdays)} | {rest: REST_DAY}
+    return tuple(places.get(day, OTHER_DAY_OFF) for day in range(7))
 
 
 @cache
 def _holidays(calendar: str, year: int) -> tuple[int, ...]:
+    return tuple((date - _EPOCH).days for date in _country(calendar, year))
+
+
+@cache
+def _country(calendar: str, year: int | None = None) -> "HolidayBase":
     import holidays  # slow to import, and many studies need none
 
     country, _, region = calendar.partition("-")
-    dates = holidays.country_holidays(country, subdiv=region or None, years=year)
-    return tuple((date - _EPOCH).days for date in dates)
+    return holidays.country_holidays(country, subdiv=region or None, years=year, expand=False)
 
 
 @cache

@@ -3,7 +3,7 @@
 import numpy as np
 
 from dispatch.arrays import Floats, Ints
-from dispatch.estimation.calendar import DAY_TYPE_NAMES, day_types, days_and_slots
+from dispatch.estimation.calendar import day_type_names, day_types, days_and_slots
 from dispatch.estimation.forecast_errors import Errors, PastDays
 from dispatch.estimation.known import Known
 from dispatch.system.horizon import Horizon
@@ -33,7 +33,8 @@ def static_errors(known: Known, horizon: Horizon, settings: Settings) -> Errors:
         pooled = (alike & ~np.isnan(values)).sum(axis=0) < MIN_SAMPLE
         values = np.where(alike | pooled, values, np.nan)
         if pooled.any():
-            names = " and for ".join(DAY_TYPE_NAMES[kind] for kind in np.unique(types[pooled]))
+            called = day_type_names(int(days[0]), settings.holidays)
+            names = " and for ".join(called[kind] for kind in np.unique(types[pooled]))
             warnings.append(
                 f"The history has fewer than {MIN_SAMPLE} errors at a clock time for {names}, "
                 "so the day types are pooled there."

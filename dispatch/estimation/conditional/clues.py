@@ -3,7 +3,13 @@
 import numpy as np
 
 from dispatch.arrays import Bools, Floats
-from dispatch.estimation.calendar import weekdays
+from dispatch.estimation.calendar import (
+    FIRST_WORKDAY,
+    LAST_WORKDAY,
+    OTHER_DAY_OFF,
+    REST_DAY,
+    weekdays,
+)
 from dispatch.estimation.conditional.analogues import SimilarDays
 from dispatch.estimation.conditional.known_days import KnownDays
 from dispatch.estimation.conditional.ridge import Input
@@ -56,10 +62,10 @@ def location_clues(seen: KnownDays, bias: Floats, similar: SimilarDays) -> dict[
 def calendar_flags(seen: KnownDays) -> list[Floats]:
     if not seen.by_day_type:
         return []
-    weekday = weekdays(seen.days)
+    weekday = weekdays(seen.days, seen.calendar)
     flags: list[Bools] = [
-        *(weekday == day for day in (0, 4, 5, 6)),
-        seen.holiday & (weekday < 5),
+        *(weekday == day for day in (FIRST_WORKDAY, LAST_WORKDAY, OTHER_DAY_OFF, REST_DAY)),
+        seen.holiday & (weekday <= LAST_WORKDAY),
         seen.beside_holiday(-1),
         seen.beside_holiday(+1),
         seen.bridge,

@@ -9,7 +9,15 @@ from functools import cached_property
 import numpy as np
 
 from dispatch.arrays import Bools, Floats, Ints
-from dispatch.estimation.calendar import are_holidays, day_types, days_and_slots, weekdays
+from dispatch.estimation.calendar import (
+    FIRST_WORKDAY,
+    LAST_WORKDAY,
+    REST_DAY,
+    are_holidays,
+    day_types,
+    days_and_slots,
+    weekdays,
+)
 from dispatch.estimation.conditional.tables import earlier, moving_mean, tamed
 from dispatch.estimation.known import Known
 from dispatch.system.horizon import Horizon
@@ -49,8 +57,9 @@ class KnownDays:
 
     @cached_property
     def weekday(self) -> Ints:
-        """A holiday counts as a Sunday. Without day types, all days are alike."""
-        return np.where(self.holiday, 6, weekdays(self.days)) * self.by_day_type
+        """A holiday counts as the day of rest. Without day types, all days are alike."""
+        weekday = weekdays(self.days, self.calendar)
+        return np.where(self.holiday, REST_DAY, weekday) * self.by_day_type
 
     @cached_property
     def year_end(self) -> Bools:
@@ -62,10 +71,10 @@ class KnownDays:
     @cached_property
     def bridge(self) -> Bools:
         """Working days that many take off: between a holiday and a weekend, or at the year end."""
-        monday = (self.weekday == 0) & self.beside_holiday(+1)
-        friday = (self.weekday == 4) & self.beside_holiday(-1)
-        between: Bools = (monday | friday) & self.by_day_type
-        return between | (self.year_end & (self.weekday < 5))
+        first = (self.weekday == FIRST_WORKDAY) & self.beside_holiday(+1)
+        last = (self.weekday == LAST_WORKDAY) & self.beside_holiday(-1)
+        between: Bools = (first | last) & self.by_day_type
+        return between | (self.year_end & (self.weekday <= LAST_WORKDAY))
 
     @cached_property
     def unusual_forecast(self) -> Floats:
@@ -78,9 +87,10 @@ class KnownDays:
         return self.forecast - self.recent(self.forecast, 180)
 
     def beside_holiday(self, offset: int) -> Bools:
-        """Days that are no holiday themselves, while the day at this offset is one on a weekday."""
+        """Days that are no holiday themselves, while the day at this offset is one on a workday."""
         other = self.days + offset
-        return are_holidays(other, self.calendar) & (weekdays(other) < 5) & ~self.holiday
+        on_workday = weekdays(other, self.calendar) <= LAST_WORKDAY
+        return are_holidays(other, self.calendar) & on_workday & ~self.holiday
 
     def latest(self, table: Floats) -> Floats:
         """For each day and slot, the value at that clock time on the last day known by then."""
