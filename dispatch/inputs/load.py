@@ -14,6 +14,7 @@ from dispatch.inputs.bundled import EXAMPLE_STUDY
 from dispatch.inputs.findings import Findings
 from dispatch.inputs.fleet_checks import fleet_problems, fleet_warnings
 from dispatch.inputs.locate import Locator, checksum
+from dispatch.inputs.nesting import require_shallow_values
 from dispatch.inputs.overrides import SOURCE, flatten, is_row_key, key_path
 from dispatch.inputs.records import no_records, read_records, with_cell
 from dispatch.inputs.series import read_commitment, read_series
@@ -39,6 +40,7 @@ def read_study(path: Path | None, overrides: Mapping[str, Any], elsewhere: Path)
     """A file that an override names is looked for beside the study, and then in `elsewhere`."""
     if path is not None and (path / "study.toml").exists():
         path /= "study.toml"
+    require_shallow_values(overrides, SOURCE)
     label = str(path or EXAMPLE_STUDY.name)
     return _Loader(path or EXAMPLE_STUDY, label, dict(flatten(overrides)), elsewhere).study()
 
@@ -86,7 +88,7 @@ class _Loader:
             return None if lost else no_records(columns)
         with self.problems.collect():
             file = self.locator.find_one(name, self.file.label, f"fleet.{kind}")
-            table = self.findings.read(file, [column.name for column in columns])
+            table = self.findings.read(replace(file, of_fleet=True), [c.name for c in columns])
             timezone = self.settings.timezone
             records = read_records(table, columns, timezone, self.findings)
             return records if table.find("name") else None

@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-import tomllib
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel
 
-from dispatch.errors import Problem, Problems
-from dispatch.inputs.toml_file import section_at
+from dispatch.errors import InputError, Problem, Problems
+from dispatch.inputs.toml_file import parse_toml, section_at
 
 SOURCE = "--set"
 _ROW_PREFIXES = ("plants", "quotas")
@@ -81,8 +80,8 @@ def parse_value(text: str, as_text: bool) -> Any:
     if text.lower() in ("true", "false"):
         return text.lower() == "true"
     try:
-        return tomllib.loads(f"value = {text}")["value"]
-    except ValueError:
+        return parse_toml(f"value = {text}", SOURCE)["value"]
+    except InputError:
         pass
     try:
         return float(text)

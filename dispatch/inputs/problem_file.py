@@ -17,7 +17,8 @@ from dispatch.errors import InputError, Problems, suggest
 from dispatch.inputs import problem_schema as schema
 from dispatch.inputs.bundled import EXAMPLE_PROBLEM
 from dispatch.inputs.locate import Locator, checksum
-from dispatch.inputs.overrides import apply_setting, flatten, key_path
+from dispatch.inputs.nesting import require_shallow_values
+from dispatch.inputs.overrides import SOURCE, apply_setting, flatten, key_path
 from dispatch.inputs.tables import read_table
 from dispatch.inputs.toml_file import KeyPath, TomlFile, dotted, read_toml, validate
 from dispatch.recourse.builder import Builder
@@ -32,7 +33,9 @@ def load_problem(
 
     `overrides` maps dotted keys to values: `{"estimator.sample_size": 400}`. Raises `InputError`.
     """
+    require_shallow_values(overrides or {}, SOURCE)
     if isinstance(source, Mapping):
+        require_shallow_values(source, "the problem")
         file, folder, checksums = (
             TomlFile("the problem", "", copy.deepcopy(dict(source))),
             Path(),

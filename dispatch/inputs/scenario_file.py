@@ -36,6 +36,10 @@ def read_scenarios(path: Path, study_path: Path | None, overrides: Mapping[str, 
     """`overrides` apply to every scenario, beneath its own changes."""
     base = Scenario(BASE, {}, read_study(study_path, overrides, Path()))
     file, problems = read_toml(path, str(path)), Problems()
+    if has_too_many_scenarios(file.content):
+        message = f"The file lists more than the limit of {MAX_SCENARIOS:,} scenarios."
+        remedy = "Split it, and compare each part on its own."
+        raise InputError(Problem(message, remedy, file.label, key="scenario"))
     content = validate(_ScenarioFile, file)
     sweep = _sweep(file, content.sweep)
     scenarios = {BASE: base}
@@ -63,6 +67,11 @@ def read_scenarios(path: Path, study_path: Path | None, overrides: Mapping[str, 
     return Scenarios(list(scenarios.values()), sweep, checksums)
 
 
+def has_too_many_scenarios(content: Mapping[str, Any]) -> bool:
+    listed = content.get("scenario")
+    return isinstance(listed, list) and len(listed) > MAX_SCENARIOS
+
+
 def _sweep(file: TomlFile, table: Mapping[str, Any]) -> dict[str, list[Any]]:
     sweep = dict(flatten(table))
     if faulty := [
@@ -73,7 +82,8 @@ def _sweep(file: TomlFile, table: Mapping[str, Any]) -> dict[str, list[Any]]:
             *(file.problem(("sweep", key), "This is no list of values.", remedy) for key in faulty)
         )
     if (count := prod(map(len, sweep.values()))) > MAX_SCENARIOS:
-        message = f"The sweep has {count:,} combinations, above the limit of {MAX_SCENARIOS:,}."
+        shown = f"{count:,}" if count <= 10**9 else "over a billion"
+        message = f"The sweep has {shown} combinations, above the limit of {MAX_SCENARIOS:,}."
         raise InputError(file.problem(("sweep",), message, "Sweep fewer values."))
     return sweep
 

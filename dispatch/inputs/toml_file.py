@@ -6,15 +6,15 @@ import codecs
 import re
 import tomllib
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
-from pydantic_core import ErrorDetails
 
 from dispatch.errors import InputError, Problem, suggest
+from dispatch.inputs.nesting import require_shallow_text
 
 Model = TypeVar("Model", bound=BaseModel)
 KeyPath = tuple[str | int, ...]
@@ -73,9 +73,15 @@ def read_toml(path: Path, label: str) -> TomlFile:
         message = "The file is too large to hold settings."
         raise InputError(Problem(message, "Give the path of a .toml file.", label))
     text = _decode(data, label)
+    return TomlFile(label, text, parse_toml(text, label))
+
+
+def parse_toml(text: str, label: str) -> dict[str, Any]:
+    """The one place where TOML from a user is first parsed. Raises `InputError`."""
+    require_shallow_text(text, label)
     try:
-        return TomlFile(label, text, tomllib.loads(text))
-    except (ValueError, RecursionError) as error:
+        return tomllib.loads(text)
+    except ValueError as error:
         raise InputError(_syntax_problem(str(error), text, label)) from None
 
 
@@ -124,7 +130,7 @@ def faults(model: type[BaseModel], error: ValidationError) -> Iterator[tuple[Key
         yield detail["loc"], *_explain(model, detail)
 
 
-def _explain(model: type[BaseModel], detail: ErrorDetails) -> tuple[str, str]:
+def _explain(model: type[BaseModel], detail: Mapping[str, Any]) -> tuple[str, str]:
     kind, value, context = detail["type"], detail["input"], detail.get("ctx", {})
     if kind == "extra_forbidden":
         return "This key is not known.", _nearest_key(model, detail["loc"])

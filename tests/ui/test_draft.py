@@ -7,7 +7,7 @@ import pytest
 import dispatch
 from dispatch.inputs.bundled import EXAMPLE_STUDY
 from dispatch.ui.draft.attachments import HISTORY, Attachment, attach, names_at, safe_name
-from dispatch.ui.draft.document import STUDY, text_of
+from dispatch.ui.draft.document import STUDY, editable, text_of
 from dispatch.ui.draft.gather import gather
 from dispatch.ui.draft.opening import open_draft, uploaded_draft
 from dispatch.ui.draft.saving import files_to_save, plan_saving, save, zip_bytes
@@ -210,3 +210,23 @@ def test_a_downloaded_zip_opens_again_and_cannot_write_outside(draft, root):
     assert not (root / "stray.csv").exists()
     with pytest.raises(dispatch.InputError, match="no study files"):
         uploaded_draft(root, [Attachment("thermal.csv", b"name")])
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "words"),
+    [
+        ("study.toml", "a." * 1000 + "a = 1", "levels deep"),
+        ("study.toml", "a = " + "[" * 200 + "]" * 200, "levels deep"),
+        ("scenarios.toml", "[" + "a." * 1000 + "a]", "levels deep"),
+        ("scenarios.toml", "[[scenario]]\n" * 1001, "limit of 1,000 scenarios"),
+    ],
+    ids=["key", "value", "table", "scenarios"],
+)
+def test_a_file_beyond_the_limits_opens_to_be_mended(root, study_file, name, content, words):
+    study_file.with_name(name).write_text(content)
+    draft = open_draft(root, study_file)
+    assert draft.files[name] == content.encode()
+    with pytest.raises(dispatch.InputError, match=words):
+        draft.scenarios()
+    with pytest.raises(dispatch.InputError, match="Mend it first"):
+        editable(draft.files, name)

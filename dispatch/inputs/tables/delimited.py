@@ -20,7 +20,7 @@ import pyarrow.csv
 
 from dispatch.errors import InputError
 from dispatch.inputs.tables.cells import Block, Grid
-from dispatch.inputs.tables.files import InputFile
+from dispatch.inputs.tables.files import MAX_FLEET_ROWS, InputFile
 from dispatch.inputs.tables.header import HEAD_ROWS, count_expected
 
 _SEPARATORS = "\t;,|"
@@ -42,6 +42,9 @@ def read_delimited(text: bytes, file: InputFile, expect: frozenset[str]) -> Grid
     head = _first_lines(text)
     separator = separator or max(_SEPARATORS, key=lambda mark: _fitness(head, mark, expect))
     file.check_shape(lines, text.count(separator.encode()) // (lines + 1))
+    if file.of_fleet and lines > MAX_FLEET_ROWS:
+        with suppress(csv.Error):  # it is explained below
+            file.check_fleet_rows(_count_filled(text, separator, MAX_FLEET_ROWS + 1))
     if lines > 4 * HEAD_ROWS and separator.isascii() and separator != " ":
         with suppress(pa.ArrowInvalid, csv.Error):
             return Grid.of_blocks(_regular(text, separator, lines, file), separator)
@@ -58,6 +61,11 @@ def _first_lines(text: bytes) -> bytes:
 def _records(text: bytes, separator: str, *, strict: bool = False) -> Iterator[list[str]]:
     lines = io.TextIOWrapper(io.BytesIO(text), "utf-8", newline="")
     return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
+
+
+def _count_filled(text: bytes, separator: str, most: int) -> int:
+    """The rows that hold anything. Excel may write a million empty ones below a short table."""
+    return sum(1 for _ in islice(filter(any, _records(text, separator)), most))
 
 
 def _fitness(head: bytes, separator: str, expect: frozenset[str]) -> tuple[int, int]:

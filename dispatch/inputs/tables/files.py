@@ -12,6 +12,8 @@ from dispatch.system.settings import MAX_PLANTS, FileSettings
 MAX_BYTES = 500_000_000
 """Of one file, unpacked."""
 MAX_ROWS = 5_000_000
+MAX_FLEET_ROWS = 100_000
+"""Of a table of plants, quotas or outages."""
 MAX_COLUMNS = 4 * MAX_PLANTS
 MAX_CELLS = 100_000_000
 MAX_SHEET_CELLS = 20_000_000
@@ -27,6 +29,8 @@ class InputFile:
     """What it is read as. A workbook's sheet of this name is the one that is meant."""
     in_study: bool = True
     """If not, its settings are options of a command."""
+    of_fleet: bool = False
+    """Whether it lists plants, quotas or outages, and so has a lower limit of rows."""
 
     def error(self, message: str, remedy: str, row: int | None = None) -> InputError:
         return InputError(Problem(message, remedy, self.label, row))
@@ -51,6 +55,14 @@ class InputFile:
             raise self.error(
                 f"The file holds more than the limit of {MAX_BYTES // 10**6} MB, unpacked.",
                 "Split it, or leave out the columns and areas that are not needed.",
+            )
+
+    def check_fleet_rows(self, rows: int) -> None:
+        if self.of_fleet and rows > MAX_FLEET_ROWS:
+            raise self.error(
+                f"The table has more than the limit of {MAX_FLEET_ROWS:,} rows for plants, quotas "
+                f"or outages, and a fleet may have only {MAX_PLANTS:,} plants.",
+                "Merge small plants of one kind, or delete the rows that are not needed.",
             )
 
     def check_shape(self, rows: int, columns: int, most_cells: int = MAX_CELLS) -> None:

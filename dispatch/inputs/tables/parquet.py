@@ -34,6 +34,7 @@ def read_parquet(data: bytes, file: InputFile) -> Grid:
 
 def _load(data: bytes, file: InputFile) -> Any:
     about = pa.parquet.read_metadata(pa.BufferReader(data))
+    file.check_fleet_rows(about.num_rows)
     file.check_shape(about.num_rows, about.num_columns)
     groups = map(about.row_group, range(about.num_row_groups))
     file.check_bytes(sum(group.total_byte_size for group in groups))

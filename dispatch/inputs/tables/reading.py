@@ -24,6 +24,8 @@ def read_table(file: InputFile, expect: Collection[str] = ()) -> Table:
     """
     keys = frozenset(map(header_key, expect))
     grid, notes = _read_grid(file, keys)
+    if file.of_fleet:  # for the workbooks whose size is not known before they are read
+        file.check_fleet_rows(len(grid.filled_rows()))
     return frame(grid, file, keys, notes)
 
 

@@ -28,10 +28,10 @@ def read_workbook(
     surveys = survey_sheets(data, file) if data.startswith(ZIP_MARK) else {}
     with _calamine_faults(file):
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-    grids = {
-        name: _read_sheet(book, name, surveys.get(name, Survey()), file)
-        for name in _candidates(book, file)
-    }
+    names = _candidates(book, file)
+    meant = [name for name in names if header_key(name) == file.purpose] or names
+    file.check_fleet_rows(min((surveys.get(name, Survey()).rows for name in meant), default=0))
+    grids = {name: _read_sheet(book, name, surveys.get(name, Survey()), file) for name in names}
     scores = {name: _score(grid, expect) for name, grid in grids.items() if grid.columns}
     if not scores:
         return Grid.of_blocks([]), ()

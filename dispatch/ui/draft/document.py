@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import tomllib
 from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any
@@ -10,7 +9,9 @@ from typing import Any
 import tomlkit
 from tomlkit.items import InlineTable
 
-from dispatch.inputs.toml_file import section_at
+from dispatch.errors import InputError, Problem
+from dispatch.inputs.scenario_file import has_too_many_scenarios
+from dispatch.inputs.toml_file import parse_toml, section_at
 from dispatch.system.settings import Settings
 
 Files = Mapping[str, bytes]
@@ -26,16 +27,17 @@ def text_of(files: Files, name: str = STUDY) -> str:
 
 
 def content_of(files: Files, name: str = STUDY) -> dict[str, Any] | None:
-    """None if the file is not valid TOML. The result is shared, and must not be changed."""
+    """None if it is not valid TOML, or beyond a limit. The result is shared: never change it."""
     return _parsed(files.get(name, b""))
 
 
 @lru_cache(maxsize=16)
 def _parsed(data: bytes) -> dict[str, Any] | None:
     try:
-        return tomllib.loads(data.decode())
-    except (ValueError, RecursionError):
+        content = parse_toml(data.decode(), "")
+    except (InputError, UnicodeDecodeError):
         return None
+    return None if has_too_many_scenarios(content) else content
 
 
 def written(files: Files, key: Key) -> Any:
@@ -82,6 +84,8 @@ def plain_number(value: Any) -> Any:
 
 
 def editable(files: Files, name: str = STUDY) -> Any:
+    if content_of(files, name) is None:
+        raise InputError(Problem("This is not valid TOML, or too large.", "Mend it first.", name))
     return tomlkit.parse(text_of(files, name))
 
 

@@ -96,8 +96,6 @@ def without_sweep(files: Files) -> Files:
 
 
 def _check(files: Files, name: str, changes: Sequence[Change]) -> None:
-    if content_of(files, SCENARIOS) is None:
-        raise InputError(Problem("This is not valid TOML.", "Mend it first.", SCENARIOS))
     if not name:
         raise InputError(Problem("The scenario has no name.", "Give it one."))
     if name in (BASE, *(taken for taken, _ in listed_scenarios(files))):

@@ -63,7 +63,7 @@ def axis_column(name: str) -> Column:
 
 def read_fleet_sheet(file: InputFile, known: Sequence[Column], timezone: str) -> Sheet:
     """The file's columns in their order, the planner's own among them, and then all others."""
-    table = read_table(file, [column.name for column in known])
+    table = read_table(replace(file, of_fleet=True), [column.name for column in known])
     found = {table.find(column.name): column for column in known}
     columns = {
         header: found.get(header) or Column(header, "", "Not used by dispatch.", "text")
