@@ -32,6 +32,7 @@ _OPTIONS = {
     "client.toolbarMode": "minimal",
     "global.developmentMode": False,
     "logger.level": "critical",
+    "runner.fastReruns": False,  # or a run could draw the page while the last still stores an edit
     "runner.magicEnabled": False,
     "runner.postScriptGC": False,
     "server.address": HOST,

@@ -27,6 +27,15 @@ from tests.ui.browsing import (
 )
 
 ODD_NAMES = ["007", "NA", "*a*", "$1$", "![x](y)", "<b>", ":smile:", 'a\\"b', "image", "=1+1"]
+REPEAT_NEXT_MESSAGE = """() => {
+    const send = WebSocket.prototype.send;
+    WebSocket.prototype.send = function (data) {
+        const copy = data.slice();
+        WebSocket.prototype.send = send;
+        this.addEventListener("message", () => this.send(copy), {once: true});
+        this.send(data);
+    };
+}"""
 
 
 @pytest.fixture
@@ -168,6 +177,15 @@ def test_typed_text_outlives_a_change_of_view(page):
     press(page, "Apply the text")
     expect(page.get_by_test_id("stSidebar").get_by_text("Applied", exact=True)).to_be_visible()
     expect(page.get_by_text("is not applied yet")).to_have_count(0)
+
+
+def test_an_edit_is_shown_though_another_run_is_asked_for_while_it_is_stored(page):
+    go_to(page, "Prices")
+    page.evaluate(REPEAT_NEXT_MESSAGE)
+    fill(page, "CO2 price, per tonne", "-1")
+    expect(page.get_by_text("co2_price: -1 is out of range")).to_be_visible()
+    settle(page)
+    expect(page.get_by_label("CO2 price, per tonne", exact=True)).to_have_value("-1")
 
 
 def test_a_download_outlasts_every_run_of_the_script_after_its_click(page):

@@ -323,3 +323,24 @@ def test_saving_over_the_planners_files_needs_a_tick_for_this_very_content(root,
     screen.set("checkbox", "Yes, replace them", True)
     screen.press("Save the study")
     assert dispatch.load_study(study_file).settings.co2_price == 10 and not desk.draft.unsaved
+
+
+def test_an_edit_is_stored_though_a_newer_run_is_waiting():
+    def script(stored):
+        import streamlit as st
+        from streamlit.runtime.scriptrunner import RerunData, get_script_run_ctx
+
+        from dispatch.ui.parts.fields import bound
+
+        def click_elsewhere():
+            get_script_run_ctx().script_requests.request_rerun(RerunData())
+
+        st.text_input("Earlier", on_change=click_elsewhere)
+        bound(st.text_input, "Price", "price", stored[-1], stored.append)
+
+    stored = ["0"]
+    app = AppTest.from_function(script, args=[stored], default_timeout=120).run()
+    for field in app.text_input:
+        field.set_value("25")
+    app.run()
+    assert stored == ["0", "25"]

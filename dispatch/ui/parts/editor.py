@@ -14,6 +14,7 @@ from dispatch.system.columns import REQUIRED, Column
 from dispatch.ui.desk import Desk
 from dispatch.ui.draft.document import Files, plain_number
 from dispatch.ui.draft.sheets import Cell, Sheet
+from dispatch.ui.parts.fields import entered
 
 _ROWS_WITHOUT_SCROLLING = 30
 
@@ -47,7 +48,7 @@ def edit_sheet(
 
     def store() -> None:
         if begun.source == (source(desk.draft.files), three_way):
-            edited = begun.sheet.edited(st.session_state[begun.key])
+            edited = begun.sheet.edited(entered(begun.key))
             desk.draft.edit(lambda files: write(files, edited))
             begun.source = source(desk.draft.files), three_way
 

@@ -41,7 +41,15 @@ def bound(
         st.session_state[key] = value  # only then, or it would overwrite what is being typed
     elif widget in (st.text_input, st.text_area):
         options["value"] = value  # a tap on the menu while typing can make the browser start anew
-    return widget(label, key=key, on_change=lambda: store(st.session_state[key]), **options)
+    return widget(label, key=key, on_change=lambda: store(entered(key)), **options)
+
+
+def entered(key: str) -> Any:
+    """A widget's value, for its callback.
+
+    `st.session_state[key]` would end the callback if a newer run is waiting, and lose the edit.
+    """
+    return st.session_state.to_dict()[key]
 
 
 def choice(
