@@ -11,9 +11,8 @@ the command line starts at once.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from dispatch.errors import DispatchError, InfeasibleError, InputError, SolverError
-
 if TYPE_CHECKING:
+    from dispatch.errors import DispatchError, InfeasibleError, InputError, SolverError
     from dispatch.inputs.load import load_study
     from dispatch.inputs.problem_file import load_problem
     from dispatch.recourse.problem import RecourseProblem
@@ -41,8 +40,12 @@ __all__ = [
 
 _HOMES = {
     "Answer": "workflows.solve",
+    "DispatchError": "errors",
+    "InfeasibleError": "errors",
+    "InputError": "errors",
     "Plan": "workflows.plan",
     "RecourseProblem": "recourse.problem",
+    "SolverError": "errors",
     "Study": "system.study",
     "load_problem": "inputs.problem_file",
     "load_study": "inputs.load",

@@ -1,68 +1,53 @@
-"""The command line. Each command imports its work late, so that `--help` answers at once."""
+"""The command line. It imports next to nothing until it is ready for Ctrl-C."""
 
 import gc
 import os
+import signal
 import sys
+from importlib import import_module
+from types import FrameType
+from typing import Any
 
-import typer
-
-from dispatch import __version__
-from dispatch.cli import analyse, daily, page, prepare, replay
-from dispatch.cli.terminal import show_failure
-from dispatch.errors import DispatchError
-
-app = typer.Typer(
-    help="Schedule power plants at the least expected cost, when the forecast will be wrong.",
-    epilog="Exit status: 0 done, 2 bad input, 3 infeasible, 4 solver failure.",
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-)
-for command in (
-    prepare.init,
-    prepare.check,
-    prepare.history,
-    daily.schedule,
-    daily.fit,
-    replay.score,
-    replay.backtest,
-    analyse.compare,
-    analyse.stability,
-    analyse.solve,
-    page.ui,
-):
-    app.command()(command)
-
-
-@app.callback(invoke_without_command=True)
-def _root(version: bool = typer.Option(False, "--version", help="Print the version.")) -> None:
-    if version:
-        typer.echo(f"dispatch {__version__}")
-        raise typer.Exit
+_INTERRUPTED = 130
 
 
 def main() -> None:
-    # The matrices are small, so more threads only get in each other's way.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Importing the libraries makes a million lasting objects, which are not worth scanning.
-    gc.set_threshold(200_000, 20, 100)
-    for stream in (sys.stdout, sys.stderr):  # a legacy console cannot show every plant's name
-        stream.reconfigure(errors="replace")  # type: ignore[union-attr]
-    status = run(sys.argv[1:])
-    gc.freeze()  # spares the collector its last pass over them
+    if signal.getsignal(signal.SIGINT) is not signal.SIG_IGN:  # as it is for a background job
+        signal.signal(signal.SIGINT, _interrupt)
+    try:
+        # The matrices are small, so more threads only get in each other's way.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        # Importing the libraries makes a million lasting objects, which are not worth scanning.
+        gc.set_threshold(200_000, 20, 100)
+        for stream in (sys.stdout, sys.stderr):  # a legacy console cannot show every plant's name
+            stream.reconfigure(errors="replace")  # type: ignore[union-attr]
+        from dispatch.cli.commands import run
+
+        status = run(sys.argv[1:])
+    except KeyboardInterrupt:
+        status = _INTERRUPTED
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # nothing is left to tidy up
+    gc.freeze()  # spares the collector its last pass over the libraries' objects
     sys.exit(status)
 
 
-def run(arguments: list[str]) -> int:
-    """Run one command and give its exit status. A planner never sees a traceback."""
-    try:
-        app(arguments, prog_name="dispatch")
-    except SystemExit as stop:
-        return int(stop.code or 0)
-    except Exception as error:
-        if os.environ.get("DISPATCH_DEBUG"):
-            raise
-        show_failure(error)
-        return error.exit_status if isinstance(error, DispatchError) else 1
-    return 0
+def _interrupt(number: int, frame: FrameType | None) -> None:
+    """End at once while a command imports its libraries, when there is nothing to tidy up.
+
+    A library that is half imported may print the interrupt, swallow it, or turn it into an error.
+    A second Ctrl-C always ends at once: raised while workers are being stopped, it would hang.
+    """
+    signal.signal(signal.SIGINT, lambda *_: os._exit(_INTERRUPTED))
+    callee = ""
+    while frame:
+        module = frame.f_globals.get("__name__", "")
+        if module.startswith(__name__) and callee == "importlib._bootstrap":
+            os._exit(_INTERRUPTED)
+        callee, frame = module, frame.f_back
+    raise KeyboardInterrupt
+
+
+def __getattr__(name: str) -> Any:
+    if name not in ("app", "run"):
+        raise AttributeError(f"module '{__name__}' has no attribute '{name}'")
+    return getattr(import_module("dispatch.cli.commands"), name)

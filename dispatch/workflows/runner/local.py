@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+import ctypes
 import gc
 import multiprocessing
 import os
 import pickle
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ProcessPoolExecutor, wait
 from contextlib import contextmanager
-from functools import cache
+from functools import cache, partial
 from typing import Any, Protocol
 
 from threadpoolctl import ThreadpoolController
@@ -19,6 +21,9 @@ from threadpoolctl import ThreadpoolController
 from dispatch.errors import DispatchError
 
 Work = Callable[[Any, Any], Any]
+
+_MOST_ON_WINDOWS = 61
+"""Windows can wait on 63 handles at once, and the pool needs two of them for itself."""
 
 
 class Pool(Protocol):
@@ -68,7 +73,8 @@ class _Processes:
         return len(self.running) <= self._jobs
 
     def submit(self, function: Work, task: Any) -> None:
-        self.running[self._executor.submit(_run_in_worker, function, task)] = task
+        with _ctrl_c_held_back():  # this may start a worker
+            self.running[self._executor.submit(_run_in_worker, function, task)] = task
 
     def next_done(self) -> tuple[Any, Any]:
         done = wait(self.running, return_when=FIRST_COMPLETED).done.pop()
@@ -77,6 +83,8 @@ class _Processes:
 
 @contextmanager
 def local_processes(jobs: int, shared: Any) -> Iterator[Pool]:
+    if sys.platform == "win32":
+        jobs = min(jobs, _MOST_ON_WINDOWS)
     context = multiprocessing.get_context("spawn")  # a fork would copy the solvers' locks
     # In shared memory, since a large argument would block for ever if a worker died on starting.
     packed = pickle.dumps(shared)
@@ -94,13 +102,32 @@ def local_processes(jobs: int, shared: Any) -> Iterator[Pool]:
         executor.shutdown(cancel_futures=True)
 
 
+@contextmanager
+def _ctrl_c_held_back() -> Iterator[None]:
+    """A new process inherits this, so it ignores Ctrl-C even during its imports.
+
+    The parent alone decides what Ctrl-C means.
+    """
+    if sys.platform == "win32":
+        ignore_ctrl_c = partial(ctypes.windll.kernel32.SetConsoleCtrlHandler, None)
+        ignore_ctrl_c(True)
+        restore = partial(ignore_ctrl_c, False)
+    else:
+        blocked = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+        restore = partial(signal.pthread_sigmask, signal.SIG_SETMASK, blocked)
+    try:
+        yield
+    finally:
+        restore()
+
+
 _worker_shared: list[Any] = []
 
 
 def _start_worker(memory: Any) -> None:
     _worker_shared.append(pickle.loads(memory.raw))
     gc.set_threshold(200_000, 20, 100)  # the libraries' objects are not worth scanning often
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C means
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_exit_with_parent, daemon=True).start()
 
 
