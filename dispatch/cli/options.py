@@ -60,7 +60,7 @@ def open_study(path: Path | None, changes: list[str] | None) -> Study:
 
 @dataclass(frozen=True)
 class Destination:
-    """Where a report goes. Making one refuses a taken folder, before any work is done."""
+    """Where a report goes. Making one refuses a taken or unwritable folder, before any work."""
 
     folder: Path | None
     force: bool
@@ -68,10 +68,12 @@ class Destination:
     no_report: bool
 
     def __post_init__(self) -> None:
-        from dispatch.reporting.folder import require_free
+        from dispatch.reporting.folder import DEFAULT_PARENT, require_free
+        from dispatch.reporting.places import require_writable
 
         if self.folder is not None:
             require_free(self.folder, self.force)
+        require_writable(self.folder or DEFAULT_PARENT, "Name another folder with --out.")
 
     def deliver(self, report: Report, with_tables: bool = False) -> None:
         from dispatch.reporting.contents import report_files

@@ -32,7 +32,9 @@ def init(
     """Write a commented study with its tables, ready to edit."""
     from dispatch.inputs.starter import example_files, own_history_files
     from dispatch.reporting.folder import write_new_files
+    from dispatch.reporting.places import require_writable
 
+    require_writable(folder, "Choose another folder.")
     if history:
         files, notes = own_history_files([*history, *(more_files or ())], timezone, area, quantity)
     elif more_files or timezone or area or quantity != "load":
@@ -94,6 +96,7 @@ def history(
     """Join operators' exports into one clean table of load."""
     from dispatch.inputs.loose_files import read_loose_history
     from dispatch.reporting.folder import write_file
+    from dispatch.reporting.places import require_writable
     from dispatch.reporting.tables import format_of, table_bytes
 
     reading = {
@@ -109,6 +112,7 @@ def history(
         "sheet": sheet,
     }
     file_format = format_of(out)
+    require_writable(out.parent, "Name a file in another folder with --out.")
     inputs, record = read_loose_history(files, timezone, area, quantity, reading)
     if out.resolve() in [file.path.resolve() for file in inputs]:
         raise InputError(Problem("This is one of the input files.", "Choose a new name.", str(out)))

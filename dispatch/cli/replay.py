@@ -75,13 +75,14 @@ def backtest(
         Workers(jobs, scheduler),
     )
     journal = Journal(period, out)
-    if done := journal.open(restart):
-        say(f"Resuming: {len(done)} of {len(period.dates)} days are already done.")
-    try:
-        with progress_bar("Days") as progress:
-            result = run_backtest(period, workers, progress, done, journal.add)
-    except KeyboardInterrupt:
-        say("Interrupted. The same command resumes from here.", stderr=True)
-        raise
-    destination.deliver(backtest_report(result), with_tables=True)
-    journal.discard()
+    with journal.open(restart) as done:
+        if done:
+            say(f"Resuming: {len(done)} of {len(period.dates)} days are already done.")
+        try:
+            with progress_bar("Days") as progress:
+                result = run_backtest(period, workers, progress, done, journal.add)
+        except KeyboardInterrupt:
+            say("Interrupted. The same command resumes from here.", stderr=True)
+            raise
+        destination.deliver(backtest_report(result), with_tables=True)
+        journal.discard()

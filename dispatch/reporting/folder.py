@@ -7,12 +7,13 @@ import json
 import os
 import secrets
 import shutil
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 from dispatch.errors import InputError, Problem
 from dispatch.reporting.contents import PRODUCT, SUMMARY
+from dispatch.reporting.places import hidden_in, is_empty, must_stay, nearest_existing, writing
 
 DEFAULT_PARENT = Path("reports")
 
@@ -29,14 +30,11 @@ def require_free(folder: Path, force: bool) -> None:
         return InputError(Problem(message, remedy, str(folder)))
 
     with writing(folder):
-        nearest = next(
-            path for path in (folder.resolve(), *folder.resolve().parents) if path.exists()
-        )
-        if not nearest.is_dir():
+        if not (nearest := nearest_existing(folder)).is_dir():
             raise refuse(f"'{nearest.name}' is a file, not a folder.")
         if Path.cwd().is_relative_to(folder.resolve()):
             raise refuse("This is the folder that you are working in.", "Name one inside it.")
-        if not folder.exists() or not any(folder.iterdir()):
+        if not folder.exists() or is_empty(folder):
             return
     if _files_of_earlier_run(folder) is None:
         raise refuse("The folder is not empty, and holds no earlier result that could be replaced.")
@@ -45,21 +43,21 @@ def require_free(folder: Path, force: bool) -> None:
 
 
 def write_folder(folder: Path, files: Iterable[tuple[str, bytes]], force: bool = False) -> None:
-    """Fill a hidden folder beside the target, and then rename it."""
+    """Fill a hidden folder, and then rename it, or move its files into a folder that must stay."""
     require_free(folder, force)
     target = folder.resolve()
-    staging = _beside(target, ".partial")
+    in_place = must_stay(target)
+    staging = hidden_in(target if in_place else target.parent, ".partial")
     with writing(folder):
         try:
             for name, content in files:
                 _write_durably(staging / name, content)
             require_free(folder, force)  # another run may have finished meanwhile
-            if (earlier := _files_of_earlier_run(target)) is None:
-                if target.exists():
-                    target.rmdir()
-                staging.rename(target)
+            if target.exists():
+                replace = _replace_files if in_place else _replace_folder
+                replace(target, staging, _files_of_earlier_run(target) or set())
             else:
-                _replace(target, staging, earlier)
+                staging.rename(target)
         finally:
             shutil.rmtree(staging, ignore_errors=True)
 
@@ -67,7 +65,7 @@ def write_folder(folder: Path, files: Iterable[tuple[str, bytes]], force: bool =
 def write_new_files(folder: Path, files: Mapping[str, bytes]) -> None:
     """A new study's files, in a new or empty folder, which may be the current one."""
     with writing(folder):
-        if folder.is_dir() and any(folder.iterdir()):
+        if folder.is_dir() and not is_empty(folder):
             raise InputError(Problem("The folder is not empty.", "Choose a new one.", str(folder)))
     if folder.resolve() != Path.cwd():
         write_folder(folder, files.items())
@@ -81,7 +79,7 @@ def write_file(path: Path, content: bytes, force: bool) -> None:
         raise InputError(
             Problem("It exists already.", "Choose a new name, or add --force.", str(path))
         )
-    staging = _beside(path.resolve(), ".partial")
+    staging = hidden_in(path.resolve().parent, ".partial")
     with writing(path):
         try:
             _write_durably(staging, content)
@@ -90,24 +88,52 @@ def write_file(path: Path, content: bytes, force: bool) -> None:
             staging.unlink(missing_ok=True)
 
 
-def _replace(target: Path, staging: Path, earlier: set[str]) -> None:
+def _replace_folder(target: Path, staging: Path, earlier: set[str]) -> None:
     """The old result goes only once the new one stands. Files that the user added move along."""
-    for path in target.rglob("*"):
-        name = path.relative_to(target)
-        if (path.is_symlink() or not path.is_dir()) and name.as_posix() not in earlier:
-            kept = staging / name
-            if kept.exists():
-                kept = kept.with_stem(f"{kept.stem}-yours-{secrets.token_hex(2)}")
-            kept.parent.mkdir(parents=True, exist_ok=True)
-            shutil.copy2(path, kept, follow_symlinks=False)
-    aside = _beside(target, ".replaced")
-    target.rename(aside)
-    try:
-        staging.rename(target)
-    except BaseException:
-        aside.rename(target)
-        raise
+    for name in _files_in(target) - earlier:
+        kept = staging / (_renamed(name) if (staging / name).exists() else name)
+        kept.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy2(target / name, kept, follow_symlinks=False)
+    aside = hidden_in(target.parent, ".replaced")
+    _move_all([(target, aside), (staging, target)])
     shutil.rmtree(aside, ignore_errors=True)
+
+
+def _replace_files(target: Path, staging: Path, earlier: set[str]) -> None:
+    """The old summary goes first and the new one comes last, so no mixture passes for a result."""
+    present, aside = _files_in(target), hidden_in(target, ".replaced")
+    old = sorted(present & earlier, key=lambda name: name != SUMMARY)
+    new = sorted(_files_in(staging), key=lambda name: name == SUMMARY)
+    in_the_way = [name for name in present - earlier if (staging / name).exists()]
+    _move_all(
+        [(target / name, aside / name) for name in old]
+        + [(target / name, target / _renamed(name)) for name in in_the_way]
+        + [(staging / name, target / name) for name in new]
+    )
+    shutil.rmtree(aside, ignore_errors=True)
+    for emptied in {(target / name).parent for name in old}:
+        with suppress(OSError):  # it is still in use
+            emptied.rmdir()
+
+
+def _move_all(moves: Iterable[tuple[Path, Path]]) -> None:
+    """If one move fails or is interrupted, those before it are undone."""
+    with ExitStack() as undo:
+        for source, destination in moves:
+            destination.parent.mkdir(parents=True, exist_ok=True)
+            source.rename(destination)
+            undo.callback(destination.rename, source)
+        undo.pop_all()
+
+
+def _files_in(folder: Path) -> set[str]:
+    paths = (path for path in folder.rglob("*") if path.is_symlink() or not path.is_dir())
+    return {path.relative_to(folder).as_posix() for path in paths}
+
+
+def _renamed(name: str) -> Path:
+    """For a file of the user's that has the name of one of the result's."""
+    return Path(name).with_stem(f"{Path(name).stem}-yours-{secrets.token_hex(2)}")
 
 
 def _files_of_earlier_run(folder: Path) -> set[str] | None:
@@ -118,26 +144,9 @@ def _files_of_earlier_run(folder: Path) -> set[str] | None:
         return None
 
 
-def _beside(path: Path, ending: str) -> Path:
-    return path.with_name(f".{path.name[:100]}-{secrets.token_hex(4)}{ending}")
-
-
 def _write_durably(path: Path, content: bytes) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     with path.open("wb") as file:
         file.write(content)
         file.flush()
         os.fsync(file.fileno())
-
-
-@contextmanager
-def writing(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        remedy = (
-            "Close its files in other programs, check the disk's space, or choose another place."
-        )
-        raise InputError(
-            Problem(f"It cannot be written: {error.strerror}.", remedy, str(path))
-        ) from None

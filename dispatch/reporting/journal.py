@@ -4,14 +4,17 @@ from __future__ import annotations
 
 import hashlib
 import json
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from filelock import FileLock, Timeout
 from pydantic import TypeAdapter, ValidationError
 
-from dispatch import __version__
 from dispatch.errors import InputError, Problem
-from dispatch.reporting.folder import DEFAULT_PARENT, writing
+from dispatch.reporting.folder import DEFAULT_PARENT
+from dispatch.reporting.places import OWN, must_stay, writing
+from dispatch.versions import versions
 from dispatch.workflows.backtest import Period
 from dispatch.workflows.settle import SettledDay
 
@@ -19,12 +22,15 @@ _DAY = TypeAdapter(SettledDay)
 
 
 class Journal:
-    """A hidden file beside the result folder: a line on the inputs, then one for each day."""
+    """A hidden file with a line on the inputs, and then one for each day.
+
+    It lies beside the result folder, or within one that must stay where it is.
+    """
 
     def __init__(self, period: Period, folder: Path | None) -> None:
         study = period.study
         self._inputs = {
-            "the version of dispatch": __version__,
+            **{f"the version of {name}": version for name, version in versions().items()},
             "the dates": f"{period.dates[0]} {period.dates[-1]}",
             "the policies": ",".join(period.policies),
             "the settings": study.settings.model_dump_json()
@@ -34,10 +40,41 @@ class Journal:
         if folder is None:  # a new folder has no lasting name, so the inputs give it one
             digest = hashlib.sha256(json.dumps(self._inputs).encode()).hexdigest()[:16]
             folder = DEFAULT_PARENT / f"backtest-{digest}"
-        self.path = folder.resolve().with_name(f".{folder.resolve().name}.resume")
+        self._folder, target = folder, folder.resolve()
+        beside = target.with_name(f".{target.name}.resume")
+        self.path = target / f"{OWN}backtest.resume" if must_stay(target) else beside
 
-    def open(self, restart: bool) -> list[SettledDay]:
-        """The days that an earlier run finished. A line that it left half written is dropped."""
+    @contextmanager
+    def open(self, restart: bool) -> Iterator[list[SettledDay]]:
+        """Keep other runs out, and give the days that an earlier run finished.
+
+        The lock is the operating system's, so it ends with the process, however that ends.
+        """
+        lock = FileLock(lock_file := self.path.with_suffix(".lock"), blocking=False)
+        with writing(self._folder):
+            try:
+                lock.acquire()
+            except Timeout:
+                message = "Another backtest is still running for this folder."
+                remedy = "Wait for it, stop it, or choose another --out."
+                raise InputError(Problem(message, remedy, str(self._folder))) from None
+        try:
+            yield self._finished_days(restart)
+        finally:
+            with suppress(OSError):  # while it is held, so that it is never another run's
+                lock_file.unlink()
+            lock.release()
+
+    def add(self, day: SettledDay) -> None:
+        with writing(self.path), self.path.open("ab") as file:
+            heading = b"" if file.tell() else json.dumps(self._inputs).encode() + b"\n"
+            file.write(heading + _DAY.dump_json(day) + b"\n")
+
+    def discard(self) -> None:
+        self.path.unlink(missing_ok=True)
+
+    def _finished_days(self, restart: bool) -> list[SettledDay]:
+        """A line that was left half written is dropped."""
         if not self.path.exists():
             return []
         with writing(self.path), self.path.open("r+b") as file:
@@ -45,16 +82,6 @@ class Journal:
             days = self._read(lines)
             file.truncate(sum(len(line) + 1 for line in lines[: len(days) + 1]) if days else 0)
         return days
-
-    def add(self, day: SettledDay) -> None:
-        with writing(self.path):
-            self.path.parent.mkdir(parents=True, exist_ok=True)
-            with self.path.open("ab") as file:
-                heading = b"" if file.tell() else json.dumps(self._inputs).encode() + b"\n"
-                file.write(heading + _DAY.dump_json(day) + b"\n")
-
-    def discard(self) -> None:
-        self.path.unlink(missing_ok=True)
 
     def _read(self, lines: list[bytes]) -> list[SettledDay]:
         days: list[SettledDay] = []

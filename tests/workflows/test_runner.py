@@ -1,13 +1,19 @@
 """Real processes: workers, a Dask cluster on loopback, and runs that are killed."""
 
 import json
+import shutil
 import subprocess
 import sys
 import time
+from pathlib import Path
 
+import numpy as np
 import psutil
 import pytest
 
+import dispatch
+from dispatch.versions import source_checksum, versions
+from dispatch.workflows.runner import Workers, run_all
 from tests.studies import RECOURSE, load_history, run_command, store, unit, write_study
 
 PERIOD = ["--from", "2023-11-20", "--to", "2024-01-10", "--policies", "forecast,conditional"]
@@ -54,6 +60,29 @@ def start():
         process.wait()
 
 
+@pytest.fixture
+def cluster(start, tmp_path):
+    """A scheduler's address, and a function that starts a worker for it."""
+    pytest.importorskip("distributed")
+    elsewhere, contact = tmp_path / "no-files-here", tmp_path / "scheduler.json"
+    elsewhere.mkdir()
+    loopback = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    start("dask", "scheduler", *loopback, "--port", 0, "--scheduler-file", contact, cwd=elsewhere)
+    wait_for(lambda: contact.exists() and contact.read_text().endswith("}"))
+    address = json.loads(contact.read_text())["address"]
+    worker = ["dask", "worker", address, *loopback, "--nthreads", 1, "--no-nanny"]
+    return address, lambda cwd=elsewhere: start(*worker, cwd=cwd)
+
+
+@pytest.fixture
+def other_version(tmp_path):
+    """A process that starts in this folder runs other code, under the same version number."""
+    copy = shutil.copytree(Path(dispatch.__file__).parent, tmp_path / "other" / "dispatch")
+    with (copy / "workflows" / "settle.py").open("a") as file:
+        file.write("CHANGED = True\n")
+    return copy.parent
+
+
 def days_done(out):
     journal = out.with_name(f".{out.name}.resume")
     return journal.read_bytes().count(b"\n") - 1 if journal.exists() else 0
@@ -87,29 +116,90 @@ def test_a_killed_run_resumes_in_two_processes_unless_its_inputs_changed(study, 
     assert_same_tables(study, out)
 
 
-def test_a_cluster_gives_the_same_tables_though_a_worker_is_killed(study, start, tmp_path):
-    pytest.importorskip("distributed")
-    elsewhere, contact, out = (
-        tmp_path / "no-files-here",
-        tmp_path / "scheduler.json",
-        tmp_path / "out",
-    )
-    elsewhere.mkdir()
-    loopback = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-    start("dask", "scheduler", *loopback, "--port", 0, "--scheduler-file", contact, cwd=elsewhere)
-    wait_for(lambda: contact.exists() and contact.read_text().endswith("}"))
-    address = json.loads(contact.read_text())["address"]
-    worker = ["dask", "worker", address, *loopback, "--nthreads", 1, "--no-nanny"]
-    doomed = start(*worker, cwd=elsewhere)
+def test_a_second_backtest_is_refused_only_while_the_first_lives(study, start, cli, tmp_path):
+    out = tmp_path / "out"
+    arguments = ["backtest", study, *PERIOD, "--jobs", 1, "--out", out, "--no-report"]
+    first = start("dispatch", *arguments)
+    wait_for(lambda: days_done(out) >= 1)
+    psutil.Process(first.pid).suspend()
+    for more in ([], ["--restart"], ["--set", "co2_price=1", "--restart", "--force"]):
+        status, text = cli(*arguments, *more)
+        assert status == 2 and "Another backtest is still running" in text
+    first.kill()
+    first.wait()
+
+    status, text = cli(*arguments)
+    assert status == 0 and "Resuming" in text
+    assert_same_tables(study, out)
+    assert [path.name for path in tmp_path.iterdir()] == ["out"]
+
+
+def test_a_run_does_not_resume_with_changed_code(study, start, other_version, cli, tmp_path):
+    out = tmp_path / "out"
+    arguments = ["backtest", study, *PERIOD, "--jobs", 1, "--out", out, "--no-report"]
+    first = start("dispatch", *arguments, cwd=other_version)
+    wait_for(lambda: days_done(out) >= 1)
+    first.kill()
+    first.wait()
+    status, text = cli(*arguments)
+    assert status == 2 and "these have changed: the version of dispatch." in text
+
+
+def test_the_version_ignores_line_ends_and_follows_the_libraries(tmp_path):
+    for name, content in (("unix", b"a = 1\n"), ("windows", b"a = 1\r\n")):
+        (tmp_path / name).mkdir()
+        (tmp_path / name / "code.py").write_bytes(content)
+    assert source_checksum(tmp_path / "unix") == source_checksum(tmp_path / "windows")
+    assert versions()["numpy"] == np.__version__
+
+
+@pytest.mark.parametrize("release", ["changed", "earlier"])
+def test_a_worker_of_another_version_is_refused_whenever_it_joins(
+    study, cluster, other_version, cli, release
+):
+    if release == "earlier":
+        (other_version / "dispatch" / "versions.py").unlink()
+    address, start_worker = cluster
+    with Workers(scheduler=address).open(1, 1, 1) as pool:
+        start_worker(cwd=other_version)
+        pool.submit(max, 2)
+        with pytest.raises(ImportError, match=r"A worker has (an older )?dispatch"):
+            pool.next_done()
+
+    status, text = cli("backtest", study, *PERIOD, "--scheduler", address, "--out", "out")
+    assert status == 2 and "--scheduler: A worker has" in text and "Install the same" in text
+
+
+def test_a_cluster_gives_the_same_tables_though_a_worker_is_killed(study, start, cluster, tmp_path):
+    (address, start_worker), out = cluster, tmp_path / "out"
+    doomed = start_worker()
     running = start(
         "dispatch", "backtest", study, *PERIOD, "--scheduler", address, "--out", out, "--no-report"
     )
     wait_for(lambda: days_done(out) >= 3)
-    start(*worker, cwd=elsewhere)
+    start_worker()
     assert running.poll() is None
     doomed.kill()  # it holds the only copy of the study
     assert running.wait(300) == 0
     assert_same_tables(study, out)
+
+
+def test_a_worker_with_another_python_is_refused(cluster, monkeypatch):
+    address, start_worker = cluster
+    start_worker()
+    assert run_all(max, 1, [2], Workers(scheduler=address), None) == [2]
+    monkeypatch.setattr("dispatch.workflows.runner.cluster._PYTHON", "2.7")
+    with pytest.raises(dispatch.InputError, match="A worker has Python 3"):
+        run_all(max, 1, [2], Workers(scheduler=address), None)
+
+
+def test_windows_gets_no_more_workers_than_it_can_wait_for(monkeypatch):
+    with Workers(100).open(None, 100, 100) as pool:  # a worker starts only with its first task
+        assert pool._jobs == (61 if sys.platform == "win32" else 100)
+    with monkeypatch.context() as patch:
+        patch.setattr(sys, "platform", "win32")  # the standard library then refuses more too
+        with Workers(100).open(None, 100, 100) as pool:
+            assert pool._jobs == 61
 
 
 def test_a_scheduler_that_is_not_there_is_bad_input(study, cli, monkeypatch):

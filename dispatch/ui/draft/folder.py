@@ -19,7 +19,7 @@ from dispatch.inputs.scenario_file import read_scenarios
 from dispatch.inputs.study_file import read_settings
 from dispatch.inputs.tables import InputFile
 from dispatch.inputs.toml_file import TomlFile
-from dispatch.reporting.folder import writing
+from dispatch.reporting.places import writing
 from dispatch.system.scenarios import Scenarios
 from dispatch.system.settings import FileSettings, Settings
 from dispatch.system.study import Study

@@ -9,7 +9,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from dispatch.errors import InputError, Problem
-from dispatch.reporting.folder import write_file, writing
+from dispatch.reporting.folder import write_file
+from dispatch.reporting.places import writing
 from dispatch.ui.draft.attachments import used_names
 from dispatch.ui.draft.document import SCENARIOS, STUDY, Files, content_of
 from dispatch.ui.draft.folder import Draft

@@ -4,20 +4,23 @@ from __future__ import annotations
 
 import logging
 import pickle
+import sysconfig
 import time
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
+from functools import lru_cache
 from typing import Any
 
-from dispatch import __version__
 from dispatch.errors import DispatchError, InputError, Problem
+from dispatch.versions import versions
 from dispatch.workflows.runner.local import Pool, Work, on_one_thread
 
 _CONNECT_SECONDS = 10
 _WITHOUT_WORKERS_SECONDS = 60
 _MOST_RUNNING = 1000
+_PYTHON = sysconfig.get_python_version()
 
 
 @contextmanager
@@ -36,6 +39,9 @@ def dask_cluster(address: str, shared: Any) -> Iterator[Pool]:
         raise InputError(Problem(message, remedy, key="--scheduler")) from None
     try:
         yield _Cluster(client, shared)
+    except ImportError as error:
+        remedy = "Install the same versions on every worker as here, and start the workers again."
+        raise InputError(Problem(str(error), remedy, key="--scheduler")) from None
     except (OSError, CancelledError, distributed.KilledWorker) as error:
         raise DispatchError(
             f"The cluster was lost ({type(error).__name__}). Mend it, and run the command again."
@@ -47,23 +53,19 @@ def dask_cluster(address: str, shared: Any) -> Iterator[Pool]:
 class _Cluster:
     def __init__(self, client: Any, shared: Any) -> None:
         self._client = client
+        check, self._run = _worker_functions(versions())
+        _check_present_workers(client, check)
         # As a task and not scattered, so that the scheduler can rebuild it when a worker dies.
         with warnings.catch_warnings(action="ignore", category=UserWarning):
-            self._shared = client.submit(_unpack, pickle.dumps(shared), __version__, pure=False)
+            self._shared = client.submit(bytes, pickle.dumps(shared), pure=False)
         self.running: dict[Any, Any] = {}
-        try:
-            self._wait([self._shared]).result()
-        except (ImportError, AttributeError, RuntimeError) as error:
-            remedy = f"Install dispatch {__version__} on the scheduler and on every worker."
-            message = f"The cluster cannot run this job: {error}."
-            raise InputError(Problem(message, remedy, key="--scheduler")) from None
 
     def has_room(self) -> bool:
         return len(self.running) < _MOST_RUNNING
 
     def submit(self, function: Work, task: Any) -> None:
         packed = pickle.dumps((function, task))  # Dask would look into a task's tuples
-        self.running[self._client.submit(_run, self._shared, packed, pure=False)] = task
+        self.running[self._client.submit(self._run, self._shared, packed, pure=False)] = task
 
     def next_done(self) -> tuple[Any, Any]:
         done = self._wait(list(self.running))
@@ -85,12 +87,51 @@ class _Cluster:
         raise InputError(Problem(message, remedy, key="--scheduler"))
 
 
-def _unpack(packed: bytes, version: str) -> Any:
-    if version != __version__:
-        raise ImportError(f"a worker has dispatch {__version__}")
-    return pickle.loads(packed)
+def _check_present_workers(client: Any, check: Callable[[], None]) -> None:
+    """Before any work. A worker that is just leaving gives some other error, which is no fault."""
+    for python in client.run(sysconfig.get_python_version, on_error="return").values():
+        if isinstance(python, str) and python != _PYTHON:  # it could not even run the check
+            raise ImportError(f"A worker has Python {python}, while this computer has {_PYTHON}.")
+    for outcome in client.run(check, on_error="return").values():
+        if isinstance(outcome, ImportError):
+            raise outcome
 
 
-def _run(shared: Any, packed: bytes) -> Any:
+def _worker_functions(
+    wanted: dict[str, str],
+) -> tuple[Callable[[], None], Callable[[bytes, bytes], Any]]:
+    """A check of a worker's versions, and a task that makes it first, as workers may join late.
+
+    Dask sends inner functions whole, so they run whichever dispatch a worker has, or none.
+    Everything else travels as bytes, which only a worker that has passed the check unpacks.
+    """
+
+    def check() -> None:
+        try:
+            from dispatch.versions import versions
+
+            found = versions()
+        except ImportError:
+            found = {}
+        for name, version in wanted.items():
+            if found.get(name) != version:
+                has = f"{name} {found[name]}" if name in found else f"an older {name}, or none"
+                raise ImportError(f"A worker has {has}, while this computer has {version}.")
+
+    def run(shared: bytes, packed: bytes) -> Any:
+        check()
+        from dispatch.workflows.runner.cluster import run_packed
+
+        return run_packed(shared, packed)
+
+    return check, run
+
+
+def run_packed(shared: bytes, packed: bytes) -> Any:
     function, task = pickle.loads(packed)
-    return on_one_thread(function, shared, task)
+    return on_one_thread(function, _unpacked(shared), task)
+
+
+@lru_cache(maxsize=2)
+def _unpacked(shared: bytes) -> Any:
+    return pickle.loads(shared)
