@@ -8,10 +8,14 @@ The names in `__all__` are the whole public interface. They are imported on firs
 the command line starts at once.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from __future__ import annotations
 
+from importlib import import_module
+
+TYPE_CHECKING = False  # importing `typing` would delay the command's readiness for Ctrl-C
 if TYPE_CHECKING:
+    from typing import Any
+
     from dispatch.errors import DispatchError, InfeasibleError, InputError, SolverError
     from dispatch.inputs.load import load_study
     from dispatch.inputs.problem_file import load_problem

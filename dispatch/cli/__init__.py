@@ -1,12 +1,17 @@
 """The command line. It imports next to nothing until it is ready for Ctrl-C."""
 
+from __future__ import annotations
+
 import gc
 import os
 import signal
 import sys
 from importlib import import_module
 from types import FrameType
-from typing import Any
+
+TYPE_CHECKING = False  # `typing` is slow to import
+if TYPE_CHECKING:
+    from typing import Any
 
 _INTERRUPTED = 130
 

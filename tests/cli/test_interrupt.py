@@ -53,6 +53,12 @@ def test_ctrl_c_during_start_up_ends_the_command_without_a_word(tmp_path, entry,
     assert (result.returncode, result.stderr) == (130, "")
 
 
+def test_nothing_slow_is_imported_before_ctrl_c_is_handled():
+    script = "import sys; old = {*sys.modules}; import dispatch.cli; print(*{*sys.modules} - old)"
+    new = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    assert "dispatch.cli" in new and not {"typing", "re", "dataclasses", "typer"} & {*new}
+
+
 def test_ctrl_c_during_the_imports_of_a_worker_is_left_to_the_command(tmp_path):
     command = ["backtest", "--from", "2019-01-01", "--to", "2019-02-28", "--jobs", "2"]
     result = interrupted(tmp_path, [*ENTRIES["module"], *command], "pandas", in_worker=True)
