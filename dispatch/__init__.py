@@ -8,12 +8,15 @@ The names in `__all__` are the whole public interface. They are imported on firs
 the command line starts at once.
 """
 
+from __future__ import annotations
+
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
 
-from dispatch.errors import DispatchError, InfeasibleError, InputError, SolverError
-
+TYPE_CHECKING = False  # importing `typing` would delay the command's readiness for Ctrl-C
 if TYPE_CHECKING:
+    from typing import Any
+
+    from dispatch.errors import DispatchError, InfeasibleError, InputError, SolverError
     from dispatch.inputs.load import load_study
     from dispatch.inputs.problem_file import load_problem
     from dispatch.recourse.problem import RecourseProblem
@@ -41,8 +44,12 @@ __all__ = [
 
 _HOMES = {
     "Answer": "workflows.solve",
+    "DispatchError": "errors",
+    "InfeasibleError": "errors",
+    "InputError": "errors",
     "Plan": "workflows.plan",
     "RecourseProblem": "recourse.problem",
+    "SolverError": "errors",
     "Study": "system.study",
     "load_problem": "inputs.problem_file",
     "load_study": "inputs.load",

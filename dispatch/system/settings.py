@@ -137,7 +137,9 @@ class EstimatorSettings(Section):
     lead_hours: Number = Field(
         24, ge=0, le=87_840, description="History counts up to this long before the day starts."
     )
-    day_types: bool = Field(True, description="Tell working days, Saturdays and Sundays apart.")
+    day_types: bool = Field(
+        True, description="Tell working days and each day of the weekend apart."
+    )
 
 
 class HeadroomSettings(Section):

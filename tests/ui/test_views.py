@@ -370,3 +370,24 @@ def test_a_table_on_the_page_shows_no_solver_noise(desk):
     sizes = screen.app.dataframe[0].value.select_dtypes("float").abs()
     assert "pump_mw" in sizes
     assert not ((sizes > 0) & (sizes < 1e-4)).any(axis=None)
+
+
+def test_an_edit_is_stored_though_a_newer_run_is_waiting():
+    def script(stored):
+        import streamlit as st
+        from streamlit.runtime.scriptrunner import RerunData, get_script_run_ctx
+
+        from dispatch.ui.parts.fields import bound
+
+        def click_elsewhere():
+            get_script_run_ctx().script_requests.request_rerun(RerunData())
+
+        st.text_input("Earlier", on_change=click_elsewhere)
+        bound(st.text_input, "Price", "price", stored[-1], stored.append)
+
+    stored = ["0"]
+    app = AppTest.from_function(script, args=[stored], default_timeout=120).run()
+    for field in app.text_input:
+        field.set_value("25")
+    app.run()
+    assert stored == ["0", "25"]

@@ -25,7 +25,10 @@ def read_table(file: InputFile, expect: Collection[str] = ()) -> Table:
     """
     keys = frozenset(map(header_key, expect))
     grid, notes = _read_grid(file, keys)
-    return frame(grid, replace(file, sheet=grid.sheet), keys, notes)
+    file = replace(file, sheet=grid.sheet)
+    if file.of_fleet:  # for the workbooks whose size is not known before they are read
+        file.check_fleet_rows(len(grid.filled_rows()))
+    return frame(grid, file, keys, notes)
 
 
 def _read_grid(file: InputFile, expect: frozenset[str]) -> tuple[Grid, tuple[str, ...]]:
