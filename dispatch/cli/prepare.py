@@ -70,7 +70,11 @@ def check(
     show_warnings(loaded.warnings)
     day, warnings = check_inputs(loaded, date)
     show_warnings(warnings)
-    say(f"No problems found in the input for {day}.", "green")
+    if count := len(loaded.warnings) + len(warnings):
+        these = "the warning" if count == 1 else f"the {count} warnings"
+        say(f"No problems found in the input for {day}, apart from {these} above.", "yellow")
+    else:
+        say(f"No problems found in the input for {day}.", "green")
 
 
 def history(

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -24,6 +26,12 @@ from dispatch.system.settings import CommitmentSettings
 
 _NEAREST = Gaps(TARGET_GAP, 1e-4)
 """For the least energy outside a band."""
+_ROOMS = (1e-9, 1e-7, 1e-5)
+"""The shares by which that least energy may be exceeded, tried in turn."""
+_ROUGH_PRICES = (
+    "A quota on fuel curves may be what keeps the plan outside the band of stay_within. Prices and "
+    "shadow prices are then only estimates; the schedule and its cost are exact."
+)
 _UNPROVEN = (
     "The search ended before it had shown that no plan comes nearer to the band of stay_within. "
     "A longer commitment.time_limit_s may find one."
@@ -64,27 +72,31 @@ def optimise(
         raise InfeasibleError(*conflicts)
     search_gap = max(search.gap, 2 * TARGET_GAP)
     gaps = Gaps(share * TARGET_GAP, share * search_gap)
-    build = partial(assemble, fleet, demand_mw, exact, band=band)
     warnings: tuple[str, ...] = ()
+
+    def solve(band: Band | None, known: Solved | None = None) -> Solved:
+        build = partial(assemble, fleet, demand_mw, exact, band=band)
+        return solve_with_ban(fleet, build, recourse, gaps, limit, known)
+
     try:
         try:
-            solved = solve_with_ban(fleet, build, recourse, gaps, limit)
+            solved = solve(band)
         except (Infeasible, SolverError):
             if band is None:
                 raise
             nearest = _nearest_to(band, fleet, demand_mw, limit)
-            if nearest.solution.gap > _NEAREST.search:
-                warnings = (_UNPROVEN,)
-            band = replace(band, outside_mwh=nearest.solution.cost * (1 + 1e-9) + 1e-7)
-            solved = solve_with_ban(
-                fleet, partial(build, band=band), recourse, gaps, limit, nearest
-            )
+            warnings = (_UNPROVEN,) if nearest.solution.gap > _NEAREST.search else ()
+            band, solved = _cheapest_as_near(band, nearest, solve, gaps)
     except (Infeasible, Unbounded, SolverError) as failure:
         raise _explain(fleet, demand_mw, exact, failure) from failure
     solution = solved.solution
+    prices = read_prices(fleet, solved.model, solved.priced, recourse)
+    quota_binds = prices.quotas.max(initial=0.0) > 1e-3
+    if band and band.outside_mwh and solved.model.program.squares.nnz and quota_binds:
+        warnings += (_ROUGH_PRICES,)
     return Optimum(
         read_operation(fleet, solved.model, solution),
-        read_prices(fleet, solved.model, solved.priced, recourse),
+        prices,
         solution.cost,
         solution.uncertainty,
         search_gap if solved.searched else TARGET_GAP,
@@ -105,6 +117,22 @@ def _nearest_to(band: Band, fleet: Fleet, demand_mw: Floats, limit: TimeLimit) -
         return replace(model, program=replace(model.program, linear=energy, quadratic=nothing))
 
     return solve_with_ban(fleet, build, None, _NEAREST, TimeLimit(limit.left / 2))
+
+
+def _cheapest_as_near(
+    band: Band, nearest: Solved, solve: Callable[[Band, Solved], Solved], gaps: Gaps
+) -> tuple[Band, Solved]:
+    """A quota on curves can leave a single nearest point, and the solver then needs more room."""
+    *narrow, widest = (
+        replace(band, outside_mwh=nearest.solution.cost * (1 + room) + 100 * room)
+        for room in _ROOMS
+    )
+    for band in narrow:
+        with suppress(Infeasible, SolverError):
+            solved = solve(band, nearest)
+            if solved.searched or solved.solution.gap <= gaps.convex:
+                return band, solved
+    return widest, solve(widest, nearest)
 
 
 def _explain(fleet: Fleet, demand_mw: Floats, exact: bool, failure: Exception) -> Exception:

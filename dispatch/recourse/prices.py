@@ -8,13 +8,13 @@ multipliers form a polyhedron, and each slope is one multiplier's extreme in it:
 from __future__ import annotations
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.sparse import csr_array, diags_array, eye_array
+from scipy.sparse import csr_array, diags_array, eye_array, hstack
 from scipy.sparse.linalg import splu
 
-from dispatch.arrays import Bools, Floats, Ints
+from dispatch.arrays import Floats, Ints
 from dispatch.errors import SolverError
 from dispatch.recourse.conic import largest_in_rows
 from dispatch.recourse.exact import Recourse
@@ -51,14 +51,10 @@ def shadow_prices(solution: Solution, recourse: Recourse | None) -> Floats:
     program, x = reduced.program, solution.x[reduced.free]
     multipliers = solution.multipliers[reduced.kept_rows]
     leeway = _leeway(program, recourse, x, multipliers)
-    is_least = np.broadcast_to(program.least, len(multipliers))
-    direction = _free_direction(leeway)
-    wanted = (direction != 0) & program.priced & ~is_least
-    prices = multipliers.copy()
-    if wanted.any():
-        with suppress(Infeasible, SolverError):  # the solver's own multipliers are optimal too
-            prices[wanted] = _slopes(leeway, multipliers, direction, wanted, is_least)
-    return reduced.restore_rows(prices)
+    prices = _slopes(program, leeway, multipliers)
+    if prices is None and program.squares.nnz:
+        prices = _slopes(program, _in_step(program, leeway), multipliers)
+    return reduced.restore_rows(multipliers if prices is None else prices)
 
 
 def _leeway(program: Program, recourse: Recourse | None, x: Floats, multipliers: Floats) -> _Leeway:
@@ -113,26 +109,55 @@ def _free_direction(leeway: _Leeway) -> Floats:
     return direction
 
 
-def _slopes(
-    leeway: _Leeway, multipliers: Floats, direction: Floats, wanted: Bools, is_least: Bools
-) -> Floats:
+def _slopes(program: Program, leeway: _Leeway, multipliers: Floats) -> Floats | None:
+    """None if they cannot be found. The solver's multipliers are optimal all the same."""
+    direction, slopes = _free_direction(leeway), multipliers.copy()
+    is_least = program.least & (leeway.lower < leeway.upper)
+    if not direction[is_least].all():
+        return None
+    wanted = (direction != 0) & program.priced & ~is_least
+    if not wanted.any():
+        return slopes
     rows = np.flatnonzero(direction)
     lower, upper = leeway.lower[rows], leeway.upper[rows]
     # The least row gets a price that outweighs all costs. Its part in each slope is taken out.
     overriding = np.flatnonzero(is_least[rows])
-    known = np.abs(np.concatenate([multipliers, leeway.least, leeway.most]))
-    lower[overriding] = upper[overriding] = _OVERRIDING * (1 + known[np.isfinite(known)].max())
+    costs = np.append(program.linear, multipliers[program.tender_rows])
+    lower[overriding] = upper[overriding] = _OVERRIDING * (1 + np.abs(costs).max())
     weights = lower[overriding] + multipliers[rows[overriding]]
 
     variables = leeway.matrix[rows].T.tocsr()
     touched = np.diff(variables.indptr) > 0
-    search = LinearProgram(lower, upper, presolve="off")
-    search.add_rows(variables[touched], leeway.least[touched], leeway.most[touched])
     _, first, alike = np.unique(direction[wanted].round(9), return_index=True, return_inverse=True)
     columns = np.flatnonzero(wanted[rows])[first]
-    changes = np.array([_extreme(search, column, overriding, weights) for column in columns])
-    slopes: Floats = np.nan_to_num(multipliers[wanted] + changes[alike])
+    try:
+        search = LinearProgram(lower, upper, presolve="off")
+        search.add_rows(variables[touched], leeway.least[touched], leeway.most[touched])
+        changes = np.array([_extreme(search, column, overriding, weights) for column in columns])
+    except (Infeasible, SolverError):
+        return None
+    slopes[wanted] = np.nan_to_num(multipliers[wanted] + changes[alike])
     return slopes
+
+
+def _in_step(program: Program, leeway: _Leeway) -> _Leeway:
+    """Let the variables of each curved row move only in step, as they would with its limit.
+
+    A curved row that decides the least row's limit leaves its variables a single point, at which
+    no multipliers exist. The slopes that this gives are exact where a change moves none of those
+    variables, or all.
+    """
+    free = program.squares @ diags_array(1.0 * (leeway.least == leeway.most))
+    free.eliminate_zeros()
+    steps = leeway.matrix.multiply(free.power(-1)).tocsr()[np.diff(free.indptr) > 0]
+    steps = diags_array(1 / largest_in_rows(steps)) @ steps
+    held, level = free.sum(axis=0) > 0, np.zeros(steps.shape[0])
+    return replace(
+        leeway,
+        matrix=hstack([leeway.matrix, leeway.matrix @ steps.T], "csr"),
+        least=np.append(np.where(held, -np.inf, leeway.least), level),
+        most=np.append(np.where(held, np.inf, leeway.most), level),
+    )
 
 
 def _extreme(search: LinearProgram, column: int, overriding: Ints, weights: Floats) -> float:

@@ -237,4 +237,6 @@ def _distances(result: Stability, currency: str) -> Section:
         "large distance between older and recent history means that the errors drift, which more "
         "history does not mend."
     )
+    if result.plan._workings.outlook.stay_within:
+        text += " The bound need not hold where stay_within binds, as its band moves too."
     return Section("How far apart are other estimates?", [text, Grid.of("", columns)])

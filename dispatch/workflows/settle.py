@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import datetime as dt
-from dataclasses import dataclass, field
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from dispatch.errors import DispatchError, InputError, Problem, Problems
 from dispatch.system.state import State
 from dispatch.system.study import Study
 from dispatch.system.values import Values
+from dispatch.workflows.hazards import plan_hazards
 from dispatch.workflows.outlook import Outlook
 from dispatch.workflows.plan import Plan
 from dispatch.workflows.policies import Estimates, as_on_the_eve
@@ -47,6 +49,8 @@ class Outcome:
     totals: dict[str, float] = field(default_factory=dict)
     intervals: dict[str, list[float]] = field(default_factory=dict)
     end_state: State | None = None
+    hazard: str = ""
+    """The gravest warning of the plan, for the one policy that is watched."""
 
 
 @dataclass(frozen=True)
@@ -77,8 +81,14 @@ def settle_day(study: Study, task: tuple[dt.date, dict[str, State | None]]) -> S
         except DispatchError as error:
             outcomes[policy] = Outcome(error.status, error.line)
         else:
-            outcomes[policy] = _settle(plan, actual, prices)
+            hazards = plan_hazards(plan._workings) if policy == watched_policy(states) else []
+            outcomes[policy] = replace(_settle(plan, actual, prices), hazard="".join(hazards[:1]))
     return SettledDay(date, outcomes, estimates.fell_back())
+
+
+def watched_policy(policies: Collection[str]) -> str:
+    """The one whose plans are searched for dangers. Most would be the same in the others."""
+    return "conditional" if "conditional" in policies else next(iter(policies))
 
 
 def _settle(plan: Plan, actual_mw: Floats, prices: tuple[Floats, Floats]) -> Outcome:

@@ -105,3 +105,19 @@ def test_a_share_out_of_range_is_refused(tmp_path, share):
     path = write_study(tmp_path, thermal=[unit("A", 600, 9)], recourse=RECOURSE)
     with pytest.raises(dispatch.InputError, match=r"recourse.stay_within: \d+ is out of range"):
         dispatch.load_study(path, {"recourse.stay_within": share})
+
+
+def test_a_quota_on_curves_that_forces_a_shortfall_leaves_the_prices_sound(tmp_path):
+    curve = {"fuel": "gas", "fuel_linear": 2, "fuel_quadratic": 0.004}
+    plan = plan_for(
+        tmp_path,
+        [400] * 12 + [500] * 12,
+        thermal=[unit("A", 600, 0, **curve)],
+        fuels={"gas": {"price": 10}},
+        quotas=[{"name": "Gas", "members": "gas", "measure": "fuel_mwh", "max": 24 * 960}],
+        recourse=RECOURSE | {"stay_within": 0.9},
+    )
+    assert plan.schedule["A"].to_numpy() == pytest.approx(300, abs=1)
+    assert plan.system["price"].to_numpy() == pytest.approx(150)
+    assert plan.quotas["shadow_price"].item() == pytest.approx(150 / 4.4 - 10, rel=0.01)
+    assert "only estimates" in plan.warnings[-1]

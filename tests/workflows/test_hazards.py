@@ -8,7 +8,17 @@ import pytest
 import dispatch
 from dispatch.reporting.page import Grid
 from dispatch.reporting.schedule import schedule_report
-from tests.studies import DAY, RECOURSE, plan_for, skewed_residuals, store, timed, unit, write_study
+from tests.studies import (
+    DAY,
+    RECOURSE,
+    load_history,
+    plan_for,
+    skewed_residuals,
+    store,
+    timed,
+    unit,
+    write_study,
+)
 
 MARKET = {"name": "Market", "min_mw": -150, "max_mw": 150, "price": 400}
 SELLING = {
@@ -286,3 +296,10 @@ def test_purchases_and_sales_are_reported_apart(tmp_path):
     assert ("Purchases, 900 MWh", "18,000") in by_cause.rows
     assert ("Sales, 900 MWh", "−90,000") in by_cause.rows
     assert by_plant.rows[1][:4] == ("Market", "contract", "900", "900")
+
+
+def test_a_backtest_counts_the_days_with_a_dangerous_plan(cli, tmp_path):
+    path = write_study(tmp_path / "study", None, history=load_history(5), **SELLING)
+    options = ["--from", "2024-01-09", "--to", DAY, "--policies", "forecast", "--no-report"]
+    _, text = cli("backtest", path, *options)
+    assert "'forecast' drew a warning on 2 days. The first: The plan leaves demand unserved" in text

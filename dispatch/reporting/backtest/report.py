@@ -44,13 +44,17 @@ from dispatch.reporting.words import (
     share_of,
 )
 from dispatch.workflows.backtest import Backtest
-from dispatch.workflows.settle import settles_at_real_prices
+from dispatch.workflows.settle import settles_at_real_prices, watched_policy
 
 
 def backtest_report(result: Backtest) -> Report:
     period, compared = result.period, len(result.costs)
     study, first, last = period.study, period.dates[0], period.dates[-1]
-    warnings = [*study.warnings, *fallback_warnings(sum(day.fell_back for day in result.settled))]
+    warnings = [
+        *_hazards(result),
+        *study.warnings,
+        *fallback_warnings(sum(day.fell_back for day in result.settled)),
+    ]
     if missing := len(period.dates) - compared:
         first_fault = next(filter(None, result.days["reason"]))
         warnings.append(
@@ -122,6 +126,16 @@ def _verdicts(result: Backtest) -> dict[str, dict[str, str]]:
         name: dict(zip(table[key], verdicts(table), strict=True))
         for name, (table, key) in tables.items()
     }
+
+
+def _hazards(result: Backtest) -> list[str]:
+    policy = watched_policy(result.period.policies)
+    found = [hazard for day in result.settled if (hazard := day.outcomes[policy].hazard)]
+    if not found:
+        return []
+    return [
+        f"The plans of '{policy}' drew a warning on {count(len(found), 'day')}. The first: {found[0]}"
+    ]
 
 
 def _cards(result: Backtest) -> list[Card]:
