@@ -2,20 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from contextlib import suppress
-from dataclasses import dataclass, replace
-from functools import partial
-
-import numpy as np
+from collections.abc import Iterator
+from dataclasses import dataclass
 
 from dispatch.arrays import Floats
 from dispatch.errors import InfeasibleError, SolverError
-from dispatch.model.assemble import FleetModel, assemble
+from dispatch.model.assemble import assemble
 from dispatch.model.balance import Band
+from dispatch.model.band import Confined, solve_within
 from dispatch.model.conflicts import plain_conflicts
 from dispatch.model.diagnose import diagnose
-from dispatch.model.modes import Gaps, Solved, WasteNeeded, solve_with_ban
+from dispatch.model.modes import Gaps, WasteNeeded
 from dispatch.model.results import ShadowPrices, read_operation, read_prices
 from dispatch.recourse.continuous import TARGET_GAP
 from dispatch.recourse.exact import Recourse
@@ -23,19 +20,6 @@ from dispatch.recourse.integer import TimeLimit
 from dispatch.recourse.program import Infeasible, Unbounded
 from dispatch.system.fleet import Fleet, Operation
 from dispatch.system.settings import CommitmentSettings
-
-_NEAREST = Gaps(TARGET_GAP, 1e-4)
-"""For the least energy outside a band."""
-_ROOMS = (1e-9, 1e-7, 1e-5)
-"""The shares by which that least energy may be exceeded, tried in turn."""
-_ROUGH_PRICES = (
-    "A quota on fuel curves may be what keeps the plan outside the band of stay_within. Prices and "
-    "shadow prices are then only estimates; the schedule and its cost are exact."
-)
-_UNPROVEN = (
-    "The search ended before it had shown that no plan comes nearer to the band of stay_within. "
-    "A longer commitment.time_limit_s may find one."
-)
 
 
 @dataclass(frozen=True)
@@ -72,67 +56,37 @@ def optimise(
         raise InfeasibleError(*conflicts)
     search_gap = max(search.gap, 2 * TARGET_GAP)
     gaps = Gaps(share * TARGET_GAP, share * search_gap)
-    warnings: tuple[str, ...] = ()
-
-    def solve(band: Band | None, known: Solved | None = None) -> Solved:
-        build = partial(assemble, fleet, demand_mw, exact, band=band)
-        return solve_with_ban(fleet, build, recourse, gaps, limit, known)
-
     try:
-        try:
-            solved = solve(band)
-        except (Infeasible, SolverError):
-            if band is None:
-                raise
-            nearest = _nearest_to(band, fleet, demand_mw, limit)
-            warnings = (_UNPROVEN,) if nearest.solution.gap > _NEAREST.search else ()
-            band, solved = _cheapest_as_near(band, nearest, solve, gaps)
+        confined = solve_within(band, fleet, demand_mw, recourse, gaps, limit)
     except (Infeasible, Unbounded, SolverError) as failure:
         raise _explain(fleet, demand_mw, exact, failure) from failure
-    solution = solved.solution
+    solved, solution = confined.solved, confined.solved.solution
+    operation = read_operation(fleet, solved.model, solution)
     prices = read_prices(fleet, solved.model, solved.priced, recourse)
-    quota_binds = prices.quotas.max(initial=0.0) > 1e-3
-    if band and band.outside_mwh and solved.model.program.squares.nnz and quota_binds:
-        warnings += (_ROUGH_PRICES,)
     return Optimum(
-        read_operation(fleet, solved.model, solution),
+        operation,
         prices,
         solution.cost,
         solution.uncertainty,
         search_gap if solved.searched else TARGET_GAP,
         solution.stopped,
-        band,
-        warnings,
+        confined.band,
+        tuple(_band_warnings(confined, prices)),
     )
 
 
-def _nearest_to(band: Band, fleet: Fleet, demand_mw: Floats, limit: TimeLimit) -> Solved:
-    """An operation with the fewest MWh outside the band, whatever it costs."""
-
-    def build(exclusive: bool) -> FleetModel:
-        model = assemble(fleet, demand_mw, False, exclusive, replace(band, outside_mwh=np.inf))
-        nothing = np.zeros_like(model.program.linear)
-        energy = nothing.copy()
-        energy[model.balance.outside] = fleet.horizon.step_h
-        return replace(model, program=replace(model.program, linear=energy, quadratic=nothing))
-
-    return solve_with_ban(fleet, build, None, _NEAREST, TimeLimit(limit.left / 2))
-
-
-def _cheapest_as_near(
-    band: Band, nearest: Solved, solve: Callable[[Band, Solved], Solved], gaps: Gaps
-) -> tuple[Band, Solved]:
-    """A quota on curves can leave a single nearest point, and the solver then needs more room."""
-    *narrow, widest = (
-        replace(band, outside_mwh=nearest.solution.cost * (1 + room) + 100 * room)
-        for room in _ROOMS
-    )
-    for band in narrow:
-        with suppress(Infeasible, SolverError):
-            solved = solve(band, nearest)
-            if solved.searched or solved.solution.gap <= gaps.convex:
-                return band, solved
-    return widest, solve(widest, nearest)
+def _band_warnings(confined: Confined, prices: ShadowPrices) -> Iterator[str]:
+    if not confined.is_nearest:
+        yield (
+            "The search ended before it had shown that no plan comes nearer to the band of "
+            "stay_within. A longer commitment.time_limit_s may find one."
+        )
+    is_outside = confined.band is not None and confined.band.outside_mwh > 0
+    if is_outside and confined.solved.model.program.squares.nnz and (prices.quotas > 1e-3).any():
+        yield (
+            "A quota on fuel curves may be what keeps the plan outside the band of stay_within. "
+            "Prices and shadow prices are then only estimates; the schedule and its cost are exact."
+        )
 
 
 def _explain(fleet: Fleet, demand_mw: Floats, exact: bool, failure: Exception) -> Exception:

@@ -96,10 +96,8 @@ def make_plan(
         # The hours that follow must not stand in the way of the day's own plan.
         if fleet.horizon.look_ahead_hours:
             outlook, fleet = prepare(study, outlook.planned_part().horizon, state)
-            study, demand = (
-                study.with_settings(look_ahead_hours=0),
-                demand.first(len(fleet.horizon)),
-            )
+            study = study.with_settings(look_ahead_hours=0)
+            demand = demand.first(len(fleet.horizon))
             warning = (
                 "This plan does not look ahead, since no schedule exists with the look-ahead, in "
                 "which a part of a day has its share of each quota. The conflict there: "

@@ -133,9 +133,8 @@ def _hazards(result: Backtest) -> list[str]:
     found = [hazard for day in result.settled if (hazard := day.outcomes[policy].hazard)]
     if not found:
         return []
-    return [
-        f"The plans of '{policy}' drew a warning on {count(len(found), 'day')}. The first: {found[0]}"
-    ]
+    days = count(len(found), "day")
+    return [f"The plans of '{policy}' drew a warning on {days}. The first: {found[0]}"]
 
 
 def _cards(result: Backtest) -> list[Card]:
