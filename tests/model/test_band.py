@@ -62,7 +62,9 @@ def test_the_plan_comes_as_near_as_it_can_and_then_costs_the_least(tmp_path, see
     assert plan.expected_cost == pytest.approx(cheapest, rel=3e-6)
     assert plan.lower_bound <= cheapest * (1 + 1e-7)
     assert plan.gap <= (1e-6 if seed % 2 else 1e-8)
-    assert any("no nearer to demand's 80% band" in text for text in plan.warnings) == (least > 0.01)
+    assert any("fewer MWh outside demand's 80% band" in text for text in plan.warnings) == (
+        least > 0.01
+    )
 
 
 def test_a_plan_may_not_sell_what_the_load_needs(tmp_path):

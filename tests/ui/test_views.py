@@ -391,3 +391,18 @@ def test_an_edit_is_stored_though_a_newer_run_is_waiting():
         field.set_value("25")
     app.run()
     assert stored == ["0", "25"]
+
+
+def test_a_plans_warnings_stand_above_its_figures_and_stay_within_can_be_set(root, tmp_path):
+    market = {"name": "Market", "min_mw": -150, "max_mw": 150, "price": 400}
+    keys = {"thermal": [unit("G", 250, 80)], "contracts": [market]}
+    path = write_study(tmp_path / "own", 200, recourse={"shortfall_cost": 350}, **keys)
+    screen = Screen(Desk(root, open_draft(root, path)), "Schedule")
+    screen.press("Run the schedule")
+    assert screen.text.index("leaves demand unserved") < screen.text.index("Expected cost")
+    screen.open("Prices")
+    (field,) = (field for field in screen.app.text_input if field.label.startswith("Stay within"))
+    field.set_value("0.9")
+    screen.run()
+    screen.open("Schedule").press("Run the schedule")
+    assert "leaves demand unserved" not in screen.text

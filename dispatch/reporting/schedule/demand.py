@@ -9,6 +9,7 @@ from dispatch.reporting import charts
 from dispatch.reporting.charts import Axis, Figure, Plot, Series, clock_names
 from dispatch.reporting.page import Block, Grid, Section
 from dispatch.reporting.words import number, numbers, percents, span
+from dispatch.workflows.imbalance import imbalances
 from dispatch.workflows.plan import Plan
 
 _MOST_WATER_VALUES = 5
@@ -26,11 +27,17 @@ def hedge_section(plan: Plan) -> Section | None:
         Series("Scheduled", system["scheduled_mw"] - forecast, charts.INK, "bold"),
         Series("Forecast", 0.0, charts.GREY, "dashed"),
     ]
+    parts = [side.by_kind() for side in imbalances(work)]
+    forced = sum((mw["price"] + mw["limit"] for mw in parts), np.zeros(len(system))) >= 0.5
+    but = ""
+    if forced.any():
+        when = work.fleet.horizon.describe(forced, dated=False)
+        but = f", except for {when}, where prices or the fleet's limits decide"
     blocks: list[Block] = [
         Figure(
             "hedge",
             "The plan and the likely demand, measured from the forecast. From the forecast to the "
-            "expected demand is the correction; from there to the plan is the hedge.",
+            f"expected demand is the correction; from there to the plan is the hedge{but}.",
             [Plot(axis, "MW above the forecast", series)],
         )
     ]

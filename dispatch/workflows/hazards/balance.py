@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -50,14 +50,14 @@ def _extent(work: Workings, imbalance: Imbalance, when: Bools) -> str:
     what = "leaves demand unserved" if imbalance.side == SHORT else "delivers a surplus"
     demand = work.demand.marginals.mean[mw.argmax()]
     return (
-        f"The plan {what} for {horizon.describe(when)}: up to {amount(mw.max())} MW "
+        f"The plan {what} for {horizon.describe(when)}: up to {_about(mw.max())} MW "
         f"{'below' if imbalance.side == SHORT else 'above'} an expected demand of "
-        f"{amount(demand)} MW, and {amount(mw.sum() * horizon.step_h)} MWh in all."
+        f"{_about(demand)} MW, and {_about(mw.sum() * horizon.step_h)} MWh in all."
     )
 
 
 def _causes(work: Workings, imbalance: Imbalance, when: Bools) -> Iterator[str]:
-    """A sentence for each, with its hours unless it holds throughout."""
+    """A sentence for each, the weightiest first, with its hours unless it holds throughout."""
 
     def sentence(hours: Bools, text: str) -> str:
         if np.array_equal(hours, when):
@@ -66,10 +66,11 @@ def _causes(work: Workings, imbalance: Imbalance, when: Bools) -> Iterator[str]:
 
     if (beyond := when & (imbalance.beyond_fleet_mw > 0)).any():
         yield sentence(beyond, _beyond_fleet(work, imbalance, beyond))
+    mismatch = np.maximum(imbalance.mw, imbalance.outside_mw) * when
     rooms = [room for room in imbalance.rooms if (imbalance.side, room.reason) in _CAUSES]
-    least = _MATERIAL * np.maximum(imbalance.mw, imbalance.outside_mw)
+    rooms.sort(key=lambda room: -np.minimum(room.mw.sum(axis=0), mismatch).sum())
     for room in rooms:
-        if (hours := when & (room.mw.sum(axis=0) > least)).any():
+        if (hours := when & (room.mw.sum(axis=0) > _MATERIAL * mismatch)).any():
             text = _CAUSES[imbalance.side, room.reason]
             yield sentence(hours, text.format(**_figures(work, room, hours)))
 
@@ -77,10 +78,12 @@ def _causes(work: Workings, imbalance: Imbalance, when: Bools) -> Iterator[str]:
 def _beyond_fleet(work: Workings, imbalance: Imbalance, hours: Bools) -> str:
     reach = work.demand.marginals.mean - imbalance.side * imbalance.beyond_fleet_mw
     if imbalance.side == OVER:
-        return f"the minimum outputs of the plants that run come to {_span(reach[hours])} MW"
+        return (
+            f"the minimum outputs of the plants that run come to {_span(reach[hours], _about)} MW"
+        )
     outages = outages_in(work.study, work.fleet.horizon)
     out = dict.fromkeys(outage.name for outage in outages if (outage.intervals & hours).any())
-    return f"the fleet lacks capacity: it can deliver at most {_span(reach[hours])} MW" + (
+    return f"the fleet lacks capacity: it can deliver at most {_span(reach[hours], _about)} MW" + (
         f", with outages of {named(out)}" if out else ""
     )
 
@@ -94,7 +97,7 @@ def _figures(work: Workings, room: Room, hours: Bools) -> dict[str, str]:
     over = f"earns {_span(-surplus)}" if surplus.max() <= 0 else f"costs {_span(surplus)}"
     return {
         "names": named(room.names_in(hours)),
-        "mw": amount(mw.sum(axis=0).max()),
+        "mw": _about(mw.sum(axis=0).max()),
         "cost": "" if room.cost is None else f"{_span(room.cost[:, hours][mw > 0])} {unit}",
         "shortfall": f"a shortfall costs {_span(shortfall)}",
         "surplus": f"a surplus {over}",
@@ -108,9 +111,13 @@ def _band(work: Workings, imbalance: Imbalance, when: Bools) -> Iterator[str]:
     if share is None and (chosen or (imbalance.side == OVER and work.fleet.optimise_commitment)):
         yield "To stay as near to demand as the fleet allows, set recourse.stay_within = 0.9."
     elif share is not None and imbalance.outside_mw.any():
-        yield f"The fleet can come no nearer to demand's {100 * share:g}% band (stay_within)."
+        yield f"No plan has fewer MWh outside demand's {100 * share:g}% band (stay_within)."
 
 
-def _span(values: Floats) -> str:
-    low, high = amount(values.min()), amount(values.max())
+def _about(value: float) -> str:
+    return amount(round(value) if abs(value) >= 100 else value)
+
+
+def _span(values: Floats, words: Callable[[float], str] = amount) -> str:
+    low, high = words(values.min()), words(values.max())
     return low if low == high else f"{low} to {high}"
