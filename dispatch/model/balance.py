@@ -19,6 +19,21 @@ class Band:
     high_mw: Floats
     outside_mwh: float = 0.0
 
+    def first(self, count: int) -> Band:
+        return Band(self.low_mw[:count], self.high_mw[:count])
+
+    def padded(self, count: int) -> Band:
+        """With further intervals, in which it allows anything."""
+        anything = np.full(count - len(self.low_mw), np.inf)
+        return Band(np.append(self.low_mw, -anything), np.append(self.high_mw, anything))
+
+    def joined(self, other: Band) -> Band:
+        return Band(np.minimum(self.low_mw, other.low_mw), np.maximum(self.high_mw, other.high_mw))
+
+    def mwh_outside(self, scheduled_mw: Floats, step_h: float) -> float:
+        within_mw = np.clip(scheduled_mw, self.low_mw, self.high_mw)
+        return float(np.abs(scheduled_mw - within_mw).sum() * step_h)
+
 
 @dataclass(frozen=True)
 class Balance:
@@ -42,8 +57,10 @@ def add_balance(builder: Builder, demand_mw: Floats, exact: bool) -> Balance:
 
 def add_band(builder: Builder, band: Band, step_h: float, ceiling_mw: float) -> Balance:
     """The tenders get rows of their own, since more demand would also move the band."""
-    within = builder.variables(band.low_mw, band.high_mw)
-    reach = ceiling_mw + np.abs([band.low_mw, band.high_mw])
+    edges = np.nan_to_num(
+        [band.low_mw, band.high_mw], neginf=-2 * ceiling_mw, posinf=2 * ceiling_mw
+    )
+    within, reach = builder.variables(*edges), ceiling_mw + np.abs(edges)
     outside = builder.variables(0, reach if band.outside_mwh else 0 * reach)
     builder.add(builder.least_row(band.outside_mwh), (step_h, outside))
     below, above = outside

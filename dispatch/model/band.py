@@ -60,6 +60,11 @@ def solve_within(
                 return Confined(free, band)
         return Confined(solve(band), band)
 
+    if np.isfinite(band.low_mw[fleet.horizon.planned :]).any():
+        # The planned days must not leave the band for the sake of hours that are only looked at.
+        planned = band.first(fleet.horizon.planned).padded(len(fleet.horizon))
+        return solve_within(planned, fleet, demand_mw, recourse, gaps, limit)
+
     nearest = _nearest_to(band, fleet, demand_mw, limit)
     least_mwh, is_nearest = nearest.solution.cost, nearest.solution.gap <= _NEAREST.search
     *narrow, widest = (replace(band, outside_mwh=least_mwh + (least_mwh + 100) * r) for r in _ROOMS)

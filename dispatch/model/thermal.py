@@ -117,8 +117,8 @@ def _add_handover(builder: Builder, fleet: Fleet, status: Status, power: Ints) -
     names, handover = fleet.thermal.names, fleet.thermal.handover
     if handover.is_free:
         return ()
-    last_mw = np.full(power.shape, np.inf)
-    last_mw[:, -1] = handover.last_mw
+    last_mw, least_mw = np.full(power.shape, np.inf), np.zeros(power.shape)
+    last_mw[:, -1], least_mw[:, -1] = handover.last_mw, handover.least_last_mw
     advice = {
         "Let '{name}' start for {when}, though it must be off again before its min_up_h is over.": (
             builder.rows((1, status.start), upper=0, where=handover.no_start)
@@ -128,6 +128,9 @@ def _add_handover(builder: Builder, fleet: Fleet, status: Status, power: Ints) -
         ),
         "Raise the stop_mw of '{name}' by {amount} MW, for its coming stop.": (
             builder.rows((1, power), upper=last_mw, where=np.isfinite(last_mw))
+        ),
+        "Lower the coming min_mw of '{name}' by {amount} MW.": (
+            builder.rows((least_mw, status.online), (-1, power), upper=0, where=least_mw > 0)
         ),
     }
     return tuple(

@@ -14,6 +14,7 @@ from dispatch.recourse.exact import Recourse
 from dispatch.recourse.program import Program, Switches
 
 _OPEN_BOUND_REACH = 10.0
+_AS_GOOD_AS_OPEN = 1e9
 _UNBALANCED = 1e-3
 
 
@@ -63,8 +64,9 @@ def lagrangian_bound(
     if program.coupling is None and np.any(is_open & gains):
         return -np.inf
     reach = _OPEN_BOUND_REACH * (1 + np.abs(x).max(initial=0.0))
-    lower = np.where(np.isfinite(program.lower), program.lower, x - reach)
-    upper = np.where(np.isfinite(program.upper), program.upper, x + reach)
+    bounds = np.array([program.lower, program.upper])
+    far = np.isinf(bounds) | (np.abs(bounds) >= _AS_GOOD_AS_OPEN) & ~gains
+    lower, upper = np.where(far, np.clip(bounds, x - reach, x + reach), bounds)
     least = _least(linear, quadratic, lower, upper)
     if switches is not None:
         switched = np.flatnonzero(switches.switch_of >= 0)

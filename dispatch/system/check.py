@@ -78,6 +78,8 @@ def _thermal(fleet: Fleet, operation: Operation) -> Iterator[_Finding]:
     yield "a minimum time in the next day", names, 1.0 * late, 0 * power
     excess = np.where(last, power - handover.last_mw[:, None], 0)
     yield "stop_mw in the next day", names, excess, power
+    lack = np.where(last & on, handover.least_last_mw[:, None] - power, 0)
+    yield "min_mw in the next day", names, lack, power
 
 
 def _storage(fleet: Fleet, operation: Operation) -> Iterator[_Finding]:

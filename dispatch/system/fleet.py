@@ -54,15 +54,18 @@ class Handover:
     """Where a stop would be cut short of `min_down_h`."""
     last_mw: Floats
     """The most in the last interval, from which a coming stop can still be made."""
+    least_last_mw: Floats
+    """The least there while online, from which a rising minimum can still be reached."""
 
     @classmethod
     def free(cls, units: int, intervals: int) -> Handover:
         no_start, no_stop = np.zeros((2, units, intervals), dtype=bool)
-        return cls(no_start, no_stop, np.full(units, np.inf))
+        return cls(no_start, no_stop, np.full(units, np.inf), np.zeros(units))
 
     @property
     def is_free(self) -> bool:
-        return not (self.no_start.any() or self.no_stop.any() or np.isfinite(self.last_mw).any())
+        limits = self.no_start, self.no_stop, np.isfinite(self.last_mw), self.least_last_mw
+        return not any(limit.any() for limit in limits)
 
 
 @dataclass(frozen=True)

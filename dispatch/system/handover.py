@@ -24,8 +24,9 @@ def resolve_handover(study: Study, horizon: Horizon, fixed_online: Floats) -> Ha
     handover = Handover.free(len(units), count)
     longer = replace(horizon, look_ahead_hours=horizon.look_ahead_hours + _REACH_HOURS)
     for row in _concerned(study, longer, count):
-        off, on, last_mw = _next_status(study, longer, count, row)
-        handover.last_mw[row] = last_mw
+        off, on, handover.least_last_mw[row], handover.last_mw[row] = _next_status(
+            study, longer, count, row
+        )
         undecided, to_go = np.isnan(fixed_online[row]), count - np.arange(count)
         up, down = (horizon.intervals(units.numbers[h][row]) for h in ("min_up_h", "min_down_h"))
         handover.no_start[row] = undecided & (to_go + _first(off) < up)
@@ -45,13 +46,15 @@ def _concerned(study: Study, longer: Horizon, count: int) -> list[int]:
     return [
         row
         for row, name in enumerate(units.names)
-        if name in fixed and (slow[row] or (name, "stop_mw") in varying)
+        if name in fixed and (slow[row] or {(name, "stop_mw"), (name, "min_mw")} & varying)
     ]
 
 
-def _next_status(study: Study, longer: Horizon, count: int, row: int) -> tuple[Bools, Bools, float]:
-    """Where a unit must be off after the horizon and where on, and the highest last output from
-    which it can still ramp down to its `stop_mw`."""
+def _next_status(
+    study: Study, longer: Horizon, count: int, row: int
+) -> tuple[Bools, Bools, float, float]:
+    """Where a unit must be off after the horizon and where on, and the range of last outputs from
+    which its ramps still reach its coming minimums and its `stop_mw`."""
     units = study.tables["thermal"]
     name, span = units.names[row], slice(count - 1, None)  # from the horizon's last interval
 
@@ -68,13 +71,17 @@ def _next_status(study: Study, longer: Horizon, count: int, row: int) -> tuple[B
     table = profile.over(longer)[count:] if profile else np.full(len(out), np.nan)
     off = out | (table == 0)
     on = ~out & (table == 1) | (column("must_run")[1:] > 0) & ~np.logical_or.accumulate(out)
+    given = study.settings.commitment.mode == "given"
+    stays_on = np.logical_and.accumulate(~off if given else on)
+    needed = column("min_mw")[1:] - np.cumsum(column("ramp_up_mw_per_h")[1:]) * longer.step_h
+    least_mw = needed.max(initial=0.0, where=stays_on & (needed > column("min_mw")[0]))
     if not off.any():
-        return off, on, np.inf
+        return off, on, least_mw, np.inf
     with np.errstate(invalid="ignore"):
         falls = np.fmax(column("ramp_down_mw_per_h")[1:] * longer.step_h, -np.diff(max_mw))
     running = off.argmax()
     last_mw = column("stop_mw")[running] + falls[:running].sum()
-    return off, on, np.inf if np.isnan(last_mw) else last_mw
+    return off, on, least_mw, np.inf if np.isnan(last_mw) else last_mw
 
 
 def _first(marked: Bools) -> float:

@@ -48,6 +48,7 @@ def cost_if_certain(plan: Plan, corrected: bool) -> float:
     study = work.study.with_estimator(distribution="mean")
     horizon = replace(work.fleet.horizon, look_ahead_hours=study.settings.look_ahead_hours)
     outlook, fleet = prepare(study, horizon, work.after)
+    outlook = replace(outlook, leeway=work.outlook.band(work.demand))
     errors = learn_errors(study, outlook) if corrected else None
     demand = outlook.demand(errors, study.settings.estimator)
     simpler = make_plan(study, outlook, demand, fleet, work.after)

@@ -29,6 +29,8 @@ class Outlook:
     prices: tuple[Floats, Floats] | None
     """Per MWh of shortfall and of surplus; None if the expected demand must be met exactly."""
     stay_within: float | None
+    leeway: Band | None = None
+    """Widens the band, so that a plan for certain demand is as free as its rival."""
 
     @property
     def forecast_mw(self) -> Floats:
@@ -53,7 +55,8 @@ class Outlook:
         """Where the scheduled power must stay, as far as the fleet allows."""
         if self.stay_within is None:
             return None
-        return Band(*demand.marginals.central_band(self.stay_within))
+        band = Band(*demand.marginals.central_band(self.stay_within))
+        return band.joined(self.leeway.padded(len(self.horizon))) if self.leeway else band
 
     def planned_part(self) -> Outlook:
         kept = slice(self.horizon.planned)
@@ -65,6 +68,7 @@ class Outlook:
             self.uplift[kept],
             self.prices and (self.prices[0][kept], self.prices[1][kept]),
             self.stay_within,
+            self.leeway,
         )
 
 

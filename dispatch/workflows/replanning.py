@@ -79,7 +79,10 @@ class Replanner:
 
 def run_trial(replanner: Replanner, trial: Trial) -> TrialResult:
     base, demand = replanner.base, replanner.demand(trial)
-    plan = make_plan(base.study, base.outlook, demand, replanner.fleet, None)
+    outlook = base.outlook
+    if trial.certain_mw is not None:
+        outlook = replace(outlook, leeway=outlook.band(base.demand))
+    plan = make_plan(base.study, outlook, demand, replanner.fleet, None)
     work = plan._workings
     return TrialResult(
         cost=plan.expected_cost,

@@ -81,6 +81,11 @@ def cost_of_keeping(kept: KeptPlan, plan: Plan) -> float | str:
     verdict = check_schedule(fleet, kept.operation, work.exact_demand_mw)
     if verdict.violations:
         return verdict.violations[0]
+    if band := work.outlook.band(work.demand):
+        runs, step_h = (kept.operation, work.operation), work.fleet.horizon.step_h
+        outside, least = (band.mwh_outside(run.scheduled_mw, step_h) for run in runs)
+        if outside > least + 0.01:
+            return f"It lies {outside:,.1f} MWh outside the band of stay_within."
     return verdict.generation_cost + work.recourse_cost(kept.operation.scheduled_mw)
 
 

@@ -24,9 +24,8 @@ def verify(work: Workings, optimum: Optimum, recourse_cost: float) -> list[str]:
             )
     if band := optimum.band:
         scheduled = work.operation.scheduled_mw
-        outside_mw = np.abs(scheduled - np.clip(scheduled, band.low_mw, band.high_mw)).sum()
-        excess_mw = outside_mw - band.outside_mwh / work.fleet.horizon.step_h
-        if not excess_mw <= 1e-3 + 1e-7 * np.abs(scheduled).sum():
+        excess_mwh = band.mwh_outside(scheduled, work.fleet.horizon.step_h) - band.outside_mwh
+        if not excess_mwh <= 1e-3 + 1e-7 * np.abs(scheduled).sum():
             faults.append("It lies further outside the band of stay_within than it must.")
     if faults:
         heading = "The solver's schedule failed the independent check, so nothing was written."

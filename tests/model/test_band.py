@@ -5,7 +5,18 @@ import numpy as np
 import pytest
 
 import dispatch
-from tests.studies import RECOURSE, plan_for, skewed_residuals, store, unit, write_study
+from dispatch.workflows.risk import KeptPlan, cost_of_keeping
+from dispatch.workflows.stability import stability
+from tests.studies import (
+    DAY,
+    RECOURSE,
+    load_history,
+    plan_for,
+    skewed_residuals,
+    store,
+    unit,
+    write_study,
+)
 
 
 def tempted_fleet(seed):
@@ -123,3 +134,47 @@ def test_a_quota_on_curves_that_forces_a_shortfall_leaves_the_prices_sound(tmp_p
     assert plan.system["price"].to_numpy() == pytest.approx(150)
     assert plan.quotas["shadow_price"].item() == pytest.approx(150 / 4.4 - 10, rel=0.01)
     assert "only estimates" in plan.warnings[-1]
+
+
+def test_the_planned_day_does_not_leave_the_band_for_the_look_ahead(tmp_path):
+    plan = plan_for(
+        tmp_path,
+        [200] * 24 + [400] * 24,
+        thermal=[unit("G", 220, 50)],
+        storage=[store(initial_mwh=0, capacity_mwh=5000, pump_efficiency=1, turbine_efficiency=1)],
+        recourse=RECOURSE | {"stay_within": 0.9},
+        look_ahead_hours=24,
+    )
+    assert plan.system["scheduled_mw"].to_numpy() == pytest.approx(200)
+    assert plan.plants["level_mwh"].iloc[-1] == pytest.approx(480)
+    assert plan.warnings == ()
+
+
+class TestWhereImbalancePays:
+    @pytest.fixture
+    def path(self, tmp_path):
+        return write_study(
+            tmp_path / "study",
+            None,
+            history=load_history(60),
+            thermal=[unit("G", 900, 80)],
+            contracts=[{"name": "Market", "min_mw": -900, "max_mw": 0, "price": 400}],
+            recourse={"shortfall_cost": 350, "surplus_cost": -50, "stay_within": 0.9},
+            estimator={"model": "static", "day_types": False},
+        )
+
+    def test_foresight_is_never_worth_less_than_nothing(self, path):
+        result = stability(dispatch.load_study(path), DAY, resamples=10)
+        assert result.information_value[0] >= 0
+        assert result.stochastic_value == pytest.approx(0, abs=0.1)
+
+    def test_a_backtest_says_that_perfect_is_no_bound(self, cli, path):
+        options = ["--from", "2024-01-08", "--to", DAY, "--policies", "forecast,kernel,perfect"]
+        assert "'perfect' is no bound here" in cli("backtest", path, *options, "--no-report")[1]
+
+    def test_a_base_plan_outside_a_scenarios_band_cannot_be_kept(self, path):
+        base, higher = (
+            dispatch.schedule(dispatch.load_study(path, {"demand.shift_mw": mw}), DAY)
+            for mw in (0, 10)
+        )
+        assert "240.0 MWh outside the band" in cost_of_keeping(KeptPlan.of(base), higher)

@@ -112,7 +112,53 @@ IMBALANCES = {
             "200 MW",
             "costs 4 EUR/MWh, while a surplus earns 10",
         ],
-        "+175 MW because a surplus pays",
+        "+175 MW because a surplus loses no money",
+    ),
+    "an outage within a minimum time": (
+        {
+            "thermal": [unit("G", 250, 80), unit("H", 200, 90, min_mw=9, min_up_h=8)],
+            "outages": [outage("H", 10, 15), outage("H", 21, 22)],
+            "commitment": OPTIMISE,
+        },
+        ["17:00–20:00", "minimum times keep 'H' off"],
+        "because the plants' limits hold them back",
+    ),
+    "a quota that allows no start": (
+        {
+            "thermal": [unit("G", 250, 80), unit("H", 200, 90, min_mw=100)],
+            "quotas": [{"name": "Pipe", "members": "H", "measure": "output_mwh", "max": 60}],
+            "commitment": OPTIMISE,
+        },
+        ["17:00–20:00", "quota 'Pipe' is used up"],
+        "because the plants' limits hold them back",
+    ),
+    "a store's quota": (
+        {
+            "thermal": [unit("G", 250, 80)],
+            "storage": [store(turbine_mw=200, inflow_mw=200)],
+            "quotas": [{"name": "River", "members": "Lake", "measure": "output_mwh", "max": 90}],
+        },
+        ["360 MWh in all", "quota 'River' is used up"],
+        "because the plants' limits hold them back",
+    ),
+    "water that is kept for a sale": (
+        {
+            "forecast": [250] * 23 + [350],
+            "thermal": [unit("G", 250, 80)],
+            "storage": [store(initial_mwh=0)],
+            "contracts": [MARKET | {"min_mw": 0}],
+            "varying": {
+                "Market.max_mw": [0] * 23 + [150],
+                "recourse.shortfall_cost": [150] * 23 + [900],
+            },
+        },
+        ["123 MWh in all", "'Lake' is kept for hours in which it earns more"],
+        "because a shortfall costs less than more supply would",
+    ),
+    "a firm sale": (
+        {"thermal": [unit("G", 450, 80)], "contracts": [MARKET | {"max_mw": -150}]},
+        ["17:00–20:00", "at most 300 MW after firm sales of 150 MW"],
+        "because the fleet lacks capacity",
     ),
     "minimum outputs": (
         {"thermal": [unit("G", 400, 80, min_mw=260)]},
@@ -161,6 +207,20 @@ def test_a_hedge_however_large_is_explained_and_not_warned_of(
     sentence = schedule_report(plan).lead[0]
     assert f"as a hedge, because a {dearer} is the dearer mistake" in sentence
     assert "limits" not in sentence
+
+
+@pytest.mark.parametrize("mode", ["given", "optimise"])
+def test_unused_load_shedding_does_not_silence_a_shortfall_within_the_band(tmp_path, mode):
+    plan = plan_for(
+        tmp_path,
+        200,
+        thermal=[unit("G", 170, 80), unit("Shed", 900, 1e6, cost_fixed=1)],
+        residuals=np.random.default_rng(0).normal(0, 40, (80, 24)),
+        recourse=RECOURSE,
+        commitment={"mode": mode},
+    )
+    assert (plan.system["scheduled_mw"] > plan.system["demand_q05_mw"]).all()
+    assert plan.warnings[0].startswith("The plan leaves demand unserved for 00:00–24:00")
 
 
 def test_the_example_has_no_warning_with_its_commitment_given_or_decided():

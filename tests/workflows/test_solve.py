@@ -135,6 +135,18 @@ def test_however_slowly_the_cost_falls_without_limit_it_is_refused(gain):
         solve(problem)
 
 
+@pytest.mark.parametrize("huge", [1e6, 1e7, 1e8, 1e9, 1e11])
+@pytest.mark.parametrize("cost", [2, 20_000])
+def test_a_huge_maximum_is_as_good_as_none(huge, cost):
+    def answer(**limit):
+        problem = one_tender({"uniform": [50, 150]}, 10_000, 1, cost=3, quadratic_cost=0.01)
+        problem["variables"]["y"] = {"cost": cost, **limit}
+        problem["tenders"]["t"]["terms"]["y"] = 1
+        return solve(problem)
+
+    assert answer(max=huge).expected_cost == pytest.approx(answer().expected_cost, rel=1e-6)
+
+
 def test_a_small_gain_up_to_a_distant_limit_is_counted():
     problem = one_tender({"uniform": [0, 100]}, 300, 20, cost=50)
     alone = solve(problem).expected_cost

@@ -200,6 +200,17 @@ def test_a_unit_ramps_down_tonight_for_an_outage_just_after_midnight(tmp_path):
     assert "stop_mw of 'A' by 350 MW" in needed.warnings[0]
 
 
+@pytest.mark.parametrize("mode", ["given", "optimise"])
+def test_a_unit_ramps_up_tonight_for_a_minimum_that_rises_at_midnight(tmp_path, mode):
+    plan = plan_for(
+        tmp_path,
+        thermal=[unit("A", 200, 90, ramp_up_mw_per_h=30, must_run=1), unit("B", 500, 10)],
+        varying={"A.min_mw": [50] * 24 + [120] * 24},
+        commitment={"mode": mode},
+    )
+    assert list(plan.schedule["A"][-3:]) == pytest.approx([50, 60, 90])
+
+
 class TestCorrectingTheCarriedState:
     @pytest.fixture
     def path(self, tmp_path):

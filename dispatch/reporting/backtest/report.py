@@ -52,6 +52,7 @@ def backtest_report(result: Backtest) -> Report:
     study, first, last = period.study, period.dates[0], period.dates[-1]
     warnings = [
         *_hazards(result),
+        *_band_caveat(result),
         *study.warnings,
         *fallback_warnings(sum(day.fell_back for day in result.settled)),
     ]
@@ -135,6 +136,17 @@ def _hazards(result: Backtest) -> list[str]:
         return []
     days = count(len(found), "day")
     return [f"The plans of '{policy}' drew a warning on {days}. The first: {found[0]}"]
+
+
+def _band_caveat(result: Backtest) -> list[str]:
+    recourse, totals = result.period.study.settings.recourse, result.costs.sum()
+    if not (recourse and recourse.stay_within) or totals.get("perfect", -np.inf) <= totals.min():
+        return []
+    return [
+        "'perfect' is no bound here, and the savings include gains from planned imbalance. Under "
+        "stay_within, a policy that takes demand as certain must meet it exactly, while the others "
+        "may use their band."
+    ]
 
 
 def _cards(result: Backtest) -> list[Card]:

@@ -12,8 +12,9 @@ from dispatch.reporting.page import Block, Card, Grid
 from dispatch.reporting.provenance import describe_prices
 from dispatch.reporting.words import money, number, numbers, percent, percents, share_of
 from dispatch.wording import listing
-from dispatch.workflows.imbalance import SHORT, Imbalance, imbalances
+from dispatch.workflows.imbalance import Imbalance, imbalances
 from dispatch.workflows.plan import Plan
+from dispatch.workflows.rooms import SHORT
 
 _RISKIEST = 3
 _NEGLIGIBLE_MW = 0.05
@@ -23,7 +24,7 @@ _SHORT = (
     "because the plants' limits hold them back",
 )
 _OVER = (
-    "because a surplus pays",
+    "because a surplus loses no money",
     "because the minimum outputs are too high",
     "because the plants' limits keep them from going lower",
 )
@@ -51,7 +52,7 @@ def cards(plan: Plan, forecast_only_cost: float | None) -> list[Card]:
     ]
     if forecast_only_cost is not None:
         saving = forecast_only_cost - plan.expected_cost
-        share = percent(share_of(saving, forecast_only_cost), 1)
+        share = percent(share_of(round(saving, 2), forecast_only_cost), 1)
         note = f"{share} against planning on the forecast alone"
         result.append(Card("Expected saving", money(saving, currency), note))
     for at in _riskiest(plan)[:1]:

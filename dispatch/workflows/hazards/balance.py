@@ -10,8 +10,9 @@ from dispatch.arrays import Bools, Floats
 from dispatch.model.conflicts import amount
 from dispatch.system.outages import outages_in
 from dispatch.wording import named
-from dispatch.workflows.imbalance import OVER, SHORT, Imbalance, Reason, Room, imbalances
+from dispatch.workflows.imbalance import Imbalance, imbalances
 from dispatch.workflows.plan import Workings
+from dispatch.workflows.rooms import OVER, SHORT, Reason, Room
 
 _MATERIAL = 0.1
 """A cause is named where it accounts for this share of the mismatch."""
@@ -23,18 +24,22 @@ _CAUSES: dict[tuple[int, Reason], str] = {
     "while {shortfall}",
     (SHORT, "hedge"): "more from {names} at {cost} is not worth the risk of a surplus, while "
     "{shortfall} and {surplus}",
-    (SHORT, "off"): "the plan leaves {names} off, as running would not pay for the start, the "
+    (SHORT, "start"): "the plan leaves {names} off, as running would not pay for the start, the "
     "minimum output and the minimum times",
+    (SHORT, "water"): "the energy in {names} is kept for hours in which it earns more than a "
+    "shortfall costs",
+    (SHORT, "minimums"): "minimum outputs or minimum times keep {names} off",
     (SHORT, "commitment"): "the commitment table has {names} off",
     (SHORT, "headroom"): "the upward headroom keeps up to {mw} MW unused",
     (SHORT, "quota"): "the quota {names} is used up",
-    (SHORT, "ramp"): "ramps, minimum times or start and stop limits hold back {names}",
-    (SHORT, "store"): "there is no stored energy to spare in {names}",
-    (OVER, "cost"): "a surplus pays: power from {names} costs {cost}, while {surplus}",
+    (SHORT, "ramp"): "ramps or start and stop limits hold back {names}",
+    (SHORT, "level"): "there is no stored energy to spare in {names}",
+    (OVER, "cost"): "a surplus loses no money: power from {names} costs {cost}, while {surplus}",
+    (OVER, "water"): "the energy in {names} has no better use, while {surplus}",
     (OVER, "headroom"): "the downward headroom keeps units up to {mw} MW above their minimums",
     (OVER, "quota"): "the minimum of the quota {names} must be met",
     (OVER, "ramp"): "ramps keep {names} from going lower",
-    (OVER, "store"): "there is no room or no use for more energy in {names}",
+    (OVER, "level"): "there is no room or no use for more energy in {names}",
 }
 
 
@@ -83,8 +88,11 @@ def _beyond_fleet(work: Workings, imbalance: Imbalance, hours: Bools) -> str:
         )
     outages = outages_in(work.study, work.fleet.horizon)
     out = dict.fromkeys(outage.name for outage in outages if (outage.intervals & hours).any())
-    return f"the fleet lacks capacity: it can deliver at most {_span(reach[hours], _about)} MW" + (
-        f", with outages of {named(out)}" if out else ""
+    owed = np.maximum(-work.fleet.contracts.max_mw, 0.0).sum(axis=0)[hours]
+    return (
+        f"the fleet lacks capacity: it can deliver at most {_span(reach[hours], _about)} MW"
+        + (f" after firm sales of {_span(owed, _about)} MW" if owed.any() else "")
+        + (f", with outages of {named(out)}" if out else "")
     )
 
 
@@ -93,7 +101,8 @@ def _figures(work: Workings, room: Room, hours: Bools) -> dict[str, str]:
     shortfall, surplus = (price[hours] for price in work.outlook.prices)
     unit, mw = f"{work.study.settings.currency}/MWh", room.mw[:, hours]
     if room.reason == "sale":
-        mw = np.where(mw > 0, -work.operation.contract_mw[:, hours], 0.0)
+        sold = -work.operation.contract_mw[:, hours]
+        mw = np.vstack([mw[: -len(sold)], np.where(mw[-len(sold) :] > 0, sold, 0.0)])
     over = f"earns {_span(-surplus)}" if surplus.max() <= 0 else f"costs {_span(surplus)}"
     return {
         "names": named(room.names_in(hours)),
