@@ -51,12 +51,23 @@ class Imbalance:
         return np.asarray((self.outside_mw > 0) | (self.beyond_fleet_mw > 0) | exhausted)
 
 
+def is_plainly_sound(work: Workings) -> bool:
+    """Whether the plan covers the expected demand within the band. That is quick to tell."""
+    demand, scheduled = work.demand.marginals, work.operation.scheduled_mw
+    from_median = np.abs(demand.cdf(scheduled) - 0.5)
+    return bool(np.all((scheduled >= demand.mean) & (from_median < _band_share(work) / 2)))
+
+
+def _band_share(work: Workings) -> float:
+    return work.outlook.stay_within or 0.9
+
+
 def imbalances(work: Workings) -> list[Imbalance]:
     """Both sides, or none where demand must be met exactly."""
     if work.outlook.prices is None:
         return []
     demand, scheduled = work.demand.marginals, work.operation.scheduled_mw
-    band = demand.central_band(work.outlook.stay_within or 0.9)
+    band = demand.central_band(_band_share(work))
     noise = NOISE_MW + 1e-6 * np.abs(scheduled)
     found = []
     for side, edge in zip((SHORT, OVER), band, strict=True):

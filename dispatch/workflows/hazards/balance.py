@@ -10,7 +10,7 @@ from dispatch.arrays import Bools, Floats
 from dispatch.model.conflicts import amount
 from dispatch.system.outages import outages_in
 from dispatch.wording import named
-from dispatch.workflows.imbalance import Imbalance, imbalances
+from dispatch.workflows.imbalance import Imbalance, imbalances, is_plainly_sound
 from dispatch.workflows.plan import Workings
 from dispatch.workflows.rooms import OVER, SHORT, Reason, Room
 
@@ -44,6 +44,8 @@ _CAUSES: dict[tuple[int, Reason], str] = {
 
 
 def balance_warnings(work: Workings) -> Iterator[str]:
+    if is_plainly_sound(work):
+        return
     for imbalance in imbalances(work):
         if (when := imbalance.alarming).any():
             causes = list(_causes(work, imbalance, when))[:_MOST_CAUSES]
