@@ -12,6 +12,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from dispatch.arrays import Bools, Floats, Ints
+from dispatch.wording import listing
 
 HOUR = 3600
 """Instants are whole seconds since 1970 UTC wherever they are kept in arrays."""
@@ -110,7 +111,7 @@ class Horizon:
         periods = [self._period(first, after, one_day) for first, after in edges[:most]]
         if len(edges) > most:
             periods.append(f"{len(edges) - most} more periods")
-        text = " and ".join(filter(None, [", ".join(periods[:-1]), *periods[-1:]]))
+        text = listing(periods, most)
         return f"{text} on {self.date}" if one_day and dated else text
 
     def _period(self, first: int, after: int, one_day: bool) -> str:

@@ -182,13 +182,8 @@ def _summarise(plans: list[Plan], kept: list[KeptPlan]) -> ScenarioResult:
         figures["base_plan_cost"] = sum(map(float, keeping))
     energy = pd.concat(map(_energy_by_source, plans)).groupby(level=0, sort=False).sum().to_dict()
     warnings = tuple(dict.fromkeys(warning for plan in plans for warning in plan.warnings))
-    history = {plan.date: _history_used(plan) for plan in (plans[0], plans[-1])}
+    history = {plan.date: plan._workings.history_used for plan in (plans[0], plans[-1])}
     return ScenarioResult("ok", "", figures, energy, system, fault, warnings, history)
-
-
-def _history_used(plan: Plan) -> HistoryUsed | None:
-    errors = plan._workings.demand.errors
-    return errors.history_used if errors else None
 
 
 def _totals(plan: Plan) -> dict[str, float]:
@@ -203,8 +198,7 @@ def _totals(plan: Plan) -> dict[str, float]:
         "starts": float(work.accounts.started.sum()),
         "turbine_mwh": work.operation.turbine_mw.sum() * step_h,
         "pump_mwh": work.operation.pump_mw.sum() * step_h,
-        "bought_mwh": np.maximum(work.operation.contract_mw, 0.0).sum() * step_h,
-        "sold_mwh": np.maximum(-work.operation.contract_mw, 0.0).sum() * step_h,
+        **dict(zip(_TRADES, work.traded_mwh, strict=True)),
         "shortfall_mwh": plan.system["expected_shortfall_mw"].sum() * step_h,
         "surplus_mwh": plan.system["expected_surplus_mw"].sum() * step_h,
     }

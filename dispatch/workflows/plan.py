@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from dispatch.arrays import Floats
-from dispatch.estimation import Demand
+from dispatch.estimation import Demand, HistoryUsed
 from dispatch.model.results import ShadowPrices
 from dispatch.system.fleet import Fleet, Operation
 from dispatch.system.state import State
@@ -41,6 +41,16 @@ class Workings:
         """For each of `fleet.names`."""
         run = self.operation
         return np.vstack([run.output_mw, run.turbine_mw - run.pump_mw, run.contract_mw])
+
+    @property
+    def traded_mwh(self) -> tuple[float, float]:
+        """What all contracts buy, and what they sell."""
+        energy = self.operation.contract_mw * self.fleet.horizon.step_h
+        return float(np.maximum(energy, 0.0).sum()), float(np.maximum(-energy, 0.0).sum())
+
+    @property
+    def history_used(self) -> HistoryUsed | None:
+        return self.demand.errors.history_used if self.demand.errors else None
 
     @property
     def exact_demand_mw(self) -> Floats | None:

@@ -91,7 +91,7 @@ def _method(plan: Plan) -> list[str]:
 def _summary(plan: Plan, forecast_only_cost: float | None) -> dict[str, Any]:
     work = plan._workings
     horizon, state, errors = work.fleet.horizon, work.end_state, work.demand.errors
-    contract_mwh = work.operation.contract_mw * horizon.step_h
+    bought_mwh, sold_mwh = work.traded_mwh
     return {
         "date": plan.date.isoformat(),
         "days": horizon.days,
@@ -103,12 +103,12 @@ def _summary(plan: Plan, forecast_only_cost: float | None) -> dict[str, Any]:
         "lower_bound": plan.lower_bound,
         "generation_cost_by_cause": work.accounts.by_cause(),
         "forecast_only_cost": forecast_only_cost,
-        "bought_mwh": np.maximum(contract_mwh, 0).sum(),
-        "sold_mwh": np.maximum(-contract_mwh, 0).sum(),
+        "bought_mwh": bought_mwh,
+        "sold_mwh": sold_mwh,
         "co2_t": work.accounts.co2_t.sum(),
         "starts": work.accounts.started.sum(),
         "estimator_used": errors.model if errors else "none",
-        "history_used": summarise_history({plan.date: errors.history_used if errors else None}),
+        "history_used": summarise_history({plan.date: work.history_used}),
         "after": work.after.source if work.after else None,
         "end_state": {
             "time": to_times(np.array([state.instant]), horizon.timezone)[0].isoformat(),
