@@ -112,9 +112,9 @@ def _desk() -> Desk:
 def _status(desk: Desk) -> None:
     draft = desk.draft
     say(draft.now.settings.name or "Unnamed study", "strong")
-    bound(
-        st.date_input, "Day to plan", "day", desk.day, partial(setattr, desk, "chosen_day"), **DATES
-    )
+    with st.container(key="day-picker"):
+        choose = partial(setattr, desk, "chosen_day")
+        bound(st.date_input, "Day to plan", "day", desk.day, choose, **DATES)
     if desk.problems:
         notice("error", [f"{count(len(desk.problems), 'problem')}: see Study"])
     else:

@@ -164,6 +164,25 @@ def test_names_stay_text_in_tables_charts_and_messages(page, tmp_path):
     )
 
 
+def test_the_menu_does_not_move_when_the_date_picker_arrives(page):
+    """Its code loads late. A link that moved just then would lose the click on it."""
+    held = []
+    page.route("**/DateInput.*.js", lambda route: held.append(route))
+    with page.expect_request("**/DateInput.*.js"):
+        page.reload()
+    while not held:  # the route is told of a request a moment after the page
+        page.wait_for_timeout(20)
+    sidebar = page.get_by_test_id("stSidebar")
+    sidebar.get_by_role("button", name="Undo").wait_for()
+    sidebar.get_by_text("No problems found").wait_for()
+    link = sidebar.get_by_role("link", name="Demand")
+    before = link.bounding_box()["y"]
+    (route,) = held
+    route.continue_()
+    sidebar.get_by_test_id("stDateInput").wait_for()
+    assert link.bounding_box()["y"] == pytest.approx(before, abs=1)
+
+
 def test_typed_text_outlives_a_change_of_view(page):
     open_tab(page, "Study file")
     area = page.get_by_label("study.toml", exact=True)
