@@ -57,12 +57,12 @@ def draw_views(folder) -> None:
     """A script for Streamlit, which takes only this function's text."""
     import dispatch
     from dispatch.reporting.schedule import schedule_report
-    from dispatch.ui.desk import Desk
     from dispatch.ui.draft.opening import open_draft
     from dispatch.ui.parts.report import show_report
+    from dispatch.ui.state import PageState
     from dispatch.ui.views import plants
 
-    plants.show(Desk(folder, open_draft(folder, folder / "study", {"co2_price": "30"})))
+    plants.show(PageState(folder, open_draft(folder, folder / "study", {"co2_price": "30"})))
     show_report(schedule_report(dispatch.schedule(dispatch.load_study()), None))
 
 

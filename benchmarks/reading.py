@@ -19,8 +19,8 @@ import numpy as np
 import pandas as pd
 
 from dispatch.errors import Problems
-from dispatch.inputs.tables import InputFile, read_table
 from dispatch.inputs.timeseries import read_load, read_profiles
+from dispatch.tables import InputFile, read_table
 
 ZONE = "Europe/Berlin"
 TWENTY_YEARS = 7305 * 288

@@ -6,7 +6,7 @@ It is given the product's own fleet arrays and samples, so only building and sol
 import cvxpy as cp
 import numpy as np
 
-from dispatch.workflows.plan import Workings
+from dispatch.planning.plan import Workings
 
 _BASE_MW = 100.0
 
@@ -16,7 +16,7 @@ def solve_scenarios(work: Workings) -> float:
     fleet, samples = work.fleet, work.demand.samples
     units, stores, contracts = fleet.thermal, fleet.storage, fleet.contracts
     step_h, curve = fleet.horizon.step_h, fleet.thermal.cost
-    assert work.outlook.prices is not None
+    assert work.zone.recourse_prices is not None
 
     def between(low: np.ndarray, high: np.ndarray) -> cp.Variable:
         return cp.Variable(high.shape, bounds=[low / _BASE_MW, high / _BASE_MW])
@@ -43,7 +43,7 @@ def solve_scenarios(work: Workings) -> float:
     short, over = (cp.Variable(len(interval), nonneg=True) for _ in range(2))
     rules += [short - over == samples.values[interval, rank] / _BASE_MW - scheduled[interval]]
     shortfall, surplus = (
-        price[interval] * samples.weights[interval, rank] for price in work.outlook.prices
+        price[interval] * samples.weights[interval, rank] for price in work.zone.recourse_prices
     )
     cost = cp.sum(cp.multiply(curve.linear, power)) + cp.sum(cp.multiply(contracts.price, bought))
     cost += cp.sum_squares(cp.multiply(np.sqrt(curve.quadratic * _BASE_MW), power))

@@ -19,9 +19,9 @@ if TYPE_CHECKING:
     from dispatch.errors import DispatchError, InfeasibleError, InputError, SolverError
     from dispatch.inputs.load import load_study
     from dispatch.inputs.problem_file import load_problem
+    from dispatch.planning.plan import Plan
     from dispatch.recourse.problem import RecourseProblem
     from dispatch.system.study import Study
-    from dispatch.workflows.plan import Plan
     from dispatch.workflows.schedule import schedule
     from dispatch.workflows.solve import Answer, solve
 
@@ -47,7 +47,7 @@ _HOMES = {
     "DispatchError": "errors",
     "InfeasibleError": "errors",
     "InputError": "errors",
-    "Plan": "workflows.plan",
+    "Plan": "planning.plan",
     "RecourseProblem": "recourse.problem",
     "SolverError": "errors",
     "Study": "system.study",

@@ -34,9 +34,9 @@ def compare(
     from dispatch.inputs.bundled import EXAMPLE_SCENARIOS
     from dispatch.inputs.scenario_file import read_scenarios
     from dispatch.reporting.compare import compare_report
+    from dispatch.runner import Workers
     from dispatch.workflows.compare import Days
     from dispatch.workflows.compare import compare as run_scenarios
-    from dispatch.workflows.runner import Workers
 
     if scenarios is None and study is not None:
         remedy = "Name one; `dispatch init` writes an example."
@@ -67,7 +67,7 @@ def stability(
 ) -> None:
     """Show how firm a plan is, and if more history would help."""
     from dispatch.reporting.stability import stability_report
-    from dispatch.workflows.runner import Workers
+    from dispatch.runner import Workers
     from dispatch.workflows.stability import stability as analyse
 
     destination = o.Destination(out, force, file_format, no_report)
@@ -97,7 +97,7 @@ def solve(
     """Solve any simple-recourse problem."""
     from dispatch.inputs.problem_file import load_problem
     from dispatch.reporting.solve import solve_report
-    from dispatch.workflows.runner import Workers
+    from dispatch.runner import Workers
     from dispatch.workflows.solve import sampling_experiment
     from dispatch.workflows.solve import solve as solve_problem
 

@@ -22,9 +22,9 @@ def schedule(
     no_report: o.NoReport = False,
 ) -> None:
     """Find the schedule with the least expected cost."""
+    from dispatch.analysis.explain import cost_on_forecast_alone
     from dispatch.inputs.stored_state import read_state
     from dispatch.reporting.schedule import schedule_report
-    from dispatch.workflows.explain import cost_on_forecast_alone
     from dispatch.workflows.schedule import schedule_after
 
     destination = o.Destination(out, force, file_format, no_report)

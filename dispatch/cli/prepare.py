@@ -56,8 +56,7 @@ def check(
 ) -> None:
     """List every input problem, and the history's quality."""
     from dispatch.reporting.quality import describe_fleet, quality_blocks
-    from dispatch.workflows.quality import history_quality
-    from dispatch.workflows.schedule import check_inputs
+    from dispatch.workflows.check import check_inputs, history_quality
 
     loaded = o.open_study(study, changes)
     say(loaded.title, "bold")

@@ -33,7 +33,7 @@ def score(
 ) -> None:
     """Score the demand estimates against history, without planning."""
     from dispatch.reporting.score import score_report
-    from dispatch.workflows.runner import Workers
+    from dispatch.runner import Workers
     from dispatch.workflows.score import score as score_period
 
     destination = o.Destination(out, force, file_format, no_report)
@@ -65,9 +65,9 @@ def backtest(
     """
     from dispatch.reporting.backtest import backtest_report
     from dispatch.reporting.journal import Journal
+    from dispatch.runner import Workers
     from dispatch.workflows.backtest import Period
     from dispatch.workflows.backtest import backtest as run_backtest
-    from dispatch.workflows.runner import Workers
 
     destination = o.Destination(out, force, file_format, no_report)
     period, workers = (

@@ -6,7 +6,7 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 
 from dispatch.errors import Problems
-from dispatch.inputs.tables import InputFile, Table, read_table
+from dispatch.tables import InputFile, Table, read_table
 
 
 @dataclass(frozen=True)

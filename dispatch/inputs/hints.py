@@ -16,7 +16,7 @@ from math import isclose
 
 from dispatch.errors import list_choices
 from dispatch.inputs.key_units import UNIT_WORDS, Unit, split_unit, words_of
-from dispatch.inputs.tables.words import plain
+from dispatch.tables.words import plain
 
 _LIMIT_WORDS = frozenset().union(
     ("min", "max", "pmin", "pmax", "limit", "capacity", "ramp", "efficiency", "rate"),

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from math import prod
 
-from dispatch.inputs.tables.words import plain
+from dispatch.tables.words import plain
 
 _UNITS = {
     "power": {"W": 1e-6, "kW": 1e-3, "MW": 1, "GW": 1e3},

@@ -16,15 +16,15 @@ from dispatch.inputs.fleet_checks import fleet_problems, fleet_warnings
 from dispatch.inputs.locate import Locator, checksum
 from dispatch.inputs.nesting import require_shallow_values
 from dispatch.inputs.overrides import SOURCE, flatten, is_row_key, key_path
-from dispatch.inputs.records import no_records, read_records, with_cell
+from dispatch.inputs.records import FLEET_ROWS, no_records, read_records, with_cell
 from dispatch.inputs.series import read_commitment, read_series
 from dispatch.inputs.study_file import read_settings
-from dispatch.inputs.tables import InputFile
 from dispatch.inputs.targets import Names, Targets, UnknownTarget
 from dispatch.inputs.timeseries import LoadRecord, read_load
 from dispatch.inputs.toml_file import read_toml
 from dispatch.system.columns import PLANT_KINDS, TABLES
 from dispatch.system.study import Records, Study
+from dispatch.tables import InputFile
 
 
 def load_study(path: str | Path | None = None, overrides: Mapping[str, Any] | None = None) -> Study:
@@ -91,7 +91,9 @@ class _Loader:
             return None if lost else no_records(columns)
         with self.problems.collect():
             file = self.locator.find_one(name, self.file.label, f"fleet.{kind}")
-            table = self.findings.read(replace(file, of_fleet=True), [c.name for c in columns])
+            table = self.findings.read(
+                replace(file, row_limit=FLEET_ROWS), [c.name for c in columns]
+            )
             timezone = self.settings.timezone
             records = read_records(table, columns, timezone, self.findings)
             return records if table.find("name") else None

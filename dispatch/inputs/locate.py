@@ -9,8 +9,8 @@ from fnmatch import fnmatch
 from pathlib import Path
 
 from dispatch.errors import InputError, Problem, Problems, suggest
-from dispatch.inputs.tables import InputFile
-from dispatch.system.settings import FileSettings
+from dispatch.tables import InputFile
+from dispatch.tables.settings import FileSettings
 
 _LARGER_THAN_ANY_INPUT = 2**30
 

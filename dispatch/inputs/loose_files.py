@@ -11,10 +11,10 @@ from pydantic import ValidationError
 
 from dispatch.errors import InputError, Problem
 from dispatch.inputs.locate import Locator
-from dispatch.inputs.tables import InputFile
 from dispatch.inputs.timeseries import LoadRecord, read_load
 from dispatch.inputs.toml_file import faults
-from dispatch.system.settings import FileSettings
+from dispatch.tables import InputFile
+from dispatch.tables.settings import FileSettings
 
 
 def read_loose_history(

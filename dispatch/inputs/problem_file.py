@@ -20,11 +20,11 @@ from dispatch.inputs.hints import suggest_header
 from dispatch.inputs.locate import Locator, checksum
 from dispatch.inputs.nesting import require_shallow_values
 from dispatch.inputs.overrides import SOURCE, apply_setting, flatten, key_path
-from dispatch.inputs.tables import read_table
 from dispatch.inputs.toml_file import KeyPath, TomlFile, dotted, read_toml, validate
 from dispatch.recourse.builder import Builder
 from dispatch.recourse.problem import RecourseProblem, Tender
 from dispatch.recourse.program import Program
+from dispatch.tables import read_table
 
 
 def load_problem(

@@ -8,7 +8,9 @@ import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
 from dispatch.distributions.fitting import Family, KernelName
-from dispatch.system.settings import BandwidthRule, FileSettings, Number, RecourseSettings, Section
+from dispatch.keys import Number, Section
+from dispatch.system.settings import BandwidthRule, RecourseSettings
+from dispatch.tables.settings import FileSettings
 
 Numbers = Annotated[
     list[Number],

@@ -12,11 +12,19 @@ from dispatch.arrays import Bools, Floats
 from dispatch.errors import InputError, Problems
 from dispatch.inputs.findings import Findings
 from dispatch.inputs.overrides import parse_value
-from dispatch.inputs.tables import MISSING_INSTANT, Table
 from dispatch.inputs.unknown_columns import report_unknown_columns
+from dispatch.keys import MAX_MAGNITUDE
 from dispatch.system.columns import REQUIRED, Column
-from dispatch.system.settings import MAX_MAGNITUDE
+from dispatch.system.settings import MAX_PLANTS
 from dispatch.system.study import Records
+from dispatch.tables import MISSING_INSTANT, Table
+from dispatch.tables.files import RowLimit
+
+FLEET_ROWS = RowLimit(
+    100_000,
+    f"for plants, quotas or outages, and a fleet may have only {MAX_PLANTS:,} plants",
+    "Merge small plants of one kind, or delete the rows that are not needed.",
+)
 
 
 def no_records(columns: Sequence[Column]) -> Records:

@@ -16,8 +16,8 @@ from dispatch.inputs.load import read_study
 from dispatch.inputs.locate import checksum
 from dispatch.inputs.overrides import SOURCE, flatten
 from dispatch.inputs.toml_file import KeyPath, TomlFile, read_toml, validate
+from dispatch.keys import Section
 from dispatch.system.scenarios import BASE, Scenario, Scenarios
-from dispatch.system.settings import Section
 
 MAX_SCENARIOS = 1000
 

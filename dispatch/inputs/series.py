@@ -12,12 +12,12 @@ from dispatch.errors import Problem, Problems
 from dispatch.inputs.findings import Findings
 from dispatch.inputs.locate import Locator
 from dispatch.inputs.records import out_of_range, range_fault
-from dispatch.inputs.tables import InputFile, Table
 from dispatch.inputs.targets import Names, Target, Targets, UnknownTarget
 from dispatch.inputs.timeseries import read_named_column, read_profiles, time_columns
 from dispatch.system.horizon import describe_instant
 from dispatch.system.profiles import DailyProfile, Profile, joint_sheet
 from dispatch.system.settings import Settings
+from dispatch.tables import InputFile, Table
 
 Series = dict[tuple[str, str, str], Profile | DailyProfile]
 AXES = ("time", "hour")

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 from dispatch.errors import suggest
 from dispatch.inputs.hints import find_hint, suggest_key
-from dispatch.inputs.tables import header_key
 from dispatch.system.columns import FUEL_SERIES, PLANT_KINDS, SETTING_SERIES, TABLES, Column
 from dispatch.system.settings import Settings
 from dispatch.system.study import Records
+from dispatch.tables import header_key
 
 
 class UnknownTarget(Exception):

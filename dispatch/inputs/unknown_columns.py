@@ -7,8 +7,8 @@ from difflib import get_close_matches
 
 from dispatch.inputs.findings import Findings
 from dispatch.inputs.hints import find_hint, states_limit_or_cost
-from dispatch.inputs.tables import Table, header_key
 from dispatch.system.columns import REQUIRED, Column
+from dispatch.tables import Table, header_key
 
 
 def report_unknown_columns(table: Table, columns: Sequence[Column], findings: Findings) -> None:

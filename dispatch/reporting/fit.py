@@ -19,14 +19,14 @@ _PER_FIGURE = 6
 
 
 def fit_report(fit: Fit) -> Report:
-    table, horizon, errors = fit.intervals, fit.outlook.horizon, fit.demand.errors
+    table, horizon, errors = fit.intervals, fit.zone.horizon, fit.demand.errors
     assert errors is not None
     rejected = int((table["normality_p"] < _SIGNIFICANCE).sum())
-    correction = (table["mean_mw"] - fit.outlook.uplift * table["forecast_mw"]).mean()
+    correction = (table["mean_mw"] - fit.zone.uplift * table["forecast_mw"]).mean()
     width = (table["q95"] - table["q05"]).mean()
     lead: list[Block] = [_overview(fit)]
     if len(errors.reasons) > 1:
-        lead.append(reasons_grid(errors.reasons, fit.outlook.uplift * fit.outlook.load_scale))
+        lead.append(reasons_grid(errors.reasons, fit.zone.uplift * fit.zone.load_scale))
     curves = {"time": horizon.times.repeat(fit.curves["demand_mw"].shape[1])}
     curves |= {name: values.ravel() for name, values in fit.curves.items()}
     return study_report(
@@ -66,7 +66,7 @@ def interval_plots(fit: Fit, at: int) -> tuple[Plot, Plot]:
     curves = {name: values[at] for name, values in fit.curves.items()}
     axis, time = (
         Axis.of_numbers("Demand, MW", curves["demand_mw"]),
-        clock_names(fit.outlook.horizon)[at],
+        clock_names(fit.zone.horizon)[at],
     )
 
     def series(kind: str, factor: float) -> list[Series]:
@@ -89,7 +89,7 @@ def _overview(fit: Fit) -> Figure:
         Series("Expected demand", table["mean_mw"], charts.BLUE, "bold"),
         Series("Forecast", table["forecast_mw"], charts.INK, "dashed"),
     ]
-    plot = Plot(Axis.of_horizon(fit.outlook.horizon), "MW", series)
+    plot = Plot(Axis.of_horizon(fit.zone.horizon), "MW", series)
     return Figure(
         "demand", "The forecast, and the demand that history leads one to expect.", [plot]
     )
@@ -99,7 +99,7 @@ def _tests(fit: Fit) -> Grid:
     table = fit.intervals
     p_values = table["normality_p"]
     columns = {
-        "Time": clock_names(fit.outlook.horizon),
+        "Time": clock_names(fit.zone.horizon),
         "Sample": numbers(table["sample_size"]),
         "Mean, MW": numbers(table["mean_mw"]),
         "Standard deviation, MW": numbers(table["std_mw"]),
@@ -120,7 +120,7 @@ def _tests(fit: Fit) -> Grid:
 
 
 def _gallery(fit: Fit) -> list[Block]:
-    names = clock_names(fit.outlook.horizon)
+    names = clock_names(fit.zone.horizon)
     figures: list[Block] = [
         "A plan depends on the distribution function alone, and the bandwidth rules are chosen "
         "for that. A ragged density is therefore no fault."

@@ -7,11 +7,11 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
+from dispatch.analysis.policies import POLICIES
 from dispatch.estimation import HistoryUsed, known_before
+from dispatch.planning.dates import horizon_for
 from dispatch.reporting.words import count
 from dispatch.system.study import Study
-from dispatch.workflows.dates import horizon_for
-from dispatch.workflows.policies import POLICIES
 
 UsedByDay = Mapping[dt.date, HistoryUsed | None]
 """For some planned days, the history behind each. None if there was nothing to learn from."""

@@ -8,7 +8,7 @@ from dispatch.reporting.page import Block, Grid
 from dispatch.reporting.words import count, numbers, percent, percents
 from dispatch.system.study import Study
 from dispatch.wording import listing
-from dispatch.workflows.quality import Quality
+from dispatch.workflows.check import Quality
 
 _NOUNS = {
     "thermal": "thermal unit",

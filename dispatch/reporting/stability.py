@@ -20,7 +20,7 @@ _MOST_PLANTS = 30
 def stability_report(result: Stability) -> Report:
     plan, work = result.plan, result.plan._workings
     currency, (low, high) = work.study.settings.currency, result.cost_interval
-    assert work.demand.errors is not None and work.outlook.prices is not None
+    assert work.demand.errors is not None and work.zone.recourse_prices is not None
     width = (result.bands["high_mw"] - result.bands["low_mw"]).mean()
     regret = result.bootstrap["regret"].mean()
     information, error = result.information_value
@@ -42,7 +42,7 @@ def stability_report(result: Stability) -> Report:
         f"({percent(share_of(regret, plan.expected_cost), 3)}). "
         f"Knowing demand beforehand would save {money(information, currency)}, give or take "
         f"{number(2 * error)}; a better forecast could gain a part of that.",
-        f"These savings assume that {describe_prices(*work.outlook.prices, currency)}.",
+        f"These savings assume that {describe_prices(*work.zone.recourse_prices, currency)}.",
     ]
     return study_report(
         work.study,
@@ -237,6 +237,6 @@ def _distances(result: Stability, currency: str) -> Section:
         "large distance between older and recent history means that the errors drift, which more "
         "history does not mend."
     )
-    if result.plan._workings.outlook.stay_within:
+    if result.plan._workings.zone.stay_within:
         text += " The bound need not hold where stay_within binds, as its band moves too."
     return Section("How far apart are other estimates?", [text, Grid.of("", columns)])

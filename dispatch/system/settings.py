@@ -4,37 +4,22 @@ from __future__ import annotations
 
 import math
 from typing import Annotated, Any, Literal
-from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import (
     AfterValidator,
-    BaseModel,
     BeforeValidator,
-    ConfigDict,
     Field,
     model_validator,
 )
 
 from dispatch.distributions.fitting import Bandwidth, Family, KernelName
-from dispatch.errors import suggest
+from dispatch.keys import Files, Number, Section, TimeZone
+from dispatch.tables.settings import FileSettings
 
 STEP_MINUTES = {"1h": 60, "30min": 30, "15min": 15}
 MAX_DAYS = 14
 MAX_PLANTS = 5_000
 MAX_PLANT_INTERVALS = 2_000_000
-MAX_MAGNITUDE = 1e12
-"""No price or cost is this large, and a limit this large means "no limit"."""
-
-
-def _known_zone(name: str) -> str:
-    try:
-        ZoneInfo(name)
-    except (KeyError, ValueError, OSError):
-        advice = suggest(name, sorted(available_timezones()))
-        if not advice.startswith("Did"):
-            advice = 'Use a name such as "Europe/Berlin".'
-        raise ValueError(f"'{name}' is not a time zone. {advice}") from None
-    return name
 
 
 def _known_calendar(code: str) -> str:
@@ -58,26 +43,7 @@ def _bandwidth(value: Any) -> Any:
     raise ValueError(f'{value!r} is not a bandwidth. Use "azzalini", "cv" or a positive number.')
 
 
-def _ordinary(value: float) -> float:
-    if abs(value) >= MAX_MAGNITUDE:
-        raise ValueError(f"{value:g} is out of range. Use an ordinary number.")
-    return value
-
-
-def _as_list(value: Any) -> Any:
-    return (value,) if isinstance(value, str) else value
-
-
-Number = Annotated[float, Field(strict=True), AfterValidator(_ordinary)]
-Zone = Annotated[str, AfterValidator(_known_zone)]
-Files = Annotated[tuple[str, ...], BeforeValidator(_as_list)]
 BandwidthRule = Annotated[Bandwidth, BeforeValidator(_bandwidth)]
-
-
-class Section(BaseModel):
-    """A table of a TOML file: frozen, and with no unknown keys."""
-
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
 
 class FleetFiles(Section):
@@ -155,24 +121,6 @@ class CommitmentSettings(Section):
     time_limit_s: Number = Field(60, gt=0, description="Then return the best one found.")
 
 
-class FileSettings(Section):
-    """How to read a file whose content leaves something open."""
-
-    encoding: str | None = Field(None, description='A code page, such as "cp1250".')
-    separator: str | None = Field(None, min_length=1, max_length=1, description="Between cells.")
-    decimal: Literal[".", ","] | None = Field(None, description="The decimal mark.")
-    date_order: Literal["dmy", "mdy"] | None = Field(None, description="Is 03/04 April or March?")
-    sheet: str | None = Field(None, description="The workbook's sheet.")
-    timezone: Zone | None = Field(None, description="Of stamps with no offset; else the study's.")
-    hour_ending: bool | None = Field(None, description="Stamps mark the end of their interval.")
-    time_column: str | None = Field(None, description="The column of time stamps.")
-    actual_column: str | None = Field(None, description="The column of actual load.")
-    forecast_column: str | None = Field(None, description="The column of forecast load.")
-    unit: Literal["kW", "MW", "GW", "kWh", "MWh", "GWh"] | None = Field(
-        None, description="Of the load; energy is per interval."
-    )
-
-
 class SeriesColumn(Section):
     """A series taken from a named column of any file with time stamps."""
 
@@ -184,7 +132,7 @@ class SeriesColumn(Section):
 class Settings(Section):
     name: str | None = Field(None, description="The title of reports.")
     description: str | None = Field(None, description="A note printed under that title.")
-    timezone: Zone = Field(description="The zone whose days are planned.")
+    timezone: TimeZone = Field(description="The zone whose days are planned.")
     step: Literal["1h", "30min", "15min"] = Field("1h", description="The length of an interval.")
     currency: str = Field("EUR", description="A label; nothing is converted.")
     holidays: Annotated[str, AfterValidator(_known_calendar)] | None = Field(

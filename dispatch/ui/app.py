@@ -10,11 +10,11 @@ from pathlib import Path
 import streamlit as st
 
 from dispatch.reporting.words import count
-from dispatch.ui.desk import Desk, Office
 from dispatch.ui.draft.document import content_of
 from dispatch.ui.parts.fields import DATES, bound
 from dispatch.ui.parts.source import warn_of_typed_text
 from dispatch.ui.parts.text import notice, say, show_failure
+from dispatch.ui.state import OpenPages, PageState
 from dispatch.ui.views import (
     backtest,
     commitment,
@@ -29,7 +29,7 @@ from dispatch.ui.views import (
     study,
 )
 
-View = Callable[[Desk], None]
+View = Callable[[PageState], None]
 MENU: dict[str, list[tuple[str, str, View]]] = {
     "Prepare": [
         ("Study", "folder_open", study.show),
@@ -47,8 +47,8 @@ MENU: dict[str, list[tuple[str, str, View]]] = {
     ],
     "Keep": [("Save", "save", save.show)],
 }
-SERVING: list[tuple[Office, str]] = []
-"""The server's office and its cookie's name. Streamlit has no way to hand them to a script."""
+SERVING: list[tuple[OpenPages, str]] = []
+"""The server's open pages and its cookie's name. Streamlit has no way to hand them to a script."""
 
 _STYLE = Path(__file__).with_name("page.css")
 _ICON = (
@@ -60,11 +60,11 @@ _ICON = (
 def main() -> None:
     st.set_page_config("dispatch", _ICON, layout="wide", initial_sidebar_state=250)
     st.html(_STYLE)
-    desk = _desk()
+    page = _page()
     pages = {
         group: [
             st.Page(
-                partial(show_view, desk, title, view),
+                partial(show_view, page, title, view),
                 title=title,
                 icon=f":material/{icon}:",
                 url_path=title.lower(),
@@ -73,24 +73,24 @@ def main() -> None:
         ]
         for group, entries in MENU.items()
     }
-    page = st.navigation(pages, position="hidden")
+    view = st.navigation(pages, position="hidden")
     with st.sidebar:
-        _status(desk)
+        _status(page)
         for group, entries in pages.items():
             with st.container(gap="xsmall"):
                 say(group, "note")
                 for entry in entries:
                     st.page_link(entry, width="stretch")
-        warn_of_typed_text(desk)  # last, so that it moves no link from under the pointer
-    page.run()
+        warn_of_typed_text(page)  # last, so that it moves no link from under the pointer
+    view.run()
 
 
-def show_view(desk: Desk, title: str, view: View) -> None:
+def show_view(page: PageState, title: str, view: View) -> None:
     st.title(title, anchor=False)
-    if content_of(desk.draft.files) is None and view not in (study.show, save.show):
-        notice("error", desk.problems, "Mend the study file first, under Study")
+    if content_of(page.draft.files) is None and view not in (study.show, save.show):
+        notice("error", page.problems, "Mend the study file first, under Study")
     else:
-        view(desk)
+        view(page)
 
 
 def show_fault(error: Exception) -> bool:
@@ -99,24 +99,24 @@ def show_fault(error: Exception) -> bool:
     return True
 
 
-def _desk() -> Desk:
-    if "desk" not in st.session_state:
-        office, cookie = SERVING[-1]
-        st.session_state["desk"] = office.desk_of(
+def _page() -> PageState:
+    if "page" not in st.session_state:
+        open_pages, cookie = SERVING[-1]
+        st.session_state["page"] = open_pages.page_of(
             st.context.cookies.get(cookie) or secrets.token_hex()
         )
-    desk: Desk = st.session_state["desk"]
-    return desk
+    page: PageState = st.session_state["page"]
+    return page
 
 
-def _status(desk: Desk) -> None:
-    draft = desk.draft
+def _status(page: PageState) -> None:
+    draft = page.draft
     say(draft.now.settings.name or "Unnamed study", "strong")
     with st.container(key="day-picker"):
-        choose = partial(setattr, desk, "chosen_day")
-        bound(st.date_input, "Day to plan", "day", desk.day, choose, **DATES)
-    if desk.problems:
-        notice("error", [f"{count(len(desk.problems), 'problem')}: see Study"])
+        choose = partial(setattr, page, "chosen_day")
+        bound(st.date_input, "Day to plan", "day", page.day, choose, **DATES)
+    if page.problems:
+        notice("error", [f"{count(len(page.problems), 'problem')}: see Study"])
     else:
         notice("done", ["No problems found"])
     with st.container(horizontal=True, vertical_alignment="center"):

@@ -27,7 +27,7 @@ _NOTHING_FROM_OUTSIDE = (
 class Guard:
     app: ASGIApp
     cookie: str
-    """Names the cookie that leads a browser back to its desk."""
+    """Names the cookie that leads a browser back to its page."""
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] == "lifespan":

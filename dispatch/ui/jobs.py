@@ -6,7 +6,7 @@ import threading
 from collections.abc import Callable
 
 from dispatch.reporting.page import Report
-from dispatch.workflows.runner import Progress
+from dispatch.runner import Progress
 
 Work = Callable[[Progress], Report]
 

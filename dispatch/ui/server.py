@@ -15,13 +15,13 @@ import uvicorn
 from streamlit import config
 
 from dispatch.errors import InputError, Problem
-from dispatch.inputs.tables.files import MAX_BYTES
 from dispatch.reporting import charts
+from dispatch.tables.files import MAX_BYTES
 from dispatch.ui import app
-from dispatch.ui.desk import Office
 from dispatch.ui.draft.opening import open_draft
 from dispatch.ui.guard import Guard
 from dispatch.ui.parts import downloads
+from dispatch.ui.state import OpenPages
 
 HOST = "127.0.0.1"
 _USUAL_PORTS = range(8501, 8521)
@@ -64,15 +64,15 @@ def serve(
         listen(port) as listener,
         tempfile.TemporaryDirectory(prefix="dispatch-", ignore_cleanup_errors=True) as root,
     ):
-        office = Office(Path(root), open_draft(Path(root), study, overrides))
+        open_pages = OpenPages(Path(root), open_draft(Path(root), study, overrides))
         port = listener.getsockname()[1]
-        server = _server(office, port)
+        server = _server(open_pages, port)
         announce(f"http://{HOST}:{port}")
         try:
             server.run([listener])
         finally:
-            for desk in office.desks.values():
-                desk.stop_jobs()
+            for page in open_pages.pages.values():
+                page.stop_jobs()
 
 
 def listen(port: int | None) -> socket.socket:
@@ -86,12 +86,12 @@ def listen(port: int | None) -> socket.socket:
     raise InputError(Problem(message, "Choose another, or 0 for any free one.", key="--port"))
 
 
-def _server(office: Office, port: int) -> uvicorn.Server:
+def _server(open_pages: OpenPages, port: int) -> uvicorn.Server:
     # The user's own Streamlit settings are for other apps, and could name a theme on the web.
     config.get_config_files = lambda file_name: []
     config.get_config_options(True, {**_OPTIONS, "server.port": port})
     cookie = f"dispatch-{port}"  # cookies are shared between ports
-    app.SERVING.append((office, cookie))
+    app.SERVING.append((open_pages, cookie))
     script = Path(__file__).with_name("script.py")
     page = st.App(script, routes=[downloads.ROUTE], on_script_error=app.show_fault)
     options = uvicorn.Config(

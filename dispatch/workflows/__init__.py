@@ -1,1 +1,1 @@
-"""The product's jobs, each a plain function from a study to a result."""
+"""The jobs, one to a file: each is a function from a study to a result."""

@@ -11,13 +11,13 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from dispatch.analysis.policies import POLICIES, choose_policies, require_history
 from dispatch.distributions.bootstrap import interval_of_sum
+from dispatch.planning.dates import DateLike, date_range
+from dispatch.runner import Progress, Workers, run_chains
 from dispatch.system.horizon import midnight, to_times
 from dispatch.system.state import State
 from dispatch.system.study import Study
-from dispatch.workflows.dates import DateLike, date_range
-from dispatch.workflows.policies import POLICIES, choose_policies, require_history
-from dispatch.workflows.runner import Progress, Workers, run_chains
 from dispatch.workflows.settle import (
     DAY_TOTALS,
     INTERVAL_VALUES,

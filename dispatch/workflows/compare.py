@@ -10,15 +10,15 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from dispatch.analysis.risk import KeptPlan, cost_of_keeping, daily_cost_spread
 from dispatch.errors import DispatchError, InputError, Problem
 from dispatch.estimation import HistoryUsed
+from dispatch.planning.dates import DateLike, date_range, horizon_for
+from dispatch.planning.plan import Plan
+from dispatch.runner import Progress, Workers, run_all
 from dispatch.system.scenarios import Scenario, Scenarios
 from dispatch.system.state import State
 from dispatch.system.study import Study
-from dispatch.workflows.dates import DateLike, date_range, horizon_for
-from dispatch.workflows.plan import Plan
-from dispatch.workflows.risk import KeptPlan, cost_of_keeping, daily_cost_spread
-from dispatch.workflows.runner import Progress, Workers, run_all
 from dispatch.workflows.schedule import schedule_from
 
 CAUSES = ("fuel", "co2", "other_running", "starts", "contracts", "recourse")

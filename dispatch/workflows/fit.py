@@ -13,10 +13,10 @@ from dispatch.distributions import Marginals, fit_samples
 from dispatch.distributions.fitting import has_spread
 from dispatch.errors import InputError, Problem, Problems
 from dispatch.estimation import Demand
+from dispatch.planning.dates import DateLike, horizon_for
+from dispatch.planning.zone import BalancingZone, learn_errors, read_zone
 from dispatch.system.study import Study
 from dispatch.system.values import Values
-from dispatch.workflows.dates import DateLike, horizon_for
-from dispatch.workflows.outlook import Outlook, learn_errors, read_outlook
 
 _GRID_POINTS = 201
 
@@ -24,7 +24,7 @@ _GRID_POINTS = 201
 @dataclass(frozen=True)
 class Fit:
     study: Study
-    outlook: Outlook
+    zone: BalancingZone
     demand: Demand
     intervals: pd.DataFrame
     """Each interval's moments, quantiles and Shapiro-Wilk test."""
@@ -34,11 +34,11 @@ class Fit:
 
 def fit(study: Study, date: DateLike | None = None) -> Fit:
     values = Values(study, replace(horizon_for(study, date), look_ahead_hours=0), Problems())
-    outlook = read_outlook(values)
+    zone = read_zone(values)
     values.problems.raise_if_any()
     require_estimator(study)
-    demand = outlook.demand(learn_errors(study, outlook), study.settings.estimator)
-    return Fit(study, outlook, demand, _describe(outlook, demand), _curves(demand))
+    demand = zone.demand(learn_errors(study, zone), study.settings.estimator)
+    return Fit(study, zone, demand, _describe(zone, demand), _curves(demand))
 
 
 def require_estimator(study: Study) -> None:
@@ -48,7 +48,7 @@ def require_estimator(study: Study) -> None:
         raise InputError(Problem(message, remedy, study.source, key="estimator.model"))
 
 
-def _describe(outlook: Outlook, demand: Demand) -> pd.DataFrame:
+def _describe(zone: BalancingZone, demand: Demand) -> pd.DataFrame:
     from scipy import stats
 
     samples = demand.samples
@@ -59,8 +59,8 @@ def _describe(outlook: Outlook, demand: Demand) -> pd.DataFrame:
             shape[row] = stats.skew(values), stats.kurtosis(values), *stats.shapiro(values)
     band = demand.marginals.quantile([[0.05, 0.5, 0.95]])
     columns = {
-        "time": outlook.horizon.times,
-        "forecast_mw": outlook.forecast_mw,
+        "time": zone.horizon.times,
+        "forecast_mw": zone.forecast_mw,
         "sample_size": samples.counts,
         "mean_mw": demand.marginals.mean,
         "std_mw": samples.std,

@@ -2,28 +2,16 @@
 
 from __future__ import annotations
 
-import datetime as dt
-from dataclasses import fields, replace
+from dataclasses import replace
 
-from dispatch.errors import InfeasibleError, InputError, Problem, Problems
-from dispatch.estimation import Demand
-from dispatch.model.conflicts import plain_conflicts
-from dispatch.model.optimise import Optimum, optimise
-from dispatch.recourse.integer import TimeLimit
-from dispatch.recourse.program import gap_basis
-from dispatch.system.fleet import Fleet, Operation
-from dispatch.system.horizon import Horizon, describe_instant
-from dispatch.system.resolve import resolve_fleet
+from dispatch.analysis.hazards import plan_hazards
+from dispatch.planning.corrections import corrected_start
+from dispatch.planning.dates import DateLike, horizon_for, local_date
+from dispatch.planning.plan import Plan
+from dispatch.planning.planner import make_plan, prepare
+from dispatch.planning.zone import learn_errors
 from dispatch.system.state import State
 from dispatch.system.study import Study
-from dispatch.system.values import Values
-from dispatch.workflows.accounts import accounts_of
-from dispatch.workflows.corrections import corrected_start
-from dispatch.workflows.dates import DateLike, horizon_for, local_date
-from dispatch.workflows.hazards import input_hazards, plan_hazards
-from dispatch.workflows.outlook import Outlook, learn_errors, look_ahead_warnings, read_outlook
-from dispatch.workflows.plan import Plan, Workings
-from dispatch.workflows.verify import verify
 
 
 def schedule(
@@ -52,149 +40,7 @@ def schedule_after(study: Study, date: DateLike | None, days: int, state: State 
 def schedule_from(study: Study, date: DateLike | None, days: int, state: State | None) -> Plan:
     if date is None and state is not None:
         date = local_date(state.instant, study.settings.timezone)
-    outlook, fleet = prepare(study, horizon_for(study, date, days), state)
-    demand = outlook.demand(learn_errors(study, outlook), study.settings.estimator)
-    plan = make_plan(study, outlook, demand, fleet, state)
+    zone, fleet = prepare(study, horizon_for(study, date, days), state)
+    demand = zone.demand(learn_errors(study, zone), study.settings.estimator)
+    plan = make_plan(study, zone, demand, fleet, state)
     return replace(plan, warnings=(*plan_hazards(plan._workings), *plan.warnings))
-
-
-def check_inputs(study: Study, date: DateLike | None) -> tuple[dt.date, tuple[str, ...]]:
-    """Go as far as is possible without solving. Gives the day that was checked, and warnings."""
-    outlook, fleet = prepare(
-        study, horizon_for(study.with_settings(look_ahead_hours=0), date), None
-    )
-    demand = outlook.demand(learn_errors(study, outlook), study.settings.estimator)
-    if conflicts := plain_conflicts(fleet, None if outlook.prices else demand.marginals.mean):
-        raise InfeasibleError(*conflicts)
-    return fleet.horizon.date, (*input_hazards(study, fleet), *demand.warnings)
-
-
-def prepare(study: Study, horizon: Horizon, state: State | None) -> tuple[Outlook, Fleet]:
-    """Everything that the study says about these days, or every reason why it cannot."""
-    if state is not None and state.instant != horizon.start:
-        ended, starts = (
-            describe_instant(t, horizon.timezone) for t in (state.instant, horizon.start)
-        )
-        message = f"That schedule ends at {ended}, but this one starts at {starts}."
-        raise InputError(Problem(message, "Continue from the day just before.", state.source))
-    values = Values(study, horizon, Problems())
-    outlook = read_outlook(values)
-    fleet = resolve_fleet(values, outlook.forecast_mw, state)
-    values.problems.raise_if_any()
-    return outlook, fleet
-
-
-def make_plan(
-    study: Study, outlook: Outlook, demand: Demand, fleet: Fleet, state: State | None
-) -> Plan:
-    """Solve and verify. Every plan, in every job, is made here."""
-    limit = TimeLimit(study.settings.commitment.time_limit_s)
-    try:
-        share = fleet.horizon.planned / len(fleet.horizon)
-        return _best_plan(study, outlook, demand, fleet, state, limit, share)
-    except InfeasibleError as conflict:
-        # The hours that follow must not stand in the way of the day's own plan.
-        if fleet.horizon.look_ahead_hours:
-            outlook, fleet = prepare(study, outlook.planned_part().horizon, state)
-            study = study.with_settings(look_ahead_hours=0)
-            demand = demand.first(len(fleet.horizon))
-            warning = (
-                "This plan does not look ahead, since no schedule exists with the look-ahead, in "
-                "which a part of a day has its share of each quota. The conflict there: "
-            )
-        elif not fleet.thermal.handover.is_free:
-            fleet = fleet.without_handover()
-            warning = (
-                "No schedule leaves every unit ready for the next day's outages and commitment, "
-                "so this one does not try. The conflict: "
-            )
-        else:
-            raise
-        plan = make_plan(study, outlook, demand, fleet, state)
-        return replace(plan, warnings=(warning + conflict.line, *plan.warnings))
-
-
-def _best_plan(
-    study: Study,
-    outlook: Outlook,
-    demand: Demand,
-    fleet: Fleet,
-    state: State | None,
-    limit: TimeLimit,
-    share: float,
-) -> Plan:
-    """The gap must hold for the planned days, whose `share` of the cost is a guess at first."""
-    search, horizon = study.settings.commitment, fleet.horizon
-    recourse, band = outlook.recourse(demand), outlook.band(demand)
-    optimum = optimise(fleet, demand.marginals.mean, recourse, band, search, limit, share)
-    accounts = accounts_of(fleet, optimum.operation)
-    work = Workings(
-        study, state, outlook, demand, fleet, optimum.operation, optimum.prices, accounts
-    )
-    recourse_costs = work.recourse_costs(work.operation.scheduled_mw)
-    notices = verify(work, optimum, float(recourse_costs.sum()))
-    if horizon.look_ahead_hours:
-        work, recourse_costs = _planned_part(work), recourse_costs[: horizon.planned]
-    generation_cost, recourse_cost = work.accounts.total, float(recourse_costs.sum())
-    cost = generation_cost + recourse_cost
-    basis = gap_basis(cost, work.accounts.turnover + float(abs(recourse_costs).sum()))
-    gap = optimum.uncertainty / basis
-    whole = abs(optimum.cost)
-    if gap > optimum.target_gap and not optimum.stopped and basis < 0.99 * share * whole:
-        return _best_plan(study, outlook, demand, fleet, state, limit, 0.9 * basis / whole)
-    warnings = (
-        *_gap_warnings(optimum, gap),
-        *optimum.warnings,
-        *notices,
-        *study.warnings,
-        *_state_warnings(fleet, state),
-        *look_ahead_warnings(study, horizon),
-        *demand.warnings,
-    )
-    lower_bound = cost - optimum.uncertainty
-    return Plan(horizon.date, generation_cost, recourse_cost, gap, warnings, work, lower_bound)
-
-
-def _gap_warnings(optimum: Optimum, gap: float) -> list[str]:
-    if gap <= optimum.target_gap:
-        return []
-    if not optimum.stopped:
-        return [f"Rounding error kept the certified gap at {gap:.1e}."]
-    return [
-        f"The search stopped {optimum.stopped}. This is the best schedule found, and within "
-        f"{gap:.3%} of the best possible."
-    ]
-
-
-def _state_warnings(fleet: Fleet, state: State | None) -> list[str]:
-    if state is None:
-        return []
-    now = {*fleet.thermal.names, *fleet.storage.names}
-    then = {*state.units, *state.levels_mwh}
-    findings = (
-        (now - then, f"are not in {state.source}, and start as their table says"),
-        (then - now, f"are in {state.source}, but not in this study"),
-    )
-    return [
-        f"These plants {text}: {', '.join(sorted(names))}." for names, text in findings if names
-    ]
-
-
-def _planned_part(work: Workings) -> Workings:
-    """Drop the look-ahead. The stores then end wherever the longer plan had them."""
-    count, study = work.fleet.horizon.planned, work.study
-    outlook = work.outlook.planned_part()
-    operation = Operation(
-        *(getattr(work.operation, part.name)[:, :count] for part in fields(Operation))
-    )
-    _, fleet = prepare(study, outlook.horizon, work.after)
-    fleet = fleet.ending_at(operation.level_mwh[:, -1])
-    return replace(
-        work,
-        outlook=outlook,
-        demand=work.demand.first(count),
-        fleet=fleet,
-        operation=operation,
-        prices=work.prices.first(count, outlook.horizon.days),
-        accounts=accounts_of(fleet, operation),
-    )

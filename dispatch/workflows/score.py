@@ -9,20 +9,20 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from dispatch.distributions.measures import crps, pinball_loss
-from dispatch.errors import InputError, Problems
-from dispatch.system.study import Study
-from dispatch.system.values import Values
-from dispatch.workflows.dates import DateLike, date_range
-from dispatch.workflows.outlook import read_outlook
-from dispatch.workflows.policies import (
+from dispatch.analysis.policies import (
     POLICIES,
     Estimates,
     as_on_the_eve,
     choose_policies,
     require_history,
 )
-from dispatch.workflows.runner import Progress, Workers, run_all
+from dispatch.distributions.measures import crps, pinball_loss
+from dispatch.errors import InputError, Problems
+from dispatch.planning.dates import DateLike, date_range
+from dispatch.planning.zone import read_zone
+from dispatch.runner import Progress, Workers, run_all
+from dispatch.system.study import Study
+from dispatch.system.values import Values
 
 LEVELS = np.arange(1, 20) / 20
 QUANTILES = [f"q{round(100 * level):02d}" for level in LEVELS]
@@ -96,16 +96,14 @@ def _score_day(
     """The day's rows, or why it has none. Every policy is scored on the same intervals."""
     try:
         study, horizon, actual = as_on_the_eve(shared[0], date)
-        outlook = read_outlook(Values(study, horizon, Problems()))
-        known = ~np.isnan(outlook.forecast_mw)
-        usable = known & ~np.isnan(outcome := outlook.to_serve(actual))
-        if not usable.any() or np.isnan(outlook.uplift + outlook.load_shift_mw).any():
+        zone = read_zone(Values(study, horizon, Problems()))
+        known = ~np.isnan(zone.forecast_mw)
+        usable = known & ~np.isnan(outcome := zone.to_serve(actual))
+        if not usable.any() or np.isnan(zone.uplift + zone.load_shift_mw).any():
             return "No interval has both a forecast and an actual."
         # The estimator wants a whole day; the intervals that this fills are not scored.
-        forecast = np.interp(horizon.starts, horizon.starts[known], outlook.raw_forecast_mw[known])
-        estimates = Estimates(
-            study, replace(outlook, raw_forecast_mw=forecast), np.nan_to_num(actual)
-        )
+        forecast = np.interp(horizon.starts, horizon.starts[known], zone.raw_forecast_mw[known])
+        estimates = Estimates(study, replace(zone, raw_forecast_mw=forecast), np.nan_to_num(actual))
         demands = {policy: estimates.demand(policy).marginals for policy in shared[1]}
     except InputError as error:
         return str(error)

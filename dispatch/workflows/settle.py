@@ -8,16 +8,16 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from dispatch.analysis.hazards import plan_hazards
+from dispatch.analysis.policies import Estimates, as_on_the_eve
 from dispatch.arrays import Floats
 from dispatch.errors import DispatchError, InputError, Problem, Problems
+from dispatch.planning.plan import Plan
+from dispatch.planning.planner import make_plan, prepare
+from dispatch.planning.zone import BalancingZone, mismatch
 from dispatch.system.state import State
 from dispatch.system.study import Study
 from dispatch.system.values import Values
-from dispatch.workflows.hazards import plan_hazards
-from dispatch.workflows.outlook import Outlook
-from dispatch.workflows.plan import Plan
-from dispatch.workflows.policies import Estimates, as_on_the_eve
-from dispatch.workflows.schedule import make_plan, prepare
 
 SETTLEMENT = ("imbalance_price", "shortfall_cost", "surplus_cost")
 DAY_TOTALS = (
@@ -69,15 +69,15 @@ def settle_day(study: Study, task: tuple[dt.date, dict[str, State | None]]) -> S
     date, states = task
     try:
         study, horizon, actual = as_on_the_eve(study, date)
-        outlook, _ = prepare(study, horizon, None)
-        prices = _settlement_prices(study, outlook.planned_part(), actual)
+        zone, _ = prepare(study, horizon, None)
+        prices = _settlement_prices(study, zone.planned_part(), actual)
     except InputError as error:
         return SettledDay(date, dict.fromkeys(states, Outcome(error.status, error.line)))
-    estimates, outcomes = Estimates(study, outlook, actual), {}
+    estimates, outcomes = Estimates(study, zone, actual), {}
     for policy, state in states.items():
         try:
             _, fleet = prepare(study, horizon, state)
-            plan = make_plan(study, outlook, estimates.demand(policy), fleet, state)
+            plan = make_plan(study, zone, estimates.demand(policy), fleet, state)
         except DispatchError as error:
             outcomes[policy] = Outcome(error.status, error.line)
         else:
@@ -93,7 +93,7 @@ def watched_policy(policies: Collection[str]) -> str:
 
 def _settle(plan: Plan, actual_mw: Floats, prices: tuple[Floats, Floats]) -> Outcome:
     work = plan._workings
-    scheduled, demand = work.operation.scheduled_mw, work.outlook.to_serve(actual_mw)
+    scheduled, demand = work.operation.scheduled_mw, work.zone.to_serve(actual_mw)
     shortfall, surplus, cost = mismatch(scheduled, demand, prices, work.fleet.horizon.step_h)
     costs = plan.generation_cost, cost, plan.generation_cost + cost, plan.expected_cost
     totals = (float(total) for total in (*costs, shortfall, surplus, plan.gap))
@@ -101,7 +101,7 @@ def _settle(plan: Plan, actual_mw: Floats, prices: tuple[Floats, Floats]) -> Out
     courses = (
         scheduled,
         demand,
-        work.outlook.forecast_mw,
+        work.zone.forecast_mw,
         estimate.mean,
         estimate.cdf(demand),
         *prices,
@@ -112,15 +112,6 @@ def _settle(plan: Plan, actual_mw: Floats, prices: tuple[Floats, Floats]) -> Out
         intervals=dict(zip(INTERVAL_VALUES, (course.tolist() for course in courses), strict=True)),
         end_state=work.end_state,
     )
-
-
-def mismatch(
-    scheduled_mw: Floats, demand_mw: Floats, prices: tuple[Floats, Floats], step_h: float
-) -> tuple[Floats, Floats, Floats]:
-    """MWh short, MWh over and their cost, for one course of demand or for each row of several."""
-    shortfall = np.maximum(demand_mw - scheduled_mw, 0.0) * step_h
-    surplus = np.maximum(scheduled_mw - demand_mw, 0.0) * step_h
-    return shortfall.sum(axis=-1), surplus.sum(axis=-1), shortfall @ prices[0] + surplus @ prices[1]
 
 
 def settles_at_real_prices(study: Study) -> bool:
@@ -139,18 +130,20 @@ def _key(name: str) -> tuple[str, str, str]:
     return "settings", "", f"settlement.{name}"
 
 
-def _settlement_prices(study: Study, outlook: Outlook, actual_mw: Floats) -> tuple[Floats, Floats]:
+def _settlement_prices(
+    study: Study, zone: BalancingZone, actual_mw: Floats
+) -> tuple[Floats, Floats]:
     """A series for one side, or else the one imbalance price, or else the study's own costs."""
-    values = Values(study, outlook.horizon, Problems())
+    values = Values(study, zone.horizon, Problems())
     if np.isnan(actual_mw).any() and study.history:
-        message = f"There is no actual for {outlook.horizon.describe(np.isnan(actual_mw))}."
+        message = f"There is no actual for {zone.horizon.describe(np.isnan(actual_mw))}."
         values.problems.add(study.history.problem(message, "Add it to settle this day."))
     single, short, over = (
         values.complete(study.series[_key(name)]) if _key(name) in study.series else None
         for name in SETTLEMENT
     )
     values.problems.raise_if_any()
-    usual = outlook.prices if single is None else (single, -single)
+    usual = zone.recourse_prices if single is None else (single, -single)
     if short is not None and over is not None:
         return short, over
     assert usual is not None

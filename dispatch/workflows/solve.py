@@ -15,7 +15,7 @@ from dispatch.recourse.prices import shadow_prices
 from dispatch.recourse.problem import RecourseProblem
 from dispatch.recourse.program import Infeasible, Switches, Unbounded
 from dispatch.recourse.unbounded import endless_descent
-from dispatch.workflows.runner import Progress, Workers, run_all
+from dispatch.runner import Progress, Workers, run_all
 
 _SIZES = (10, 25, 50, 100, 200, 400, 1000, 4000)
 _BANDWIDTH_FACTORS = (0.125, 0.25, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0)

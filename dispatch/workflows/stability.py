@@ -8,19 +8,9 @@ from typing import get_args
 import numpy as np
 import pandas as pd
 
-from dispatch.distributions.bootstrap import FEWEST_DAYS, Blocks
-from dispatch.distributions.fitting import KernelName
-from dispatch.errors import InputError, Problem
-from dispatch.system.study import Study
-from dispatch.workflows.dates import DateLike
-from dispatch.workflows.explain import cost_if_certain
-from dispatch.workflows.fit import require_estimator
-from dispatch.workflows.plan import Plan
-from dispatch.workflows.replanning import Replanner, Trial, run_trial
-from dispatch.workflows.risk import whole_days
-from dispatch.workflows.runner import Progress, Workers, run_all
-from dispatch.workflows.schedule import schedule
-from dispatch.workflows.trial_tables import (
+from dispatch.analysis.explain import cost_if_certain
+from dispatch.analysis.risk import whole_days
+from dispatch.analysis.trial_tables import (
     band_table,
     bandwidth_table,
     convergence_table,
@@ -29,6 +19,16 @@ from dispatch.workflows.trial_tables import (
     fitted_rate,
     plant_band_table,
 )
+from dispatch.analysis.trials import Replanner, Trial, run_trial
+from dispatch.distributions.bootstrap import FEWEST_DAYS, Blocks
+from dispatch.distributions.fitting import KernelName
+from dispatch.errors import InputError, Problem
+from dispatch.planning.dates import DateLike
+from dispatch.planning.plan import Plan
+from dispatch.runner import Progress, Workers, run_all
+from dispatch.system.study import Study
+from dispatch.workflows.fit import require_estimator
+from dispatch.workflows.schedule import schedule
 
 _SIZES = 6
 _BANDWIDTH_FACTORS = (0.25, 0.5, 1.0, 2.0, 4.0, 8.0)

@@ -66,7 +66,7 @@ def test_exit_statuses_and_no_folder_on_failure(cli, tmp_path, monkeypatch):
         assert (status, "Traceback" in text) == (expected, False)
     monkeypatch.setattr("dispatch.recourse.continuous._MAX_ROUNDS", 0)
     assert cli("schedule", study, "--out", "out")[0] == 4
-    monkeypatch.setattr("dispatch.workflows.schedule.optimise", None)
+    monkeypatch.setattr("dispatch.planning.planner.optimise", None)
     status, text = cli("schedule", study, "--out", "out")
     assert (status, "Traceback" in text) == (1, False)
     assert not (tmp_path / "out").exists()

@@ -5,8 +5,8 @@ import pytest
 import dispatch
 from dispatch.errors import suggest
 from dispatch.inputs.hints import find_hint, suggest_header
+from dispatch.keys import Section
 from dispatch.system.columns import SETTING_SERIES, TABLES
-from dispatch.system.settings import Section
 from tests.studies import plan_for, store, unit, write_study
 
 A = unit("A", 600, 10)

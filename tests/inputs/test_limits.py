@@ -1,6 +1,7 @@
 """Input that is too deep or too long is refused in plain words, before it costs much."""
 
 import tomllib
+from dataclasses import replace
 
 import pandas as pd
 import pytest
@@ -10,7 +11,8 @@ from hypothesis import strategies as st
 
 import dispatch
 from dispatch.inputs.nesting import MAX_KEY_DOTS, require_shallow_text
-from dispatch.inputs.tables import delimited, files, parquet, workbook
+from dispatch.inputs.records import FLEET_ROWS
+from dispatch.tables import delimited, parquet, workbook
 from tests.studies import unit, write_study
 
 DEEP_KEY = ".".join(["a"] * 30_000)
@@ -127,8 +129,7 @@ def test_too_many_scenarios_are_one_problem(cli, study, tmp_path, content, words
 
 @pytest.fixture
 def low_limit(monkeypatch):
-    for module in (files, delimited):
-        monkeypatch.setattr(module, "MAX_FLEET_ROWS", 50)
+    monkeypatch.setattr("dispatch.inputs.load.FLEET_ROWS", replace(FLEET_ROWS, rows=50))
 
 
 @pytest.mark.usefixtures("low_limit")

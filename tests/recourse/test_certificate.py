@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import dispatch
-from dispatch.model.assemble import assemble
+from dispatch.planning.assemble import assemble
 from dispatch.recourse import continuous
 from dispatch.recourse.certificate import lagrangian_bound
 from dispatch.recourse.conic import Effort
@@ -16,7 +16,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:Solution may be inaccurate")
 def parts(plan):
     work = plan._workings
     model = assemble(work.fleet, work.demand.marginals.mean, exact=False)
-    return model.program, work.outlook.recourse(work.demand)
+    return model.program, work.zone.recourse(work.demand)
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 import dispatch
+from dispatch.inputs.synthetic import Recipe
 from dispatch.ui.draft.attachments import COMMITMENT, HISTORY, SERIES, Attachment, attach
 from dispatch.ui.draft.changes import changes_between
 from dispatch.ui.draft.demand import with_synthetic_history
@@ -17,7 +18,6 @@ from dispatch.ui.draft.scenarios import (
     without_scenario,
 )
 from dispatch.ui.draft.timed import hourly_sheet, unit_column, with_new_series, with_only_sheet
-from dispatch.workflows.synthetic import Recipe
 from tests.studies import DAY, load_history
 from tests.ui.editing import cost, edit_table, set_key
 

@@ -11,12 +11,12 @@ from streamlit.testing.v1 import AppTest
 import dispatch
 from dispatch.reporting.charts import Figure
 from dispatch.ui.app import MENU
-from dispatch.ui.desk import Desk
 from dispatch.ui.draft.attachments import SERIES, attach
 from dispatch.ui.draft.document import STUDY, text_of
 from dispatch.ui.draft.opening import empty_draft, open_draft
 from dispatch.ui.jobs import Job
 from dispatch.ui.parts.charts import chart_of
+from dispatch.ui.state import PageState
 from tests.studies import DAY, as_one_workbook, load_history, store, unit, write_study
 from tests.ui.editing import contents, edit_table, set_key
 
@@ -37,21 +37,21 @@ estimator = {model = 4, bandwidth = "y", window_days = "z"}
 
 
 @pytest.fixture
-def desk(root, draft):
-    return Desk(root, draft)
+def page(root, draft):
+    return PageState(root, draft)
 
 
 class Screen:
-    def __init__(self, desk, title, tab=None):
-        def script(desk, views):
+    def __init__(self, page, title, tab=None):
+        def script(page, views):
             import streamlit as st
 
             from dispatch.ui.app import show_view
 
-            show_view(desk, st.session_state["view"], views[st.session_state["view"]])
+            show_view(page, st.session_state["view"], views[st.session_state["view"]])
 
-        self.desk = desk
-        self.app = AppTest.from_function(script, default_timeout=120, args=(desk, VIEWS))
+        self.page = page
+        self.app = AppTest.from_function(script, default_timeout=120, args=(page, VIEWS))
         self.open(title, tab)
 
     def open(self, title, tab=None):
@@ -76,7 +76,7 @@ class Screen:
     def press(self, label):
         self.widget("button", label).click()
         self.run()
-        for job in self.desk.jobs.values():
+        for job in self.page.jobs.values():
             job.wait()
         self.run()
 
@@ -87,27 +87,27 @@ class Screen:
 
 
 @pytest.mark.parametrize("state", ["sound", "empty", "wrong kinds", "not TOML"])
-def test_every_view_opens_and_changes_nothing(desk, state):
+def test_every_view_opens_and_changes_nothing(page, state):
     if state == "empty":
-        desk.open(empty_draft(desk.root))
+        page.open(empty_draft(page.root))
     elif state != "sound":
         text = WRONG_KINDS if state == "wrong kinds" else b"= ="
-        desk.draft.edit(lambda files: {**files, STUDY: text})
-    before, screen = desk.draft.files, Screen(desk, "Study")
+        page.draft.edit(lambda files: {**files, STUDY: text})
+    before, screen = page.draft.files, Screen(page, "Study")
     for title in VIEWS:
         for tab in (None, *TABS.get(title, ("", []))[1]):
             assert screen.open(title, tab).app.title[0].value == title
-    assert desk.draft.files == before
-    assert all(str(problem) in screen.open("Study").text for problem in desk.problems)
+    assert page.draft.files == before
+    assert all(str(problem) in screen.open("Study").text for problem in page.problems)
 
 
-def test_a_settings_problem_appears_beside_it_in_the_command_lines_words(desk, cli, study_file):
-    screen = Screen(desk, "Prices")
+def test_a_settings_problem_appears_beside_it_in_the_command_lines_words(page, cli, study_file):
+    screen = Screen(page, "Prices")
     screen.set("text_input", "CO2 price, per tonne", "-3")
     _, output = cli("check", study_file, "--set", "co2_price=-3")
     assert output.partition("co2_price: ")[2].strip() in screen.text
 
-    desk.draft.undo()
+    page.draft.undo()
     screen.run()
     assert screen.widget("text_input", "CO2 price, per tonne").value == "0"
     assert "out of range" not in screen.text
@@ -117,10 +117,10 @@ def test_a_settings_problem_appears_beside_it_in_the_command_lines_words(desk, c
     ("text", "value"),
     [("31,5", 31.5), (" 0,2 ", 0.2), ("0.125", 0.125), ("1.234,5", 1234.5), ("1E3", 1000), ("", 0)],
 )
-def test_a_number_is_read_with_either_decimal_mark(desk, text, value):
-    set_key(desk.draft, "co2_price", 7)
-    Screen(desk, "Prices").set("text_input", "CO2 price, per tonne", text)
-    assert desk.draft.now.study.settings.co2_price == value
+def test_a_number_is_read_with_either_decimal_mark(page, text, value):
+    set_key(page.draft, "co2_price", 7)
+    Screen(page, "Prices").set("text_input", "CO2 price, per tonne", text)
+    assert page.draft.now.study.settings.co2_price == value
 
 
 @pytest.mark.parametrize(
@@ -132,66 +132,66 @@ def test_a_number_is_read_with_either_decimal_mark(desk, text, value):
         ("inf", "is not a number"),
     ],
 )
-def test_a_doubtful_number_is_refused_and_nothing_runs_on_the_earlier_one(desk, text, reason):
-    screen = Screen(desk, "Demand", "Synthetic history")
+def test_a_doubtful_number_is_refused_and_nothing_runs_on_the_earlier_one(page, text, reason):
+    screen = Screen(page, "Demand", "Synthetic history")
     screen.set("text_input", "Mean error, MW", text)
     assert reason in screen.text and "Draw the sample" not in [b.label for b in screen.app.button]
     screen.open("Stability").set("text_input", "Resamples", text)
     assert reason in screen.text and not screen.app.button
     screen.open("Prices").set("text_input", "CO2 price, per tonne", text)
-    assert reason in screen.text and desk.draft.now.study is None
+    assert reason in screen.text and page.draft.now.study is None
 
 
-def test_typed_text_waits_and_says_when_the_file_has_moved_on(desk):
-    screen, typed = Screen(desk, "Study"), "# mine\n" + text_of(desk.draft.files)
-    tab = {f"study-{desk.draft.folder.name}": "Study file"}
+def test_typed_text_waits_and_says_when_the_file_has_moved_on(page):
+    screen, typed = Screen(page, "Study"), "# mine\n" + text_of(page.draft.files)
+    tab = {f"study-{page.draft.folder.name}": "Study file"}
     screen.tabs = tab
     screen.run()
     screen.set("text_area", STUDY, typed)
     assert "study.toml is not applied yet" in screen.open("Save").text
-    set_key(desk.draft, "co2_price", 9)
+    set_key(page.draft, "co2_price", 9)
     screen.open("Study").tabs = tab
     screen.run()
     assert screen.widget("text_area", STUDY).value == typed and "undoes those" in screen.text
     screen.press("Discard the text")
-    assert screen.widget("text_area", STUDY).value == text_of(desk.draft.files) and not desk.typed
+    assert screen.widget("text_area", STUDY).value == text_of(page.draft.files) and not page.typed
 
 
-def test_keeping_says_what_moves_and_what_stays(desk):
-    set_key(desk.draft, "demand.scale", 0.5)
-    set_key(desk.draft, "co2_price", 50)
-    text = Screen(desk, "Scenarios").text
+def test_keeping_says_what_moves_and_what_stays(page):
+    set_key(page.draft, "demand.scale", 0.5)
+    set_key(page.draft, "co2_price", 50)
+    text = Screen(page, "Scenarios").text
     assert "Only the scenario has co2_price: 50. The base goes back to 0." in text
     assert "every scenario keep your changes to demand.scale." in text
 
 
-def test_the_slider_replaces_the_gallery_and_the_days_picture_opens_the_schedule(desk):
-    screen = Screen(desk, "Estimate")
+def test_the_slider_replaces_the_gallery_and_the_days_picture_opens_the_schedule(page):
+    screen = Screen(page, "Estimate")
     assert "Each interval" not in [tab.label for tab in screen.app.tabs]
     screen.open("Schedule").press("Run the schedule")
-    figures = {figure.name: figure for figure in desk.jobs["schedule"].report.figures()}
+    figures = {figure.name: figure for figure in page.jobs["schedule"].report.figures()}
     assert figures["dispatch"].caption in screen.text
 
 
-def test_a_problem_of_the_chosen_day_appears_at_its_table(desk):
-    desk.chosen_day = dt.date(2024, 1, 9)
-    text = Screen(desk, "Prices", TABS["Prices"][1][0]).text
+def test_a_problem_of_the_chosen_day_appears_at_its_table(page):
+    page.chosen_day = dt.date(2024, 1, 9)
+    text = Screen(page, "Prices", TABS["Prices"][1][0]).text
     assert "series.csv, column 'Import.price': There is no value" in text
 
 
-def test_the_fit_follows_the_bandwidth_and_the_hour(desk):
-    screen = Screen(desk, "Estimate")
+def test_the_fit_follows_the_bandwidth_and_the_hour(page):
+    screen = Screen(page, "Estimate")
     screen.set("selectbox", "Bandwidth", "fixed")
     screen.set("text_input", "Bandwidth, MW", "12,5")
     screen.set("select_slider", "Time of day", "18:00")
     assert re.search(r"At 18:00 the forecast .* bandwidth of 12\.5 MW", screen.text)
 
 
-def test_a_schedule_continues_from_the_day_before_and_goes_stale(desk):
-    desk.draft.edit(lambda files: attach(files, SERIES, []))
-    edit_table(desk.draft, "thermal", edited_rows={0: {"ramp_up_mw_per_h": 5, "initial_mw": 50}})
-    desk.chosen_day, study = dt.date(2024, 1, 9), desk.draft.now.study
-    screen = Screen(desk, "Schedule")
+def test_a_schedule_continues_from_the_day_before_and_goes_stale(page):
+    page.draft.edit(lambda files: attach(files, SERIES, []))
+    edit_table(page.draft, "thermal", edited_rows={0: {"ramp_up_mw_per_h": 5, "initial_mw": 50}})
+    page.chosen_day, study = dt.date(2024, 1, 9), page.draft.now.study
+    screen = Screen(page, "Schedule")
     screen.press("Run the schedule")
     screen.press(f"Continue with {DAY}")
 
@@ -202,7 +202,7 @@ def test_a_schedule_continues_from_the_day_before_and_goes_stale(desk):
     assert "Out of date" in screen.text
 
 
-def test_a_schedule_continues_from_a_result_folder(desk, cli, study_file):
+def test_a_schedule_continues_from_a_result_folder(page, cli, study_file):
     assert (
         cli(
             "schedule",
@@ -217,40 +217,40 @@ def test_a_schedule_continues_from_a_result_folder(desk, cli, study_file):
         )[0]
         == 0
     )
-    screen = Screen(desk, "Schedule")
+    screen = Screen(page, "Schedule")
     screen.set("selectbox", "Start", "folder")
     screen.press("Run the schedule")
     assert "There is no path" in screen.text
     screen.set("text_input", "Folder", '"y"')
     screen.press("Run the schedule")
-    assert desk.jobs["schedule"].report.summary["after"] == "y"
+    assert page.jobs["schedule"].report.summary["after"] == "y"
 
 
-def test_an_infeasible_day_is_explained(desk):
-    set_key(desk.draft, "headroom.up_mw", 5000)
-    screen = Screen(desk, "Schedule")
+def test_an_infeasible_day_is_explained(page):
+    set_key(page.draft, "headroom.up_mw", 5000)
+    screen = Screen(page, "Schedule")
     screen.press("Run the schedule")
     assert "No schedule can keep every rule" in screen.text and "headroom" in screen.text
 
 
-def test_the_last_schedules_commitment_becomes_the_table(desk):
-    Screen(desk, "Commitment").set("selectbox", "Who decides which units run", "optimise")
-    edit_table(desk.draft, "thermal", edited_rows={1: {"cost_fixed": 1e6}})
-    Screen(desk, "Schedule").press("Run the schedule")
-    Screen(desk, "Commitment").press("Take the last schedule's")
+def test_the_last_schedules_commitment_becomes_the_table(page):
+    Screen(page, "Commitment").set("selectbox", "Who decides which units run", "optimise")
+    edit_table(page.draft, "thermal", edited_rows={1: {"cost_fixed": 1e6}})
+    Screen(page, "Schedule").press("Run the schedule")
+    Screen(page, "Commitment").press("Take the last schedule's")
     online = {
-        name: profile.values.sum() for name, profile in desk.draft.now.study.commitment.items()
+        name: profile.values.sum() for name, profile in page.draft.now.study.commitment.items()
     }
     assert online == {"007": 24, "NA": 0}
 
 
-def test_an_empty_study_runs_on_a_typed_forecast_and_a_synthetic_history(desk):
-    desk.open(empty_draft(desk.root))
-    edit_table(desk.draft, "contracts", added_rows=[{"name": "Grid", "max_mw": 900, "price": 50}])
-    Screen(desk, "Demand", "Forecast").press(f"Type or paste the forecast for {desk.day}")
-    Screen(desk, "Demand", "Synthetic history").press("Draw the sample")
-    Screen(desk, "Prices").set("toggle", "Put a price on missing the demand", True)
-    screen = Screen(desk, "Schedule")
+def test_an_empty_study_runs_on_a_typed_forecast_and_a_synthetic_history(page):
+    page.open(empty_draft(page.root))
+    edit_table(page.draft, "contracts", added_rows=[{"name": "Grid", "max_mw": 900, "price": 50}])
+    Screen(page, "Demand", "Forecast").press(f"Type or paste the forecast for {page.day}")
+    Screen(page, "Demand", "Synthetic history").press("Draw the sample")
+    Screen(page, "Prices").set("toggle", "Put a price on missing the demand", True)
+    screen = Screen(page, "Schedule")
     screen.press("Run the schedule")
     assert "The history is synthetic" in screen.text and "Expected cost" in screen.text
 
@@ -264,18 +264,18 @@ def test_an_empty_study_runs_on_a_typed_forecast_and_a_synthetic_history(desk):
         ("Stability", None, "Run the analysis", "stability"),
     ],
 )
-def test_each_job_shows_its_whole_report(desk, title, tab, button, kind):
-    desk.draft.edit(lambda files: attach(files, SERIES, []), rebase=True)
-    desk.choices |= {"From": dt.date(2024, 1, 7), "resamples": "10"}
-    set_key(desk.draft, "co2_price", 50)
-    keeping = Screen(desk, "Scenarios")
+def test_each_job_shows_its_whole_report(page, title, tab, button, kind):
+    page.draft.edit(lambda files: attach(files, SERIES, []), rebase=True)
+    page.choices |= {"From": dt.date(2024, 1, 7), "resamples": "10"}
+    set_key(page.draft, "co2_price", 50)
+    keeping = Screen(page, "Scenarios")
     keeping.set("text_input", "Name of the scenario", "<b>*Dear*")
     keeping.press("Keep as a scenario")
     assert "<b>*Dear*" in keeping.text
 
-    screen = Screen(desk, title, tab)
+    screen = Screen(page, title, tab)
     screen.press(button)
-    job = desk.jobs[kind]
+    job = page.jobs[kind]
     assert job.error is None and job.done == job.total
     assert all(card.value in screen.text for card in job.report.cards)
     for section in job.report.sections:
@@ -304,12 +304,12 @@ def test_a_stopped_job_ends_at_its_next_step():
 
 
 def test_saving_over_the_planners_files_needs_a_tick_for_this_very_content(root, study_file):
-    desk, before = Desk(root, open_draft(root, study_file)), contents(study_file.parent)
-    set_key(desk.draft, "co2_price", 9)
-    screen = Screen(desk, "Save")
+    page, before = PageState(root, open_draft(root, study_file)), contents(study_file.parent)
+    set_key(page.draft, "co2_price", 9)
+    screen = Screen(page, "Save")
     assert screen.widget("button", "Save the study").disabled
     screen.set("checkbox", "Yes, replace them", True)
-    set_key(desk.draft, "co2_price", 10)
+    set_key(page.draft, "co2_price", 10)
     screen.run()
     assert screen.widget("button", "Save the study").disabled
     assert contents(study_file.parent) == before
@@ -322,7 +322,7 @@ def test_saving_over_the_planners_files_needs_a_tick_for_this_very_content(root,
 
     screen.set("checkbox", "Yes, replace them", True)
     screen.press("Save the study")
-    assert dispatch.load_study(study_file).settings.co2_price == 10 and not desk.draft.unsaved
+    assert dispatch.load_study(study_file).settings.co2_price == 10 and not page.draft.unsaved
 
 
 def workbook_desk(root, folder, **keys):
@@ -334,14 +334,14 @@ def workbook_desk(root, folder, **keys):
         "commitment_table": {"A": [1] * 24},
         "history": load_history(5),
     }
-    return Desk(root, open_draft(root, as_one_workbook(write_study(folder, **tables | keys))))
+    return PageState(root, open_draft(root, as_one_workbook(write_study(folder, **tables | keys))))
 
 
 @pytest.mark.parametrize("series", [{"Import.prize": [1] * 24}, {"Import.price": [1] * 23}])
 def test_a_problem_in_one_sheet_is_shown_with_that_table_only(root, tmp_path, series):
-    desk = workbook_desk(root, tmp_path / "book", varying=series)
-    (problem,) = desk.problems
-    screen = Screen(desk, "Prices", "Series: values that vary in time")
+    page = workbook_desk(root, tmp_path / "book", varying=series)
+    (problem,) = page.problems
+    screen = Screen(page, "Prices", "Series: values that vary in time")
     assert screen.text.count("all.xlsx, sheet") == 1
     assert str(problem) in screen.text
     for view in ("Plants", "Commitment", "Demand"):
@@ -352,8 +352,8 @@ def test_a_problem_in_one_sheet_is_shown_with_that_table_only(root, tmp_path, se
 
 def test_a_sheet_that_cannot_be_read_is_blamed_on_its_own_table(root, tmp_path):
     stores = [store("B"), store("C"), {"name": "Total", "turbine_mw": 1}]
-    desk = workbook_desk(root, tmp_path / "book", storage=stores)
-    assert "There are problems under Storage." in Screen(desk, "Plants").text
+    page = workbook_desk(root, tmp_path / "book", storage=stores)
+    assert "There are problems under Storage." in Screen(page, "Plants").text
 
 
 def test_the_history_shows_no_remark_on_another_sheet(root, tmp_path):
@@ -362,8 +362,8 @@ def test_the_history_shows_no_remark_on_another_sheet(root, tmp_path):
     assert "Thermal" not in text
 
 
-def test_a_table_on_the_page_shows_no_solver_noise(desk):
-    screen = Screen(desk, "Schedule")
+def test_a_table_on_the_page_shows_no_solver_noise(page):
+    screen = Screen(page, "Schedule")
     screen.press("Run the schedule")
     screen.tabs = {"schedule-part": "Tables", "schedule-table": "plants"}
     screen.run()
@@ -397,7 +397,7 @@ def test_a_plans_warnings_stand_above_its_figures_and_stay_within_can_be_set(roo
     market = {"name": "Market", "min_mw": -150, "max_mw": 150, "price": 400}
     keys = {"thermal": [unit("G", 250, 80)], "contracts": [market]}
     path = write_study(tmp_path / "own", 200, recourse={"shortfall_cost": 350}, **keys)
-    screen = Screen(Desk(root, open_draft(root, path)), "Schedule")
+    screen = Screen(PageState(root, open_draft(root, path)), "Schedule")
     screen.press("Run the schedule")
     assert screen.text.index("leaves demand unserved") < screen.text.index("Expected cost")
     screen.open("Prices")

@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 import dispatch
+from dispatch.analysis.policies import POLICIES
 from dispatch.workflows.backtest import Period, backtest
-from dispatch.workflows.policies import POLICIES
 from dispatch.workflows.score import LEVELS, QUANTILES, score
 from tests.studies import DAY, RECOURSE, load_history, store, timed, unit, write_study
 

@@ -9,10 +9,11 @@ import pytest
 
 import dispatch
 from dispatch.inputs.stored_state import read_state
+from dispatch.planning.dates import horizon_for
+from dispatch.planning.planner import prepare
 from dispatch.system.check import check_schedule
 from dispatch.system.fleet import Operation
-from dispatch.workflows.dates import horizon_for
-from dispatch.workflows.schedule import prepare, schedule_from
+from dispatch.workflows.schedule import schedule_from
 from tests.studies import DAY, RECOURSE, plan_for, store, times, unit, write_study
 
 

@@ -8,11 +8,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from dispatch.errors import InputError, suggest
-from dispatch.inputs.tables import InputFile, Table
-from dispatch.inputs.tables.cells import distinct
-from dispatch.inputs.tables.words import plain, quoted
 from dispatch.inputs.timeseries.headers import fitting_columns
 from dispatch.inputs.timeseries.vocabulary import Source
+from dispatch.tables import InputFile, Table
+from dispatch.tables.cells import distinct
+from dispatch.tables.words import plain, quoted
 
 _KIND_OF_AREA = re.compile(r"\b(?:bzn|cty|cta|ca|bz|mba)\b")
 

@@ -6,11 +6,11 @@ import re
 from dataclasses import dataclass, replace
 
 from dispatch.errors import InputError
-from dispatch.inputs.tables import Table
-from dispatch.inputs.tables.cells import distinct
-from dispatch.inputs.tables.words import plain, quoted
 from dispatch.inputs.timeseries.headers import fitting_columns, list_columns, pick_column
 from dispatch.inputs.timeseries.kinds import TIME_WORD, Kind, time_kinds
+from dispatch.tables import Table
+from dispatch.tables.cells import distinct
+from dispatch.tables.words import plain, quoted
 
 TIME_HEADERS = (
     "time", "hour", "date", "datetime", "date time", "timestamp", "utc timestamp", "period", "mtu",

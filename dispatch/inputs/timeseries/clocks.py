@@ -10,11 +10,13 @@ import pyarrow.compute as pc
 
 from dispatch.arrays import Floats, Ints
 from dispatch.errors import InputError
-from dispatch.inputs.tables import Table
-from dispatch.inputs.tables.cells import Texts, filled
-from dispatch.inputs.tables.numbers import parse_numbers
-from dispatch.inputs.tables.spellings import CLOCK_START, DAY, looks_like_date
-from dispatch.inputs.tables.stamps import (
+from dispatch.inputs.timeseries.axis import Axis
+from dispatch.system.horizon import HOUR
+from dispatch.tables import Table
+from dispatch.tables.cells import Texts, filled
+from dispatch.tables.numbers import parse_numbers
+from dispatch.tables.spellings import CLOCK_START, DAY, looks_like_date
+from dispatch.tables.stamps import (
     UNKNOWN,
     Stamps,
     parse_clocks,
@@ -22,8 +24,6 @@ from dispatch.inputs.tables.stamps import (
     simplified,
     split,
 )
-from dispatch.inputs.timeseries.axis import Axis
-from dispatch.system.horizon import HOUR
 
 _RANGE = re.compile(r"(.+?)( - | to |/(?=\d{4}-))(.+)")
 _TIGHT_RANGE = re.compile(r"(?:.* )?(\d\d?):(\d\d)-(\d\d?):(\d\d)")

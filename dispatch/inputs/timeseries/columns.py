@@ -8,12 +8,12 @@ from dataclasses import dataclass
 from typing import Literal
 
 from dispatch.errors import InputError
-from dispatch.inputs.tables import Table
-from dispatch.inputs.tables.words import plain, quoted
 from dispatch.inputs.timeseries.areas import matching_areas, no_such_area
 from dispatch.inputs.timeseries.headers import Patterns, fitting_columns, list_columns, pick_column
 from dispatch.inputs.timeseries.units import without_unit
 from dispatch.inputs.timeseries.vocabulary import PLAIN, Source, Vocabulary
+from dispatch.tables import Table
+from dispatch.tables.words import plain, quoted
 
 Side = Literal["actual", "forecast", "residual"]
 Quantity = Literal["load", "net_load"]

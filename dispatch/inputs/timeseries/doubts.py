@@ -6,15 +6,15 @@ from collections.abc import Collection, Iterator
 
 import numpy as np
 
-from dispatch.inputs.tables import Table
-from dispatch.inputs.tables.header import is_number
-from dispatch.inputs.tables.words import quoted
 from dispatch.inputs.timeseries.columns import Choice
 from dispatch.inputs.timeseries.periods import Periods
 from dispatch.inputs.timeseries.steps import widen_sparse
 from dispatch.inputs.timeseries.units import load_unit
 from dispatch.inputs.timeseries.vocabulary import PLAIN, Source
 from dispatch.system.profiles import Profile
+from dispatch.tables import Table
+from dispatch.tables.header import is_number
+from dispatch.tables.words import quoted
 
 _SAMPLE_ROWS = 20
 _MOST_LISTED = 8

@@ -9,11 +9,11 @@ from dataclasses import replace
 import numpy as np
 
 from dispatch.arrays import Ints
-from dispatch.inputs.tables.spellings import DAY
-from dispatch.inputs.tables.stamps import Stamps
-from dispatch.inputs.tables.zones import Readings, in_sequence, read_in_zone
 from dispatch.inputs.timeseries.steps import usual_step
 from dispatch.system.horizon import HOUR
+from dispatch.tables.spellings import DAY
+from dispatch.tables.stamps import Stamps
+from dispatch.tables.zones import Readings, in_sequence, read_in_zone
 
 
 def read_endings(stamps: Stamps, zone: dt.tzinfo, *, counts_hours: bool) -> Readings:

@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 
 from dispatch.inputs.hints import suggest_header
-from dispatch.inputs.tables import Table
-from dispatch.inputs.tables.words import plain, quoted, unbracketed
 from dispatch.inputs.timeseries.units import without_unit
+from dispatch.tables import Table
+from dispatch.tables.words import plain, quoted, unbracketed
 
 Patterns = tuple[str, ...]
 """Regular expressions over a header's plain words, from the best to the least fitting."""

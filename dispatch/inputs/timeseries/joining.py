@@ -8,10 +8,10 @@ from itertools import combinations
 
 import numpy as np
 
-from dispatch.inputs.tables.words import counted
 from dispatch.inputs.timeseries.steps import coarsest_step
 from dispatch.system.horizon import describe_instant
 from dispatch.system.profiles import Profile, joint_sheet
+from dispatch.tables.words import counted
 
 _ROUNDING = 1e-4
 """Values that differ by less than this share agree: exports round differently."""

@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 from enum import Enum, auto
 
-from dispatch.inputs.tables import Table
-from dispatch.inputs.tables.spellings import CLOCK_START, date_part, looks_like_date
-from dispatch.inputs.tables.words import plain, unbracketed
+from dispatch.tables import Table
+from dispatch.tables.spellings import CLOCK_START, date_part, looks_like_date
+from dispatch.tables.words import plain, unbracketed
 
 TIME_WORD = "time|date|datetime|timestamp|day|period|mtu|start|end|datum|uhrzeit|zeit|tag|utc"
 _ONLY_TIME = re.compile(rf"(?:(?:{TIME_WORD}|stamp|local|unix|epoch|ms|s|of|von|bis)\b ?)+")

@@ -8,9 +8,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from dispatch.errors import InputError, Problem, Problems
-from dispatch.inputs.tables import InputFile
-from dispatch.inputs.tables.files import MAX_ROWS
-from dispatch.inputs.tables.spellings import DAY
 from dispatch.inputs.timeseries.areas import same_area
 from dispatch.inputs.timeseries.columns import Quantity, Request, Role, Side
 from dispatch.inputs.timeseries.joining import disagreements, join
@@ -19,6 +16,9 @@ from dispatch.inputs.timeseries.plausibility import scale_warnings
 from dispatch.inputs.timeseries.steps import coarsest_step
 from dispatch.system.horizon import describe_instant
 from dispatch.system.profiles import History, Profile, joint_sheet
+from dispatch.tables import InputFile
+from dispatch.tables.files import MAX_ROWS
+from dispatch.tables.spellings import DAY
 
 MAX_YEARS = 50
 _SIDES: tuple[Side, ...] = ("actual", "forecast", "residual")

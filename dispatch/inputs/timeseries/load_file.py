@@ -8,10 +8,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from dispatch.errors import Problems
-from dispatch.inputs.tables import InputFile, Table, read_table
-from dispatch.inputs.tables.cells import distinct
-from dispatch.inputs.tables.spellings import DAY
-from dispatch.inputs.tables.words import quoted
 from dispatch.inputs.timeseries.areas import select_rows
 from dispatch.inputs.timeseries.axis import TIME_HEADERS, Axis, find_axis
 from dispatch.inputs.timeseries.columns import Request, Side, choose_columns
@@ -22,9 +18,13 @@ from dispatch.inputs.timeseries.sources import recognise
 from dispatch.inputs.timeseries.steps import coarsest_step, widen_sparse
 from dispatch.inputs.timeseries.units import load_unit, to_megawatts
 from dispatch.inputs.timeseries.vocabulary import Source
+from dispatch.keys import MAX_MAGNITUDE
 from dispatch.system.horizon import HOUR, describe_instant
 from dispatch.system.profiles import Profile
-from dispatch.system.settings import MAX_MAGNITUDE
+from dispatch.tables import InputFile, Table, read_table
+from dispatch.tables.cells import distinct
+from dispatch.tables.spellings import DAY
+from dispatch.tables.words import quoted
 
 _LOAD_HEADERS = ("actual_mw", "forecast_mw", "residual_mw", "actual", "forecast", "load", "demand")
 

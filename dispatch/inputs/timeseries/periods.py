@@ -10,18 +10,18 @@ import numpy as np
 
 from dispatch.arrays import Floats, Ints
 from dispatch.errors import InputError
-from dispatch.inputs.tables import InputFile, Table
-from dispatch.inputs.tables.spellings import DAY
-from dispatch.inputs.tables.stamps import UNKNOWN, Stamps
-from dispatch.inputs.tables.table import MOST_REPORTED
-from dispatch.inputs.tables.words import counted
-from dispatch.inputs.tables.zones import read_in_zone
 from dispatch.inputs.timeseries.axis import Axis
 from dispatch.inputs.timeseries.steps import infer_lengths, usual_step
 from dispatch.inputs.timeseries.timeline import Timeline, read_timeline
 from dispatch.inputs.timeseries.vocabulary import Source
 from dispatch.system.horizon import HOUR, describe_instant
 from dispatch.system.profiles import Profile
+from dispatch.tables import InputFile, Table
+from dispatch.tables.spellings import DAY
+from dispatch.tables.stamps import UNKNOWN, Stamps
+from dispatch.tables.table import MOST_REPORTED
+from dispatch.tables.words import counted
+from dispatch.tables.zones import read_in_zone
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,10 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from dispatch.arrays import Floats
-from dispatch.inputs.tables.spellings import DAY
 from dispatch.inputs.timeseries.columns import Quantity
 from dispatch.system.horizon import describe_instant
 from dispatch.system.profiles import History
+from dispatch.tables.spellings import DAY
 
 _WINDOW_DAYS = 15
 """Medians over so many days are compared, so that faults of a few days do not count."""

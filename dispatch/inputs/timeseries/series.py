@@ -9,7 +9,6 @@ import numpy as np
 
 from dispatch.arrays import Floats
 from dispatch.errors import InputError, Problems
-from dispatch.inputs.tables import InputFile, Table, read_table
 from dispatch.inputs.timeseries.areas import best_version
 from dispatch.inputs.timeseries.axis import TIME_HEADERS, Axis, find_axis
 from dispatch.inputs.timeseries.clocks import read_hours
@@ -22,6 +21,7 @@ from dispatch.inputs.timeseries.units import stated_unit, to_megawatts
 from dispatch.inputs.timeseries.vocabulary import PLAIN
 from dispatch.system.horizon import HOUR
 from dispatch.system.profiles import DailyProfile, Profile
+from dispatch.tables import InputFile, Table, read_table
 
 
 def read_profiles(

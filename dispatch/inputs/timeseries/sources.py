@@ -10,11 +10,11 @@ from __future__ import annotations
 import re
 from dataclasses import replace
 
-from dispatch.inputs.tables import Table
-from dispatch.inputs.tables.conventions import Customs
-from dispatch.inputs.tables.words import plain
 from dispatch.inputs.timeseries.units import without_unit
 from dispatch.inputs.timeseries.vocabulary import PLAIN, Source, Vocabulary, sides_of
+from dispatch.tables import Table
+from dispatch.tables.conventions import Customs
+from dispatch.tables.words import plain
 
 _ANY = "(?: .*)?"
 _AREA = "(?: (?P<area>.+))?"

@@ -10,18 +10,18 @@ import numpy as np
 
 from dispatch.arrays import Bools, Ints
 from dispatch.errors import InputError
-from dispatch.inputs.tables import Table
-from dispatch.inputs.tables.cells import filled
-from dispatch.inputs.tables.spellings import DAY
-from dispatch.inputs.tables.stamps import UNKNOWN, Stamps
-from dispatch.inputs.tables.values import STAMP_REMEDY
-from dispatch.inputs.tables.words import counted, quoted
-from dispatch.inputs.tables.zones import in_sequence, read_in_zone
 from dispatch.inputs.timeseries.axis import Axis
 from dispatch.inputs.timeseries.clocks import read_stamps
 from dispatch.inputs.timeseries.endings import counted_from_midnight, read_endings, stated_lengths
 from dispatch.inputs.timeseries.vocabulary import Source
 from dispatch.inputs.timeseries.zone_names import stated_zone, unknown_zones
+from dispatch.tables import Table
+from dispatch.tables.cells import filled
+from dispatch.tables.spellings import DAY
+from dispatch.tables.stamps import UNKNOWN, Stamps
+from dispatch.tables.values import STAMP_REMEDY
+from dispatch.tables.words import counted, quoted
+from dispatch.tables.zones import in_sequence, read_in_zone
 
 _YEAR_2200 = 7_258_118_400
 

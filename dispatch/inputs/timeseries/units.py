@@ -5,10 +5,10 @@ from __future__ import annotations
 import re
 from dataclasses import replace
 
-from dispatch.inputs.tables import Table
-from dispatch.inputs.tables.words import plain
 from dispatch.system.horizon import HOUR
 from dispatch.system.profiles import Profile
+from dispatch.tables import Table
+from dispatch.tables.words import plain
 
 _MEGAS = {"k": 1e-3, "M": 1.0, "G": 1e3, "T": 1e6}
 _UNIT = re.compile(r"(?:^| )(?:in )?([kmgt])w(h?)\b")

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from dispatch.inputs.tables.conventions import Customs
 from dispatch.inputs.timeseries.headers import Patterns
+from dispatch.tables.conventions import Customs
 
 
 @dataclass(frozen=True)

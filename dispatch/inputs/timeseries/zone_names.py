@@ -6,10 +6,10 @@ import datetime as dt
 import re
 from zoneinfo import ZoneInfo
 
-from dispatch.inputs.tables import Table
-from dispatch.inputs.tables.cells import distinct
-from dispatch.inputs.tables.words import plain
 from dispatch.inputs.timeseries.axis import Axis
+from dispatch.tables import Table
+from dispatch.tables.cells import distinct
+from dispatch.tables.words import plain
 
 _NAMED_ZONES = {  # operators write "CET" for the clock of central Europe, summer time included
     "bst": "Europe/London",  # before GMT, as in "GMT/BST"

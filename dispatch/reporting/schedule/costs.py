@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from dispatch.planning.plan import Plan
 from dispatch.reporting.page import Grid, Section
 from dispatch.reporting.words import COST_NAMES, number, numbers, percents
-from dispatch.workflows.plan import Plan
 
 
 def cost_section(plan: Plan) -> Section:

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
+from dispatch.analysis.imbalance import imbalances
 from dispatch.arrays import Floats
+from dispatch.planning.plan import Plan
 from dispatch.reporting import charts
 from dispatch.reporting.charts import Axis, Figure, Plot, Series, clock_names
 from dispatch.reporting.page import Block, Grid, Section
 from dispatch.reporting.words import number, numbers, percents, span
-from dispatch.workflows.imbalance import imbalances
-from dispatch.workflows.plan import Plan
 
 _MOST_WATER_VALUES = 5
 
@@ -42,7 +42,7 @@ def hedge_section(plan: Plan) -> Section | None:
         )
     ]
     if len(errors.reasons) > 1:
-        blocks.append(reasons_grid(errors.reasons, work.outlook.uplift * work.outlook.load_scale))
+        blocks.append(reasons_grid(errors.reasons, work.zone.uplift * work.zone.load_scale))
     return Section("Correction and hedge", blocks)
 
 

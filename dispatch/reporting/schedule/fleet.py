@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
+from dispatch.planning.plan import Plan
 from dispatch.reporting import charts
 from dispatch.reporting.charts import Axis, Figure, Heatmap, Plot, Series
 from dispatch.reporting.fuels import at_most, colours_for, summed_by
 from dispatch.reporting.page import Section
-from dispatch.workflows.plan import Plan
 
 _MOST_LAYERS = 8
 _MOST_ROWS = 45

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from itertools import compress
 
+from dispatch.analysis.explain import Limit
+from dispatch.planning.plan import Plan
 from dispatch.reporting.charts import clock_names
 from dispatch.reporting.page import Block, Grid, Section
 from dispatch.reporting.words import count, numbers
 from dispatch.system.horizon import Horizon, describe_instant
 from dispatch.system.outages import Outage, outages_in
 from dispatch.wording import listing
-from dispatch.workflows.explain import Limit
-from dispatch.workflows.plan import Plan
 
 _MOST_PATTERNS = 3
 

@@ -6,15 +6,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from dispatch.analysis.imbalance import Imbalance, imbalances
+from dispatch.analysis.rooms import SHORT
 from dispatch.arrays import Floats
+from dispatch.planning.plan import Plan
 from dispatch.reporting.charts import clock_names
 from dispatch.reporting.page import Block, Card, Grid
 from dispatch.reporting.provenance import describe_prices
 from dispatch.reporting.words import money, number, numbers, percent, percents, share_of
 from dispatch.wording import listing
-from dispatch.workflows.imbalance import Imbalance, imbalances
-from dispatch.workflows.plan import Plan
-from dispatch.workflows.rooms import SHORT
 
 _RISKIEST = 3
 _NEGLIGIBLE_MW = 0.05
@@ -42,7 +42,7 @@ def cards(plan: Plan, forecast_only_cost: float | None) -> list[Card]:
         Card(
             "Expected cost",
             money(plan.expected_cost, currency),
-            parts if work.outlook.prices else "",
+            parts if work.zone.recourse_prices else "",
         ),
         Card(
             "Plan against forecast",
@@ -69,14 +69,14 @@ def lead(plan: Plan, forecast_only_cost: float | None) -> list[Block]:
     work = plan._workings
     sides = imbalances(work)
     blocks: list[Block] = [_distance(plan, sides)]
-    if work.outlook.prices is not None and work.demand.errors is not None:
-        blocks.extend(_hedge(plan, sides, *work.outlook.prices))
+    if work.zone.recourse_prices is not None and work.demand.errors is not None:
+        blocks.extend(_hedge(plan, sides, *work.zone.recourse_prices))
         if forecast_only_cost is not None:
             currency = work.study.settings.currency
             blocks.append(
                 "A plan that took the forecast as certain would be expected to cost "
                 f"{money(forecast_only_cost, currency)}. That assumes that demand errs as "
-                f"estimated, and that {describe_prices(*work.outlook.prices, currency)}."
+                f"estimated, and that {describe_prices(*work.zone.recourse_prices, currency)}."
             )
     if riskiest := _riskiest(plan):
         rows, names = plan.system.iloc[riskiest], clock_names(work.fleet.horizon)
@@ -96,18 +96,18 @@ def lead(plan: Plan, forecast_only_cost: float | None) -> list[Block]:
 def _riskiest(plan: Plan) -> list[int]:
     """By the expected cost of shortfall."""
     shortfall = plan.system["expected_shortfall_mw"].to_numpy()
-    prices = plan._workings.outlook.prices
+    prices = plan._workings.zone.recourse_prices
     order = np.argsort(-shortfall * (prices[0] if prices else 1.0), kind="stable")
     return [int(at) for at in order[shortfall[order] > _NEGLIGIBLE_MW][:_RISKIEST]]
 
 
 def _distance(plan: Plan, sides: list[Imbalance]) -> str:
     work = plan._workings
-    outlook, expected = work.outlook, work.demand.marginals.mean
-    served, scheduled = outlook.uplift * outlook.forecast_mw, work.operation.scheduled_mw
+    zone, expected = work.zone, work.demand.marginals.mean
+    served, scheduled = zone.uplift * zone.forecast_mw, work.operation.scheduled_mw
     correction = float((expected - served).mean())
     causes = [
-        (float((served - outlook.forecast_mw).mean()), "for losses and reserve"),
+        (float((served - zone.forecast_mw).mean()), "for losses and reserve"),
         (
             correction,
             f"because history says that the forecast is too {'low' if correction > 0 else 'high'}",
@@ -117,7 +117,7 @@ def _distance(plan: Plan, sides: list[Imbalance]) -> str:
     told = [f"{number(mw, signed=True)} MW {why}" for mw, why in causes if abs(mw) >= 0.5]
     if not told:
         return "On average the plan follows the forecast."
-    margin = float((scheduled - outlook.forecast_mw).mean())
+    margin = float((scheduled - zone.forecast_mw).mean())
     side = "above" if margin >= 0 else "below"
     return (
         f"On average the plan is {number(abs(margin))} MW {side} the forecast: {listing(told, 8)}."

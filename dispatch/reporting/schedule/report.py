@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from dispatch.analysis.explain import binding_limits
+from dispatch.planning.plan import Plan
 from dispatch.reporting.history_used import summarise_history
 from dispatch.reporting.page import Report
 from dispatch.reporting.provenance import describe_estimator, study_report
@@ -16,8 +18,6 @@ from dispatch.reporting.schedule import costs, demand, fleet, opening, units
 from dispatch.reporting.schedule.limits import limit_section, outage_section
 from dispatch.reporting.words import number
 from dispatch.system.horizon import to_times
-from dispatch.workflows.explain import binding_limits
-from dispatch.workflows.plan import Plan
 
 
 def schedule_report(plan: Plan, forecast_only_cost: float | None = None) -> Report:
@@ -72,7 +72,7 @@ def _method(plan: Plan) -> list[str]:
         f"below {bound} {settings.currency}, so the gap is {gap}. A separate check confirmed "
         "every limit and the cost.",
     ]
-    if share := work.outlook.stay_within:
+    if share := work.zone.stay_within:
         paragraphs.append(
             f"The scheduled power stays within demand's central {100 * share:g}% band, or as near "
             "to it as the fleet allows. The bound holds for schedules that do the same."

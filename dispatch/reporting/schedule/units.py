@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
+from dispatch.planning.plan import Plan
 from dispatch.reporting.charts import Axis, Figure, Heatmap, clock_names
 from dispatch.reporting.page import Grid, Section
 from dispatch.reporting.words import count, number
 from dispatch.wording import listing
-from dispatch.workflows.plan import Plan
 
 _MOST_ROWS = 45
 

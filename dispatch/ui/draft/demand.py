@@ -7,11 +7,11 @@ import re
 from collections.abc import Sequence
 
 from dispatch.inputs.bundled import EXAMPLE_STUDY
+from dispatch.inputs.synthetic import Recipe, draw_history
 from dispatch.reporting.tables import table_bytes
 from dispatch.system.settings import Settings
 from dispatch.ui.draft.attachments import FORECAST, HISTORY, Attachment, attach, attached, names_at
 from dispatch.ui.draft.document import STUDY, Files, with_setting, written
-from dispatch.workflows.synthetic import Recipe, draw_history
 
 SYNTHETIC_FILE = "synthetic-history.csv"
 _LABEL = "The history is synthetic: "

@@ -18,12 +18,13 @@ from dispatch.inputs.load import read_study
 from dispatch.inputs.locate import purpose_of
 from dispatch.inputs.scenario_file import read_scenarios
 from dispatch.inputs.study_file import read_settings
-from dispatch.inputs.tables import InputFile
 from dispatch.inputs.toml_file import TomlFile
 from dispatch.reporting.places import writing
 from dispatch.system.scenarios import Scenarios
-from dispatch.system.settings import FileSettings, Settings
+from dispatch.system.settings import Settings
 from dispatch.system.study import Study
+from dispatch.tables import InputFile
+from dispatch.tables.settings import FileSettings
 from dispatch.ui.draft.attachments import reading_of
 from dispatch.ui.draft.document import SCENARIOS, STUDY, Files, Key, content_of
 from dispatch.ui.draft.ledger import Ledger

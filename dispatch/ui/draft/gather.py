@@ -9,8 +9,8 @@ import tomlkit
 
 from dispatch.errors import InputError, Problem
 from dispatch.inputs.locate import Locator
-from dispatch.inputs.tables import InputFile
 from dispatch.inputs.toml_file import read_toml
+from dispatch.tables import InputFile
 from dispatch.ui.draft.attachments import (
     file_slots,
     free_name,

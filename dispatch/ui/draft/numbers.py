@@ -7,7 +7,7 @@ import math
 import pyarrow as pa
 
 from dispatch.errors import InputError, Problem
-from dispatch.inputs.tables.numbers import MARKS, parse_numbers
+from dispatch.tables.numbers import MARKS, parse_numbers
 from dispatch.ui.draft.document import plain_number
 
 

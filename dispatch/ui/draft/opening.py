@@ -11,7 +11,7 @@ from pathlib import Path, PureWindowsPath
 from dispatch.errors import InputError, Problem
 from dispatch.inputs.load import load_study
 from dispatch.inputs.starter import example_files
-from dispatch.inputs.tables import InputFile
+from dispatch.tables import InputFile
 from dispatch.ui.draft.attachments import Attachment, safe_name
 from dispatch.ui.draft.document import SCENARIOS, STUDY
 from dispatch.ui.draft.folder import Draft

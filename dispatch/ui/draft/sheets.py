@@ -14,11 +14,12 @@ from typing import Any
 import numpy as np
 
 from dispatch.errors import InputError, Problems
-from dispatch.inputs.tables import MISSING_INSTANT, InputFile, Table, read_table
+from dispatch.inputs.records import FLEET_ROWS
 from dispatch.inputs.timeseries import time_columns
 from dispatch.reporting.tables import guarded
 from dispatch.system.columns import REQUIRED, Column
 from dispatch.system.horizon import describe_instant
+from dispatch.tables import MISSING_INSTANT, InputFile, Table, read_table
 from dispatch.ui.draft.attachments import Attachment, attach, attached
 from dispatch.ui.draft.document import Files, Key, plain_number
 from dispatch.ui.draft.numbers import typed_number
@@ -63,7 +64,7 @@ def axis_column(name: str) -> Column:
 
 def read_fleet_sheet(file: InputFile, known: Sequence[Column], timezone: str) -> Sheet:
     """The file's columns in their order, the planner's own among them, and then all others."""
-    table = read_table(replace(file, of_fleet=True), [column.name for column in known])
+    table = read_table(replace(file, row_limit=FLEET_ROWS), [column.name for column in known])
     found = {table.find(column.name): column for column in known}
     columns = {
         header: found.get(header) or Column(header, "", "Not used by dispatch.", "text")

@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
-from dispatch.inputs.tables import InputFile
 from dispatch.system.columns import FUEL_SERIES, REQUIRED, SETTING_SERIES, TABLES, Column
 from dispatch.system.study import Study
+from dispatch.tables import InputFile
 from dispatch.ui.draft.attachments import SERIES, attach, attached, free_name
 from dispatch.ui.draft.document import Files, Key
 from dispatch.ui.draft.sheets import Sheet, axis_column, read_timed_sheet, with_sheet

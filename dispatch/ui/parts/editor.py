@@ -11,10 +11,10 @@ import pandas as pd
 import streamlit as st
 
 from dispatch.system.columns import REQUIRED, Column
-from dispatch.ui.desk import Desk
 from dispatch.ui.draft.document import Files, plain_number
 from dispatch.ui.draft.sheets import Cell, Sheet
 from dispatch.ui.parts.fields import entered
+from dispatch.ui.state import PageState
 
 _ROWS_WITHOUT_SCROLLING = 30
 
@@ -30,7 +30,7 @@ class _Editing:
 
 
 def edit_sheet(
-    desk: Desk,
+    page: PageState,
     name: str,
     sheet: Sheet,
     source: Callable[[Files], object],
@@ -40,17 +40,17 @@ def edit_sheet(
     three_way: bool = False,
 ) -> None:
     """`source` picks what the sheet was read from. With `three_way`, a flag may be left open."""
-    slot, present = f"editor-{name}", (source(desk.draft.files), three_way)
+    slot, present = f"editor-{name}", (source(page.draft.files), three_way)
     editing: _Editing | None = st.session_state.get(slot)
     if editing is None or editing.source != present or editing.key not in st.session_state:
         editing = st.session_state[slot] = _Editing(sheet, present)
     begun = editing
 
     def store() -> None:
-        if begun.source == (source(desk.draft.files), three_way):
+        if begun.source == (source(page.draft.files), three_way):
             edited = begun.sheet.edited(entered(begun.key))
-            desk.draft.edit(lambda files: write(files, edited))
-            begun.source = source(desk.draft.files), three_way
+            page.draft.edit(lambda files: write(files, edited))
+            begun.source = source(page.draft.files), three_way
 
     frame, config = {}, {}
     for column in begun.sheet.columns:

@@ -14,10 +14,10 @@ import streamlit as st
 from dispatch.errors import InputError, Problem
 from dispatch.inputs.toml_file import section_at
 from dispatch.system.settings import MAX_DAYS, Settings
-from dispatch.ui.desk import Desk
 from dispatch.ui.draft.document import Files, Key, in_force, plain_number, with_setting
 from dispatch.ui.draft.numbers import typed_number
 from dispatch.ui.parts.text import attempt, notice, say
+from dispatch.ui.state import PageState
 
 DATES: dict[str, Any] = {
     "min_value": dt.date(1900, 1, 1),
@@ -52,57 +52,67 @@ def entered(key: str) -> Any:
 
 
 def choice(
-    desk: Desk, widget: Callable[..., Any], label: str, name: str, default: Any, **options: Any
+    page: PageState, widget: Callable[..., Any], label: str, name: str, default: Any, **options: Any
 ) -> Any:
     """An option of a job, remembered when the planner leaves the view."""
-    value = desk.choices.get(name, default)
+    value = page.choices.get(name, default)
     if isinstance(value, list):
         value = [item for item in value if item in options["options"]]
     elif "options" in options and value not in options["options"]:
         value = default
     return bound(
-        widget, label, name, value, lambda new: desk.choices.update({name: new}), **options
+        widget, label, name, value, lambda new: page.choices.update({name: new}), **options
     )
 
 
-def number_choice(desk: Desk, label: str, name: str, default: int, **options: Any) -> float | None:
+def number_choice(
+    page: PageState, label: str, name: str, default: int, **options: Any
+) -> float | None:
     """None if the text is refused, with the reason below it."""
-    text = choice(desk, st.text_input, label, name, str(default), **options)
+    text = choice(page, st.text_input, label, name, str(default), **options)
     with attempt():
         return typed_number(text)
     return None
 
 
-def count_choice(desk: Desk, label: str, name: str, default: int, **options: Any) -> int | None:
-    value = number_choice(desk, label, name, default, **options)
+def count_choice(
+    page: PageState, label: str, name: str, default: int, **options: Any
+) -> int | None:
+    value = number_choice(page, label, name, default, **options)
     if value is None or (isinstance(value, int) and value >= 0):
         return value
     notice("error", [Problem(f"{value} is not a count.", "Type a whole number, 0 or more.")])
     return None
 
 
-def days_choice(desk: Desk, name: str) -> int:
+def days_choice(page: PageState, name: str) -> int:
     days: int = choice(
-        desk, st.selectbox, "Days", name, 1, options=range(1, MAX_DAYS + 1), width=130
+        page, st.selectbox, "Days", name, 1, options=range(1, MAX_DAYS + 1), width=130
     )
     return days
 
 
-def edit_button(desk: Desk, label: str, change: Callable[[Files], Files], **options: Any) -> None:
+def edit_button(
+    page: PageState, label: str, change: Callable[[Files], Files], **options: Any
+) -> None:
     if st.button(label, **options):
         with attempt():
-            desk.draft.edit(change)
+            page.draft.edit(change)
             st.rerun()
 
 
 def setting(
-    desk: Desk, key: Key | str, label: str, names: Mapping[Any, str] | None = None, **options: Any
+    page: PageState,
+    key: Key | str,
+    label: str,
+    names: Mapping[Any, str] | None = None,
+    **options: Any,
 ) -> None:
     """`names` are the choices, each with its wording, where the key's type does not suffice."""
     path = tuple(key.split(".")) if isinstance(key, str) else key
     section = section_at(Settings, path[:-1])
     assert section is not None
-    field, value = section.model_fields[path[-1]], in_force(desk.draft.files, path)
+    field, value = section.model_fields[path[-1]], in_force(page.draft.files, path)
     kinds = list(_kinds(field.annotation))
     listed = list(names or ()) or [
         c for k in kinds if get_origin(k) is Literal for c in get_args(k)
@@ -128,28 +138,28 @@ def setting(
             # What cannot be read is stored as text, so that nothing runs on the earlier value.
             with suppress(InputError):
                 new = typed_number(new) if new.strip() else ""
-        desk.draft.edit(lambda files: with_setting(files, path, None if new == "" else new))
+        page.draft.edit(lambda files: with_setting(files, path, None if new == "" else new))
 
     meaning = f"{field.description} In the study file: `{path[-1]}`."
     bound(widget, label, ".".join(path), value, store, **{"help": meaning, **options})
-    problems = [p for p in desk.problems if p.key == ".".join(path)]
-    if problems and is_number and isinstance(text := in_force(desk.draft.files, path), str):
+    problems = [p for p in page.problems if p.key == ".".join(path)]
+    if problems and is_number and isinstance(text := in_force(page.draft.files, path), str):
         try:
             typed_number(text)
         except InputError as error:
             problems = list(error.problems)
     notice("error", problems)
-    study = desk.draft.now.study
+    study = page.draft.now.study
     if study and (series := study.series.get(("settings", "", ".".join(path)))):
         say(f"A series in {series.place} replaces this value.", "note")
 
 
-def settings_row(desk: Desk, labels: Mapping[str, str], across: int = 0) -> None:
+def settings_row(page: PageState, labels: Mapping[str, str], across: int = 0) -> None:
     for column, (key, label) in zip(
         st.columns(across or len(labels)), labels.items(), strict=False
     ):
         with column:
-            setting(desk, key, label)
+            setting(page, key, label)
 
 
 def _kinds(annotation: Any) -> Iterator[Any]:

@@ -8,8 +8,7 @@ from typing import Any
 import streamlit as st
 
 from dispatch.errors import InputError, Problem
-from dispatch.inputs.tables import InputFile
-from dispatch.ui.desk import Desk
+from dispatch.tables import InputFile
 from dispatch.ui.draft.attachments import Attachment, attach, attached, names_at, safe_name
 from dispatch.ui.draft.document import Files, Key
 from dispatch.ui.draft.sheets import Sheet, with_sheet
@@ -17,6 +16,7 @@ from dispatch.ui.parts.editor import edit_sheet
 from dispatch.ui.parts.fields import edit_button, setting
 from dispatch.ui.parts.problems import problems_of
 from dispatch.ui.parts.text import attempt, notice, say
+from dispatch.ui.state import PageState
 
 Put = Callable[[Files, Sequence[Attachment]], Files]
 _MOST_CELLS_TO_EDIT = 200_000
@@ -53,10 +53,10 @@ def clear_uploads() -> None:
 
 
 def upload_files(
-    desk: Desk, key: Key, label: str, several: bool = False, put: Put | None = None
+    page: PageState, key: Key, label: str, several: bool = False, put: Put | None = None
 ) -> None:
     """A single file takes the old one's place at once. Several wait to replace or to join."""
-    new, present = uploads(label, key[-1], several), attached(desk.draft.files, key)
+    new, present = uploads(label, key[-1], several), attached(page.draft.files, key)
     chosen = new
     if new and several:
         with st.container(horizontal=True):
@@ -66,13 +66,13 @@ def upload_files(
         chosen = new if instead else [*kept, *new] if beside else []
     if chosen:
         with attempt():
-            desk.draft.edit(lambda files: put(files, chosen) if put else attach(files, key, chosen))
+            page.draft.edit(lambda files: put(files, chosen) if put else attach(files, key, chosen))
             clear_uploads()
             st.rerun()
 
 
-def list_files(desk: Desk, key: Key, put: Put | None = None) -> None:
-    present = attached(desk.draft.files, key)
+def list_files(page: PageState, key: Key, put: Put | None = None) -> None:
+    present = attached(page.draft.files, key)
     for at, file in enumerate(present):
 
         def remove(files: Files, gone: Attachment = file) -> Files:
@@ -85,21 +85,21 @@ def list_files(desk: Desk, key: Key, put: Put | None = None) -> None:
                 "How to read it", key=f"reading-{key[-1]}-{at}", on_change="rerun"
             ) as box:
                 if box.open:
-                    _reading(desk, file.name, key)
-            edit_button(desk, "Remove", remove, key=f"remove-{key[-1]}-{at}")
+                    _reading(page, file.name, key)
+            edit_button(page, "Remove", remove, key=f"remove-{key[-1]}-{at}")
 
 
-def _reading(desk: Desk, name: str, key: Key) -> None:
+def _reading(page: PageState, name: str, key: Key) -> None:
     say("Needed only where the file leaves something open.", "note")
     load_only = () if key[0] == "demand" else ("unit", "actual_column", "forecast_column")
     columns = st.columns(2)
     for at, option in enumerate(option for option in _READING if option not in load_only):
         with columns[at % 2]:
-            setting(desk, ("files", name, option), _READING[option], _WORDING.get(option))
+            setting(page, ("files", name, option), _READING[option], _WORDING.get(option))
 
 
 def edit_file(
-    desk: Desk,
+    page: PageState,
     key: Key,
     read: Callable[[InputFile], Sheet],
     position: int = 0,
@@ -113,22 +113,22 @@ def edit_file(
         return names[position] if position < len(names) else f"{key[-1]}.csv"
 
     def source(files: Files) -> object:
-        return desk.draft, attached(files, key)[position : position + 1]
+        return page.draft, attached(files, key)[position : position + 1]
 
     def write(files: Files, sheet: Sheet) -> Files:
         return with_sheet(files, key, sheet, name_in(files))
 
-    name, problems, sheet = name_in(desk.draft.files), problems_of(desk, key), blank
-    if names_at(desk.draft.files, key):
+    name, problems, sheet = name_in(page.draft.files), problems_of(page, key), blank
+    if names_at(page.draft.files, key):
         try:
-            sheet = read(desk.draft.input_file(name, key))
+            sheet = read(page.draft.input_file(name, key))
         except InputError as error:
             notice("error", [*problems, *error.problems])
             return
     if sheet and len(sheet.rows) * len(sheet.columns) > _MOST_CELLS_TO_EDIT:
         say(f"{name} is too large to edit here. Upload a new version instead.", "note")
     elif sheet:
-        edit_sheet(desk, key[-1], sheet, source, write, **options)
+        edit_sheet(page, key[-1], sheet, source, write, **options)
     if problems:
         # Above the table, they would move its rows from under the pointer as they come and go.
         with st.container(key="table-problems"):

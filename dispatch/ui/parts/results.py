@@ -8,48 +8,48 @@ import streamlit as st
 
 from dispatch.reporting.page import Report
 from dispatch.system.study import Study
-from dispatch.ui.desk import Desk
 from dispatch.ui.jobs import Job, Work
 from dispatch.ui.parts.report import show_report
 from dispatch.ui.parts.text import attempt, notice, show_failure
+from dispatch.ui.state import PageState
 
 _POLL_SECONDS = 0.5
 
 
-def sound_study(desk: Desk) -> Study | None:
+def sound_study(page: PageState) -> Study | None:
     """The study, or else the reasons why there is none."""
-    notice("error", desk.draft.now.problems, "Mend the input first")
-    return desk.draft.now.study
+    notice("error", page.draft.now.problems, "Mend the input first")
+    return page.draft.now.study
 
 
-def start_job(desk: Desk, name: str, options: object, work: Work) -> None:
+def start_job(page: PageState, name: str, options: object, work: Work) -> None:
     """`options` are whatever the result depends on, beside the study."""
-    if earlier := desk.jobs.get(name):
+    if earlier := page.jobs.get(name):
         earlier.stop()
-    desk.jobs[name] = Job((desk.draft.now.fingerprint, options), work)
+    page.jobs[name] = Job((page.draft.now.fingerprint, options), work)
 
 
 def run_button(
-    desk: Desk, name: str, label: str, options: object, prepare: Callable[[], Work]
+    page: PageState, name: str, label: str, options: object, prepare: Callable[[], Work]
 ) -> None:
-    busy = name in desk.jobs and desk.jobs[name].running
+    busy = name in page.jobs and page.jobs[name].running
     if st.button(label, type="primary", icon=":material/play_arrow:", disabled=busy):
         with attempt():
-            start_job(desk, name, options, prepare())
+            start_job(page, name, options, prepare())
             st.rerun()
 
 
 def show_job(
-    desk: Desk,
+    page: PageState,
     name: str,
     options: object,
     unit: str = "",
     show: Callable[[Report], None] = show_report,
 ) -> None:
     """`unit` is what the job's progress counts."""
-    if (job := desk.jobs.get(name)) is None:
+    if (job := page.jobs.get(name)) is None:
         return
-    stale = job.inputs != (desk.draft.now.fingerprint, options)
+    stale = job.inputs != (page.draft.now.fingerprint, options)
     if job.running:
         _follow(job, unit)
     elif job.stopped:

@@ -4,28 +4,28 @@ from __future__ import annotations
 
 import streamlit as st
 
-from dispatch.ui.desk import Desk, Typed
 from dispatch.ui.draft.document import Files, text_of
 from dispatch.ui.draft.gather import gather
 from dispatch.ui.parts.fields import bound
 from dispatch.ui.parts.text import attempt, notice
+from dispatch.ui.state import PageState, Typed
 
 
-def edit_source(desk: Desk, name: str) -> None:
-    draft, present = desk.draft, text_of(desk.draft.files, name)
-    typed = desk.typed.get(name, Typed(present, present))
+def edit_source(page: PageState, name: str) -> None:
+    draft, present = page.draft, text_of(page.draft.files, name)
+    typed = page.typed.get(name, Typed(present, present))
 
     def store(text: str) -> None:
-        desk.typed[name] = Typed(typed.over, text)
+        page.typed[name] = Typed(typed.over, text)
         if text.splitlines() == present.splitlines():
-            del desk.typed[name]
+            del page.typed[name]
 
     def apply(files: Files) -> Files:
         changed = {**files, name: typed.text.encode(errors="replace")}
         return gather(changed, draft.origin or draft.folder, draft.ledger)
 
     with st.container():
-        notice("error", (problem for problem in desk.problems if problem.file == name))
+        notice("error", (problem for problem in page.problems if problem.file == name))
         if typed.over != present:
             text = "The file has changed since you typed this. Applying it undoes those changes."
             notice("warning", [text])
@@ -38,9 +38,9 @@ def edit_source(desk: Desk, name: str) -> None:
         with attempt():
             if applied:
                 draft.edit(apply)
-            desk.typed.pop(name, None)
+            page.typed.pop(name, None)
             st.rerun()
 
 
-def warn_of_typed_text(desk: Desk) -> None:
-    notice("warning", (f"Text typed into {name} is not applied yet." for name in desk.typed))
+def warn_of_typed_text(page: PageState) -> None:
+    notice("warning", (f"Text typed into {name} is not applied yet." for name in page.typed))

@@ -1,1 +1,1 @@
-"""The screens that the menu leads to, each with a `show(desk)`."""
+"""The screens that the menu leads to, each with a `show(page)`."""

@@ -6,38 +6,38 @@ import datetime as dt
 
 import streamlit as st
 
+from dispatch.analysis.policies import POLICIES
+from dispatch.planning.dates import local_date
 from dispatch.reporting.backtest import backtest_report
 from dispatch.reporting.policies import glossary
-from dispatch.ui.desk import Desk
+from dispatch.runner import Workers
 from dispatch.ui.jobs import Work
 from dispatch.ui.parts.fields import DATES, choice
 from dispatch.ui.parts.results import run_button, show_job, sound_study
 from dispatch.ui.parts.text import say, show_grid
+from dispatch.ui.state import PageState
 from dispatch.workflows.backtest import Period, backtest
-from dispatch.workflows.dates import local_date
-from dispatch.workflows.policies import POLICIES
-from dispatch.workflows.runner import Workers
 
 _FIRST_POLICIES = ["forecast", "kernel", "corrected", "conditional", "perfect"]
 _FIRST_DAYS = 14
 
 
-def show(desk: Desk) -> None:
+def show(page: PageState) -> None:
     say(
         "What would each way of planning have cost? Past days are planned with only what was known "
         "then, and settled against the actual demand.",
         "note",
     )
-    study, latest = sound_study(desk), _last_whole_day(desk)
+    study, latest = sound_study(page), _last_whole_day(page)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         first, last = (
             choice(
-                desk, st.date_input, label, label, latest - dt.timedelta(back), width=130, **DATES
+                page, st.date_input, label, label, latest - dt.timedelta(back), width=130, **DATES
             )
             for label, back in (("From", _FIRST_DAYS - 1), ("To", 0))
         )
         policies = choice(
-            desk, st.multiselect, "Policies", "policies", _FIRST_POLICIES, options=list(POLICIES)
+            page, st.multiselect, "Policies", "policies", _FIRST_POLICIES, options=list(POLICIES)
         )
         options = first, last, policies
 
@@ -47,15 +47,15 @@ def show(desk: Desk) -> None:
             return lambda progress: backtest_report(backtest(period, Workers(None), progress))
 
         if study:
-            run_button(desk, "backtest", "Run the backtest", options, prepare)
-    if "backtest" not in desk.jobs:
+            run_button(page, "backtest", "Run the backtest", options, prepare)
+    if "backtest" not in page.jobs:
         show_grid(glossary(POLICIES))
-    show_job(desk, "backtest", options, "days")
+    show_job(page, "backtest", options, "days")
 
 
-def _last_whole_day(desk: Desk) -> dt.date:
+def _last_whole_day(page: PageState) -> dt.date:
     """The last that can be settled, before the day to plan."""
-    study, end = desk.draft.now.study, desk.day
+    study, end = page.draft.now.study, page.day
     if study and (history := study.history):
         ends = history.profile(history.residual_mw).ends
         end = min([end, *(local_date(int(at), study.settings.timezone) for at in ends[-1:])])

@@ -6,13 +6,13 @@ from functools import partial
 
 import streamlit as st
 
-from dispatch.ui.desk import Desk
 from dispatch.ui.draft.attachments import COMMITMENT, names_at
 from dispatch.ui.draft.sheets import Sheet, read_timed_sheet
 from dispatch.ui.draft.timed import dated_sheet, hourly_sheet, unit_column, with_only_sheet
 from dispatch.ui.parts.fields import edit_button, setting, settings_row
 from dispatch.ui.parts.files import edit_file, list_files, upload_files
 from dispatch.ui.parts.text import say
+from dispatch.ui.state import PageState
 
 _MODES = {"given": "I do, in the table", "optimise": "The optimiser does"}
 _RULES = {
@@ -21,23 +21,23 @@ _RULES = {
 }
 
 
-def show(desk: Desk) -> None:
-    mode = desk.draft.now.settings.commitment.mode
+def show(page: PageState) -> None:
+    mode = page.draft.now.settings.commitment.mode
     who, gap, limit = st.columns(3)
     with who:
-        setting(desk, "commitment.mode", "Who decides which units run", _MODES)
+        setting(page, "commitment.mode", "Who decides which units run", _MODES)
     if mode == "optimise":
         with gap:
-            setting(desk, "commitment.gap", "Stop within this share of the best")
+            setting(page, "commitment.gap", "Stop within this share of the best")
         with limit:
-            setting(desk, "commitment.time_limit_s", "Time limit, seconds")
+            setting(page, "commitment.time_limit_s", "Time limit, seconds")
     say(_RULES[mode], "note")
-    _new_tables(desk, None if mode == "optimise" else 1.0)
+    _new_tables(page, None if mode == "optimise" else 1.0)
     read = partial(read_timed_sheet, describe=unit_column)
-    edit_file(desk, COMMITMENT, read, three_way=mode == "optimise")
+    edit_file(page, COMMITMENT, read, three_way=mode == "optimise")
     with st.expander("File"):
-        list_files(desk, COMMITMENT)
-        upload_files(desk, COMMITMENT, "A table with time or hour, and a 0/1 column for each unit")
+        list_files(page, COMMITMENT)
+        upload_files(page, COMMITMENT, "A table with time or hour, and a 0/1 column for each unit")
     st.subheader("Headroom", anchor=False)
     say("Unused capacity that the online thermal units must keep.", "note")
     labels = {
@@ -45,25 +45,25 @@ def show(desk: Desk) -> None:
         "headroom.up_share": "Upward, share of the forecast",
         "headroom.down_mw": "Downward, MW",
     }
-    settings_row(desk, labels)
+    settings_row(page, labels)
 
 
-def _new_tables(desk: Desk, cell: float | None) -> None:
-    study = desk.draft.now.study or desk.draft.base.study
+def _new_tables(page: PageState, cell: float | None) -> None:
+    study = page.draft.now.study or page.draft.base.study
     if study is None or not (units := study.tables["thermal"].names):
         return
 
     def offer(label: str, sheet: Sheet) -> None:
         edit_button(
-            desk,
+            page,
             label,
             partial(with_only_sheet, key=COMMITMENT, sheet=sheet, name="commitment.csv"),
         )
 
     with st.container(horizontal=True):
-        verb = "Begin anew" if names_at(desk.draft.files, COMMITMENT) else "Begin a table"
+        verb = "Begin anew" if names_at(page.draft.files, COMMITMENT) else "Begin a table"
         offer(f"{verb}, the same for every day", hourly_sheet(list(map(unit_column, units)), cell))
-        if (job := desk.jobs.get("schedule")) and job.report:
+        if (job := page.jobs.get("schedule")) and job.report:
             table = job.report.tables["commitment"]
             offer(
                 "Take the last schedule's",

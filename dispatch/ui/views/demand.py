@@ -17,7 +17,6 @@ from dispatch.reporting.page import Block, Grid
 from dispatch.reporting.quality import quality_blocks
 from dispatch.reporting.words import number
 from dispatch.system.study import Study
-from dispatch.ui.desk import Desk
 from dispatch.ui.draft.attachments import FORECAST, HISTORY, attached, names_at
 from dispatch.ui.draft.demand import is_synthetic, with_history
 from dispatch.ui.draft.document import Key
@@ -28,59 +27,60 @@ from dispatch.ui.parts.files import edit_file, list_files, upload_files
 from dispatch.ui.parts.problems import problems_of, remarks_on
 from dispatch.ui.parts.report import show_blocks, show_figure, show_tabs
 from dispatch.ui.parts.text import notice, say
+from dispatch.ui.state import PageState
 from dispatch.ui.views import synthetic
 from dispatch.wording import listing
-from dispatch.workflows.quality import history_quality
+from dispatch.workflows.check import history_quality
 
 _MOST_LISTED = 200
 _MOST_UNFOLDED = 8
 
 
-def show(desk: Desk) -> None:
+def show(page: PageState) -> None:
     with st.container():
-        notice("error", (p for p in desk.problems if p.key in ("demand", "estimator.model")))
-        if is_synthetic(desk.draft.files):
-            notice("warning", [desk.draft.now.settings.description or "The history is synthetic."])
+        notice("error", (p for p in page.problems if p.key in ("demand", "estimator.model")))
+        if is_synthetic(page.draft.files):
+            notice("warning", [page.draft.now.settings.description or "The history is synthetic."])
     tabs = {
         "History": _history,
         "Forecast": _forecast,
         "Synthetic history": synthetic.show,
         "Adjustments": _adjustments,
     }
-    show_tabs("demand-tab", {title: partial(tab, desk) for title, tab in tabs.items()})
+    show_tabs("demand-tab", {title: partial(tab, page) for title, tab in tabs.items()})
 
 
-def _history(desk: Desk) -> None:
+def _history(page: PageState) -> None:
     label = "Past actual and forecast load, as downloaded, in one file or several"
-    upload_files(desk, HISTORY, label, several=True, put=with_history)
-    list_files(desk, HISTORY, with_history)
-    notice("error", problems_of(desk, HISTORY))
+    upload_files(page, HISTORY, label, several=True, put=with_history)
+    list_files(page, HISTORY, with_history)
+    notice("error", problems_of(page, HISTORY))
     settings_row(
-        desk, {"demand.area": "Area, if a file has several", "demand.quantity": "Quantity"}, 3
+        page, {"demand.area": "Area, if a file has several", "demand.quantity": "Quantity"}, 3
     )
-    setting(desk, "demand.screen", "Leave impossible values out of the estimate")
-    study = desk.draft.now.study
+    setting(page, "demand.screen", "Leave impossible values out of the estimate")
+    study = page.draft.now.study
     if study is None or study.history is None:
         return
-    _show_warnings(desk, study, HISTORY)
-    _size_warning(desk, study)
-    if forecast := names_at(desk.draft.files, FORECAST):
+    _show_warnings(page, study, HISTORY)
+    _size_warning(page, study)
+    if forecast := names_at(page.draft.files, FORECAST):
         notice("info", [f"The day is planned on {listing(forecast)}, under Forecast."])
     st.subheader("How it was read", anchor=False)
-    _show_notes(desk, study, HISTORY)
+    _show_notes(page, study, HISTORY)
     st.subheader("Gaps, screening and bias", anchor=False)
-    show_blocks(desk.memo("quality", None, lambda: _quality(study)))
+    show_blocks(page.memo("quality", None, lambda: _quality(study)))
 
 
-def _show_warnings(desk: Desk, study: Study, key: Key) -> None:
-    names = names_at(desk.draft.files, key)
-    notice("warning", (w for name in names for w in remarks_on(desk, key, name, study.warnings)))
+def _show_warnings(page: PageState, study: Study, key: Key) -> None:
+    names = names_at(page.draft.files, key)
+    notice("warning", (w for name in names for w in remarks_on(page, key, name, study.warnings)))
 
 
-def _show_notes(desk: Desk, study: Study, key: Key) -> None:
-    for name in names_at(desk.draft.files, key):
+def _show_notes(page: PageState, study: Study, key: Key) -> None:
+    for name in names_at(page.draft.files, key):
         place = re.compile(rf"{re.escape(name)}(, sheet '.*?')?: ")
-        notes = [note for note in remarks_on(desk, key, name, study.notes) if place.match(note)]
+        notes = [note for note in remarks_on(page, key, name, study.notes) if place.match(note)]
         say(f"{name}: {' '.join(dict.fromkeys(place.sub('', note, 1) for note in notes))}")
 
 
@@ -105,70 +105,70 @@ def _quality(study: Study) -> list[Block]:
     ]
 
 
-def _forecast_mw(desk: Desk) -> Floats:
-    study = desk.draft.now.study
+def _forecast_mw(page: PageState) -> Floats:
+    study = page.draft.now.study
     if study and study.forecast:
-        return study.forecast.over(desk.horizon)
-    return np.full(len(desk.horizon), np.nan)
+        return study.forecast.over(page.horizon)
+    return np.full(len(page.horizon), np.nan)
 
 
-def _size_warning(desk: Desk, study: Study) -> None:
+def _size_warning(page: PageState, study: Study) -> None:
     """Someone's own history under the example's fleet would otherwise give a baffling plan."""
     demand, tables = study.settings.demand, study.tables
-    peak = np.nan_to_num(_forecast_mw(desk)).max() * demand.scale + demand.shift_mw
+    peak = np.nan_to_num(_forecast_mw(page)).max() * demand.scale + demand.shift_mw
     limits = (("thermal", "max_mw"), ("storage", "turbine_mw"), ("contracts", "max_mw"))
     capacity = sum(tables[kind].numbers[column].sum() for kind, column in limits)
     if peak > capacity:
         text = (
-            f"The forecast for {desk.day} peaks at {number(peak)} MW, but the plants add up "
+            f"The forecast for {page.day} peaks at {number(peak)} MW, but the plants add up "
             f"to {number(capacity)} MW. Enter your own fleet under Plants, or scale the load under "
             "Adjustments."
         )
         notice("warning", [text])
 
 
-def _forecast(desk: Desk) -> None:
-    upload_files(desk, FORECAST, "The forecast to plan for, as downloaded", several=True)
-    list_files(desk, FORECAST)
-    files, forecast = attached(desk.draft.files, FORECAST), _forecast_mw(desk)
+def _forecast(page: PageState) -> None:
+    upload_files(page, FORECAST, "The forecast to plan for, as downloaded", several=True)
+    list_files(page, FORECAST)
+    files, forecast = attached(page.draft.files, FORECAST), _forecast_mw(page)
     if not files:
         say("Without a file of its own, the forecast is read from the history.", "note")
     typed = len(files) == 1 and files[0].content.startswith(b"time,forecast_mw\n")
     with st.container():
-        if study := desk.draft.now.study:
-            _show_warnings(desk, study, FORECAST)
-            _show_notes(desk, study, FORECAST)
-            _size_warning(desk, study)
+        if study := page.draft.now.study:
+            _show_warnings(page, study, FORECAST)
+            _show_notes(page, study, FORECAST)
+            _size_warning(page, study)
     table, picture = st.columns([1, 2], gap="large") if typed else (st.container(), st.container())
     with table:
         if typed:
-            edit_file(desk, FORECAST, partial(read_timed_sheet, describe=forecast_column))
+            edit_file(page, FORECAST, partial(read_timed_sheet, describe=forecast_column))
         else:
-            notice("error", problems_of(desk, FORECAST if files else HISTORY))
+            notice("error", problems_of(page, FORECAST if files else HISTORY))
     if not np.isnan(forecast).all():
         series = Series("Forecast", forecast, style="bold")
-        plot = Plot(Axis.of_horizon(desk.horizon), "MW", [series])
+        plot = Plot(Axis.of_horizon(page.horizon), "MW", [series])
         with picture:
-            show_figure(Figure("forecast", f"The forecast for {desk.day}, as read.", [plot]))
+            show_figure(Figure("forecast", f"The forecast for {page.day}, as read.", [plot]))
     if not typed or np.isnan(forecast).all():
         values = pd.DataFrame(
-            {"time": desk.horizon.times, "forecast_mw": np.nan_to_num(forecast).round(3)}
+            {"time": page.horizon.times, "forecast_mw": np.nan_to_num(forecast).round(3)}
         )
         sheet = dated_sheet(values, [forecast_column("forecast_mw")])
         begin = partial(with_only_sheet, key=FORECAST, sheet=sheet, name="forecast.csv")
-        edit_button(desk, f"Type or paste the forecast for {desk.day}", begin)
+        edit_button(page, f"Type or paste the forecast for {page.day}", begin)
 
 
-def _adjustments(desk: Desk) -> None:
+def _adjustments(page: PageState) -> None:
     say("Demand to serve = (1 + losses + reserve) × (scale × load + shift).", "note")
     losses, reserve, scale, shift = st.columns(4)
     with losses:
-        setting(desk, "demand.loss_share", "Losses, share of load")
+        setting(page, "demand.loss_share", "Losses, share of load")
     with reserve:
-        setting(desk, "demand.reserve_share", "Reserve, share of load")
+        setting(page, "demand.reserve_share", "Reserve, share of load")
     with scale:
-        setting(desk, "demand.scale", "Scale")
+        setting(page, "demand.scale", "Scale")
     with shift:
-        setting(desk, "demand.shift_mw", "Shift, MW")
-    if study := desk.draft.now.study:
-        _size_warning(desk, study)
+        setting(page, "demand.shift_mw", "Shift, MW")
+    if study := page.draft.now.study:
+        _size_warning(page, study)

@@ -12,12 +12,12 @@ from dispatch.reporting.fit import fit_report, interval_plots
 from dispatch.reporting.page import Report
 from dispatch.reporting.words import number
 from dispatch.system.study import Study
-from dispatch.ui.desk import Desk
 from dispatch.ui.draft.document import with_setting
 from dispatch.ui.parts.fields import bound, choice, setting
 from dispatch.ui.parts.report import show_figure, show_report, split_sections
 from dispatch.ui.parts.results import sound_study
 from dispatch.ui.parts.text import attempt, say
+from dispatch.ui.state import PageState
 from dispatch.workflows.fit import Fit, fit
 
 _MODELS = {
@@ -36,49 +36,49 @@ _BANDWIDTH = ("estimator", "bandwidth")
 _FIRST_BANDWIDTH_MW = 50
 
 
-def show(desk: Desk) -> None:
+def show(page: PageState) -> None:
     controls, picture = st.columns([2, 6], gap="large")
     with controls:
-        _controls(desk)
+        _controls(page)
     report = None
     with picture, attempt():
-        if desk.draft.now.settings.estimator.model == "none":
+        if page.draft.now.settings.estimator.model == "none":
             say("The forecast is taken as certain, so there is nothing to fit.")
             say("To hedge against its errors, add a history under Demand and choose a model.")
-        elif study := sound_study(desk):
-            result, report = desk.memo("fit", desk.day, partial(_fit, study, desk))
-            _interval(desk, result)
+        elif study := sound_study(page):
+            result, report = page.memo("fit", page.day, partial(_fit, study, page))
+            _interval(page, result)
     if report:
         _, sections = split_sections(report, "fit-*")  # the slider stands in for these
         show_report(report, shown=replace(report, sections=sections))
 
 
-def _fit(study: Study, desk: Desk) -> tuple[Fit, Report]:
-    result = fit(study, desk.day)
+def _fit(study: Study, page: PageState) -> tuple[Fit, Report]:
+    result = fit(study, page.day)
     return result, fit_report(result)
 
 
-def _controls(desk: Desk) -> None:
-    estimator = desk.draft.now.settings.estimator
-    setting(desk, "estimator.model", "Model", _MODELS)
+def _controls(page: PageState) -> None:
+    estimator = page.draft.now.settings.estimator
+    setting(page, "estimator.model", "Model", _MODELS)
     if estimator.model == "none":
         return
-    setting(desk, "estimator.distribution", "Distribution", _DISTRIBUTIONS)
+    setting(page, "estimator.distribution", "Distribution", _DISTRIBUTIONS)
     if estimator.distribution == "kernel":
-        setting(desk, "estimator.kernel", "Kernel")
-        _bandwidth(desk, estimator.bandwidth)
+        setting(page, "estimator.kernel", "Kernel")
+        _bandwidth(page, estimator.bandwidth)
     with st.popover("Which history counts", width="stretch"):
-        setting(desk, "estimator.window_days", "Days of history")
-        setting(desk, "estimator.lead_hours", "Hours between the last actual and the day")
-        setting(desk, "estimator.day_types", "Tell types of day apart")
+        setting(page, "estimator.window_days", "Days of history")
+        setting(page, "estimator.lead_hours", "Hours between the last actual and the day")
+        setting(page, "estimator.day_types", "Tell types of day apart")
 
 
-def _bandwidth(desk: Desk, bandwidth: str | float) -> None:
+def _bandwidth(page: PageState, bandwidth: str | float) -> None:
     def store(rule: str) -> None:
         value = _FIRST_BANDWIDTH_MW if rule == "fixed" else rule
-        desk.draft.edit(lambda files: with_setting(files, _BANDWIDTH, value))
+        page.draft.edit(lambda files: with_setting(files, _BANDWIDTH, value))
 
-    faulty = any(problem.key == ".".join(_BANDWIDTH) for problem in desk.problems)
+    faulty = any(problem.key == ".".join(_BANDWIDTH) for problem in page.problems)
     rule = bandwidth if isinstance(bandwidth, str) and not faulty else "fixed"
     meaning = "How far each past error is spread. Wider is smoother."
     bound(
@@ -92,13 +92,13 @@ def _bandwidth(desk: Desk, bandwidth: str | float) -> None:
         help=meaning,
     )
     if rule == "fixed":
-        setting(desk, _BANDWIDTH, "Bandwidth, MW")
+        setting(page, _BANDWIDTH, "Bandwidth, MW")
 
 
-def _interval(desk: Desk, result: Fit) -> None:
-    names = clock_names(result.outlook.horizon)
+def _interval(page: PageState, result: Fit) -> None:
+    names = clock_names(result.zone.horizon)
     name = choice(
-        desk, st.select_slider, "Time of day", "interval", names[len(names) // 2], options=names
+        page, st.select_slider, "Time of day", "interval", names[len(names) // 2], options=names
     )
     at = names.index(name)
     row = result.intervals.iloc[at]

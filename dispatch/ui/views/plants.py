@@ -7,12 +7,12 @@ from functools import partial
 import streamlit as st
 
 from dispatch.system.columns import MEASURES, PLANT_KINDS, TABLES
-from dispatch.ui.desk import Desk
 from dispatch.ui.draft.sheets import Sheet, read_fleet_sheet
 from dispatch.ui.parts.files import edit_file, list_files, upload_files
 from dispatch.ui.parts.problems import problems_of
 from dispatch.ui.parts.report import show_tabs
 from dispatch.ui.parts.text import notice, say
+from dispatch.ui.state import PageState
 from dispatch.wording import listing
 
 _TITLES = {
@@ -28,16 +28,16 @@ _HINT = (
 )
 
 
-def show(desk: Desk) -> None:
+def show(page: PageState) -> None:
     with st.container():
-        notice("error", (problem for problem in desk.problems if problem.key == "fleet"))
-        faulty = [title for kind, title in _TITLES.items() if problems_of(desk, ("fleet", kind))]
+        notice("error", (problem for problem in page.problems if problem.key == "fleet"))
+        faulty = [title for kind, title in _TITLES.items() if problems_of(page, ("fleet", kind))]
         say(f"There are problems under {listing(faulty)}." if faulty else _HINT, "note")
-    show_tabs("plants-tab", {title: partial(_table, desk, kind) for kind, title in _TITLES.items()})
+    show_tabs("plants-tab", {title: partial(_table, page, kind) for kind, title in _TITLES.items()})
 
 
-def _table(desk: Desk, kind: str) -> None:
-    key, draft = ("fleet", kind), desk.draft
+def _table(page: PageState, kind: str) -> None:
+    key, draft = ("fleet", kind), page.draft
     study = draft.now.study
     with st.container():
         if varying := [
@@ -45,18 +45,18 @@ def _table(desk: Desk, kind: str) -> None:
         ]:
             notice("info", [f"Series under Prices replace these cells: {listing(varying)}."])
     read = partial(read_fleet_sheet, known=TABLES[kind], timezone=draft.now.settings.timezone)
-    edit_file(desk, key, read, blank=Sheet(TABLES[kind], []), choices=_choices(desk, kind))
+    edit_file(page, key, read, blank=Sheet(TABLES[kind], []), choices=_choices(page, kind))
     with st.expander("File"):
-        list_files(desk, key)
-        upload_files(desk, key, "Replace the table with a CSV, Excel or Parquet file")
+        list_files(page, key)
+        upload_files(page, key, "Replace the table with a CSV, Excel or Parquet file")
 
 
-def _choices(desk: Desk, kind: str) -> dict[str, list[str]]:
+def _choices(page: PageState, kind: str) -> dict[str, list[str]]:
     if kind == "quotas":
         return {"measure": list(MEASURES)}
     if kind != "outages":
         return {}
     # A half-entered outage leaves no study, and the list must not change beneath the editor.
-    if study := desk.draft.now.study:
-        desk.choices["plant-names"] = [n for k in PLANT_KINDS for n in study.tables[k].names]
-    return {"name": desk.choices.get("plant-names", [])}
+    if study := page.draft.now.study:
+        page.choices["plant-names"] = [n for k in PLANT_KINDS for n in study.tables[k].names]
+    return {"name": page.choices.get("plant-names", [])}

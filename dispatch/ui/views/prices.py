@@ -7,7 +7,6 @@ from functools import partial
 
 import streamlit as st
 
-from dispatch.ui.desk import Desk
 from dispatch.ui.draft.attachments import SERIES, names_at
 from dispatch.ui.draft.document import with_setting, written
 from dispatch.ui.draft.fuels import fuel_sheet, with_fuels
@@ -18,99 +17,100 @@ from dispatch.ui.parts.files import edit_file, list_files, upload_files
 from dispatch.ui.parts.problems import problems_of
 from dispatch.ui.parts.report import show_tabs
 from dispatch.ui.parts.text import notice, say
+from dispatch.ui.state import PageState
 from dispatch.wording import listing
 
 _FIRST_RECOURSE = {"shortfall_cost": 150, "surplus_cost": 0, "stay_within": 0.9}
 
 
-def show(desk: Desk) -> None:
+def show(page: PageState) -> None:
     tabs = {"Fixed prices": _fixed, "Series: values that vary in time": _series}
-    show_tabs("prices-tab", {title: partial(tab, desk) for title, tab in tabs.items()})
+    show_tabs("prices-tab", {title: partial(tab, page) for title, tab in tabs.items()})
 
 
-def _fixed(desk: Desk) -> None:
+def _fixed(page: PageState) -> None:
     say(
-        f"Prices are in {desk.draft.now.settings.currency}. Those of contracts are under Plants.",
+        f"Prices are in {page.draft.now.settings.currency}. Those of contracts are under Plants.",
         "note",
     )
     left, right = st.columns(2, gap="large")
     with left:
-        _fuels(desk)
-        setting(desk, "co2_price", "CO2 price, per tonne")
+        _fuels(page)
+        setting(page, "co2_price", "CO2 price, per tonne")
     with right:
-        _mismatch(desk)
+        _mismatch(page)
 
 
-def _fuels(desk: Desk) -> None:
+def _fuels(page: PageState) -> None:
     st.subheader("Fuels", anchor=False)
-    sheet = fuel_sheet(desk.draft.files)
+    sheet = fuel_sheet(page.draft.files)
     edit_sheet(
-        desk, "fuels", sheet, lambda files: (desk.draft, written(files, ("fuels",))), with_fuels
+        page, "fuels", sheet, lambda files: (page.draft, written(files, ("fuels",))), with_fuels
     )
     with st.container():
         notice(
             "error",
             [
-                *(p for p in desk.problems if (p.key or "").startswith("fuels")),
-                *(p for p in problems_of(desk, ("fleet", "thermal")) if p.column == "fuel"),
+                *(p for p in page.problems if (p.key or "").startswith("fuels")),
+                *(p for p in problems_of(page, ("fleet", "thermal")) if p.column == "fuel"),
             ],
         )
-        study = desk.draft.now.study
+        study = page.draft.now.study
         if varying := [
             f"{n}.{c}" for table, n, c in (study.series if study else ()) if table == "fuels"
         ]:
             notice("info", [f"Series replace these cells: {listing(varying)}."])
 
 
-def _mismatch(desk: Desk) -> None:
+def _mismatch(page: PageState) -> None:
     st.subheader("Shortfall and surplus", anchor=False)
 
     def switch(on: bool) -> None:
         if not on:
-            desk.choices["recourse"] = written(desk.draft.files, ("recourse",))
-        table = desk.choices.get("recourse", _FIRST_RECOURSE) if on else None
-        desk.draft.edit(lambda files: with_setting(files, ("recourse",), table))
+            page.choices["recourse"] = written(page.draft.files, ("recourse",))
+        table = page.choices.get("recourse", _FIRST_RECOURSE) if on else None
+        page.draft.edit(lambda files: with_setting(files, ("recourse",), table))
 
-    priced = written(desk.draft.files, ("recourse",)) is not None
+    priced = written(page.draft.files, ("recourse",)) is not None
     if bound(st.toggle, "Put a price on missing the demand", "priced", priced, switch):
-        setting(desk, "recourse.shortfall_cost", "Shortfall cost, per MWh")
-        setting(desk, "recourse.surplus_cost", "Surplus cost, per MWh (negative if it is sold)")
+        setting(page, "recourse.shortfall_cost", "Shortfall cost, per MWh")
+        setting(page, "recourse.surplus_cost", "Surplus cost, per MWh (negative if it is sold)")
         label = "Stay within this share of demand's range (empty: imbalance may pay)"
-        setting(desk, "recourse.stay_within", label)
+        setting(page, "recourse.stay_within", label)
         say(
             "The dearer a shortfall is, the further above the expected demand the plan lies.",
             "note",
         )
     else:
         say("The plan meets the expected demand exactly, with no hedge.", "note")
-    notice("error", (problem for problem in desk.problems if problem.key == "recourse"))
+    notice("error", (problem for problem in page.problems if problem.key == "recourse"))
 
 
-def _series(desk: Desk) -> None:
+def _series(page: PageState) -> None:
     say(
         "A series replaces a fixed price, cost or limit: by hour of the day, or for given times.",
         "note",
     )
     table, side = st.columns([2, 3], gap="large")
     with table:
-        names = names_at(desk.draft.files, SERIES)
+        names = names_at(page.draft.files, SERIES)
         name = (
-            choice(desk, st.selectbox, "File", "series-file", names[-1], options=names)
+            choice(page, st.selectbox, "File", "series-file", names[-1], options=names)
             if names
             else None
         )
-        edit_file(desk, SERIES, read_series_sheet, names.index(name) if name else 0)
-        notice("error", (p for p in desk.problems if (p.key or "").startswith("series")))
+        edit_file(page, SERIES, read_series_sheet, names.index(name) if name else 0)
+        notice("error", (p for p in page.problems if (p.key or "").startswith("series")))
     with side:
-        if study := desk.draft.now.study:
+        if study := page.draft.now.study:
             values = fixed_values(study)
             if header := st.selectbox(
                 "Let a value vary by hour", values, index=None, placeholder="Type to search"
             ):
                 start = values[header] if math.isfinite(values[header]) else None
                 edit_button(
-                    desk, "Add the series", partial(with_new_series, header=header, value=start)
+                    page, "Add the series", partial(with_new_series, header=header, value=start)
                 )
         label = "Tables with time or hour, and columns such as Import.price or fuels.gas.price"
-        upload_files(desk, SERIES, label, several=True)
-        list_files(desk, SERIES)
+        upload_files(page, SERIES, label, several=True)
+        list_files(page, SERIES)

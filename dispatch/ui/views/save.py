@@ -8,17 +8,17 @@ from pathlib import Path
 import streamlit as st
 
 from dispatch.reporting.page import Grid
-from dispatch.ui.desk import Desk
 from dispatch.ui.draft.document import SCENARIOS, STUDY, Files, content_of
 from dispatch.ui.draft.saving import files_to_save, plan_saving, save, zip_bytes
 from dispatch.ui.parts.downloads import download_button
 from dispatch.ui.parts.fields import choice, typed_path
 from dispatch.ui.parts.source import warn_of_typed_text
 from dispatch.ui.parts.text import attempt, notice, say, show_grid
+from dispatch.ui.state import PageState
 
 
-def show(desk: Desk) -> None:
-    draft, files = desk.draft, desk.draft.files
+def show(page: PageState) -> None:
+    draft, files = page.draft, page.draft.files
     say(
         "The study, its tables and its scenarios: the command line gives the same results.",
         "note",
@@ -28,18 +28,18 @@ def show(desk: Desk) -> None:
             "warning",
             ["The study has problems. It can be saved, but will not run until they are mended."],
         )
-    warn_of_typed_text(desk)
+    warn_of_typed_text(page)
     left, right = st.columns([3, 2], gap="large")
     with left:
         text = choice(
-            desk,
+            page,
             st.text_input,
             "Folder on this computer",
             "save-to",
             str(draft.origin or Path.cwd() / "my-study"),
         )
         with attempt():
-            _save_to(desk, files, typed_path(text).absolute())
+            _save_to(page, files, typed_path(text).absolute())
     with right:
         kept = files_to_save(files)
         sizes = [(name, f"{max(len(content) // 1000, 1):,}") for name, content in kept.items()]
@@ -52,8 +52,8 @@ def show(desk: Desk) -> None:
         )
 
 
-def _save_to(desk: Desk, files: Files, folder: Path) -> None:
-    saving, agreed = plan_saving(desk.draft, folder), False
+def _save_to(page: PageState, files: Files, folder: Path) -> None:
+    saving, agreed = plan_saving(page.draft, folder), False
     notice("info", saving.linked, "These stay where they are, and the study goes on naming them")
     if saving.newer:
         advice = "The page's results rest on the earlier content, until you open the study again."
@@ -71,14 +71,14 @@ def _save_to(desk: Desk, files: Files, folder: Path) -> None:
         icon=":material/save:",
         disabled=bool(clashing) and not agreed,
     ):
-        save(desk.draft, folder, clashing if agreed else ())
-        desk.draft.mark_saved()
-        desk.choices["saved"] = folder, files
+        save(page.draft, folder, clashing if agreed else ())
+        page.draft.mark_saved()
+        page.choices["saved"] = folder, files
         st.rerun()
-    if desk.choices.get("saved") == (folder, files):
+    if page.choices.get("saved") == (folder, files):
         notice("done", [f"Saved in {folder}. On the command line:"])
         study, scenarios = (shlex.quote((folder / name).as_posix()) for name in (STUDY, SCENARIOS))
-        lines = [f"dispatch schedule {study} --date {desk.day}"]
+        lines = [f"dispatch schedule {study} --date {page.day}"]
         if content_of(files, SCENARIOS):
-            lines.append(f"dispatch compare {study} --scenarios {scenarios} --date {desk.day}")
+            lines.append(f"dispatch compare {study} --scenarios {scenarios} --date {page.day}")
         st.code("\n".join(lines), language=None, wrap_lines=True)

@@ -12,7 +12,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from dispatch.reporting.compare import compare_report
-from dispatch.ui.desk import Desk
+from dispatch.runner import Workers
 from dispatch.ui.draft.attachments import used_names
 from dispatch.ui.draft.changes import Change, changes_between
 from dispatch.ui.draft.document import SCENARIOS, Files, content_of
@@ -31,40 +31,40 @@ from dispatch.ui.parts.report import show_tabs
 from dispatch.ui.parts.results import run_button, show_job, sound_study
 from dispatch.ui.parts.source import edit_source
 from dispatch.ui.parts.text import attempt, notice, say
+from dispatch.ui.state import PageState
 from dispatch.wording import listing
 from dispatch.workflows.compare import Days, compare
-from dispatch.workflows.runner import Workers
 
 
-def show(desk: Desk) -> None:
-    changes = changes_between(desk.draft.base, desk.draft.now)
+def show(page: PageState) -> None:
+    changes = changes_between(page.draft.base, page.draft.now)
     tabs = {
-        "Scenarios": partial(_scenarios, desk, changes),
-        "Compare": partial(_compare, desk, changes),
-        "Scenario file": partial(_source, desk),
+        "Scenarios": partial(_scenarios, page, changes),
+        "Compare": partial(_compare, page, changes),
+        "Scenario file": partial(_source, page),
     }
     show_tabs("scenarios-tab", tabs)
 
 
-def _scenarios(desk: Desk, changes: list[Change]) -> None:
+def _scenarios(page: PageState, changes: list[Change]) -> None:
     with st.container(border=True):
         st.subheader("Keep the present settings", anchor=False)
         if changes:
-            _keep(desk, changes)
-        elif sound_study(desk):
+            _keep(page, changes)
+        elif sound_study(page):
             say("Change prices, plants or anything else, and then name those changes here.")
     st.subheader("Kept scenarios", anchor=False)
-    files = desk.draft.files
+    files = page.draft.files
     for at, (name, overrides) in enumerate(listed_scenarios(files)):
         with _row(name, overrides):
             meaning = "Make these changes in the study, to schedule or vary them. Undo goes back."
             edit_button(
-                desk, "Apply", partial(_applied, desk, overrides), key=f"apply-{at}", help=meaning
+                page, "Apply", partial(_applied, page, overrides), key=f"apply-{at}", help=meaning
             )
-            edit_button(desk, "Remove", partial(without_scenario, position=at), key=f"remove-{at}")
+            edit_button(page, "Remove", partial(without_scenario, position=at), key=f"remove-{at}")
     if isinstance(sweep := (content_of(files, SCENARIOS) or {}).get("sweep"), dict):
         with _row("Every combination of", sweep):
-            edit_button(desk, "Remove", without_sweep, key="remove-sweep")
+            edit_button(page, "Remove", without_sweep, key="remove-sweep")
     elif not listed_scenarios(files):
         say("There are none yet.", "note")
 
@@ -80,12 +80,12 @@ def _row(name: str, overrides: dict[str, Any]) -> DeltaGenerator:
     return buttons.container(horizontal=True, horizontal_alignment="right")
 
 
-def _applied(desk: Desk, overrides: dict[str, Any], _: Files) -> Files:
-    return files_for(desk.draft.study_with(overrides), desk.draft)
+def _applied(page: PageState, overrides: dict[str, Any], _: Files) -> Files:
+    return files_for(page.draft.study_with(overrides), page.draft)
 
 
-def _keep(desk: Desk, changes: list[Change]) -> None:
-    draft = desk.draft
+def _keep(page: PageState, changes: list[Change]) -> None:
+    draft = page.draft
     say(
         "Tick what the scenario is about. Set-up, such as the history, its scale and the "
         "estimator, starts unticked, so that the base and the scenario share it.",
@@ -132,15 +132,15 @@ def _outcome(changes: list[Change], ticked: list[Change]) -> Iterator[str]:
         yield f"The base and every scenario keep your changes to {listing(staying)}."
 
 
-def _compare(desk: Desk, changes: list[Change]) -> None:
-    draft, day = desk.draft, desk.day
+def _compare(page: PageState, changes: list[Change]) -> None:
+    draft, day = page.draft, page.day
     if pending := [".".join(change.key) for change in changes]:
         notice(
             "info",
             [f"The base is the study as it is now, with your changes to {listing(pending)}."],
         )
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        days = days_choice(desk, "compare-days")
+        days = days_choice(page, "compare-days")
         options = (
             day,
             days,
@@ -155,19 +155,19 @@ def _compare(desk: Desk, changes: list[Change]) -> None:
             )
 
         if draft.now.study and content_of(draft.files, SCENARIOS) != {}:
-            run_button(desk, "compare", "Compare the scenarios", options, prepare)
+            run_button(page, "compare", "Compare the scenarios", options, prepare)
         elif draft.now.study:
             say("Keep a scenario first.", "note")
-    sound_study(desk)
-    show_job(desk, "compare", options, "scenarios")
+    sound_study(page)
+    show_job(page, "compare", options, "scenarios")
 
 
-def _source(desk: Desk) -> None:
+def _source(page: PageState) -> None:
     say(
         "Each key is one that --set takes. A [sweep] lists values, and runs every combination.",
         "note",
     )
-    if desk.draft.now.study and content_of(desk.draft.files, SCENARIOS) != {}:
+    if page.draft.now.study and content_of(page.draft.files, SCENARIOS) != {}:
         with attempt():
-            desk.draft.scenarios()
-    edit_source(desk, SCENARIOS)
+            page.draft.scenarios()
+    edit_source(page, SCENARIOS)

@@ -11,22 +11,22 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from dispatch.analysis.explain import cost_on_forecast_alone
 from dispatch.inputs.stored_state import read_state
+from dispatch.planning.plan import Plan
 from dispatch.reporting import charts
 from dispatch.reporting.charts import Axis, Figure, Plot, Series
 from dispatch.reporting.page import Report
 from dispatch.reporting.schedule import schedule_report
+from dispatch.runner import Progress
 from dispatch.system.horizon import Horizon
 from dispatch.system.study import Study
-from dispatch.ui.desk import Desk
 from dispatch.ui.jobs import Work
 from dispatch.ui.parts.fields import choice, days_choice, typed_path
 from dispatch.ui.parts.report import show_figure, show_report, split_sections
 from dispatch.ui.parts.results import run_button, show_job, sound_study, start_job
 from dispatch.ui.parts.text import say
-from dispatch.workflows.explain import cost_on_forecast_alone
-from dispatch.workflows.plan import Plan
-from dispatch.workflows.runner import Progress
+from dispatch.ui.state import PageState
 from dispatch.workflows.schedule import schedule, schedule_from
 
 _STARTS = {
@@ -59,29 +59,29 @@ class _Request:
         )
 
 
-def show(desk: Desk) -> None:
+def show(page: PageState) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        request = _request(desk)
-        if study := desk.draft.now.study:
+        request = _request(page)
+        if study := page.draft.now.study:
             run_button(
-                desk,
+                page,
                 "schedule",
                 "Run the schedule",
                 request.options,
-                partial(_work, desk, study, request),
+                partial(_work, page, study, request),
             )
-            _next_day_button(desk, study, request)
-    if sound_study(desk) and "schedule" not in desk.jobs:
-        say(f"This plans {desk.day:%A}, {desk.day}. Pick another day on the left.", "note")
-    show_job(desk, "schedule", request.options, show=partial(_show, desk))
+            _next_day_button(page, study, request)
+    if sound_study(page) and "schedule" not in page.jobs:
+        say(f"This plans {page.day:%A}, {page.day}. Pick another day on the left.", "note")
+    show_job(page, "schedule", request.options, show=partial(_show, page))
 
 
-def _request(desk: Desk) -> _Request:
-    days = days_choice(desk, "days")
-    starts = [start for start in _STARTS if start != "plan" or desk.day in desk.plans]
+def _request(page: PageState) -> _Request:
+    days = days_choice(page, "days")
+    starts = [start for start in _STARTS if start != "plan" or page.day in page.plans]
     meaning = "The outputs, hours on or off, and reservoir levels at the first midnight."
     start = choice(
-        desk,
+        page,
         st.selectbox,
         "Start",
         "start",
@@ -93,31 +93,31 @@ def _request(desk: Desk) -> _Request:
     )
     if start == "folder":
         return _Request(
-            desk.day, days, choice(desk, st.text_input, "Folder", "after", "", width=260)
+            page.day, days, choice(page, st.text_input, "Folder", "after", "", width=260)
         )
-    return _Request(desk.day, days, desk.plans[desk.day] if start == "plan" else None)
+    return _Request(page.day, days, page.plans[page.day] if start == "plan" else None)
 
 
-def _next_day_button(desk: Desk, study: Study, request: _Request) -> None:
-    following, job = request.day + dt.timedelta(request.days), desk.jobs.get("schedule")
-    if not (job and job.report and job.inputs == (desk.draft.now.fingerprint, request.options)):
+def _next_day_button(page: PageState, study: Study, request: _Request) -> None:
+    following, job = request.day + dt.timedelta(request.days), page.jobs.get("schedule")
+    if not (job and job.report and job.inputs == (page.draft.now.fingerprint, request.options)):
         return
     if (
         study.forecast is None
-        or np.isnan(study.forecast.over(replace(desk.horizon, date=following))).all()
+        or np.isnan(study.forecast.over(replace(page.horizon, date=following))).all()
     ):
         return
 
     def go_on() -> None:
-        desk.chosen_day, desk.choices["start"] = following, "plan"
-        after = _Request(following, request.days, desk.plans[following])
-        start_job(desk, "schedule", after.options, _work(desk, study, after))
+        page.chosen_day, page.choices["start"] = following, "plan"
+        after = _Request(following, request.days, page.plans[following])
+        start_job(page, "schedule", after.options, _work(page, study, after))
 
     st.button(f"Continue with {following}", on_click=go_on, icon=":material/skip_next:")
 
 
-def _work(desk: Desk, study: Study, request: _Request) -> Work:
-    day, days, after, plans = request.day, request.days, request.after, desk.plans
+def _work(page: PageState, study: Study, request: _Request) -> Work:
+    day, days, after, plans = request.day, request.days, request.after, page.plans
 
     def work(progress: Progress) -> Report:
         if isinstance(after, str):
@@ -131,18 +131,18 @@ def _work(desk: Desk, study: Study, request: _Request) -> Work:
     return work
 
 
-def _show(desk: Desk, report: Report) -> None:
+def _show(page: PageState, report: Report) -> None:
     """The picture of the day comes first, with the summary below it."""
     picture, rest = split_sections(report, "dispatch")
     opened = replace(report, lead=[*picture, *report.lead], sections=rest)
-    show_report(report, {"Pick plants": partial(_pick_plants, desk, report)}, shown=opened)
+    show_report(report, {"Pick plants": partial(_pick_plants, page, report)}, shown=opened)
 
 
-def _pick_plants(desk: Desk, report: Report) -> None:
+def _pick_plants(page: PageState, report: Report) -> None:
     plants, summary = report.tables["plants"], report.summary
     names = list(plants["name"].unique())
     liveliest = list(plants.groupby("name")["net_mw"].std().nlargest(3).index)
-    chosen = choice(desk, st.multiselect, "Plants", "picked", liveliest, options=names)
+    chosen = choice(page, st.multiselect, "Plants", "picked", liveliest, options=names)
     if not chosen:
         return
     times = pd.DatetimeIndex(report.tables["system"]["time"])

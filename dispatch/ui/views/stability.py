@@ -6,27 +6,27 @@ import streamlit as st
 
 from dispatch.reporting.page import Report
 from dispatch.reporting.stability import stability_report
-from dispatch.ui.desk import Desk
+from dispatch.runner import Progress, Workers
 from dispatch.ui.parts.fields import count_choice
 from dispatch.ui.parts.results import run_button, show_job, sound_study
 from dispatch.ui.parts.text import say
-from dispatch.workflows.runner import Progress, Workers
+from dispatch.ui.state import PageState
 from dispatch.workflows.stability import stability
 
 
-def show(desk: Desk) -> None:
+def show(page: PageState) -> None:
     say(
         "How much does the plan owe to the chance of this history, and would more of it help? The "
         "day is planned again on many resampled histories, and with other smoothing.",
         "note",
     )
-    study, day = sound_study(desk), desk.day
+    study, day = sound_study(page), page.day
     with st.container(horizontal=True, vertical_alignment="bottom"):
         meaning = "More give a steadier answer, and take longer."
         with st.container(width=160):
-            resamples = count_choice(desk, "Resamples", "resamples", 200, help=meaning)
+            resamples = count_choice(page, "Resamples", "resamples", 200, help=meaning)
         with st.container(width=160):
-            seed = count_choice(desk, "Seed", "seed", 0)
+            seed = count_choice(page, "Seed", "seed", 0)
         options = day, resamples, seed
 
         def work(progress: Progress) -> Report:
@@ -34,5 +34,5 @@ def show(desk: Desk) -> None:
             return stability_report(stability(study, day, seed, resamples, Workers(None), progress))
 
         if study and None not in options:
-            run_button(desk, "stability", "Run the analysis", options, lambda: work)
-    show_job(desk, "stability", options, "plans")
+            run_button(page, "stability", "Run the analysis", options, lambda: work)
+    show_job(page, "stability", options, "plans")

@@ -8,7 +8,6 @@ from functools import partial
 import streamlit as st
 
 from dispatch.reporting.quality import describe_fleet
-from dispatch.ui.desk import Desk
 from dispatch.ui.draft.document import STUDY, content_of
 from dispatch.ui.draft.folder import Draft
 from dispatch.ui.draft.opening import empty_draft, open_draft, uploaded_draft
@@ -17,6 +16,7 @@ from dispatch.ui.parts.files import clear_uploads, uploads
 from dispatch.ui.parts.report import show_tabs
 from dispatch.ui.parts.source import edit_source
 from dispatch.ui.parts.text import attempt, notice, say
+from dispatch.ui.state import PageState
 
 _GUIDE = """
 1. **Demand**: upload the history and the forecast, as your operator publishes them.
@@ -26,43 +26,43 @@ _GUIDE = """
 """
 
 
-def show(desk: Desk) -> None:
-    if content_of(desk.draft.files) is None:
+def show(page: PageState) -> None:
+    if content_of(page.draft.files) is None:
         tabs = {"Study file": _source, "Open another": _open}
     else:
         tabs = {"Overview": _overview, "Open another": _open, "Study file": _source}
-    show_tabs(f"study-{desk.draft.folder.name}", {t: partial(tab, desk) for t, tab in tabs.items()})
+    show_tabs(f"study-{page.draft.folder.name}", {t: partial(tab, page) for t, tab in tabs.items()})
 
 
-def _overview(desk: Desk) -> None:
+def _overview(page: PageState) -> None:
     with st.container():
-        notice("error", desk.problems, "To be mended")
-        if study := desk.draft.now.study:
+        notice("error", page.problems, "To be mended")
+        if study := page.draft.now.study:
             say(describe_fleet(study))
             notice("warning", study.warnings, "Warnings")
     with st.container(border=True):
         st.markdown(_GUIDE)
     st.subheader("Settings", anchor=False)
-    settings_row(desk, {"name": "Name", "timezone": "Time zone", "holidays": "Holidays"})
+    settings_row(page, {"name": "Name", "timezone": "Time zone", "holidays": "Holidays"})
     settings_row(
-        desk, {"step": "Step", "look_ahead_hours": "Look ahead, hours", "currency": "Currency"}
+        page, {"step": "Step", "look_ahead_hours": "Look ahead, hours", "currency": "Currency"}
     )
-    setting(desk, "description", "Description")
+    setting(page, "description", "Description")
 
 
-def _source(desk: Desk) -> None:
+def _source(page: PageState) -> None:
     say("Every setting, as it will be saved. The other views edit this same text.", "note")
-    edit_source(desk, STUDY)
+    edit_source(page, STUDY)
 
 
-def _open(desk: Desk) -> None:
-    unsaved = desk.draft.unsaved or desk.typed
+def _open(page: PageState) -> None:
+    unsaved = page.draft.unsaved or page.typed
     allowed = not unsaved or st.checkbox("Discard the changes that I have not saved")
 
     def button(label: str, make: Callable[[], Draft], ready: object = True) -> None:
         if st.button(label, disabled=not (allowed and ready)):
             with attempt():
-                desk.open(make())
+                page.open(make())
                 clear_uploads()
                 st.rerun()
 
@@ -70,14 +70,14 @@ def _open(desk: Desk) -> None:
     with on_disk:
         st.subheader("From this computer", anchor=False)
         path = st.text_input("Study file or its folder", placeholder="my-study/study.toml")
-        button("Open", lambda: open_draft(desk.root, typed_path(path)))
+        button("Open", lambda: open_draft(page.root, typed_path(path)))
     with uploaded:
         st.subheader("By upload", anchor=False)
         files = uploads(
             "A study file with its tables, or a zip file of them", "study", several=True
         )
-        button("Open the upload", lambda: uploaded_draft(desk.root, files), files)
+        button("Open the upload", lambda: uploaded_draft(page.root, files), files)
     with fresh:
         st.subheader("From scratch", anchor=False)
-        button("Open the example", lambda: open_draft(desk.root, None))
-        button("Begin an empty study", lambda: empty_draft(desk.root))
+        button("Open the example", lambda: open_draft(page.root, None))
+        button("Begin an empty study", lambda: empty_draft(page.root))

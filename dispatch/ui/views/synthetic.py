@@ -6,35 +6,35 @@ from functools import partial
 
 import streamlit as st
 
-from dispatch.ui.desk import Desk
+from dispatch.inputs.synthetic import SHAPES, Recipe
 from dispatch.ui.draft.demand import with_synthetic_history
 from dispatch.ui.parts.fields import choice, count_choice, edit_button, number_choice
 from dispatch.ui.parts.text import say
-from dispatch.workflows.synthetic import SHAPES, Recipe
+from dispatch.ui.state import PageState
 
 
-def show(desk: Desk) -> None:
+def show(page: PageState) -> None:
     say(
         "With no history, state how the forecast errs, and a sample is drawn. It replaces "
         "any history, and the study and its reports say that it is synthetic."
     )
     columns = st.columns(5)
     with columns[0]:
-        shape = choice(desk, st.selectbox, "Distribution", "shape", "normal", options=list(SHAPES))
+        shape = choice(page, st.selectbox, "Distribution", "shape", "normal", options=list(SHAPES))
     with columns[1]:
         meaning = "Actual less forecast, before any adjustments."
-        mean = number_choice(desk, "Mean error, MW", "mean", 0, help=meaning)
+        mean = number_choice(page, "Mean error, MW", "mean", 0, help=meaning)
     with columns[2]:
-        spread = number_choice(desk, "Standard deviation, MW", "std", 100)
+        spread = number_choice(page, "Standard deviation, MW", "std", 100)
     with columns[3]:
-        days = count_choice(desk, "Days", "sample-days", 365)
+        days = count_choice(page, "Days", "sample-days", 365)
     with columns[4]:
-        seed = count_choice(desk, "Seed", "sample-seed", 0)
+        seed = count_choice(page, "Seed", "sample-seed", 0)
     if mean is None or spread is None or days is None or seed is None:
         return
     recipe = Recipe(shape, mean, spread, days, seed)
-    say(f"This draws {recipe}, up to {desk.day}.", "note")
+    say(f"This draws {recipe}, up to {page.day}.", "note")
     draw = partial(
-        with_synthetic_history, recipe=recipe, day=desk.day, settings=desk.draft.now.settings
+        with_synthetic_history, recipe=recipe, day=page.day, settings=page.draft.now.settings
     )
-    edit_button(desk, "Draw the sample", draw, type="primary")
+    edit_button(page, "Draw the sample", draw, type="primary")

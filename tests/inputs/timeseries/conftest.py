@@ -1,8 +1,8 @@
 import pytest
 
-from dispatch.inputs.tables import InputFile
 from dispatch.inputs.timeseries import read_load
-from dispatch.system.settings import FileSettings
+from dispatch.tables import InputFile
+from dispatch.tables.settings import FileSettings
 
 
 @pytest.fixture

@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 from dispatch.errors import InputError
-from dispatch.inputs.tables import InputFile
 from dispatch.inputs.timeseries import read_load, read_named_column
+from dispatch.tables import InputFile
 
 
 def exports(shared, *names):

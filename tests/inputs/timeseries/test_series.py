@@ -7,9 +7,9 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from dispatch.errors import InputError, Problems
-from dispatch.inputs.tables import read_table
 from dispatch.inputs.timeseries import read_named_column, read_profiles, time_columns
 from dispatch.system.horizon import Horizon
+from dispatch.tables import read_table
 
 BERLIN = "Europe/Berlin"
 SHORT_DAY = Horizon(dt.date(2024, 3, 31), BERLIN, 60)

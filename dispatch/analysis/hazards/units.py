@@ -1,0 +1,85 @@
+"""Warnings of thermal units that are off unexpectedly, or that start or stop in one jump."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from dispatch.arrays import Floats
+from dispatch.errors import Problems
+from dispatch.planning.conflicts import amount
+from dispatch.planning.plan import Workings
+from dispatch.system.fleet import Fleet
+from dispatch.system.outages import outage_caps
+from dispatch.system.study import Study
+from dispatch.system.values import Values
+from dispatch.wording import named
+
+_MOST_UNITS = 8
+_JUMP_MW = 0.01
+
+
+def outage_warnings(study: Study, fleet: Fleet) -> list[str]:
+    """Units that must run but cannot, and units that a derating takes off altogether."""
+    units, horizon = fleet.thermal, fleet.horizon
+    values = Values(study, horizon, Problems())
+    min_mw, rated_mw = values.column("thermal", "min_mw"), values.column("thermal", "max_mw")
+    caps = outage_caps(study, units.names, horizon.starts, horizon.ends)
+    left_mw, must_run = np.minimum(rated_mw, caps), values.column("thermal", "must_run") > 0
+    derated, excused = ~units.available & (left_mw > 0), must_run & ~units.must_run
+    warnings = []
+    for row in np.flatnonzero((derated | excused).any(axis=1)):
+        off, causes = derated[row] | excused[row], []
+        if (hours := derated[row]).any():
+            source = "an outage" if (caps[row] < rated_mw[row])[hours].all() else "its max_mw"
+            causes.append(
+                f"{source} leaves it {amount(left_mw[row, hours].min())} MW, below its minimum of "
+                f"{amount(min_mw[row, hours].max())} MW"
+            )
+        if (excused[row] & (left_mw[row] == 0)).any():
+            causes.append("it is unavailable")
+        if (resting := excused[row] & units.available[row]).any():
+            when = f"for {horizon.describe(resting, dated=False)} " if causes else ""
+            causes.append(f"{when}it is still within its min_down_h of {units.min_down_h[row]:g}")
+        duty = "must run, but is" if excused[row].any() else "is"
+        warnings.append(
+            f"'{units.names[row]}' ({amount(rated_mw[row, off].max())} MW) {duty} off for "
+            f"{horizon.describe(off)}: {', and '.join(causes)}."
+        )
+    if (rest := len(warnings) - _MOST_UNITS) > 0:
+        warnings[_MOST_UNITS:] = [f"{rest} more units are off for such reasons."]
+    return warnings
+
+
+def jump_warnings(work: Workings) -> Iterator[str]:
+    """Ramps bind only while a unit is online, so without further limits it may jump past them."""
+    units, run = work.fleet.thermal, work.operation
+    starts = (
+        work.accounts.started & np.isinf(units.start_mw) & (run.output_mw > units.min_mw + _JUMP_MW)
+    )
+    yield from _jumps(work, "start_mw", starts * run.output_mw, units.ramp_up_mw_per_h)
+
+    earlier = np.maximum(np.arange(len(work.fleet.horizon)) - 1, 0)
+    last_mw = np.column_stack([np.nan_to_num(units.before.output_mw), run.output_mw[:, :-1]])
+    stops = ~run.online & units.available  # a unit that trips has no say in how it stops
+    stops &= np.isinf(units.stop_mw[:, earlier]) & (last_mw > units.min_mw[:, earlier] + _JUMP_MW)
+    yield from _jumps(work, "stop_mw", stops * last_mw, units.ramp_down_mw_per_h)
+
+
+def _jumps(work: Workings, column: str, step_mw: Floats, ramp_mw_per_h: Floats) -> Iterator[str]:
+    names, horizon = work.fleet.thermal.names, work.fleet.horizon
+    ramp_mw = ramp_mw_per_h * horizon.step_h
+    jumps = step_mw > ramp_mw + _JUMP_MW
+    if not jumps.any():
+        return
+    row, at = np.unravel_index((jumps * step_mw).argmax(), jumps.shape)
+    ends = ["0", amount(step_mw[row, at])][:: 1 if column == "start_mw" else -1]
+    others = [names[other] for other in np.flatnonzero(jumps.any(axis=1)) if other != row]
+    yield (
+        f"'{names[row]}' goes from {ends[0]} to {ends[1]} MW in one step, at "
+        f"{horizon.times[at]:%H:%M on %Y-%m-%d}, though it ramps by at most "
+        f"{amount(ramp_mw[row, at])} MW a step while online. "
+        + (f"The same goes for {named(others)}. " if others else "")
+        + f"Set {column} to limit that; an empty one means no limit."
+    )

@@ -1,0 +1,78 @@
+"""Why the scheduled power differs from the expected demand: a hedge, a price, or a limit."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dispatch.analysis.rooms import NOISE_MW, OVER, SHORT, Kind, Room, unused_room
+from dispatch.arrays import Bools, Floats
+from dispatch.planning.plan import Workings
+
+
+@dataclass(frozen=True)
+class Imbalance:
+    """The intervals in which a plan lies below the expected demand, or those where it is above."""
+
+    side: int
+    mw: Floats
+    """The distance from the expected demand; zero where the plan is on the other side."""
+    outside_mw: Floats
+    """The distance from the band of `stay_within`, or else from demand's central 90%."""
+    rooms: tuple[Room, ...]
+
+    @property
+    def beyond_fleet_mw(self) -> Floats:
+        """The part that no plant has room for."""
+        left: Floats = self.mw - sum(room.mw.sum(axis=0) for room in self.rooms)
+        return np.where(left > NOISE_MW, left, 0.0)
+
+    def has_room(self, kind: Kind) -> Bools:
+        parts = [room.mw for room in self.rooms if room.kind == kind]
+        return np.asarray((np.vstack(parts) > NOISE_MW).any(axis=0))
+
+    def by_kind(self) -> dict[Kind, Floats]:
+        """`mw` in three parts. What the plan could close, it leaves open for its freest reason."""
+        open_mw, hedged = self.mw - self.beyond_fleet_mw, self.has_room("hedge")
+        hedge, price = open_mw * hedged, open_mw * (self.has_room("price") & ~hedged)
+        return {"hedge": hedge, "price": price, "limit": self.mw - hedge - price}
+
+    @property
+    def alarming(self) -> Bools:
+        """Outside the band, but for a surplus that hedges; or short with nothing to spare.
+
+        Supply that costs more than the shortfall, such as load shedding, is nothing to spare.
+        """
+        if self.side == OVER:
+            return (self.outside_mw > 0) & ~self.has_room("hedge")
+        free = [room.mw for room in self.rooms if room.reason in ("hedge", "sale", "start")]
+        exhausted = (self.mw > 0) & ~np.vstack(free).any(axis=0)
+        return np.asarray((self.outside_mw > 0) | (self.beyond_fleet_mw > 0) | exhausted)
+
+
+def is_plainly_sound(work: Workings) -> bool:
+    """Whether the plan covers the expected demand within the band. That is quick to tell."""
+    demand, scheduled = work.demand.marginals, work.operation.scheduled_mw
+    from_median = np.abs(demand.cdf(scheduled) - 0.5)
+    return bool(np.all((scheduled >= demand.mean) & (from_median < _band_share(work) / 2)))
+
+
+def _band_share(work: Workings) -> float:
+    return work.zone.stay_within or 0.9
+
+
+def imbalances(work: Workings) -> list[Imbalance]:
+    """Both sides, or none where demand must be met exactly."""
+    if work.zone.recourse_prices is None:
+        return []
+    demand, scheduled = work.demand.marginals, work.operation.scheduled_mw
+    band = demand.central_band(_band_share(work))
+    noise = NOISE_MW + 1e-6 * np.abs(scheduled)
+    found = []
+    for side, edge in zip((SHORT, OVER), band, strict=True):
+        outside, mw = (side * (at - scheduled) for at in (edge, demand.mean))
+        outside, mw = outside * (outside > noise), mw * (mw > noise)
+        forced = (outside > 0) & (work.zone.stay_within is not None)
+        found.append(Imbalance(side, mw, outside, unused_room(work, side, forced)))
+    return found

@@ -1,0 +1,94 @@
+"""The ways of planning that `score` and `backtest` set against each other, on a historic day."""
+
+from __future__ import annotations
+
+import datetime as dt
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from dispatch.arrays import Floats
+from dispatch.errors import InputError, Problem, suggest
+from dispatch.estimation import Demand, Errors
+from dispatch.planning.dates import horizon_for, local_date
+from dispatch.planning.zone import BalancingZone, learn_errors
+from dispatch.system.horizon import Horizon
+from dispatch.system.profiles import History
+from dispatch.system.study import Study
+
+POLICIES = {
+    "forecast": ("none", "mean"),
+    "normal": ("static", "normal"),
+    "empirical": ("static", "empirical"),
+    "kernel": ("static", "kernel"),
+    "corrected": ("conditional", "mean"),
+    "conditional": ("conditional", "kernel"),
+    "perfect": ("none", "mean"),
+}
+"""Each one's model and distribution. `perfect` is told the actual demand."""
+
+
+def choose_policies(names: str | Iterable[str]) -> tuple[str, ...]:
+    listed = names.split(",") if isinstance(names, str) else names
+    chosen = tuple(dict.fromkeys(filter(None, (name.strip().lower() for name in listed))))
+    if unknown := [name for name in chosen or ("",) if name not in POLICIES]:
+        raise InputError(
+            *(
+                Problem(f"'{name}' is not a policy.", suggest(name, POLICIES), key="--policies")
+                for name in unknown
+            )
+        )
+    return chosen
+
+
+def require_history(study: Study, dates: list[dt.date]) -> History:
+    if (history := study.history) is None:
+        remedy = "Name files of actuals and forecasts as history under [demand]."
+        raise InputError(Problem("The study has no history.", remedy, study.source, key="demand"))
+    timezone = study.settings.timezone
+    first, last = (local_date(int(at), timezone) for at in history.starts[[0, -1]])
+    if dates[-1] < first or dates[0] > last:
+        message = f"It runs from {first} to {last}, and holds none of the days asked for."
+        raise InputError(history.problem(message, "Choose --from and --to within it."))
+    return history
+
+
+def as_on_the_eve(study: Study, date: dt.date) -> tuple[Study, Horizon, Floats]:
+    """The study with no forecast beyond that day, the day's horizon, and its actual load."""
+    assert study.history is not None and study.forecast is not None
+    horizon = horizon_for(study, date)
+    history, planned = study.history.between(horizon.start, horizon.end), slice(horizon.planned)
+    forecast = study.forecast.before(horizon.end)
+    if np.isnan(forecast.over(horizon)[planned]).any() and study.settings.demand.forecast:
+        forecast = history.profile(history.forecast_mw)
+    actual = history.profile(history.actual_mw).over(horizon)
+    implied = forecast.over(horizon) + history.profile(history.residual_mw).over(horizon)
+    return (
+        replace(study, forecast=forecast),
+        horizon,
+        np.where(np.isnan(actual), implied, actual)[planned],
+    )
+
+
+class Estimates:
+    """Each policy's view of one day's demand. Policies with the same model share its fit."""
+
+    def __init__(self, study: Study, zone: BalancingZone, actual_mw: Floats) -> None:
+        self._study, self._zone, self._actual_mw = study, zone, actual_mw
+        self._errors: dict[str, Errors | None] = {}
+
+    def demand(self, policy: str) -> Demand:
+        zone = self._zone
+        if policy == "perfect":
+            look_ahead = zone.raw_forecast_mw[len(self._actual_mw) :]
+            return Demand.certain(zone.to_serve(np.append(self._actual_mw, look_ahead)))
+        model, distribution = POLICIES[policy]
+        study = self._study.with_estimator(model=model, distribution=distribution)
+        if model not in self._errors:
+            self._errors[model] = learn_errors(study, zone)
+        return zone.demand(self._errors[model], study.settings.estimator)
+
+    def fell_back(self) -> bool:
+        errors = self._errors.get("conditional")
+        return errors is not None and errors.model != "conditional"

@@ -1,0 +1,102 @@
+"""What the trials of a stability analysis show, as tables."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from dispatch.analysis.trials import Replanner, Trial, TrialResult
+from dispatch.arrays import Floats
+from dispatch.distributions import fit_samples
+from dispatch.distributions.bootstrap import CONFIDENCE
+from dispatch.distributions.fitting import has_spread
+from dispatch.distributions.measures import l1_distance
+from dispatch.planning.plan import Plan
+
+_THIN_DENSITY = 0.02
+"""Times the standard deviation. A normal density is that low 2.4 deviations from its mean."""
+
+
+def cost_table(results: list[TrialResult], plan: Plan) -> pd.DataFrame:
+    """`regret` is what a trial's plan costs more than the real one, on the full estimate."""
+    scheduled = plan.system["scheduled_mw"].to_numpy()
+    shifts = np.array([result.net_mw.sum(axis=0) for result in results]) - scheduled
+    columns = {
+        "expected_cost": [result.cost for result in results],
+        "regret": [max(result.cost_on_base - plan.expected_cost, 0.0) for result in results],
+        "schedule_error_mw": np.sqrt((shifts**2).mean(axis=1)),
+    }
+    return pd.DataFrame(columns)
+
+
+def _limits(resampled: Floats) -> Floats:
+    limits: Floats = np.quantile(resampled, [(1 - CONFIDENCE) / 2, (1 + CONFIDENCE) / 2], axis=0)
+    return limits
+
+
+def band_table(plan: Plan, results: list[TrialResult]) -> pd.DataFrame:
+    demand, table = plan._workings.demand, plan.system[["time", "scheduled_mw"]]
+    low, high = _limits(np.array([result.net_mw.sum(axis=0) for result in results]))
+    estimator = plan._workings.study.settings.estimator
+    smooth = demand.marginals
+    if estimator.distribution in ("empirical", "mean"):  # these have no density of their own
+        smooth = fit_samples(demand.samples, "kernel", estimator.kernel, "azzalini")
+    density = smooth.pdf(table["scheduled_mw"])
+    thin = (density * demand.samples.std < _THIN_DENSITY) & has_spread(demand.samples)
+    return table.assign(low_mw=low, high_mw=high, density=density, thin_density=thin.astype(int))
+
+
+def plant_band_table(plan: Plan, results: list[TrialResult]) -> pd.DataFrame:
+    low, high = _limits(np.array([result.net_mw.T.ravel() for result in results]))
+    return plan.plants[["time", "name", "net_mw"]].assign(low_mw=low, high_mw=high)
+
+
+def convergence_table(costs: pd.DataFrame, sizes: Floats, plan: Plan) -> pd.DataFrame:
+    errors = costs.assign(
+        cost_error=(costs["expected_cost"] - plan.expected_cost).abs(), days=sizes
+    )
+    return (
+        errors.groupby("days")[["cost_error", "schedule_error_mw", "regret"]].mean().reset_index()
+    )
+
+
+def fitted_rate(convergence: pd.DataFrame, column: str) -> float:
+    moved = convergence[convergence[column] > 1e-3]
+    if len(moved) < 2:
+        return np.nan
+    return float(np.polyfit(np.log(moved["days"]), np.log(moved[column]), 1)[0])
+
+
+def bandwidth_table(trials: list[Trial], results: list[TrialResult], plan: Plan) -> pd.DataFrame:
+    choices = {
+        "kernel": [trial.estimator.get("kernel", "none") for trial in trials],
+        "factor": [trial.bandwidth_factor * ("kernel" in trial.estimator) for trial in trials],
+        "bandwidth_mw": [result.bandwidth_mw for result in results],
+    }
+    return pd.DataFrame(choices).join(cost_table(results, plan))
+
+
+def distance_table(
+    replanner: Replanner, trials: list[Trial], results: list[TrialResult]
+) -> pd.DataFrame:
+    rows = []
+    for name, at in (("older against recent history", 0), ("kernel against normal", 2)):
+        first, second = (replanner.demand(trial) for trial in trials[at : at + 2])
+        distance, recourse = (
+            l1_distance(first.marginals, second.marginals),
+            replanner.zone.recourse(first),
+        )
+        assert recourse is not None
+        shift = (results[at + 1].net_mw - results[at].net_mw).sum(axis=0)
+        change = results[at + 1].cost - results[at].cost
+        rows.append(
+            (
+                name,
+                distance.mean(),
+                recourse.cost_bound(distance),
+                change,
+                np.sqrt(np.mean(shift**2)),
+            )
+        )
+    columns = ["comparison", "l1_distance_mw", "cost_bound", "cost_change", "schedule_change_mw"]
+    return pd.DataFrame(rows, columns=columns)

@@ -1,0 +1,93 @@
+"""Plan one day again and again, each time with another view of its demand."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from dispatch.arrays import Floats, Ints
+from dispatch.distributions import Samples
+from dispatch.estimation import Demand
+from dispatch.planning.plan import Plan, Workings
+from dispatch.planning.planner import make_plan
+from dispatch.planning.zone import BalancingZone
+from dispatch.system.fleet import Fleet
+
+
+@dataclass(frozen=True)
+class Trial:
+    days: Ints | None = None
+    """The past days to estimate from, by position; all if None."""
+    estimator: dict[str, str] = field(default_factory=dict)
+    bandwidth_factor: float = 1.0
+    certain_mw: Floats | None = None
+    """A demand that is known beforehand, in place of an estimate."""
+
+
+@dataclass(frozen=True)
+class TrialResult:
+    cost: float
+    cost_on_base: float
+    """Of the trial's plan, under the real plan's estimate."""
+    cost_of_base: float
+    """Of the real plan, under the trial's estimate."""
+    net_mw: Floats
+    bandwidth_mw: float
+
+
+@dataclass(frozen=True)
+class Replanner:
+    base: Workings
+    fleet: Fleet
+    """With the plan's commitment kept, so that a search's gap is not mistaken for instability."""
+    past: Floats
+    """The errors of each past day and interval."""
+
+    @classmethod
+    def of(cls, plan: Plan) -> Replanner:
+        work = plan._workings
+        assert work.demand.errors is not None
+        thermal = replace(work.fleet.thermal, fixed_online=work.operation.online.astype(float))
+        fleet = replace(work.fleet, thermal=thermal, optimise_commitment=False)
+        light = replace(work, study=replace(work.study, history=None, forecast=None))
+        return cls(light, fleet, work.demand.errors.by_day().values)
+
+    @property
+    def zone(self) -> BalancingZone:
+        return self.base.zone
+
+    def demand(self, trial: Trial) -> Demand:
+        if trial.certain_mw is not None:
+            return Demand.certain(trial.certain_mw)
+        errors = self.base.demand.errors
+        assert errors is not None
+        if trial.days is not None:
+            errors = replace(errors, samples=self._samples(trial.days))
+        estimator = self.base.study.with_estimator(**trial.estimator).settings.estimator
+        demand = self.zone.demand(errors, estimator)
+        return demand.with_bandwidth(trial.bandwidth_factor * demand.bandwidth_mw)
+
+    def _samples(self, days: Ints) -> Samples:
+        """An interval for which these days have no value keeps its whole sample."""
+        columns = [
+            whole if np.isnan(drawn).all() else drawn
+            for drawn, whole in zip(self.past[days].T, self.past.T, strict=True)
+        ]
+        return Samples.of([column[~np.isnan(column)] for column in columns])
+
+
+def run_trial(replanner: Replanner, trial: Trial) -> TrialResult:
+    base, demand = replanner.base, replanner.demand(trial)
+    zone = base.zone
+    if trial.certain_mw is not None:
+        zone = replace(zone, leeway=zone.band(base.demand))
+    plan = make_plan(base.study, zone, demand, replanner.fleet, None)
+    work = plan._workings
+    return TrialResult(
+        cost=plan.expected_cost,
+        cost_on_base=plan.generation_cost + base.recourse_cost(work.operation.scheduled_mw),
+        cost_of_base=base.accounts.total + work.recourse_cost(base.operation.scheduled_mw),
+        net_mw=work.net_mw,
+        bandwidth_mw=float(demand.bandwidth_mw.mean()),
+    )

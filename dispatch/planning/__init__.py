@@ -1,0 +1,1 @@
+"""From a study to a checked plan. It loops over the kinds in `dispatch.fleet`."""

@@ -1,0 +1,82 @@
+"""Explain a conflict that no plain check shows, by letting one kind of rule give way at a time."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from dispatch.arrays import Floats
+from dispatch.planning.assemble import FleetModel
+from dispatch.planning.conflicts import enough
+from dispatch.planning.rules import Rule
+from dispatch.recourse.builder import ABSENT
+from dispatch.recourse.elastic import least_stretch
+from dispatch.system.fleet import Fleet
+
+_NOISE = 1e-6
+_MOST_CHANGES = 6
+
+
+def diagnose(fleet: Fleet, model: FleetModel, banned: bool) -> list[str]:
+    """What is in conflict, and the smallest changes that would help. Empty if nothing is."""
+    rules = [rule for rule in model.rules if np.any(rule.rows != ABSENT)]
+    together = _changes(fleet, model, rules)
+    if together == []:
+        return []
+    options = {}
+    for kind in dict.fromkeys(rule.kind for rule in rules):
+        if changes := _changes(fleet, model, [rule for rule in rules if rule.kind == kind]):
+            options[kind] = changes
+    ban = ", while no store pumps and generates at once" if banned else ""
+    if not options:
+        heading = f"Several rules are in conflict{ban}. All of these changes are needed:"
+        return [heading, *together] if together else []
+    kinds = list(options)
+    if len(kinds) == 1:
+        heading = f"The {kinds[0]} cannot be kept within the plants' limits{ban}. This would help:"
+    else:
+        named = f"The {', the '.join(kinds[:-1])} and the {kinds[-1]}"
+        heading = f"{named} are in conflict{ban}. Any one of these lines would help:"
+    return [heading, *(_join(changes) for changes in options.values())]
+
+
+def _join(changes: list[str]) -> str:
+    rest = len(changes) - _MOST_CHANGES
+    return " ".join(changes[:_MOST_CHANGES]) + (f" And {rest} more like these." if rest > 0 else "")
+
+
+def _changes(fleet: Fleet, model: FleetModel, rules: list[Rule]) -> list[str] | None:
+    """The least changes to these rules that allow a schedule, or None if none do."""
+    present = [rule.rows != ABSENT for rule in rules]
+    rows = [rule.rows[mask] for rule, mask in zip(rules, present, strict=True)]
+    if not rows:
+        return None
+    # An hour of a unit's time weighs like its size, so that it compares with MW and MWh.
+    unit_size = float(np.minimum(fleet.thermal.max_mw, model.ceiling_mw).max(initial=1.0))
+    weights = [unit_size if rule.counts_time else 1.0 for rule in rules]
+    counts = [len(part) for part in rows]
+    stretch = least_stretch(
+        model.program, model.switches, np.concatenate(rows), np.repeat(weights, counts)
+    )
+    if stretch is None:
+        return None
+    changes = []
+    parts = np.split(stretch, np.cumsum(counts)[:-1])
+    for rule, mask, part in zip(rules, present, parts, strict=True):
+        table = np.zeros(mask.shape)
+        table[mask] = part
+        for advice, excess in ((rule.above, table), (rule.below, -table)):
+            changes += [
+                _describe(fleet, rule, advice, rule.names[row], excess[row])
+                for row in np.flatnonzero((excess > _NOISE).any(axis=1))
+            ]
+    return changes
+
+
+def _describe(fleet: Fleet, rule: Rule, advice: str, name: str, excess: Floats) -> str:
+    horizon, marked = fleet.horizon, excess > _NOISE
+    if rule.daily:
+        when = ", ".join(str(horizon.date_of(day)) for day in np.flatnonzero(marked).tolist())
+    else:
+        when = horizon.describe(marked)
+    size = marked.sum() * horizon.step_h if rule.counts_time else excess.max() * rule.scale
+    return advice.format(name=name, amount=enough(size), when=when)

@@ -1,0 +1,136 @@
+"""The demand side of a plan: the forecast, how it may err, and what a mismatch costs."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from dispatch.arrays import Floats
+from dispatch.errors import Problem
+from dispatch.estimation import Demand, Errors, demand_from, estimate_errors, known_before
+from dispatch.planning.balance import Band
+from dispatch.recourse.exact import Recourse
+from dispatch.system.horizon import Horizon
+from dispatch.system.settings import EstimatorSettings
+from dispatch.system.study import Study
+from dispatch.system.values import Values
+
+
+@dataclass(frozen=True)
+class BalancingZone:
+    horizon: Horizon
+    raw_forecast_mw: Floats
+    """As the files have it."""
+    load_scale: float
+    load_shift_mw: Floats
+    uplift: Floats
+    """1 + loss_share + reserve_share."""
+    recourse_prices: tuple[Floats, Floats] | None
+    """Per MWh of shortfall and of surplus; None if the expected demand must be met exactly."""
+    stay_within: float | None
+    leeway: Band | None = None
+    """Widens the band, so that a plan for certain demand is as free as its rival."""
+
+    @property
+    def forecast_mw(self) -> Floats:
+        return self.load_scale * self.raw_forecast_mw + self.load_shift_mw
+
+    def to_serve(self, load_mw: Floats) -> Floats:
+        """The demand that follows from a load as the files would have it."""
+        return self.uplift * (self.load_scale * load_mw + self.load_shift_mw)
+
+    def demand(self, errors: Errors | None, estimator: EstimatorSettings) -> Demand:
+        scale, shift = self.uplift * self.load_scale, self.uplift * self.load_shift_mw
+        return demand_from(errors, self.raw_forecast_mw, estimator, scale, shift)
+
+    def recourse(self, demand: Demand) -> Recourse | None:
+        """With costs per MW and interval, as the solver wants them."""
+        if self.recourse_prices is None:
+            return None
+        shortfall, surplus = (price * self.horizon.step_h for price in self.recourse_prices)
+        return Recourse(demand.marginals, shortfall, surplus)
+
+    def band(self, demand: Demand) -> Band | None:
+        """Where the scheduled power must stay, as far as the fleet allows."""
+        if self.stay_within is None:
+            return None
+        band = Band(*demand.marginals.central_band(self.stay_within))
+        return band.joined(self.leeway.padded(len(self.horizon))) if self.leeway else band
+
+    def planned_part(self) -> BalancingZone:
+        kept = slice(self.horizon.planned)
+        return BalancingZone(
+            replace(self.horizon, look_ahead_hours=0),
+            self.raw_forecast_mw[kept],
+            self.load_scale,
+            self.load_shift_mw[kept],
+            self.uplift[kept],
+            self.recourse_prices and (self.recourse_prices[0][kept], self.recourse_prices[1][kept]),
+            self.stay_within,
+            self.leeway,
+        )
+
+
+def read_zone(values: Values) -> BalancingZone:
+    """Faults go to `values.problems`."""
+    study, recourse = values.study, values.study.settings.recourse
+    assert study.forecast is not None
+    forecast = replace(study.forecast, column=study.forecast.column or "forecast_mw")
+    return BalancingZone(
+        horizon=values.horizon,
+        raw_forecast_mw=values.complete(forecast),
+        load_scale=study.settings.demand.scale,
+        load_shift_mw=values.setting("demand.shift_mw"),
+        uplift=1 + values.setting("demand.loss_share") + values.setting("demand.reserve_share"),
+        recourse_prices=_prices(values) if recourse else None,
+        stay_within=recourse.stay_within if recourse else None,
+    )
+
+
+def learn_errors(study: Study, zone: BalancingZone) -> Errors | None:
+    """The study's estimator, handed only what was known at the cut-off."""
+    if study.settings.estimator.model == "none" or study.history is None:
+        return None
+    known = known_before(study.history, zone.horizon, study.settings)
+    return estimate_errors(known, zone.raw_forecast_mw, zone.horizon, study.settings)
+
+
+def look_ahead_warnings(study: Study, horizon: Horizon) -> list[str]:
+    if not horizon.look_ahead_hours or study.forecast is None:
+        return []
+    missing = np.isnan(study.forecast.over(horizon))
+    if not missing.any():
+        return []
+    return [
+        f"There is no forecast for {horizon.describe(missing)}, in the look-ahead. "
+        "The forecast of 24 hours earlier stands in for it."
+    ]
+
+
+def mismatch(
+    scheduled_mw: Floats, demand_mw: Floats, prices: tuple[Floats, Floats], step_h: float
+) -> tuple[Floats, Floats, Floats]:
+    """MWh short, MWh over and their cost, for one course of demand or for each row of several."""
+    shortfall = np.maximum(demand_mw - scheduled_mw, 0.0) * step_h
+    surplus = np.maximum(scheduled_mw - demand_mw, 0.0) * step_h
+    return shortfall.sum(axis=-1), surplus.sum(axis=-1), shortfall @ prices[0] + surplus @ prices[1]
+
+
+def _prices(values: Values) -> tuple[Floats, Floats]:
+    keys = ("recourse.shortfall_cost", "recourse.surplus_cost")
+    shortfall, surplus = map(values.setting, keys)
+    if (inverted := shortfall + surplus < 0).any():
+        series = values.study.series
+        culprit = next(series[key] for key in (("settings", "", k) for k in keys) if key in series)
+        values.problems.add(
+            Problem(
+                "Surplus would sell for more than shortfall costs, for "
+                f"{values.horizon.describe(inverted)}.",
+                "Make shortfall_cost + surplus_cost zero or more.",
+                culprit.source,
+                column=culprit.column,
+                sheet=culprit.sheet,
+            )
+        )
+    return shortfall, surplus

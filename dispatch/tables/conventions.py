@@ -1,0 +1,90 @@
+"""What a cell cannot say by itself: is `1.234` a thousand, and is `03/04` in March?
+
+The settings decide, then the column, then the rest of the table, then the customs of the file's
+source or format. If none of them does, the answer is None and the file is refused.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from dispatch.tables.cells import Column, Texts, distinct, matches
+from dispatch.tables.numbers import Mark, other_mark, reads_either_way, votes
+from dispatch.tables.settings import FileSettings
+from dispatch.tables.spellings import Order, looks_like_date
+from dispatch.tables.stamps import consecutive_order, evident_order, open_dates, split
+
+_SAMPLE_CELLS = 200_000
+
+
+@dataclass(frozen=True)
+class Customs:
+    """How the publisher of a file usually writes."""
+
+    thousands: Mark | None = None
+    date_order: Order | None = None
+
+
+@dataclass(frozen=True)
+class Conventions:
+    settings: FileSettings
+    customs: Customs
+    columns: Sequence[Column]
+
+    def decimal(self, texts: Texts) -> Mark | None:
+        if self.settings.decimal:
+            return self.settings.decimal
+        if own := votes(texts).most_common():
+            if len(own) == 1 or own[0][1] > own[1][1]:
+                return own[0][0]
+            return self._table_decimal or own[0][0]  # the other half is reported either way
+        if not reads_either_way(texts).any():
+            return "."
+        if self._table_decimal:
+            return self._table_decimal
+        # A custom explains only its own mark. The other means that the file was saved anew.
+        group = self.customs.thousands
+        return (
+            other_mark(group)
+            if group and not matches(texts, f".*[{other_mark(group)}].*").any()
+            else None
+        )
+
+    def date_order(self, dates: Sequence[str], *, continuous: bool) -> Order | None:
+        """`continuous` dates are those of a series with several rows a day."""
+        if self.settings.date_order:
+            return self.settings.date_order
+        doubtful = open_dates(dates)
+        if not doubtful:
+            return "dmy"
+        dotted = all("." in text for text in doubtful)  # nobody writes month.day.year
+        return (
+            evident_order(doubtful)
+            or self._table_date_order
+            or ("dmy" if dotted else None)
+            or (consecutive_order(dates) if continuous else None)
+            or self.customs.date_order
+        )
+
+    @cached_property
+    def _table_decimal(self) -> Mark | None:
+        total: Counter[Mark] = Counter()
+        for column in self.columns:
+            sample = column.select(slice(None, None, self._stride))
+            total += votes(sample.texts.filter(~sample.exact))
+        return next(iter(total)) if len(total) == 1 else None
+
+    @cached_property
+    def _table_date_order(self) -> Order | None:
+        dates: list[str] = []
+        for column in self.columns:
+            if any(map(looks_like_date, column.select(slice(5)).texts.to_pylist())):
+                dates += distinct(split(column.texts)[0])[0]
+        return evident_order(open_dates(dates))
+
+    @property
+    def _stride(self) -> int:
+        return 1 + len(self.columns) * len(self.columns[0].rows) // _SAMPLE_CELLS

@@ -1,0 +1,102 @@
+"""A file to read, how messages speak of it, and how large it may be."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from dispatch.errors import InputError, Problem, file_and_sheet
+from dispatch.tables.settings import FileSettings
+
+MAX_BYTES = 500_000_000
+"""Of one file, unpacked."""
+MAX_ROWS = 5_000_000
+MAX_COLUMNS = 20_000
+MAX_CELLS = 100_000_000
+MAX_SHEET_CELLS = 20_000_000
+
+
+@dataclass(frozen=True)
+class RowLimit:
+    """Fewer rows than `MAX_ROWS`, and what to say of a table that has more."""
+
+    rows: int
+    reason: str
+    """Follows "The table has more than the limit of … rows"."""
+    remedy: str
+
+
+@dataclass(frozen=True)
+class InputFile:
+    path: Path
+    label: str
+    """How messages name the file: as the user wrote it."""
+    settings: FileSettings = field(default_factory=FileSettings)
+    purpose: str = ""
+    """What it is read as. A workbook's sheet of this name is the one that is meant."""
+    in_study: bool = True
+    """If not, its settings are options of a command."""
+    row_limit: RowLimit | None = None
+    sheet: str | None = None
+    """The workbook's sheet that is read, once the reader has chosen it."""
+
+    @property
+    def place(self) -> str:
+        return file_and_sheet(self.label, self.sheet)
+
+    def problem(
+        self, message: str, remedy: str, row: int | None = None, column: str | None = None
+    ) -> Problem:
+        return Problem(message, remedy, self.label, row, column, sheet=self.sheet)
+
+    def error(self, message: str, remedy: str, row: int | None = None) -> InputError:
+        return InputError(self.problem(message, remedy, row))
+
+    def setting(self, key: str, *choices: str | bool) -> str:
+        """A setting as the study would hold it: `decimal = "," under [files."a.csv"]`."""
+        if not self.in_study:
+            flags = [_flag(key, choice) for choice in choices or ("",)]
+            return " or ".join(flags) + ("" if key == "timezone" else " in `dispatch history`")
+        values = " or ".join(json.dumps(choice, ensure_ascii=False) for choice in choices)
+        label = json.dumps(self.label, ensure_ascii=False)
+        return f"{key}{' = ' if choices else ''}{values} under [files.{label}]"
+
+    def damaged(self, kind: str) -> InputError:
+        return self.error(
+            f"This {kind} is damaged, incomplete or protected by a password.",
+            "Download or save it again.",
+        )
+
+    def check_bytes(self, size: int) -> None:
+        if size > MAX_BYTES:
+            raise self.error(
+                f"The file holds more than the limit of {MAX_BYTES // 10**6} MB, unpacked.",
+                "Split it, or leave out the columns and areas that are not needed.",
+            )
+
+    def check_row_limit(self, rows: int) -> None:
+        if (limit := self.row_limit) and rows > limit.rows:
+            raise self.error(
+                f"The table has more than the limit of {limit.rows:,} rows {limit.reason}.",
+                limit.remedy,
+            )
+
+    def check_shape(self, rows: int, columns: int, most_cells: int = MAX_CELLS) -> None:
+        for count, limit, what in (
+            (rows, MAX_ROWS, "rows"),
+            (columns, MAX_COLUMNS, "columns"),
+            (rows * columns, most_cells, "cells"),
+        ):
+            if count > limit:
+                raise self.error(
+                    f"The table spans more than the limit of {limit:,} {what}.",
+                    "Split it, or delete what is not needed, such as stray cells far from it.",
+                )
+
+
+def _flag(key: str, choice: str | bool) -> str:
+    if isinstance(choice, bool):
+        return "--hour-ending" if choice else "--hour-starting"
+    name = key.replace("_", "-").replace(" and ", " … and --")
+    return f"--{name} {json.dumps(choice, ensure_ascii=False) if choice else '…'}"

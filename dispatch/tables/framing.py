@@ -1,0 +1,168 @@
+"""A grid to a table: the header, the rows of data, and an account of everything else."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow.compute as pc
+
+from dispatch.arrays import Bools, Ints
+from dispatch.errors import InputError, Problem
+from dispatch.tables.cells import Grid, filled
+from dispatch.tables.files import InputFile
+from dispatch.tables.footer import count_footer_rows, is_called_total
+from dispatch.tables.header import (
+    HEAD_ROWS,
+    Line,
+    count_expected,
+    find_header,
+    is_data_row,
+    is_units_row,
+    join_levels,
+    lacks_header,
+)
+from dispatch.tables.table import MOST_REPORTED, Table
+from dispatch.tables.words import counted, header_key, quoted, tidy
+
+_HABIT = 10
+"""So many rows of the same odd width are a program's habit, not a slip of the hand."""
+
+
+def frame(grid: Grid, file: InputFile, expect: frozenset[str], notes: Sequence[str]) -> Table:
+    """Find the table among titles, units, repeated headers and footers."""
+    rows = grid.filled_rows()
+    if not len(rows):
+        if file.sheet is not None:
+            raise file.error("The sheet is empty.", "Fill it in, or choose another.")
+        raise file.error("The file is empty.", "Download or save it again.")
+    head = _read_head(grid, rows[:HEAD_ROWS], file, expect)
+    header, units = head.names, head.units
+    body = rows[head.height :]
+    body = _without_repeats(grid, body, header)
+    body, remarks, doubts = _without_footer(grid, body, header, file)
+    if grid.separator and (faults := list(_uneven_rows(grid, body, head.row, header, file))):
+        raise InputError(*faults)
+
+    used = [at for at, name in enumerate(header) if name or _holds(grid, at, body).any()]
+    names = [tidy(header[at], guarded=bool(grid.separator)) or f"(column {at + 1})" for at in used]
+    return Table(
+        file,
+        tuple(names),
+        body + 1,
+        tuple(grid.column(at, body) for at in used),
+        notes=(*notes, *head.notes, *remarks),
+        warnings=tuple(doubts),
+        units={name: units[at] for name, at in zip(names, used, strict=True) if units[at]},
+        title=head.title,
+        separator=grid.separator,
+    )
+
+
+@dataclass(frozen=True)
+class _Head:
+    """Everything above the first row of data."""
+
+    row: int
+    height: int
+    names: Line
+    units: Line
+    title: str = ""
+    notes: tuple[str, ...] = ()
+
+
+def _read_head(grid: Grid, rows: Ints, file: InputFile, expect: frozenset[str]) -> _Head:
+    lines = grid.lines(rows)
+    if levels := join_levels(lines, expect):
+        return _Head(int(rows[0]), levels[0] + 1, *levels[1:])
+    at = find_header(lines, expect)
+    names, titles = lines[at], lines[:at]
+    if expect and not count_expected(names, expect) and lacks_header(lines):
+        raise file.error("The table has no header.", "Add a first row that names the columns.")
+    for row, line in zip(rows, titles, strict=False):
+        if is_data_row(line, names):
+            message = f"This row of data lies above the header, which is row {rows[at] + 1}."
+            raise file.error(message, "Move it below the header, or delete it.", int(row) + 1)
+    notes = (
+        [f"Skipped {counted(at, 'row')} above the header, from {_shown(lines[0])}."] if at else []
+    )
+    height, units = at + 1, [""] * len(names)
+    if height < len(lines) and is_units_row(lines[height], names):
+        notes.append(f"Row {rows[height] + 1} was read as the columns' units.")
+        height, units = height + 1, lines[height]
+    title = "\n".join(" ".join(filter(None, line)) for line in titles)
+    return _Head(int(rows[at]), height, names, units, title, tuple(notes))
+
+
+def _shown(line: Line) -> str:
+    return quoted(" ".join(filter(None, line)))
+
+
+def _holds(grid: Grid, position: int, rows: Ints) -> Bools:
+    return filled(grid.column(position, rows).texts)
+
+
+def _without_repeats(grid: Grid, body: Ints, header: Line) -> Ints:
+    """Files that were pasted together repeat their header."""
+    repeats = np.arange(len(body))
+    for position, name in enumerate(header):
+        if name and len(repeats):
+            texts = grid.column(position, body[repeats]).texts
+            repeats = repeats[np.asarray(pc.equal(texts, name))]
+    return np.delete(body, repeats) if len(header) > 1 else body
+
+
+def _without_footer(
+    grid: Grid, body: Ints, header: Line, file: InputFile
+) -> tuple[Ints, list[str], list[str]]:
+    """The data, notes on what was skipped, and warnings where a total could be a plant."""
+    named = "name" in map(header_key, header)
+    end = len(body) - count_footer_rows(grid, body, named=named)
+    notes: list[str] = []
+    doubts: list[str] = []
+    for row, line in zip(body[end:], grid.lines(body[end:]), strict=True):
+        told = doubts if named and is_called_total(line) else notes
+        told.append(f"Row {row + 1} was skipped as a footer: {_shown(line)}.")
+    last_rows = grid.lines(body[max(end - 2, 0) : end])
+    if len(last_rows) == 2 and is_called_total(last_rows[1]):
+        row, (filled_above, filled_last) = (
+            int(body[end - 1]) + 1,
+            (sum(map(bool, line)) for line in last_rows),
+        )
+        if filled_last < filled_above:
+            message = "This looks like a row of totals, but it is not the sum of the others."
+            raise file.error(message, "Delete it; if it is a plant, move it up.", row)
+        doubts.append(f"Row {row} is not the sum of the others, so it counts as data.")
+    return body[:end], notes, doubts
+
+
+def _uneven_rows(
+    grid: Grid, body: Ints, header_row: int, header: Line, file: InputFile
+) -> Iterator[Problem]:
+    """Rows whose cells may have slipped into the wrong columns."""
+    full, widths = int(grid.widths[header_row]), grid.widths[body]
+    named = max(at for at, name in enumerate(header) if name) + 1
+    counts = np.bincount(widths)[widths]
+    short = (widths < named) & (counts < _HABIT)
+    long = (widths > full) & (counts < min(_HABIT, len(body)))
+    # A spare separator at the end is harmless, unless it may be an empty last cell, pushed along.
+    if long.any() and _holds(grid, named - 1, body).all():
+        long[:] = False
+    for position in range(full, int(widths.max(initial=0))):
+        long |= _holds(grid, position, body)
+
+    faulty = np.flatnonzero(short | long)
+    for at in faulty[:MOST_REPORTED]:
+        remedy = (
+            f"Give every column a cell, even an empty one, with {grid.separator!r} between them."
+            if short[at]
+            else f"Remove the stray {grid.separator!r}, or put quotes around a cell that holds one."
+        )
+        message = f"The row has {counted(int(widths[at]), 'cell')}, but the header has {full}."
+        yield file.problem(message, remedy, int(body[at]) + 1)
+    if len(faulty) > MOST_REPORTED:
+        yield file.problem(
+            f"{len(faulty):,} rows in all do not fit the header.",
+            f"If {grid.separator!r} is not the separator, set {file.setting('separator')}.",
+        )
