@@ -36,9 +36,9 @@ def contest(name: str, path: Path, date: str) -> dict[str, object]:
         study = dispatch.load_study(path)
         work, changes = lambda: dispatch.schedule(study, date).expected_cost, {}
         if name == "lp":
-            workings = dispatch.schedule(study, date)._workings
+            solved = dispatch.schedule(study, date)._solved
             work, changes = (
-                lambda: solve_scenarios(workings),
+                lambda: solve_scenarios(solved),
                 {"estimator.distribution": "empirical"},
             )
     seconds, cost = timed(work)

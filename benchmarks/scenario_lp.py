@@ -6,17 +6,21 @@ It is given the product's own fleet arrays and samples, so only building and sol
 import cvxpy as cp
 import numpy as np
 
-from dispatch.planning.plan import Workings
+from dispatch.fleet.contracts import CONTRACTS
+from dispatch.fleet.quotas import QUOTAS
+from dispatch.fleet.storage import STORAGE
+from dispatch.fleet.thermal import THERMAL
+from dispatch.planning.plan import SolvedPlan
 
 _BASE_MW = 100.0
 
 
-def solve_scenarios(work: Workings) -> float:
+def solve_scenarios(plan: SolvedPlan) -> float:
     """The least expected cost with all units online, under the samples' empirical distribution."""
-    fleet, samples = work.fleet, work.demand.samples
-    units, stores, contracts = fleet.thermal, fleet.storage, fleet.contracts
-    step_h, curve = fleet.horizon.step_h, fleet.thermal.cost
-    assert work.zone.recourse_prices is not None
+    fleet, samples = plan.fleet, plan.demand.samples
+    units, stores, contracts = fleet[THERMAL], fleet[STORAGE], fleet[CONTRACTS]
+    step_h, curve = fleet.horizon.step_h, units.cost
+    assert plan.zone.recourse_prices is not None
 
     def between(low: np.ndarray, high: np.ndarray) -> cp.Variable:
         return cp.Variable(high.shape, bounds=[low / _BASE_MW, high / _BASE_MW])
@@ -32,10 +36,11 @@ def solve_scenarios(work: Workings) -> float:
         rise <= units.ramp_up_mw_per_h[:, 1:],
         -rise <= units.ramp_down_mw_per_h[:, 1:],
     ]
-    for quota in fleet.quotas:
-        used = cp.sum(quota.thermal @ power + quota.contracts @ bought) * step_h
-        rules += [used <= quota.most[0] / _BASE_MW]
-        rules += [used >= quota.least[0] / _BASE_MW] if np.isfinite(quota.least[0]) else []
+    quotas, output = fleet[QUOTAS], cp.vstack([power, turbine, bought])
+    for members, least, most in zip(quotas.members, quotas.least, quotas.most, strict=True):
+        used = cp.sum(members @ output) * step_h
+        rules += [used <= most[0] / _BASE_MW]
+        rules += [used >= least[0] / _BASE_MW] if np.isfinite(least[0]) else []
 
     scheduled = cp.Variable(len(fleet.horizon))
     rules += [scheduled == sum(cp.sum(part, axis=0) for part in (power, bought, turbine - pump))]
@@ -43,7 +48,7 @@ def solve_scenarios(work: Workings) -> float:
     short, over = (cp.Variable(len(interval), nonneg=True) for _ in range(2))
     rules += [short - over == samples.values[interval, rank] / _BASE_MW - scheduled[interval]]
     shortfall, surplus = (
-        price[interval] * samples.weights[interval, rank] for price in work.zone.recourse_prices
+        price[interval] * samples.weights[interval, rank] for price in plan.zone.recourse_prices
     )
     cost = cp.sum(cp.multiply(curve.linear, power)) + cp.sum(cp.multiply(contracts.price, bought))
     cost += cp.sum_squares(cp.multiply(np.sqrt(curve.quadratic * _BASE_MW), power))

@@ -19,10 +19,9 @@ if TYPE_CHECKING:
     from dispatch.errors import DispatchError, InfeasibleError, InputError, SolverError
     from dispatch.inputs.load import load_study
     from dispatch.inputs.problem_file import load_problem
-    from dispatch.planning.plan import Plan
     from dispatch.recourse.problem import RecourseProblem
     from dispatch.system.study import Study
-    from dispatch.workflows.schedule import schedule
+    from dispatch.workflows.schedule import Plan, schedule
     from dispatch.workflows.solve import Answer, solve
 
 __version__ = "0.1.0"
@@ -47,7 +46,7 @@ _HOMES = {
     "DispatchError": "errors",
     "InfeasibleError": "errors",
     "InputError": "errors",
-    "Plan": "planning.plan",
+    "Plan": "workflows.schedule",
     "RecourseProblem": "recourse.problem",
     "SolverError": "errors",
     "Study": "system.study",

@@ -1,8 +1,19 @@
-"""Short names for the array types that the package passes around."""
+"""The array types that the package passes around, and two steps that it often takes on them."""
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
+
+
+def rows_with(cells: Bools) -> list[int]:
+    """The rows in which any cell is marked."""
+    rows: list[int] = np.flatnonzero(cells.any(axis=1)).tolist()
+    return rows
+
+
+def previous(first: ArrayLike, values: Floats | Bools) -> Floats:
+    """Each row's value in the interval before, which for the first interval is `first`."""
+    return np.column_stack([first, values[:, :-1]])

@@ -1,5 +1,6 @@
-"""Lists in sentences, for messages at every layer."""
+"""Lists and quantities in sentences, for messages at every layer."""
 
+import math
 from collections.abc import Iterable, Sequence
 
 
@@ -12,3 +13,16 @@ def listing(items: Sequence[str], most: int = 6) -> str:
 def named(names: Iterable[str], most: int = 4) -> str:
     """Names in quotes: "'A', 'B' and 3 more"."""
     return listing([f"'{name}'" for name in names], most)
+
+
+def amount(value: float) -> str:
+    """A quantity, with decimals only where they matter."""
+    if abs(value) >= 100:
+        return f"{value:,.1f}".removesuffix(".0")
+    return f"{value:.3g}" if 0 < abs(value) < 0.01 else f"{round(value, 2) + 0.0:g}"
+
+
+def enough(change: float) -> str:
+    """A change that is advised, rounded up so that making it really helps."""
+    decimals = 1 if change >= 100 else 2 if change >= 0.01 else 6
+    return amount(math.ceil(change * 10**decimals - 1e-3) / 10**decimals)

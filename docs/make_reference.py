@@ -9,17 +9,19 @@ from typing import Literal, get_args, get_origin
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
+from dispatch.fleet.kinds import KINDS, TABLES
+from dispatch.inputs.schema import StudyFleet
 from dispatch.system import settings
-from dispatch.system.columns import REQUIRED, TABLES, Column
+from dispatch.system.columns import REQUIRED, Column
 
 SECTIONS: dict[str, type[BaseModel]] = {
     "At the top": settings.Settings,
-    "`[fleet]`": settings.FleetFiles,
+    "`[fleet]`": StudyFleet,
     "`[fuels.<name>]`": settings.Fuel,
     "`[demand]`": settings.DemandSettings,
     "`[recourse]`": settings.RecourseSettings,
     "`[estimator]`": settings.EstimatorSettings,
-    "`[headroom]`": settings.HeadroomSettings,
+    **{f"`[{kind.key}]`": kind.section for kind in KINDS if kind.section},
     "`[commitment]`": settings.CommitmentSettings,
     '`[series."<header>"]`': settings.SeriesColumn,
 }
@@ -33,9 +35,9 @@ def lines() -> Iterator[str]:
         yield f"\n### {title}\n\n| Key | Default | Meaning |\n|---|---|---|"
         yield from (_key(*item) for item in model.model_fields.items() if item[1].description)
     yield "\n## Tables"
-    for name, columns in TABLES.items():
+    for name, kind in TABLES.items():
         yield f"\n### {name}\n\n| Column | If empty | May vary | Meaning |\n|---|---|---|---|"
-        yield from map(_column, columns)
+        yield from map(_column, kind.columns)
 
 
 def _key(name: str, field: FieldInfo) -> str:

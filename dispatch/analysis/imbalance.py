@@ -6,9 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dispatch.analysis.rooms import NOISE_MW, OVER, SHORT, Kind, Room, unused_room
+from dispatch.analysis.rooms import unused_room
 from dispatch.arrays import Bools, Floats
-from dispatch.planning.plan import Workings
+from dispatch.fleet.common.reasons import NOISE_MW, OVER, SHORT, Motive, Room
+from dispatch.planning.plan import SolvedPlan
 
 
 @dataclass(frozen=True)
@@ -28,12 +29,12 @@ class Imbalance:
         left: Floats = self.mw - sum(room.mw.sum(axis=0) for room in self.rooms)
         return np.where(left > NOISE_MW, left, 0.0)
 
-    def has_room(self, kind: Kind) -> Bools:
-        parts = [room.mw for room in self.rooms if room.kind == kind]
+    def has_room(self, motive: Motive) -> Bools:
+        parts = [room.mw for room in self.rooms if room.reason.motive == motive]
         return np.asarray((np.vstack(parts) > NOISE_MW).any(axis=0))
 
-    def by_kind(self) -> dict[Kind, Floats]:
-        """`mw` in three parts. What the plan could close, it leaves open for its freest reason."""
+    def by_motive(self) -> dict[Motive, Floats]:
+        """`mw` in three parts. Where it has several motives, a hedge counts before a price."""
         open_mw, hedged = self.mw - self.beyond_fleet_mw, self.has_room("hedge")
         hedge, price = open_mw * hedged, open_mw * (self.has_room("price") & ~hedged)
         return {"hedge": hedge, "price": price, "limit": self.mw - hedge - price}
@@ -46,33 +47,33 @@ class Imbalance:
         """
         if self.side == OVER:
             return (self.outside_mw > 0) & ~self.has_room("hedge")
-        free = [room.mw for room in self.rooms if room.reason in ("hedge", "sale", "start")]
+        free = [room.mw for room in self.rooms if room.reason.is_spare]
         exhausted = (self.mw > 0) & ~np.vstack(free).any(axis=0)
         return np.asarray((self.outside_mw > 0) | (self.beyond_fleet_mw > 0) | exhausted)
 
 
-def is_plainly_sound(work: Workings) -> bool:
+def is_plainly_sound(plan: SolvedPlan) -> bool:
     """Whether the plan covers the expected demand within the band. That is quick to tell."""
-    demand, scheduled = work.demand.marginals, work.operation.scheduled_mw
+    demand, scheduled = plan.demand.marginals, plan.scheduled_mw
     from_median = np.abs(demand.cdf(scheduled) - 0.5)
-    return bool(np.all((scheduled >= demand.mean) & (from_median < _band_share(work) / 2)))
+    return bool(np.all((scheduled >= demand.mean) & (from_median < _band_share(plan) / 2)))
 
 
-def _band_share(work: Workings) -> float:
-    return work.zone.stay_within or 0.9
+def _band_share(plan: SolvedPlan) -> float:
+    return plan.zone.stay_within or 0.9
 
 
-def imbalances(work: Workings) -> list[Imbalance]:
+def imbalances(plan: SolvedPlan) -> list[Imbalance]:
     """Both sides, or none where demand must be met exactly."""
-    if work.zone.recourse_prices is None:
+    if plan.zone.recourse_prices is None:
         return []
-    demand, scheduled = work.demand.marginals, work.operation.scheduled_mw
-    band = demand.central_band(_band_share(work))
+    demand, scheduled = plan.demand.marginals, plan.scheduled_mw
+    band = demand.central_band(_band_share(plan))
     noise = NOISE_MW + 1e-6 * np.abs(scheduled)
     found = []
     for side, edge in zip((SHORT, OVER), band, strict=True):
         outside, mw = (side * (at - scheduled) for at in (edge, demand.mean))
         outside, mw = outside * (outside > noise), mw * (mw > noise)
-        forced = (outside > 0) & (work.zone.stay_within is not None)
-        found.append(Imbalance(side, mw, outside, unused_room(work, side, forced)))
+        forced = (outside > 0) & (plan.zone.stay_within is not None)
+        found.append(Imbalance(side, mw, outside, tuple(unused_room(plan, side, forced))))
     return found

@@ -11,9 +11,9 @@ import numpy as np
 from dispatch.arrays import Floats
 from dispatch.errors import InputError, Problem, suggest
 from dispatch.estimation import Demand, Errors
-from dispatch.planning.dates import horizon_for, local_date
+from dispatch.planning.dates import horizon_for
 from dispatch.planning.zone import BalancingZone, learn_errors
-from dispatch.system.horizon import Horizon
+from dispatch.system.horizon import Horizon, local_date
 from dispatch.system.profiles import History
 from dispatch.system.study import Study
 

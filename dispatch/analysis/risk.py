@@ -8,49 +8,44 @@ from dataclasses import dataclass
 import numpy as np
 
 from dispatch.arrays import Floats, Ints
-from dispatch.planning.plan import Plan, Workings
+from dispatch.fleet.kinds import PLANTS
+from dispatch.planning.check import check_schedule
+from dispatch.planning.fleet import Operation
+from dispatch.planning.plan import SolvedPlan
 from dispatch.planning.planner import prepare
 from dispatch.planning.zone import mismatch
-from dispatch.system.check import check_schedule
-from dispatch.system.fleet import Operation
 from dispatch.system.horizon import Horizon
 from dispatch.system.state import State
 
 TAIL = 0.05
 
 
-def whole_days(work: Workings, intervals: Ints) -> Floats:
+def whole_days(plan: SolvedPlan, intervals: Ints) -> Floats:
     """Courses that demand could take in these intervals, one for each past day without a gap.
 
     Neighbouring hours err together, so a day's cost spreads far more than hourly samples suggest.
     """
-    errors, zone = work.demand.errors, work.zone
+    errors, zone = plan.demand.errors, plan.zone
     past = errors.by_day().values if errors else np.zeros((1, len(zone.horizon)))
     courses = zone.to_serve(zone.raw_forecast_mw + past)[:, intervals]
     complete: Floats = courses[~np.isnan(courses).any(axis=1)]
     return complete
 
 
-def daily_cost_spread(plan: Plan) -> Iterator[tuple[float, float, float]]:
+def daily_cost_spread(plan: SolvedPlan) -> Iterator[tuple[float, float, float]]:
     """For each day: the mean cost, the 95% value at risk, and the mean of the worst 5% (CVaR)."""
-    work = plan._workings
-    horizon, accounts, prices = work.fleet.horizon, work.accounts, work.zone.recourse_prices
-    fixed = horizon.daily_sums(
-        accounts.thermal_cost.sum(axis=0) + accounts.contract_cost.sum(axis=0)
-    )
+    horizon, prices = plan.horizon, plan.zone.recourse_prices
+    fixed = horizon.daily_sums(plan.plant_costs.sum(axis=0))
     for day, generation_cost in enumerate(fixed):
         today = np.flatnonzero(horizon.day_of == day)
-        courses = whole_days(work, today)
-        if not len(courses) or (prices is None and work.demand.errors):
+        courses = whole_days(plan, today)
+        if not len(courses) or (prices is None and plan.demand.errors):
             yield np.nan, np.nan, np.nan
             continue
         costs = np.full(len(courses), generation_cost)
         if prices is not None:
-            scheduled, priced = (
-                work.operation.scheduled_mw[today],
-                (prices[0][today], prices[1][today]),
-            )
-            costs += mismatch(scheduled, courses, priced, horizon.step_h)[2]
+            priced = prices[0][today], prices[1][today]
+            costs += mismatch(plan.scheduled_mw[today], courses, priced, horizon.step_h)[2]
         at_risk = float(np.quantile(costs, 1 - TAIL, method="inverted_cdf"))
         yield costs.mean(), at_risk, at_risk + np.maximum(costs - at_risk, 0.0).mean() / TAIL
 
@@ -63,31 +58,31 @@ class KeptPlan:
     names: tuple[tuple[str, ...], ...]
     after: State | None
     operation: Operation
+    scheduled_mw: Floats
 
     @classmethod
-    def of(cls, plan: Plan) -> KeptPlan:
-        work = plan._workings
-        return cls(work.fleet.horizon, _names(work), work.after, work.operation)
+    def of(cls, plan: SolvedPlan) -> KeptPlan:
+        return cls(plan.horizon, _names(plan), plan.after, plan.operation, plan.scheduled_mw)
 
 
-def cost_of_keeping(kept: KeptPlan, plan: Plan) -> float | str:
+def cost_of_keeping(kept: KeptPlan, plan: SolvedPlan) -> float | str:
     """The expected cost of `kept` in the world of `plan`, or why it cannot be carried out there."""
-    work = plan._workings
-    if (kept.horizon, kept.names) != (work.fleet.horizon, _names(work)):
+    if (kept.horizon, kept.names) != (plan.horizon, _names(plan)):
         return "The scenario has other plants or other intervals."
-    _, fleet = prepare(work.study, kept.horizon, kept.after)
-    if work.study.settings.look_ahead_hours:  # then no level is due at the day's end
-        fleet = fleet.ending_at(kept.operation.level_mwh[:, -1])
-    verdict = check_schedule(fleet, kept.operation, work.exact_demand_mw)
+    _, fleet = prepare(plan.study, kept.horizon, kept.after)
+    if plan.study.settings.look_ahead_hours:  # then no level is due at the day's end
+        fleet = fleet.ending_as(kept.operation)
+    verdict = check_schedule(plan.study, fleet, kept.operation, plan.exact_demand_mw)
     if verdict.violations:
         return verdict.violations[0]
-    if band := work.zone.band(work.demand):
-        runs, step_h = (kept.operation, work.operation), work.fleet.horizon.step_h
-        outside, least = (band.mwh_outside(run.scheduled_mw, step_h) for run in runs)
+    if band := plan.zone.band(plan.demand):
+        outside, least = (
+            band.mwh_outside(p.scheduled_mw, plan.horizon.step_h) for p in (kept, plan)
+        )
         if outside > least + 0.01:
             return f"It lies {outside:,.1f} MWh outside the band of stay_within."
-    return verdict.generation_cost + work.recourse_cost(kept.operation.scheduled_mw)
+    return verdict.generation_cost + plan.recourse_cost_of(kept.scheduled_mw)
 
 
-def _names(work: Workings) -> tuple[tuple[str, ...], ...]:
-    return work.fleet.thermal.names, work.fleet.storage.names, work.fleet.contracts.names
+def _names(plan: SolvedPlan) -> tuple[tuple[str, ...], ...]:
+    return tuple(plan.fleet[kind].names for kind in PLANTS)

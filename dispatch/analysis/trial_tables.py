@@ -11,13 +11,13 @@ from dispatch.distributions import fit_samples
 from dispatch.distributions.bootstrap import CONFIDENCE
 from dispatch.distributions.fitting import has_spread
 from dispatch.distributions.measures import l1_distance
-from dispatch.planning.plan import Plan
+from dispatch.planning.plan import SolvedPlan
 
 _THIN_DENSITY = 0.02
 """Times the standard deviation. A normal density is that low 2.4 deviations from its mean."""
 
 
-def cost_table(results: list[TrialResult], plan: Plan) -> pd.DataFrame:
+def cost_table(results: list[TrialResult], plan: SolvedPlan) -> pd.DataFrame:
     """`regret` is what a trial's plan costs more than the real one, on the full estimate."""
     scheduled = plan.system["scheduled_mw"].to_numpy()
     shifts = np.array([result.net_mw.sum(axis=0) for result in results]) - scheduled
@@ -34,10 +34,10 @@ def _limits(resampled: Floats) -> Floats:
     return limits
 
 
-def band_table(plan: Plan, results: list[TrialResult]) -> pd.DataFrame:
-    demand, table = plan._workings.demand, plan.system[["time", "scheduled_mw"]]
+def band_table(plan: SolvedPlan, results: list[TrialResult]) -> pd.DataFrame:
+    demand, table = plan.demand, plan.system[["time", "scheduled_mw"]]
     low, high = _limits(np.array([result.net_mw.sum(axis=0) for result in results]))
-    estimator = plan._workings.study.settings.estimator
+    estimator = plan.study.settings.estimator
     smooth = demand.marginals
     if estimator.distribution in ("empirical", "mean"):  # these have no density of their own
         smooth = fit_samples(demand.samples, "kernel", estimator.kernel, "azzalini")
@@ -46,12 +46,12 @@ def band_table(plan: Plan, results: list[TrialResult]) -> pd.DataFrame:
     return table.assign(low_mw=low, high_mw=high, density=density, thin_density=thin.astype(int))
 
 
-def plant_band_table(plan: Plan, results: list[TrialResult]) -> pd.DataFrame:
+def plant_band_table(plan: SolvedPlan, results: list[TrialResult]) -> pd.DataFrame:
     low, high = _limits(np.array([result.net_mw.T.ravel() for result in results]))
     return plan.plants[["time", "name", "net_mw"]].assign(low_mw=low, high_mw=high)
 
 
-def convergence_table(costs: pd.DataFrame, sizes: Floats, plan: Plan) -> pd.DataFrame:
+def convergence_table(costs: pd.DataFrame, sizes: Floats, plan: SolvedPlan) -> pd.DataFrame:
     errors = costs.assign(
         cost_error=(costs["expected_cost"] - plan.expected_cost).abs(), days=sizes
     )
@@ -67,7 +67,9 @@ def fitted_rate(convergence: pd.DataFrame, column: str) -> float:
     return float(np.polyfit(np.log(moved["days"]), np.log(moved[column]), 1)[0])
 
 
-def bandwidth_table(trials: list[Trial], results: list[TrialResult], plan: Plan) -> pd.DataFrame:
+def bandwidth_table(
+    trials: list[Trial], results: list[TrialResult], plan: SolvedPlan
+) -> pd.DataFrame:
     choices = {
         "kernel": [trial.estimator.get("kernel", "none") for trial in trials],
         "factor": [trial.bandwidth_factor * ("kernel" in trial.estimator) for trial in trials],

@@ -9,10 +9,10 @@ import numpy as np
 from dispatch.arrays import Floats, Ints
 from dispatch.distributions import Samples
 from dispatch.estimation import Demand
-from dispatch.planning.plan import Plan, Workings
+from dispatch.planning.fleet import Fleet
+from dispatch.planning.plan import SolvedPlan
 from dispatch.planning.planner import make_plan
 from dispatch.planning.zone import BalancingZone
-from dispatch.system.fleet import Fleet
 
 
 @dataclass(frozen=True)
@@ -38,20 +38,19 @@ class TrialResult:
 
 @dataclass(frozen=True)
 class Replanner:
-    base: Workings
+    base: SolvedPlan
     fleet: Fleet
     """With the plan's commitment kept, so that a search's gap is not mistaken for instability."""
     past: Floats
     """The errors of each past day and interval."""
 
     @classmethod
-    def of(cls, plan: Plan) -> Replanner:
-        work = plan._workings
-        assert work.demand.errors is not None
-        thermal = replace(work.fleet.thermal, fixed_online=work.operation.online.astype(float))
-        fleet = replace(work.fleet, thermal=thermal, optimise_commitment=False)
-        light = replace(work, study=replace(work.study, history=None, forecast=None))
-        return cls(light, fleet, work.demand.errors.by_day().values)
+    def of(cls, plan: SolvedPlan) -> Replanner:
+        assert plan.demand.errors is not None
+        light = replace(plan, study=replace(plan.study, history=None))  # less to send to workers
+        return cls(
+            light, plan.fleet.committed_as(plan.operation), plan.demand.errors.by_day().values
+        )
 
     @property
     def zone(self) -> BalancingZone:
@@ -83,11 +82,10 @@ def run_trial(replanner: Replanner, trial: Trial) -> TrialResult:
     if trial.certain_mw is not None:
         zone = replace(zone, leeway=zone.band(base.demand))
     plan = make_plan(base.study, zone, demand, replanner.fleet, None)
-    work = plan._workings
     return TrialResult(
         cost=plan.expected_cost,
-        cost_on_base=plan.generation_cost + base.recourse_cost(work.operation.scheduled_mw),
-        cost_of_base=base.accounts.total + work.recourse_cost(base.operation.scheduled_mw),
-        net_mw=work.net_mw,
+        cost_on_base=plan.generation_cost + base.recourse_cost_of(plan.scheduled_mw),
+        cost_of_base=base.generation_cost + plan.recourse_cost_of(base.scheduled_mw),
+        net_mw=plan.accounts["net_mw"],
         bandwidth_mw=float(demand.bandwidth_mw.mean()),
     )

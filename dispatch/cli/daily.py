@@ -25,11 +25,11 @@ def schedule(
     from dispatch.analysis.explain import cost_on_forecast_alone
     from dispatch.inputs.stored_state import read_state
     from dispatch.reporting.schedule import schedule_report
-    from dispatch.workflows.schedule import schedule_after
+    from dispatch.workflows.schedule import solve_days
 
     destination = o.Destination(out, force, file_format, no_report)
     loaded = o.open_study(study, changes)
-    plan = schedule_after(loaded, date, days, read_state(after) if after else None)
+    plan = solve_days(loaded, date, days, read_state(after) if after else None)
     destination.deliver(schedule_report(plan, None if no_report else cost_on_forecast_alone(plan)))
 
 

@@ -15,6 +15,7 @@ from functools import lru_cache
 from math import isclose
 
 from dispatch.errors import list_choices
+from dispatch.fleet.kinds import TABLES
 from dispatch.inputs.key_units import UNIT_WORDS, Unit, split_unit, words_of
 from dispatch.tables.words import plain
 
@@ -30,13 +31,10 @@ _REAL_WORDS = UNIT_WORDS.union(
 )
 """Words of the field that are one letter from a word in a key, yet no typing error."""
 _UNSTATED_UNITS = {
-    r"cost_fixed": "currency h",
-    r"cost_quadratic": "currency mw mw h",
+    **{c.name: c.unit for kind in TABLES.values() for c in kind.columns if c.unit},
     r"\w*start_cost": "currency",
     r"co2_price": "currency t",
-    r"cost_linear|\w*(price|shortfall_cost|surplus_cost)": "currency mwh",
-    r"fuel_fixed": "mwh h",
-    r"fuel_linear": "mwh mwh",
+    r"\w*(price|shortfall_cost|surplus_cost)": "currency mwh",
     r"\w*efficiency|gap": "share",
 }
 """The units of the columns and keys whose names do not give them."""

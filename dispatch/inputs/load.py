@@ -10,6 +10,8 @@ from pathlib import Path
 from typing import Any, Literal
 
 from dispatch.errors import Problem, suggest
+from dispatch.fleet.kinds import TABLES
+from dispatch.fleet.thermal import THERMAL
 from dispatch.inputs.bundled import EXAMPLE_STUDY
 from dispatch.inputs.findings import Findings
 from dispatch.inputs.fleet_checks import fleet_problems, fleet_warnings
@@ -22,8 +24,7 @@ from dispatch.inputs.study_file import read_settings
 from dispatch.inputs.targets import Names, Targets, UnknownTarget
 from dispatch.inputs.timeseries import LoadRecord, read_load
 from dispatch.inputs.toml_file import read_toml
-from dispatch.system.columns import PLANT_KINDS, TABLES
-from dispatch.system.study import Records, Study
+from dispatch.system.study import Records, Study, plant_fuels
 from dispatch.tables import InputFile
 
 
@@ -60,12 +61,11 @@ class _Loader:
         )
 
     def study(self) -> Study:
-        read = {kind: self._table(kind) for kind in TABLES}
-        tables = {
-            kind: no_records(TABLES[kind]) if records is None else records
-            for kind, records in read.items()
-        }
-        complete = all(read[kind] is not None for kind in (*PLANT_KINDS, "quotas"))
+        tables, complete = {}, True
+        for key, kind in TABLES.items():
+            if (records := self._table(key)) is None:
+                records, complete = no_records(kind.columns), complete and kind.role == "event"
+            tables[key] = replace(records, of_plants=kind.role == "plant")
         study = Study(self.settings, self.file.label, tables, overrides=self.overrides)
         if complete:  # otherwise every name would be reported as unknown
             study = self._with_series(study)
@@ -85,7 +85,7 @@ class _Loader:
 
     def _table(self, kind: str) -> Records | None:
         """None if the table is too broken to know its names."""
-        name, columns = getattr(self.settings.fleet, kind), TABLES[kind]
+        name, columns = getattr(self.settings.fleet, kind), TABLES[kind].columns
         if name is None:
             lost = any(str(problem.key).startswith("fleet") for problem in self.problems)
             return None if lost else no_records(columns)
@@ -102,7 +102,7 @@ class _Loader:
     def _with_series(self, study: Study) -> Study:
         """Add the series and the commitment. Overrides replace both cells and their series."""
         settings, source, tables = self.settings, self.file.label, dict(study.tables)
-        targets = Targets(tables, settings)
+        targets = Targets(study)
         series = read_series(settings, source, targets, self.locator, self.findings)
         for path, value in self.cell_changes.items():
             try:
@@ -118,7 +118,7 @@ class _Loader:
                 row = records.names.index(target.name)
                 tables[target.table] = with_cell(records, row, target.column, value)
         for path in self.setting_changes:
-            self._check_fuel(path, tables["thermal"])
+            self._check_fuel(path, replace(study, tables=tables))
             with suppress(UnknownTarget):
                 series.pop(targets.series(".".join(path)).key, None)
 
@@ -126,17 +126,17 @@ class _Loader:
         if settings.commitment.table is not None:
             with self.problems.collect():
                 file = self.locator.find_one(settings.commitment.table, source, "commitment.table")
-                units = Names(tables["thermal"].names)
+                units = Names(tables[THERMAL.key].names)
                 commitment = read_commitment(file, units, settings.timezone, self.findings)
         return replace(study, tables=tables, series=series, commitment=commitment)
 
-    def _check_fuel(self, path: tuple[str, ...], units: Records) -> None:
+    def _check_fuel(self, path: tuple[str, ...], study: Study) -> None:
         """Any name is a valid fuel, so a misspelt one would otherwise change nothing, silently."""
         if path[0] == "fuels" and len(path) > 1:
             listed = self.file.content.get("fuels")
             known = [
                 *(listed if isinstance(listed, dict) else ()),
-                *filter(None, units.texts["fuel"]),
+                *filter(None, plant_fuels(study).values()),
             ]
             if path[1] not in known:
                 message = f"There is no fuel '{path[1]}'."

@@ -9,18 +9,20 @@ from typing import Any, Literal, get_args, get_origin
 from pydantic import BaseModel
 
 from dispatch.errors import InputError, Problem, Problems
+from dispatch.fleet.kinds import TABLES
 from dispatch.inputs.toml_file import parse_toml, section_at
 
 SOURCE = "--set"
-_ROW_PREFIXES = ("plants", "quotas")
-_NAMED_TABLES = ("fuels", "series", "files", *_ROW_PREFIXES)
+RULE_TABLES = [key for key, kind in TABLES.items() if kind.role == "rule"]
+ROW_PREFIXES = ("plants", *RULE_TABLES)
+_NAMED_TABLES = ("fuels", "series", "files", *ROW_PREFIXES)
 
 
 def parse_assignments(assignments: Iterable[str]) -> dict[str, str]:
     """`KEY=VALUE` texts as a mapping. A plant's name may hold an equals sign; its value cannot."""
     problems, overrides = Problems(), {}
     for text in assignments:
-        of_row = text.startswith(tuple(f"{prefix}." for prefix in _ROW_PREFIXES))
+        of_row = text.startswith(tuple(f"{prefix}." for prefix in ROW_PREFIXES))
         key, sign, value = text.rpartition("=") if of_row else text.partition("=")
         if sign and key.strip():
             overrides[key.strip()] = value.strip()
@@ -51,7 +53,7 @@ def key_path(key: str) -> tuple[str, ...]:
 
 
 def is_row_key(path: tuple[str, ...]) -> bool:
-    return path[0] in _ROW_PREFIXES
+    return path[0] in ROW_PREFIXES
 
 
 def apply_setting(

@@ -4,17 +4,21 @@ from __future__ import annotations
 
 import json
 from pathlib import Path
+from typing import Any
 
-from pydantic import AwareDatetime, BaseModel, FiniteFloat, ValidationError
+from pydantic import AwareDatetime, ValidationError, create_model
 
 from dispatch.errors import InputError, Problem
-from dispatch.system.state import FORMAT_VERSION, State, UnitState
+from dispatch.fleet.kinds import KINDS
+from dispatch.system.state import FORMAT_VERSION, State
 
-
-class _StoredState(BaseModel):
-    time: AwareDatetime
-    units: dict[str, UnitState]
-    levels_mwh: dict[str, FiniteFloat]
+_ALWAYS_STORED = ("units", "levels_mwh")
+"""A folder from before a later kind was added has no entry for it."""
+_ENTRIES: dict[str, Any] = {
+    carried.key: (dict[str, carried.stored_as], ... if carried.key in _ALWAYS_STORED else {})  # type: ignore[name-defined]
+    for kind in KINDS
+    if (carried := kind.carried)
+}
 
 
 def read_state(folder: Path) -> State:
@@ -36,8 +40,9 @@ def read_state(folder: Path) -> State:
     if summary.get("format_version") not in range(1, FORMAT_VERSION + 1):
         raise fault("A later version of dispatch wrote this folder.", "Upgrade dispatch.")
     try:
-        stored = _StoredState.model_validate(summary["end_state"])
+        model = create_model("EndState", time=(AwareDatetime, ...), **_ENTRIES)
+        stored = model.model_validate(summary["end_state"]).model_dump(exclude_unset=True)
     except ValidationError as error:
         place = ".".join(map(str, ("end_state", *error.errors()[0]["loc"])))
         raise fault(f"The entry {place} is damaged.", "Schedule that day again.") from None
-    return State(int(stored.time.timestamp()), stored.units, stored.levels_mwh, str(folder))
+    return State(int(stored.pop("time").timestamp()), stored, str(folder))

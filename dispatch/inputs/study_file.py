@@ -10,6 +10,7 @@ from pydantic import ValidationError
 
 from dispatch.errors import Problem, Problems
 from dispatch.inputs.overrides import SOURCE, apply_setting
+from dispatch.inputs.schema import StudySettings
 from dispatch.inputs.toml_file import KeyPath, TomlFile, dotted, faults
 from dispatch.system.settings import Settings
 
@@ -20,13 +21,13 @@ def read_settings(
     """Faulty keys are reported and then left out, so that the tables can be checked as well."""
     content = copy.deepcopy(file.content)
     for path, value in overrides.items():
-        apply_setting(Settings, content, path, value)
+        apply_setting(StudySettings, content, path, value)
     reported: list[KeyPath] = []
     while True:
         try:
-            return _with_default_model(Settings.model_validate(content))
+            return _with_default_model(StudySettings.model_validate(content))
         except ValidationError as error:
-            found = list(faults(Settings, error))
+            found = list(faults(StudySettings, error))
         for place, message, remedy in found:
             if any(earlier[: len(place)] == place for earlier in reported):
                 continue

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 
 from dispatch.errors import suggest
+from dispatch.fleet.kinds import PLANTS, TABLES
 from dispatch.inputs.hints import find_hint, suggest_key
-from dispatch.system.columns import FUEL_SERIES, PLANT_KINDS, SETTING_SERIES, TABLES, Column
-from dispatch.system.settings import Settings
-from dispatch.system.study import Records
+from dispatch.inputs.overrides import ROW_PREFIXES, RULE_TABLES
+from dispatch.inputs.schema import FUEL_SERIES, SETTING_SERIES
+from dispatch.system.columns import Column
+from dispatch.system.study import Study, plant_fuels
 from dispatch.tables import header_key
 
 
@@ -54,22 +56,26 @@ class Names:
 
 
 class Targets:
-    def __init__(self, tables: Mapping[str, Records], settings: Settings) -> None:
-        self._kind_of = {name: kind for kind in PLANT_KINDS for name in tables[kind].names}
-        self._plants = Names(self._kind_of)
-        self._quotas = Names(tables["quotas"].names)
-        self.fuels = Names([*settings.fuels, *filter(None, tables["thermal"].texts["fuel"])])
+    def __init__(self, study: Study) -> None:
+        self._table_of = {name: k.key for k in PLANTS for name in study.tables[k.key].names}
+        self._plants = Names(self._table_of)
+        self._rules = {key: Names(study.tables[key].names) for key in RULE_TABLES}
+        self.fuels = Names([*study.settings.fuels, *filter(None, plant_fuels(study).values())])
 
     def cell(self, name: str, column: str, varying: bool = False) -> Target:
-        """A plant's or a quota's cell. The two have no changeable column in common."""
-        of_quota = header_key(column) in ("min", "max", "members", "measure")
-        if self._quotas.find(name) and (of_quota or not self._plants.find(name)):
-            table, name = "quotas", self._quotas.require(name, "quota")
+        """A plant's or a rule's cell. Where the two share a name, the column tells them apart."""
+        for table, rules in self._rules.items():
+            is_own = header_key(column) in (c.name for c in TABLES[table].columns[1:])
+            if (rule := rules.find(name)) and (is_own or not self._plants.find(name)):
+                name = rule
+                break
         else:
-            name = self._plants.require(name, "plant or quota")
-            table = self._kind_of[name]
+            nouns = ["plant", *(TABLES[key].noun for key in RULE_TABLES)]
+            name = self._plants.require(name, " or ".join(nouns))
+            table = self._table_of[name]
+        changeable = TABLES[table].columns[1:]
         columns = tuple(
-            c for c in TABLES[table][1:] if c.varies or not varying or c.name == header_key(column)
+            c for c in changeable if c.varies or not varying or c.name == header_key(column)
         )
         return Target(table, name, _column(columns, column, f"column of '{name}' called"))
 
@@ -81,7 +87,7 @@ class Targets:
         name, _, column = (part.strip() for part in text.rpartition("."))
         prefix, _, rest = name.partition(".")
         prefix = header_key(prefix)
-        if self._plants.find(name) or self._quotas.find(name):
+        if any(names.find(name) for names in (self._plants, *self._rules.values())):
             target = self.cell(name, column, varying=True)
         elif prefix == "fuels":
             fuel = self.fuels.require(rest, "fuel")
@@ -95,7 +101,7 @@ class Targets:
             raise UnknownTarget(f"'{text}' is nothing that can vary in time.", advice)
         else:
             target = self.cell(
-                rest if prefix in ("plants", "quotas") and rest else name, column, varying=True
+                rest if prefix in ROW_PREFIXES and rest else name, column, varying=True
             )
         if not target.column.varies:
             message = f"{target.column.name} cannot vary in time."

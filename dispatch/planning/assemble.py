@@ -1,23 +1,17 @@
 """The whole fleet as one program. The same one serves the commitment and the exact dispatch."""
 
-from __future__ import annotations
-
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
-from dispatch.arrays import Floats, Ints
+from dispatch.arrays import Floats
+from dispatch.fleet.common.model import Block, Model, Opposed, Rule
+from dispatch.fleet.kinds import AS_EXPLAINED, KINDS
 from dispatch.planning.balance import Balance, Band, add_balance, add_band
-from dispatch.planning.commitment import add_commitment
-from dispatch.planning.contracts import add_contracts
-from dispatch.planning.headroom import add_headroom
-from dispatch.planning.quotas import add_quota
-from dispatch.planning.rules import Rule
-from dispatch.planning.storage import Flows, add_modes, add_storage
-from dispatch.planning.thermal import add_thermal
-from dispatch.recourse.builder import Builder
+from dispatch.planning.fleet import Fleet
+from dispatch.planning.opposed import add_modes, stacked
 from dispatch.recourse.program import Program, Switches
-from dispatch.system.fleet import Fleet
 
 _LARGEST_REAL_PLANT_MW = 99_000
 
@@ -26,16 +20,17 @@ _LARGEST_REAL_PLANT_MW = 99_000
 class FleetModel:
     program: Program
     switches: Switches
-    online: Ints
-    power: Ints
-    flows: Flows
-    bought: Ints
+    blocks: Mapping[str, Block]
+    """By the kind's key."""
+    opposed: Opposed
     balance: Balance
-    quotas: tuple[Rule, ...]
-    headroom: tuple[Rule, Rule]
-    rules: tuple[Rule, ...]
-    """Every rule that a planner could relax."""
     ceiling_mw: float
+
+    @property
+    def rules(self) -> list[Rule]:
+        """Every rule that a planner could relax."""
+        of_kinds = [rule for kind in AS_EXPLAINED for rule in self.blocks[kind.key].rules]
+        return [*of_kinds, *self.balance.rules]
 
 
 def assemble(
@@ -43,56 +38,26 @@ def assemble(
 ) -> FleetModel:
     """With `exact`, the scheduled power must equal `demand_mw`; otherwise recourse prices it.
 
-    With `exclusive`, 0/1 variables keep stores from pumping and generating at once. They come
-    last, so that all other variables keep their places.
+    With `exclusive`, 0/1 variables keep opposed flows from running at once. They come last, so
+    that all other variables keep their places.
     """
-    builder = Builder()
-    ceiling_mw = _ceiling(fleet, demand_mw)
-    status = add_commitment(builder, fleet)
-    output = add_thermal(builder, fleet, status, ceiling_mw)
-    flows = add_storage(builder, fleet, ceiling_mw)
-    bought = add_contracts(builder, fleet, ceiling_mw)
-    quotas = tuple(
-        add_quota(
-            builder,
-            fleet,
-            quota,
-            status.online,
-            output.power,
-            [flows.turbine[quota.storage], bought[quota.contracts]],
-        )
-        for quota in fleet.quotas
-    )
-    headroom = add_headroom(builder, fleet, status.online, output)
-
+    model = Model(fleet.names, _ceiling(fleet, demand_mw))
+    blocks = {kind.key: kind.add(model, fleet[kind]) for kind in KINDS}
     if band is None:
-        balance = add_balance(builder, demand_mw, exact)
+        balance = add_balance(model, demand_mw, exact)
     else:
-        balance = add_band(builder, band, fleet.horizon.step_h, ceiling_mw)
-    builder.add(balance.rows, (1, output.power), (1, flows.turbine), (-1, flows.pump), (1, bought))
+        balance = add_band(model, band, fleet.horizon.step_h, model.ceiling_mw)
+    model.add_account(balance.rows, "net_mw")
+    opposed = stacked(blocks.values())
     if exclusive:
-        add_modes(builder, fleet, flows, ceiling_mw)
-    return FleetModel(
-        program=builder.program(balance.tenders),
-        switches=builder.switches(),
-        online=status.online,
-        power=output.power,
-        flows=flows,
-        bought=bought,
-        balance=balance,
-        quotas=quotas,
-        headroom=headroom,
-        rules=(*quotas, *headroom, *flows.rules, *output.rules, *status.rules, *balance.rules),
-        ceiling_mw=ceiling_mw,
-    )
+        add_modes(model, opposed)
+    program = model.program(balance.tenders)
+    return FleetModel(program, model.switches(), blocks, opposed, balance, model.ceiling_mw)
 
 
 def _ceiling(fleet: Fleet, demand_mw: Floats) -> float:
-    """A power that no sensible plan reaches. It replaces the 1e9 that stands for "no limit"."""
-    stores, contracts = fleet.storage, fleet.contracts
-    limits = [fleet.thermal.max_mw, stores.turbine_mw, stores.pump_mw, contracts.max_mw]
-    sizes = np.abs(np.vstack([*limits, contracts.min_mw]))
-    real = np.where(sizes <= _LARGEST_REAL_PLANT_MW, sizes, 0.0).sum(axis=0)
-    owed = fleet.thermal.min_mw.sum(axis=0) + fleet.headroom_up_mw + fleet.headroom_down_mw
-    owed += np.maximum(np.maximum(contracts.min_mw, -contracts.max_mw), 0.0).sum(axis=0)
-    return 100.0 * float((np.abs(demand_mw) + real + owed).max() + 1)
+    least, most = (bound["net_mw"] for bound in fleet.capability)
+    sizes = np.abs(np.vstack([least, most]))
+    real = np.where(sizes <= _LARGEST_REAL_PLANT_MW, sizes, 0.0)
+    owed = np.vstack([np.maximum(least, -most).clip(0.0), *fleet.reserved_mw.values()])
+    return 100.0 * float((np.abs(demand_mw) + real.sum(axis=0) + owed.sum(axis=0)).max() + 1)

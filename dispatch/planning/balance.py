@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dispatch.arrays import Floats, Ints
-from dispatch.planning.rules import Rule
+from dispatch.fleet.common.model import Rule
 from dispatch.recourse.builder import Builder
 
 
@@ -40,6 +40,7 @@ class Balance:
     rows: Ints
     """The plants add their net output to these. Their multipliers are the prices."""
     tenders: Ints
+    """The rows that the recourse prices. They need not be those of the balance, nor as many."""
     rules: tuple[Rule, ...] = ()
     outside: Ints | None = None
     """The MW above and below a band."""

@@ -12,17 +12,17 @@ from dispatch.arrays import Floats
 from dispatch.errors import SolverError
 from dispatch.planning.assemble import FleetModel, assemble
 from dispatch.planning.balance import Band
+from dispatch.planning.fleet import Fleet
 from dispatch.planning.modes import Gaps, Solved, solve_with_ban
 from dispatch.recourse.continuous import TARGET_GAP
 from dispatch.recourse.exact import Recourse
 from dispatch.recourse.integer import TimeLimit
 from dispatch.recourse.program import Infeasible
-from dispatch.system.fleet import Fleet
 
 _NEAREST = Gaps(TARGET_GAP, 1e-4)
 """For the least energy outside the band."""
 _ROOMS = (1e-9, 1e-7, 1e-5)
-"""The shares by which that energy may be exceeded, tried in turn. A quota on curves can leave a
+"""The shares by which that energy may be exceeded, tried in turn. A limit on curves can leave a
 single nearest point, and the solver then needs more room."""
 _CLEAR_MW = 0.01
 
@@ -46,7 +46,7 @@ def solve_within(
 ) -> Confined:
     def solve(band: Band | None, known: Solved | None = None) -> Solved:
         build = partial(assemble, fleet, demand_mw, recourse is None, band=band)
-        return solve_with_ban(fleet, build, recourse, gaps, limit, known)
+        return solve_with_ban(build, recourse, gaps, limit, known)
 
     if band is None:
         return Confined(solve(None), None)
@@ -85,4 +85,4 @@ def _nearest_to(band: Band, fleet: Fleet, demand_mw: Floats, limit: TimeLimit) -
         energy[model.balance.outside] = fleet.horizon.step_h
         return replace(model, program=replace(model.program, linear=energy, quadratic=nothing))
 
-    return solve_with_ban(fleet, build, None, _NEAREST, TimeLimit(limit.left / 2))
+    return solve_with_ban(build, None, _NEAREST, TimeLimit(limit.left / 2))

@@ -3,15 +3,13 @@
 from __future__ import annotations
 
 import datetime as dt
-from zoneinfo import ZoneInfo
 
 import numpy as np
 
 from dispatch.errors import InputError, Problem
-from dispatch.system.columns import PLANT_KINDS
-from dispatch.system.horizon import Horizon, midnight
+from dispatch.system.horizon import Horizon, local_date, midnight
 from dispatch.system.settings import MAX_DAYS, MAX_PLANT_INTERVALS
-from dispatch.system.study import Study
+from dispatch.system.study import Study, plant_tables
 
 DateLike = str | dt.date
 
@@ -26,10 +24,6 @@ def parse_date(value: DateLike, key: str = "date") -> dt.date:
         remedy = "Write it as year-month-day, such as 2019-11-13."
         raise InputError(Problem(f"'{value}' is not a date that can be planned.", remedy, key=key))
     return date
-
-
-def local_date(instant: int, timezone: str) -> dt.date:
-    return dt.datetime.fromtimestamp(instant, ZoneInfo(timezone)).date()
 
 
 def date_range(first: DateLike, last: DateLike) -> list[dt.date]:
@@ -53,7 +47,7 @@ def horizon_for(study: Study, date: DateLike | None, days: int = 1) -> Horizon:
     if np.any(np.diff(horizon.midnights) % (60 * settings.step_minutes)):
         message = f"The clock change near {first} is not a whole number of steps."
         raise InputError(Problem(message, 'Set step = "15min".', study.source, key="step"))
-    plants = sum(len(study.tables[kind]) for kind in PLANT_KINDS)
+    plants = sum(map(len, plant_tables(study)))
     if plants * len(horizon) > MAX_PLANT_INTERVALS:
         message = (
             f"{plants:,} plants in {len(horizon):,} intervals are too much for one plan; their "

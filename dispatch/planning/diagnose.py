@@ -1,16 +1,16 @@
-"""Explain a conflict that no plain check shows, by letting one kind of rule give way at a time."""
+"""Explain a conflict that no plain check shows, by relaxing one group of rules at a time."""
 
 from __future__ import annotations
 
 import numpy as np
 
-from dispatch.arrays import Floats
+from dispatch.arrays import Floats, rows_with
+from dispatch.fleet.common.model import Rule
 from dispatch.planning.assemble import FleetModel
-from dispatch.planning.conflicts import enough
-from dispatch.planning.rules import Rule
+from dispatch.planning.fleet import Fleet
 from dispatch.recourse.builder import ABSENT
 from dispatch.recourse.elastic import least_stretch
-from dispatch.system.fleet import Fleet
+from dispatch.wording import enough
 
 _NOISE = 1e-6
 _MOST_CHANGES = 6
@@ -23,18 +23,18 @@ def diagnose(fleet: Fleet, model: FleetModel, banned: bool) -> list[str]:
     if together == []:
         return []
     options = {}
-    for kind in dict.fromkeys(rule.kind for rule in rules):
-        if changes := _changes(fleet, model, [rule for rule in rules if rule.kind == kind]):
-            options[kind] = changes
-    ban = ", while no store pumps and generates at once" if banned else ""
+    for group in dict.fromkeys(rule.group for rule in rules):
+        if changes := _changes(fleet, model, [rule for rule in rules if rule.group == group]):
+            options[group] = changes
+    ban = "".join(f", while {block.ban}" for block in model.blocks.values() if banned and block.ban)
     if not options:
         heading = f"Several rules are in conflict{ban}. All of these changes are needed:"
         return [heading, *together] if together else []
-    kinds = list(options)
-    if len(kinds) == 1:
-        heading = f"The {kinds[0]} cannot be kept within the plants' limits{ban}. This would help:"
+    groups = list(options)
+    if len(groups) == 1:
+        heading = f"The {groups[0]} cannot be kept within the plants' limits{ban}. This would help:"
     else:
-        named = f"The {', the '.join(kinds[:-1])} and the {kinds[-1]}"
+        named = f"The {', the '.join(groups[:-1])} and the {groups[-1]}"
         heading = f"{named} are in conflict{ban}. Any one of these lines would help:"
     return [heading, *(_join(changes) for changes in options.values())]
 
@@ -50,9 +50,7 @@ def _changes(fleet: Fleet, model: FleetModel, rules: list[Rule]) -> list[str] | 
     rows = [rule.rows[mask] for rule, mask in zip(rules, present, strict=True)]
     if not rows:
         return None
-    # An hour of a unit's time weighs like its size, so that it compares with MW and MWh.
-    unit_size = float(np.minimum(fleet.thermal.max_mw, model.ceiling_mw).max(initial=1.0))
-    weights = [unit_size if rule.counts_time else 1.0 for rule in rules]
+    weights = [rule.interval_mw or 1.0 for rule in rules]
     counts = [len(part) for part in rows]
     stretch = least_stretch(
         model.program, model.switches, np.concatenate(rows), np.repeat(weights, counts)
@@ -67,7 +65,7 @@ def _changes(fleet: Fleet, model: FleetModel, rules: list[Rule]) -> list[str] | 
         for advice, excess in ((rule.above, table), (rule.below, -table)):
             changes += [
                 _describe(fleet, rule, advice, rule.names[row], excess[row])
-                for row in np.flatnonzero((excess > _NOISE).any(axis=1))
+                for row in rows_with(excess > _NOISE)
             ]
     return changes
 
@@ -78,5 +76,5 @@ def _describe(fleet: Fleet, rule: Rule, advice: str, name: str, excess: Floats) 
         when = ", ".join(str(horizon.date_of(day)) for day in np.flatnonzero(marked).tolist())
     else:
         when = horizon.describe(marked)
-    size = marked.sum() * horizon.step_h if rule.counts_time else excess.max() * rule.scale
+    size = marked.sum() * horizon.step_h if rule.interval_mw else excess.max() * rule.scale
     return advice.format(name=name, amount=enough(size), when=when)

@@ -1,4 +1,4 @@
-"""The ban on pumping and generating at once: not convex, so applied only where it binds."""
+"""The ban on opposed flows at once, which is not convex, and so is applied only where it binds."""
 
 from __future__ import annotations
 
@@ -11,19 +11,18 @@ import numpy as np
 from dispatch.arrays import Bools
 from dispatch.errors import SolverError
 from dispatch.planning.assemble import FleetModel
-from dispatch.planning.storage import modes_in
+from dispatch.planning.opposed import modes_in
 from dispatch.recourse.continuous import TARGET_GAP, solve_continuous
 from dispatch.recourse.exact import Recourse
 from dispatch.recourse.integer import TimeLimit, solve_integer
 from dispatch.recourse.program import Infeasible, Solution
-from dispatch.system.fleet import Fleet
 
 _NOISE_MW = 2e-5
 _MODE_ROUNDS = 4
 
 
 class WasteNeeded(Infeasible):
-    """A schedule would exist if stores could pump and generate at once."""
+    """A schedule would exist if opposed flows could run at once, and so waste energy."""
 
 
 @dataclass(frozen=True)
@@ -42,11 +41,10 @@ class Solved:
     priced: Solution
     """The solution whose multipliers give the prices."""
     searched: bool
-    """Whether it took 0/1 choices: the commitment, or the stores' modes."""
+    """Whether it took 0/1 choices: the commitment, or which of two opposed flows runs."""
 
 
 def solve_with_ban(
-    fleet: Fleet,
     build: Callable[[bool], FleetModel],
     recourse: Recourse | None,
     gaps: Gaps,
@@ -62,9 +60,9 @@ def solve_with_ban(
     gap = gaps.search if decided else gaps.convex
     commitment = known.solution.x[model.switches.columns] if known else None
     relaxed = solve_integer(model.program, model.switches, recourse, gap, limit, commitment)
-    if not _overlap(fleet, model, relaxed).any():
+    if not _overlap(model, relaxed).any():
         return Solved(model, relaxed, relaxed, decided)
-    tied = _keep_larger_flows(fleet, model, recourse, relaxed, gaps.convex)
+    tied = _keep_larger_flows(model, recourse, relaxed, gaps.convex)
     if tied is not None and tied.gap <= gap:
         # If the overlap was a mere tie, the modes that it was settled with must not set prices.
         is_tie = replace(tied, bound=relaxed.cost).gap <= TARGET_GAP
@@ -72,7 +70,7 @@ def solve_with_ban(
 
     exclusive = build(True)
     guess = known.solution.x if known else (tied or relaxed).x
-    start = np.append(guess[model.switches.columns], modes_in(fleet, model.flows, guess))
+    start = np.append(guess[model.switches.columns], modes_in(model.opposed, guess))
     try:
         best = solve_integer(
             exclusive.program, exclusive.switches, recourse, gaps.search, limit, start
@@ -83,27 +81,27 @@ def solve_with_ban(
     return Solved(exclusive, best, best, True)
 
 
-def _overlap(fleet: Fleet, model: FleetModel, solution: Solution) -> Bools:
-    """Where a store pumps and generates at once, against the rule."""
-    both = np.minimum(solution.x[model.flows.turbine], solution.x[model.flows.pump])
-    return (both > _NOISE_MW) & ~fleet.storage.simultaneous[:, None]
+def _overlap(model: FleetModel, solution: Solution) -> Bools:
+    """Where two opposed flows run at once, against the ban."""
+    flows, x = model.opposed, solution.x
+    return (np.minimum(x[flows.inward], x[flows.outward]) > _NOISE_MW) & flows.banned
 
 
 def _keep_larger_flows(
-    fleet: Fleet, model: FleetModel, recourse: Recourse | None, relaxed: Solution, gap: float
+    model: FleetModel, recourse: Recourse | None, relaxed: Solution, gap: float
 ) -> Solution | None:
     """Shut the smaller flow wherever two overlap. That costs nothing if they were merely a tie."""
-    switches, flows = model.switches.columns, model.flows
+    switches, flows = model.switches.columns, model.opposed
     program, solution = model.program.with_values(switches, relaxed.x[switches]), relaxed
     gap /= 3  # the gaps of two solves add up
     with suppress(Infeasible, SolverError):
         if model.program.fixes(switches) and relaxed.gap > gap:
             relaxed = solve_continuous(program, recourse, gap)
         for _ in range(_MODE_ROUNDS):
-            pumping = solution.x[flows.pump] > solution.x[flows.turbine]
-            smaller = np.where(pumping, flows.turbine, flows.pump)
-            program = program.with_values(smaller[_overlap(fleet, model, solution)], 0.0)
+            is_inward = solution.x[flows.inward] > solution.x[flows.outward]
+            smaller = np.where(is_inward, flows.outward, flows.inward)
+            program = program.with_values(smaller[_overlap(model, solution)], 0.0)
             solution = solve_continuous(program, recourse, gap)
-            if not _overlap(fleet, model, solution).any():
+            if not _overlap(model, solution).any():
                 return replace(solution, bound=relaxed.bound, stopped=relaxed.stopped)
     return None

@@ -5,27 +5,32 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from dispatch.arrays import Floats
-from dispatch.errors import InfeasibleError, SolverError
+import numpy as np
+
+from dispatch.arrays import Floats, rows_with
+from dispatch.errors import InfeasibleError, InputError, Problem, SolverError
+from dispatch.fleet.common.accounts import Accounts
 from dispatch.planning.assemble import assemble
 from dispatch.planning.balance import Band
 from dispatch.planning.band import Confined, solve_within
 from dispatch.planning.conflicts import plain_conflicts
 from dispatch.planning.diagnose import diagnose
+from dispatch.planning.fleet import Fleet, Operation
 from dispatch.planning.modes import Gaps, WasteNeeded
-from dispatch.planning.results import ShadowPrices, read_operation, read_prices
 from dispatch.recourse.continuous import TARGET_GAP
 from dispatch.recourse.exact import Recourse
 from dispatch.recourse.integer import TimeLimit
+from dispatch.recourse.prices import shadow_prices
 from dispatch.recourse.program import Infeasible, Unbounded
-from dispatch.system.fleet import Fleet, Operation
 from dispatch.system.settings import CommitmentSettings
 
 
 @dataclass(frozen=True)
 class Optimum:
     operation: Operation
-    prices: ShadowPrices
+    accounts: Accounts
+    price: Floats
+    """The cost of one more MWh of demand."""
     cost: float
     """The expected cost of the whole horizon, as the solver has it."""
     uncertainty: float
@@ -61,28 +66,50 @@ def optimise(
     except (Infeasible, Unbounded, SolverError) as failure:
         raise _explain(fleet, demand_mw, exact, failure) from failure
     solved, solution = confined.solved, confined.solved.solution
-    operation = read_operation(fleet, solved.model, solution)
-    prices = read_prices(fleet, solved.model, solved.priced, recourse)
+    savings = np.append(shadow_prices(solved.priced, recourse), 0.0)  # an absent row is row −1
+    operation = {key: block.read(solution.x, savings) for key, block in solved.model.blocks.items()}
+    accounts = fleet.accounts(operation)
+    _refuse_runaway(fleet, accounts, solved.model.ceiling_mw)
     return Optimum(
         operation,
-        prices,
+        accounts,
+        -savings[solved.model.balance.rows] / fleet.horizon.step_h,
         solution.cost,
         solution.uncertainty,
         search_gap if solved.searched else TARGET_GAP,
         solution.stopped,
         confined.band,
-        tuple(_band_warnings(confined, prices)),
+        tuple(_band_warnings(confined, savings)),
     )
 
 
-def _band_warnings(confined: Confined, prices: ShadowPrices) -> Iterator[str]:
+def _refuse_runaway(fleet: Fleet, accounts: Accounts, ceiling_mw: float) -> None:
+    output_mw = accounts["output_mwh"] / fleet.horizon.step_h
+    flows = np.maximum(np.abs(output_mw), np.abs(output_mw - accounts["net_mw"]))
+    runaway = flows > 0.999 * ceiling_mw
+    problems = [
+        Problem(
+            f"'{fleet.names[row]}' has no real limit, and the more it runs the more it earns, for "
+            f"{fleet.horizon.describe(runaway[row])}.",
+            "Give it a real limit, or check its price against surplus_cost and the other prices.",
+            key=f"plants.{fleet.names[row]}",
+        )
+        for row in rows_with(runaway)
+    ]
+    if problems:
+        raise InputError(*problems)
+
+
+def _band_warnings(confined: Confined, savings: Floats) -> Iterator[str]:
     if not confined.is_nearest:
         yield (
             "The search ended before it had shown that no plan comes nearer to the band of "
             "stay_within. A longer commitment.time_limit_s may find one."
         )
     is_outside = confined.band is not None and confined.band.outside_mwh > 0
-    if is_outside and confined.solved.model.program.squares.nnz and (prices.quotas > 1e-3).any():
+    model = confined.solved.model
+    daily_savings = (savings[rule.rows].max() for rule in model.rules if rule.daily)
+    if is_outside and model.program.squares.nnz and max(daily_savings, default=0) > 1e-3:
         yield (
             "A quota on fuel curves may be what keeps the plan outside the band of stay_within. "
             "Prices and shadow prices are then only estimates; the schedule and its cost are exact."

@@ -2,20 +2,19 @@
 
 from __future__ import annotations
 
-from dataclasses import fields, replace
+from dataclasses import replace
 
-from dispatch.errors import InfeasibleError, InputError, Problem, Problems
+from dispatch.errors import InfeasibleError, InputError, Problem
 from dispatch.estimation import Demand
-from dispatch.planning.accounts import accounts_of
+from dispatch.fleet.kinds import PLANTS
+from dispatch.planning.check import verify
+from dispatch.planning.fleet import Fleet, resolve_fleet
 from dispatch.planning.optimise import Optimum, optimise
-from dispatch.planning.plan import Plan, Workings
-from dispatch.planning.verify import verify
+from dispatch.planning.plan import SolvedPlan
 from dispatch.planning.zone import BalancingZone, look_ahead_warnings, read_zone
 from dispatch.recourse.integer import TimeLimit
 from dispatch.recourse.program import gap_basis
-from dispatch.system.fleet import Fleet, Operation
 from dispatch.system.horizon import Horizon, describe_instant
-from dispatch.system.resolve import resolve_fleet
 from dispatch.system.state import State
 from dispatch.system.study import Study
 from dispatch.system.values import Values
@@ -29,16 +28,16 @@ def prepare(study: Study, horizon: Horizon, state: State | None) -> tuple[Balanc
         )
         message = f"That schedule ends at {ended}, but this one starts at {starts}."
         raise InputError(Problem(message, "Continue from the day just before.", state.source))
-    values = Values(study, horizon, Problems())
+    values = Values(study, horizon, state)
     zone = read_zone(values)
-    fleet = resolve_fleet(values, zone.forecast_mw, state)
+    fleet = resolve_fleet(values)
     values.problems.raise_if_any()
     return zone, fleet
 
 
 def make_plan(
     study: Study, zone: BalancingZone, demand: Demand, fleet: Fleet, state: State | None
-) -> Plan:
+) -> SolvedPlan:
     """Solve and verify. Every plan, in every job, is made here."""
     limit = TimeLimit(study.settings.commitment.time_limit_s)
     try:
@@ -54,8 +53,8 @@ def make_plan(
                 "This plan does not look ahead, since no schedule exists with the look-ahead, in "
                 "which a part of a day has its share of each quota. The conflict there: "
             )
-        elif not fleet.thermal.handover.is_free:
-            fleet = fleet.without_handover()
+        elif free := fleet.without_handover():
+            fleet = free
             warning = (
                 "No schedule leaves every unit ready for the next day's outages and commitment, "
                 "so this one does not try. The conflict: "
@@ -74,20 +73,19 @@ def _best_plan(
     state: State | None,
     limit: TimeLimit,
     share: float,
-) -> Plan:
+) -> SolvedPlan:
     """The gap must hold for the planned days, whose `share` of the cost is a guess at first."""
     search, horizon = study.settings.commitment, fleet.horizon
     recourse, band = zone.recourse(demand), zone.band(demand)
     optimum = optimise(fleet, demand.marginals.mean, recourse, band, search, limit, share)
-    accounts = accounts_of(fleet, optimum.operation)
-    work = Workings(study, state, zone, demand, fleet, optimum.operation, optimum.prices, accounts)
-    recourse_costs = work.recourse_costs(work.operation.scheduled_mw)
-    notices = verify(work, optimum, float(recourse_costs.sum()))
+    recourse_costs = zone.recourse_costs(demand, optimum.accounts["net_mw"].sum(axis=0))
+    solved = optimum.operation, optimum.accounts, optimum.price, recourse_costs
+    plan = SolvedPlan(study, state, zone, demand, fleet, *solved)
+    notices = verify(plan, optimum)
     if horizon.look_ahead_hours:
-        work, recourse_costs = _planned_part(work), recourse_costs[: horizon.planned]
-    generation_cost, recourse_cost = work.accounts.total, float(recourse_costs.sum())
-    cost = generation_cost + recourse_cost
-    basis = gap_basis(cost, work.accounts.turnover + float(abs(recourse_costs).sum()))
+        plan = _planned_part(plan)
+    cost = plan.expected_cost
+    basis = gap_basis(cost, float(abs(plan.plant_costs).sum() + abs(plan.recourse_costs).sum()))
     gap = optimum.uncertainty / basis
     whole = abs(optimum.cost)
     if gap > optimum.target_gap and not optimum.stopped and basis < 0.99 * share * whole:
@@ -101,8 +99,7 @@ def _best_plan(
         *look_ahead_warnings(study, horizon),
         *demand.warnings,
     )
-    lower_bound = cost - optimum.uncertainty
-    return Plan(horizon.date, generation_cost, recourse_cost, gap, warnings, work, lower_bound)
+    return replace(plan, gap=gap, lower_bound=cost - optimum.uncertainty, warnings=warnings)
 
 
 def _gap_warnings(optimum: Optimum, gap: float) -> list[str]:
@@ -119,8 +116,9 @@ def _gap_warnings(optimum: Optimum, gap: float) -> list[str]:
 def _state_warnings(fleet: Fleet, state: State | None) -> list[str]:
     if state is None:
         return []
-    now = {*fleet.thermal.names, *fleet.storage.names}
-    then = {*state.units, *state.levels_mwh}
+    carrying = {kind.carried.key: fleet[kind] for kind in PLANTS if kind.carried}
+    now = {name for plants in carrying.values() for name in plants.names}
+    then = {name for key in carrying for name in state.carried.get(key, ())}
     findings = (
         (now - then, f"are not in {state.source}, and start as their table says"),
         (then - now, f"are in {state.source}, but not in this study"),
@@ -130,21 +128,21 @@ def _state_warnings(fleet: Fleet, state: State | None) -> list[str]:
     ]
 
 
-def _planned_part(work: Workings) -> Workings:
-    """Drop the look-ahead. The stores then end wherever the longer plan had them."""
-    count, study = work.fleet.horizon.planned, work.study
-    zone = work.zone.planned_part()
-    operation = Operation(
-        *(getattr(work.operation, part.name)[:, :count] for part in fields(Operation))
-    )
-    _, fleet = prepare(study, zone.horizon, work.after)
-    fleet = fleet.ending_at(operation.level_mwh[:, -1])
+def _planned_part(plan: SolvedPlan) -> SolvedPlan:
+    """Drop the look-ahead. The plants then end wherever the longer plan had them."""
+    count, zone = plan.horizon.planned, plan.zone.planned_part()
+    operation = {
+        key: {name: values[:, :count] for name, values in run.items()}
+        for key, run in plan.operation.items()
+    }
+    fleet = prepare(plan.study, zone.horizon, plan.after)[1].ending_as(operation)
     return replace(
-        work,
+        plan,
         zone=zone,
-        demand=work.demand.first(count),
+        demand=plan.demand.first(count),
         fleet=fleet,
         operation=operation,
-        prices=work.prices.first(count, zone.horizon.days),
-        accounts=accounts_of(fleet, operation),
+        accounts=fleet.accounts(operation),
+        price=plan.price[:count],
+        recourse_costs=plan.recourse_costs[:count],
     )

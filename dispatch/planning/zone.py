@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from dispatch.arrays import Floats
-from dispatch.errors import Problem
 from dispatch.estimation import Demand, Errors, demand_from, estimate_errors, known_before
 from dispatch.planning.balance import Band
 from dispatch.recourse.exact import Recourse
@@ -19,6 +18,8 @@ from dispatch.system.values import Values
 
 @dataclass(frozen=True)
 class BalancingZone:
+    """The load that the scheduled power serves, and that shortfall and surplus are settled on."""
+
     horizon: Horizon
     raw_forecast_mw: Floats
     """As the files have it."""
@@ -51,6 +52,11 @@ class BalancingZone:
         shortfall, surplus = (price * self.horizon.step_h for price in self.recourse_prices)
         return Recourse(demand.marginals, shortfall, surplus)
 
+    def recourse_costs(self, demand: Demand, scheduled_mw: Floats) -> Floats:
+        """The exact expected cost of shortfall and surplus, in each interval."""
+        recourse = self.recourse(demand)
+        return recourse.cost(scheduled_mw) if recourse else np.zeros_like(scheduled_mw)
+
     def band(self, demand: Demand) -> Band | None:
         """Where the scheduled power must stay, as far as the fleet allows."""
         if self.stay_within is None:
@@ -75,11 +81,9 @@ class BalancingZone:
 def read_zone(values: Values) -> BalancingZone:
     """Faults go to `values.problems`."""
     study, recourse = values.study, values.study.settings.recourse
-    assert study.forecast is not None
-    forecast = replace(study.forecast, column=study.forecast.column or "forecast_mw")
     return BalancingZone(
         horizon=values.horizon,
-        raw_forecast_mw=values.complete(forecast),
+        raw_forecast_mw=values.raw_forecast_mw,
         load_scale=study.settings.demand.scale,
         load_shift_mw=values.setting("demand.shift_mw"),
         uplift=1 + values.setting("demand.loss_share") + values.setting("demand.reserve_share"),
@@ -123,14 +127,8 @@ def _prices(values: Values) -> tuple[Floats, Floats]:
     if (inverted := shortfall + surplus < 0).any():
         series = values.study.series
         culprit = next(series[key] for key in (("settings", "", k) for k in keys) if key in series)
-        values.problems.add(
-            Problem(
-                "Surplus would sell for more than shortfall costs, for "
-                f"{values.horizon.describe(inverted)}.",
-                "Make shortfall_cost + surplus_cost zero or more.",
-                culprit.source,
-                column=culprit.column,
-                sheet=culprit.sheet,
-            )
-        )
+        when = values.horizon.describe(inverted)
+        message = f"Surplus would sell for more than shortfall costs, for {when}."
+        remedy = "Make shortfall_cost + surplus_cost zero or more."
+        values.problems.add(culprit.problem(message, remedy))
     return shortfall, surplus

@@ -4,27 +4,16 @@ from __future__ import annotations
 
 import pandas as pd
 
+from dispatch.fleet.kinds import TABLES
 from dispatch.reporting.page import Block, Grid
 from dispatch.reporting.words import count, numbers, percent, percents
 from dispatch.system.study import Study
 from dispatch.wording import listing
 from dispatch.workflows.check import Quality
 
-_NOUNS = {
-    "thermal": "thermal unit",
-    "storage": "store",
-    "contracts": "contract",
-    "quotas": "quota",
-    "outages": "outage",
-}
-
 
 def describe_fleet(study: Study) -> str:
-    parts = [
-        count(len(study.tables[kind]), noun)
-        for kind, noun in _NOUNS.items()
-        if len(study.tables[kind])
-    ]
+    parts = [count(len(rows), TABLES[key].noun) for key, rows in study.tables.items() if rows]
     parts += [count(len(study.series), "series", "series")] if study.series else []
     return f"The study has {listing(parts)}."
 

@@ -18,16 +18,16 @@ _MOST_PLANTS = 30
 
 
 def stability_report(result: Stability) -> Report:
-    plan, work = result.plan, result.plan._workings
-    currency, (low, high) = work.study.settings.currency, result.cost_interval
-    assert work.demand.errors is not None and work.zone.recourse_prices is not None
+    plan = result.plan
+    currency, (low, high) = plan.study.settings.currency, result.cost_interval
+    assert plan.demand.errors is not None and plan.zone.recourse_prices is not None
     width = (result.bands["high_mw"] - result.bands["low_mw"]).mean()
     regret = result.bootstrap["regret"].mean()
     information, error = result.information_value
     warnings = list(plan.warnings)
     if (thin := result.bands["thin_density"].to_numpy() == 1).any():
         warnings.append(
-            f"For {work.fleet.horizon.describe(thin)} the scheduled power lies where past demand "
+            f"For {plan.horizon.describe(thin)} the scheduled power lies where past demand "
             "has hardly ever been. Unless a limit holds it there, other values cost nearly the "
             "same, and a little new history can move it far."
         )
@@ -42,12 +42,12 @@ def stability_report(result: Stability) -> Report:
         f"({percent(share_of(regret, plan.expected_cost), 3)}). "
         f"Knowing demand beforehand would save {money(information, currency)}, give or take "
         f"{number(2 * error)}; a better forecast could gain a part of that.",
-        f"These savings assume that {describe_prices(*work.zone.recourse_prices, currency)}.",
+        f"These savings assume that {describe_prices(*plan.zone.recourse_prices, currency)}.",
     ]
     return study_report(
-        work.study,
+        plan.study,
         "stability",
-        f"Stability of the schedule for {plan.date}",
+        f"Stability of the schedule for {plan.horizon.date}",
         cards=[
             Card(
                 "Expected cost",
@@ -75,7 +75,7 @@ def stability_report(result: Stability) -> Report:
             _distances(result, currency),
         ],
         method=[
-            describe_estimator(work.study.settings, work.demand.errors),
+            describe_estimator(plan.study.settings, plan.demand.errors),
             f"The bootstrap drew {len(result.bootstrap)} histories in blocks of "
             f"{result.blocks.length} "
             f"days, with the seed {result.seed}, and planned the day for each. Every such plan "
@@ -92,8 +92,8 @@ def stability_report(result: Stability) -> Report:
             "distances": result.distances,
         },
         summary={
-            "date": plan.date,
-            "history_used": summarise_history({plan.date: work.demand.errors.history_used}),
+            "date": plan.horizon.date,
+            "history_used": summarise_history({plan.horizon.date: plan.demand.errors.history_used}),
             "seed": result.seed,
             "expected_cost": plan.expected_cost,
             "cost_interval": result.cost_interval,
@@ -108,7 +108,7 @@ def stability_report(result: Stability) -> Report:
 
 
 def _bands(result: Stability) -> Section:
-    fleet, bands = result.plan._workings.fleet, result.bands
+    fleet, bands = result.plan.fleet, result.bands
     axis, scheduled = Axis.of_horizon(fleet.horizon), bands["scheduled_mw"]
     series = [
         Series(
@@ -237,6 +237,6 @@ def _distances(result: Stability, currency: str) -> Section:
         "large distance between older and recent history means that the errors drift, which more "
         "history does not mend."
     )
-    if result.plan._workings.zone.stay_within:
+    if result.plan.zone.stay_within:
         text += " The bound need not hold where stay_within binds, as its band moves too."
     return Section("How far apart are other estimates?", [text, Grid.of("", columns)])

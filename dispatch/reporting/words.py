@@ -5,15 +5,10 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 
+from dispatch.fleet.kinds import CAUSES
+
 NOTHING = "–"
-COST_NAMES = {
-    "fuel": "Fuel",
-    "co2": "CO2",
-    "other_running": "Other running costs",
-    "starts": "Starts",
-    "contracts": "Contracts",
-    "recourse": "Shortfall and surplus",
-}
+COST_NAMES = {**CAUSES, "recourse": "Shortfall and surplus"}
 
 
 def number(value: float, decimals: int = 0, signed: bool = False) -> str:

@@ -28,19 +28,25 @@ def to_times(seconds: Ints, timezone: str) -> pd.DatetimeIndex:
     return times.tz_convert(timezone)
 
 
+def local_date(instant: int, timezone: str) -> dt.date:
+    return dt.datetime.fromtimestamp(instant, ZoneInfo(timezone)).date()
+
+
 def describe_instant(seconds: int, timezone: str) -> str:
     return dt.datetime.fromtimestamp(seconds, ZoneInfo(timezone)).isoformat(" ", "minutes")
 
 
 @dataclass(frozen=True)
 class Horizon:
-    """Whole local days of 23, 24 or 25 hours, and then any look-ahead."""
+    """Local days of 23, 24 or 25 hours, and then any look-ahead."""
 
     date: dt.date
     timezone: str
     step_minutes: int
     days: int = 1
     look_ahead_hours: int = 0
+    elapsed: int = 0
+    """How many intervals of the first day are past, and so left out."""
 
     def __len__(self) -> int:
         return len(self.starts)
@@ -51,7 +57,7 @@ class Horizon:
 
     @cached_property
     def start(self) -> int:
-        return midnight(self.date, self.timezone)
+        return midnight(self.date, self.timezone) + self.elapsed * self.step_minutes * 60
 
     @cached_property
     def end(self) -> int:
@@ -81,7 +87,7 @@ class Horizon:
     @cached_property
     def midnights(self) -> Ints:
         """The start of each day that the horizon touches, and the end of the last."""
-        instants = [self.start]
+        instants = [midnight(self.date, self.timezone)]
         while instants[-1] <= self.starts[-1]:
             instants.append(midnight(self.date + dt.timedelta(len(instants)), self.timezone))
         return np.array(instants, dtype=np.int64)
@@ -91,12 +97,19 @@ class Horizon:
         """The day of each interval, counted from zero."""
         return self.midnights.searchsorted(self.starts, "right") - 1
 
+    @property
+    def day_starts(self) -> Ints:
+        """The first interval of each day."""
+        return self.starts.searchsorted(self.midnights[:-1])
+
     def intervals(self, hours: ArrayLike) -> Floats:
         """How many intervals it takes for so many hours to pass."""
         return np.ceil(np.divide(hours, self.step_h) - 1e-9)
 
     def daily_sums(self, values: Floats) -> Floats:
-        return np.bincount(self.day_of, values).astype(float)
+        """Sums over the last axis, which holds the intervals."""
+        sums: Floats = np.add.reduceat(values, self.day_starts, axis=-1)
+        return sums
 
     def date_of(self, day: int) -> dt.date:
         return self.date + dt.timedelta(day)

@@ -47,11 +47,6 @@ BandwidthRule = Annotated[Bandwidth, BeforeValidator(_bandwidth)]
 
 
 class FleetFiles(Section):
-    thermal: str | None = Field(None, description="The table of thermal units.")
-    storage: str | None = Field(None, description="The table of pumped-storage plants.")
-    contracts: str | None = Field(None, description="The table of contracts.")
-    quotas: str | None = Field(None, description="The table of daily quotas.")
-    outages: str | None = Field(None, description="The table of outages.")
     series: Files = Field((), description="One table or a list, of values that vary in time.")
 
 
@@ -108,12 +103,6 @@ class EstimatorSettings(Section):
     )
 
 
-class HeadroomSettings(Section):
-    up_mw: Number = Field(0, ge=0, description="Unused capacity that online units must keep.")
-    up_share: Number = Field(0, ge=0, description="More of it, as a share of the forecast.")
-    down_mw: Number = Field(0, ge=0, description="Room that they must keep above their minimums.")
-
-
 class CommitmentSettings(Section):
     mode: Literal["given", "optimise"] = Field("given", description="Who decides which units run.")
     table: str | None = Field(None, description="Time, and a 0/1 column for each unit.")
@@ -130,6 +119,8 @@ class SeriesColumn(Section):
 
 
 class Settings(Section):
+    """The keys that no kind of plant or rule owns. `inputs.schema` adds the others."""
+
     name: str | None = Field(None, description="The title of reports.")
     description: str | None = Field(None, description="A note printed under that title.")
     timezone: TimeZone = Field(description="The zone whose days are planned.")
@@ -147,7 +138,6 @@ class Settings(Section):
     demand: DemandSettings = DemandSettings()
     recourse: RecourseSettings | None = None
     estimator: EstimatorSettings = EstimatorSettings()
-    headroom: HeadroomSettings = HeadroomSettings()
     commitment: CommitmentSettings = CommitmentSettings()
     series: dict[str, SeriesColumn] = Field(default_factory=dict)
     files: dict[str, FileSettings] = Field(default_factory=dict)

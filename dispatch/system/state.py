@@ -1,27 +1,16 @@
-"""What one day hands to the next."""
-
-from __future__ import annotations
+"""What one plan hands to the next."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 FORMAT_VERSION = 1
 """Of result folders. A change that older readers would misread raises it."""
 
 
 @dataclass(frozen=True)
-class UnitState:
-    online: bool
-    output_mw: float
-    hours: float | None
-    """How long it has been on or off. None: since before anything known, so nothing is owed."""
-    max_mw: float | None
-    """Its maximum in the last interval, since a falling maximum loosens the ramp."""
-
-
-@dataclass(frozen=True)
 class State:
     instant: int
-    units: Mapping[str, UnitState]
-    levels_mwh: Mapping[str, float]
+    carried: Mapping[str, Mapping[str, Any]]
+    """By the key under which a kind stores it, and then by name, in the plain values of JSON."""
     source: str = "the earlier plan"

@@ -25,6 +25,7 @@ class Records:
     rows: tuple[int, ...]
     overridden: Mapping[tuple[int, str], float] = field(default_factory=dict)
     """The cells that were set from outside the file, with the file's own number or else NaN."""
+    of_plants: bool = False
 
     def __len__(self) -> int:
         return len(self.names)
@@ -72,3 +73,16 @@ class Study:
     def __repr__(self) -> str:
         counts = ", ".join(f"{len(records)} {kind}" for kind, records in self.tables.items())
         return f"<Study {self.title!r}: {counts}>"
+
+
+def plant_tables(study: Study) -> list[Records]:
+    return [records for records in study.tables.values() if records.of_plants]
+
+
+def plant_fuels(study: Study) -> dict[str, str]:
+    """Every plant in the fleet's order, with its fuel, or with "" if it has none."""
+    return {
+        name: records.texts["fuel"][row] if "fuel" in records.texts else ""
+        for records in plant_tables(study)
+        for row, name in enumerate(records.names)
+    }

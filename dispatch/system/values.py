@@ -1,23 +1,26 @@
 """A study's values over a horizon: the table's or the setting's, unless a series replaces it."""
 
-from __future__ import annotations
-
-from functools import reduce
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cached_property, reduce
+from typing import Any
 
 import numpy as np
 
-from dispatch.arrays import Bools, Floats
+from dispatch.arrays import Bools, Floats, rows_with
 from dispatch.errors import Problem, Problems
 from dispatch.system.horizon import Horizon
+from dispatch.system.outages import outage_caps
 from dispatch.system.profiles import DailyProfile, Profile
+from dispatch.system.state import State
 from dispatch.system.study import Study
 
 
 class Values:
     """Looks values up, and gathers the gaps that it meets as problems."""
 
-    def __init__(self, study: Study, horizon: Horizon, problems: Problems) -> None:
-        self.study, self.horizon, self.problems = study, horizon, problems
+    def __init__(self, study: Study, horizon: Horizon, state: State | None = None) -> None:
+        self.study, self.horizon, self.state, self.problems = study, horizon, state, Problems()
         self._varying: dict[tuple[str, str], dict[str, Profile | DailyProfile]] = {}
         for (table, name, column), profile in study.series.items():
             self._varying.setdefault((table, column), {})[name] = profile
@@ -32,9 +35,41 @@ class Values:
                     values[row] = self.complete(varying[name])
         return values
 
-    def fuel(self, name: str, key: str) -> Floats:
-        fuel = self.study.settings.fuels.get(name)
-        return self._or_series(("fuels", name, key), getattr(fuel, key) if fuel else 0.0)
+    def daily(self, table: str, column: str) -> Floats:
+        """Each day's mean, from its midnight. A part of a day in the look-ahead gets its share."""
+        horizon = replace(self.horizon, elapsed=0)
+        whole = Values(self.study, horizon) if self.horizon.elapsed else self
+        share = (horizon.step_minutes * 60 / np.diff(horizon.midnights))[horizon.day_of]
+        return horizon.daily_sums(whole.column(table, column) * share).round(8)
+
+    def of_fuels(self, table: str, key: str) -> Floats:
+        """A property of each plant's fuel, which is zero if the fuel is only a label."""
+        fuels, listed = self.study.tables[table].texts["fuel"], self.study.settings.fuels
+        known = {
+            fuel: self._or_series(("fuels", fuel, key), getattr(listed.get(fuel), key, 0.0))
+            for fuel in dict.fromkeys(fuels)
+        }
+        return np.array([known[fuel] for fuel in fuels]).reshape(len(fuels), len(self.horizon))
+
+    def outage_caps(self, table: str) -> Floats:
+        names = self.study.tables[table].names
+        return outage_caps(self.study, names, self.horizon.starts, self.horizon.ends)
+
+    def carried(self, key: str) -> Mapping[str, Any]:
+        """What an earlier plan handed over under a kind's key, by name."""
+        return self.state.carried.get(key, {}) if self.state else {}
+
+    @cached_property
+    def raw_forecast_mw(self) -> Floats:
+        """As the files have it."""
+        forecast = self.study.forecast
+        assert forecast is not None
+        return self.complete(replace(forecast, column=forecast.column or "forecast_mw"))
+
+    @cached_property
+    def forecast_mw(self) -> Floats:
+        scaled = self.study.settings.demand.scale * self.raw_forecast_mw
+        return scaled + self.setting("demand.shift_mw")
 
     def setting(self, key: str) -> Floats:
         value = reduce(getattr, key.split("."), self.study.settings)
@@ -66,6 +101,13 @@ class Values:
                 self.problems.add(profile.problem(text, fix))
                 return
         self.problems.add(records.problem(row, columns[0], text, fix))
+
+    def require_order(self, table: str, low: str, high: str) -> None:
+        crossed = self.column(table, low) > self.column(table, high)
+        for row in rows_with(crossed):
+            name, when = self.study.tables[table].names[row], self.horizon.describe(crossed[row])
+            message = f"The {low} of '{name}' is above its {high} for {when}."
+            self.problem(table, row, (low, high), message, f"Lower {low} or raise {high}.")
 
     def _or_series(self, key: tuple[str, str, str], value: float) -> Floats:
         profile = self.study.series.get(key)

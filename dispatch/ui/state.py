@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 
 from dispatch.errors import InputError, Problem
 from dispatch.planning.dates import horizon_for
-from dispatch.planning.plan import Plan
+from dispatch.planning.plan import SolvedPlan
 from dispatch.planning.planner import prepare
 from dispatch.system.horizon import Horizon
 from dispatch.ui.draft.folder import Draft
@@ -39,7 +39,7 @@ class PageState:
     typed: dict[str, Typed] = field(default_factory=dict)
     """By file, until it is applied or discarded."""
     jobs: dict[str, Job] = field(default_factory=dict)
-    plans: dict[dt.date, Plan] = field(default_factory=dict)
+    plans: dict[dt.date, SolvedPlan] = field(default_factory=dict)
     """The latest plan that leads up to each day."""
     _memos: dict[str, tuple[object, Any]] = field(default_factory=dict)
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from dispatch.analysis.hazards import input_hazards
+from dispatch.analysis.hazards import fleet_hazards
 from dispatch.errors import InfeasibleError
 from dispatch.estimation import screen
 from dispatch.planning.conflicts import plain_conflicts
@@ -43,7 +43,7 @@ def check_inputs(study: Study, date: DateLike | None) -> tuple[dt.date, tuple[st
     demand = zone.demand(learn_errors(study, zone), study.settings.estimator)
     if conflicts := plain_conflicts(fleet, None if zone.recourse_prices else demand.marginals.mean):
         raise InfeasibleError(*conflicts)
-    return fleet.horizon.date, (*input_hazards(study, fleet), *demand.warnings)
+    return fleet.horizon.date, (*fleet_hazards(study, fleet, {}), *demand.warnings)
 
 
 def history_quality(history: History, settings: Settings) -> Quality:

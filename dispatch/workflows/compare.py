@@ -13,23 +13,24 @@ import pandas as pd
 from dispatch.analysis.risk import KeptPlan, cost_of_keeping, daily_cost_spread
 from dispatch.errors import DispatchError, InputError, Problem
 from dispatch.estimation import HistoryUsed
+from dispatch.fleet.kinds import CAUSES, PLANTS
 from dispatch.planning.dates import DateLike, date_range, horizon_for
-from dispatch.planning.plan import Plan
+from dispatch.planning.plan import SolvedPlan
 from dispatch.runner import Progress, Workers, run_all
 from dispatch.system.scenarios import Scenario, Scenarios
 from dispatch.system.state import State
-from dispatch.system.study import Study
-from dispatch.workflows.schedule import schedule_from
+from dispatch.system.study import Study, plant_fuels
+from dispatch.workflows.schedule import solve_from
 
-CAUSES = ("fuel", "co2", "other_running", "starts", "contracts", "recourse")
 CONTRACTS = "contracts"
-_FIGURES = (
+"""The source whose row in the table `generation` also holds what is bought and sold."""
+_RELEASED_FIGURES = (
     "expected_cost",
     "generation_cost",
     "recourse_cost",
     "co2_t",
     "difference",
-    *(f"{cause}_cost" for cause in CAUSES[:-1]),
+    *("fuel_cost", "co2_cost", "other_running_cost", "starts_cost", "contracts_cost"),
     "starts",
     "mean_price",
     "highest_price",
@@ -81,7 +82,7 @@ class ScenarioResult:
     reason: str = ""
     figures: dict[str, float] = field(default_factory=dict)
     energy_mwh: dict[str, float] = field(default_factory=dict)
-    """By fuel; a unit without one counts as "thermal", and net purchases as "contracts"."""
+    """By fuel; a plant without one counts under the key of its kind. Stores are left out."""
     system: pd.DataFrame | None = None
     base_plan_fault: str = ""
     warnings: tuple[str, ...] = ()
@@ -103,7 +104,8 @@ class Comparison:
             | {"base_plan_fault": result.base_plan_fault, "reason": result.reason}
             for name, result in self.results.items()
         ]
-        columns = ["scenario", "status", *_FIGURES, "base_plan_fault", "reason", *_TRADES]
+        columns = ["scenario", "status", *_RELEASED_FIGURES, "base_plan_fault", "reason", *_TRADES]
+        columns += [f"{cause}_cost" for cause in CAUSES if f"{cause}_cost" not in columns]
         table = pd.DataFrame(rows).reindex(columns=columns)
         return table.assign(difference=table["expected_cost"] - table["expected_cost"].iloc[0])
 
@@ -155,16 +157,16 @@ def _run(shared: tuple[list[Scenario], Days, list[KeptPlan]], index: int) -> Sce
         return ScenarioResult(error.status, error.line)
 
 
-def _plans(study: Study, days: Days) -> list[Plan]:
-    plans: list[Plan] = []
+def _plans(study: Study, days: Days) -> list[SolvedPlan]:
+    plans: list[SolvedPlan] = []
     state: State | None = None
     for date in days.dates:
-        plans.append(schedule_from(study, date, days.length, state))
-        state = plans[-1]._workings.end_state
+        plans.append(solve_from(study, date, days.length, state))
+        state = plans[-1].end_state
     return plans
 
 
-def _summarise(plans: list[Plan], kept: list[KeptPlan]) -> ScenarioResult:
+def _summarise(plans: list[SolvedPlan], kept: list[KeptPlan]) -> ScenarioResult:
     figures = pd.DataFrame(map(_totals, plans)).sum().to_dict()
     system = pd.concat([plan.system for plan in plans], ignore_index=True)
     spreads = np.mean([day for plan in plans for day in daily_cost_spread(plan)], axis=0)
@@ -182,31 +184,28 @@ def _summarise(plans: list[Plan], kept: list[KeptPlan]) -> ScenarioResult:
         figures["base_plan_cost"] = sum(map(float, keeping))
     energy = pd.concat(map(_energy_by_source, plans)).groupby(level=0, sort=False).sum().to_dict()
     warnings = tuple(dict.fromkeys(warning for plan in plans for warning in plan.warnings))
-    history = {plan.date: plan._workings.history_used for plan in (plans[0], plans[-1])}
+    history = {plan.horizon.date: plan.history_used for plan in (plans[0], plans[-1])}
     return ScenarioResult("ok", "", figures, energy, system, fault, warnings, history)
 
 
-def _totals(plan: Plan) -> dict[str, float]:
-    work = plan._workings
-    step_h = work.fleet.horizon.step_h
+def _totals(plan: SolvedPlan) -> dict[str, float]:
+    step_h = plan.horizon.step_h
     return {
         "expected_cost": plan.expected_cost,
         "generation_cost": plan.generation_cost,
         "recourse_cost": plan.recourse_cost,
-        "co2_t": work.accounts.co2_t.sum(),
-        **{f"{cause}_cost": cost for cause, cost in work.accounts.by_cause().items()},
-        "starts": float(work.accounts.started.sum()),
-        "turbine_mwh": work.operation.turbine_mw.sum() * step_h,
-        "pump_mwh": work.operation.pump_mw.sum() * step_h,
-        **dict(zip(_TRADES, work.traded_mwh, strict=True)),
+        "co2_t": plan.accounts["co2_t"].sum(),
+        **{f"{cause}_cost": cost for cause, cost in plan.cost_by_cause.items()},
+        "starts": plan.accounts["starts"].sum(),
+        "turbine_mwh": plan.accounts["turbine_mw"].sum() * step_h,
+        "pump_mwh": plan.accounts["pump_mw"].sum() * step_h,
+        **dict(zip(_TRADES, plan.traded_mwh, strict=True)),
         "shortfall_mwh": plan.system["expected_shortfall_mw"].sum() * step_h,
         "surplus_mwh": plan.system["expected_surplus_mw"].sum() * step_h,
     }
 
 
-def _energy_by_source(plan: Plan) -> pd.Series:
-    fleet, run = plan._workings.fleet, plan._workings.operation
-    sources = [fuel or "thermal" for fuel in fleet.thermal.fuels]
-    sources += [CONTRACTS] * len(fleet.contracts.names)
-    energy = np.vstack([run.output_mw, run.contract_mw]).sum(axis=1) * fleet.horizon.step_h
-    return pd.Series(energy, sources)
+def _energy_by_source(plan: SolvedPlan) -> pd.Series:
+    fuels, energy = plant_fuels(plan.study), plan.accounts["net_mw"].sum(axis=1)
+    sources = [fuels[name] or kind.key for kind in PLANTS for name in plan.fleet[kind].names]
+    return pd.Series(energy * plan.horizon.step_h, sources)[~plan.accounts.has("level_mwh")]

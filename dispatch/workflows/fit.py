@@ -11,7 +11,7 @@ import pandas as pd
 from dispatch.arrays import Floats
 from dispatch.distributions import Marginals, fit_samples
 from dispatch.distributions.fitting import has_spread
-from dispatch.errors import InputError, Problem, Problems
+from dispatch.errors import InputError, Problem
 from dispatch.estimation import Demand
 from dispatch.planning.dates import DateLike, horizon_for
 from dispatch.planning.zone import BalancingZone, learn_errors, read_zone
@@ -33,7 +33,7 @@ class Fit:
 
 
 def fit(study: Study, date: DateLike | None = None) -> Fit:
-    values = Values(study, replace(horizon_for(study, date), look_ahead_hours=0), Problems())
+    values = Values(study, replace(horizon_for(study, date), look_ahead_hours=0))
     zone = read_zone(values)
     values.problems.raise_if_any()
     require_estimator(study)

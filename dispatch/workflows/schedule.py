@@ -1,17 +1,65 @@
 """The daily job: estimate demand, find the best schedule, and check it."""
 
-from __future__ import annotations
+import datetime as dt
+from dataclasses import dataclass, field, replace
 
-from dataclasses import replace
+import pandas as pd
 
 from dispatch.analysis.hazards import plan_hazards
-from dispatch.planning.corrections import corrected_start
-from dispatch.planning.dates import DateLike, horizon_for, local_date
-from dispatch.planning.plan import Plan
+from dispatch.fleet.kinds import KINDS
+from dispatch.planning.dates import DateLike, horizon_for
+from dispatch.planning.plan import SolvedPlan
 from dispatch.planning.planner import make_plan, prepare
 from dispatch.planning.zone import learn_errors
+from dispatch.system.horizon import local_date
 from dispatch.system.state import State
 from dispatch.system.study import Study
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The schedule with the least expected cost. Its tables are those of a result folder."""
+
+    date: dt.date
+    generation_cost: float
+    """Fuel, CO2, other running costs, starts, and purchases less sales."""
+    recourse_cost: float
+    """The expected cost of shortfall and surplus."""
+    gap: float
+    """No schedule is cheaper by more than this share of the cost."""
+    warnings: tuple[str, ...]
+    _solved: SolvedPlan = field(repr=False)
+    lower_bound: float
+    """No schedule has a lower expected cost than this."""
+
+    @property
+    def expected_cost(self) -> float:
+        return self.generation_cost + self.recourse_cost
+
+    @property
+    def schedule(self) -> pd.DataFrame:
+        """Time, then each plant's net MW."""
+        return self._solved.schedule
+
+    @property
+    def commitment(self) -> pd.DataFrame:
+        """Time, then 0 or 1 for each thermal unit."""
+        return self._solved.own_tables["commitment"]
+
+    @property
+    def system(self) -> pd.DataFrame:
+        """Demand, scheduled power, price and risk, for each interval."""
+        return self._solved.system
+
+    @property
+    def plants(self) -> pd.DataFrame:
+        """A row for each interval and plant. What does not apply to a kind of plant is empty."""
+        return self._solved.plants
+
+    @property
+    def quotas(self) -> pd.DataFrame:
+        """A row for each quota and day. `shadow_price` is the saving from one more unit."""
+        return self._solved.own_tables["quotas"]
 
 
 def schedule(
@@ -24,23 +72,29 @@ def schedule(
     was made with the same ones. Without a date, the day is the one after that plan, or else the
     last with a complete forecast. Raises `InputError`, `InfeasibleError` or `SolverError`.
     """
-    state = None
-    if after is not None:
-        study, state = corrected_start(study, after._workings.end_state, after._workings.study)
-    return schedule_from(study, date, days, state)
+    plan = solve_days(study, date, days, None if after is None else after._solved)
+    figures = plan.generation_cost, plan.recourse_cost, plan.gap
+    return Plan(plan.horizon.date, *figures, plan.warnings, plan, plan.lower_bound)
 
 
-def schedule_after(study: Study, date: DateLike | None, days: int, state: State | None) -> Plan:
-    """From a stored state, which overrides of the initial values correct."""
-    if state is not None:
-        study, state = corrected_start(study, state, None)
-    return schedule_from(study, date, days, state)
+def solve_days(
+    study: Study, date: DateLike | None, days: int = 1, after: SolvedPlan | State | None = None
+) -> SolvedPlan:
+    """As `schedule`, but `after` may also be the state that a result folder holds."""
+    if after is None:
+        return solve_from(study, date, days, None)
+    state, earlier = (after, None) if isinstance(after, State) else (after.end_state, after.study)
+    for kind in KINDS:
+        if kind.carried and kind.carried.correct and kind.carried.key in state.carried:
+            study, state = kind.carried.correct(study, state, earlier)
+    return solve_from(study, date, days, state)
 
 
-def schedule_from(study: Study, date: DateLike | None, days: int, state: State | None) -> Plan:
+def solve_from(study: Study, date: DateLike | None, days: int, state: State | None) -> SolvedPlan:
+    """From a state as it is, whatever initial values the study's overrides set."""
     if date is None and state is not None:
         date = local_date(state.instant, study.settings.timezone)
     zone, fleet = prepare(study, horizon_for(study, date, days), state)
     demand = zone.demand(learn_errors(study, zone), study.settings.estimator)
     plan = make_plan(study, zone, demand, fleet, state)
-    return replace(plan, warnings=(*plan_hazards(plan._workings), *plan.warnings))
+    return replace(plan, warnings=(*plan_hazards(plan), *plan.warnings))

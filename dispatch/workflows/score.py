@@ -17,7 +17,7 @@ from dispatch.analysis.policies import (
     require_history,
 )
 from dispatch.distributions.measures import crps, pinball_loss
-from dispatch.errors import InputError, Problems
+from dispatch.errors import InputError
 from dispatch.planning.dates import DateLike, date_range
 from dispatch.planning.zone import read_zone
 from dispatch.runner import Progress, Workers, run_all
@@ -96,7 +96,7 @@ def _score_day(
     """The day's rows, or why it has none. Every policy is scored on the same intervals."""
     try:
         study, horizon, actual = as_on_the_eve(shared[0], date)
-        zone = read_zone(Values(study, horizon, Problems()))
+        zone = read_zone(Values(study, horizon))
         known = ~np.isnan(zone.forecast_mw)
         usable = known & ~np.isnan(outcome := zone.to_serve(actual))
         if not usable.any() or np.isnan(zone.uplift + zone.load_shift_mw).any():

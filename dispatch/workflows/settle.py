@@ -11,8 +11,8 @@ import numpy as np
 from dispatch.analysis.hazards import plan_hazards
 from dispatch.analysis.policies import Estimates, as_on_the_eve
 from dispatch.arrays import Floats
-from dispatch.errors import DispatchError, InputError, Problem, Problems
-from dispatch.planning.plan import Plan
+from dispatch.errors import DispatchError, InputError, Problem
+from dispatch.planning.plan import SolvedPlan
 from dispatch.planning.planner import make_plan, prepare
 from dispatch.planning.zone import BalancingZone, mismatch
 from dispatch.system.state import State
@@ -69,19 +69,19 @@ def settle_day(study: Study, task: tuple[dt.date, dict[str, State | None]]) -> S
     date, states = task
     try:
         study, horizon, actual = as_on_the_eve(study, date)
-        zone, _ = prepare(study, horizon, None)
+        zone, fresh = prepare(study, horizon, None)
         prices = _settlement_prices(study, zone.planned_part(), actual)
     except InputError as error:
         return SettledDay(date, dict.fromkeys(states, Outcome(error.status, error.line)))
     estimates, outcomes = Estimates(study, zone, actual), {}
     for policy, state in states.items():
         try:
-            _, fleet = prepare(study, horizon, state)
+            fleet = fresh if state is None else prepare(study, horizon, state)[1]
             plan = make_plan(study, zone, estimates.demand(policy), fleet, state)
         except DispatchError as error:
             outcomes[policy] = Outcome(error.status, error.line)
         else:
-            hazards = plan_hazards(plan._workings) if policy == watched_policy(states) else []
+            hazards = plan_hazards(plan) if policy == watched_policy(states) else []
             outcomes[policy] = replace(_settle(plan, actual, prices), hazard="".join(hazards[:1]))
     return SettledDay(date, outcomes, estimates.fell_back())
 
@@ -91,17 +91,16 @@ def watched_policy(policies: Collection[str]) -> str:
     return "conditional" if "conditional" in policies else next(iter(policies))
 
 
-def _settle(plan: Plan, actual_mw: Floats, prices: tuple[Floats, Floats]) -> Outcome:
-    work = plan._workings
-    scheduled, demand = work.operation.scheduled_mw, work.zone.to_serve(actual_mw)
-    shortfall, surplus, cost = mismatch(scheduled, demand, prices, work.fleet.horizon.step_h)
+def _settle(plan: SolvedPlan, actual_mw: Floats, prices: tuple[Floats, Floats]) -> Outcome:
+    scheduled, demand = plan.scheduled_mw, plan.zone.to_serve(actual_mw)
+    shortfall, surplus, cost = mismatch(scheduled, demand, prices, plan.horizon.step_h)
     costs = plan.generation_cost, cost, plan.generation_cost + cost, plan.expected_cost
     totals = (float(total) for total in (*costs, shortfall, surplus, plan.gap))
-    estimate = work.demand.marginals
+    estimate = plan.demand.marginals
     courses = (
         scheduled,
         demand,
-        work.zone.forecast_mw,
+        plan.zone.forecast_mw,
         estimate.mean,
         estimate.cdf(demand),
         *prices,
@@ -110,7 +109,7 @@ def _settle(plan: Plan, actual_mw: Floats, prices: tuple[Floats, Floats]) -> Out
         "ok",
         totals=dict(zip(DAY_TOTALS, totals, strict=True)),
         intervals=dict(zip(INTERVAL_VALUES, (course.tolist() for course in courses), strict=True)),
-        end_state=work.end_state,
+        end_state=plan.end_state,
     )
 
 
@@ -134,7 +133,7 @@ def _settlement_prices(
     study: Study, zone: BalancingZone, actual_mw: Floats
 ) -> tuple[Floats, Floats]:
     """A series for one side, or else the one imbalance price, or else the study's own costs."""
-    values = Values(study, zone.horizon, Problems())
+    values = Values(study, zone.horizon)
     if np.isnan(actual_mw).any() and study.history:
         message = f"There is no actual for {zone.horizon.describe(np.isnan(actual_mw))}."
         values.problems.add(study.history.problem(message, "Add it to settle this day."))

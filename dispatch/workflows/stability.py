@@ -24,11 +24,11 @@ from dispatch.distributions.bootstrap import FEWEST_DAYS, Blocks
 from dispatch.distributions.fitting import KernelName
 from dispatch.errors import InputError, Problem
 from dispatch.planning.dates import DateLike
-from dispatch.planning.plan import Plan
+from dispatch.planning.plan import SolvedPlan
 from dispatch.runner import Progress, Workers, run_all
 from dispatch.system.study import Study
 from dispatch.workflows.fit import require_estimator
-from dispatch.workflows.schedule import schedule
+from dispatch.workflows.schedule import solve_days
 
 _SIZES = 6
 _BANDWIDTH_FACTORS = (0.25, 0.5, 1.0, 2.0, 4.0, 8.0)
@@ -36,7 +36,7 @@ _BANDWIDTH_FACTORS = (0.25, 0.5, 1.0, 2.0, 4.0, 8.0)
 
 @dataclass(frozen=True)
 class Stability:
-    plan: Plan
+    plan: SolvedPlan
     seed: int
     blocks: Blocks
     cost_interval: tuple[float, float]
@@ -63,7 +63,7 @@ def stability(
     progress: Progress | None = None,
 ) -> Stability:
     _require(study, seed, resamples)
-    plan = schedule(study.with_settings(look_ahead_hours=0), date)
+    plan = solve_days(study.with_settings(look_ahead_hours=0), date)
     replanner = Replanner.of(plan)
     count, rng = len(replanner.past), np.random.default_rng(seed)
     if count < FEWEST_DAYS:
@@ -72,7 +72,7 @@ def stability(
     blocks = Blocks.for_series(np.nanmean(replanner.past, axis=1))
     sizes = np.unique(np.geomspace(max(count // 32, 5), count, _SIZES).round().astype(int))
     repeats = max(resamples // 10, 4)
-    courses = whole_days(plan._workings, np.arange(len(plan.system)))
+    courses = whole_days(plan, np.arange(len(plan.system)))
     spaced = np.unique(np.linspace(0, len(courses) - 1, min(len(courses), resamples)).astype(int))
     groups = {
         "bootstrap": [Trial(days) for days in blocks.draw(rng, resamples)],

@@ -4,9 +4,10 @@ import pytest
 
 import dispatch
 from dispatch.errors import suggest
+from dispatch.fleet.kinds import TABLES
 from dispatch.inputs.hints import find_hint, suggest_header
+from dispatch.inputs.schema import SETTING_SERIES
 from dispatch.keys import Section
-from dispatch.system.columns import SETTING_SERIES, TABLES
 from tests.studies import plan_for, store, unit, write_study
 
 A = unit("A", 600, 10)

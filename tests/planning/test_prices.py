@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 import dispatch
-from dispatch.planning.planner import make_plan
+from dispatch.fleet.storage import STORAGE
+from dispatch.planning.planner import make_plan, prepare
 from tests.studies import plan_for, skewed_residuals, store, unit
 
 STEP = 0.02
@@ -62,13 +63,16 @@ def kinked_fleet(seed):
     return keys, level
 
 
-def cost_after(plan, demand_mw=0.0, **fleet):
-    """The least cost with more demand or a changed fleet, or infinity if there is no schedule."""
-    work = plan._workings
-    zone = replace(work.zone, load_shift_mw=work.zone.load_shift_mw + demand_mw)
-    demand = zone.demand(work.demand.errors, work.study.settings.estimator)
+def cost_after(plan, demand_mw=0.0, study=None, **stores):
+    """The least cost with more demand, another study or changed stores; infinity if none."""
+    solved = plan._solved
+    study = study or solved.study
+    _, fleet = prepare(study, solved.horizon, None)
+    fleet = replace(fleet, arrays={**fleet.arrays, "storage": replace(fleet[STORAGE], **stores)})
+    zone = replace(solved.zone, load_shift_mw=solved.zone.load_shift_mw + demand_mw)
+    demand = zone.demand(solved.demand.errors, study.settings.estimator)
     try:
-        return make_plan(work.study, zone, demand, replace(work.fleet, **fleet), None).expected_cost
+        return make_plan(study, zone, demand, fleet, None).expected_cost
     except dispatch.InfeasibleError:
         return np.inf
 
@@ -85,25 +89,25 @@ def assert_is_the_slope(price, plan, level, cost_at):
 def test_all_multipliers_equal_finite_differences(tmp_path, seed):
     keys, level = kinked_fleet(seed)
     plan, rng = plan_for(tmp_path, **keys), np.random.default_rng(seed)
-    work = plan._workings
-    stores, (quota,) = work.fleet.storage, work.fleet.quotas
+    stores, (quota,) = plan._solved.fleet[STORAGE], keys["quotas"]
 
     def check(price, cost_at):
         assert_is_the_slope(price, plan, level, cost_at)
 
     def with_water(mwh):
-        return cost_after(plan, storage=replace(stores, initial_mwh=stores.initial_mwh + mwh))
+        return cost_after(plan, initial_mwh=stores.initial_mwh + mwh)
 
     def with_last_water(mwh):
-        return cost_after(plan, storage=replace(stores, final_mwh=stores.final_mwh - mwh))
+        return cost_after(plan, final_mwh=stores.final_mwh - mwh)
+
+    def with_quota(mwh):
+        raised = {f"quotas.{quota['name']}.max": quota["max"] + mwh}
+        return cost_after(plan, study=dispatch.load_study(tmp_path, raised))
 
     water = plan.plants.query("name == 'Lake'")["water_value"]
     check(-water.iloc[0], with_water)
     check(-water.iloc[-1], with_last_water)
-    check(
-        -plan.quotas["shadow_price"].item(),
-        lambda mwh: cost_after(plan, quotas=(replace(quota, most=quota.most + mwh),)),
-    )
+    check(-plan.quotas["shadow_price"].item(), with_quota)
     for hour in np.eye(24)[rng.choice(24, 3, replace=False)]:
         check(plan.system["price"] @ hour, lambda mw, hour=hour: cost_after(plan, mw * hour))
     if keys["headroom"]["up_mw"]:

@@ -14,7 +14,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:Solution may be inaccurate")
 
 
 def parts(plan):
-    work = plan._workings
+    work = plan._solved
     model = assemble(work.fleet, work.demand.marginals.mean, exact=False)
     return model.program, work.zone.recourse(work.demand)
 

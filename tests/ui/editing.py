@@ -1,7 +1,7 @@
 """Edits as the page makes them, and what a study then costs."""
 
 import dispatch
-from dispatch.system.columns import TABLES
+from dispatch.fleet.kinds import TABLES
 from dispatch.ui.draft.attachments import names_at
 from dispatch.ui.draft.document import with_setting
 from dispatch.ui.draft.sheets import Sheet, read_fleet_sheet, with_sheet

@@ -102,7 +102,7 @@ def test_an_infeasible_base_still_gives_a_report(cli, study, tmp_path):
 
 
 def test_misspelt_keys_are_all_refused_before_anything_runs(cli, study, tmp_path, monkeypatch):
-    monkeypatch.delattr("dispatch.workflows.compare.schedule_from")
+    monkeypatch.delattr("dispatch.workflows.compare.solve_from")
     wrong = (
         SCENARIOS.replace("fuels.gas", "fuels.gass")
         .replace("A.max_mw", "A.max")

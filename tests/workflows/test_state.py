@@ -1,7 +1,6 @@
 """One day's end is the next one's start."""
 
 import datetime as dt
-from dataclasses import fields
 
 import numpy as np
 import pandas as pd
@@ -9,11 +8,10 @@ import pytest
 
 import dispatch
 from dispatch.inputs.stored_state import read_state
+from dispatch.planning.check import check_schedule
 from dispatch.planning.dates import horizon_for
 from dispatch.planning.planner import prepare
-from dispatch.system.check import check_schedule
-from dispatch.system.fleet import Operation
-from dispatch.workflows.schedule import schedule_from
+from dispatch.workflows.schedule import solve_from
 from tests.studies import DAY, RECOURSE, plan_for, store, times, unit, write_study
 
 
@@ -21,13 +19,14 @@ def assert_joined_days_pass_the_checker(study, plans):
     _, fleet = prepare(
         study, horizon_for(study.with_settings(look_ahead_hours=0), plans[0].date, len(plans)), None
     )
-    runs = [plan._workings.operation for plan in plans]
-    joined = Operation(
-        *(np.hstack([getattr(run, f.name) for run in runs]) for f in fields(Operation))
-    )
+    runs = [plan._solved.operation for plan in plans]
+    joined = {
+        key: {name: np.hstack([run[key][name] for run in runs]) for name in amounts}
+        for key, amounts in runs[0].items()
+    }
     if study.settings.look_ahead_hours:
-        fleet = fleet.ending_at(joined.level_mwh[:, -1])
-    verdict = check_schedule(fleet, joined)
+        fleet = fleet.ending_as(joined)
+    verdict = check_schedule(study, fleet, joined)
     assert verdict.violations == verdict.notices == ()
     assert verdict.generation_cost == pytest.approx(sum(plan.generation_cost for plan in plans))
     return joined
@@ -109,9 +108,9 @@ def test_a_week_of_the_reference_fleet_chained_through_folders(shared, cli, tmp_
         options = ["--set", "commitment.mode=optimise", "--no-report", "--out", day, *after]
         assert cli("schedule", path, "--date", date, *options)[0] == 0
         plans.append(
-            schedule_from(study, date, 1, read_state(tmp_path / str(day - 1)) if day else None)
+            solve_from(study, date, 1, read_state(tmp_path / str(day - 1)) if day else None)
         )
-        assert read_state(tmp_path / str(day)).units == plans[-1]._workings.end_state.units
+        assert read_state(tmp_path / str(day)).carried == plans[-1]._solved.end_state.carried
     assert assert_joined_days_pass_the_checker(study, plans).online.shape == (26, 169)
 
 

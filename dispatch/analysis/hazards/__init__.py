@@ -1,20 +1,22 @@
 """What a planner would be shocked to find in a plan that is optimal and keeps every rule."""
 
 from dispatch.analysis.hazards.balance import balance_warnings
-from dispatch.analysis.hazards.units import jump_warnings, outage_warnings
 from dispatch.analysis.hazards.unpublished import unpublished_warnings
-from dispatch.planning.plan import Workings
-from dispatch.system.fleet import Fleet
+from dispatch.fleet.kinds import KINDS
+from dispatch.planning.fleet import Fleet, Operation
+from dispatch.planning.plan import SolvedPlan
 from dispatch.system.study import Study
+from dispatch.system.values import Values
 
-__all__ = ["input_hazards", "plan_hazards"]
 
-
-def plan_hazards(work: Workings) -> list[str]:
+def plan_hazards(plan: SolvedPlan) -> list[str]:
     """The gravest first."""
-    return [*balance_warnings(work), *input_hazards(work.study, work.fleet), *jump_warnings(work)]
+    return [*balance_warnings(plan), *fleet_hazards(plan.study, plan.fleet, plan.operation)]
 
 
-def input_hazards(study: Study, fleet: Fleet) -> list[str]:
-    """Those that show before anything is solved."""
-    return [*unpublished_warnings(study, fleet.horizon), *outage_warnings(study, fleet)]
+def fleet_hazards(study: Study, fleet: Fleet, operation: Operation) -> list[str]:
+    """With an empty operation, those that show before anything is solved."""
+    values, hazards = Values(study, fleet.horizon), list(unpublished_warnings(study, fleet.horizon))
+    for kind in KINDS:
+        hazards += kind.hazards(fleet[kind], values, operation.get(kind.key))
+    return hazards

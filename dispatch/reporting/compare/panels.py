@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import cycle
+
 import numpy as np
 import pandas as pd
 
@@ -11,16 +13,16 @@ from dispatch.reporting.fuels import at_most, colours_for
 from dispatch.reporting.page import Block, Grid, Section
 from dispatch.reporting.words import COST_NAMES, money_scale, numbers
 from dispatch.system.scenarios import BASE
-from dispatch.workflows.compare import CAUSES, CONTRACTS, Comparison
+from dispatch.workflows.compare import CONTRACTS, Comparison
 
 _MOST_ROWS = 60
 _FOLD_ABOVE = 12
-_CAUSE_COLOURS = (charts.BROWN, charts.GREY, charts.PURPLE, charts.GOLD, charts.GREEN, charts.RED)
+_CAUSE_COLOURS = (charts.BROWN, charts.GREY, charts.PURPLE, charts.GOLD, charts.GREEN, charts.SKY)
 
 
 def differences(ranked: pd.DataFrame) -> pd.DataFrame:
     """Each scenario's cost by cause, less the base's."""
-    costs = ranked[[f"{cause}_cost" for cause in CAUSES]].set_axis(CAUSES, axis=1)
+    costs = ranked[[f"{cause}_cost" for cause in COST_NAMES]].set_axis(list(COST_NAMES), axis=1)
     return costs - costs.reindex([BASE]).iloc[0]
 
 
@@ -41,7 +43,7 @@ def causes(comparison: Comparison, ranked: pd.DataFrame, currency: str) -> Secti
     if BASE not in ranked.index or len(ranked) < 2:
         return None
     parts = differences(ranked).drop(BASE)
-    moved = [cause for cause in CAUSES if parts[cause].abs().max() >= 0.5]
+    moved = [cause for cause in COST_NAMES if parts[cause].abs().max() >= 0.5]
     # A sweep tends to reach far, and on one scale it would flatten the named scenarios.
     swept = parts.index.isin(
         [scenario.name for scenario in comparison.scenarios.all if scenario.swept]
@@ -63,7 +65,7 @@ def causes(comparison: Comparison, ranked: pd.DataFrame, currency: str) -> Secti
 def _causes_figure(name: str, parts: pd.DataFrame, currency: str) -> Figure:
     shown, remark = _charted(parts)
     size, unit = money_scale(shown.to_numpy().ravel(), currency)
-    colours = dict(zip(CAUSES, _CAUSE_COLOURS, strict=True))
+    colours = dict(zip(COST_NAMES, cycle(_CAUSE_COLOURS))) | {"recourse": charts.RED}
     series = [
         Series(COST_NAMES[cause], shown[cause] / size, colours[cause], "stack") for cause in shown
     ]

@@ -1,4 +1,4 @@
-"""The schedule's sections on demand: the hedge, prices and the risk of shortfall."""
+"""The schedule's sections on demand: the hedge and the risk of shortfall."""
 
 from __future__ import annotations
 
@@ -6,20 +6,18 @@ import numpy as np
 
 from dispatch.analysis.imbalance import imbalances
 from dispatch.arrays import Floats
-from dispatch.planning.plan import Plan
+from dispatch.planning.plan import SolvedPlan
 from dispatch.reporting import charts
 from dispatch.reporting.charts import Axis, Figure, Plot, Series, clock_names
 from dispatch.reporting.page import Block, Grid, Section
 from dispatch.reporting.words import number, numbers, percents, span
 
-_MOST_WATER_VALUES = 5
 
-
-def hedge_section(plan: Plan) -> Section | None:
-    work, system = plan._workings, plan.system
-    if (errors := work.demand.errors) is None:
+def hedge_section(plan: SolvedPlan) -> Section | None:
+    system = plan.system
+    if (errors := plan.demand.errors) is None:
         return None
-    axis, forecast = Axis.of_horizon(work.fleet.horizon), system["forecast_mw"]
+    axis, forecast = Axis.of_horizon(plan.horizon), system["forecast_mw"]
     low, high = system["demand_q05_mw"] - forecast, system["demand_q95_mw"] - forecast
     series = [
         Series("Demand, 9 days in 10", high, charts.BLUE, "band", low),
@@ -27,11 +25,11 @@ def hedge_section(plan: Plan) -> Section | None:
         Series("Scheduled", system["scheduled_mw"] - forecast, charts.INK, "bold"),
         Series("Forecast", 0.0, charts.GREY, "dashed"),
     ]
-    parts = [side.by_kind() for side in imbalances(work)]
+    parts = [side.by_motive() for side in imbalances(plan)]
     forced = sum((mw["price"] + mw["limit"] for mw in parts), np.zeros(len(system))) >= 0.5
     but = ""
     if forced.any():
-        when = work.fleet.horizon.describe(forced, dated=False)
+        when = plan.horizon.describe(forced, dated=False)
         but = f", except for {when}, where prices or the fleet's limits decide"
     blocks: list[Block] = [
         Figure(
@@ -42,7 +40,7 @@ def hedge_section(plan: Plan) -> Section | None:
         )
     ]
     if len(errors.reasons) > 1:
-        blocks.append(reasons_grid(errors.reasons, work.zone.uplift * work.zone.load_scale))
+        blocks.append(reasons_grid(errors.reasons, plan.zone.uplift * plan.zone.load_scale))
     return Section("Correction and hedge", blocks)
 
 
@@ -56,28 +54,9 @@ def reasons_grid(reasons: dict[str, Floats], scale: Floats) -> Grid:
     return Grid("Why the forecast is corrected", ("Reason", "On average, MW", "Range, MW"), rows)
 
 
-def price_section(plan: Plan) -> Section:
-    work = plan._workings
-    stores, water = work.fleet.storage, work.prices.water
-    largest = np.argsort(-stores.turbine_mw.max(axis=1), kind="stable")[:_MOST_WATER_VALUES]
-    series = [
-        Series(f"Water value, {stores.names[row]}", water[row], colour, "dashed")
-        for row, colour in zip(np.sort(largest), charts.PALETTE, strict=False)
-    ]
-    series.insert(0, Series("Price", work.prices.energy.round(4), charts.INK, "bold"))
-    caption = "The price is the cost of one more MWh of demand."
-    if stores.names:
-        caption += " A water value is the saving from one more MWh in that reservoir."
-    if len(stores.names) > _MOST_WATER_VALUES:
-        caption += f" The {_MOST_WATER_VALUES} largest stores are shown."
-    unit = f"{work.study.settings.currency}/MWh"
-    plot = Plot(Axis.of_horizon(work.fleet.horizon), unit, series)
-    return Section("Prices", [Figure("prices", caption, [plot], height=2.6)])
-
-
-def risk_section(plan: Plan) -> Section:
-    work, system = plan._workings, plan.system
-    horizon, currency = work.fleet.horizon, work.study.settings.currency
+def risk_section(plan: SolvedPlan) -> Section:
+    system = plan.system
+    horizon, currency = plan.horizon, plan.study.settings.currency
     shortfall, surplus = system["expected_shortfall_mw"], system["expected_surplus_mw"]
     columns = {
         "Time": clock_names(horizon),

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from itertools import compress
 
-from dispatch.analysis.explain import Limit
-from dispatch.planning.plan import Plan
+from dispatch.fleet.common.reasons import Limit
+from dispatch.fleet.quotas.table import UNITS
+from dispatch.fleet.thermal import THERMAL
+from dispatch.planning.plan import SolvedPlan
 from dispatch.reporting.charts import clock_names
 from dispatch.reporting.page import Block, Grid, Section
 from dispatch.reporting.words import count, numbers
@@ -16,10 +18,9 @@ from dispatch.wording import listing
 _MOST_PATTERNS = 3
 
 
-def outage_section(plan: Plan) -> Section | None:
-    work = plan._workings
-    horizon, units = work.fleet.horizon, work.fleet.thermal
-    if not (outages := outages_in(work.study, horizon)):
+def outage_section(plan: SolvedPlan) -> Section | None:
+    horizon, units = plan.horizon, plan.fleet[THERMAL]
+    if not (outages := outages_in(plan.study, horizon)):
         return None
     available = dict(zip(units.names, units.available, strict=True))
 
@@ -43,12 +44,11 @@ def outage_section(plan: Plan) -> Section | None:
     return Section("Outages", [Grid.of(title, columns, text_columns=(0, 1, 2, 4), folded=folded)])
 
 
-def limit_section(plan: Plan, limits: list[Limit]) -> Section:
-    work, quotas = plan._workings, plan.quotas
-    horizon, currency = work.fleet.horizon, work.study.settings.currency
+def limit_section(plan: SolvedPlan, limits: list[Limit]) -> Section:
+    quotas = plan.own_tables["quotas"]
+    horizon, currency = plan.horizon, plan.study.settings.currency
     blocks: list[Block] = []
     if len(quotas):
-        units = {quota.name: quota.unit for quota in work.fleet.quotas}
         quotas = quotas.sort_values(
             "shadow_price", key=lambda price: -price.abs().round(2), kind="stable"
         )
@@ -57,7 +57,7 @@ def limit_section(plan: Plan, limits: list[Limit]) -> Section:
                 f"{n}, {day}" if horizon.days > 1 else n
                 for n, day in zip(quotas["name"], quotas["date"], strict=True)
             ],
-            "Unit": [units[name] for name in quotas["name"]],
+            "Unit": [UNITS[measure] for measure in quotas["measure"]],
             "Minimum": numbers(quotas["min"]),
             "Planned": numbers(quotas["used"]),
             "Maximum": numbers(quotas["max"]),
@@ -74,9 +74,9 @@ def limit_section(plan: Plan, limits: list[Limit]) -> Section:
     return Section("Binding limits", blocks or ["The plan touches no limit."])
 
 
-def _limit_rows(plan: Plan, limits: list[Limit]) -> list[tuple[str, str, str]]:
+def _limit_rows(plan: SolvedPlan, limits: list[Limit]) -> list[tuple[str, str, str]]:
     """Plants that touch a limit at the same times share a row, and the longest come first."""
-    horizon = plan._workings.fleet.horizon
+    horizon = plan.horizon
     patterns: dict[str, dict[bytes, list[Limit]]] = {}
     for limit in limits:
         patterns.setdefault(limit.limit, {}).setdefault(

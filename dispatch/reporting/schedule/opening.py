@@ -7,9 +7,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from dispatch.analysis.imbalance import Imbalance, imbalances
-from dispatch.analysis.rooms import SHORT
 from dispatch.arrays import Floats
-from dispatch.planning.plan import Plan
+from dispatch.fleet.common.reasons import SHORT
+from dispatch.planning.plan import SolvedPlan
 from dispatch.reporting.charts import clock_names
 from dispatch.reporting.page import Block, Card, Grid
 from dispatch.reporting.provenance import describe_prices
@@ -30,9 +30,9 @@ _OVER = (
 )
 
 
-def cards(plan: Plan, forecast_only_cost: float | None) -> list[Card]:
-    work, system = plan._workings, plan.system
-    currency = work.study.settings.currency
+def cards(plan: SolvedPlan, forecast_only_cost: float | None) -> list[Card]:
+    system = plan.system
+    currency = plan.study.settings.currency
     margin = (system["scheduled_mw"] - system["forecast_mw"]).mean()
     parts = (
         f"{number(plan.generation_cost)} for plants and contracts, "
@@ -42,7 +42,7 @@ def cards(plan: Plan, forecast_only_cost: float | None) -> list[Card]:
         Card(
             "Expected cost",
             money(plan.expected_cost, currency),
-            parts if work.zone.recourse_prices else "",
+            parts if plan.zone.recourse_prices else "",
         ),
         Card(
             "Plan against forecast",
@@ -61,25 +61,24 @@ def cards(plan: Plan, forecast_only_cost: float | None) -> list[Card]:
             f"{percent(row['shortfall_probability'])} chance of a shortfall; "
             f"{number(row['expected_shortfall_mw'])} MW expected"
         )
-        result.append(Card("Riskiest time", clock_names(work.fleet.horizon)[at], note))
+        result.append(Card("Riskiest time", clock_names(plan.horizon)[at], note))
     return result
 
 
-def lead(plan: Plan, forecast_only_cost: float | None) -> list[Block]:
-    work = plan._workings
-    sides = imbalances(work)
+def lead(plan: SolvedPlan, forecast_only_cost: float | None) -> list[Block]:
+    sides = imbalances(plan)
     blocks: list[Block] = [_distance(plan, sides)]
-    if work.zone.recourse_prices is not None and work.demand.errors is not None:
-        blocks.extend(_hedge(plan, sides, *work.zone.recourse_prices))
+    if plan.zone.recourse_prices is not None and plan.demand.errors is not None:
+        blocks.extend(_hedge(plan, sides, *plan.zone.recourse_prices))
         if forecast_only_cost is not None:
-            currency = work.study.settings.currency
+            currency = plan.study.settings.currency
             blocks.append(
                 "A plan that took the forecast as certain would be expected to cost "
                 f"{money(forecast_only_cost, currency)}. That assumes that demand errs as "
-                f"estimated, and that {describe_prices(*work.zone.recourse_prices, currency)}."
+                f"estimated, and that {describe_prices(*plan.zone.recourse_prices, currency)}."
             )
     if riskiest := _riskiest(plan):
-        rows, names = plan.system.iloc[riskiest], clock_names(work.fleet.horizon)
+        rows, names = plan.system.iloc[riskiest], clock_names(plan.horizon)
         bad_day = np.maximum(rows["demand_q95_mw"] - rows["scheduled_mw"], 0)
         columns = {
             "Time": [names[at] for at in riskiest],
@@ -93,18 +92,17 @@ def lead(plan: Plan, forecast_only_cost: float | None) -> list[Block]:
     return blocks
 
 
-def _riskiest(plan: Plan) -> list[int]:
+def _riskiest(plan: SolvedPlan) -> list[int]:
     """By the expected cost of shortfall."""
     shortfall = plan.system["expected_shortfall_mw"].to_numpy()
-    prices = plan._workings.zone.recourse_prices
+    prices = plan.zone.recourse_prices
     order = np.argsort(-shortfall * (prices[0] if prices else 1.0), kind="stable")
     return [int(at) for at in order[shortfall[order] > _NEGLIGIBLE_MW][:_RISKIEST]]
 
 
-def _distance(plan: Plan, sides: list[Imbalance]) -> str:
-    work = plan._workings
-    zone, expected = work.zone, work.demand.marginals.mean
-    served, scheduled = zone.uplift * zone.forecast_mw, work.operation.scheduled_mw
+def _distance(plan: SolvedPlan, sides: list[Imbalance]) -> str:
+    zone, expected = plan.zone, plan.demand.marginals.mean
+    served, scheduled = zone.uplift * zone.forecast_mw, plan.scheduled_mw
     correction = float((expected - served).mean())
     causes = [
         (float((served - zone.forecast_mw).mean()), "for losses and reserve"),
@@ -124,9 +122,9 @@ def _distance(plan: Plan, sides: list[Imbalance]) -> str:
     )
 
 
-def _departures(plan: Plan, sides: list[Imbalance]) -> Iterator[tuple[float, str]]:
+def _departures(plan: SolvedPlan, sides: list[Imbalance]) -> Iterator[tuple[float, str]]:
     """The average MW from the expected demand to the plan, by reason."""
-    hedge_mw = sum((-part.side * part.by_kind()["hedge"] for part in sides), np.zeros(1))
+    hedge_mw = sum((-part.side * part.by_motive()["hedge"] for part in sides), np.zeros(1))
     chance = plan.system["shortfall_probability"].to_numpy()
     # The dearer mistake is the one that the plan makes less than half of the time.
     why = "as a hedge that weighs shortfall against surplus"
@@ -136,29 +134,27 @@ def _departures(plan: Plan, sides: list[Imbalance]) -> Iterator[tuple[float, str
         why = "as a hedge, because a surplus is the dearer mistake"
     yield float(hedge_mw.mean()), why
     for part in sides:
-        mw, beyond = part.by_kind(), part.beyond_fleet_mw
+        mw, beyond = part.by_motive(), part.beyond_fleet_mw
         amounts = mw["price"], beyond, mw["limit"] - beyond
         for share, words in zip(amounts, _SHORT if part.side == SHORT else _OVER, strict=True):
             yield -part.side * float(share.mean()), words
 
 
 def _hedge(
-    plan: Plan, sides: list[Imbalance], shortfall_cost: Floats, surplus_cost: Floats
+    plan: SolvedPlan, sides: list[Imbalance], shortfall_cost: Floats, surplus_cost: Floats
 ) -> Iterator[str]:
     """The weighing, at the highest demand for which the plan is free to weigh."""
-    work, system = plan._workings, plan.system
-    weighed = (shortfall_cost - work.prices.energy) / np.maximum(
-        shortfall_cost + surplus_cost, 1e-9
-    )
+    system = plan.system
+    weighed = (shortfall_cost - plan.price) / np.maximum(shortfall_cost + surplus_cost, 1e-9)
     free = np.abs(1 - system["shortfall_probability"].to_numpy() - weighed) < 0.03
-    free &= np.any([part.by_kind()["hedge"] > 0 for part in sides], axis=0)
+    free &= np.any([part.by_motive()["hedge"] > 0 for part in sides], axis=0)
     if not free.any():
         return
-    expected = work.demand.marginals.mean
+    expected = plan.demand.marginals.mean
     at = int(np.where(free, expected, -np.inf).argmax())
-    row, currency = system.iloc[at], work.study.settings.currency
+    row, currency = system.iloc[at], plan.study.settings.currency
     price, short, over = row["price"], shortfall_cost[at], surplus_cost[at]
-    clock = clock_names(work.fleet.horizon)[at]
+    clock = clock_names(plan.horizon)[at]
     yield (
         f"At {f'the peak, {clock}' if expected[at] == expected.max() else clock}, one more MWh "
         f"costs {number(price, 2)} {currency}, while {describe_prices([short], [over], currency)}. "

@@ -3,44 +3,42 @@
 from __future__ import annotations
 
 import math
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from dispatch.analysis.explain import binding_limits
-from dispatch.planning.plan import Plan
+from dispatch.planning.plan import SolvedPlan
 from dispatch.reporting.history_used import summarise_history
 from dispatch.reporting.page import Report
 from dispatch.reporting.provenance import describe_estimator, study_report
-from dispatch.reporting.schedule import costs, demand, fleet, opening, units
+from dispatch.reporting.schedule import costs, demand, opening, stores, supply, units
 from dispatch.reporting.schedule.limits import limit_section, outage_section
 from dispatch.reporting.words import number
 from dispatch.system.horizon import to_times
 
 
-def schedule_report(plan: Plan, forecast_only_cost: float | None = None) -> Report:
+def schedule_report(plan: SolvedPlan, forecast_only_cost: float | None = None) -> Report:
     """`forecast_only_cost` is the expected cost of planning on the forecast alone, if known."""
-    work = plan._workings
-    horizon, limits = work.fleet.horizon, binding_limits(plan)
-    period = f"{plan.date:%A} {plan.date.day} {plan.date:%B %Y}"
+    horizon, limits = plan.horizon, binding_limits(plan)
+    period = f"{horizon.date:%A} {horizon.date.day} {horizon.date:%B %Y}"
     if horizon.days > 1:
         period = f"{horizon.days} days from {period}"
     limit_rows = [(at.name, at.limit, at.binds.sum() * horizon.step_h) for at in limits]
     return study_report(
-        work.study,
+        plan.study,
         "schedule",
         f"Schedule for {period}",
         cards=opening.cards(plan, forecast_only_cost),
         lead=opening.lead(plan, forecast_only_cost),
         warnings=plan.warnings,
         sections=[
-            fleet.dispatch_section(plan),
+            supply.dispatch_section(plan),
             outage_section(plan),
             demand.hedge_section(plan),
-            fleet.reservoir_section(plan),
-            demand.price_section(plan),
+            stores.reservoir_section(plan),
+            stores.price_section(plan),
             demand.risk_section(plan),
             limit_section(plan, limits),
             units.unit_section(plan),
@@ -51,18 +49,16 @@ def schedule_report(plan: Plan, forecast_only_cost: float | None = None) -> Repo
             "schedule": plan.schedule,
             "system": plan.system,
             "plants": plan.plants,
-            "commitment": plan.commitment,
-            "quotas": plan.quotas,
+            **plan.own_tables,
             "limits": pd.DataFrame(limit_rows, columns=["name", "limit", "hours"]),
         },
         summary=_summary(plan, forecast_only_cost),
     )
 
 
-def _method(plan: Plan) -> list[str]:
-    work = plan._workings
-    settings, errors = work.study.settings, work.demand.errors
-    decided = work.fleet.optimise_commitment
+def _method(plan: SolvedPlan) -> list[str]:
+    settings, errors = plan.study.settings, plan.demand.errors
+    decided = plan.fleet.optimise_commitment
     rival = "No schedule" if decided else "No schedule with this commitment"
     gap = f"{plan.gap:.3%}" if plan.gap >= 1e-5 else f"{max(plan.gap, 1e-12):.0e}"
     bound = number(math.floor(100 * plan.lower_bound) / 100, 2)
@@ -72,13 +68,13 @@ def _method(plan: Plan) -> list[str]:
         f"below {bound} {settings.currency}, so the gap is {gap}. A separate check confirmed "
         "every limit and the cost.",
     ]
-    if share := work.zone.stay_within:
+    if share := plan.zone.stay_within:
         paragraphs.append(
             f"The scheduled power stays within demand's central {100 * share:g}% band, or as near "
             "to it as the fleet allows. The bound holds for schedules that do the same."
         )
-    if work.after:
-        paragraphs.append(f"It starts from the state in which {work.after.source} ended.")
+    if plan.after:
+        paragraphs.append(f"It starts from the state in which {plan.after.source} ended.")
     if settings.look_ahead_hours:
         paragraphs.append(
             f"The plan looked {settings.look_ahead_hours} hours further ahead. All figures refer "
@@ -88,12 +84,11 @@ def _method(plan: Plan) -> list[str]:
     return paragraphs
 
 
-def _summary(plan: Plan, forecast_only_cost: float | None) -> dict[str, Any]:
-    work = plan._workings
-    horizon, state, errors = work.fleet.horizon, work.end_state, work.demand.errors
-    bought_mwh, sold_mwh = work.traded_mwh
+def _summary(plan: SolvedPlan, forecast_only_cost: float | None) -> dict[str, Any]:
+    horizon, state, errors = plan.horizon, plan.end_state, plan.demand.errors
+    bought_mwh, sold_mwh = plan.traded_mwh
     return {
-        "date": plan.date.isoformat(),
+        "date": horizon.date.isoformat(),
         "days": horizon.days,
         "intervals": len(horizon),
         "expected_cost": plan.expected_cost,
@@ -101,18 +96,17 @@ def _summary(plan: Plan, forecast_only_cost: float | None) -> dict[str, Any]:
         "recourse_cost": plan.recourse_cost,
         "gap": plan.gap,
         "lower_bound": plan.lower_bound,
-        "generation_cost_by_cause": work.accounts.by_cause(),
+        "generation_cost_by_cause": plan.cost_by_cause,
         "forecast_only_cost": forecast_only_cost,
         "bought_mwh": bought_mwh,
         "sold_mwh": sold_mwh,
-        "co2_t": work.accounts.co2_t.sum(),
-        "starts": work.accounts.started.sum(),
+        "co2_t": plan.accounts["co2_t"].sum(),
+        "starts": int(plan.accounts["starts"].sum()),
         "estimator_used": errors.model if errors else "none",
-        "history_used": summarise_history({plan.date: work.history_used}),
-        "after": work.after.source if work.after else None,
+        "history_used": summarise_history({horizon.date: plan.history_used}),
+        "after": plan.after.source if plan.after else None,
         "end_state": {
             "time": to_times(np.array([state.instant]), horizon.timezone)[0].isoformat(),
-            "units": {name: asdict(unit) for name, unit in state.units.items()},
-            "levels_mwh": dict(state.levels_mwh),
+            **state.carried,
         },
     }

@@ -11,8 +11,8 @@ from itertools import count
 from pathlib import PurePosixPath
 from typing import Any
 
+from dispatch.fleet.kinds import TABLES
 from dispatch.inputs.overrides import key_path
-from dispatch.system.columns import TABLES
 from dispatch.ui.draft.document import (
     SCENARIOS,
     STUDY,

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from dispatch.system.columns import PLANT_KINDS, TABLES
+from dispatch.fleet.kinds import TABLES
 from dispatch.system.study import Study
 from dispatch.ui.draft.attachments import FILE_KEYS, attached, names_files
 from dispatch.ui.draft.document import Key, in_force, plain_number, written
@@ -92,7 +92,7 @@ def _is_optional(table: Key) -> bool:
 
 def _all_new(base: Study, now: Study, kind: str) -> bool:
     """Whether other plants have taken the place of all that there were."""
-    if kind not in PLANT_KINDS:
+    if kind not in TABLES or TABLES[kind].role != "plant":
         return False
     old, new = (set(study.tables[kind].names) for study in (base, now))
     return bool(old and new) and old.isdisjoint(new)
@@ -107,10 +107,10 @@ def _varies(now: Version, key: Key) -> bool:
 def _cells(base: Study, now: Study, kind: str) -> dict[str, tuple[Any, Any]] | None:
     """Each changed cell's old and new value, or None if the rows are not the same."""
     old, new = base.tables[kind], now.tables[kind]
-    if kind == "outages" or old.names != new.names:
+    if TABLES[kind].role == "event" or old.names != new.names:
         return None
-    prefix, cells = "plants" if kind in PLANT_KINDS else "quotas", {}
-    for column in TABLES[kind][1:]:
+    prefix, cells = "plants" if new.of_plants else kind, {}
+    for column in TABLES[kind].columns[1:]:
         before, after = (
             records.texts[column.name]
             if column.kind == "text"

@@ -11,8 +11,8 @@ from tomlkit.items import InlineTable
 
 from dispatch.errors import InputError, Problem
 from dispatch.inputs.scenario_file import has_too_many_scenarios
+from dispatch.inputs.schema import StudySettings
 from dispatch.inputs.toml_file import parse_toml, section_at
-from dispatch.system.settings import Settings
 
 Files = Mapping[str, bytes]
 """Contents by relative path, with forward slashes."""
@@ -54,7 +54,7 @@ def in_force(files: Files, key: Key) -> Any:
         return value
     if key == ("estimator", "model") and not written(files, ("demand", "history")):
         return "none"
-    section = section_at(Settings, key[:-1])
+    section = section_at(StudySettings, key[:-1])
     field = section.model_fields.get(key[-1]) if section else None
     return field.default if field and isinstance(field.default, str | int | float) else None
 

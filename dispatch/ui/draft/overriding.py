@@ -6,10 +6,10 @@ import copy
 import shutil
 from pathlib import Path
 
+from dispatch.fleet.kinds import TABLES
 from dispatch.inputs.overrides import apply_setting, is_row_key, key_path
+from dispatch.inputs.schema import StudySettings
 from dispatch.inputs.targets import Targets
-from dispatch.system.columns import TABLES
-from dispatch.system.settings import Settings
 from dispatch.system.study import Study
 from dispatch.ui.draft.attachments import SERIES, names_at
 from dispatch.ui.draft.document import Files, content_of, with_setting
@@ -36,7 +36,7 @@ def _with_settings(files: Files, wanted: Study) -> Files:
     for text, value in wanted.overrides.items():
         if not is_row_key(key := key_path(text)):
             content = copy.deepcopy(content_of(files) or {})
-            apply_setting(Settings, content, key, value)
+            apply_setting(StudySettings, content, key, value)
             for part in key[:-1]:
                 content = content[part]
             files = with_setting(files, key, content.get(key[-1]))
@@ -53,14 +53,14 @@ def _with_cells(draft: Draft, wanted: Study) -> Files:
         if edits:
             (name,) = names_at(files, ("fleet", kind))
             file = draft.input_file(name, ("fleet", kind))
-            sheet = read_fleet_sheet(file, TABLES[kind], wanted.settings.timezone)
+            sheet = read_fleet_sheet(file, TABLES[kind].columns, wanted.settings.timezone)
             files = with_sheet(files, ("fleet", kind), sheet.edited({"edited_rows": edits}), name)
     return files
 
 
 def _without_replaced_series(files: Files, draft: Draft, wanted: Study) -> Files:
     """An override replaces a series too, which a value in a table does not."""
-    targets = Targets(wanted.tables, wanted.settings)
+    targets = Targets(wanted)
     for header in wanted.settings.series:
         if targets.series(header).key not in wanted.series:
             files = with_setting(files, ("series", header), None)

@@ -6,7 +6,9 @@ from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
-from dispatch.system.columns import FUEL_SERIES, REQUIRED, SETTING_SERIES, TABLES, Column
+from dispatch.fleet.kinds import TABLES
+from dispatch.inputs.schema import FUEL_SERIES, SETTING_SERIES
+from dispatch.system.columns import REQUIRED, Column
 from dispatch.system.study import Study
 from dispatch.tables import InputFile
 from dispatch.ui.draft.attachments import SERIES, attach, attached, free_name
@@ -80,6 +82,6 @@ def _values(study: Study) -> Iterator[tuple[tuple[str, str, str], str, float]]:
         if (value := ((content.get(section) or {}) if section else content).get(last)) is not None:
             yield ("settings", "", column.name), column.name, value
     for kind, records in study.tables.items():
-        for column in (column for column in TABLES[kind] if column.varies):
+        for column in (column for column in TABLES[kind].columns if column.varies):
             for name, value in zip(records.names, records.numbers[column.name], strict=True):
                 yield (kind, name, column.name), f"{name}.{column.name}", float(value)

@@ -12,8 +12,9 @@ from typing import Any, Literal, get_args, get_origin
 import streamlit as st
 
 from dispatch.errors import InputError, Problem
+from dispatch.inputs.schema import StudySettings
 from dispatch.inputs.toml_file import section_at
-from dispatch.system.settings import MAX_DAYS, Settings
+from dispatch.system.settings import MAX_DAYS
 from dispatch.ui.draft.document import Files, Key, in_force, plain_number, with_setting
 from dispatch.ui.draft.numbers import typed_number
 from dispatch.ui.parts.text import attempt, notice, say
@@ -110,7 +111,7 @@ def setting(
 ) -> None:
     """`names` are the choices, each with its wording, where the key's type does not suffice."""
     path = tuple(key.split(".")) if isinstance(key, str) else key
-    section = section_at(Settings, path[:-1])
+    section = section_at(StudySettings, path[:-1])
     assert section is not None
     field, value = section.model_fields[path[-1]], in_force(page.draft.files, path)
     kinds = list(_kinds(field.annotation))

@@ -6,9 +6,9 @@ from collections.abc import Iterable
 from functools import partial
 
 from dispatch.errors import InputError, Problem
+from dispatch.fleet.kinds import TABLES
 from dispatch.inputs.series import AXES
 from dispatch.inputs.timeseries.load_file import read_load_table
-from dispatch.system.columns import TABLES
 from dispatch.tables import InputFile, read_table
 from dispatch.ui.draft.attachments import FORECAST, HISTORY, names_at, used_names
 from dispatch.ui.draft.document import STUDY, Key
@@ -57,7 +57,8 @@ def _read_sheet_name(file: InputFile, key: Key) -> str | InputError | None:
     try:
         if key in (HISTORY, FORECAST):
             return read_load_table(file).file.sheet
-        headers = [column.name for column in TABLES[key[-1]]] if key[-1] in TABLES else AXES
+        kind = TABLES.get(key[-1])
+        headers = [column.name for column in kind.columns] if kind else AXES
         return read_table(file, headers).file.sheet
     except InputError as error:
         return error

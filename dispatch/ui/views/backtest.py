@@ -7,10 +7,10 @@ import datetime as dt
 import streamlit as st
 
 from dispatch.analysis.policies import POLICIES
-from dispatch.planning.dates import local_date
 from dispatch.reporting.backtest import backtest_report
 from dispatch.reporting.policies import glossary
 from dispatch.runner import Workers
+from dispatch.system.horizon import local_date
 from dispatch.ui.jobs import Work
 from dispatch.ui.parts.fields import DATES, choice
 from dispatch.ui.parts.results import run_button, show_job, sound_study

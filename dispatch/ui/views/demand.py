@@ -11,6 +11,7 @@ import pandas as pd
 import streamlit as st
 
 from dispatch.arrays import Floats
+from dispatch.fleet.kinds import PLANTS
 from dispatch.reporting import charts
 from dispatch.reporting.charts import Axis, Figure, Plot, Series
 from dispatch.reporting.page import Block, Grid
@@ -116,8 +117,7 @@ def _size_warning(page: PageState, study: Study) -> None:
     """Someone's own history under the example's fleet would otherwise give a baffling plan."""
     demand, tables = study.settings.demand, study.tables
     peak = np.nan_to_num(_forecast_mw(page)).max() * demand.scale + demand.shift_mw
-    limits = (("thermal", "max_mw"), ("storage", "turbine_mw"), ("contracts", "max_mw"))
-    capacity = sum(tables[kind].numbers[column].sum() for kind, column in limits)
+    capacity = sum(tables[kind.key].numbers[kind.rating].sum() for kind in PLANTS if kind.rating)
     if peak > capacity:
         text = (
             f"The forecast for {page.day} peaks at {number(peak)} MW, but the plants add up "

@@ -6,7 +6,8 @@ from functools import partial
 
 import streamlit as st
 
-from dispatch.system.columns import MEASURES, PLANT_KINDS, TABLES
+from dispatch.fleet.kinds import TABLES
+from dispatch.system.study import plant_fuels
 from dispatch.ui.draft.sheets import Sheet, read_fleet_sheet
 from dispatch.ui.parts.files import edit_file, list_files, upload_files
 from dispatch.ui.parts.problems import problems_of
@@ -15,13 +16,6 @@ from dispatch.ui.parts.text import notice, say
 from dispatch.ui.state import PageState
 from dispatch.wording import listing
 
-_TITLES = {
-    "thermal": "Thermal units",
-    "storage": "Storage",
-    "contracts": "Contracts",
-    "quotas": "Quotas",
-    "outages": "Outages",
-}
 _HINT = (
     "Click a cell and type, or paste from a spreadsheet. The last row adds one; to delete rows, "
     "tick them at the left and press Delete. Point at a header for its meaning."
@@ -31,32 +25,33 @@ _HINT = (
 def show(page: PageState) -> None:
     with st.container():
         notice("error", (problem for problem in page.problems if problem.key == "fleet"))
-        faulty = [title for kind, title in _TITLES.items() if problems_of(page, ("fleet", kind))]
+        faulty = [kind.title for key, kind in TABLES.items() if problems_of(page, ("fleet", key))]
         say(f"There are problems under {listing(faulty)}." if faulty else _HINT, "note")
-    show_tabs("plants-tab", {title: partial(_table, page, kind) for kind, title in _TITLES.items()})
+    show_tabs(
+        "plants-tab", {kind.title: partial(_table, page, kind.key) for kind in TABLES.values()}
+    )
 
 
 def _table(page: PageState, kind: str) -> None:
-    key, draft = ("fleet", kind), page.draft
+    key, draft, columns = ("fleet", kind), page.draft, TABLES[kind].columns
     study = draft.now.study
     with st.container():
         if varying := [
             f"{n}.{c}" for table, n, c in (study.series if study else ()) if table == kind
         ]:
             notice("info", [f"Series under Prices replace these cells: {listing(varying)}."])
-    read = partial(read_fleet_sheet, known=TABLES[kind], timezone=draft.now.settings.timezone)
-    edit_file(page, key, read, blank=Sheet(TABLES[kind], []), choices=_choices(page, kind))
+    read = partial(read_fleet_sheet, known=columns, timezone=draft.now.settings.timezone)
+    edit_file(page, key, read, blank=Sheet(columns, []), choices=_choices(page, kind))
     with st.expander("File"):
         list_files(page, key)
         upload_files(page, key, "Replace the table with a CSV, Excel or Parquet file")
 
 
 def _choices(page: PageState, kind: str) -> dict[str, list[str]]:
-    if kind == "quotas":
-        return {"measure": list(MEASURES)}
-    if kind != "outages":
-        return {}
+    choices = {c.name: list(c.choices) for c in TABLES[kind].columns if c.choices}
+    if TABLES[kind].role != "event":
+        return choices
     # A half-entered outage leaves no study, and the list must not change beneath the editor.
     if study := page.draft.now.study:
-        page.choices["plant-names"] = [n for k in PLANT_KINDS for n in study.tables[k].names]
-    return {"name": page.choices.get("plant-names", [])}
+        page.choices["plant-names"] = list(plant_fuels(study))
+    return choices | {"name": page.choices.get("plant-names", [])}

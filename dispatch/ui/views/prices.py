@@ -7,6 +7,7 @@ from functools import partial
 
 import streamlit as st
 
+from dispatch.fleet.kinds import PLANTS
 from dispatch.ui.draft.attachments import SERIES, names_at
 from dispatch.ui.draft.document import with_setting, written
 from dispatch.ui.draft.fuels import fuel_sheet, with_fuels
@@ -29,10 +30,9 @@ def show(page: PageState) -> None:
 
 
 def _fixed(page: PageState) -> None:
-    say(
-        f"Prices are in {page.draft.now.settings.currency}. Those of contracts are under Plants.",
-        "note",
-    )
+    priced = [k.title.lower() for k in PLANTS if any(c.name == "price" for c in k.columns)]
+    currency = page.draft.now.settings.currency
+    say(f"Prices are in {currency}. Those of {listing(priced)} are under Plants.", "note")
     left, right = st.columns(2, gap="large")
     with left:
         _fuels(page)
@@ -52,7 +52,12 @@ def _fuels(page: PageState) -> None:
             "error",
             [
                 *(p for p in page.problems if (p.key or "").startswith("fuels")),
-                *(p for p in problems_of(page, ("fleet", "thermal")) if p.column == "fuel"),
+                *(
+                    p
+                    for k in PLANTS
+                    for p in problems_of(page, ("fleet", k.key))
+                    if p.column == "fuel"
+                ),
             ],
         )
         study = page.draft.now.study

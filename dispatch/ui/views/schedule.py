@@ -13,7 +13,7 @@ import streamlit as st
 
 from dispatch.analysis.explain import cost_on_forecast_alone
 from dispatch.inputs.stored_state import read_state
-from dispatch.planning.plan import Plan
+from dispatch.planning.plan import SolvedPlan
 from dispatch.reporting import charts
 from dispatch.reporting.charts import Axis, Figure, Plot, Series
 from dispatch.reporting.page import Report
@@ -27,7 +27,7 @@ from dispatch.ui.parts.report import show_figure, show_report, split_sections
 from dispatch.ui.parts.results import run_button, show_job, sound_study, start_job
 from dispatch.ui.parts.text import say
 from dispatch.ui.state import PageState
-from dispatch.workflows.schedule import schedule, schedule_from
+from dispatch.workflows.schedule import solve_days, solve_from
 
 _STARTS = {
     "tables": "As the plants' tables say",
@@ -45,7 +45,7 @@ _MEASURES = {
 class _Request:
     day: dt.date
     days: int
-    after: Plan | str | None
+    after: SolvedPlan | str | None
     """An earlier plan, or the path of its folder."""
 
     @property
@@ -55,7 +55,7 @@ class _Request:
         return (
             self.day,
             self.days,
-            (after.date, after.expected_cost) if isinstance(after, Plan) else after,
+            (after.horizon.date, after.expected_cost) if isinstance(after, SolvedPlan) else after,
         )
 
 
@@ -121,9 +121,9 @@ def _work(page: PageState, study: Study, request: _Request) -> Work:
 
     def work(progress: Progress) -> Report:
         if isinstance(after, str):
-            plan = schedule_from(study, day, days, read_state(typed_path(after)))
+            plan = solve_from(study, day, days, read_state(typed_path(after)))
         else:
-            plan = schedule(study, day, days=days, after=after)
+            plan = solve_days(study, day, days, after)
         progress(0, 0)  # a stopped run ends here, and leaves no plan to continue from
         plans[day + dt.timedelta(days)] = plan
         return schedule_report(plan, cost_on_forecast_alone(plan))

@@ -4,14 +4,12 @@ An outage at 01:00 tomorrow bears on tonight's starts and outputs. Days that are
 see that, so a day that is planned alone must see it too. What no file says yet asks nothing.
 """
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 import numpy as np
 
 from dispatch.arrays import Bools, Floats
-from dispatch.system.fleet import Handover
+from dispatch.fleet.thermal.arrays import Handover
 from dispatch.system.horizon import Horizon
 from dispatch.system.outages import outage_caps
 from dispatch.system.study import Study

@@ -4,16 +4,14 @@ Three 0/1 variables a unit and interval give the tightest known form of the mini
 and Takriti's turn-on inequalities). Where the commitment is given, their bounds fix all three.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np
 
 from dispatch.arrays import Bools, Floats, Ints
-from dispatch.planning.rules import Rule
-from dispatch.recourse.builder import ABSENT, Builder, Term
-from dispatch.system.fleet import Fleet
+from dispatch.fleet.common.model import Model, Rule
+from dispatch.fleet.thermal.arrays import Units
+from dispatch.recourse.builder import ABSENT, Term
 
 
 @dataclass(frozen=True)
@@ -25,8 +23,7 @@ class Status:
     rules: tuple[Rule, ...]
 
 
-def add_commitment(builder: Builder, fleet: Fleet) -> Status:
-    units = fleet.thermal
+def add_commitment(model: Model, units: Units) -> Status:
     fixed = np.column_stack([units.before.online, units.fixed_online])
     free_start = np.isnan(fixed[:, 0])  # then the first interval repeats what came before it
     fixed[free_start, 0] = fixed[free_start, 1]
@@ -36,83 +33,83 @@ def add_commitment(builder: Builder, fleet: Fleet) -> Status:
 
     # If time runs out, every unit that may run does so.
     eager = np.where(
-        np.isnan(fixed), ~np.insert(_owed(fleet, online=False), 0, False, axis=1), fixed
+        np.isnan(fixed), ~np.insert(_owed(units, online=False), 0, False, axis=1), fixed
     )
     change = np.diff(eager, axis=1)
 
-    states = builder.binaries(low, high, eager)
-    previous, online = states[:, :-1], states[:, 1:]
+    states = model.binaries(low, high, eager)
+    earlier, online = states[:, :-1], states[:, 1:]
     may_start, may_stop = high[:, 1:] > low[:, :-1], high[:, :-1] > low[:, 1:]
-    start = builder.binaries(low[:, 1:] > high[:, :-1], may_start & may_switch, change > 0)
-    stop = builder.binaries(low[:, :-1] > high[:, 1:], may_stop & may_switch, change < 0)
-    builder.add_cost(start, units.start_cost)
-    _add_cold_starts(builder, fleet, start, stop)
-    if not fleet.optimise_commitment:
+    start = model.binaries(low[:, 1:] > high[:, :-1], may_start & may_switch, change > 0)
+    stop = model.binaries(low[:, :-1] > high[:, 1:], may_stop & may_switch, change < 0)
+    model.add_cost(start, units.start_cost)
+    _add_cold_starts(model, units, start, stop)
+    if not units.is_decided:
         return Status(online, start, stop, ())
-    builder.rows((1, online), (-1, previous), (-1, start), (1, stop), lower=0, upper=0)
-    return Status(online, start, stop, _add_minimum_times(builder, fleet, online, start, stop))
+    model.rows((1, online), (-1, earlier), (-1, start), (1, stop), lower=0, upper=0)
+    return Status(online, start, stop, _add_minimum_times(model, units, online, start, stop))
 
 
-def _owed(fleet: Fleet, online: bool) -> Bools:
+def _owed(units: Units, online: bool) -> Bools:
     """The first intervals, in which a unit must stay on, or off, as it was before the horizon."""
-    units = fleet.thermal
     hours = (units.min_up_h if online else units.min_down_h) - units.before.hours
-    within = fleet.horizon.intervals(hours)[:, None] > np.arange(len(fleet.horizon))
+    within = units.horizon.intervals(hours)[:, None] > np.arange(len(units.horizon))
     owed: Bools = within & (units.before.online == online)[:, None]
     return owed
 
 
-def _add_recent(builder: Builder, rows: Ints, term: Term, reach: Floats) -> None:
+def _add_recent(model: Model, rows: Ints, term: Term, reach: Floats) -> None:
     """Add to each row the term of each earlier interval, up to `reach` intervals back."""
     sign, columns = term
     for back in range(1, int(min(reach.max(initial=0), rows.shape[1] - 1)) + 1):
-        builder.add(np.where(reach >= back, rows, ABSENT)[:, back:], (sign, columns[:, :-back]))
+        model.add(np.where(reach >= back, rows, ABSENT)[:, back:], (sign, columns[:, :-back]))
 
 
-def _add_cold_starts(builder: Builder, fleet: Fleet, start: Ints, stop: Ints) -> None:
+def _add_cold_starts(model: Model, units: Units, start: Ints, stop: Ints) -> None:
     """A start costs the extra for being cold unless a recent stop makes it hot."""
-    units, step_h = fleet.thermal, fleet.horizon.step_h
+    step_h = units.horizon.step_h
     extra = units.cold_start_cost - units.start_cost
     off_before = np.where(units.before.online == 0, units.before.hours, np.inf)
-    hours_off = off_before[:, None] + np.arange(len(fleet.horizon)) * step_h
+    hours_off = off_before[:, None] + np.arange(len(units.horizon)) * step_h
     may_be_cold = (extra > 0) & (hours_off > units.cold_after_h[:, None] + 1e-9)
     if not may_be_cold.any():
         return
-    cold = builder.variables(0, 1, may_be_cold)
-    builder.add_cost(cold, extra)
-    rows = builder.rows((1, start), (-1, cold), upper=0, where=may_be_cold)
+    cold = model.variables(0, 1, may_be_cold)
+    model.add_cost(cold, extra)
+    rows = model.rows((1, start), (-1, cold), upper=0, where=may_be_cold)
     hot_for = np.where(may_be_cold.any(axis=1), np.floor(units.cold_after_h / step_h + 1e-9), 0)
-    _add_recent(builder, rows, (-1, stop), hot_for[:, None])
+    _add_recent(model, rows, (-1, stop), hot_for[:, None])
 
 
 def _add_minimum_times(
-    builder: Builder, fleet: Fleet, online: Ints, start: Ints, stop: Ints
+    model: Model, units: Units, online: Ints, start: Ints, stop: Ints
 ) -> tuple[Rule, ...]:
-    units, horizon = fleet.thermal, fleet.horizon
+    horizon = units.horizon
     index = np.arange(len(horizon))
-    owed_on = _owed(fleet, online=True) & np.minimum.accumulate(units.available, axis=1)
+    owed_on = _owed(units, online=True) & np.minimum.accumulate(units.available, axis=1)
 
     # A unit that must run does so until its next outage, however soon that comes.
     excused = ~units.available & units.must_run.any(axis=1, keepdims=True)
     since_excused = index - np.maximum.accumulate(np.where(excused, index, -1), axis=1)
-    up = builder.rows((1, start), (-1, online), upper=-1.0 * owed_on)
+    up = model.rows((1, start), (-1, online), upper=-1.0 * owed_on)
     up_for = np.minimum(horizon.intervals(units.min_up_h)[:, None], since_excused)
-    _add_recent(builder, up, (1, start), up_for - 1)
-    down = builder.rows((1, stop), (1, online), upper=1.0 - _owed(fleet, online=False))
-    _add_recent(builder, down, (1, stop), horizon.intervals(units.min_down_h)[:, None] - 1)
+    _add_recent(model, up, (1, start), up_for - 1)
+    down = model.rows((1, stop), (1, online), upper=1.0 - _owed(units, online=False))
+    _add_recent(model, down, (1, stop), horizon.intervals(units.min_down_h)[:, None] - 1)
+    largest_mw = float(np.minimum(units.max_mw, model.ceiling_mw).max(initial=1.0))
     return (
         Rule(
             "minimum times",
             units.names,
             up,
             "Shorten the min_up_h of '{name}' by {amount} h, so that it can be off for {when}.",
-            counts_time=True,
+            interval_mw=largest_mw,
         ),
         Rule(
             "minimum times",
             units.names,
             down,
             "Shorten the min_down_h of '{name}' by {amount} h, so that it can run for {when}.",
-            counts_time=True,
+            interval_mw=largest_mw,
         ),
     )

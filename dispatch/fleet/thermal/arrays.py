@@ -1,7 +1,4 @@
-"""The fleet over one horizon, with series, outages and the starting state applied.
-
-Arrays have a row for each plant and, where they may vary, a column for each interval.
-"""
+"""The thermal units over one horizon."""
 
 from __future__ import annotations
 
@@ -9,8 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from dispatch.arrays import Bools, Floats
-from dispatch.system.horizon import Horizon
+from dispatch.arrays import Bools, Floats, previous
+from dispatch.fleet.common.accounts import Arrays
 
 
 @dataclass(frozen=True)
@@ -69,9 +66,9 @@ class Handover:
 
 
 @dataclass(frozen=True)
-class Thermal:
-    names: tuple[str, ...]
-    fuels: tuple[str, ...]
+class Units(Arrays):
+    is_decided: bool
+    """Whether the commitment is the optimiser's to decide."""
     min_mw: Floats
     max_mw: Floats
     available: Bools
@@ -102,84 +99,31 @@ class Thermal:
         fuel_cost = self.fuel_price + self.co2_t_per_mwh * self.co2_price
         return self.other_cost.plus(self.fuel_use.times(fuel_cost))
 
-
-@dataclass(frozen=True)
-class Storage:
-    names: tuple[str, ...]
-    turbine_mw: Floats
-    pump_mw: Floats
-    min_mwh: Floats
-    capacity_mwh: Floats
-    pump_efficiency: Floats
-    turbine_efficiency: Floats
-    inflow_mw: Floats
-    initial_mwh: Floats
-    final_mwh: Floats
-    simultaneous: Bools
-
-
-@dataclass(frozen=True)
-class Contracts:
-    names: tuple[str, ...]
-    min_mw: Floats
-    max_mw: Floats
-    price: Floats
-
-
-@dataclass(frozen=True)
-class Quota:
-    """Limits for each day of the horizon. A store counts with what it generates."""
-
-    name: str
-    measure: str
-    thermal: Bools
-    storage: Bools
-    contracts: Bools
-    least: Floats
-    most: Floats
-
     @property
-    def unit(self) -> str:
-        return {"output_mwh": "MWh", "fuel_mwh": "MWh of fuel", "co2_t": "t of CO2"}[self.measure]
+    def curves(self) -> dict[str, Curve]:
+        """What a unit books in an interval, by the accounts that quotas limit."""
+        step_h, nothing = self.horizon.step_h, np.zeros_like(self.min_mw)
+        return {
+            "output_mwh": Curve(nothing, nothing + step_h, nothing),
+            "fuel_mwh": self.fuel_use.times(step_h),
+            "co2_t": self.fuel_use.times(step_h * self.co2_t_per_mwh),
+        }
 
+    def use_at(self, output_mw: Floats, online: Bools) -> dict[str, Floats]:
+        return {account: curve.at(output_mw, online) for account, curve in self.curves.items()}
 
-@dataclass(frozen=True)
-class Fleet:
-    horizon: Horizon
-    thermal: Thermal
-    storage: Storage
-    contracts: Contracts
-    quotas: tuple[Quota, ...]
-    headroom_up_mw: Floats
-    headroom_down_mw: Floats
-    optimise_commitment: bool
+    def was_online(self, online: Floats | Bools) -> Floats:
+        """1 or 0 for the interval before each one, or NaN where that is not known."""
+        return previous(self.before.online, online)
 
-    @property
-    def names(self) -> tuple[str, ...]:
-        return self.thermal.names + self.storage.names + self.contracts.names
+    def hours_in_state(self, online: Bools) -> Floats:
+        """How long each unit has been on or off, at the start and at each interval's end."""
+        before, step_h, index = self.before.hours, self.horizon.step_h, np.arange(online.shape[1])
+        switches = np.where(self.was_online(online) == ~online, index, -1)
+        last = np.maximum.accumulate(switches, axis=1)
+        hours = (index + 1 - np.maximum(last, 0)) * step_h + np.where(last < 0, before[:, None], 0)
+        return np.column_stack([before, hours])
 
-    def without_handover(self) -> Fleet:
-        free = Handover.free(*self.thermal.available.shape)
-        return replace(self, thermal=replace(self.thermal, handover=free))
-
-    def ending_at(self, levels_mwh: Floats) -> Fleet:
-        return replace(self, storage=replace(self.storage, final_mwh=levels_mwh))
-
-
-@dataclass(frozen=True)
-class Operation:
-    """What each plant does in each interval. Levels are those at the interval's end."""
-
-    online: Bools
-    output_mw: Floats
-    turbine_mw: Floats
-    pump_mw: Floats
-    spill_mw: Floats
-    level_mwh: Floats
-    contract_mw: Floats
-
-    @property
-    def scheduled_mw(self) -> Floats:
-        supply = np.vstack([self.output_mw, self.turbine_mw, -self.pump_mw, self.contract_mw])
-        total: Floats = supply.sum(axis=0)
-        return total
+    def without_handover(self) -> Units:
+        free = Handover.free(*self.available.shape)
+        return self if self.handover.is_free else replace(self, handover=free)

@@ -1,35 +1,31 @@
 """Warnings of thermal units that are off unexpectedly, or that start or stop in one jump."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import numpy as np
 
-from dispatch.arrays import Floats
-from dispatch.errors import Problems
-from dispatch.planning.conflicts import amount
-from dispatch.planning.plan import Workings
-from dispatch.system.fleet import Fleet
-from dispatch.system.outages import outage_caps
-from dispatch.system.study import Study
+from dispatch.arrays import Floats, previous, rows_with
+from dispatch.fleet.common.accounts import Amounts
+from dispatch.fleet.thermal.arrays import Units
 from dispatch.system.values import Values
-from dispatch.wording import named
+from dispatch.wording import amount, named
 
 _MOST_UNITS = 8
 _JUMP_MW = 0.01
 
 
-def outage_warnings(study: Study, fleet: Fleet) -> list[str]:
+def hazards(units: Units, values: Values, run: Amounts | None) -> list[str]:
+    return [*_forced_off(units, values), *(_jump_warnings(units, run) if run else ())]
+
+
+def _forced_off(units: Units, values: Values) -> list[str]:
     """Units that must run but cannot, and units that a derating takes off altogether."""
-    units, horizon = fleet.thermal, fleet.horizon
-    values = Values(study, horizon, Problems())
+    horizon, caps = units.horizon, values.outage_caps("thermal")
     min_mw, rated_mw = values.column("thermal", "min_mw"), values.column("thermal", "max_mw")
-    caps = outage_caps(study, units.names, horizon.starts, horizon.ends)
     left_mw, must_run = np.minimum(rated_mw, caps), values.column("thermal", "must_run") > 0
     derated, excused = ~units.available & (left_mw > 0), must_run & ~units.must_run
     warnings = []
-    for row in np.flatnonzero((derated | excused).any(axis=1)):
+    for row in rows_with(derated | excused):
         off, causes = derated[row] | excused[row], []
         if (hours := derated[row]).any():
             source = "an outage" if (caps[row] < rated_mw[row])[hours].all() else "its max_mw"
@@ -52,30 +48,29 @@ def outage_warnings(study: Study, fleet: Fleet) -> list[str]:
     return warnings
 
 
-def jump_warnings(work: Workings) -> Iterator[str]:
+def _jump_warnings(units: Units, run: Amounts) -> Iterator[str]:
     """Ramps bind only while a unit is online, so without further limits it may jump past them."""
-    units, run = work.fleet.thermal, work.operation
-    starts = (
-        work.accounts.started & np.isinf(units.start_mw) & (run.output_mw > units.min_mw + _JUMP_MW)
-    )
-    yield from _jumps(work, "start_mw", starts * run.output_mw, units.ramp_up_mw_per_h)
+    on, power = run["online"], run["net_mw"]
+    starts = on & (units.was_online(on) == 0)
+    starts &= np.isinf(units.start_mw) & (power > units.min_mw + _JUMP_MW)
+    yield from _jumps(units, "start_mw", starts * power, units.ramp_up_mw_per_h)
 
-    earlier = np.maximum(np.arange(len(work.fleet.horizon)) - 1, 0)
-    last_mw = np.column_stack([np.nan_to_num(units.before.output_mw), run.output_mw[:, :-1]])
-    stops = ~run.online & units.available  # a unit that trips has no say in how it stops
+    earlier = np.maximum(np.arange(len(units.horizon)) - 1, 0)
+    last_mw = previous(np.nan_to_num(units.before.output_mw), power)
+    stops = ~on & units.available  # a unit that trips has no say in how it stops
     stops &= np.isinf(units.stop_mw[:, earlier]) & (last_mw > units.min_mw[:, earlier] + _JUMP_MW)
-    yield from _jumps(work, "stop_mw", stops * last_mw, units.ramp_down_mw_per_h)
+    yield from _jumps(units, "stop_mw", stops * last_mw, units.ramp_down_mw_per_h)
 
 
-def _jumps(work: Workings, column: str, step_mw: Floats, ramp_mw_per_h: Floats) -> Iterator[str]:
-    names, horizon = work.fleet.thermal.names, work.fleet.horizon
+def _jumps(units: Units, column: str, step_mw: Floats, ramp_mw_per_h: Floats) -> Iterator[str]:
+    names, horizon = units.names, units.horizon
     ramp_mw = ramp_mw_per_h * horizon.step_h
     jumps = step_mw > ramp_mw + _JUMP_MW
     if not jumps.any():
         return
     row, at = np.unravel_index((jumps * step_mw).argmax(), jumps.shape)
     ends = ["0", amount(step_mw[row, at])][:: 1 if column == "start_mw" else -1]
-    others = [names[other] for other in np.flatnonzero(jumps.any(axis=1)) if other != row]
+    others = [names[other] for other in rows_with(jumps) if other != row]
     yield (
         f"'{names[row]}' goes from {ends[0]} to {ends[1]} MW in one step, at "
         f"{horizon.times[at]:%H:%M on %Y-%m-%d}, though it ramps by at most "

@@ -1,12 +1,12 @@
 """The checker notices each kind of damage to a valid schedule."""
 
-from dataclasses import replace
+from copy import deepcopy
 
 import numpy as np
 import pytest
 
 import dispatch
-from dispatch.system.check import check_schedule
+from dispatch.planning.check import check_schedule
 from tests.studies import RECOURSE, plan_for, store, unit
 
 RULES = {"min_mw": 100, "ramp_up_mw_per_h": 50, "ramp_down_mw_per_h": 50, "initial_mw": 300}
@@ -14,7 +14,7 @@ RULES |= {"start_mw": 150, "stop_mw": 150, "min_up_h": 4, "min_down_h": 4}
 
 
 @pytest.fixture(scope="module")
-def work(tmp_path_factory):
+def solved(tmp_path_factory):
     return plan_for(
         tmp_path_factory.mktemp("study"),
         300,
@@ -25,46 +25,47 @@ def work(tmp_path_factory):
         headroom={"up_mw": 80, "down_mw": 150},
         recourse=RECOURSE,
         commitment={"mode": "optimise"},
-    )._workings
+    )._solved
 
 
-def damaged(work, at=5, **values):
-    changed = {name: getattr(work.operation, name).copy() for name in values}
+def damaged(solved, at=5, **values):
+    operation = deepcopy(solved.operation)
     for name, value in values.items():
-        changed[name][0, at] = value
-    return " ".join(check_schedule(work.fleet, replace(work.operation, **changed)).violations)
+        (run,) = (run for run in operation.values() if name in run)
+        run[name][0, at] = value
+    return " ".join(check_schedule(solved.study, solved.fleet, operation).violations)
 
 
 @pytest.mark.parametrize(
     ("values", "rules"),
     [
         (
-            {"output_mw": 401},
+            {"net_mw": 401},
             ["A: max_mw", "ramp up", "ramp down", "upward headroom", "Quota 'Pit'"],
         ),
-        ({"output_mw": 99}, ["A: min_mw", "downward headroom"]),
-        ({"output_mw": np.nan}, ["A: max_mw"]),
-        ({"output_mw": 0, "online": False}, ["start_mw", "stop_mw", "min_down_h"]),
-        ({"at": 0, "output_mw": 0, "online": False}, ["above its stop_mw"]),
-        ({"at": 0, "output_mw": 351}, ["ramp up is broken by 1, 00:00–01:00"]),
+        ({"net_mw": 99}, ["A: min_mw", "downward headroom"]),
+        ({"net_mw": np.nan}, ["A: max_mw"]),
+        ({"net_mw": 0, "online": False}, ["start_mw", "stop_mw", "min_down_h"]),
+        ({"at": 0, "net_mw": 0, "online": False}, ["above its stop_mw"]),
+        ({"at": 0, "net_mw": 351}, ["ramp up is broken by 1, 00:00–01:00"]),
         ({"turbine_mw": 101}, ["turbine_mw", "level balance"]),
         ({"turbine_mw": 8.1, "pump_mw": 10}, ["pumping while generating"]),
         ({"spill_mw": 1}, ["inflow"]),
         ({"level_mwh": 401}, ["capacity_mwh"]),
         ({"level_mwh": -1}, ["min_mwh"]),
         ({"at": 23, "level_mwh": 199}, ["final_mwh"]),
-        ({"contract_mw": 51}, ["Grid: max_mw"]),
-        ({"contract_mw": -1}, ["Grid: min_mw"]),
+        ({"traded_mw": 51}, ["Grid: max_mw"]),
+        ({"traded_mw": -1}, ["Grid: min_mw"]),
     ],
 )
-def test_damage_is_named(work, values, rules):
-    assert damaged(work) == ""
+def test_damage_is_named(solved, values, rules):
+    assert damaged(solved) == ""
     for rule in rules:
-        assert rule in damaged(work, **values)
+        assert rule in damaged(solved, **values)
 
 
-def test_exact_demand_must_be_met(work):
-    verdict = check_schedule(work.fleet, work.operation, np.full(24, 300.01))
+def test_exact_demand_must_be_met(solved):
+    verdict = check_schedule(solved.study, solved.fleet, solved.operation, np.full(24, 300.01))
     assert "balance with demand" in verdict.violations[0]
     assert verdict.generation_cost == pytest.approx(24 * 300 * 20)
 

@@ -1,43 +1,41 @@
 """The thermal units of one horizon: their limits, who is committed, and where they start from."""
 
-from __future__ import annotations
-
 from functools import partial
 
 import numpy as np
 
-from dispatch.arrays import Bools, Floats
-from dispatch.errors import Problem
-from dispatch.system.fleet import Before, Curve, Thermal
-from dispatch.system.handover import resolve_handover
+from dispatch.arrays import Bools, Floats, rows_with
+from dispatch.fleet.common.cells import varies
+from dispatch.fleet.thermal.arrays import Before, Curve, Units
+from dispatch.fleet.thermal.handover import resolve_handover
+from dispatch.fleet.thermal.state import STATE_KEY, UnitState
+from dispatch.fleet.thermal.table import off_yet_producing
 from dispatch.system.outages import outage_caps
-from dispatch.system.state import State
-from dispatch.system.study import Records
 from dispatch.system.values import Values
 
 _LONGEST_REST = 10_000
 """In intervals; outages before that are not looked for."""
 
 
-def resolve_thermal(values: Values, state: State | None) -> Thermal:
+def resolve(values: Values) -> Units:
     records, horizon = values.study.tables["thermal"], values.horizon
     column = partial(values.column, "thermal")
     min_mw = column("min_mw")
-    caps = outage_caps(values.study, records.names, horizon.starts, horizon.ends)
-    max_mw = np.minimum(column("max_mw"), caps)
+    max_mw = np.minimum(column("max_mw"), values.outage_caps("thermal"))
     available = (max_mw >= min_mw) & (max_mw > 0)
-    before = _before(values, state)
+    before = _before(values)
     must_run = (column("must_run") > 0) & available
-    if values.study.settings.commitment.mode == "optimise":
-        for row in np.flatnonzero(must_run.any(axis=1)).tolist():
-            carried = state is not None and records.names[row] in state.units
+    is_decided = values.study.settings.commitment.mode == "optimise"
+    if is_decided:
+        for row in rows_with(must_run):
+            carried = records.names[row] in values.carried(STATE_KEY)
             must_run[row] &= ~_resting(values, row, available[row], before, carried)
     fixed_online = _fixed_online(values, available, must_run)
     start_cost, cold_start_cost = column("start_cost"), column("cold_start_cost")
-    fuels = records.texts["fuel"]
-    thermal = Thermal(
-        names=records.names,
-        fuels=fuels,
+    units = Units(
+        records.names,
+        horizon,
+        is_decided=is_decided,
         min_mw=np.where(available, min_mw, 0.0),
         max_mw=np.where(available, max_mw, 0.0),
         available=available,
@@ -45,12 +43,12 @@ def resolve_thermal(values: Values, state: State | None) -> Thermal:
         must_run=must_run,
         other_cost=Curve(column("cost_fixed"), column("cost_linear"), column("cost_quadratic")),
         fuel_use=Curve(column("fuel_fixed"), column("fuel_linear"), column("fuel_quadratic")),
-        fuel_price=_by_fuel(values, fuels, "price"),
-        co2_t_per_mwh=_by_fuel(values, fuels, "co2_t_per_mwh"),
+        fuel_price=values.of_fuels("thermal", "price"),
+        co2_t_per_mwh=values.of_fuels("thermal", "co2_t_per_mwh"),
         co2_price=values.setting("co2_price"),
         ramp_up_mw_per_h=column("ramp_up_mw_per_h"),
         ramp_down_mw_per_h=column("ramp_down_mw_per_h"),
-        start_mw=_start_limits(values, state),
+        start_mw=_start_limits(values),
         stop_mw=column("stop_mw"),
         start_cost=start_cost,
         cold_start_cost=np.fmax(cold_start_cost, start_cost),
@@ -60,13 +58,8 @@ def resolve_thermal(values: Values, state: State | None) -> Thermal:
         before=before,
         handover=resolve_handover(values.study, horizon, fixed_online),
     )
-    _report_contradictions(values, thermal, cold_start_cost)
-    return thermal
-
-
-def _by_fuel(values: Values, fuels: tuple[str, ...], key: str) -> Floats:
-    known = {fuel: values.fuel(fuel, key) for fuel in dict.fromkeys(fuels)}
-    return np.array([known[fuel] for fuel in fuels]).reshape(len(fuels), len(values.horizon))
+    _report_contradictions(values, units, cold_start_cost)
+    return units
 
 
 def _resting(values: Values, row: int, available: Bools, before: Before, carried: bool) -> Bools:
@@ -112,7 +105,7 @@ def _fixed_online(values: Values, available: Bools, must_run: Bools) -> Floats:
     return np.where(available, np.where(np.isnan(fixed) & must_run, 1.0, fixed.round()), 0.0)
 
 
-def _before(values: Values, state: State | None) -> Before:
+def _before(values: Values) -> Before:
     records, horizon = values.study.tables["thermal"], values.horizon
     hours, output = records.numbers["initial_hours"], records.numbers["initial_mw"]
     online = np.where(np.isnan(hours), np.where(np.isnan(output), np.nan, output > 0), hours > 0)
@@ -122,7 +115,8 @@ def _before(values: Values, state: State | None) -> Before:
     caps = outage_caps(values.study, records.names, ends - horizon.step_minutes * 60, ends)[:, 0]
     max_mw = np.minimum(values.column("thermal", "max_mw")[:, 0], caps)
     for row, name in enumerate(records.names):
-        if state and (unit := state.units.get(name)):
+        if name in values.carried(STATE_KEY):
+            unit = UnitState(**values.carried(STATE_KEY)[name])
             online[row], output[row] = unit.online, unit.output_mw
             hours[row] = np.inf if unit.hours is None else unit.hours
             max_mw[row] = np.inf if unit.max_mw is None else unit.max_mw
@@ -131,35 +125,20 @@ def _before(values: Values, state: State | None) -> Before:
     return Before(online, output, hours, np.fmax(max_mw, output))
 
 
-def off_yet_producing(units: Records, row: int) -> Problem:
-    hours, output = (units.numbers[column][row] for column in ("initial_hours", "initial_mw"))
-    message = (
-        f"'{units.names[row]}' is off (initial_hours = {hours:g}), yet produces {output:g} MW."
-    )
-    return units.problem(
-        row, "initial_mw", message, "Make initial_mw 0, or initial_hours positive."
-    )
-
-
-def _start_limits(values: Values, state: State | None) -> Floats:
+def _start_limits(values: Values) -> Floats:
     """`start_mw`, and for a unit that may be idling at 0 MW rather than off, its ramp as well."""
     records = values.study.tables["thermal"]
     limits = values.column("thermal", "start_mw")
     idling = (records.numbers["initial_mw"] == 0) & np.isnan(records.numbers["initial_hours"])
     idling &= values.column("thermal", "min_mw")[:, 0] == 0
-    if state:
-        idling &= np.array([name not in state.units for name in records.names], dtype=bool)
+    idling &= np.array([n not in values.carried(STATE_KEY) for n in records.names], dtype=bool)
     ramp = values.column("thermal", "ramp_up_mw_per_h")[:, 0] * values.horizon.step_h
     limits[idling, 0] = np.minimum(limits[:, 0], ramp)[idling]
     return limits
 
 
-def _report_contradictions(values: Values, thermal: Thermal, cold_start_cost: Floats) -> None:
-    names = thermal.names
-    derated = np.array(
-        [("thermal", name, "max_mw") in values.study.series for name in names], dtype=bool
-    )
-    max_mw = values.column("thermal", "max_mw")
+def _report_contradictions(values: Values, units: Units, cold_start_cost: Floats) -> None:
+    derated, max_mw = varies(values.study, "thermal", "max_mw"), values.column("thermal", "max_mw")
     checks = [
         (
             (values.column("thermal", "min_mw") > max_mw) & (max_mw > 0) & ~derated[:, None],
@@ -168,20 +147,20 @@ def _report_contradictions(values: Values, thermal: Thermal, cold_start_cost: Fl
             "Lower min_mw or raise max_mw.",
         ),
         (
-            thermal.cost.quadratic < 0,
+            units.cost.quadratic < 0,
             ("fuel_quadratic",),
             "A negative fuel price bends the cost curve of '{name}' downward for {when}.",
             "Set fuel_quadratic to 0 for this unit.",
         ),
         (
-            (cold_start_cost < thermal.start_cost) & np.isfinite(thermal.cold_after_h)[:, None],
+            (cold_start_cost < units.start_cost) & np.isfinite(units.cold_after_h)[:, None],
             ("cold_start_cost", "start_cost"),
             "A cold start of '{name}' costs less than a hot one for {when}.",
             "Raise cold_start_cost to at least start_cost, or leave it empty.",
         ),
     ]
     for faulty, columns, message, remedy in checks:
-        for row in np.flatnonzero(faulty.any(axis=1)).tolist():
+        for row in rows_with(faulty):
             when = values.horizon.describe(faulty[row])
-            text = message.format(name=names[row], when=when)
+            text = message.format(name=units.names[row], when=when)
             values.problem("thermal", row, columns, text, remedy)

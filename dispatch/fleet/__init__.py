@@ -1,0 +1,1 @@
+"""One folder or file for each kind of plant or rule. `kinds` lists them."""

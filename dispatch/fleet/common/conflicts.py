@@ -1,0 +1,36 @@
+"""Conflicts that plain arithmetic shows, from the least and the most that plants could do."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from dispatch.arrays import Bools, Floats
+from dispatch.fleet.common.accounts import Accounts
+from dispatch.system.horizon import Horizon
+from dispatch.wording import amount, enough
+
+
+class Capability(NamedTuple):
+    """Bounds on the accounts in each interval, whatever happens in the others."""
+
+    least: Accounts
+    most: Accounts
+
+
+def exceeds(larger: Floats, smaller: Floats) -> Bools:
+    return larger > smaller + 1e-6 + 1e-9 * np.abs(np.nan_to_num(smaller))
+
+
+def worst_shortage(horizon: Horizon, needed: Floats, possible: Floats, text: str) -> Iterator[str]:
+    """Fill in `text` for the interval in which `needed` is furthest above `possible`."""
+    short = exceeds(needed, possible)
+    if short.any():
+        at = int(np.argmax(needed - possible))
+        yield text.format(
+            when=horizon.describe(short),
+            at=f"{horizon.times[at]:%H:%M}",
+            needed=amount(needed[at]),
+            possible=amount(possible[at]),
+            gap=enough(needed[at] - possible[at]),
+        )

@@ -1,0 +1,99 @@
+"""A kind of plant or rule: its table, and a function for each step in which it takes part.
+
+Each function is given the kind's own arrays. Those after the solve also get its operation: the
+amounts that its `Block` has read. A step that a kind leaves out does nothing.
+"""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Generic, Literal, TypeVar
+
+import pandas as pd
+
+from dispatch.arrays import Floats
+from dispatch.errors import Problem
+from dispatch.fleet.common.accounts import Accounts, Amounts, Arrays
+from dispatch.fleet.common.audit import Audit
+from dispatch.fleet.common.conflicts import Capability
+from dispatch.fleet.common.model import Block, Model
+from dispatch.fleet.common.reasons import Limit, Margin, Room
+from dispatch.keys import Section
+from dispatch.system.columns import Column
+from dispatch.system.state import State
+from dispatch.system.study import Study
+from dispatch.system.values import Values
+
+A = TypeVar("A", bound=Arrays)
+
+
+@dataclass(frozen=True)
+class Carried(Generic[A]):
+    """What a kind hands from one plan to the next."""
+
+    key: str
+    """In `State.carried`, and in the `end_state` of a result folder."""
+    stored_as: Any
+    """The type of one name's entry, against which a stored one is validated."""
+    after: Callable[[A, Amounts, Accounts, int], Mapping[str, Any] | None]
+    """Its entries after so many intervals, or None if the past then binds nothing."""
+    correct: Callable[[Study, State, Study | None], tuple[Study, State]] | None = None
+    """Applies the study's overrides of initial values, unless the earlier study had the same."""
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Kind(Generic[A]):
+    key: str
+    """Under `[fleet]`, and in `Study.tables`."""
+    title: str
+    noun: str
+    """What one row is called."""
+    role: Literal["plant", "rule", "event"] = "plant"
+    """A rule's rows have names of their own. An event's rows name the plants that it befalls."""
+
+    # Input
+    columns: tuple[Column, ...] = ()
+    section: type[Section] | None = None
+    """In place of columns: a table of the study file, of amounts that may vary in time."""
+    rating: str = ""
+    """The column that holds the most that a plant delivers."""
+    ordered: tuple[tuple[str, str], ...] = ()
+    """Pairs of columns, of which the first may never lie above the second."""
+    problems: Callable[[Study, bool], Iterable[Problem]] = lambda study, all_tables_read: ()
+    warnings: Callable[[Study], Iterable[str]] = lambda study: ()
+    resolve: Callable[[Values], A]
+
+    # Planning
+    capability: Callable[[A], tuple[Amounts, Amounts]] = lambda arrays: ({}, {})
+    """The least and the most that its plants could book. Every plant bounds its `net_mw`."""
+    reserved: Callable[[A], Floats] | None = None
+    """The MW that a rule keeps unused in each interval: a row upward, and a row downward."""
+    conflicts: Callable[[A, Capability], Iterable[str]] = lambda arrays, fleet: ()
+    """Each one proves that there is no schedule."""
+    add: Callable[[Model, A], Block] = lambda model, arrays: Block()
+    check: Callable[[Audit, A, Amounts], None] = lambda audit, arrays, run: None
+    carried: Carried[A] | None = None
+    without_handover: Callable[[A], A] = lambda arrays: arrays
+    """Drops what the time after the horizon asks, or returns the same arrays if that is nothing."""
+    ending_as: Callable[[A, Amounts], A] = lambda arrays, run: arrays
+    """Asks for the end that an operation has, where a look-ahead has left the end free."""
+    committed_as: Callable[[A, Amounts], A] = lambda arrays, run: arrays
+    """Fixes the commitment that an operation has."""
+
+    # Results
+    causes: Mapping[str, str] = field(default_factory=dict)
+    """The causes of cost that it books, with their titles."""
+    accounts: Callable[[A, Amounts], Amounts] = lambda arrays, run: run
+    """What its plants book. Any that is no shared account or cost is a column of `Plan.plants`."""
+    tables: Callable[[A, Amounts, Accounts], Mapping[str, pd.DataFrame]] = lambda *_: {}
+    limits: Callable[[A, Amounts], Iterable[Limit]] = lambda arrays, run: ()
+    room: Callable[[A, Amounts, Margin], Iterable[Room]] | None = None
+    """The room that its `marginal_cost` does not explain, with the reasons why it is unused."""
+    hold: Callable[[A, Accounts, int, Room], tuple[list[Room], Room]] | None = None
+    """Splits room on one side into the parts that a rule takes, and the rest."""
+    hazards: Callable[[A, Values, Amounts | None], Iterable[str]] = lambda *_: ()
+    """What a planner would be shocked to find. Before the solve, there is no operation."""
+
+    @property
+    def label(self) -> str:
+        """How the table of plants names the kind."""
+        return self.key.removesuffix("s")

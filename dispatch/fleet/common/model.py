@@ -1,0 +1,79 @@
+"""The program that each kind adds its variables and rows to."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from dispatch.arrays import Bools, Floats, Ints
+from dispatch.fleet.common.accounts import Amounts, Arrays
+from dispatch.recourse.builder import Builder, Term
+
+
+class Model(Builder):
+    """A program, with the shared accounts as sums of its variables."""
+
+    def __init__(self, plants: Sequence[str], ceiling_mw: float) -> None:
+        super().__init__()
+        self.ceiling_mw = ceiling_mw
+        """A power that no sensible plan reaches. It replaces the 1e9 that means "no limit"."""
+        self._plant_rows = {name: row for row, name in enumerate(plants)}
+        self._booked: dict[str, list[tuple[Ints, Term, bool]]] = defaultdict(list)
+
+    def book(self, plants: Arrays, account: str, *terms: Term, squared: bool = False) -> None:
+        rows = np.array([self._plant_rows[name] for name in plants.names], dtype=np.int64)
+        self._booked[account] += [(rows, term, squared) for term in terms]
+
+    def add_account(self, rows: Ints, account: str, members: Bools | None = None) -> None:
+        """Add what the plants have booked, or only the `members`, to the row of each interval.
+
+        Given rows for each plant and interval, each plant adds to its own, as at a bus.
+        """
+        targets = np.broadcast_to(rows, (len(self._plant_rows), rows.shape[-1]))
+        for plants, (factors, variables), squared in self._booked[account]:
+            chosen = slice(None) if members is None else members[plants]
+            term = np.broadcast_to(factors, variables.shape)[chosen], variables[chosen]
+            (self.add_squares if squared else self.add)(targets[plants[chosen]], term)
+
+
+@dataclass(frozen=True)
+class Rule:
+    """Rows that a planner could relax, labelled so that a conflict can be told in words."""
+
+    group: str
+    """Rules of one group are relaxed together."""
+    names: tuple[str, ...]
+    rows: Ints
+    """For each name, the row of each interval (or of each day)."""
+    above: str
+    """What would help if a row must go above its limit, with {name}, {amount} and {when}."""
+    below: str = ""
+    scale: float = 1.0
+    """From the rows' unit to that of the advice."""
+    daily: bool = False
+    interval_mw: float | None = None
+    """Set if the rows count intervals. Each weighs like so many MW, and the amount is in hours."""
+
+
+class Opposed(NamedTuple):
+    """Two flows, of which only one may run at a time wherever `banned` is marked."""
+
+    inward: Ints
+    outward: Ints
+    inward_mw: Floats
+    outward_mw: Floats
+    banned: Bools
+
+
+@dataclass(frozen=True)
+class Block:
+    """What a kind has added to the model."""
+
+    read: Callable[[Floats, Floats], Amounts] = lambda values, savings: {}
+    """Its operation, from the variables' values and the saving from raising each row's limits."""
+    rules: Sequence[Rule] = ()
+    opposed: Opposed | None = None
+    ban: str = ""
+    """What holds while the opposed flows are kept apart, in the words of a conflict."""

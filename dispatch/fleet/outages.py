@@ -1,0 +1,40 @@
+"""The table of outages. Each kind of plant applies them to itself, with `Values.outage_caps`."""
+
+from collections.abc import Iterator
+
+from dispatch.errors import Problem, suggest
+from dispatch.fleet.common.accounts import Arrays
+from dispatch.fleet.common.cells import faulty_rows
+from dispatch.fleet.common.kind import Kind
+from dispatch.system.columns import REQUIRED, Column
+from dispatch.system.study import Study, plant_fuels
+
+
+def _problems(study: Study, all_tables_read: bool) -> Iterator[Problem]:
+    outages, plants = study.tables["outages"], plant_fuels(study)
+    yield from faulty_rows(
+        outages,
+        outages.numbers["end"] <= outages.numbers["start"],
+        "end",
+        "The outage of '{name}' does not end after it starts.",
+        "Give the time at which the plant is back; a date alone means 00:00 of that day.",
+    )
+    for row, name in enumerate(outages.names):
+        if all_tables_read and name and name not in plants:
+            yield outages.problem(row, "name", f"'{name}' is not a plant.", suggest(name, plants))
+
+
+OUTAGES = Kind(
+    key="outages",
+    title="Outages",
+    noun="outage",
+    role="event",
+    columns=(
+        Column("name", REQUIRED, "A plant; it may have several rows.", "text"),
+        Column("start", REQUIRED, "When the outage begins.", "time"),
+        Column("end", REQUIRED, "When the plant is back.", "time"),
+        Column("available_mw", 0.0, "What is left meanwhile.", least=0),
+    ),
+    problems=_problems,
+    resolve=lambda values: Arrays((), values.horizon),
+)

@@ -1,0 +1,19 @@
+"""The independent check of quotas."""
+
+from dispatch.fleet.common.accounts import Amounts
+from dispatch.fleet.common.audit import Audit
+from dispatch.fleet.quotas.table import UNITS, Quotas
+
+
+def check(audit: Audit, quotas: Quotas, run: Amounts) -> None:
+    horizon = quotas.horizon
+    least, most = audit.values.daily("quotas", "min"), audit.values.daily("quotas", "max")
+    for row, (name, measure) in enumerate(zip(quotas.names, quotas.measures, strict=True)):
+        amounts = audit.accounts[measure][quotas.members[row]]
+        for day, before in enumerate(quotas.used_before[row]):
+            today = horizon.day_of == day
+            used = before + amounts[:, today].sum()
+            excess = max(used - most[row, day], least[row, day] - used)
+            if not excess <= 1e-3 + 1e-7 * abs(used):
+                by, when = f"{excess:.6g} {UNITS[measure]}", horizon.describe(today)
+                audit.breaches.append(f"Quota '{name}' is broken by {by}, {when}.")

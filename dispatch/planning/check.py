@@ -1,0 +1,66 @@
+"""The independent check. No plan is returned, and nothing is written, unless it passes.
+
+Each kind states its rules again from their definitions, and shares no code with its model.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dispatch.arrays import Floats
+from dispatch.errors import SolverError
+from dispatch.fleet.common.audit import Audit
+from dispatch.planning.fleet import Fleet, Operation
+from dispatch.planning.optimise import Optimum
+from dispatch.planning.plan import SolvedPlan
+from dispatch.system.study import Study
+from dispatch.system.values import Values
+
+_MOST_NOTICES = 10
+
+
+@dataclass(frozen=True)
+class Verdict:
+    violations: tuple[str, ...]
+    notices: tuple[str, ...]
+    generation_cost: float
+
+
+def check_schedule(
+    study: Study, fleet: Fleet, operation: Operation, demand_mw: Floats | None = None
+) -> Verdict:
+    """Verify every limit and work out the cost. `demand_mw`, if given, must be met exactly."""
+    audit = Audit(Values(study, fleet.horizon))
+    for kind, arrays, run in fleet.each(operation):
+        kind.check(audit, arrays, run)
+    if demand_mw is not None:
+        net_mw = audit.accounts["net_mw"]
+        imbalance = np.abs(net_mw.sum(axis=0, keepdims=True) - demand_mw)
+        size = net_mw.clip(0.0).sum(axis=0) + np.abs(demand_mw)
+        audit.require("the balance with demand", ("The fleet",), imbalance, size)
+    cost = float(audit.accounts.filled("cost", 0.0).sum())
+    return Verdict((*audit.violations, *audit.breaches), tuple(audit.notices), cost)
+
+
+def verify(plan: SolvedPlan, optimum: Optimum) -> list[str]:
+    """Refuse a schedule that the checker does not confirm, and pass on its notices."""
+    verdict = check_schedule(plan.study, plan.fleet, plan.operation, plan.exact_demand_mw)
+    faults = list(verdict.violations)
+    tolerance = 1e-3 + 1e-7 * (np.abs(plan.plant_costs).sum() + abs(plan.recourse_cost))
+    for claimed in (optimum.cost - plan.recourse_cost, plan.generation_cost):
+        if not abs(claimed - verdict.generation_cost) <= tolerance:
+            faults.append(
+                f"Its generation costs {verdict.generation_cost:,.2f}, not {claimed:,.2f}."
+            )
+    if band := optimum.band:
+        scheduled = plan.scheduled_mw
+        excess_mwh = band.mwh_outside(scheduled, plan.fleet.horizon.step_h) - band.outside_mwh
+        if not excess_mwh <= 1e-3 + 1e-7 * np.abs(scheduled).sum():
+            faults.append("It lies further outside the band of stay_within than it must.")
+    if faults:
+        heading = "The solver's schedule failed the independent check, so nothing was written."
+        raise SolverError("\n".join([heading, *faults[:_MOST_NOTICES]]))
+    notices = [f"In the given commitment, {notice}" for notice in verdict.notices]
+    if (rest := len(notices) - _MOST_NOTICES) > 0:
+        notices[_MOST_NOTICES:] = [f"The given commitment breaks {rest} more such rules."]
+    return notices

@@ -1,0 +1,80 @@
+"""The whole fleet over one horizon: the arrays of every kind."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Self, cast
+
+from dispatch.arrays import Floats
+from dispatch.fleet.common.accounts import Accounts, Amounts, Arrays
+from dispatch.fleet.common.conflicts import Capability
+from dispatch.fleet.common.kind import A, Kind
+from dispatch.fleet.kinds import KINDS, PLANTS, RULES
+from dispatch.system.horizon import Horizon
+from dispatch.system.values import Values
+
+Operation = Mapping[str, Amounts]
+"""What each kind does in each interval, by its key."""
+
+
+@dataclass(frozen=True)
+class Fleet:
+    horizon: Horizon
+    arrays: Mapping[str, Arrays]
+    optimise_commitment: bool
+
+    def __getitem__(self, kind: Kind[A]) -> A:
+        return cast(A, self.arrays[kind.key])
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        """Of all plants, in the order of the accounts' rows."""
+        return tuple(name for kind in PLANTS for name in self[kind].names)
+
+    @cached_property
+    def capability(self) -> Capability:
+        bounds = [(self[kind], kind.capability(self[kind])) for kind in PLANTS]
+        return Capability(*(Accounts([(of, both[i]) for of, both in bounds]) for i in (0, 1)))
+
+    @property
+    def reserved_mw(self) -> dict[str, Floats]:
+        """By the rule's noun: a row for upward, and a row for downward."""
+        return {kind.noun: kind.reserved(self[kind]) for kind in RULES if kind.reserved}
+
+    def each(
+        self, operation: Operation, kinds: Iterable[Kind[Any]] = KINDS
+    ) -> list[tuple[Kind[Any], Any, Amounts]]:
+        """Each kind with its arrays and its part of an operation."""
+        return [(kind, self[kind], operation[kind.key]) for kind in kinds]
+
+    def accounts(self, operation: Operation) -> Accounts:
+        plants = self.each(operation, PLANTS)
+        return Accounts([(arrays, kind.accounts(arrays, run)) for kind, arrays, run in plants])
+
+    def without_handover(self) -> Self | None:
+        """None if the time after the horizon asks nothing."""
+        free = {kind.key: kind.without_handover(self[kind]) for kind in KINDS}
+        is_same = all(free[key] is arrays for key, arrays in self.arrays.items())
+        return None if is_same else replace(self, arrays=free)
+
+    def ending_as(self, operation: Operation) -> Self:
+        ended = {
+            kind.key: kind.ending_as(arrays, run) for kind, arrays, run in self.each(operation)
+        }
+        return replace(self, arrays=ended)
+
+    def committed_as(self, operation: Operation) -> Self:
+        fixed = {
+            kind.key: kind.committed_as(arrays, run) for kind, arrays, run in self.each(operation)
+        }
+        return replace(self, arrays=fixed, optimise_commitment=False)
+
+
+def resolve_fleet(values: Values) -> Fleet:
+    """Apply series, outages, the commitment table and any state. Faults go to `values.problems`."""
+    arrays = {}
+    for kind in KINDS:
+        for low, high in kind.ordered:
+            values.require_order(kind.key, low, high)
+        arrays[kind.key] = kind.resolve(values)
+    return Fleet(values.horizon, arrays, values.study.settings.commitment.mode == "optimise")
