@@ -33,6 +33,7 @@ class Conventions:
     settings: FileSettings
     customs: Customs
     columns: Sequence[Column]
+    separator: str | None
 
     def decimal(self, texts: Texts) -> Mark | None:
         if self.settings.decimal:
@@ -45,13 +46,12 @@ class Conventions:
             return "."
         if self._table_decimal:
             return self._table_decimal
-        # A custom explains only its own mark. The other means that the file was saved anew.
+        # The publisher's custom holds only if the other mark, which a re-save brings, is absent.
         group = self.customs.thousands
-        return (
-            other_mark(group)
-            if group and not matches(texts, f".*[{other_mark(group)}].*").any()
-            else None
-        )
+        if group and not matches(texts, f".*[{other_mark(group)}].*").any():
+            return other_mark(group)
+        # Where commas separate cells and none is inside a number, the point is the decimal mark.
+        return "." if self.separator == "," and not matches(texts, r".*\d,\d.*").any() else None
 
     def date_order(self, dates: Sequence[str], *, continuous: bool) -> Order | None:
         """`continuous` dates are those of a series with several rows a day."""

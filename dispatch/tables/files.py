@@ -15,6 +15,8 @@ MAX_ROWS = 5_000_000
 MAX_COLUMNS = 20_000
 MAX_CELLS = 100_000_000
 MAX_SHEET_CELLS = 20_000_000
+MOST_REPORTED = 5
+"""How many faults of one kind are listed singly. The rest are only counted."""
 
 
 @dataclass(frozen=True)
@@ -50,8 +52,10 @@ class InputFile:
     ) -> Problem:
         return Problem(message, remedy, self.label, row, column, sheet=self.sheet)
 
-    def error(self, message: str, remedy: str, row: int | None = None) -> InputError:
-        return InputError(self.problem(message, remedy, row))
+    def error(
+        self, message: str, remedy: str, row: int | None = None, column: str | None = None
+    ) -> InputError:
+        return InputError(self.problem(message, remedy, row, column))
 
     def setting(self, key: str, *choices: str | bool) -> str:
         """A setting as the study would hold it: `decimal = "," under [files."a.csv"]`."""

@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from dispatch.arrays import Bools, Ints
 from dispatch.errors import InputError, Problem
 from dispatch.tables.cells import Grid, filled
-from dispatch.tables.files import InputFile
+from dispatch.tables.files import MOST_REPORTED, InputFile
 from dispatch.tables.footer import count_footer_rows, is_called_total
 from dispatch.tables.header import (
     HEAD_ROWS,
@@ -23,7 +23,7 @@ from dispatch.tables.header import (
     join_levels,
     lacks_header,
 )
-from dispatch.tables.table import MOST_REPORTED, Table
+from dispatch.tables.table import Table
 from dispatch.tables.words import counted, header_key, quoted, tidy
 
 _HABIT = 10

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import re
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pyarrow.compute as pc
 
 from dispatch.arrays import Floats, Ints
-from dispatch.errors import InputError
 from dispatch.inputs.timeseries.axis import Axis
 from dispatch.system.horizon import HOUR
 from dispatch.tables import Table
@@ -34,7 +34,7 @@ _PERIOD_SECONDS = {24: HOUR, 48: 1800, 96: 900, 144: 600, 288: 300}
 def read_stamps(table: Table, axis: Axis) -> tuple[Stamps, Stamps | None]:
     """The stamp of each row of a dated table, and its end if the file gives one."""
     assert axis.date is not None
-    choose = table.order_chooser(axis.date, series=True)
+    choose = partial(table.column(axis.date).date_order, series=True)
     dates, end_dates = _split_range(_dates(table, axis.date, axis.month_and_day))
     if axis.end_date:
         end_dates = table.column(axis.end_date).texts
@@ -134,7 +134,7 @@ def _period_starts(table: Table, axis: Axis, numbers: Floats) -> Floats:
             return (numbers - 1) * seconds
     message = f"The periods run up to {highest:g}, not to 24, 48 or 96, so their length is unknown."
     remedy = "Give whole days, or replace the periods with times of day."
-    raise InputError(table.problem(message, remedy, column=axis.clock))
+    raise table.file.error(message, remedy, column=axis.clock)
 
 
 def _seconds(clocks: Texts) -> tuple[Ints, Ints]:

@@ -121,7 +121,7 @@ def _read_columns(
     for name in columns:
         remedy = "Correct it, or leave the cell empty."
         huge = np.abs(values[name]) >= MAX_MAGNITUDE
-        problems.add(*table.faults(huge, name, "{} cannot be a load.", remedy))
+        problems.add(*table.column(name).faults(huge, "{} cannot be a load.", remedy))
     with problems.collect():
         periods = read_periods(table, axis, values, source, timezone)
     problems.raise_if_any()

@@ -17,9 +17,9 @@ from dispatch.inputs.timeseries.vocabulary import Source
 from dispatch.system.horizon import HOUR, describe_instant
 from dispatch.system.profiles import Profile
 from dispatch.tables import InputFile, Table
+from dispatch.tables.files import MOST_REPORTED
 from dispatch.tables.spellings import DAY
 from dispatch.tables.stamps import UNKNOWN, Stamps
-from dispatch.tables.table import MOST_REPORTED
 from dispatch.tables.words import counted
 from dispatch.tables.zones import read_in_zone
 

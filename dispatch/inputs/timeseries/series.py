@@ -93,7 +93,7 @@ def _named_column(
 def _daily_profiles(
     table: Table, axis: Axis, values: Mapping[str, Floats]
 ) -> dict[str, DailyProfile]:
-    column = axis.columns[0]
+    column = table.column(axis.columns[0])
     ending = table.file.settings.hour_ending
     ending = axis.marks_ends if ending is None else ending
     hours, minutes = np.divmod(read_hours(table, axis).wall - ending * HOUR, HOUR)
@@ -105,8 +105,8 @@ def _daily_profiles(
         remedy = f"If they count from 1 to 24, set {table.file.setting('hour_ending', True)}."
     span = "1 to 24" if ending else "0 to 23"
     faults = [
-        *table.faults(bad, column, f"{{}} is not an hour from {span}.", remedy),
-        *table.faults(repeated, column, "Hour {} is given twice.", "Keep one row for each hour."),
+        *column.faults(bad, f"{{}} is not an hour from {span}.", remedy),
+        *column.faults(repeated, "Hour {} is given twice.", "Keep one row for each hour."),
     ]
     if faults:
         raise InputError(*faults)

@@ -116,21 +116,21 @@ def _skipped_rows(
     message = f"The clocks of {zone} skip {{}}, yet the row has values."
     remedy = f"Set the file's true zone, such as {table.file.setting('timezone', 'UTC')}."
     marked = np.isin(np.arange(len(table)), rows)
-    raise InputError(*table.faults(marked, axis.clock or axis.columns[0], message, remedy))
+    raise InputError(*table.column(axis.clock or axis.columns[0]).faults(marked, message, remedy))
 
 
 def _refuse_unreadable(table: Table, axis: Axis, bad: Bools) -> None:
     if not bad.any():
         return
-    column = axis.columns[0]
-    empty = ~filled(table.column(column).texts)
+    column = table.column(axis.columns[0])
+    empty = ~filled(column.texts)
     message = "{} is not a date or a time between 1970 and 2200."
     if axis.clock or axis.month_and_day:
         others = ", ".join(map(quoted, axis.columns[1:]))
         message = f"{{}} and the row's {others} do not make a date and a time."
     raise InputError(
-        *table.faults(bad & empty, column, "The row has no time.", STAMP_REMEDY),
-        *table.faults(bad & ~empty, column, message, STAMP_REMEDY),
+        *column.faults(bad & empty, "The row has no time.", STAMP_REMEDY),
+        *column.faults(bad & ~empty, message, STAMP_REMEDY),
     )
 
 
