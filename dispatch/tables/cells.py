@@ -55,6 +55,14 @@ class Column:
     def select(self, which: Bools | Ints | slice) -> Column:
         return Column(self.source, self.stored_numbers, self.rows[which])
 
+    def first(self, count: int) -> list[str]:
+        return list(self.select(slice(count)).texts.to_pylist())
+
+    def sample(self, count: int) -> list[str]:
+        """About `count` cells from all over the column. An odd stride meets alternating rows."""
+        stride = (1 + len(self.rows) // count) | 1
+        return list(self.select(slice(None, None, stride)).texts.to_pylist())
+
 
 @dataclass(frozen=True)
 class Block:

@@ -72,8 +72,9 @@ class Conventions:
     @cached_property
     def _table_decimal(self) -> Mark | None:
         total: Counter[Mark] = Counter()
+        stride = 1 + len(self.columns) * len(self.columns[0].rows) // _SAMPLE_CELLS
         for column in self.columns:
-            sample = column.select(slice(None, None, self._stride))
+            sample = column.select(slice(None, None, stride))
             total += votes(sample.texts.filter(~sample.exact))
         return next(iter(total)) if len(total) == 1 else None
 
@@ -81,10 +82,6 @@ class Conventions:
     def _table_date_order(self) -> Order | None:
         dates: list[str] = []
         for column in self.columns:
-            if any(map(looks_like_date, column.select(slice(5)).texts.to_pylist())):
+            if any(map(looks_like_date, column.first(5))):
                 dates += distinct(split(column.texts)[0])[0]
         return evident_order(open_dates(dates))
-
-    @property
-    def _stride(self) -> int:
-        return 1 + len(self.columns) * len(self.columns[0].rows) // _SAMPLE_CELLS

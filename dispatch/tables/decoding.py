@@ -30,7 +30,8 @@ _MARKUP = re.compile(rb'\s*(?:<[?!]|<html|<table|%PDF|\[?\s*\{\s*")', re.IGNOREC
 def to_utf8(data: bytes, file: InputFile) -> tuple[bytes, tuple[str, ...]]:
     """The text, and a note if its encoding had to be assumed."""
     notes: tuple[str, ...] = ()
-    encoding = _marked(data) or file.settings.encoding or _unmarked_utf16(data)
+    marked = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
+    encoding = marked or file.settings.encoding or _unmarked_utf16(data)
     if encoding:
         data = _decode(data, encoding, file).removeprefix("\ufeff").encode(errors="replace")
     _refuse_other_formats(data, file)
@@ -40,10 +41,6 @@ def to_utf8(data: bytes, file: InputFile) -> tuple[bytes, tuple[str, ...]]:
     if b"\r" in data:
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return data, notes
-
-
-def _marked(data: bytes) -> str | None:
-    return next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
 
 
 def _unmarked_utf16(data: bytes) -> str | None:

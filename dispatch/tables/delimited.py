@@ -34,9 +34,8 @@ def read_delimited(text: bytes, file: InputFile, expect: frozenset[str]) -> Grid
     if hint := _EXCEL_HINT.match(text):
         text, separator = text[hint.end() :], separator or hint[1].decode()
     if separator is not None and separator in '"\r\n':
-        raise file.error(
-            f"{separator!r} cannot separate cells.", f"Set {file.setting('separator', ';')}."
-        )
+        remedy = f"Set {file.setting('separator', ';')}."
+        raise file.error(f"{separator!r} cannot separate cells.", remedy)
     lines = text.count(b"\n")
     file.check_shape(lines, 1)
     head = _first_lines(text)
@@ -82,9 +81,8 @@ def _regular(text: bytes, separator: str, lines: int, file: InputFile) -> list[B
     head, tail = _first_lines(text), len(text)
     for _ in range(HEAD_ROWS):
         tail = text.rfind(b"\n", 0, tail)
-    top, bottom = (
-        list(_records(part, separator, strict=True)) for part in (head, text[tail + 1 :])
-    )
+    top = list(_records(head, separator, strict=True))
+    bottom = list(_records(text[tail + 1 :], separator, strict=True))
     widths = [len(row) for row in top + bottom]
     file.check_shape(lines, max(widths))
     if text.find(f'{separator} "'.encode(), len(head), tail) >= 0:

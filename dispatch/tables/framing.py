@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 import pyarrow.compute as pc
@@ -13,16 +12,7 @@ from dispatch.errors import InputError, Problem
 from dispatch.tables.cells import Grid, filled
 from dispatch.tables.files import MOST_REPORTED, InputFile
 from dispatch.tables.footer import count_footer_rows, is_called_total
-from dispatch.tables.header import (
-    HEAD_ROWS,
-    Line,
-    count_expected,
-    find_header,
-    is_data_row,
-    is_units_row,
-    join_levels,
-    lacks_header,
-)
+from dispatch.tables.header import Line, count_filled, joined, read_head
 from dispatch.tables.table import Table
 from dispatch.tables.words import counted, header_key, quoted, tidy
 
@@ -37,10 +27,9 @@ def frame(grid: Grid, file: InputFile, expect: frozenset[str], notes: Sequence[s
         if file.sheet is not None:
             raise file.error("The sheet is empty.", "Fill it in, or choose another.")
         raise file.error("The file is empty.", "Download or save it again.")
-    head = _read_head(grid, rows[:HEAD_ROWS], file, expect)
+    head = read_head(grid, rows, file, expect)
     header, units = head.names, head.units
-    body = rows[head.height :]
-    body = _without_repeats(grid, body, header)
+    body = _without_repeats(grid, rows[head.height :], header)
     body, remarks, doubts = _without_footer(grid, body, header, file)
     if grid.separator and (faults := list(_uneven_rows(grid, body, head.row, header, file))):
         raise InputError(*faults)
@@ -58,45 +47,6 @@ def frame(grid: Grid, file: InputFile, expect: frozenset[str], notes: Sequence[s
         title=head.title,
         separator=grid.separator,
     )
-
-
-@dataclass(frozen=True)
-class _Head:
-    """Everything above the first row of data."""
-
-    row: int
-    height: int
-    names: Line
-    units: Line
-    title: str = ""
-    notes: tuple[str, ...] = ()
-
-
-def _read_head(grid: Grid, rows: Ints, file: InputFile, expect: frozenset[str]) -> _Head:
-    lines = grid.lines(rows)
-    if levels := join_levels(lines, expect):
-        return _Head(int(rows[0]), levels[0] + 1, *levels[1:])
-    at = find_header(lines, expect)
-    names, titles = lines[at], lines[:at]
-    if expect and not count_expected(names, expect) and lacks_header(lines):
-        raise file.error("The table has no header.", "Add a first row that names the columns.")
-    for row, line in zip(rows, titles, strict=False):
-        if is_data_row(line, names):
-            message = f"This row of data lies above the header, which is row {rows[at] + 1}."
-            raise file.error(message, "Move it below the header, or delete it.", int(row) + 1)
-    notes = (
-        [f"Skipped {counted(at, 'row')} above the header, from {_shown(lines[0])}."] if at else []
-    )
-    height, units = at + 1, [""] * len(names)
-    if height < len(lines) and is_units_row(lines[height], names):
-        notes.append(f"Row {rows[height] + 1} was read as the columns' units.")
-        height, units = height + 1, lines[height]
-    title = "\n".join(" ".join(filter(None, line)) for line in titles)
-    return _Head(int(rows[at]), height, names, units, title, tuple(notes))
-
-
-def _shown(line: Line) -> str:
-    return quoted(" ".join(filter(None, line)))
 
 
 def _holds(grid: Grid, position: int, rows: Ints) -> Bools:
@@ -123,14 +73,11 @@ def _without_footer(
     doubts: list[str] = []
     for row, line in zip(body[end:], grid.lines(body[end:]), strict=True):
         told = doubts if named and is_called_total(line) else notes
-        told.append(f"Row {row + 1} was skipped as a footer: {_shown(line)}.")
+        told.append(f"Row {row + 1} was skipped as a footer: {quoted(joined(line))}.")
     last_rows = grid.lines(body[max(end - 2, 0) : end])
     if len(last_rows) == 2 and is_called_total(last_rows[1]):
-        row, (filled_above, filled_last) = (
-            int(body[end - 1]) + 1,
-            (sum(map(bool, line)) for line in last_rows),
-        )
-        if filled_last < filled_above:
+        row = int(body[end - 1]) + 1
+        if count_filled(last_rows[1]) < count_filled(last_rows[0]):
             message = "This looks like a row of totals, but it is not the sum of the others."
             raise file.error(message, "Delete it; if it is a plant, move it up.", row)
         doubts.append(f"Row {row} is not the sum of the others, so it counts as data.")

@@ -54,9 +54,8 @@ def _text_bytes(chunk: Any) -> int:
 
 
 def _is_number(kind: Any) -> bool:
-    return any(
-        is_a(kind) for is_a in (pa.types.is_integer, pa.types.is_floating, pa.types.is_decimal)
-    )
+    tests = pa.types.is_integer, pa.types.is_floating, pa.types.is_decimal
+    return any(test(kind) for test in tests)
 
 
 def _as_text(column: Any) -> Texts:

@@ -69,7 +69,18 @@ class Stamps:
 
 
 def parse_stamps(texts: Texts, choose: ChooseOrder) -> Stamps:
-    return _iso(texts) or _serial(texts) or combine(*split(texts), choose)
+    """Parse dates with or without a time of day. A date alone is its midnight."""
+    if stamps := _iso(texts) or _serial(texts):
+        return stamps
+    dates, clocks = split(texts)
+    has_clock = bool(filled(clocks).any())
+    seconds, offset = parse_clocks(clocks)
+    spelled, which = distinct(dates)
+    order = choose(spelled, has_clock)
+    days = (parse_date(text, order) for text in spelled)
+    midnight = _array(None if day is None else day * DAY for day in days)[which]
+    wall = np.where((midnight == UNKNOWN) | (seconds == UNKNOWN), UNKNOWN, midnight + seconds)
+    return Stamps(wall, offset, has_clock, seconds)
 
 
 def simplified(texts: Texts) -> Texts:
@@ -86,18 +97,6 @@ def split(texts: Texts) -> tuple[Texts, Texts]:
         texts = pc.replace_substring_regex(texts, _COMPACT, r"\1T\2")
     dates, *clocks = pc.extract_regex(texts, _SPLIT).flatten()
     return dates, pc.binary_join_element_wise(*clocks, "")
-
-
-def combine(dates: Texts, clocks: Texts, choose: ChooseOrder) -> Stamps:
-    """Stamps from dates and times of day. A date alone is its midnight."""
-    has_clock = bool(filled(clocks).any())
-    seconds, offset = parse_clocks(clocks)
-    spelled, which = distinct(dates)
-    order = choose(spelled, has_clock)
-    days = (parse_date(text, order) for text in spelled)
-    midnight = _array(None if day is None else day * DAY for day in days)[which]
-    wall = np.where((midnight == UNKNOWN) | (seconds == UNKNOWN), UNKNOWN, midnight + seconds)
-    return Stamps(wall, offset, has_clock, seconds)
 
 
 def parse_clocks(texts: Texts) -> tuple[Ints, Ints]:

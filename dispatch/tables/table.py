@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 
 from dispatch.arrays import Bools, Floats, Ints
 from dispatch.errors import InputError, Problem, Problems
-from dispatch.tables.cells import Column, distinct
+from dispatch.tables.cells import Column
 from dispatch.tables.conventions import Conventions, Customs
 from dispatch.tables.files import InputFile
 from dispatch.tables.stamps import UNKNOWN
@@ -66,7 +66,7 @@ class Table:
         return NamedColumn(self.file, name, self.cells[at], self._conventions)
 
     def text(self, column: str) -> list[str]:
-        spelled, which = distinct(self.column(column).texts)
+        spelled, which = self.column(column).distinct()
         texts = [tidy(text, guarded=self.separator is not None) for text in spelled]
         return [texts[at] for at in which]
 

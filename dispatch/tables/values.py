@@ -48,6 +48,9 @@ class NamedColumn:
     def texts(self) -> Texts:
         return self.cells.texts
 
+    def distinct(self) -> tuple[list[str], Ints]:
+        return distinct(self.texts)
+
     def error(self, message: str, remedy: str) -> InputError:
         return self.file.error(message, remedy, column=self.name)
 
@@ -93,7 +96,7 @@ class NamedColumn:
         return values
 
     def flags(self, problems: Problems) -> Floats:
-        spelled, which = distinct(self.texts)
+        spelled, which = self.distinct()
         values = np.array([_flag(text) for text in spelled], dtype=np.float64)[which]
         if (bad := np.isnan(values)).any():
             bad &= ~matches(self.texts, DASHES)

@@ -11,7 +11,6 @@ from dispatch.errors import InputError, suggest
 from dispatch.inputs.timeseries.headers import fitting_columns
 from dispatch.inputs.timeseries.vocabulary import Source
 from dispatch.tables import InputFile, Table
-from dispatch.tables.cells import distinct
 from dispatch.tables.words import plain, quoted
 
 _KIND_OF_AREA = re.compile(r"\b(?:bzn|cty|cta|ca|bz|mba)\b")
@@ -19,7 +18,7 @@ _KIND_OF_AREA = re.compile(r"\b(?:bzn|cty|cta|ca|bz|mba)\b")
 
 def select_rows(table: Table, source: Source, area: str | None) -> tuple[Table, str | None]:
     """The rows of one area, and the file's name for it."""
-    columns = [distinct(table.column(name).texts) for name in fitting_columns(table, source.areas)]
+    columns = [table.column(name).distinct() for name in fitting_columns(table, source.areas)]
     columns = [(names, which) for names, which in columns if any(names)]
     if not columns:
         return table, None
@@ -68,7 +67,7 @@ def best_version(table: Table, source: Source) -> Table:
     """Where a source gives each time in several versions, the rows of the one it ranks first."""
     for pattern, ranking in source.prefer.items():
         for column in fitting_columns(table, (pattern,)):
-            versions, which = distinct(table.column(column).texts)
+            versions, which = table.column(column).distinct()
             for wanted in ranking:
                 if found := [at for at, version in enumerate(versions) if wanted in version]:
                     table = table.select(np.isin(which, found))

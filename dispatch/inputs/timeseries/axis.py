@@ -9,7 +9,6 @@ from dispatch.errors import InputError
 from dispatch.inputs.timeseries.headers import fitting_columns, list_columns, pick_column
 from dispatch.inputs.timeseries.kinds import TIME_WORD, Kind, time_kinds
 from dispatch.tables import Table
-from dispatch.tables.cells import distinct
 from dispatch.tables.words import plain, quoted
 
 TIME_HEADERS = (
@@ -122,7 +121,7 @@ def _date_columns(table: Table, date: str | None) -> tuple[str | None, tuple[str
 
 
 def _repeats(table: Table, column: str) -> bool:
-    return len(distinct(table.column(column).texts)[0]) < len(table)
+    return len(table.column(column).distinct()[0]) < len(table)
 
 
 def _is_end(name: str) -> bool:

@@ -27,16 +27,12 @@ class Kind(Enum):
 
 def time_kinds(table: Table, chosen: str | None) -> dict[str, Kind]:
     kinds = {}
-    spread = slice(None, None, 1 + len(table) // _SAMPLE_ROWS | 1)
     for position, (name, cells) in enumerate(zip(table.columns, table.cells, strict=True)):
         words = plain(name)
         named = name == chosen or bool(_ONLY_TIME.fullmatch(words) or _HOUR.fullmatch(words))
         if name != chosen and (_ABOUT_THE_RECORD.search(words) or (position > 50 and not named)):
             continue
-        sample = [
-            *cells.select(slice(2)).texts.to_pylist(),
-            *cells.select(spread).texts.to_pylist(),
-        ]
+        sample = cells.first(2) + cells.sample(_SAMPLE_ROWS)
         if kind := _kind(name, list(filter(None, sample)), named=named):
             kinds[name] = kind
     # A column that is meant to hold the times is taken at its word, so that its cells are reported.

@@ -22,7 +22,6 @@ from dispatch.keys import MAX_MAGNITUDE
 from dispatch.system.horizon import HOUR, describe_instant
 from dispatch.system.profiles import Profile
 from dispatch.tables import InputFile, Table, read_table
-from dispatch.tables.cells import distinct
 from dispatch.tables.spellings import DAY
 from dispatch.tables.words import quoted
 
@@ -104,7 +103,7 @@ def _unstacked(table: Table, source: Source) -> Iterator[Table]:
         yield table
         return
     labels, holder = source.stacked
-    kinds, which = distinct(table.column(fitting_columns(table, labels)[0]).texts)
+    kinds, which = table.column(fitting_columns(table, labels)[0]).distinct()
     value = fitting_columns(table, (holder,))[0]
     for at, kind in enumerate(kinds):
         part = replace(table, columns=tuple(kind if c == value else c for c in table.columns))

@@ -40,7 +40,7 @@ def load_unit(table: Table, column: str) -> str | None:
     """By the settings, or else the header, a column of units or the title."""
     remarks = _IN_TITLE.findall(plain(table.title))
     if units := table.find("unit"):
-        remarks[:0] = table.column(units).cells.select(slice(1)).texts.to_pylist()
+        remarks[:0] = table.column(units).cells.first(1)
     remarks[:0] = _GLUED_UNIT.split(column)[1:]
     told = (table.file.settings.unit, stated_unit(table, column), *map(_unit_in, remarks))
     return next(filter(None, told), None)

@@ -8,7 +8,6 @@ from zoneinfo import ZoneInfo
 
 from dispatch.inputs.timeseries.axis import Axis
 from dispatch.tables import Table
-from dispatch.tables.cells import distinct
 from dispatch.tables.words import plain
 
 _NAMED_ZONES = {  # operators write "CET" for the clock of central Europe, summer time included
@@ -70,7 +69,7 @@ def _remarks(table: Table, axis: Axis) -> list[str]:
     remarks = [f"{name} {table.units.get(name, '')}" for name in axis.columns]
     for name in table.columns:
         if plain(name) in ("time zone", "timezone", "tz", "zeitzone"):
-            remarks += [" ".join(distinct(table.column(name).texts)[0][:4])]  # such as EST and EDT
+            remarks += [" ".join(table.column(name).distinct()[0][:4])]  # such as EST and EDT
     return remarks + _ZONE_IN_TITLE.findall(table.title)
 
 
