@@ -31,9 +31,8 @@ class Locator:
         for name in names:
             matches = self._matches(name.replace("\\", "/"), key)
             if not matches:
-                problems.add(
-                    Problem(f"There is no file '{name}'.", self._advice(name), source, key=key)
-                )
+                message = f"There is no file '{name}'."
+                problems.add(Problem(message, self._advice(name), source, key=key))
             for label, path in matches:
                 found[label] = InputFile(path, label, self._settings_for(label), purpose_of(key))
         problems.raise_if_any()
@@ -97,10 +96,9 @@ def checksum(path: Path, label: str) -> str:
         with path.open("rb") as file:
             return hashlib.file_digest(file, "sha256").hexdigest()
     except OSError as error:
+        message = f"The file cannot be read: {error.strerror}."
         remedy = "Close it in any other program, and check that you may read it."
-        raise InputError(
-            Problem(f"The file cannot be read: {error.strerror}.", remedy, label)
-        ) from None
+        raise InputError(Problem(message, remedy, label)) from None
 
 
 def _is_file(path: Path) -> bool:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -37,11 +37,8 @@ def load_problem(
     require_shallow_values(overrides or {}, SOURCE)
     if isinstance(source, Mapping):
         require_shallow_values(source, "the problem")
-        file, folder, checksums = (
-            TomlFile("the problem", "", copy.deepcopy(dict(source))),
-            Path(),
-            {},
-        )
+        file = TomlFile("the problem", "", copy.deepcopy(dict(source)))
+        folder, checksums = Path(), {}
     else:
         path = Path(source or EXAMPLE_PROBLEM)
         file, folder = read_toml(path, str(source or path.name)), path.parent
@@ -88,21 +85,20 @@ def _demand(
     table = read_table(locator.find_one(demand.file, file.label, dotted(place)), [demand.column])
     if (column := table.find(demand.column)) is None:
         message = f"There is no column '{demand.column}'."
-        raise InputError(table.problem(message, suggest_header(demand.column, table.columns)))
+        raise table.file.error(message, suggest_header(demand.column, table.columns))
     problems = Problems()
     values = table.numbers(column, problems)
     problems.raise_if_any()
     if np.isnan(values).all() or np.isinf(values).any():
-        raise InputError(table.problem("This is no sample.", "Give finite numbers.", column=column))
+        raise table.file.error("This is no sample.", "Give finite numbers.", column=column)
     return values[~np.isnan(values)]
 
 
 def _report_unknown_variables(
     content: schema.ProblemFile, file: TomlFile, problems: Problems
 ) -> None:
-    uses: dict[KeyPath, Any] = {
-        ("products", at): product.of for at, product in enumerate(content.products)
-    }
+    uses: dict[KeyPath, Iterable[str]] = {}
+    uses |= {("products", at): product.of for at, product in enumerate(content.products)}
     uses |= {("constraints", name): row.terms for name, row in content.constraints.items()}
     uses |= {("tenders", name): row.terms for name, row in content.tenders.items()}
     for place, names in uses.items():

@@ -7,7 +7,7 @@ purpose.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 import tomlkit
@@ -16,6 +16,7 @@ from dispatch.errors import InputError, Problem
 from dispatch.inputs.bundled import EXAMPLE_DATA, EXAMPLE_SCENARIOS, EXAMPLE_STUDY
 from dispatch.inputs.loose_files import read_loose_history
 from dispatch.inputs.timeseries import LoadRecord
+from dispatch.inputs.timeseries.columns import Quantity
 
 _EXAMPLE_ZONE = "Europe/Berlin"
 _EXAMPLE_LOAD_MW = 11_000
@@ -29,10 +30,7 @@ def example_files() -> dict[str, bytes]:
 
 
 def own_history_files(
-    names: Sequence[str],
-    timezone: str | None,
-    area: str | None,
-    quantity: Literal["load", "net_load"],
+    names: Sequence[str], timezone: str | None, area: str | None, quantity: Quantity
 ) -> tuple[dict[str, bytes], list[str]]:
     """The files, with the history copied in as it is, and what the user should know about them."""
     inputs, record = read_loose_history(names, timezone, area, quantity, {})

@@ -74,9 +74,8 @@ def _check(recipe: Recipe) -> None:
     if not 0 < recipe.std_mw < math.inf:
         problems.add(Problem("The errors have no spread.", "Give a standard deviation above 0."))
     if not 1 <= recipe.days <= MAX_SAMPLE_DAYS:
-        problems.add(
-            Problem(f"{recipe.days} days cannot be drawn.", f"Use 1 to {MAX_SAMPLE_DAYS}.")
-        )
+        remedy = f"Use 1 to {MAX_SAMPLE_DAYS}."
+        problems.add(Problem(f"{recipe.days} days cannot be drawn.", remedy))
     if recipe.seed < 0:
         problems.add(Problem(f"The seed {recipe.seed} is negative.", "Use 0 or more."))
     problems.raise_if_any()

@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass, replace
 
-from dispatch.errors import InputError
 from dispatch.inputs.timeseries.headers import fitting_columns, list_columns, pick_column
 from dispatch.inputs.timeseries.kinds import TIME_WORD, Kind, time_kinds
 from dispatch.tables import Table
@@ -42,15 +41,8 @@ class Axis:
 
     @property
     def columns(self) -> tuple[str, ...]:
-        names = (
-            self.date,
-            *self.month_and_day,
-            self.clock,
-            self.minute,
-            self.end_date,
-            self.end_clock,
-        )
-        return tuple(name for name in names if name is not None)
+        start = self.date, *self.month_and_day, self.clock, self.minute
+        return tuple(filter(None, (*start, self.end_date, self.end_clock)))
 
     @property
     def marks_ends(self) -> bool:
@@ -65,9 +57,8 @@ def time_columns(table: Table) -> tuple[str, ...]:
 
 def find_axis(table: Table) -> Axis:
     if not len(table):
-        raise table.file.error(
-            "The table has a header but no rows.", "Add them, or download it again."
-        )
+        remedy = "Add them, or download it again."
+        raise table.file.error("The table has a header but no rows.", remedy)
     chosen = table.file.settings.time_column
     chosen = chosen and pick_column(table, chosen)
     kinds = time_kinds(table, chosen)
@@ -89,35 +80,28 @@ def find_axis(table: Table) -> Axis:
     whole_stamps = not chosen or kinds[chosen] is Kind.STAMP
     if whole_stamps and (stamp := start(Kind.STAMP)):
         return Axis(stamp, end_date=end(stamp, Kind.STAMP, Kind.DATE))
-    date, parts = _date_columns(table, start(Kind.DATE))
-    days = Axis(date, month_and_day=parts)
+    days = Axis(start(Kind.DATE))
+    year, month, day = (_called(table, part) for part in _DATE_PARTS)
+    if days.date is None and year and month and day:
+        days = Axis(year, month_and_day=(month, day))
     if clock := start(Kind.CLOCK):
         end_clock = end(clock, Kind.CLOCK)
-        end_date = end_clock and end(date, Kind.DATE)
+        end_date = end_clock and end(days.date, Kind.DATE)
         return replace(days, clock=clock, end_date=end_date, end_clock=end_clock)
     if hour := start(Kind.HOUR):
         return replace(days, clock=hour, counts_hours=True, minute=_called(table, "minutes?"))
-    if date and (period := _called(table, _PERIOD)) and _repeats(table, days.columns[-1]):
+    if days.date and (period := _called(table, _PERIOD)) and _repeats(table, days.columns[-1]):
         return replace(days, clock=period, counts_periods=True)
-    if date:
-        return replace(days, end_date=end(date, Kind.STAMP, Kind.DATE))
+    if days.date:
+        return replace(days, end_date=end(days.date, Kind.STAMP, Kind.DATE))
     raise table.file.error(
-        f"No column holds times. The columns are {list_columns(table)}.",
+        f"No column holds times. The columns are {list_columns(table.columns)}.",
         f"Add a column 'time', or set {table.file.setting('time_column')}.",
     )
 
 
 def _called(table: Table, pattern: str) -> str | None:
     return next(iter(fitting_columns(table, (pattern,))), None)
-
-
-def _date_columns(table: Table, date: str | None) -> tuple[str | None, tuple[str, ...]]:
-    """Without a column of dates: that of the year, and those of the month and the day."""
-    if date is None:
-        year, month, day = (_called(table, part) for part in _DATE_PARTS)
-        if year and month and day:
-            return year, (month, day)
-    return date, ()
 
 
 def _repeats(table: Table, column: str) -> bool:
@@ -132,20 +116,14 @@ def _is_end(name: str) -> bool:
 def _choose(table: Table, names: list[str]) -> str | None:
     def merit(name: str) -> tuple[bool, ...]:
         words = plain(name)
-        return (
-            words == "time",
-            "utc" in words,
-            bool(_START.search(words)),
-            bool(_TIME.search(words)),
-        )
+        is_start, is_time = bool(_START.search(words)), bool(_TIME.search(words))
+        return words == "time", "utc" in words, is_start, is_time
 
     highest = max(map(merit, names), default=None)
     best = [name for name in names if merit(name) == highest]
     if len(best) > 1:
-        raise InputError(
-            table.problem(
-                f"Several columns could hold the times: {', '.join(map(quoted, best[:6]))}.",
-                f"Set {table.file.setting('time_column', best[0])}, or another of them.",
-            )
+        raise table.file.error(
+            f"Several columns could hold the times: {', '.join(map(quoted, best[:6]))}.",
+            f"Set {table.file.setting('time_column', best[0])}, or another of them.",
         )
     return best[0] if best else None

@@ -11,19 +11,11 @@ import pyarrow.compute as pc
 
 from dispatch.arrays import Floats, Ints
 from dispatch.inputs.timeseries.axis import Axis
-from dispatch.system.horizon import HOUR
 from dispatch.tables import Table
 from dispatch.tables.cells import Texts, filled
 from dispatch.tables.numbers import parse_numbers
-from dispatch.tables.spellings import CLOCK_START, DAY, looks_like_date
-from dispatch.tables.stamps import (
-    UNKNOWN,
-    Stamps,
-    parse_clocks,
-    parse_stamps,
-    simplified,
-    split,
-)
+from dispatch.tables.spellings import CLOCK_START, DAY, HOUR, looks_like_date
+from dispatch.tables.stamps import UNKNOWN, Stamps, parse_clocks, parse_stamps, simplified, split
 
 _RANGE = re.compile(r"(.+?)( - | to |/(?=\d{4}-))(.+)")
 _TIGHT_RANGE = re.compile(r"(?:.* )?(\d\d?):(\d\d)-(\d\d?):(\d\d)")
@@ -35,7 +27,12 @@ def read_stamps(table: Table, axis: Axis) -> tuple[Stamps, Stamps | None]:
     """The stamp of each row of a dated table, and its end if the file gives one."""
     assert axis.date is not None
     choose = partial(table.column(axis.date).date_order, series=True)
-    dates, end_dates = _split_range(_dates(table, axis.date, axis.month_and_day))
+    dates = table.column(axis.date).texts
+    if axis.month_and_day:
+        month, day = (table.column(name).texts for name in axis.month_and_day)
+        dates = pc.binary_join_element_wise(dates, month, day, "-")
+        dates = pc.replace_substring_regex(dates, r"[.,]0\b", "")  # as in 2024.0-1.0-15.0
+    dates, end_dates = _split_range(dates)
     if axis.end_date:
         end_dates = table.column(axis.end_date).texts
     if axis.clock is None:
@@ -64,19 +61,11 @@ def read_stamps(table: Table, axis: Axis) -> tuple[Stamps, Stamps | None]:
     return starts, on_days(end_dates, end_clocks)
 
 
-def read_hours(table: Table, axis: Axis) -> Stamps:
+def read_times_of_day(table: Table, axis: Axis) -> Ints:
     """The seconds since midnight in each row of a table without dates."""
     assert axis.clock is not None
     clocks, _ = _split_range(table.column(axis.clock).texts)
-    seconds, offset = _times_of_day(table, axis, clocks)
-    return Stamps(seconds, offset, True)
-
-
-def _dates(table: Table, column: str, month_and_day: tuple[str, ...]) -> Texts:
-    if not month_and_day:
-        return table.column(column).texts
-    parts = (table.column(name).texts for name in (column, *month_and_day))
-    return pc.replace_substring_regex(pc.binary_join_element_wise(*parts, "-"), r"[.,]0\b", "")
+    return _times_of_day(table, axis, clocks)[0]
 
 
 def _split_range(texts: Texts) -> tuple[Texts, Texts | None]:

@@ -7,7 +7,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
-from dispatch.errors import InputError
 from dispatch.inputs.timeseries.areas import matching_areas, no_such_area
 from dispatch.inputs.timeseries.headers import Patterns, fitting_columns, list_columns, pick_column
 from dispatch.inputs.timeseries.units import without_unit
@@ -51,21 +50,19 @@ def choose_columns(table: Table, source: Source, request: Request) -> Choice:
     }
     given = {side: pick_column(table, name) for side, name in named.items() if name}
     wants_net = request.quantity == "net_load"
-    net = finder.sides(source.net_load, given) if wants_net and not given else {}
-    if net:
+    if wants_net and not given and (net := finder.sides(source.net_load, given)):
         return Choice({side: (column,) for side, column in net.items()}, finder.area)
 
     # A column that the user added to an export is still understood.
-    words = source.load
-    words = Vocabulary(
-        words.actual + PLAIN.load.actual, words.forecast + PLAIN.load.forecast, words.either
-    )
+    own, added = source.load, PLAIN.load
+    words = Vocabulary(own.actual + added.actual, own.forecast + added.forecast, own.either)
     load = finder.sides(words, given) | given
     if residual := finder.one(source.residual):
         load["residual"] = residual
     if not load:
+        there = list_columns(table.columns)
         raise table.file.error(
-            f"No column is known as load or as its forecast. There are {list_columns(table)}.",
+            f"No column is known as load or as its forecast. There are {there}.",
             f"Call them actual_mw and forecast_mw, or set {table.file.setting(_BOTH_SETTINGS)}.",
         )
     if wants_net:
@@ -134,7 +131,7 @@ class _Finder:
             "Put 'actual' or 'forecast' in the file's name, or set "
             f"{file.setting('actual_column', column)}, or the like for a forecast."
         )
-        raise InputError(self.table.problem(message, remedy, column=column))
+        raise file.error(message, remedy, column=column)
 
 
 def _area_of(column: str, pattern: str) -> str | None:

@@ -7,6 +7,7 @@ from collections.abc import Collection, Iterator
 import numpy as np
 
 from dispatch.inputs.timeseries.columns import Choice
+from dispatch.inputs.timeseries.headers import list_columns
 from dispatch.inputs.timeseries.periods import Periods
 from dispatch.inputs.timeseries.steps import widen_sparse
 from dispatch.inputs.timeseries.units import load_unit
@@ -17,7 +18,6 @@ from dispatch.tables.header import is_number
 from dispatch.tables.words import quoted
 
 _SAMPLE_ROWS = 20
-_MOST_LISTED = 8
 
 
 def skips_rows(periods: Periods | Profile) -> bool:
@@ -33,7 +33,7 @@ def assumptions(table: Table, choice: Choice, periods: Periods) -> Iterator[str]
                 "The rows are further apart than the periods that they state. Each was read as the "
                 "energy of its stated period; if they are sums, correct their ends."
             )
-        elif skips_rows(periods.profile(column)):
+        elif skips_rows(periods.profiles[column]):
             yield (
                 f"Each value of {quoted(column, 80)} was read as the energy of its row and of the "
                 "empty ones that follow. If it is that of its row alone, convert it to MW."
@@ -54,17 +54,14 @@ def unused_columns_hint(
     if len(missing) != 1 or source.load != PLAIN.load:
         return None
     used = {*times, *(name for terms in choice.terms.values() for name in terms)}
-    spread = slice(None, None, 1 + len(table) // _SAMPLE_ROWS | 1)
     unused = [
         name
         for name, cells in zip(table.columns, table.cells, strict=True)
-        if name not in used and any(map(is_number, cells.select(spread).texts.to_pylist()))
+        if name not in used and any(map(is_number, cells.sample(_SAMPLE_ROWS)))
     ]
     if not unused:
         return None
-    shown = ", ".join(quoted(name, 60) for name in unused[:_MOST_LISTED])
     return (
-        f"Numbers in {table.file.place} that were not used: {shown}"
-        f"{', …' if len(unused) > _MOST_LISTED else ''}. If the {missing[0]} is among them, "
-        f"set {table.file.setting(f'{missing[0]}_column')}."
+        f"Numbers in {table.file.place} that were not used: {list_columns(unused)}. "
+        f"If the {missing[0]} is among them, set {table.file.setting(f'{missing[0]}_column')}."
     )

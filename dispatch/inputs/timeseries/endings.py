@@ -10,8 +10,7 @@ import numpy as np
 
 from dispatch.arrays import Ints
 from dispatch.inputs.timeseries.steps import usual_step
-from dispatch.system.horizon import HOUR
-from dispatch.tables.spellings import DAY
+from dispatch.tables.spellings import DAY, HOUR
 from dispatch.tables.stamps import Stamps
 from dispatch.tables.zones import Readings, in_sequence, read_in_zone
 

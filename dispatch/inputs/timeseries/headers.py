@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 
 from dispatch.inputs.hints import suggest_header
 from dispatch.inputs.timeseries.units import without_unit
@@ -11,6 +12,7 @@ from dispatch.tables.words import plain, quoted, unbracketed
 
 Patterns = tuple[str, ...]
 """Regular expressions over a header's plain words, from the best to the least fitting."""
+_MOST_LISTED = 8
 
 
 def fitting_columns(table: Table, patterns: Patterns) -> list[str]:
@@ -43,14 +45,12 @@ def pick_column(table: Table, name: str) -> str:
             return fitting[0]
         if fitting:
             shown = ", ".join(quoted(column, 80) for column in fitting[:6])
-            raise table.file.error(
-                f"{quoted(name)} fits several columns: {shown}.", "Give more of it."
-            )
-    raise table.file.error(
-        f"There is no column {quoted(name, 80)}.", suggest_header(name, table.columns)
-    )
+            message = f"{quoted(name)} fits several columns: {shown}."
+            raise table.file.error(message, "Give more of it.")
+    remedy = suggest_header(name, table.columns)
+    raise table.file.error(f"There is no column {quoted(name, 80)}.", remedy)
 
 
-def list_columns(table: Table, most: int = 8) -> str:
-    shown = ", ".join(quoted(column, 60) for column in table.columns[:most])
-    return shown + (", …" if len(table.columns) > most else "")
+def list_columns(names: Sequence[str]) -> str:
+    shown = ", ".join(quoted(name, 60) for name in names[:_MOST_LISTED])
+    return shown + (", …" if len(names) > _MOST_LISTED else "")

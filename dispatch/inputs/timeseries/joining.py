@@ -32,9 +32,13 @@ def join(profiles: Sequence[Profile], source: str) -> Profile:
         first, last = edges.searchsorted([profile.starts[0], profile.ends[-1]])
         own = profile.average(edges[first:last], edges[first + 1 : last + 1])
         values[first:last] = np.where(np.isnan(own), values[first:last], own)
-    known = ~np.isnan(values)
-    starts, ends = edges[:-1][known], edges[1:][known]
-    return Profile(starts, ends, values[known], source, ranked[-1].column, sheet)
+    return without_gaps(Profile(edges[:-1], edges[1:], values, source, ranked[-1].column, sheet))
+
+
+def without_gaps(profile: Profile) -> Profile:
+    known = ~np.isnan(profile.values)
+    starts, ends, values = profile.starts[known], profile.ends[known], profile.values[known]
+    return replace(profile, starts=starts, ends=ends, values=values)
 
 
 def disagreements(profiles: Sequence[Profile], what: str) -> Iterator[str]:

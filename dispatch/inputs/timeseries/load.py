@@ -74,10 +74,9 @@ def read_load(
 
 
 def name_files(files: Sequence[InputFile]) -> str:
-    labels = [file.label for file in files]
-    return (
-        ", ".join(labels) if len(labels) <= 3 else f"{labels[0]} and {len(labels) - 1} more files"
-    )
+    if len(files) > 3:
+        return f"{files[0].label} and {len(files) - 1} more files"
+    return ", ".join(file.label for file in files)
 
 
 def _on_grid(
@@ -121,17 +120,13 @@ def _mixed_areas(parts: Sequence[LoadFile], place: str) -> Iterator[str]:
 def _missing_sides(history: History, parts: Sequence[LoadFile]) -> Iterator[str]:
     if not np.isnan(history.residual_mw).all():
         return
-    hint = next((part.hint for part in parts if part.hint), None)
-    remedy = hint or (
-        "Add the other side's file, or name its column with actual_column or forecast_column."
-    )
+    general = "Add the other side's file, or name its column with actual_column or forecast_column."
+    remedy = next((part.hint for part in parts if part.hint), general)
     if np.isnan(history.forecast_mw).all():
         fault = "There are actuals but no forecasts"
     elif np.isnan(history.actual_mw).all():
         fault = "There are forecasts but no actuals"
     else:
-        fault, remedy = (
-            "The actuals and the forecasts cover different times",
-            "Add what is missing.",
-        )
+        fault = "The actuals and the forecasts cover different times"
+        remedy = "Add what is missing."
     yield f"{history.place}: {fault}, so no forecast error is known. {remedy}"

@@ -13,6 +13,7 @@ from dispatch.inputs.timeseries.axis import TIME_HEADERS, Axis, find_axis
 from dispatch.inputs.timeseries.columns import Request, Side, choose_columns
 from dispatch.inputs.timeseries.doubts import assumptions, skips_rows, unused_columns_hint
 from dispatch.inputs.timeseries.headers import fitting_columns
+from dispatch.inputs.timeseries.joining import without_gaps
 from dispatch.inputs.timeseries.periods import Periods, read_periods
 from dispatch.inputs.timeseries.sources import recognise
 from dispatch.inputs.timeseries.steps import coarsest_step, widen_sparse
@@ -70,14 +71,13 @@ def read_load_file(file: InputFile, request: Request) -> LoadFile:
         timezone = getattr(periods.zone, "key", None)
         hint = unused_columns_hint(part, source, choice, axis.columns)
         for side, terms in choice.terms.items():
-            units = [load_unit(part, name) for name in terms]
-            profile = _difference(
-                [_in_megawatts(periods, *term) for term in zip(terms, units, strict=True)]
-            )
+            load, *renewables = (_in_megawatts(part, periods, name) for name in terms)
+            subtracted = sum(one.average(load.starts, load.ends) for one in renewables)
+            profile = without_gaps(replace(load, values=load.values - subtracted))
             if len(profile.values):
                 _check_step(profile, file)
                 sides[side] = profile
-                notes.append(_describe(side, terms, units[0], profile, periods))
+                notes.append(_describe(side, terms, load_unit(part, terms[0]), profile, periods))
     if request.role == "forecast" and "forecast" not in sides:
         raise file.error(
             "The file is given as the forecast, but holds no forecast values.",
@@ -127,32 +127,19 @@ def _read_columns(
     return periods
 
 
-def _in_megawatts(periods: Periods, column: str, unit: str | None) -> Profile:
-    profile = periods.profile(column)
+def _in_megawatts(table: Table, periods: Periods, column: str) -> Profile:
+    profile, unit = periods.profiles[column], load_unit(table, column)
     widened = replace(profile, ends=widen_sparse(profile.starts, profile.ends))
     # A value beside empty rows covers them. One whose neighbours are missing covers only its own.
     measured = profile if skips_rows(periods) else widened
     return replace(widened, values=to_megawatts(measured, unit or "MW").values)
 
 
-def _difference(terms: list[Profile]) -> Profile:
-    whole, *parts = terms
-    values = whole.values - sum(part.average(whole.starts, whole.ends) for part in parts)
-    known = ~np.isnan(values)
-    return replace(whole, starts=whole.starts[known], ends=whole.ends[known], values=values[known])
-
-
 def _check_step(profile: Profile, file: InputFile) -> None:
     step = coarsest_step(profile.starts, profile.ends)
     if step > HOUR:
         days = round(step / DAY)
-        pace = (
-            "daily"
-            if days == 1
-            else f"{days} days apart"
-            if days
-            else f"{step / HOUR:g} hours apart"
-        )
+        pace = {0: f"{step / HOUR:g} hours apart", 1: "daily"}.get(days, f"{days} days apart")
         raise file.error(
             f"The values are {pace}, but hourly or finer data is needed.",
             "Download it again with a resolution of an hour or a quarter of an hour.",

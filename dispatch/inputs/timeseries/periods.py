@@ -11,12 +11,13 @@ import numpy as np
 from dispatch.arrays import Floats, Ints
 from dispatch.errors import InputError
 from dispatch.inputs.timeseries.axis import Axis
+from dispatch.inputs.timeseries.joining import without_gaps
 from dispatch.inputs.timeseries.steps import infer_lengths, usual_step
 from dispatch.inputs.timeseries.timeline import Timeline, read_timeline
 from dispatch.inputs.timeseries.vocabulary import Source
 from dispatch.system.horizon import HOUR, describe_instant
 from dispatch.system.profiles import Profile
-from dispatch.tables import InputFile, Table
+from dispatch.tables import Table
 from dispatch.tables.files import MOST_REPORTED
 from dispatch.tables.spellings import DAY
 from dispatch.tables.stamps import UNKNOWN, Stamps
@@ -28,18 +29,11 @@ from dispatch.tables.zones import read_in_zone
 class Periods:
     starts: Ints
     ends: Ints
-    values: Mapping[str, Floats]
-    file: InputFile
+    profiles: dict[str, Profile]
+    """Each column, without its gaps."""
     zone: dt.tzinfo
     description: str
     warnings: tuple[str, ...]
-
-    def profile(self, column: str) -> Profile:
-        """One column, without its gaps."""
-        values = self.values[column]
-        known = ~np.isnan(values)
-        starts, ends = self.starts[known], self.ends[known]
-        return Profile(starts, ends, values[known], self.file.label, column, self.file.sheet)
 
 
 def read_periods(
@@ -64,8 +58,11 @@ def read_periods(
         message = f"This period begins before that of row {table.rows[earlier]} ends."
         raise InputError(table.problem(message, "Give each time one value.", index=later))
     ends[:-1] = np.minimum(ends[:-1], starts[1:])
-    columns = dict(zip(values, matrix, strict=True))
-    return Periods(starts, ends, columns, table.file, timeline.zone, timeline.description, warnings)
+    profiles = {
+        name: without_gaps(Profile(starts, ends, column, table.file.label, name, table.file.sheet))
+        for name, column in zip(values, matrix, strict=True)
+    }
+    return Periods(starts, ends, profiles, timeline.zone, timeline.description, warnings)
 
 
 def _merge_repeats(matrix: Floats, firsts: Ints) -> tuple[Floats, Ints]:

@@ -11,7 +11,7 @@ from dispatch.arrays import Floats
 from dispatch.errors import InputError, Problems
 from dispatch.inputs.timeseries.areas import best_version
 from dispatch.inputs.timeseries.axis import TIME_HEADERS, Axis, find_axis
-from dispatch.inputs.timeseries.clocks import read_hours
+from dispatch.inputs.timeseries.clocks import read_times_of_day
 from dispatch.inputs.timeseries.headers import pick_column
 from dispatch.inputs.timeseries.joining import disagreements, join
 from dispatch.inputs.timeseries.load import name_files
@@ -48,7 +48,7 @@ def read_profiles(
             profiles.update(_daily_profiles(table, axis, values))
         else:
             periods = read_periods(table, axis, values, PLAIN, timezone)
-            profiles.update({name: periods.profile(name) for name in columns})
+            profiles.update(periods.profiles)
             if warnings is not None:
                 warnings += [f"{table.file.place}: {warning}" for warning in periods.warnings]
     return profiles
@@ -80,13 +80,12 @@ def _named_column(
     source, table = recognise(read_table(file, (*TIME_HEADERS, column)))
     name, axis = pick_column(table, column), find_axis(table)
     if axis.date is None:
-        raise table.file.error(
-            "The rows have hours but no dates.", "Add dates, or list the table under fleet.series."
-        )
+        remedy = "Add dates, or list the table under fleet.series."
+        raise table.file.error("The rows have hours but no dates.", remedy)
     unit, table = stated_unit(table, name), replace(best_version(table, source), units={})
     values = {name: table.numbers(name, problems, gaps=True)}
     periods = read_periods(table, axis, values, source, timezone)
-    profile = periods.profile(name)
+    profile = periods.profiles[name]
     return to_megawatts(profile, unit) if unit else profile, periods.warnings
 
 
@@ -96,7 +95,7 @@ def _daily_profiles(
     column = table.column(axis.columns[0])
     ending = table.file.settings.hour_ending
     ending = axis.marks_ends if ending is None else ending
-    hours, minutes = np.divmod(read_hours(table, axis).wall - ending * HOUR, HOUR)
+    hours, minutes = np.divmod(read_times_of_day(table, axis) - ending * HOUR, HOUR)
     bad = (hours < 0) | (hours > 23) | (minutes != 0)
     repeated = ~bad
     repeated[np.unique(np.where(bad, -1, hours), return_index=True)[1]] = False

@@ -23,11 +23,11 @@ def usual_step(instants: Ints, default: int = HOUR) -> int:
     return int(spaces[counts.argmax()]) if len(spaces) else default
 
 
-def infer_lengths(starts: Ints, default: int = HOUR) -> Ints:
+def infer_lengths(starts: Ints) -> Ints:
     """Seconds for each of some sorted, distinct starts."""
     spaces = np.diff(starts)
     if not len(spaces):
-        return np.full(len(starts), default)
+        return np.full(len(starts), HOUR)
     firsts = np.flatnonzero(np.diff(spaces, prepend=0))
     runs, sizes = spaces[firsts], np.diff(firsts, append=len(spaces))
     needed = np.full(len(runs), _RUN_INSIDE)
