@@ -1,4 +1,4 @@
-"""What reading a study brings to light."""
+"""The faults, warnings and notes that are gathered while a study is read."""
 
 from __future__ import annotations
 
@@ -13,9 +13,9 @@ from dispatch.tables import InputFile, Table, read_table
 class Findings:
     problems: Problems = field(default_factory=Problems)
     warnings: list[str] = field(default_factory=list)
-    """Told with every result."""
+    """These are shown with every result."""
     notes: list[str] = field(default_factory=list)
-    """How the files were read, told when asked."""
+    """How the files were read. These are shown only on request."""
 
     def read(self, file: InputFile, expect: Collection[str]) -> Table:
         table = read_table(file, expect)

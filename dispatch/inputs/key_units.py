@@ -71,7 +71,7 @@ _SYNONYMS = {
 
 @dataclass(frozen=True)
 class Unit:
-    """Its parts divide each other: ("mw", "h") is MW per hour. With none, no unit is stated."""
+    """A unit as parts that divide each other: ("mw", "h") is MW per hour. It may be empty."""
 
     parts: tuple[str, ...]
 

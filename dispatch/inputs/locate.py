@@ -16,7 +16,7 @@ _LARGER_THAN_ANY_INPUT = 2**30
 
 
 class Locator:
-    """Looks in `folder`, and then in the second folder that a key may have in `elsewhere`."""
+    """Finds files in `folder`, or else in the folder that `elsewhere` gives for their key."""
 
     def __init__(
         self, folder: Path, settings: Mapping[str, FileSettings], elsewhere: Mapping[str, Path]
@@ -32,7 +32,7 @@ class Locator:
             matches = self._matches(name.replace("\\", "/"), key)
             if not matches:
                 message = f"There is no file '{name}'."
-                problems.add(Problem(message, self._advice(name), source, key=key))
+                problems.add(Problem(message, self._remedy_for_missing(name), source, key=key))
             for label, path in matches:
                 found[label] = InputFile(path, label, self._settings_for(label), purpose_of(key))
         problems.raise_if_any()
@@ -62,7 +62,7 @@ class Locator:
                 return paths
         return []
 
-    def _advice(self, name: str) -> str:
+    def _remedy_for_missing(self, name: str) -> str:
         try:
             if (self._folder / name).is_dir():
                 return "It is a folder: name the files in it, or a pattern such as *.csv."
@@ -74,7 +74,7 @@ class Locator:
         return advice if advice.startswith("Did") else general
 
     def _settings_for(self, label: str) -> FileSettings:
-        """All entries that fit, the later ones winning."""
+        """Merge the settings of all patterns that fit a file. Later ones win."""
         merged = {}
         for pattern, settings in self._settings.items():
             names = (label, Path(label).name)

@@ -14,7 +14,7 @@ from dispatch.errors import InputError, Problem
 
 MAX_DEPTH = 32
 MAX_KEY_DOTS = 250_000
-"""In one file. Each makes a table, for which the parser needs a kilobyte."""
+"""The limit for one file. Each dot makes a table, for which the parser needs a kilobyte."""
 _TOO_DEEP = f"This is nested more than {MAX_DEPTH} levels deep.", "Remove surplus dots or brackets."
 
 _TOKEN = re.compile(
@@ -29,7 +29,7 @@ _TOKEN = re.compile(
 
 
 def require_shallow_text(text: str, source: str) -> None:
-    """Count the dots and brackets of TOML text, outside its strings and comments."""
+    """Refuse TOML text with too many dots and brackets outside its strings and comments."""
     brackets, dots, key_dots = [0], 0, 0
     for token in _TOKEN.finditer(text):
         mark = text[token.start()]
@@ -50,7 +50,7 @@ def require_shallow_text(text: str, source: str) -> None:
 
 
 def require_shallow_values(content: Mapping[str, Any], source: str) -> None:
-    """The same for a mapping, whose keys may be dotted. One that holds itself is too deep."""
+    """Refuse a mapping that is nested too deeply or holds itself. Dots in keys count too."""
     for key, value in content.items():
         if _is_deeper({key: value}, MAX_DEPTH):
             raise InputError(Problem(*_TOO_DEEP, source, key=str(key)[:60]))

@@ -28,9 +28,8 @@ class _Range(Section):
     @model_validator(mode="after")
     def _ordered(self) -> _Range:
         if not (self.min <= self.max and self.min < np.inf and self.max > -np.inf):
-            raise ValueError(
-                f"No value lies from {self.min:g} to {self.max:g}. Lower min or raise max."
-            )
+            span = f"from {self.min:g} to {self.max:g}"
+            raise ValueError(f"No value lies {span}. Lower min or raise max.")
         return self
 
 
@@ -69,13 +68,7 @@ class Demand(Section):
 
     @model_validator(mode="after")
     def _one_kind(self) -> Demand:
-        kinds = (
-            {"uniform"},
-            {"normal"},
-            {"values", "probabilities"},
-            {"sample"},
-            {"file", "column"},
-        )
+        kinds = {"uniform"}, {"normal"}, {"values", "probabilities"}, {"sample"}, {"file", "column"}
         if {key for key, value in self if value is not None} not in kinds:
             raise ValueError(
                 "This is no distribution. Give uniform = [low, high], normal = [mean, deviation], "

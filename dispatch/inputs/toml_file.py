@@ -46,7 +46,7 @@ class TomlFile:
         return Problem(message, remedy, self.label, self._line_of(path), key=dotted(path))
 
     def _line_of(self, path: KeyPath) -> int | None:
-        """Follow the keys down the text, since the parser keeps no positions."""
+        """Find the line of a key by searching the text, since the parser keeps no positions."""
         lines, line, found = self.text.splitlines(), 0, None
         for depth, key in enumerate(path):
             word = re.escape(str(key if isinstance(key, str) else path[depth - 1]))
@@ -64,21 +64,21 @@ def dotted(path: KeyPath) -> str:
 
 
 def read_toml(path: Path, label: str) -> TomlFile:
+    remedy = "Give the path of a .toml file."
     try:
         with path.open("rb") as file:
             data = file.read(_MAX_BYTES + 1)
     except OSError as error:
         message = f"The file cannot be read: {error.strerror}."
-        raise InputError(Problem(message, "Give the path of a .toml file.", label)) from None
+        raise InputError(Problem(message, remedy, label)) from None
     if len(data) > _MAX_BYTES:
-        message = "The file is too large to hold settings."
-        raise InputError(Problem(message, "Give the path of a .toml file.", label))
+        raise InputError(Problem("The file is too large to hold settings.", remedy, label))
     text = _decode(data, label)
     return TomlFile(label, text, parse_toml(text, label))
 
 
 def parse_toml(text: str, label: str) -> dict[str, Any]:
-    """The one place where TOML from a user is first parsed. Raises `InputError`."""
+    """Parse TOML, or raise `InputError`. A user's TOML must pass here before any other parser."""
     require_shallow_text(text, label)
     try:
         return tomllib.loads(text)

@@ -1,4 +1,4 @@
-"""Packed files, opened without trusting what they claim about their size."""
+"""Unpack zip and gzip archives, within the limit on a file's size."""
 
 from __future__ import annotations
 
@@ -15,9 +15,9 @@ from dispatch.tables.words import counted
 ZIP_MARK = b"PK\x03\x04"
 _GZIP_MARK = b"\x1f\x8b"
 _WORKBOOK_PARTS = {"[Content_Types].xml", "content.xml"}
-_BOUNDED = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
+_STREAMED_METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
 """The methods that `zipfile` unpacks piece by piece."""
-_FAULTS = (
+_UNPACKING_ERRORS = (
     zipfile.BadZipFile,
     zlib.error,
     EOFError,
@@ -31,14 +31,14 @@ _FAULTS = (
 
 @contextmanager
 def open_zip(data: bytes, file: InputFile) -> Iterator[zipfile.ZipFile]:
-    """`zipfile` never unpacks more than a member declares, so the declared sizes are a bound."""
+    """Open a zip archive and check its declared sizes, since `zipfile` never unpacks more."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             file.check_bytes(sum(member.file_size for member in archive.infolist()))
-            if any(member.compress_type not in _BOUNDED for member in archive.infolist()):
+            if any(member.compress_type not in _STREAMED_METHODS for member in archive.infolist()):
                 raise file.error("The archive is packed in an unusual way.", "Unpack it first.")
             yield archive
-    except _FAULTS:
+    except _UNPACKING_ERRORS:
         raise file.damaged("workbook or archive") from None
 
 
@@ -47,7 +47,7 @@ def unpack(data: bytes, file: InputFile) -> bytes:
     if data.startswith(_GZIP_MARK):
         try:
             data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_BYTES + 1)
-        except _FAULTS:
+        except _UNPACKING_ERRORS:
             raise file.damaged("archive") from None
         file.check_bytes(len(data))
     elif data.startswith(ZIP_MARK):

@@ -46,8 +46,8 @@ class Column:
         return pc.utf8_trim(self.source.take(self.rows), BLANKS).combine_chunks()
 
     @property
-    def exact(self) -> Bools:
-        """Cells that the file stores as numbers, whose text therefore has a decimal point."""
+    def is_numeric(self) -> Bools:
+        """Which cells are saved as numbers, so that a point in their text is a decimal point."""
         if self.stored_numbers is None:
             return np.zeros(len(self.rows), dtype=np.bool_)
         return self.stored_numbers[self.rows]
@@ -59,7 +59,7 @@ class Column:
         return list(self.select(slice(count)).texts.to_pylist())
 
     def sample(self, count: int) -> list[str]:
-        """About `count` cells from all over the column. An odd stride meets alternating rows."""
+        """About `count` cells from all over the column, from both odd and even rows."""
         stride = (1 + len(self.rows) // count) | 1
         return list(self.select(slice(None, None, stride)).texts.to_pylist())
 

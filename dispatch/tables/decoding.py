@@ -8,7 +8,7 @@ import re
 from dispatch.tables.files import InputFile
 from dispatch.tables.words import quoted
 
-_MARKS = (  # UTF-32 first: its little-endian mark begins with that of UTF-16
+_BYTE_ORDER_MARKS = (  # UTF-32 first: its little-endian mark begins with that of UTF-16
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -16,7 +16,7 @@ _MARKS = (  # UTF-32 first: its little-endian mark begins with that of UTF-16
     (codecs.BOM_UTF8, "utf-8"),
 )
 _WESTERN = "cp1252"
-_SAMPLE = 1 << 16
+_SAMPLE_BYTES = 1 << 16
 _UTF8_LETTER = re.compile(rb"[\xc2-\xd1][\x80-\xbf]|[\xe2-\xe9][\x80-\xbf]{2}")
 _NOT_WESTERN = re.compile(
     r"[À-ÿ]{4}|[¡-ÿŒœŠšŽžŸƒ†‡‰]{5}"  # another alphabet, or one of two bytes a letter
@@ -30,7 +30,7 @@ _MARKUP = re.compile(rb'\s*(?:<[?!]|<html|<table|%PDF|\[?\s*\{\s*")', re.IGNOREC
 def to_utf8(data: bytes, file: InputFile) -> tuple[bytes, tuple[str, ...]]:
     """The text, and a note if its encoding had to be assumed."""
     notes: tuple[str, ...] = ()
-    marked = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
+    marked = next((encoding for mark, encoding in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
     encoding = marked or file.settings.encoding or _unmarked_utf16(data)
     if encoding:
         data = _decode(data, encoding, file).removeprefix("\ufeff").encode(errors="replace")
@@ -44,7 +44,7 @@ def to_utf8(data: bytes, file: InputFile) -> tuple[bytes, tuple[str, ...]]:
 
 
 def _unmarked_utf16(data: bytes) -> str | None:
-    """Digits and separators leave every other byte of UTF-16 zero."""
+    """Recognise UTF-16 without a byte order mark: in digits, every other byte is zero."""
     for zeros, encoding in ((data[1:400:2], "utf-16-le"), (data[0:400:2], "utf-16-be")):
         if zeros.count(0) > 0.7 * len(zeros):
             return encoding
@@ -59,7 +59,7 @@ def _is_utf8(data: bytes) -> bool:
 
 
 def _refuse_other_formats(data: bytes, file: InputFile) -> None:
-    sample = data[:_SAMPLE]
+    sample = data[:_SAMPLE_BYTES]
     remedy = "Download or save it as CSV, xlsx or Parquet."
     if _MARKUP.match(sample):
         raise file.error("This is a web page, XML, JSON or PDF, not a table.", remedy)
@@ -79,14 +79,14 @@ def _decode(data: bytes, encoding: str, file: InputFile) -> str:
 
 
 def _decode_western(data: bytes, file: InputFile) -> str:
-    """The commonest code page, unless the result shows that it is the wrong one."""
+    """Decode as cp1252, the commonest code page, and refuse text that comes out garbled."""
     text = _decode(data, _WESTERN, file)
-    sample = text[:_SAMPLE]
+    sample = text[:_SAMPLE_BYTES]
     if odd := _NOT_WESTERN.search(sample):
         shown = quoted(sample[max(odd.start() - 5, 0) : odd.end() + 5])
         message = f"The encoding is neither UTF-8 nor Western European, which would give {shown}."
         raise file.error(message, _remedy(file), sample.count("\n", 0, odd.start()) + 1)
-    if _UTF8_LETTER.search(data, 0, _SAMPLE):
+    if _UTF8_LETTER.search(data, 0, _SAMPLE_BYTES):
         return _decode(data, "utf-8", file)  # mostly UTF-8, so this names the stray byte
     return text
 

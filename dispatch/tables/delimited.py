@@ -39,11 +39,11 @@ def read_delimited(text: bytes, file: InputFile, expect: frozenset[str]) -> Grid
     lines = text.count(b"\n")
     file.check_shape(lines, 1)
     head = _first_lines(text)
-    separator = separator or max(_SEPARATORS, key=lambda mark: _fitness(head, mark, expect))
+    separator = separator or max(_SEPARATORS, key=lambda mark: _separator_score(head, mark, expect))
     file.check_shape(lines, text.count(separator.encode()) // (lines + 1))
     if file.row_limit and lines > file.row_limit.rows:
-        with suppress(csv.Error):  # it is explained below
-            file.check_row_limit(_count_filled(text, separator, file.row_limit.rows + 1))
+        with suppress(csv.Error):  # a broken quote is reported below
+            file.check_row_limit(_count_filled_rows(text, separator, file.row_limit.rows + 1))
     if lines > 4 * HEAD_ROWS and separator.isascii() and separator != " ":
         with suppress(pa.ArrowInvalid, csv.Error):
             return Grid.of_blocks(_regular(text, separator, lines, file), separator)
@@ -62,13 +62,13 @@ def _records(text: bytes, separator: str, *, strict: bool = False) -> Iterator[l
     return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
 
 
-def _count_filled(text: bytes, separator: str, most: int) -> int:
-    """The rows that hold anything. Excel may write a million empty ones below a short table."""
+def _count_filled_rows(text: bytes, separator: str, most: int) -> int:
+    """Count the rows that are not empty. Excel may write a million empty ones below a table."""
     return sum(1 for _ in islice(filter(any, _records(text, separator)), most))
 
 
-def _fitness(head: bytes, separator: str, expect: frozenset[str]) -> tuple[int, int]:
-    """The right separator sets the expected names apart, and gives most rows the same width."""
+def _separator_score(head: bytes, separator: str, expect: frozenset[str]) -> tuple[int, int]:
+    """Count the expected names that a separator sets apart, and the rows of the usual width."""
     try:
         rows = [row for row in _records(head[: 1 << 20], separator) if len(row) > 1]
     except csv.Error:
@@ -78,6 +78,7 @@ def _fitness(head: bytes, separator: str, expect: frozenset[str]) -> tuple[int, 
 
 
 def _regular(text: bytes, separator: str, lines: int, file: InputFile) -> list[Block]:
+    """Read the first and last rows with `csv`, and the rest with Arrow, which is faster."""
     head, tail = _first_lines(text), len(text)
     for _ in range(HEAD_ROWS):
         tail = text.rfind(b"\n", 0, tail)

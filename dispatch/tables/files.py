@@ -21,7 +21,7 @@ MOST_REPORTED = 5
 
 @dataclass(frozen=True)
 class RowLimit:
-    """Fewer rows than `MAX_ROWS`, and what to say of a table that has more."""
+    """A limit on rows that is lower than `MAX_ROWS`, with the words for a table that breaks it."""
 
     rows: int
     reason: str
@@ -38,7 +38,7 @@ class InputFile:
     purpose: str = ""
     """What it is read as. A workbook's sheet of this name is the one that is meant."""
     in_study: bool = True
-    """If not, its settings are options of a command."""
+    """Whether a study names the file. If not, its settings are command-line options."""
     row_limit: RowLimit | None = None
     sheet: str | None = None
     """The workbook's sheet that is read, once the reader has chosen it."""

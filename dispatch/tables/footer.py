@@ -54,7 +54,7 @@ def _label(line: Line) -> str:
 
 
 def _is_remark(line: Line, timed: bool) -> bool:
-    """In a table of times any words will do. Elsewhere they could be a plant's name."""
+    """Whether a row is a remark. Among dated rows any words are; elsewhere they may be a name."""
     first, *others = (cell for cell in line if cell)
     if first.endswith(":") and len(others) == 1:
         return True
@@ -68,14 +68,14 @@ def _is_remark(line: Line, timed: bool) -> bool:
 
 
 def _is_sentence(text: str) -> bool:
-    """Names are short, and most of their words have capitals."""
+    """Tell a sentence from a name, which is short and has capitals in most of its words."""
     words = text.split()
     small = sum(word.islower() for word in words)
     return (len(words) >= 5 and small >= 3) or (len(words) >= 3 and small > 0 and text[-1] == ".")
 
 
 def _is_total(line: Line, grid: Grid, rows: Ints, timed: bool) -> bool:
-    """A supplier may be called Total, so in a table of names the figures must add up too."""
+    """Whether a row holds totals. "Total" may be a name, so undated rows must add up too."""
     if timed:
         return is_called_total(line) or _STATISTIC.fullmatch(_label(line)) is not None
     if not is_called_total(line):

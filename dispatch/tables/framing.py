@@ -1,4 +1,4 @@
-"""A grid to a table: the header, the rows of data, and an account of everything else."""
+"""Turn a grid into a table, and note every row that is left out."""
 
 from __future__ import annotations
 
@@ -16,8 +16,8 @@ from dispatch.tables.header import Line, count_filled, joined, read_head
 from dispatch.tables.table import Table
 from dispatch.tables.words import counted, header_key, quoted, tidy
 
-_HABIT = 10
-"""So many rows of the same odd width are a program's habit, not a slip of the hand."""
+_DELIBERATE_ROWS = 10
+"""This many rows of the same odd width were written so by a program, and are accepted."""
 
 
 def frame(grid: Grid, file: InputFile, expect: frozenset[str], notes: Sequence[str]) -> Table:
@@ -29,12 +29,12 @@ def frame(grid: Grid, file: InputFile, expect: frozenset[str], notes: Sequence[s
         raise file.error("The file is empty.", "Download or save it again.")
     head = read_head(grid, rows, file, expect)
     header, units = head.names, head.units
-    body = _without_repeats(grid, rows[head.height :], header)
-    body, remarks, doubts = _without_footer(grid, body, header, file)
+    body = _without_repeated_headers(grid, rows[head.height :], header)
+    body, remarks, warnings = _without_footer(grid, body, header, file)
     if grid.separator and (faults := list(_uneven_rows(grid, body, head.row, header, file))):
         raise InputError(*faults)
 
-    used = [at for at, name in enumerate(header) if name or _holds(grid, at, body).any()]
+    used = [at for at, name in enumerate(header) if name or _filled_cells(grid, at, body).any()]
     names = [tidy(header[at], guarded=bool(grid.separator)) or f"(column {at + 1})" for at in used]
     return Table(
         file,
@@ -42,19 +42,19 @@ def frame(grid: Grid, file: InputFile, expect: frozenset[str], notes: Sequence[s
         body + 1,
         tuple(grid.column(at, body) for at in used),
         notes=(*notes, *head.notes, *remarks),
-        warnings=tuple(doubts),
+        warnings=tuple(warnings),
         units={name: units[at] for name, at in zip(names, used, strict=True) if units[at]},
         title=head.title,
         separator=grid.separator,
     )
 
 
-def _holds(grid: Grid, position: int, rows: Ints) -> Bools:
+def _filled_cells(grid: Grid, position: int, rows: Ints) -> Bools:
     return filled(grid.column(position, rows).texts)
 
 
-def _without_repeats(grid: Grid, body: Ints, header: Line) -> Ints:
-    """Files that were pasted together repeat their header."""
+def _without_repeated_headers(grid: Grid, body: Ints, header: Line) -> Ints:
+    """Drop the rows that repeat the header, as files that were pasted together do."""
     repeats = np.arange(len(body))
     for position, name in enumerate(header):
         if name and len(repeats):
@@ -66,13 +66,13 @@ def _without_repeats(grid: Grid, body: Ints, header: Line) -> Ints:
 def _without_footer(
     grid: Grid, body: Ints, header: Line, file: InputFile
 ) -> tuple[Ints, list[str], list[str]]:
-    """The data, notes on what was skipped, and warnings where a total could be a plant."""
+    """Drop the footer. Return the other rows, notes, and warnings where a total may be data."""
     named = "name" in map(header_key, header)
     end = len(body) - count_footer_rows(grid, body, named=named)
     notes: list[str] = []
-    doubts: list[str] = []
+    warnings: list[str] = []
     for row, line in zip(body[end:], grid.lines(body[end:]), strict=True):
-        told = doubts if named and is_called_total(line) else notes
+        told = warnings if named and is_called_total(line) else notes
         told.append(f"Row {row + 1} was skipped as a footer: {quoted(joined(line))}.")
     last_rows = grid.lines(body[max(end - 2, 0) : end])
     if len(last_rows) == 2 and is_called_total(last_rows[1]):
@@ -80,8 +80,8 @@ def _without_footer(
         if count_filled(last_rows[1]) < count_filled(last_rows[0]):
             message = "This looks like a row of totals, but it is not the sum of the others."
             raise file.error(message, "Delete it; if it is a plant, move it up.", row)
-        doubts.append(f"Row {row} is not the sum of the others, so it counts as data.")
-    return body[:end], notes, doubts
+        warnings.append(f"Row {row} is not the sum of the others, so it counts as data.")
+    return body[:end], notes, warnings
 
 
 def _uneven_rows(
@@ -91,13 +91,13 @@ def _uneven_rows(
     full, widths = int(grid.widths[header_row]), grid.widths[body]
     named = max(at for at, name in enumerate(header) if name) + 1
     counts = np.bincount(widths)[widths]
-    short = (widths < named) & (counts < _HABIT)
-    long = (widths > full) & (counts < min(_HABIT, len(body)))
+    short = (widths < named) & (counts < _DELIBERATE_ROWS)
+    long = (widths > full) & (counts < min(_DELIBERATE_ROWS, len(body)))
     # A spare separator at the end is harmless, unless it may be an empty last cell, pushed along.
-    if long.any() and _holds(grid, named - 1, body).all():
+    if long.any() and _filled_cells(grid, named - 1, body).all():
         long[:] = False
     for position in range(full, int(widths.max(initial=0))):
-        long |= _holds(grid, position, body)
+        long |= _filled_cells(grid, position, body)
 
     faulty = np.flatnonzero(short | long)
     for at in faulty[:MOST_REPORTED]:

@@ -17,8 +17,8 @@ HEAD_ROWS = 60
 
 Line = Sequence[str]
 
-_GLANCE = 50
-_SIDE_LEVELS = ("source", "web", "unit")
+_END_CELLS = 50
+_LEVELS_NOT_IN_NAMES = ("source", "web", "unit")
 _NUMBER = re.compile(r"[+\-−]?[.,]?\d[\d.,'’\s]*(?:e[+-]?\d+)?\s?%?", re.IGNORECASE)
 _MEASURE = r"(?:[kmg]wh?(?:_?(?:th|el))?[²2]?|eur|usd|gbp|chf|[€$£%]|h|hours?|t|min|start)"
 _UNIT = re.compile(rf"(?:in )?{_MEASURE}(?:\s?(?:/|per)\s?{_MEASURE})*", re.IGNORECASE)
@@ -77,7 +77,7 @@ def _is_value(cell: str) -> bool:
 
 def count_expected(line: Line, expect: frozenset[str]) -> int:
     """How many of the expected names a row holds, with or without a remark in brackets."""
-    names = {cell for cell in _glance(line) if not is_number(cell)}
+    names = {cell for cell in _both_ends(line) if not is_number(cell)}
     return sum(
         header_key(name) in expect or header_key(unbracketed(name)) in expect for name in names
     )
@@ -85,7 +85,7 @@ def count_expected(line: Line, expect: frozenset[str]) -> int:
 
 def _find_header(lines: Sequence[Line], expect: frozenset[str]) -> int:
     """The position of the row that is most like a header. Of equals, the first."""
-    lines = [_glance(line) for line in lines]
+    lines = [_both_ends(line) for line in lines]
     values = [any(map(_is_value, line)) for line in lines]
 
     def likeness(at: int) -> tuple[int, ...]:
@@ -105,7 +105,7 @@ def _find_header(lines: Sequence[Line], expect: frozenset[str]) -> int:
 
 
 def _join_levels(lines: Sequence[Line], expect: frozenset[str]) -> tuple[int, Line, Line] | None:
-    """A header of several levels, as pandas and Open Power System Data write it.
+    """Join a header of several levels, as pandas writes it, into one name for each column.
 
     Each level is a row with its label in the first column. Below them, a row holds nothing but
     the name of that column. Returns the number of rows in all, the names and the units.
@@ -115,7 +115,7 @@ def _join_levels(lines: Sequence[Line], expect: frozenset[str]) -> tuple[int, Li
         return None
     if len(lines[0]) == 1 or not all(line[-1] for line in lines[:2]):
         return None
-    levels = [line for line in lines[:last] if line[0].lower() not in _SIDE_LEVELS]
+    levels = [line for line in lines[:last] if line[0].lower() not in _LEVELS_NOT_IN_NAMES]
     names = ["_".join(filter(None, cells)) for cells in zip(*levels, strict=True)]
     units = next((line for line in lines[:last] if line[0].lower() == "unit"), lines[last])
     return (last + 1, [lines[last][0], *names[1:]], ["", *units[1:]]) if levels else None
@@ -140,11 +140,11 @@ def _is_data_row(line: Line, header: Line) -> bool:
 
 
 def _lacks_header(lines: Sequence[Line]) -> bool:
-    """Whether the first row is data. Units called 1, 2 and 3 are not, if dates follow below."""
-    dated = [any(map(looks_like_date, _glance(line))) for line in lines[:2]]
+    """Whether the first row is data. Numbers above a row with a date are column names."""
+    dated = [any(map(looks_like_date, _both_ends(line))) for line in lines[:2]]
     return _is_data_row(lines[0], lines[0]) and dated != [False, True]
 
 
-def _glance(line: Line) -> Line:
-    """The two ends of a very wide row, which tell as much as all of it."""
-    return line if len(line) <= 2 * _GLANCE else [*line[:_GLANCE], *line[-_GLANCE:]]
+def _both_ends(line: Line) -> Line:
+    """Cut a very wide row down to its two ends, which are enough to judge it by."""
+    return line if len(line) <= 2 * _END_CELLS else [*line[:_END_CELLS], *line[-_END_CELLS:]]

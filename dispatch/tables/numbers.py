@@ -19,19 +19,19 @@ MARKS: tuple[Mark, Mark] = (".", ",")
 DASHES = "[-–—]*"
 """Nothing, or the dash that people type for it."""
 GAPS = rf"{DASHES}|#?n/?a|n\.a\.?|n/e|nd|nan|null|none|missing|empty|#nv|k\.a\.?"
-"""What operators and programs write where a measurement is missing."""
+"""What people and programs write where a value is missing."""
 
 _SPACERS = " '’\u00a0\u2009\u202f"
 _MONEY = f"[€$£][{_SPACERS}]?"
-_ORNAMENTS = f"[{_SPACERS}%€$£]"
-_EITHER_WAY = rf"[+\-−]?{_ORNAMENTS}*[1-9]\d{{0,2}}[.,]\d{{3}}{_ORNAMENTS}*"
+_SYMBOLS = f"[{_SPACERS}%€$£]"
+_EITHER_WAY = rf"[+\-−]?{_SYMBOLS}*[1-9]\d{{0,2}}[.,]\d{{3}}{_SYMBOLS}*"
 
 
 def other_mark(mark: Mark) -> Mark:
     return "," if mark == "." else "."
 
 
-def _spelling(mark: Mark) -> str:
+def _number_pattern(mark: Mark) -> str:
     point, group = re.escape(mark), re.escape(other_mark(mark))
     whole = rf"\d+|[1-9]\d{{0,2}}(?:(?:{group}\d{{3}})+|(?:[{_SPACERS}]\d{{3}})+)"
     digits = rf"(?:{whole})(?:{point}\d*)?|{point}\d+"
@@ -39,11 +39,11 @@ def _spelling(mark: Mark) -> str:
     return rf"[+\-−]?(?:{_MONEY}{number}|{number}(?:[{_SPACERS}]?[%€$£])?|inf|infinity|∞)"
 
 
-_SPELLINGS = {mark: _spelling(mark) for mark in MARKS}
+_NUMBER_PATTERNS = {mark: _number_pattern(mark) for mark in MARKS}
 
 
 def parse_plain(texts: Texts) -> Floats | None:
-    """The quick way, for a column of nothing but empty cells and numbers as programs write them."""
+    """Parse quickly if every cell is empty or a plain number such as `-1.5`. Otherwise None."""
     present = filled(texts)
     try:
         texts[:20].filter(present[:20]).cast(pa.float64())  # a long cast is slow to fail
@@ -56,12 +56,12 @@ def parse_plain(texts: Texts) -> Floats | None:
 
 def parse_numbers(texts: Texts, mark: Mark) -> Floats:
     """The values under one decimal mark, with NaN for whatever is not a number."""
-    valid = matches(texts, _SPELLINGS[mark])
+    valid = matches(texts, _NUMBER_PATTERNS[mark])
     digits = pc.replace_substring(texts.filter(valid), other_mark(mark), "")
     digits = pc.replace_substring(digits, mark, ".")
     percent = np.asarray(pc.ends_with(digits, "%"))
-    if matches(digits, f".*(?:{_ORNAMENTS}|[−∞]).*").any():
-        digits = pc.replace_substring_regex(digits, _ORNAMENTS, "")
+    if matches(digits, f".*(?:{_SYMBOLS}|[−∞]).*").any():
+        digits = pc.replace_substring_regex(digits, _SYMBOLS, "")
         digits = pc.replace_substring(pc.replace_substring(digits, "−", "-"), "∞", "inf")
     values = np.full(len(texts), np.nan)
     values[valid] = np.asarray(digits.cast(pa.float64())) / np.where(percent, 100, 1)
@@ -73,9 +73,9 @@ def reads_either_way(texts: Texts) -> Bools:
     return matches(texts, _EITHER_WAY)
 
 
-def votes(texts: Texts) -> Counter[Mark]:
-    """How many cells make sense under one decimal mark only."""
-    point, comma = (matches(texts, _SPELLINGS[mark]) for mark in MARKS)
+def decimal_votes(texts: Texts) -> Counter[Mark]:
+    """Count, for each decimal mark, the cells that are numbers only under that mark."""
+    point, comma = (matches(texts, _NUMBER_PATTERNS[mark]) for mark in MARKS)
     if 2 * (point | comma).sum() < (~matches(texts, GAPS)).sum():
         return Counter()  # a column of names, a few of which look like numbers
     tally: Counter[Mark] = Counter()

@@ -1,4 +1,4 @@
-"""From a path to a table. The content tells the format, since file names often lie."""
+"""Read a file as a table. Its content tells the format, since its extension may be wrong."""
 
 from __future__ import annotations
 

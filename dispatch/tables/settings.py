@@ -1,4 +1,4 @@
-"""What a user may say about a file, where its content leaves something open."""
+"""The settings for reading a file whose content is ambiguous."""
 
 from typing import Literal
 

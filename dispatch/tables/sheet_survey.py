@@ -42,7 +42,7 @@ class Survey:
 
 
 def survey_sheets(data: bytes, file: InputFile) -> dict[str, Survey]:
-    """By sheet name. Empty for the other zipped formats, which are only tested for soundness."""
+    """Survey each sheet of an xlsx workbook. Other zipped formats are only checked for damage."""
     with open_zip(data, file) as archive:
         if archive.testzip() is not None:
             raise file.damaged("workbook")
@@ -71,16 +71,16 @@ def _survey(archive: zipfile.ZipFile, part: str, text_sizes: Ints) -> Survey:
         while chunk := stream.read(_CHUNK):
             xml, before = before + chunk, chunk[-10_000:]  # the overlap mends a cell cut in two
             survey.rows = max([survey.rows, *map(int, set(_ROW.findall(xml)))])
-            survey.columns = max([survey.columns, *map(_number, set(_COLUMN.findall(xml)))])
+            survey.columns = max([survey.columns, *map(_column_number, set(_COLUMN.findall(xml)))])
             shared = np.array(list(map(int, _SHARED.findall(chunk))), dtype=np.int64)
             survey.text_bytes += int(text_sizes.take(shared, mode="clip").sum())
             if b"<f" in xml or b't="e"' in xml:
                 for letters, row, error in _FAULTY.findall(xml):
                     text = error.decode() or "#uncalculated formula"
-                    survey.faults[int(row) - 1, _number(letters) - 1] = text
+                    survey.faults[int(row) - 1, _column_number(letters) - 1] = text
     return survey
 
 
-def _number(letters: bytes) -> int:
-    """A is column 1, and AA is 27."""
+def _column_number(letters: bytes) -> int:
+    """The number of a column from its letters: A is 1, and AA is 27."""
     return sum((letter - 64) * 26**place for place, letter in enumerate(letters[:8][::-1]))

@@ -49,20 +49,20 @@ def parse_date(text: str, order: Order) -> int | None:
     """Days since 1970. The order matters only for three numbers with the year last."""
     if found := _YEAR_FIRST.fullmatch(text):
         whole = found[2] or len(text) == 8
-        return _days(found[1], int(found[3]), found[4]) if whole else None
+        return _days_since_1970(found[1], int(found[3]), found[4]) if whole else None
     if found := _YEAR_LAST.fullmatch(text):
         day, month = found.group(1, 3) if order == "dmy" else found.group(3, 1)
-        return _days(found[4], int(month), day)
+        return _days_since_1970(found[4], int(month), day)
     words = plain(text)
     if found := _DAY_MONTH.fullmatch(words):
-        return _days(found[3], _month(found[2]), found[1])
+        return _days_since_1970(found[3], _month(found[2]), found[1])
     if found := _MONTH_DAY.fullmatch(words):
-        return _days(found[3], _month(found[1]), found[2])
+        return _days_since_1970(found[3], _month(found[1]), found[2])
     return None
 
 
 def parse_clock(text: str) -> Clock | None:
-    found = _CLOCK.fullmatch(text.lower().removesuffix(" dst"))  # ERCOT marks the repeated hour
+    found = _CLOCK.fullmatch(text.lower().removesuffix(" dst"))  # "DST" marks the repeated hour
     if not found or (found["zone"] and found["zone"] not in _ZONE_HOURS):
         return None
     hour = int(found["hour"])
@@ -95,7 +95,7 @@ def _month(name: str) -> int:
     return next((at for at, starts in enumerate(_MONTHS, 1) if re.match(starts, name)), 0)
 
 
-def _days(year: str, month: int, day: str) -> int | None:
+def _days_since_1970(year: str, month: int, day: str) -> int | None:
     number = int(year)
     if len(year) == 2:
         number += 2000 if number < 70 else 1900

@@ -70,7 +70,7 @@ class Stamps:
 
 def parse_stamps(texts: Texts, choose: ChooseOrder) -> Stamps:
     """Parse dates with or without a time of day. A date alone is its midnight."""
-    if stamps := _iso(texts) or _serial(texts):
+    if stamps := _parse_iso(texts) or _parse_serial(texts):
         return stamps
     dates, clocks = split(texts)
     has_clock = bool(filled(clocks).any())
@@ -78,13 +78,13 @@ def parse_stamps(texts: Texts, choose: ChooseOrder) -> Stamps:
     spelled, which = distinct(dates)
     order = choose(spelled, has_clock)
     days = (parse_date(text, order) for text in spelled)
-    midnight = _array(None if day is None else day * DAY for day in days)[which]
+    midnight = _with_unknowns(None if day is None else day * DAY for day in days)[which]
     wall = np.where((midnight == UNKNOWN) | (seconds == UNKNOWN), UNKNOWN, midnight + seconds)
     return Stamps(wall, offset, has_clock, seconds)
 
 
 def simplified(texts: Texts) -> Texts:
-    """With plain spaces and dashes. Many programs put a no-break space before AM and PM."""
+    """Make spaces and dashes plain. Many programs put a no-break space before AM and PM."""
     if pc.all(pc.string_is_ascii(texts), min_count=0).as_py():
         return texts
     return pc.replace_substring_regex(pc.utf8_normalize(texts, "NFKC"), "[–—−]", "-")
@@ -103,17 +103,15 @@ def parse_clocks(texts: Texts) -> tuple[Ints, Ints]:
     """Seconds since midnight, and offsets from UTC."""
     spelled, which = distinct(texts)
     clocks = [parse_clock(text) if text else Clock(0, None) for text in spelled]
-    seconds = _array(clock.seconds if clock else None for clock in clocks)
-    return seconds[which], _array(clock.offset if clock else None for clock in clocks)[which]
+    seconds = _with_unknowns(clock.seconds if clock else None for clock in clocks)
+    offsets = _with_unknowns(clock.offset if clock else None for clock in clocks)
+    return seconds[which], offsets[which]
 
 
-def open_dates(dates: Iterable[str]) -> list[str]:
-    """Those that mean different days, or only one means a day at all, in the two orders."""
-    return [
-        text
-        for text in dates
-        if not text[:4].isdigit() and parse_date(text, "dmy") != parse_date(text, "mdy")
-    ]
+def ambiguous_dates(dates: Iterable[str]) -> list[str]:
+    """The dates that read differently with the day first and with the month first."""
+    year_last = (text for text in dates if not text[:4].isdigit())
+    return [text for text in year_last if parse_date(text, "dmy") != parse_date(text, "mdy")]
 
 
 def may_start_with_year(dates: Sequence[str]) -> bool:
@@ -124,7 +122,7 @@ def may_start_with_year(dates: Sequence[str]) -> bool:
 
 
 def half_converted(dates: Sequence[str]) -> bool:
-    """Excel in another locale swaps day and month where it can, and leaves the rest as text."""
+    """Whether Excel swapped day and month in dates up to the 12th, and left the rest as text."""
     texts = [text for text in dates if not _EARLY_ISO_DATE.fullmatch(text)]
     if len(texts) == len(dates):
         return False
@@ -148,12 +146,12 @@ def consecutive_order(dates: Sequence[str]) -> Order | None:
     return fitting[0] if len(fitting) == 1 else None
 
 
-def _array(values: Iterable[int | None]) -> Ints:
+def _with_unknowns(values: Iterable[int | None]) -> Ints:
     return np.array([UNKNOWN if value is None else value for value in values], dtype=np.int64)
 
 
-def _iso(texts: Texts) -> Stamps | None:
-    """The quick way, for ISO 8601 throughout. Stamps with offsets come back in UTC."""
+def _parse_iso(texts: Texts) -> Stamps | None:
+    """Parse quickly if every cell is ISO 8601. Stamps with offsets come back in UTC."""
     for zone, offset in (("UTC", 0), (None, UNKNOWN)):
         try:
             texts[:20].cast(pa.timestamp("s", zone))  # a long cast is slow to fail
@@ -166,8 +164,8 @@ def _iso(texts: Texts) -> Stamps | None:
     return None
 
 
-def _serial(texts: Texts) -> Stamps | None:
-    """Excel's days since 1900, or Unix seconds or milliseconds. Their ranges do not overlap."""
+def _parse_serial(texts: Texts) -> Stamps | None:
+    """Parse Excel's days since 1900, or Unix seconds or milliseconds, told apart by size."""
     values = parse_plain(pc.replace_substring(texts, ",", "."))
     if values is None or np.isnan(values).all():
         return None

@@ -21,7 +21,7 @@ from dispatch.tables.words import header_key, quoted, tidy
 
 MISSING_INSTANT = UNKNOWN
 
-_FOREIGN_UNIT = re.compile(r"\b(?:[kg]wh?|ct|cents?|min|days?)\b", re.IGNORECASE)
+_UNSUPPORTED_UNIT = re.compile(r"\b(?:[kg]wh?|ct|cents?|min|days?)\b", re.IGNORECASE)
 _SHARE = re.compile("efficiency|share|%", re.IGNORECASE)
 
 
@@ -73,7 +73,7 @@ class Table:
     def numbers(self, column: str, problems: Problems, *, gaps: bool = False) -> Floats:
         """NaN where a cell is empty or bad. With `gaps`, the likes of `n/a` count as empty."""
         unit, is_share = self.units.get(column, ""), _SHARE.search(column)
-        if _FOREIGN_UNIT.search(unit) or ("%" in unit and not is_share):
+        if _UNSUPPORTED_UNIT.search(unit) or ("%" in unit and not is_share):
             message = f"The row of units says {quoted(unit)}, which this column is not read in."
             remedy = "Convert the values: MW, MWh, hours, and prices per MWh."
             problems.add(self.problem(message, remedy, column=column))
@@ -101,12 +101,12 @@ class Table:
 
     @cached_property
     def _conventions(self) -> Conventions:
-        measured = [
+        numeric = [
             cells
             for name, cells in zip(self.columns, self.cells, strict=True)
-            if header_key(name) not in ("name", "members")  # a unit may be called 1.1
+            if header_key(name) not in ("name", "members")  # 1.1 may be a name
         ]
-        return Conventions(self.file.settings, self.customs, measured or self.cells, self.separator)
+        return Conventions(self.file.settings, self.customs, numeric or self.cells, self.separator)
 
     @cached_property
     def _positions(self) -> dict[str, list[int]]:

@@ -19,9 +19,9 @@ from dispatch.tables.numbers import DASHES, GAPS, Mark, parse_numbers, parse_pla
 from dispatch.tables.spellings import Order
 from dispatch.tables.stamps import (
     UNKNOWN,
+    ambiguous_dates,
     half_converted,
     may_start_with_year,
-    open_dates,
     parse_stamps,
 )
 from dispatch.tables.words import plain, quoted
@@ -70,14 +70,14 @@ class NamedColumn:
         return found
 
     def numbers(self, problems: Problems, *, gaps: bool) -> Floats:
-        texts, exact = self.texts, self.cells.exact
-        typed = pc.if_else(exact, "", texts) if exact.any() else texts
+        texts, numeric = self.texts, self.cells.is_numeric
+        as_text = pc.if_else(numeric, "", texts) if numeric.any() else texts
         values = parse_plain(texts)
         mark: Mark | None = "."
-        if values is None or self.file.settings.decimal == "," or _is_open(typed):
-            mark = self.conventions.decimal(typed)
-            values = parse_numbers(typed, mark or ".")
-            values[exact] = parse_numbers(texts.filter(exact), ".")
+        if values is None or self.file.settings.decimal == "," or _points_are_ambiguous(as_text):
+            mark = self.conventions.decimal(as_text)
+            values = parse_numbers(as_text, mark or ".")
+            values[numeric] = parse_numbers(texts.filter(numeric), ".")
 
         bad = np.isnan(values)
         bad[bad] = ~matches(texts.filter(bad), GAPS if gaps else DASHES)
@@ -88,7 +88,7 @@ class NamedColumn:
             problems.add(*self.faults(foreign, message, remedy))
             remedy = "Write the number alone, or leave the cell empty."
             problems.add(*self.faults(bad & ~foreign, "{} is not a number.", remedy))
-        if mark is None and (ambiguous := reads_either_way(typed)).any():
+        if mark is None and (ambiguous := reads_either_way(as_text)).any():
             message = "{} could have a decimal mark or a thousands mark."
             remedy = f"Set {self.file.setting('decimal', '.', ',')}."
             problems.add(self.faults(ambiguous, message, remedy)[0])
@@ -133,7 +133,7 @@ class NamedColumn:
             raise self.error(message, "Give years four digits.")
         if order := self.conventions.date_order(dates, continuous=series and has_clock):
             return order
-        message = f"In {quoted(open_dates(dates)[0])}, the day or the month could come first."
+        message = f"In {quoted(ambiguous_dates(dates)[0])}, the day or the month could come first."
         raise self.error(message, f"Set {self.file.setting('date_order', 'dmy', 'mdy')}.")
 
 
@@ -143,8 +143,8 @@ def _flag(text: str) -> float:
     return _FLAGS.get(plain(text), np.nan)
 
 
-def _is_open(texts: Texts) -> bool:
-    """Whether plain numbers leave their meaning open: every point could mark thousands."""
+def _points_are_ambiguous(texts: Texts) -> bool:
+    """Whether every point in the column could also be a thousands mark, as in `1.234`."""
     pointed = texts.filter(pc.match_substring(texts, "."))
     return len(pointed) > 0 and all(
         reads_either_way(part).all() for part in (pointed[:20], pointed)

@@ -9,7 +9,7 @@ from functools import lru_cache
 BLANKS = " \t\r\n\x00\x1a\u00a0\u2007\u2009\u200b\u202f\u3000\ufeff"
 """What exports and web pages leave around a value, none of it visible in a spreadsheet."""
 
-_GAPS = re.compile(rf"[\s_()\[\]{BLANKS}]+")
+_WORD_BREAKS = re.compile(rf"[\s_()\[\]{BLANKS}]+")
 _BRACKETED = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 _FORMULA_GUARD = re.compile(r"^'(?='*[=+\-@\t\r])")
 _HARD_SPACES = str.maketrans("\u00a0\u2007\u202f", "   ")
@@ -17,7 +17,7 @@ _HARD_SPACES = str.maketrans("\u00a0\u2007\u202f", "   ")
 
 def header_key(text: str) -> str:
     """A header without its case, spacing and brackets: "Max (MW) " gives "max_mw"."""
-    key = _GAPS.sub("_", unicodedata.normalize("NFC", text).casefold())
+    key = _WORD_BREAKS.sub("_", unicodedata.normalize("NFC", text).casefold())
     return ".".join(part.strip("_") for part in key.split("."))
 
 
@@ -34,7 +34,7 @@ def unbracketed(text: str) -> str:
 
 
 def tidy(text: str, *, guarded: bool) -> str:
-    """Text as it was meant. `guarded` formats put an apostrophe before a would-be formula."""
+    """Trim and normalise text. If `guarded`, drop the apostrophe that disarms a formula."""
     text = text.strip(BLANKS)
     if guarded:
         text = _FORMULA_GUARD.sub("", text).strip(BLANKS)
@@ -42,7 +42,7 @@ def tidy(text: str, *, guarded: bool) -> str:
 
 
 def quoted(text: str, most: int = 40) -> str:
-    """A cell for a message: short, on one line, and with nothing that a terminal would obey."""
+    """Quote a cell for a message: cut short, on one line, and without control characters."""
     shown = "".join(letter if letter.isprintable() else "�" for letter in text[:most])
     return f"'{shown}{'…' if len(text) > most else ''}'"
 

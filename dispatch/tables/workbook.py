@@ -28,14 +28,14 @@ def read_workbook(
     surveys = survey_sheets(data, file) if data.startswith(ZIP_MARK) else {}
     with _calamine_faults(file):
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-    names = _candidates(book, file)
+    names = _candidate_sheets(book, file)
     meant = [name for name in names if header_key(name) == file.purpose] or names
     file.check_row_limit(min((surveys.get(name, Survey()).rows for name in meant), default=0))
     grids = {
         name: _read_sheet(book, name, surveys.get(name, Survey()), replace(file, sheet=name))
         for name in names
     }
-    scores = {name: _score(grid, expect) for name, grid in grids.items() if grid.columns}
+    scores = {name: _header_score(grid, expect) for name, grid in grids.items() if grid.columns}
     if not scores:
         return replace(Grid.of_blocks([]), sheet=file.settings.sheet), ()
     best = [name for name, score in scores.items() if score == max(scores.values())]
@@ -60,7 +60,7 @@ def _calamine_faults(file: InputFile) -> Iterator[None]:
         raise file.damaged("workbook") from None
 
 
-def _candidates(book: CalamineWorkbook, file: InputFile) -> list[str]:
+def _candidate_sheets(book: CalamineWorkbook, file: InputFile) -> list[str]:
     sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
     wanted = file.settings.sheet
     if wanted is None:
@@ -73,7 +73,7 @@ def _candidates(book: CalamineWorkbook, file: InputFile) -> list[str]:
     raise file.error(f"There is no sheet {quoted(wanted)}.", suggest(wanted, names))
 
 
-def _score(grid: Grid, expect: frozenset[str]) -> int:
+def _header_score(grid: Grid, expect: frozenset[str]) -> int:
     lines = grid.lines(grid.filled_rows()[:HEAD_ROWS])
     return max((count_expected(line, expect) for line in lines), default=0)
 

@@ -34,7 +34,7 @@ class Readings:
 
 
 def read_in_zone(stamps: Stamps, zone: dt.tzinfo) -> Readings:
-    """A stamp's own offset counts before the zone. Unknown stamps stay as they are."""
+    """Convert stamps to instants by their own offsets, or else by the zone. Unknown ones stay."""
     local = stamps.known & (stamps.offset == UNKNOWN)
     offsets = np.tile(np.where(stamps.offset == UNKNOWN, 0, stamps.offset), (2, 1))
     if local.any():
@@ -43,7 +43,7 @@ def read_in_zone(stamps: Stamps, zone: dt.tzinfo) -> Readings:
 
 
 def in_sequence(readings: Readings) -> Ints:
-    """Instants for a series. The order of rows tells the two passes of a repeated hour apart."""
+    """Choose one instant for each row. In an hour that repeats, the order of rows decides."""
     instants = readings.before.copy()
     repeated = np.flatnonzero(readings.repeated)
     if not len(repeated):
@@ -54,12 +54,12 @@ def in_sequence(readings: Readings) -> Ints:
     nights = readings.after[repeated] // (7 * DAY)
     for night in np.unique(nights):
         rows = repeated[nights == night]
-        second = rows[_second_pass(instants[rows])]
+        second = rows[_is_second_pass(instants[rows])]
         instants[second] = readings.after[second]
     return instants
 
 
-def _second_pass(times: Ints) -> Bools:
+def _is_second_pass(times: Ints) -> Bools:
     turns = np.flatnonzero(np.diff(times) <= 0)
     if len(turns) == 1:  # also right if a row is missing from either pass
         return np.arange(len(times)) > int(turns[0])
@@ -69,17 +69,17 @@ def _second_pass(times: Ints) -> Bools:
 
 
 def _offsets(wall: Ints, zone: dt.tzinfo) -> Ints:
-    """Asks the zone about each day, and about single stamps only on days when the clock changes."""
+    """Both UTC offsets of each stamp. For speed, a day with no clock change is looked up once."""
     days, which = np.unique(wall // DAY, return_inverse=True)
-    opening, closing = _ask(days * DAY, zone, 0), _ask((days + 1) * DAY, zone, 1)
+    opening, closing = _utc_offsets(days * DAY, zone, 0), _utc_offsets((days + 1) * DAY, zone, 1)
     offsets = np.tile(opening[which], (2, 1))
     changing = (opening != closing)[which]
     for fold in (0, 1):
-        offsets[fold, changing] = _ask(wall[changing], zone, fold)
+        offsets[fold, changing] = _utc_offsets(wall[changing], zone, fold)
     return offsets
 
 
-def _ask(wall: Ints, zone: dt.tzinfo, fold: int) -> Ints:
+def _utc_offsets(wall: Ints, zone: dt.tzinfo, fold: int) -> Ints:
     times = (_EPOCH + dt.timedelta(seconds=at) for at in np.minimum(wall, _LAST).tolist())
     offsets = (zone.utcoffset(time.replace(fold=fold)) or dt.timedelta() for time in times)
     return np.array([offset.total_seconds() for offset in offsets], dtype=np.int64)

@@ -31,15 +31,15 @@ def select_rows(table: Table, source: Source, area: str | None) -> tuple[Table, 
 
 
 def matching_areas(names: Sequence[str], area: str | None) -> list[str]:
-    """Those that an area's name or code stands for. Without one, the only area there is."""
+    """The names that fit an area. If no area is given, the file must hold only one."""
     if area is None:
-        return list(names) if len(set(map(_squeezed, names))) == 1 else []
-    exact = [name for name in names if _squeezed(name) == _squeezed(area)]
+        return list(names) if len(set(map(_without_spaces, names))) == 1 else []
+    exact = [name for name in names if _without_spaces(name) == _without_spaces(area)]
     return exact or [name for name in names if same_area(name, area)]
 
 
 def same_area(one: str, other: str) -> bool:
-    """`BZN|DK1` is `DK_1`, and `Sweden (SE)` is both `Sweden` and `SE`."""
+    """Whether two names mean one area, as `BZN|DK1` and `DK_1`, or `Sweden (SE)` and `SE`, do."""
     return not _aliases(one).isdisjoint(_aliases(other))
 
 
@@ -54,13 +54,13 @@ def no_such_area(file: InputFile, names: Sequence[str], area: str | None) -> Inp
     )
 
 
-def _squeezed(name: str) -> str:
+def _without_spaces(name: str) -> str:
     return plain(name).replace(" ", "")
 
 
 def _aliases(name: str) -> set[str]:
     parts = [name, *re.split(r"[()]", name)]
-    return {_squeezed(_KIND_OF_AREA.sub("", plain(part))) for part in parts} - {""}
+    return {_without_spaces(_KIND_OF_AREA.sub("", plain(part))) for part in parts} - {""}
 
 
 def best_version(table: Table, source: Source) -> Table:

@@ -26,7 +26,10 @@ _END = re.compile(r"\b(?:end|ending|ende|endtime|to|until|bis|fin|he)\b")
 
 @dataclass(frozen=True)
 class Axis:
-    """`date` holds whole stamps unless there is a `clock`. Without it, every day is the same."""
+    """The columns that say when a row applies.
+
+    `date` holds whole stamps unless there is a `clock`. With no `date`, every day is the same.
+    """
 
     date: str | None
     clock: str | None = None
@@ -69,19 +72,21 @@ def find_axis(table: Table) -> Axis:
         if chosen and kinds[chosen] is kind:
             return chosen
         names = [name for name in kinds if kinds[name] is kind]
-        # Ends serve as the axis when there is nothing else.
-        return _choose(table, [n for n in names if not _is_end(n)] or ([] if has_starts else names))
+        # Columns of end times serve as the axis only if there are no start times.
+        starts = [name for name in names if not _is_end(name)]
+        return _best_column(table, starts if starts or has_starts else names)
 
     def end(of: str | None, *wanted: Kind) -> str | None:
         if of is None or _is_end(of):
             return None
-        return _choose(table, [name for name in kinds if kinds[name] in wanted and _is_end(name)])
+        ends = [name for name in kinds if kinds[name] in wanted and _is_end(name)]
+        return _best_column(table, ends)
 
     whole_stamps = not chosen or kinds[chosen] is Kind.STAMP
     if whole_stamps and (stamp := start(Kind.STAMP)):
         return Axis(stamp, end_date=end(stamp, Kind.STAMP, Kind.DATE))
     days = Axis(start(Kind.DATE))
-    year, month, day = (_called(table, part) for part in _DATE_PARTS)
+    year, month, day = (_find_column(table, part) for part in _DATE_PARTS)
     if days.date is None and year and month and day:
         days = Axis(year, month_and_day=(month, day))
     if clock := start(Kind.CLOCK):
@@ -89,8 +94,9 @@ def find_axis(table: Table) -> Axis:
         end_date = end_clock and end(days.date, Kind.DATE)
         return replace(days, clock=clock, end_date=end_date, end_clock=end_clock)
     if hour := start(Kind.HOUR):
-        return replace(days, clock=hour, counts_hours=True, minute=_called(table, "minutes?"))
-    if days.date and (period := _called(table, _PERIOD)) and _repeats(table, days.columns[-1]):
+        return replace(days, clock=hour, counts_hours=True, minute=_find_column(table, "minutes?"))
+    period = _find_column(table, _PERIOD)
+    if days.date and period and _has_repeats(table, days.columns[-1]):
         return replace(days, clock=period, counts_periods=True)
     if days.date:
         return replace(days, end_date=end(days.date, Kind.STAMP, Kind.DATE))
@@ -100,11 +106,11 @@ def find_axis(table: Table) -> Axis:
     )
 
 
-def _called(table: Table, pattern: str) -> str | None:
+def _find_column(table: Table, pattern: str) -> str | None:
     return next(iter(fitting_columns(table, (pattern,))), None)
 
 
-def _repeats(table: Table, column: str) -> bool:
+def _has_repeats(table: Table, column: str) -> bool:
     return len(table.column(column).distinct()[0]) < len(table)
 
 
@@ -113,7 +119,7 @@ def _is_end(name: str) -> bool:
     return bool(_END.search(words)) and not _START.search(words)
 
 
-def _choose(table: Table, names: list[str]) -> str | None:
+def _best_column(table: Table, names: list[str]) -> str | None:
     def merit(name: str) -> tuple[bool, ...]:
         words = plain(name)
         is_start, is_time = bool(_START.search(words)), bool(_TIME.search(words))

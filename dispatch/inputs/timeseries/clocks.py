@@ -20,7 +20,7 @@ from dispatch.tables.stamps import UNKNOWN, Stamps, parse_clocks, parse_stamps, 
 _RANGE = re.compile(r"(.+?)( - | to |/(?=\d{4}-))(.+)")
 _TIGHT_RANGE = re.compile(r"(?:.* )?(\d\d?):(\d\d)-(\d\d?):(\d\d)")
 _PERIOD_SECONDS = {24: HOUR, 48: 1800, 96: 900, 144: 600, 288: 300}
-"""By the number of periods in a day."""
+"""The length of a period, by the number of periods in a day."""
 
 
 def read_stamps(table: Table, axis: Axis) -> tuple[Stamps, Stamps | None]:
@@ -74,11 +74,11 @@ def _split_range(texts: Texts) -> tuple[Texts, Texts | None]:
     sample = [text[:200] for text in texts[:5].to_pylist() if text]
     if sample and all(map(_is_tight_range, sample)):
         texts = pc.replace_substring_regex(texts, r"-(\d\d?:\d\d)$", r" - \1")
-        return _sides(texts, " - ")
+        return _split_at(texts, " - ")
     for found in filter(None, map(_RANGE.fullmatch, sample)):
         # "01.01.2024 - 00:00" is one stamp.
         if re.search(CLOCK_START, found[1]) or looks_like_date(found[3]):
-            return _sides(texts, found[2])
+            return _split_at(texts, found[2])
     return texts, None
 
 
@@ -90,7 +90,7 @@ def _is_tight_range(text: str) -> bool:
     return " " not in text or 0 < ((end_hour - hour) * 60 + end_minute - minute) % (24 * 60) <= 60
 
 
-def _sides(texts: Texts, dash: str) -> tuple[Texts, Texts]:
+def _split_at(texts: Texts, dash: str) -> tuple[Texts, Texts]:
     sides = pc.split_pattern(pc.binary_join_element_wise(texts, "", dash), dash, max_splits=2)
     start, end = (pc.utf8_trim_whitespace(pc.list_element(sides, at)) for at in (0, 1))
     return start, end
@@ -99,39 +99,40 @@ def _sides(texts: Texts, dash: str) -> tuple[Texts, Texts]:
 def _times_of_day(table: Table, axis: Axis, clocks: Texts) -> tuple[Ints, Ints]:
     """Seconds since midnight, and offsets from UTC."""
     if axis.counts_periods:
-        seconds = _period_starts(table, axis, _counts(clocks, range(1, 1000)))
+        seconds = _period_starts(table, axis, _whole_numbers(clocks, range(1, 1000)))
     elif axis.counts_hours:
         # 02X and 2* are the repeated hour, which the order of the rows tells as well.
-        seconds = HOUR * _counts(pc.utf8_rtrim(clocks, "Xx*"), range(24 if axis.minute else 26))
+        hours = pc.utf8_rtrim(clocks, "Xx*")
+        seconds = HOUR * _whole_numbers(hours, range(24 if axis.minute else 26))
         if axis.minute:
-            seconds += 60 * _counts(table.column(axis.minute).texts, range(60))
+            seconds += 60 * _whole_numbers(table.column(axis.minute).texts, range(60))
     else:
-        return _seconds(clocks)
+        return _clock_seconds(clocks)
     return np.nan_to_num(seconds, nan=UNKNOWN).astype(np.int64), np.full(len(clocks), UNKNOWN)
 
 
-def _counts(texts: Texts, allowed: range) -> Floats:
+def _whole_numbers(texts: Texts, allowed: range) -> Floats:
     numbers = parse_numbers(pc.replace_substring(texts, ",", "."), ".")
     return np.where(np.isin(numbers, allowed), numbers, np.nan)
 
 
 def _period_starts(table: Table, axis: Axis, numbers: Floats) -> Floats:
-    """The highest number tells how long a period is. One day a year has an hour more."""
+    """Turn period numbers into seconds since midnight. The highest tells a period's length."""
     highest = np.nan_to_num(numbers).max()
     for count, seconds in _PERIOD_SECONDS.items():
-        if highest in (count, count + HOUR // seconds):
+        if highest in (count, count + HOUR // seconds):  # one day a year has 25 hours
             return (numbers - 1) * seconds
     message = f"The periods run up to {highest:g}, not to 24, 48 or 96, so their length is unknown."
     remedy = "Give whole days, or replace the periods with times of day."
     raise table.file.error(message, remedy, column=axis.clock)
 
 
-def _seconds(clocks: Texts) -> tuple[Ints, Ints]:
+def _clock_seconds(clocks: Texts) -> tuple[Ints, Ints]:
     seconds, offset = parse_clocks(clocks)
     return np.where(filled(clocks), seconds, UNKNOWN), offset
 
 
 def _later_that_day(starts: Stamps, clocks: Texts) -> Stamps:
-    seconds, _ = _seconds(clocks)
+    seconds, _ = _clock_seconds(clocks)
     wall = starts.wall + (seconds - starts.wall - 1) % DAY + 1
     return replace(starts, wall=np.where(seconds == UNKNOWN, UNKNOWN, wall))

@@ -19,7 +19,7 @@ Quantity = Literal["load", "net_load"]
 Role = Literal["history", "forecast"]
 
 _BOTH_SETTINGS = "actual_column and forecast_column"
-_TELLING: dict[Side, str] = {
+_SIDE_WORDS: dict[Side, str] = {
     "actual": r"reali[sz]|actual|\bist\b",
     "forecast": r"progno|forecast|day ?ahead",
 }
@@ -72,6 +72,8 @@ def choose_columns(table: Table, source: Source, request: Request) -> Choice:
 
 @dataclass(frozen=True)
 class _Finder:
+    """Finds the columns of one area by the patterns of a source."""
+
     table: Table
     source: Source
     area: str | None
@@ -117,7 +119,7 @@ class _Finder:
     def _side_of_file(self, column: str) -> Side:
         file = self.table.file
         for text in (self.table.title, file.path.name):
-            told = [side for side, words in _TELLING.items() if re.search(words, plain(text))]
+            told = [side for side, words in _SIDE_WORDS.items() if re.search(words, plain(text))]
             if len(told) == 1:
                 return told[0]
         if fitting_columns(self.table, self.source.only_with_actuals):
@@ -163,17 +165,17 @@ def _column_area(table: Table, source: Source, area: str | None) -> str | None:
 def _net_of_renewables(finder: _Finder, load: Mapping[Side, str], *, may_be_net: bool) -> Choice:
     source, file = finder.source, finder.table.file
     parts: dict[Side, list[str]] = {"actual": [], "forecast": [], "residual": []}
-    lone: Side = "actual" if "actual" in load else "forecast"
+    default_side: Side = "actual" if "actual" in load else "forecast"
     for words in (source.wind, source.solar):
         found = {"actual": finder.one(words.actual), "forecast": finder.one(words.forecast)}
-        found[lone] = found[lone] or finder.one(words.either)
+        found[default_side] = found[default_side] or finder.one(words.either)
         for side in ("actual", "forecast"):
             parts[side] += filter(None, [found[side]])
     most = max(map(len, parts.values()))
     if not most and may_be_net:
         warning = "No columns hold wind or solar, so the load was taken to be net of them already."
         return Choice({side: (column,) for side, column in load.items()}, finder.area, (warning,))
-    # A net actual beside a gross forecast would pass all wind and sun off as forecast error.
+    # Drop a side that lacks wind or solar, or their output would be counted as forecast error.
     terms = {side: (load[side], *parts[side]) for side in load if len(parts[side]) == most}
     if not most or not terms:
         raise file.error(

@@ -1,4 +1,4 @@
-"""What the user should hear about the columns of a load file that were read, or were not."""
+"""Warnings and hints on the columns of a load file, both those read and those left unused."""
 
 from __future__ import annotations
 
@@ -49,7 +49,7 @@ def assumptions(table: Table, choice: Choice, periods: Periods) -> Iterator[str]
 def unused_columns_hint(
     table: Table, source: Source, choice: Choice, times: Collection[str]
 ) -> str | None:
-    """The columns that could hold a missing side. An export's other columns are known not to."""
+    """Name the unused columns of a plain table that could hold a missing actual or forecast."""
     missing = [side for side in ("actual", "forecast") if side not in choice.terms]
     if len(missing) != 1 or source.load != PLAIN.load:
         return None

@@ -16,13 +16,13 @@ from dispatch.tables.zones import Readings, in_sequence, read_in_zone
 
 
 def read_endings(stamps: Stamps, zone: dt.tzinfo, *, counts_hours: bool) -> Readings:
-    """Stamps that end their intervals, by whichever way of labelling gives the most even series."""
-    stamps = replace(stamps, wall=_unwrapped(stamps.wall))
+    """Convert stamps that end their intervals, by the labelling that gives the evenest steps."""
+    stamps = replace(stamps, wall=_fix_midnights(stamps.wall))
     return min(_labellings(stamps, zone, counts_hours), key=_irregularity)
 
 
-def _unwrapped(wall: Ints) -> Ints:
-    """Some write a day's last end as 00:00 under that same day's date. Only sorted rows show it."""
+def _fix_midnights(wall: Ints) -> Ints:
+    """Move a day's last stamp on by a day if it is 00:00 under the same date, in sorted rows."""
     back = -np.diff(wall, prepend=wall[0])
     mended = wall + DAY * ((wall % DAY == 0) & (back >= DAY - HOUR) & (back < DAY))
     return mended if (np.diff(mended) >= -HOUR).all() else wall
@@ -40,7 +40,7 @@ def _labellings(stamps: Stamps, zone: dt.tzinfo, counts_hours: bool) -> Iterator
 
 
 def counted_from_midnight(stamps: Stamps, zone: dt.tzinfo) -> Readings:
-    """Times of day as the time that has passed, which runs to 23 or 25 hours on some days."""
+    """Read times of day as the time since midnight, which runs to 23 or 25 hours on some days."""
     assert stamps.since_midnight is not None
     midnights = replace(stamps, wall=stamps.wall - stamps.since_midnight)
     instants = read_in_zone(midnights, zone).before + stamps.since_midnight
@@ -53,7 +53,7 @@ def _irregularity(readings: Readings) -> int:
 
 
 def stated_lengths(starts: Stamps, ends: Stamps, instants: Ints, zone: dt.tzinfo) -> Ints:
-    """Zero where an end is unusable, as operators' often are next to a change of the clock."""
+    """Each row's length in seconds. It is 0 where the end is unusable, as at a clock change."""
     wall = ends.wall
     if not ends.has_clock and _include_last_day(starts.wall, wall):
         wall = wall + DAY

@@ -16,7 +16,7 @@ _MOST_LISTED = 8
 
 
 def fitting_columns(table: Table, patterns: Patterns) -> list[str]:
-    """In the order of the patterns."""
+    """The columns whose headers fit the patterns, in the order of the patterns."""
     headers = {column: without_unit(column) for column in table.columns}
     return [
         column

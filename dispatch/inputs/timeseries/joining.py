@@ -18,7 +18,7 @@ _ROUNDING = 1e-4
 
 
 def join(profiles: Sequence[Profile], source: str) -> Profile:
-    """Where files overlap, the finer step wins, and then the later file. A gap never wins."""
+    """Join profiles. Where several have a value, the finer step wins, and then the later file."""
     ranked, sheet = _ranked(profiles), joint_sheet(profile.sheet for profile in profiles)
     if not ranked:
         nothing = np.empty(0, dtype=np.int64)
@@ -58,7 +58,7 @@ def disagreements(profiles: Sequence[Profile], what: str) -> Iterator[str]:
 
 
 def _ranked(profiles: Sequence[Profile]) -> list[Profile]:
-    """From the weakest to the strongest."""
+    """The profiles that hold values, sorted so that a later one wins where they overlap."""
     filled = [profile for profile in profiles if len(profile.values)]
     if len(filled) < 2:
         return filled

@@ -13,7 +13,7 @@ TIME_WORD = "time|date|datetime|timestamp|day|period|mtu|start|end|datum|uhrzeit
 _ONLY_TIME = re.compile(rf"(?:(?:{TIME_WORD}|stamp|local|unix|epoch|ms|s|of|von|bis)\b ?)+")
 _HOUR = re.compile(r"(?:hour|hr|he|stunde|heure|hora|uur)(?: ?(?:of day|end\w*|begin\w*|number))?")
 _CLOCK = re.compile(r"\b(?:time|hour|uhrzeit|zeit|heures?|hora|tijd)\b")
-_ABOUT_THE_RECORD = re.compile(r"updat|creat|publi|issue|modif|version|revis|download|retriev")
+_METADATA_WORD = re.compile(r"updat|creat|publi|issue|modif|version|revis|download|retriev")
 _SAMPLE_ROWS = 8
 
 
@@ -30,12 +30,12 @@ def time_kinds(table: Table, chosen: str | None) -> dict[str, Kind]:
     for position, (name, cells) in enumerate(zip(table.columns, table.cells, strict=True)):
         words = plain(name)
         named = name == chosen or bool(_ONLY_TIME.fullmatch(words) or _HOUR.fullmatch(words))
-        if name != chosen and (_ABOUT_THE_RECORD.search(words) or (position > 50 and not named)):
+        if name != chosen and (_METADATA_WORD.search(words) or (position > 50 and not named)):
             continue
         sample = cells.first(2) + cells.sample(_SAMPLE_ROWS)
         if kind := _kind(name, list(filter(None, sample)), named=named):
             kinds[name] = kind
-    # A column that is meant to hold the times is taken at its word, so that its cells are reported.
+    # A column that is named as the time counts as one, so that its bad cells are reported.
     meant = chosen or (None if kinds else table.find("time") or table.find("hour"))
     if meant:
         kinds.setdefault(meant, Kind.HOUR if plain(meant) == "hour" else Kind.STAMP)

@@ -33,14 +33,14 @@ _LOAD_HEADERS = ("actual_mw", "forecast_mw", "residual_mw", "actual", "forecast"
 class LoadFile:
     sheet: str | None
     sides: Mapping[Side, Profile]
-    """Only those that hold a value."""
+    """The actual, the forecast and the residual, as far as they hold values."""
     area: str | None
     timezone: str | None
     """The zone of its stamps, if they are local times of a named one."""
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
     hint: str | None
-    """Where in the file a side that it seems to lack may lie."""
+    """Names the unused columns that could hold a missing actual or forecast."""
 
 
 def read_load_table(file: InputFile) -> Table:
@@ -98,7 +98,7 @@ def read_load_file(file: InputFile, request: Request) -> LoadFile:
 
 
 def _unstacked(table: Table, source: Source) -> Iterator[Table]:
-    """A table for each kind of load in a file with one value a row, its column named after it."""
+    """Split a file with one value a row into a table for each kind of load that it holds."""
     if source.stacked is None:
         yield table
         return
@@ -130,7 +130,7 @@ def _read_columns(
 def _in_megawatts(table: Table, periods: Periods, column: str) -> Profile:
     profile, unit = periods.profiles[column], load_unit(table, column)
     widened = replace(profile, ends=widen_sparse(profile.starts, profile.ends))
-    # A value beside empty rows covers them. One whose neighbours are missing covers only its own.
+    # Energy is spread over the empty rows that follow it, but not over rows that are missing.
     measured = profile if skips_rows(periods) else widened
     return replace(widened, values=to_megawatts(measured, unit or "MW").values)
 

@@ -49,7 +49,7 @@ def read_periods(
     if len(firsts) < len(instants):
         matrix, clashes = _merge_repeats(matrix, firsts)
         if len(clashes):
-            warnings += (_tolerate(table, axis, source, rows, instants, clashes),)
+            warnings += (_report_clashes(table, axis, source, rows, instants, clashes),)
     starts, ends = _bounds(instants[firsts], timeline.lengths[order][firsts], timeline)
 
     overlaps = np.flatnonzero(ends[:-1] - starts[1:] > HOUR)  # less is a slip at a clock change
@@ -76,10 +76,10 @@ def _merge_repeats(matrix: Floats, firsts: Ints) -> tuple[Floats, Ints]:
     return carried[:, np.append(firsts[1:], len(positions)) - 1], clashes
 
 
-def _tolerate(
+def _report_clashes(
     table: Table, axis: Axis, source: Source, rows: Ints, instants: Ints, clashes: Ints
 ) -> str:
-    """A warning about the few repeats that a source is known for. Any others are an error."""
+    """Warn of the few repeated times that a source is known for, and refuse any others."""
     near = np.unique(instants[clashes] // DAY)
     if source.fills_skipped_hour and len(clashes) <= 4 * len(near) and (np.diff(near) > 300).all():
         return (
@@ -118,7 +118,7 @@ def _bounds(instants: Ints, stated: Ints, timeline: Timeline) -> tuple[Ints, Int
 
 
 def _calendar_ends(starts: Ints, zone: dt.tzinfo) -> Ints:
-    """Days, weeks and months follow the local calendar, so their lengths vary."""
+    """The ends of days, weeks or months. They follow the local calendar, so lengths vary."""
     epoch = dt.datetime.fromtimestamp(0, dt.UTC)
     local = ((epoch + dt.timedelta(seconds=at)).astimezone(zone) for at in starts.tolist())
     wall = np.array([time.replace(tzinfo=None) for time in local], dtype="datetime64[s]")

@@ -31,16 +31,16 @@ _REMEDY = (
 
 
 def scale_warnings(history: History, quantity: Quantity) -> Iterator[str]:
-    """Two sides on different scales, or else two parts of one side."""
+    """Warn if the actual and the forecast differ in scale, or if either changes its scale."""
     if _follows_weather(history):
         quantity = "net_load"
-    doubt = (
-        _sides_apart(history, quantity)
-        or _jump(history, "actual", history.actual_mw, quantity)
-        or _jump(history, "forecast", history.forecast_mw, quantity)
+    finding = (
+        _scale_mismatch(history, quantity)
+        or _scale_jump(history, "actual", history.actual_mw, quantity)
+        or _scale_jump(history, "forecast", history.forecast_mw, quantity)
     )
-    if doubt:
-        yield f"{history.place}: {doubt} {_REMEDY}"
+    if finding:
+        yield f"{history.place}: {finding} {_REMEDY}"
 
 
 def _follows_weather(history: History) -> bool:
@@ -57,7 +57,7 @@ def _follows_weather(history: History) -> bool:
     return bool(deep < _DEEP_TROUGH and shallow - deep > _TROUGH_SPREAD)
 
 
-def _sides_apart(history: History, quantity: Quantity) -> str | None:
+def _scale_mismatch(history: History, quantity: Quantity) -> str | None:
     both, most = ~np.isnan(history.residual_mw), _MOST_BIAS[quantity]
     actual, forecast = (
         _daily_sizes(history, np.where(both, side, np.nan), quantity)
@@ -80,7 +80,7 @@ def _sides_apart(history: History, quantity: Quantity) -> str | None:
     return None
 
 
-def _jump(history: History, side: str, values: Floats, quantity: Quantity) -> str | None:
+def _scale_jump(history: History, side: str, values: Floats, quantity: Quantity) -> str | None:
     sizes, most = _daily_sizes(history, values, quantity), _MOST_JUMP[quantity]
     days = np.flatnonzero(sizes[_PEAK] > 0)
     window = min(_WINDOW_DAYS, len(days) // 2)
@@ -95,7 +95,7 @@ def _jump(history: History, side: str, values: Floats, quantity: Quantity) -> st
     odd = factors > np.where(spans > 4 * _WINDOW_DAYS, max(most, _MOST_SEASONAL_SWING), most)
     if not odd.any():
         return None
-    # Medians pass the limit for days around the change. Means tell the very day.
+    # The medians pass the limit on several days around the change. The means find the exact day.
     means = sliding_window_view(np.log(sizes[_PEAK]), window).mean(axis=1)
     at = int((np.abs(means[window:] - means[:-window]) * odd).argmax())
     low, high = sorted((before[_PEAK, at], after[_PEAK, at]))
@@ -124,7 +124,7 @@ def _daily_extremes(history: History, values: Floats) -> tuple[Floats, Floats]:
 
 
 def _least_ratio(larger: Floats, smaller: Floats) -> Floats:
-    """The factor that every row of sizes shows. A row that is zero on both sides says nothing."""
+    """The smallest ratio among the rows of sizes, for each day. Zero over zero is ignored."""
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.asarray(np.fmin.reduce(larger / smaller))
 

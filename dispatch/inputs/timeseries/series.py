@@ -62,31 +62,23 @@ def read_named_column(
     What the user should hear, such as which of two files won, is added to `warnings`.
     """
     problems = Problems()
-    profiles, heard = [], []
+    profiles, remarks = [], []
     for file in files:
         with problems.collect():
-            profile, remarks = _named_column(file, column, timezone, problems)
-            profiles.append(profile)
-            heard += [f"{profile.place}: {remark}" for remark in remarks]
+            source, table = recognise(read_table(file, (*TIME_HEADERS, column)))
+            name, axis = pick_column(table, column), find_axis(table)
+            if axis.date is None:
+                remedy = "Add dates, or list the table under fleet.series."
+                raise table.file.error("The rows have hours but no dates.", remedy)
+            unit, table = stated_unit(table, name), replace(best_version(table, source), units={})
+            values = {name: table.numbers(name, problems, gaps=True)}
+            periods = read_periods(table, axis, values, source, timezone)
+            profiles.append(to_megawatts(periods.profiles[name], unit or "MW"))
+            remarks += [f"{table.file.place}: {warning}" for warning in periods.warnings]
     problems.raise_if_any()
     if warnings is not None:
-        warnings += [*heard, *disagreements(profiles, f"column '{column}'")]
+        warnings += [*remarks, *disagreements(profiles, f"column '{column}'")]
     return join(profiles, name_files(files))
-
-
-def _named_column(
-    file: InputFile, column: str, timezone: str, problems: Problems
-) -> tuple[Profile, tuple[str, ...]]:
-    source, table = recognise(read_table(file, (*TIME_HEADERS, column)))
-    name, axis = pick_column(table, column), find_axis(table)
-    if axis.date is None:
-        remedy = "Add dates, or list the table under fleet.series."
-        raise table.file.error("The rows have hours but no dates.", remedy)
-    unit, table = stated_unit(table, name), replace(best_version(table, source), units={})
-    values = {name: table.numbers(name, problems, gaps=True)}
-    periods = read_periods(table, axis, values, source, timezone)
-    profile = periods.profiles[name]
-    return to_megawatts(profile, unit) if unit else profile, periods.warnings
 
 
 def _daily_profiles(

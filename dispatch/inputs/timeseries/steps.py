@@ -24,7 +24,7 @@ def usual_step(instants: Ints, default: int = HOUR) -> int:
 
 
 def infer_lengths(starts: Ints) -> Ints:
-    """Seconds for each of some sorted, distinct starts."""
+    """How many seconds each row lasts, given sorted, distinct starts."""
     spaces = np.diff(starts)
     if not len(spaces):
         return np.full(len(starts), HOUR)
@@ -54,7 +54,7 @@ def widen_sparse(starts: Ints, ends: Ints) -> Ints:
 
 
 def coarsest_step(starts: Ints, ends: Ints) -> int:
-    """The longest length that is more than an accident: it fills a day, or 5% of the time."""
+    """The longest row length among those that fill a day, or 5% of the time, in all."""
     lengths, counts = np.unique(ends - starts, return_counts=True)
     time = lengths * counts
     return int(lengths[time >= min(24 * HOUR, time.sum() / 20, time.max())].max())

@@ -44,7 +44,7 @@ class Timeline:
 def read_timeline(
     table: Table, axis: Axis, source: Source, timezone: str | None, valued: Bools
 ) -> Timeline:
-    """`valued` marks the rows that hold a value. Only those must have a time that exists."""
+    """Find the instant of each row. Only the `valued` rows, with a value, need a valid time."""
     stamps, ends = read_stamps(table, axis)
     known = (stamps.wall >= DAY) & (stamps.wall < _YEAR_2200)
     _refuse_unreadable(table, axis, ~known & (valued | ~known.any()))
@@ -108,7 +108,7 @@ def _marks_ends(table: Table, axis: Axis, source: Source, stamps: Stamps) -> tup
 def _skipped_rows(
     table: Table, axis: Axis, source: Source, zone: dt.tzinfo, rows: Ints
 ) -> list[str]:
-    """Values in an hour that does not exist mean the wrong zone, unless the source fills it."""
+    """Refuse values in an hour that the clocks skip, or warn if the source always fills it."""
     if not len(rows):
         return []
     if source.fills_skipped_hour:

@@ -10,12 +10,12 @@ from dispatch.system.profiles import Profile
 from dispatch.tables import Table
 from dispatch.tables.words import plain
 
-_MEGAS = {"k": 1e-3, "M": 1.0, "G": 1e3, "T": 1e6}
+_PREFIX_TO_MEGA = {"k": 1e-3, "M": 1.0, "G": 1e3, "T": 1e6}
 _UNIT = re.compile(r"(?:^| )(?:in )?([kmgt])w(h?)\b")
 _GLUED_UNIT = re.compile(r"(?<=[a-z])(?=(?:kW|[KMGT][Ww])[Hh]?\b)")
 """Sought only in a load, such as ActualLoadGW: a series may be called PricePerMWh."""
 _IN_TITLE = re.compile(r"\b(?:units?|einheit|in) ([kmgt]wh?)\b")
-_RATE = re.compile(
+_PRICE = re.compile(
     r"[€$£]|/\s*[kmg]w|(?<![a-z])(?:per|eur|euro|usd|gbp|chf|price|preis|prix|cost)(?![a-z])",
     re.IGNORECASE,
 )
@@ -29,7 +29,7 @@ def without_unit(header: str) -> str:
 def stated_unit(table: Table, column: str) -> str | None:
     """The unit of power or energy that the file gives a column. A price per MWh has none."""
     for text in (table.units.get(column, ""), column):
-        if _RATE.search(text):
+        if _PRICE.search(text):
             return None
         if unit := _unit_in(text):
             return unit
@@ -37,7 +37,7 @@ def stated_unit(table: Table, column: str) -> str | None:
 
 
 def load_unit(table: Table, column: str) -> str | None:
-    """By the settings, or else the header, a column of units or the title."""
+    """A load's unit, from the settings, or else the header, a column of units or the title."""
     remarks = _IN_TITLE.findall(plain(table.title))
     if units := table.find("unit"):
         remarks[:0] = table.column(units).cells.first(1)
@@ -52,8 +52,8 @@ def _unit_in(text: str) -> str | None:
 
 
 def to_megawatts(profile: Profile, unit: str) -> Profile:
-    """Energy is per period, so it becomes the mean power over that period."""
-    values = profile.values * _MEGAS[unit[0]]
+    """Convert a profile to MW. Energy becomes the mean power over its period."""
+    values = profile.values * _PREFIX_TO_MEGA[unit[0]]
     if unit.endswith("h"):
         values = values * (HOUR / (profile.ends - profile.starts))
     return replace(profile, values=values)

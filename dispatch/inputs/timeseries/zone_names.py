@@ -48,12 +48,12 @@ def stated_zone(table: Table, axis: Axis) -> dt.tzinfo | None:
     """The zone that the settings give, or else the headers, a column of zones or the title."""
     if table.file.settings.timezone:
         return ZoneInfo(table.file.settings.timezone)
-    return next(filter(None, map(_zone_in, _remarks(table, axis))), None)
+    return next(filter(None, map(_zone_in, _zone_texts(table, axis))), None)
 
 
 def unknown_zones(table: Table, axis: Axis, used: dt.tzinfo) -> list[str]:
     """Warn of a name that could be several zones, as IST is, or that is not known."""
-    names = [name for text in _remarks(table, axis) for name in _LIKE_A_ZONE.findall(text)]
+    names = [name for text in _zone_texts(table, axis) for name in _LIKE_A_ZONE.findall(text)]
     if not names or table.file.settings.timezone:
         return []
     if stated_zone(table, axis) and names[0] not in _ALSO_COUNTRIES:
@@ -64,7 +64,7 @@ def unknown_zones(table: Table, axis: Axis, used: dt.tzinfo) -> list[str]:
     ]
 
 
-def _remarks(table: Table, axis: Axis) -> list[str]:
+def _zone_texts(table: Table, axis: Axis) -> list[str]:
     """The texts that may name a zone."""
     remarks = [f"{name} {table.units.get(name, '')}" for name in axis.columns]
     for name in table.columns:
