@@ -16,7 +16,7 @@ _LARGER_THAN_ANY_INPUT = 2**30
 
 
 class Locator:
-    """Looks in `folder`, and then in the second folder that a key may have in `elsewhere`."""
+    """Finds files in `folder`, or else in the folder that `elsewhere` gives for their key."""
 
     def __init__(
         self, folder: Path, settings: Mapping[str, FileSettings], elsewhere: Mapping[str, Path]
@@ -31,9 +31,8 @@ class Locator:
         for name in names:
             matches = self._matches(name.replace("\\", "/"), key)
             if not matches:
-                problems.add(
-                    Problem(f"There is no file '{name}'.", self._advice(name), source, key=key)
-                )
+                message = f"There is no file '{name}'."
+                problems.add(Problem(message, self._remedy_for_missing(name), source, key=key))
             for label, path in matches:
                 found[label] = InputFile(path, label, self._settings_for(label), purpose_of(key))
         problems.raise_if_any()
@@ -63,7 +62,7 @@ class Locator:
                 return paths
         return []
 
-    def _advice(self, name: str) -> str:
+    def _remedy_for_missing(self, name: str) -> str:
         try:
             if (self._folder / name).is_dir():
                 return "It is a folder: name the files in it, or a pattern such as *.csv."
@@ -75,7 +74,7 @@ class Locator:
         return advice if advice.startswith("Did") else general
 
     def _settings_for(self, label: str) -> FileSettings:
-        """All entries that fit, the later ones winning."""
+        """Merge the settings of all patterns that fit a file. Later ones win."""
         merged = {}
         for pattern, settings in self._settings.items():
             names = (label, Path(label).name)
@@ -97,10 +96,9 @@ def checksum(path: Path, label: str) -> str:
         with path.open("rb") as file:
             return hashlib.file_digest(file, "sha256").hexdigest()
     except OSError as error:
+        message = f"The file cannot be read: {error.strerror}."
         remedy = "Close it in any other program, and check that you may read it."
-        raise InputError(
-            Problem(f"The file cannot be read: {error.strerror}.", remedy, label)
-        ) from None
+        raise InputError(Problem(message, remedy, label)) from None
 
 
 def _is_file(path: Path) -> bool:

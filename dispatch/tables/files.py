@@ -15,11 +15,13 @@ MAX_ROWS = 5_000_000
 MAX_COLUMNS = 20_000
 MAX_CELLS = 100_000_000
 MAX_SHEET_CELLS = 20_000_000
+MOST_REPORTED = 5
+"""How many faults of one kind are listed singly. The rest are only counted."""
 
 
 @dataclass(frozen=True)
 class RowLimit:
-    """Fewer rows than `MAX_ROWS`, and what to say of a table that has more."""
+    """A limit on rows that is lower than `MAX_ROWS`, with the words for a table that breaks it."""
 
     rows: int
     reason: str
@@ -36,7 +38,7 @@ class InputFile:
     purpose: str = ""
     """What it is read as. A workbook's sheet of this name is the one that is meant."""
     in_study: bool = True
-    """If not, its settings are options of a command."""
+    """Whether a study names the file. If not, its settings are command-line options."""
     row_limit: RowLimit | None = None
     sheet: str | None = None
     """The workbook's sheet that is read, once the reader has chosen it."""
@@ -50,8 +52,10 @@ class InputFile:
     ) -> Problem:
         return Problem(message, remedy, self.label, row, column, sheet=self.sheet)
 
-    def error(self, message: str, remedy: str, row: int | None = None) -> InputError:
-        return InputError(self.problem(message, remedy, row))
+    def error(
+        self, message: str, remedy: str, row: int | None = None, column: str | None = None
+    ) -> InputError:
+        return InputError(self.problem(message, remedy, row, column))
 
     def setting(self, key: str, *choices: str | bool) -> str:
         """A setting as the study would hold it: `decimal = "," under [files."a.csv"]`."""

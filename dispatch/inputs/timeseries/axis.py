@@ -5,11 +5,9 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass, replace
 
-from dispatch.errors import InputError
 from dispatch.inputs.timeseries.headers import fitting_columns, list_columns, pick_column
 from dispatch.inputs.timeseries.kinds import TIME_WORD, Kind, time_kinds
 from dispatch.tables import Table
-from dispatch.tables.cells import distinct
 from dispatch.tables.words import plain, quoted
 
 TIME_HEADERS = (
@@ -28,7 +26,10 @@ _END = re.compile(r"\b(?:end|ending|ende|endtime|to|until|bis|fin|he)\b")
 
 @dataclass(frozen=True)
 class Axis:
-    """`date` holds whole stamps unless there is a `clock`. Without it, every day is the same."""
+    """The columns that say when a row applies.
+
+    `date` holds whole stamps unless there is a `clock`. With no `date`, every day is the same.
+    """
 
     date: str | None
     clock: str | None = None
@@ -43,15 +44,8 @@ class Axis:
 
     @property
     def columns(self) -> tuple[str, ...]:
-        names = (
-            self.date,
-            *self.month_and_day,
-            self.clock,
-            self.minute,
-            self.end_date,
-            self.end_clock,
-        )
-        return tuple(name for name in names if name is not None)
+        start = self.date, *self.month_and_day, self.clock, self.minute
+        return tuple(filter(None, (*start, self.end_date, self.end_clock)))
 
     @property
     def marks_ends(self) -> bool:
@@ -66,9 +60,8 @@ def time_columns(table: Table) -> tuple[str, ...]:
 
 def find_axis(table: Table) -> Axis:
     if not len(table):
-        raise table.file.error(
-            "The table has a header but no rows.", "Add them, or download it again."
-        )
+        remedy = "Add them, or download it again."
+        raise table.file.error("The table has a header but no rows.", remedy)
     chosen = table.file.settings.time_column
     chosen = chosen and pick_column(table, chosen)
     kinds = time_kinds(table, chosen)
@@ -79,50 +72,46 @@ def find_axis(table: Table) -> Axis:
         if chosen and kinds[chosen] is kind:
             return chosen
         names = [name for name in kinds if kinds[name] is kind]
-        # Ends serve as the axis when there is nothing else.
-        return _choose(table, [n for n in names if not _is_end(n)] or ([] if has_starts else names))
+        # Columns of end times serve as the axis only if there are no start times.
+        starts = [name for name in names if not _is_end(name)]
+        return _best_column(table, starts if starts or has_starts else names)
 
     def end(of: str | None, *wanted: Kind) -> str | None:
         if of is None or _is_end(of):
             return None
-        return _choose(table, [name for name in kinds if kinds[name] in wanted and _is_end(name)])
+        ends = [name for name in kinds if kinds[name] in wanted and _is_end(name)]
+        return _best_column(table, ends)
 
     whole_stamps = not chosen or kinds[chosen] is Kind.STAMP
     if whole_stamps and (stamp := start(Kind.STAMP)):
         return Axis(stamp, end_date=end(stamp, Kind.STAMP, Kind.DATE))
-    date, parts = _date_columns(table, start(Kind.DATE))
-    days = Axis(date, month_and_day=parts)
+    days = Axis(start(Kind.DATE))
+    year, month, day = (_find_column(table, part) for part in _DATE_PARTS)
+    if days.date is None and year and month and day:
+        days = Axis(year, month_and_day=(month, day))
     if clock := start(Kind.CLOCK):
         end_clock = end(clock, Kind.CLOCK)
-        end_date = end_clock and end(date, Kind.DATE)
+        end_date = end_clock and end(days.date, Kind.DATE)
         return replace(days, clock=clock, end_date=end_date, end_clock=end_clock)
     if hour := start(Kind.HOUR):
-        return replace(days, clock=hour, counts_hours=True, minute=_called(table, "minutes?"))
-    if date and (period := _called(table, _PERIOD)) and _repeats(table, days.columns[-1]):
+        return replace(days, clock=hour, counts_hours=True, minute=_find_column(table, "minutes?"))
+    period = _find_column(table, _PERIOD)
+    if days.date and period and _has_repeats(table, days.columns[-1]):
         return replace(days, clock=period, counts_periods=True)
-    if date:
-        return replace(days, end_date=end(date, Kind.STAMP, Kind.DATE))
+    if days.date:
+        return replace(days, end_date=end(days.date, Kind.STAMP, Kind.DATE))
     raise table.file.error(
-        f"No column holds times. The columns are {list_columns(table)}.",
+        f"No column holds times. The columns are {list_columns(table.columns)}.",
         f"Add a column 'time', or set {table.file.setting('time_column')}.",
     )
 
 
-def _called(table: Table, pattern: str) -> str | None:
+def _find_column(table: Table, pattern: str) -> str | None:
     return next(iter(fitting_columns(table, (pattern,))), None)
 
 
-def _date_columns(table: Table, date: str | None) -> tuple[str | None, tuple[str, ...]]:
-    """Without a column of dates: that of the year, and those of the month and the day."""
-    if date is None:
-        year, month, day = (_called(table, part) for part in _DATE_PARTS)
-        if year and month and day:
-            return year, (month, day)
-    return date, ()
-
-
-def _repeats(table: Table, column: str) -> bool:
-    return len(distinct(table.column(column).texts)[0]) < len(table)
+def _has_repeats(table: Table, column: str) -> bool:
+    return len(table.column(column).distinct()[0]) < len(table)
 
 
 def _is_end(name: str) -> bool:
@@ -130,23 +119,17 @@ def _is_end(name: str) -> bool:
     return bool(_END.search(words)) and not _START.search(words)
 
 
-def _choose(table: Table, names: list[str]) -> str | None:
+def _best_column(table: Table, names: list[str]) -> str | None:
     def merit(name: str) -> tuple[bool, ...]:
         words = plain(name)
-        return (
-            words == "time",
-            "utc" in words,
-            bool(_START.search(words)),
-            bool(_TIME.search(words)),
-        )
+        is_start, is_time = bool(_START.search(words)), bool(_TIME.search(words))
+        return words == "time", "utc" in words, is_start, is_time
 
     highest = max(map(merit, names), default=None)
     best = [name for name in names if merit(name) == highest]
     if len(best) > 1:
-        raise InputError(
-            table.problem(
-                f"Several columns could hold the times: {', '.join(map(quoted, best[:6]))}.",
-                f"Set {table.file.setting('time_column', best[0])}, or another of them.",
-            )
+        raise table.file.error(
+            f"Several columns could hold the times: {', '.join(map(quoted, best[:6]))}.",
+            f"Set {table.file.setting('time_column', best[0])}, or another of them.",
         )
     return best[0] if best else None

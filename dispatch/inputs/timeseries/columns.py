@@ -7,7 +7,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
-from dispatch.errors import InputError
 from dispatch.inputs.timeseries.areas import matching_areas, no_such_area
 from dispatch.inputs.timeseries.headers import Patterns, fitting_columns, list_columns, pick_column
 from dispatch.inputs.timeseries.units import without_unit
@@ -20,7 +19,7 @@ Quantity = Literal["load", "net_load"]
 Role = Literal["history", "forecast"]
 
 _BOTH_SETTINGS = "actual_column and forecast_column"
-_TELLING: dict[Side, str] = {
+_SIDE_WORDS: dict[Side, str] = {
     "actual": r"reali[sz]|actual|\bist\b",
     "forecast": r"progno|forecast|day ?ahead",
 }
@@ -51,21 +50,19 @@ def choose_columns(table: Table, source: Source, request: Request) -> Choice:
     }
     given = {side: pick_column(table, name) for side, name in named.items() if name}
     wants_net = request.quantity == "net_load"
-    net = finder.sides(source.net_load, given) if wants_net and not given else {}
-    if net:
+    if wants_net and not given and (net := finder.sides(source.net_load, given)):
         return Choice({side: (column,) for side, column in net.items()}, finder.area)
 
     # A column that the user added to an export is still understood.
-    words = source.load
-    words = Vocabulary(
-        words.actual + PLAIN.load.actual, words.forecast + PLAIN.load.forecast, words.either
-    )
+    own, added = source.load, PLAIN.load
+    words = Vocabulary(own.actual + added.actual, own.forecast + added.forecast, own.either)
     load = finder.sides(words, given) | given
     if residual := finder.one(source.residual):
         load["residual"] = residual
     if not load:
+        there = list_columns(table.columns)
         raise table.file.error(
-            f"No column is known as load or as its forecast. There are {list_columns(table)}.",
+            f"No column is known as load or as its forecast. There are {there}.",
             f"Call them actual_mw and forecast_mw, or set {table.file.setting(_BOTH_SETTINGS)}.",
         )
     if wants_net:
@@ -75,6 +72,8 @@ def choose_columns(table: Table, source: Source, request: Request) -> Choice:
 
 @dataclass(frozen=True)
 class _Finder:
+    """Finds the columns of one area by the patterns of a source."""
+
     table: Table
     source: Source
     area: str | None
@@ -120,7 +119,7 @@ class _Finder:
     def _side_of_file(self, column: str) -> Side:
         file = self.table.file
         for text in (self.table.title, file.path.name):
-            told = [side for side, words in _TELLING.items() if re.search(words, plain(text))]
+            told = [side for side, words in _SIDE_WORDS.items() if re.search(words, plain(text))]
             if len(told) == 1:
                 return told[0]
         if fitting_columns(self.table, self.source.only_with_actuals):
@@ -134,7 +133,7 @@ class _Finder:
             "Put 'actual' or 'forecast' in the file's name, or set "
             f"{file.setting('actual_column', column)}, or the like for a forecast."
         )
-        raise InputError(self.table.problem(message, remedy, column=column))
+        raise file.error(message, remedy, column=column)
 
 
 def _area_of(column: str, pattern: str) -> str | None:
@@ -166,17 +165,17 @@ def _column_area(table: Table, source: Source, area: str | None) -> str | None:
 def _net_of_renewables(finder: _Finder, load: Mapping[Side, str], *, may_be_net: bool) -> Choice:
     source, file = finder.source, finder.table.file
     parts: dict[Side, list[str]] = {"actual": [], "forecast": [], "residual": []}
-    lone: Side = "actual" if "actual" in load else "forecast"
+    default_side: Side = "actual" if "actual" in load else "forecast"
     for words in (source.wind, source.solar):
         found = {"actual": finder.one(words.actual), "forecast": finder.one(words.forecast)}
-        found[lone] = found[lone] or finder.one(words.either)
+        found[default_side] = found[default_side] or finder.one(words.either)
         for side in ("actual", "forecast"):
             parts[side] += filter(None, [found[side]])
     most = max(map(len, parts.values()))
     if not most and may_be_net:
         warning = "No columns hold wind or solar, so the load was taken to be net of them already."
         return Choice({side: (column,) for side, column in load.items()}, finder.area, (warning,))
-    # A net actual beside a gross forecast would pass all wind and sun off as forecast error.
+    # Drop a side that lacks wind or solar, or their output would be counted as forecast error.
     terms = {side: (load[side], *parts[side]) for side in load if len(parts[side]) == most}
     if not most or not terms:
         raise file.error(

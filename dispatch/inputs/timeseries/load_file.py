@@ -13,6 +13,7 @@ from dispatch.inputs.timeseries.axis import TIME_HEADERS, Axis, find_axis
 from dispatch.inputs.timeseries.columns import Request, Side, choose_columns
 from dispatch.inputs.timeseries.doubts import assumptions, skips_rows, unused_columns_hint
 from dispatch.inputs.timeseries.headers import fitting_columns
+from dispatch.inputs.timeseries.joining import without_gaps
 from dispatch.inputs.timeseries.periods import Periods, read_periods
 from dispatch.inputs.timeseries.sources import recognise
 from dispatch.inputs.timeseries.steps import coarsest_step, widen_sparse
@@ -22,7 +23,6 @@ from dispatch.keys import MAX_MAGNITUDE
 from dispatch.system.horizon import HOUR, describe_instant
 from dispatch.system.profiles import Profile
 from dispatch.tables import InputFile, Table, read_table
-from dispatch.tables.cells import distinct
 from dispatch.tables.spellings import DAY
 from dispatch.tables.words import quoted
 
@@ -33,14 +33,14 @@ _LOAD_HEADERS = ("actual_mw", "forecast_mw", "residual_mw", "actual", "forecast"
 class LoadFile:
     sheet: str | None
     sides: Mapping[Side, Profile]
-    """Only those that hold a value."""
+    """The actual, the forecast and the residual, as far as they hold values."""
     area: str | None
     timezone: str | None
     """The zone of its stamps, if they are local times of a named one."""
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
     hint: str | None
-    """Where in the file a side that it seems to lack may lie."""
+    """Names the unused columns that could hold a missing actual or forecast."""
 
 
 def read_load_table(file: InputFile) -> Table:
@@ -71,14 +71,13 @@ def read_load_file(file: InputFile, request: Request) -> LoadFile:
         timezone = getattr(periods.zone, "key", None)
         hint = unused_columns_hint(part, source, choice, axis.columns)
         for side, terms in choice.terms.items():
-            units = [load_unit(part, name) for name in terms]
-            profile = _difference(
-                [_in_megawatts(periods, *term) for term in zip(terms, units, strict=True)]
-            )
+            load, *renewables = (_in_megawatts(part, periods, name) for name in terms)
+            subtracted = sum(one.average(load.starts, load.ends) for one in renewables)
+            profile = without_gaps(replace(load, values=load.values - subtracted))
             if len(profile.values):
                 _check_step(profile, file)
                 sides[side] = profile
-                notes.append(_describe(side, terms, units[0], profile, periods))
+                notes.append(_describe(side, terms, load_unit(part, terms[0]), profile, periods))
     if request.role == "forecast" and "forecast" not in sides:
         raise file.error(
             "The file is given as the forecast, but holds no forecast values.",
@@ -99,12 +98,12 @@ def read_load_file(file: InputFile, request: Request) -> LoadFile:
 
 
 def _unstacked(table: Table, source: Source) -> Iterator[Table]:
-    """A table for each kind of load in a file with one value a row, its column named after it."""
+    """Split a file with one value a row into a table for each kind of load that it holds."""
     if source.stacked is None:
         yield table
         return
     labels, holder = source.stacked
-    kinds, which = distinct(table.column(fitting_columns(table, labels)[0]).texts)
+    kinds, which = table.column(fitting_columns(table, labels)[0]).distinct()
     value = fitting_columns(table, (holder,))[0]
     for at, kind in enumerate(kinds):
         part = replace(table, columns=tuple(kind if c == value else c for c in table.columns))
@@ -121,39 +120,26 @@ def _read_columns(
     for name in columns:
         remedy = "Correct it, or leave the cell empty."
         huge = np.abs(values[name]) >= MAX_MAGNITUDE
-        problems.add(*table.faults(huge, name, "{} cannot be a load.", remedy))
+        problems.add(*table.column(name).faults(huge, "{} cannot be a load.", remedy))
     with problems.collect():
         periods = read_periods(table, axis, values, source, timezone)
     problems.raise_if_any()
     return periods
 
 
-def _in_megawatts(periods: Periods, column: str, unit: str | None) -> Profile:
-    profile = periods.profile(column)
+def _in_megawatts(table: Table, periods: Periods, column: str) -> Profile:
+    profile, unit = periods.profiles[column], load_unit(table, column)
     widened = replace(profile, ends=widen_sparse(profile.starts, profile.ends))
-    # A value beside empty rows covers them. One whose neighbours are missing covers only its own.
+    # Energy is spread over the empty rows that follow it, but not over rows that are missing.
     measured = profile if skips_rows(periods) else widened
     return replace(widened, values=to_megawatts(measured, unit or "MW").values)
-
-
-def _difference(terms: list[Profile]) -> Profile:
-    whole, *parts = terms
-    values = whole.values - sum(part.average(whole.starts, whole.ends) for part in parts)
-    known = ~np.isnan(values)
-    return replace(whole, starts=whole.starts[known], ends=whole.ends[known], values=values[known])
 
 
 def _check_step(profile: Profile, file: InputFile) -> None:
     step = coarsest_step(profile.starts, profile.ends)
     if step > HOUR:
         days = round(step / DAY)
-        pace = (
-            "daily"
-            if days == 1
-            else f"{days} days apart"
-            if days
-            else f"{step / HOUR:g} hours apart"
-        )
+        pace = {0: f"{step / HOUR:g} hours apart", 1: "daily"}.get(days, f"{days} days apart")
         raise file.error(
             f"The values are {pace}, but hourly or finer data is needed.",
             "Download it again with a resolution of an hour or a quarter of an hour.",

@@ -11,15 +11,16 @@ import numpy as np
 from dispatch.arrays import Floats, Ints
 from dispatch.errors import InputError
 from dispatch.inputs.timeseries.axis import Axis
+from dispatch.inputs.timeseries.joining import without_gaps
 from dispatch.inputs.timeseries.steps import infer_lengths, usual_step
 from dispatch.inputs.timeseries.timeline import Timeline, read_timeline
 from dispatch.inputs.timeseries.vocabulary import Source
 from dispatch.system.horizon import HOUR, describe_instant
 from dispatch.system.profiles import Profile
-from dispatch.tables import InputFile, Table
+from dispatch.tables import Table
+from dispatch.tables.files import MOST_REPORTED
 from dispatch.tables.spellings import DAY
 from dispatch.tables.stamps import UNKNOWN, Stamps
-from dispatch.tables.table import MOST_REPORTED
 from dispatch.tables.words import counted
 from dispatch.tables.zones import read_in_zone
 
@@ -28,18 +29,11 @@ from dispatch.tables.zones import read_in_zone
 class Periods:
     starts: Ints
     ends: Ints
-    values: Mapping[str, Floats]
-    file: InputFile
+    profiles: dict[str, Profile]
+    """Each column, without its gaps."""
     zone: dt.tzinfo
     description: str
     warnings: tuple[str, ...]
-
-    def profile(self, column: str) -> Profile:
-        """One column, without its gaps."""
-        values = self.values[column]
-        known = ~np.isnan(values)
-        starts, ends = self.starts[known], self.ends[known]
-        return Profile(starts, ends, values[known], self.file.label, column, self.file.sheet)
 
 
 def read_periods(
@@ -55,7 +49,7 @@ def read_periods(
     if len(firsts) < len(instants):
         matrix, clashes = _merge_repeats(matrix, firsts)
         if len(clashes):
-            warnings += (_tolerate(table, axis, source, rows, instants, clashes),)
+            warnings += (_report_clashes(table, axis, source, rows, instants, clashes),)
     starts, ends = _bounds(instants[firsts], timeline.lengths[order][firsts], timeline)
 
     overlaps = np.flatnonzero(ends[:-1] - starts[1:] > HOUR)  # less is a slip at a clock change
@@ -64,8 +58,11 @@ def read_periods(
         message = f"This period begins before that of row {table.rows[earlier]} ends."
         raise InputError(table.problem(message, "Give each time one value.", index=later))
     ends[:-1] = np.minimum(ends[:-1], starts[1:])
-    columns = dict(zip(values, matrix, strict=True))
-    return Periods(starts, ends, columns, table.file, timeline.zone, timeline.description, warnings)
+    profiles = {
+        name: without_gaps(Profile(starts, ends, column, table.file.label, name, table.file.sheet))
+        for name, column in zip(values, matrix, strict=True)
+    }
+    return Periods(starts, ends, profiles, timeline.zone, timeline.description, warnings)
 
 
 def _merge_repeats(matrix: Floats, firsts: Ints) -> tuple[Floats, Ints]:
@@ -79,10 +76,10 @@ def _merge_repeats(matrix: Floats, firsts: Ints) -> tuple[Floats, Ints]:
     return carried[:, np.append(firsts[1:], len(positions)) - 1], clashes
 
 
-def _tolerate(
+def _report_clashes(
     table: Table, axis: Axis, source: Source, rows: Ints, instants: Ints, clashes: Ints
 ) -> str:
-    """A warning about the few repeats that a source is known for. Any others are an error."""
+    """Warn of the few repeated times that a source is known for, and refuse any others."""
     near = np.unique(instants[clashes] // DAY)
     if source.fills_skipped_hour and len(clashes) <= 4 * len(near) and (np.diff(near) > 300).all():
         return (
@@ -121,7 +118,7 @@ def _bounds(instants: Ints, stated: Ints, timeline: Timeline) -> tuple[Ints, Int
 
 
 def _calendar_ends(starts: Ints, zone: dt.tzinfo) -> Ints:
-    """Days, weeks and months follow the local calendar, so their lengths vary."""
+    """The ends of days, weeks or months. They follow the local calendar, so lengths vary."""
     epoch = dt.datetime.fromtimestamp(0, dt.UTC)
     local = ((epoch + dt.timedelta(seconds=at)).astimezone(zone) for at in starts.tolist())
     wall = np.array([time.replace(tzinfo=None) for time in local], dtype="datetime64[s]")

@@ -11,7 +11,7 @@ from dispatch.arrays import Floats
 from dispatch.errors import InputError, Problems
 from dispatch.inputs.timeseries.areas import best_version
 from dispatch.inputs.timeseries.axis import TIME_HEADERS, Axis, find_axis
-from dispatch.inputs.timeseries.clocks import read_hours
+from dispatch.inputs.timeseries.clocks import read_times_of_day
 from dispatch.inputs.timeseries.headers import pick_column
 from dispatch.inputs.timeseries.joining import disagreements, join
 from dispatch.inputs.timeseries.load import name_files
@@ -48,7 +48,7 @@ def read_profiles(
             profiles.update(_daily_profiles(table, axis, values))
         else:
             periods = read_periods(table, axis, values, PLAIN, timezone)
-            profiles.update({name: periods.profile(name) for name in columns})
+            profiles.update(periods.profiles)
             if warnings is not None:
                 warnings += [f"{table.file.place}: {warning}" for warning in periods.warnings]
     return profiles
@@ -62,41 +62,32 @@ def read_named_column(
     What the user should hear, such as which of two files won, is added to `warnings`.
     """
     problems = Problems()
-    profiles, heard = [], []
+    profiles, remarks = [], []
     for file in files:
         with problems.collect():
-            profile, remarks = _named_column(file, column, timezone, problems)
-            profiles.append(profile)
-            heard += [f"{profile.place}: {remark}" for remark in remarks]
+            source, table = recognise(read_table(file, (*TIME_HEADERS, column)))
+            name, axis = pick_column(table, column), find_axis(table)
+            if axis.date is None:
+                remedy = "Add dates, or list the table under fleet.series."
+                raise table.file.error("The rows have hours but no dates.", remedy)
+            unit, table = stated_unit(table, name), replace(best_version(table, source), units={})
+            values = {name: table.numbers(name, problems, gaps=True)}
+            periods = read_periods(table, axis, values, source, timezone)
+            profiles.append(to_megawatts(periods.profiles[name], unit or "MW"))
+            remarks += [f"{table.file.place}: {warning}" for warning in periods.warnings]
     problems.raise_if_any()
     if warnings is not None:
-        warnings += [*heard, *disagreements(profiles, f"column '{column}'")]
+        warnings += [*remarks, *disagreements(profiles, f"column '{column}'")]
     return join(profiles, name_files(files))
-
-
-def _named_column(
-    file: InputFile, column: str, timezone: str, problems: Problems
-) -> tuple[Profile, tuple[str, ...]]:
-    source, table = recognise(read_table(file, (*TIME_HEADERS, column)))
-    name, axis = pick_column(table, column), find_axis(table)
-    if axis.date is None:
-        raise table.file.error(
-            "The rows have hours but no dates.", "Add dates, or list the table under fleet.series."
-        )
-    unit, table = stated_unit(table, name), replace(best_version(table, source), units={})
-    values = {name: table.numbers(name, problems, gaps=True)}
-    periods = read_periods(table, axis, values, source, timezone)
-    profile = periods.profile(name)
-    return to_megawatts(profile, unit) if unit else profile, periods.warnings
 
 
 def _daily_profiles(
     table: Table, axis: Axis, values: Mapping[str, Floats]
 ) -> dict[str, DailyProfile]:
-    column = axis.columns[0]
+    column = table.column(axis.columns[0])
     ending = table.file.settings.hour_ending
     ending = axis.marks_ends if ending is None else ending
-    hours, minutes = np.divmod(read_hours(table, axis).wall - ending * HOUR, HOUR)
+    hours, minutes = np.divmod(read_times_of_day(table, axis) - ending * HOUR, HOUR)
     bad = (hours < 0) | (hours > 23) | (minutes != 0)
     repeated = ~bad
     repeated[np.unique(np.where(bad, -1, hours), return_index=True)[1]] = False
@@ -105,8 +96,8 @@ def _daily_profiles(
         remedy = f"If they count from 1 to 24, set {table.file.setting('hour_ending', True)}."
     span = "1 to 24" if ending else "0 to 23"
     faults = [
-        *table.faults(bad, column, f"{{}} is not an hour from {span}.", remedy),
-        *table.faults(repeated, column, "Hour {} is given twice.", "Keep one row for each hour."),
+        *column.faults(bad, f"{{}} is not an hour from {span}.", remedy),
+        *column.faults(repeated, "Hour {} is given twice.", "Keep one row for each hour."),
     ]
     if faults:
         raise InputError(*faults)
