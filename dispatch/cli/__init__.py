@@ -9,6 +9,8 @@ import sys
 from importlib import import_module
 from types import FrameType
 
+from dispatch.gc_tuning import collect_garbage_rarely
+
 TYPE_CHECKING = False  # `typing` is slow to import
 if TYPE_CHECKING:
     from typing import Any
@@ -22,8 +24,7 @@ def main() -> None:
     try:
         # The matrices are small, so more threads only get in each other's way.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-        # Importing the libraries makes a million lasting objects, which are not worth scanning.
-        gc.set_threshold(200_000, 20, 100)
+        collect_garbage_rarely()
         for stream in (sys.stdout, sys.stderr):  # a legacy console cannot show every plant's name
             stream.reconfigure(errors="replace")  # type: ignore[union-attr]
         from dispatch.cli.commands import run

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import ctypes
-import gc
 import multiprocessing
 import os
 import pickle
@@ -19,6 +18,7 @@ from typing import Any, Protocol
 from threadpoolctl import ThreadpoolController
 
 from dispatch.errors import DispatchError
+from dispatch.gc_tuning import collect_garbage_rarely
 
 Work = Callable[[Any, Any], Any]
 
@@ -126,7 +126,7 @@ _worker_shared: list[Any] = []
 
 def _start_worker(memory: Any) -> None:
     _worker_shared.append(pickle.loads(memory.raw))
-    gc.set_threshold(200_000, 20, 100)  # the libraries' objects are not worth scanning often
+    collect_garbage_rarely()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_exit_with_parent, daemon=True).start()
 
