@@ -2,6 +2,7 @@
 
 import json
 import shutil
+import socket
 import subprocess
 import sys
 import time
@@ -28,6 +29,10 @@ def wait_for(condition):
     pytest.fail("what the test waits for never happened")
 
 
+def backtest_arguments(study, out, jobs=1):
+    return ["backtest", study, *PERIOD, "--jobs", jobs, "--out", out, "--no-report"]
+
+
 @pytest.fixture(scope="module")
 def study(tmp_path_factory):
     folder = tmp_path_factory.mktemp("study")
@@ -35,12 +40,7 @@ def study(tmp_path_factory):
     path = write_study(
         folder, None, history=load_history(), thermal=thermal, storage=[store()], recourse=RECOURSE
     )
-    assert (
-        run_command(
-            "backtest", path, *PERIOD, "--jobs", 1, "--out", folder / "alone", "--no-report"
-        ).returncode
-        == 0
-    )
+    assert run_command(*backtest_arguments(path, folder / "alone")).returncode == 0
     return path
 
 
@@ -95,7 +95,7 @@ def assert_same_tables(study, out):
 
 def test_a_killed_run_resumes_in_two_processes_unless_its_inputs_changed(study, start, tmp_path):
     out = tmp_path / "out"
-    arguments = ["backtest", study, *PERIOD, "--jobs", 2, "--out", out, "--no-report"]
+    arguments = backtest_arguments(study, out, jobs=2)
     running = start("dispatch", *arguments)
     wait_for(lambda: days_done(out) >= 5)
     workers = psutil.Process(running.pid).children()
@@ -118,7 +118,7 @@ def test_a_killed_run_resumes_in_two_processes_unless_its_inputs_changed(study, 
 
 def test_a_second_backtest_is_refused_only_while_the_first_lives(study, start, cli, tmp_path):
     out = tmp_path / "out"
-    arguments = ["backtest", study, *PERIOD, "--jobs", 1, "--out", out, "--no-report"]
+    arguments = backtest_arguments(study, out)
     first = start("dispatch", *arguments)
     wait_for(lambda: days_done(out) >= 1)
     psutil.Process(first.pid).suspend()
@@ -136,7 +136,7 @@ def test_a_second_backtest_is_refused_only_while_the_first_lives(study, start, c
 
 def test_a_run_does_not_resume_with_changed_code(study, start, other_version, cli, tmp_path):
     out = tmp_path / "out"
-    arguments = ["backtest", study, *PERIOD, "--jobs", 1, "--out", out, "--no-report"]
+    arguments = backtest_arguments(study, out)
     first = start("dispatch", *arguments, cwd=other_version)
     wait_for(lambda: days_done(out) >= 1)
     first.kill()
@@ -203,8 +203,6 @@ def test_windows_gets_no_more_workers_than_it_can_wait_for(monkeypatch):
 
 
 def test_a_scheduler_that_is_not_there_is_bad_input(study, cli, monkeypatch):
-    import socket
-
     pytest.importorskip("distributed")
     monkeypatch.setattr("dispatch.runner.cluster._CONNECT_SECONDS", 0.3)
     with socket.socket() as unused:

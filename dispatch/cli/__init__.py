@@ -38,7 +38,7 @@ def main() -> None:
 
 
 def _interrupt(number: int, frame: FrameType | None) -> None:
-    """End at once while a command imports its libraries, when there is nothing to tidy up.
+    """Handle Ctrl-C. Exit at once if a command is still importing, with nothing to tidy up.
 
     A library that is half imported may print the interrupt, swallow it, or turn it into an error.
     A second Ctrl-C always ends at once: raised while workers are being stopped, it would hang.

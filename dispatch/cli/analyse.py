@@ -41,10 +41,8 @@ def compare(
     if scenarios is None and study is not None:
         remedy = "Name one; `dispatch init` writes an example."
         raise InputError(Problem("There is no scenario file.", remedy, key="--scenarios"))
-    destination, workers = (
-        o.Destination(out, force, file_format, no_report),
-        Workers(jobs, scheduler),
-    )
+    destination = o.Destination(out, force, file_format, no_report)
+    workers = Workers(jobs, scheduler)
     loaded = read_scenarios(scenarios or EXAMPLE_SCENARIOS, study, o.overrides_of(changes))
     period = Days.of(loaded.all[0].study, date, days, first, last)
     with progress_bar("Scenarios") as progress:

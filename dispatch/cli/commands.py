@@ -1,4 +1,4 @@
-"""The list of commands. Each imports its work late, so that `--help` answers at once."""
+"""The list of commands. Each imports its modules when it runs, so that `--help` is fast."""
 
 import os
 

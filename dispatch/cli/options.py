@@ -60,7 +60,7 @@ def open_study(path: Path | None, changes: list[str] | None) -> Study:
 
 @dataclass(frozen=True)
 class Destination:
-    """Where a report goes. Making one refuses a taken or unwritable folder, before any work."""
+    """Where a report goes. An occupied or unwritable folder is refused here, before any work."""
 
     folder: Path | None
     force: bool

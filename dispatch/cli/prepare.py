@@ -16,7 +16,7 @@ Area = Annotated[str | None, Option(help="One area of a file with several.")]
 Quantity = Annotated[
     Literal["load", "net_load"], Option(help="net_load is load less wind and solar.")
 ]
-_LONGEST_SHOWN = 15
+_MOST_FAULTS_SHOWN = 15
 
 
 def init(
@@ -63,7 +63,7 @@ def check(
     show_blocks([describe_fleet(loaded), *loaded.notes])
     if loaded.history is not None:
         quality = history_quality(loaded.history, loaded.settings)
-        most = None if everything else _LONGEST_SHOWN
+        most = None if everything else _MOST_FAULTS_SHOWN
         show_blocks(quality_blocks(quality, loaded.settings.demand.screen, most))
     say("")
     show_warnings(loaded.warnings)

@@ -70,10 +70,8 @@ def backtest(
     from dispatch.workflows.backtest import backtest as run_backtest
 
     destination = o.Destination(out, force, file_format, no_report)
-    period, workers = (
-        Period.of(o.open_study(study, changes), first, last, policies),
-        Workers(jobs, scheduler),
-    )
+    period = Period.of(o.open_study(study, changes), first, last, policies)
+    workers = Workers(jobs, scheduler)
     journal = Journal(period, out)
     with journal.open(restart) as done:
         if done:

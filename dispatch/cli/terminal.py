@@ -21,12 +21,8 @@ _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
 
 def say(text: str, style: str = "", stderr: bool = False) -> None:
-    """One line that is never wrapped, so that paths and messages can be copied and searched."""
-    Console(stderr=stderr, soft_wrap=True).print(_text(text, style))
-
-
-def _text(text: str, style: str = "") -> Text:
-    return Text(_CONTROL.sub(" ", text), style)
+    """Print one line without wrapping it, so that paths and messages can be copied and searched."""
+    Console(stderr=stderr, soft_wrap=True).print(Text(_CONTROL.sub(" ", text), style))
 
 
 def show_warnings(warnings: Iterable[str]) -> None:
@@ -35,17 +31,17 @@ def show_warnings(warnings: Iterable[str]) -> None:
 
 
 def show_report(report: Report, written: Path, with_tables: bool) -> None:
-    """The warnings and headline figures, and if asked the tables that the report opens with."""
+    """Print the warnings, the headline figures and, if asked, the report's opening tables."""
     from dispatch.reporting.page import Grid
 
     say(f"{report.title}: {report.subject}", "bold")
     show_warnings(report.warnings)
     if report.description:
         say(report.description, "dim")
-    labels = max(len(card.label) for card in report.cards)
-    values = max(len(card.value) for card in report.cards)
+    label_width = max(len(card.label) for card in report.cards)
+    value_width = max(len(card.value) for card in report.cards)
     for card in report.cards:
-        say(f"  {card.label:<{labels}}  {card.value:>{values}}  {card.note}".rstrip())
+        say(f"  {card.label:<{label_width}}  {card.value:>{value_width}}  {card.note}".rstrip())
     if with_tables:
         show_blocks(block for block in report.lead if isinstance(block, Grid) and not block.folded)
     say(f"Written: {written}", "green")
@@ -102,7 +98,7 @@ def show_failure(error: Exception) -> None:
 
 @contextmanager
 def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
-    """Gives a function to call with the work done and the whole."""
+    """Show a progress bar, and yield a function to call with the tasks done and their total."""
     from rich.progress import MofNCompleteColumn, Progress
 
     columns = (*Progress.get_default_columns(), MofNCompleteColumn())

@@ -54,8 +54,8 @@ class _Cluster:
     def __init__(self, client: Any, shared: Any) -> None:
         self._client = client
         check, self._run = _worker_functions(versions())
-        _check_present_workers(client, check)
-        # As a task and not scattered, so that the scheduler can rebuild it when a worker dies.
+        _check_connected_workers(client, check)
+        # Submitted as a task, not scattered, so that the scheduler rebuilds it if a worker dies.
         with warnings.catch_warnings(action="ignore", category=UserWarning):
             self._shared = client.submit(bytes, pickle.dumps(shared), pure=False)
         self.running: dict[Any, Any] = {}
@@ -87,8 +87,8 @@ class _Cluster:
         raise InputError(Problem(message, remedy, key="--scheduler"))
 
 
-def _check_present_workers(client: Any, check: Callable[[], None]) -> None:
-    """Before any work. A worker that is just leaving gives some other error, which is no fault."""
+def _check_connected_workers(client: Any, check: Callable[[], None]) -> None:
+    """Check the connected workers' versions. Other errors only mean that a worker is leaving."""
     for python in client.run(sysconfig.get_python_version, on_error="return").values():
         if isinstance(python, str) and python != _PYTHON:  # it could not even run the check
             raise ImportError(f"A worker has Python {python}, while this computer has {_PYTHON}.")
@@ -100,9 +100,9 @@ def _check_present_workers(client: Any, check: Callable[[], None]) -> None:
 def _worker_functions(
     wanted: dict[str, str],
 ) -> tuple[Callable[[], None], Callable[[bytes, bytes], Any]]:
-    """A check of a worker's versions, and a task that makes it first, as workers may join late.
+    """Return a version check, and a task runner that repeats it, since workers may join late.
 
-    Dask sends inner functions whole, so they run whichever dispatch a worker has, or none.
+    Dask pickles inner functions by value, so they run on a worker with any dispatch, or none.
     Everything else travels as bytes, which only a worker that has passed the check unpacks.
     """
 

@@ -22,8 +22,9 @@ from dispatch.gc_tuning import collect_garbage_rarely
 
 Work = Callable[[Any, Any], Any]
 
-_MOST_ON_WINDOWS = 61
+_MAX_JOBS_ON_WINDOWS = 61
 """Windows can wait on 63 handles at once, and the pool needs two of them for itself."""
+_thread_pools = cache(ThreadpoolController)
 
 
 class Pool(Protocol):
@@ -34,18 +35,13 @@ class Pool(Protocol):
     def submit(self, function: Work, task: Any) -> None: ...
 
     def next_done(self) -> tuple[Any, Any]:
-        """Wait for any task, and give it with its result."""
+        """Wait for any task to finish, and return it with its result."""
 
 
 def on_one_thread(function: Work, shared: Any, task: Any) -> Any:
-    """More threads would crowd the other workers, and could change the order of sums."""
-    with _libraries().limit(limits=1):
+    """Run a task on one BLAS thread. More would slow other workers, and could reorder sums."""
+    with _thread_pools().limit(limits=1):
         return function(shared, task)
-
-
-@cache
-def _libraries() -> Any:
-    return ThreadpoolController()
 
 
 class InProcess:
@@ -73,7 +69,7 @@ class _Processes:
         return len(self.running) <= self._jobs
 
     def submit(self, function: Work, task: Any) -> None:
-        with _ctrl_c_held_back():  # this may start a worker
+        with _ctrl_c_blocked():  # this may start a worker
             self.running[self._executor.submit(_run_in_worker, function, task)] = task
 
     def next_done(self) -> tuple[Any, Any]:
@@ -84,7 +80,7 @@ class _Processes:
 @contextmanager
 def local_processes(jobs: int, shared: Any) -> Iterator[Pool]:
     if sys.platform == "win32":
-        jobs = min(jobs, _MOST_ON_WINDOWS)
+        jobs = min(jobs, _MAX_JOBS_ON_WINDOWS)
     context = multiprocessing.get_context("spawn")  # a fork would copy the solvers' locks
     # In shared memory, since a large argument would block for ever if a worker died on starting.
     packed = pickle.dumps(shared)
@@ -103,8 +99,8 @@ def local_processes(jobs: int, shared: Any) -> Iterator[Pool]:
 
 
 @contextmanager
-def _ctrl_c_held_back() -> Iterator[None]:
-    """A new process inherits this, so it ignores Ctrl-C even during its imports.
+def _ctrl_c_blocked() -> Iterator[None]:
+    """Block Ctrl-C, so that a process started meanwhile ignores it even during its imports.
 
     The parent alone decides what Ctrl-C means.
     """
