@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -17,6 +17,8 @@ INK, GREY, PALE = "#1c2733", "#6b7785", "#c5ccd4"
 BLUE, ORANGE, GREEN, RED = "#1f6fb2", "#e08a1e", "#2a9d78", "#c8402f"
 PURPLE, SKY, BROWN, GOLD = "#8a63b0", "#6cb4e4", "#97704f", "#d9b93c"
 PALETTE = (BLUE, ORANGE, GREEN, PURPLE, RED, SKY, BROWN, GOLD, GREY, "#d584b4")
+_TICK_HOURS = {1: 2, 2: 6, 5: 12, 99: 24}
+"""The hours between ticks, for a horizon of up to so many days."""
 
 
 @dataclass(frozen=True)
@@ -54,27 +56,16 @@ class Axis:
     @classmethod
     def of_horizon(cls, horizon: Horizon) -> Axis:
         times = horizon.times
-        every = next(
-            hours for days, hours in ((1, 2), (2, 6), (5, 12), (99, 24)) if horizon.days <= days
-        )
-        marked = np.flatnonzero((times.minute == 0) & (times.hour % every == 0)).tolist()
-        ticks = [
-            (
-                at,
-                f"{times[at]:%d %b}"
-                if horizon.days > 1 and not times[at].hour
-                else f"{times[at]:%H:%M}",
-            )
-            for at in marked
-        ]
-        label = f"Local time ({horizon.timezone})"
-        return cls(
-            label, np.arange(len(times), dtype=float), "intervals", clock_names(horizon), ticks
-        )
+        hours = next(h for days, h in _TICK_HOURS.items() if horizon.days <= days)
+        midnight = "%d %b" if horizon.days > 1 else "%H:%M"
+        marked = np.flatnonzero((times.minute == 0) & (times.hour % hours == 0)).tolist()
+        ticks = [(at, times[at].strftime("%H:%M" if times[at].hour else midnight)) for at in marked]
+        axis = cls.of_names(f"Local time ({horizon.timezone})", clock_names(horizon))
+        return replace(axis, ticks=ticks)
 
 
 def clock_names(horizon: Horizon) -> list[str]:
-    """Each interval's start, with the date or the zone where the clock alone would not tell."""
+    """Name each interval by its start, adding the date or zone where the time is ambiguous."""
     times = horizon.times
     repeated = times.tz_localize(None).duplicated(keep=False)
     names = times.strftime("%H:%M" if horizon.days == 1 else "%a %d %b %H:%M")
@@ -115,11 +106,20 @@ class Heatmap:
     diverging: bool = False
     row_label: str = ""
 
+    @property
+    def colours(self) -> tuple[str, str, str]:
+        """The colours of the lowest, the middle and the highest value."""
+        return (BLUE, "#f7f7f5", RED) if self.diverging else ("#cfe3f4", SKY, "#123f66")
+
+    def colour_limits(self, largest: float) -> tuple[float, float]:
+        """Return the ends of the colour scale, given the largest absolute value."""
+        return self.limits or (-largest if self.diverging else 0.0, largest)
+
 
 @dataclass(frozen=True)
 class Figure:
     name: str
-    """Of its PNG file."""
+    """The name of its PNG file."""
     caption: str
     panels: Sequence[Plot | Heatmap]
     columns: int = 1
@@ -127,10 +127,13 @@ class Figure:
     """Inches for each row of panels; lists of rows take what they need."""
 
 
-def stack_edges(plot: Plot) -> list[tuple[Floats, Floats]]:
-    """The lower and upper edge of each series, with stacks piled up."""
-    count = len(plot.axis.values)
-    above, below, edges = np.zeros(count), np.zeros(count), []
+def outlines(plot: Plot, step_width: float = 1.0) -> Iterator[tuple[Floats, Floats, Floats]]:
+    """Yield each series' positions and its lower and upper edge, with stacks piled up.
+
+    On an axis of intervals, markers stand in the middle, and all else is drawn as steps.
+    """
+    at, count = plot.axis.values, len(plot.axis.values)
+    above, below = np.zeros(count), np.zeros(count)
     for series in plot.series:
         values = np.broadcast_to(np.asarray(series.values, dtype=float), count)
         low = np.broadcast_to(np.asarray(series.low, dtype=float), count)
@@ -139,5 +142,9 @@ def stack_edges(plot: Plot) -> list[tuple[Floats, Floats]]:
             low = np.where(values < 0, below, above)
             above, below = above + np.maximum(values, 0), below + np.minimum(values, 0)
             values = low + values
-        edges.append((low, values))
-    return edges
+        if plot.axis.kind != "intervals":
+            yield at, low, values
+        elif series.style in ("marked", "points"):
+            yield at + 0.5, low, values
+        else:
+            yield np.column_stack([at, at + step_width]).ravel(), low.repeat(2), values.repeat(2)

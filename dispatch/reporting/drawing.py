@@ -57,8 +57,6 @@ _LINES: dict[str, dict[str, Any]] = {
     "marked": {"linewidth": 1.4, "marker": "o", "markersize": 4},
     "points": {"linestyle": "none", "marker": "D", "markersize": 4},
 }
-_ONE_WAY = LinearSegmentedColormap.from_list("one_way", ["#cfe3f4", charts.SKY, "#123f66"])
-_TWO_WAY = LinearSegmentedColormap.from_list("two_way", [charts.BLUE, "#f7f7f5", charts.RED])
 _LOCK = threading.Lock()  # matplotlib's settings are global, and the page draws from threads
 
 
@@ -79,8 +77,8 @@ def draw(figure: Figure) -> bytes:
             _axis(axes, panel.axis, figure.columns, index >= len(figure.panels) - figure.columns)
         if len(legend) > 1:
             labels = [shorten(label, 44) for label, _ in legend]
-            across = min(len(labels), max(1, 125 // (max(map(_width, labels)) + 6)))
-            canvas.legend(list(legend.values()), labels, loc="outside upper left", ncols=across)
+            ncols = min(len(labels), max(1, 125 // (max(map(_text_width, labels)) + 6)))
+            canvas.legend(list(legend.values()), labels, loc="outside upper left", ncols=ncols)
         buffer = io.BytesIO()
         renderer.print_png(buffer, pil_kwargs={"compress_level": 3})  # `savefig` would draw twice
         return buffer.getvalue()
@@ -95,35 +93,34 @@ def _style(figure: Figure) -> Iterator[None]:
         yield
 
 
-def _width(text: str) -> int:
-    """In Latin letters. Chinese, Japanese and Korean ones are twice as wide."""
+def _text_width(text: str) -> int:
+    """Measure text in Latin letters. Chinese, Japanese and Korean ones are twice as wide."""
     return sum(1 + (unicodedata.east_asian_width(letter) in "WF") for letter in text)
 
 
 def _height(panel: Plot | Heatmap, usual: float) -> float:
     if isinstance(panel, Heatmap):
-        per_row = 0.36 if _is_labelled(panel) else _ROW_INCHES
+        per_row = 0.36 if _shows_values(panel) else _ROW_INCHES
         return max(1.4, 0.5 + per_row * len(panel.rows))
     if panel.axis.kind == "rows":
         return 0.8 + 1.15 * _ROW_INCHES * len(panel.axis.names)
     return usual
 
 
-def _is_labelled(heatmap: Heatmap) -> bool:
+def _shows_values(heatmap: Heatmap) -> bool:
     return heatmap.diverging and max(heatmap.values.shape) <= 12
 
 
-def _tick(value: float, _: Any = None) -> str:
+def _tick_label(value: float, _: Any = None) -> str:
     return f"{value + 0.0:,.10g}".replace("-", "−") if abs(value) > 1e-12 else "0"
 
 
 def _plot(axes: Axes, plot: Plot, columns: int) -> dict[tuple[str, str], Artist]:
     sideways = plot.axis.kind == "rows"
+    draw_series = _row_series if sideways else _series
     handles = {
-        (series.label, series.colour): (_row_series if sideways else _series)(
-            axes, plot.axis, series, *edges
-        )
-        for series, edges in zip(plot.series, charts.stack_edges(plot), strict=True)
+        (series.label, series.colour): draw_series(axes, series, *outline)
+        for series, outline in zip(plot.series, charts.outlines(plot), strict=True)
     }
     scale = axes.xaxis if sideways else axes.yaxis
     if plot.log:
@@ -131,38 +128,29 @@ def _plot(axes: Axes, plot: Plot, columns: int) -> dict[tuple[str, str], Artist]
         scale.set_major_locator(LogLocator(subs=(1, 2, 5), numticks=12))
         scale.set_minor_locator(NullLocator())
     else:
-        scale.set_major_locator(
-            MaxNLocator(max(4, 9 // columns) if sideways else 7, steps=[1, 2, 2.5, 5, 10])
-        )
+        bins = max(4, 9 // columns) if sideways else 7
+        scale.set_major_locator(MaxNLocator(bins, steps=[1, 2, 2.5, 5, 10]))
     (axes.set_xlim if sideways else axes.set_ylim)(*plot.limits)
-    scale.set_major_formatter(FuncFormatter(_tick))
+    scale.set_major_formatter(FuncFormatter(_tick_label))
     scale.set_label_text(plot.unit)
     scale.grid(True)
     return {key: handle for key, handle in handles.items() if key[0]}
 
 
-def _series(axes: Axes, axis: Axis, series: Series, low: Floats, high: Floats) -> Artist:
-    x, stepped = axis.values, axis.kind == "intervals" and series.style not in ("marked", "points")
-    if stepped:
-        x, low, high = np.column_stack([x, x + 1]).ravel(), low.repeat(2), high.repeat(2)
-    elif axis.kind == "intervals":
-        x = x + 0.5
+def _series(axes: Axes, series: Series, x: Floats, low: Floats, high: Floats) -> Artist:
     if series.style in _LINES:
         return axes.plot(x, high, color=series.colour, zorder=4, **_LINES[series.style])[0]
     if series.style == "band":
-        colours: dict[str, Any] = {
-            "facecolor": (series.colour, 0.2),
-            "edgecolor": (series.colour, 0.7),
-        }
-        return axes.fill_between(x, low, high, linewidth=0.6, zorder=3, **colours)
+        face, edge = (series.colour, 0.2), (series.colour, 0.7)
+        return axes.fill_between(x, low, high, facecolor=face, edgecolor=edge, lw=0.6, zorder=3)
     return axes.fill_between(x, low, high, color=series.colour, alpha=0.72, linewidth=0, zorder=2)
 
 
-def _row_series(axes: Axes, axis: Axis, series: Series, low: Floats, high: Floats) -> Artist:
+def _row_series(axes: Axes, series: Series, y: Floats, low: Floats, high: Floats) -> Artist:
     if series.style in _LINES:
-        return axes.plot(high, axis.values, color=series.colour, zorder=4, **_LINES["points"])[0]
+        return axes.plot(high, y, color=series.colour, zorder=4, **_LINES["points"])[0]
     thickness = 0.1 if series.style == "band" else 0.7
-    bars = axes.barh(axis.values, high - low, thickness, low, color=series.colour, alpha=0.88)
+    bars = axes.barh(y, high - low, thickness, low, color=series.colour, alpha=0.88)
     axes.use_sticky_edges = False
     first: Artist = bars[0]
     return first
@@ -170,9 +158,9 @@ def _row_series(axes: Axes, axis: Axis, series: Series, low: Floats, high: Float
 
 def _heatmap(canvas: Canvas, axes: Axes, heatmap: Heatmap) -> None:
     values = heatmap.values
-    reach = float(np.abs(np.nan_to_num(values)).max(initial=0.0)) or 1.0
-    low, high = heatmap.limits or ((-reach, reach) if heatmap.diverging else (0.0, reach))
-    colours = _TWO_WAY if heatmap.diverging else _ONE_WAY
+    largest = float(np.abs(np.nan_to_num(values)).max(initial=0.0)) or 1.0
+    low, high = heatmap.colour_limits(largest)
+    colours = LinearSegmentedColormap.from_list("heatmap", heatmap.colours)
     edges = np.arange(values.shape[1] + 1), np.arange(len(values) + 1) - 0.5
     mesh = axes.pcolormesh(*edges, values, cmap=colours, vmin=low, vmax=high)
     axes.hlines(edges[1], 0, values.shape[1], color="white", linewidth=1.2)
@@ -181,11 +169,11 @@ def _heatmap(canvas: Canvas, axes: Axes, heatmap: Heatmap) -> None:
     shrink = min(1.0, 14 / len(values))
     bar = canvas.colorbar(mesh, ax=axes, shrink=shrink, pad=0.01, fraction=0.02, anchor=(0, 1))
     bar.set_label(heatmap.unit)
-    bar.ax.yaxis.set_major_formatter(FuncFormatter(_tick))
-    if _is_labelled(heatmap):
+    bar.ax.yaxis.set_major_formatter(FuncFormatter(_tick_label))
+    if _shows_values(heatmap):
         for (row, column), value in np.ndenumerate(values):
-            text = "no plan" if np.isnan(value) else number(value, 2 if reach < 100 else 0)
-            colour = "white" if abs(value) > 0.7 * reach else charts.INK
+            text = "no plan" if np.isnan(value) else number(value, 2 if largest < 100 else 0)
+            colour = "white" if abs(value) > 0.7 * largest else charts.INK
             axes.text(column + 0.5, row, text, ha="center", va="center", color=colour)
 
 
@@ -212,5 +200,5 @@ def _axis(axes: Axes, axis: Axis, columns: int, at_bottom: bool) -> None:
         shown = axis.ticks[:: -(-len(axis.ticks) * columns // 16)]
         axes.set_xticks([at for at, _ in shown], [shorten(name, 20) for _, name in shown])
     else:
-        axes.xaxis.set_major_formatter(FuncFormatter(_tick))
+        axes.xaxis.set_major_formatter(FuncFormatter(_tick_label))
     axes.set_xlabel(axis.label if at_bottom else "")

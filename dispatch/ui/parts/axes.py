@@ -1,4 +1,4 @@
-"""The scales, labels and figures of the page's charts."""
+"""The scales, labels and number formats of the page's charts."""
 
 from __future__ import annotations
 
@@ -15,8 +15,8 @@ from dispatch.reporting.noise import SHOWN_DECIMALS
 from dispatch.reporting.words import numbers, shorten
 
 
-def along(axis: Axis, field: str = "at") -> Any:
-    """The horizontal position."""
+def x_channel(axis: Axis, field: str = "at") -> Any:
+    """Encode the position along the horizontal axis."""
     values = axis.values
     ends = [0, len(values)] if axis.kind == "intervals" else [values.min(), values.max()]
     kind: dict[str, Any] = {"type": "log"} if axis.kind == "log" else {"zero": False}
@@ -34,8 +34,8 @@ def along(axis: Axis, field: str = "at") -> Any:
     )
 
 
-def down(names: Sequence[str], title: str = "") -> Any:
-    """Rows, by position, so that a name is never taken for a number and two may be alike."""
+def row_channel(names: Sequence[str], title: str = "") -> Any:
+    """Encode rows by position, so that a name is never taken for a number and may be repeated."""
     labels = json.dumps([shorten(name, 42) for name in names])
     axis = alt.Axis(
         title=title or None,
@@ -47,8 +47,8 @@ def down(names: Sequence[str], title: str = "") -> Any:
     return alt.Y("at:O", scale=alt.Scale(domain=list(range(len(names)))), axis=axis)
 
 
-def measured(plot: Plot) -> Any:
-    """The values, which run to the right in a list of rows and otherwise upward."""
+def value_channel(plot: Plot) -> Any:
+    """Encode the values, which run to the right in a list of rows, and otherwise upward."""
     limits = zip(("domainMin", "domainMax"), plot.limits, strict=True)
     given: dict[str, Any] = {name: limit for name, limit in limits if limit is not None}
     given |= {"type": "log"} if plot.log else {"zero": False}
@@ -59,14 +59,14 @@ def measured(plot: Plot) -> Any:
     )
 
 
-def figures(values: ArrayLike, among: ArrayLike | None = None) -> list[str]:
-    """With the decimals that give four figures to the largest of them, or of `among`."""
+def format_values(values: ArrayLike, among: ArrayLike | None = None) -> list[str]:
+    """Format with the decimals that give the largest value, or that of `among`, four digits."""
     peers = np.asarray(values if among is None else among, dtype=float)
     largest = np.abs(peers[np.isfinite(peers)]).max(initial=0.0) or 1e3
     decimals = int(np.clip(3 - np.floor(np.log10(largest)), 0, SHOWN_DECIMALS))
     return numbers(np.asarray(values, dtype=float).tolist(), decimals)
 
 
-def tip_title(text: str) -> str:
-    """Vega-Lite pastes titles into expressions, and its tooltip obeys "title" and "image"."""
+def tooltip_title(text: str) -> str:
+    """Escape a title: Vega-Lite pastes it into code, and treats "title" and "image" specially."""
     return shorten(text, 44).replace("\\", "\u29f5").replace('"', "\u201d") + "\u200b"

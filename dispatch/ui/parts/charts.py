@@ -14,12 +14,18 @@ from dispatch.reporting import charts
 from dispatch.reporting.charts import Axis, Heatmap, Plot
 from dispatch.reporting.noise import rounded_panel
 from dispatch.reporting.words import NOTHING
-from dispatch.ui.parts.axes import along, down, figures, measured, tip_title
+from dispatch.ui.parts.axes import (
+    format_values,
+    row_channel,
+    tooltip_title,
+    value_channel,
+    x_channel,
+)
 
 _ROW_PIXELS = 21
 _MARGIN_PIXELS = 70
 _STEP_WIDTH = 1 - 1e-6
-"""Just short of the next step, since Vega sorts a line's points."""
+"""A step ends just short of the next one, since Vega sorts a line's points."""
 _COLOUR = alt.Color("colour:N", scale=None)
 _LINES: dict[str, dict[str, Any]] = {
     "line": {"strokeWidth": 1.8},
@@ -47,18 +53,12 @@ def chart_of(panel: Plot | Heatmap, height: int) -> Any:
 
 
 def _marks(plot: Plot) -> Iterator[Any]:
-    """One layer for each style, the fills beneath the lines."""
+    """Yield one layer for each style, with the fills beneath the lines."""
     points, sideways = _points(plot), plot.axis.kind == "rows"
     for style in (*_FILLS, *_LINES, "points"):
         if (data := points[points["style"] == style]).empty:
             continue
-        base, value = alt.Chart(data), measured(plot)
-        shared = {"color": _COLOUR, "detail": "series:N"}
-        place = (
-            {"y": down(plot.axis.names), "x": value}
-            if sideways
-            else {"x": along(plot.axis), "y": value}
-        )
+        base = alt.Chart(data)
         if style in _FILLS and sideways:
             mark = base.mark_bar(opacity=_FILLS[style] + 0.1, clip=True).encode(x2="low:Q")
         elif style in _FILLS:
@@ -67,20 +67,13 @@ def _marks(plot: Plot) -> Iterator[Any]:
             mark = base.mark_point(shape="diamond", filled=True, opacity=1, size=55)
         else:
             mark = base.mark_line(clip=True, **_LINES[style])
-        yield mark.encode(**place, **shared)
+        position = row_channel(plot.axis.names) if sideways else x_channel(plot.axis)
+        yield mark.encode(position, value_channel(plot), color=_COLOUR, detail="series:N")
 
 
 def _points(plot: Plot) -> pd.DataFrame:
-    parts = []
-    for index, (series, (low, high)) in enumerate(
-        zip(plot.series, charts.stack_edges(plot), strict=True)
-    ):
-        at = plot.axis.values
-        if plot.axis.kind == "intervals" and series.style in ("marked", "points"):
-            at = at + 0.5
-        elif plot.axis.kind == "intervals":
-            at = np.column_stack([at, at + _STEP_WIDTH]).ravel()
-            low, high = low.repeat(2), high.repeat(2)
+    parts, outlines = [], charts.outlines(plot, _STEP_WIDTH)
+    for index, (series, (at, low, high)) in enumerate(zip(plot.series, outlines, strict=True)):
         drawable = np.isfinite(high) & ((high > 0) | (not plot.log))
         columns = {"at": at, "low": low, "high": np.where(drawable, high, np.nan)}
         parts.append(
@@ -90,18 +83,18 @@ def _points(plot: Plot) -> pd.DataFrame:
 
 
 def _hover(plot: Plot) -> Any:
-    """An unseen strip over each position, which lights up and lists every value there."""
+    """Lay an invisible strip over each position, which lists the values there on hover."""
     axis = plot.axis
-    data = pd.DataFrame({"at": axis.values, "name": axis.names or figures(axis.values)})
-    titles = {"name": tip_title(axis.label or ("Name" if axis.kind == "rows" else "At"))}
+    data = pd.DataFrame({"at": axis.values, "name": axis.names or format_values(axis.values)})
+    titles = {"name": tooltip_title(axis.label or ("Name" if axis.kind == "rows" else "At"))}
     highs = [np.broadcast_to(np.asarray(s.values, float), len(data)) for s in plot.series]
     for index, (series, high) in enumerate(zip(plot.series, highs, strict=True)):
-        texts = figures(high, among=highs)
+        texts = format_values(high, among=highs)
         if series.style == "band" and np.ndim(series.low):
-            lows = figures(series.low, among=highs)
+            lows = format_values(series.low, among=highs)
             texts = [f"{low} to {text}" for low, text in zip(lows, texts, strict=True)]
         data[f"v{index}"] = [text if NOTHING in text else f"{text} {plot.unit}" for text in texts]
-        title = tip_title(series.label or "Value")
+        title = tooltip_title(series.label or "Value")
         while title in titles.values():  # a tooltip has one line for each title
             title += "\u200b"
         titles[f"v{index}"] = title
@@ -109,10 +102,10 @@ def _hover(plot: Plot) -> Any:
         name="near", fields=["at"], on="pointerover", clear="pointerout", empty=False
     )
     if axis.kind == "rows":
-        place = {"y": down(axis.names)}
+        place = {"y": row_channel(axis.names)}
     else:
         data["begin"], data["end"] = _strips(axis)
-        place = {"x": along(axis, "begin"), "x2": "end:Q"}
+        place = {"x": x_channel(axis, "begin"), "x2": "end:Q"}
     return (
         alt.Chart(data)
         .mark_rect(color=charts.INK)
@@ -136,7 +129,7 @@ def _strips(axis: Axis) -> tuple[Floats, Floats]:
 def _heatmap(heatmap: Heatmap) -> Any:
     rows, columns = np.nonzero(np.isfinite(heatmap.values))
     values = heatmap.values[rows, columns]
-    names = heatmap.axis.names or figures(heatmap.axis.values)
+    names = heatmap.axis.names or format_values(heatmap.axis.values)
     cells = {
         "at": rows,
         "begin": columns,
@@ -144,31 +137,24 @@ def _heatmap(heatmap: Heatmap) -> Any:
         "value": values,
         "row": [heatmap.rows[row] for row in rows.tolist()],
         "name": [names[column] for column in columns.tolist()],
-        "text": [f"{text} {heatmap.unit}" for text in figures(values)],
+        "text": [f"{text} {heatmap.unit}" for text in format_values(values)],
     }
-    reach = float(np.abs(values).max(initial=0.0)) or 1.0
-    low, high = heatmap.limits or (-reach if heatmap.diverging else 0.0, reach)
-    colours = (
-        (charts.BLUE, "#f7f7f5", charts.RED)
-        if heatmap.diverging
-        else ("#cfe3f4", charts.SKY, "#123f66")
-    )
-    scale = alt.Scale(
-        domain=[low, (low + high) / 2, high], range=colours, clamp=True, interpolate="rgb"
-    )
+    low, high = heatmap.colour_limits(float(np.abs(values).max(initial=0.0)) or 1.0)
+    domain = [low, (low + high) / 2, high]
+    scale = alt.Scale(domain=domain, range=heatmap.colours, clamp=True, interpolate="rgb")
     return (
         alt.Chart(pd.DataFrame(cells))
         .mark_rect(stroke="white", strokeWidth=0.6 if len(names) <= 100 else 0)
         .encode(
-            x=along(heatmap.axis, "begin"),
+            x=x_channel(heatmap.axis, "begin"),
             x2="end:Q",
-            y=down(heatmap.rows, heatmap.row_label),
+            y=row_channel(heatmap.rows, heatmap.row_label),
             color=alt.Color(
                 "value:Q", scale=scale, legend=alt.Legend(title=heatmap.unit, titleOrient="right")
             ),
             tooltip=[
-                alt.Tooltip("row:N", title=tip_title(heatmap.row_label or "Name")),
-                alt.Tooltip("name:N", title=tip_title(heatmap.axis.label or "At")),
+                alt.Tooltip("row:N", title=tooltip_title(heatmap.row_label or "Name")),
+                alt.Tooltip("name:N", title=tooltip_title(heatmap.axis.label or "At")),
                 alt.Tooltip("text:N", title="Value"),
             ],
         )
