@@ -2,29 +2,13 @@
 
 from __future__ import annotations
 
-import pandas as pd
-
 from dispatch.reporting import charts
-from dispatch.reporting.backtest.terms import (
-    champion,
-    currency_of,
-    intervals,
-    money_unit,
-    price_note,
-    sums,
-)
+from dispatch.reporting.backtest import terms
 from dispatch.reporting.backtest.verdicts import describe_saving, verdicts
 from dispatch.reporting.charts import Axis, Figure, Plot, Series
 from dispatch.reporting.page import Grid, Section
-from dispatch.reporting.policies import (
-    COLOURS,
-    WITH_SPREAD,
-    calibration_figure,
-)
-from dispatch.reporting.words import (
-    money_scale,
-    numbers,
-)
+from dispatch.reporting.policies import COLOURS, WITH_SPREAD, calibration_figure
+from dispatch.reporting.words import money_scale, numbers
 from dispatch.workflows.backtest import Backtest
 from dispatch.workflows.score import LEVELS
 
@@ -37,66 +21,60 @@ _PARTS = {
 }
 
 
-def split_section(result: Backtest) -> Section | None:
+def backtest_sections(result: Backtest) -> list[Section | None]:
+    """Build the sections. If no day could be compared, only the failures are left to show."""
+    builders = (_saving_parts, _cumulative_savings, _imbalance, _calibration, _worst_days)
+    return [*(build(result) for build in builders if len(result.costs)), _failures(result)]
+
+
+def _saving_parts(result: Backtest) -> Section | None:
     if not len(table := result.savings):
         return None
-    names = [_PARTS[part] for part in table["part"]]
+    names, currency = [_PARTS[part] for part in table["part"]], terms.currency_of(result)
     columns = {
         "Part": names,
-        "Between": [
-            f"{a} and {b}" for a, b in zip(table["from_policy"], table["to_policy"], strict=True)
-        ],
-        f"Saving, {money_unit(result)[1]}": sums(result, table["saving"]),
-        "95% interval": intervals(result, table),
+        "Between": table["from_policy"] + " and " + table["to_policy"],
+        f"Saving, {terms.money_unit(result)[1]}": terms.amounts(result, table["saving"]),
+        "95% interval": terms.confidence_intervals(result, table),
         "Verdict": verdicts(table),
     }
     sentences = [
-        f"{name}: {describe_saving(row, row['to_policy'], row['from_policy'], currency_of(result))}"
+        f"{name}: {describe_saving(row, row['to_policy'], row['from_policy'], currency)}"
         for name, (_, row) in zip(names, table.iterrows(), strict=True)
     ]
-    size, unit = money_scale(table["saving"], currency_of(result))
+    size, unit = money_scale(table["saving"], currency)
+    low, high = table["saving_low"] / size, table["saving_high"] / size
     series = [
         Series("Saving", table["saving"] / size, charts.SKY, "stack"),
-        Series(
-            "95% interval",
-            table["saving_high"] / size,
-            charts.INK,
-            "band",
-            table["saving_low"] / size,
-        ),
+        Series("95% interval", high, charts.INK, "band", low),
     ]
-    figure = Figure("savings", price_note(result), [Plot(Axis.of_rows(names), unit, series)])
+    figure = Figure("savings", terms.price_note(result), [Plot(Axis.of_rows(names), unit, series)])
     grid = Grid.of("", columns, text_columns=(0, 1, 4))
     return Section("Where the saving comes from", [*sentences, figure, grid])
 
 
-def cumulative_section(result: Backtest) -> Section | None:
+def _cumulative_savings(result: Backtest) -> Section | None:
     savings = result.costs.rsub(result.costs[result.baseline], axis=0).drop(columns=result.baseline)
     if savings.empty:
         return None
     running = savings.reindex(result.period.dates).fillna(0.0).cumsum()
-    size, unit = money_scale(running.to_numpy().ravel(), currency_of(result))
+    size, unit = money_scale(running.to_numpy().ravel(), terms.currency_of(result))
+    headline = terms.headline_policy(result)
     series = [
-        Series(
-            name,
-            running[name] / size,
-            COLOURS[name],
-            "bold" if name == champion(result) else "line",
-        )
+        Series(name, running[name] / size, COLOURS[name], "bold" if name == headline else "line")
         for name in running
     ]
     plot = Plot(Axis.of_dates(result.period.dates), unit, series)
-    caption = f"The saving against '{result.baseline}', summed day by day. {price_note(result)}"
+    caption = (
+        f"The saving against '{result.baseline}', summed day by day. {terms.price_note(result)}"
+    )
     return Section("Cumulative savings", [Figure("cumulative", caption, [plot])])
 
 
-def energy_section(result: Backtest) -> Section:
+def _imbalance(result: Backtest) -> Section:
     table = result.policies
-    size, unit = (
-        (1e3, "GWh")
-        if table[["shortfall_mwh", "surplus_mwh"]].max(axis=None) > 1e4
-        else (1.0, "MWh")
-    )
+    largest = table[["shortfall_mwh", "surplus_mwh"]].max(axis=None)
+    size, unit = (1e3, "GWh") if largest > 1e4 else (1.0, "MWh")
     axis = Axis.of_rows(list(table["policy"]))
     panels = [
         Plot(axis, unit, [Series("", table[column] / size, colour, "stack")], title, (0, None))
@@ -109,7 +87,7 @@ def energy_section(result: Backtest) -> Section:
     return Section("Shortfall and surplus", [Figure("energy", caption, panels, columns=2)])
 
 
-def calibration_section(result: Backtest) -> Section | None:
+def _calibration(result: Backtest) -> Section | None:
     table = result.intervals[result.intervals["time"].dt.date.isin(result.costs.index)]
     shares = {
         policy: (rows["actual_level"].to_numpy()[:, None] <= LEVELS).mean(axis=0)
@@ -119,34 +97,29 @@ def calibration_section(result: Backtest) -> Section | None:
     return Section("Calibration", [calibration_figure(shares)]) if shares else None
 
 
-def worst_section(result: Backtest) -> Section:
-    policy, costs = champion(result), result.costs
+def _worst_days(result: Backtest) -> Section:
+    policy, costs = terms.headline_policy(result), result.costs
     days = result.compared[result.compared["policy"] == policy].set_index("date")
     against_perfect = "perfect" in costs and policy != "perfect"
     loss = days["realised_cost"] - (costs["perfect"] if against_perfect else days["expected_cost"])
+    saving = costs[result.baseline] - costs[policy]
     worst = days.loc[loss.nlargest(_WORST_DAYS).index]
     columns = {
         "Day": [f"{date:%a %Y-%m-%d}" for date in worst.index],
         "Realised cost": numbers(worst["realised_cost"]),
         "Above perfect" if against_perfect else "Above expected": numbers(loss[worst.index]),
-        f"Saving against {result.baseline}": numbers(
-            (costs[result.baseline] - costs[policy])[worst.index]
-        ),
+        f"Saving against {result.baseline}": numbers(saving[worst.index]),
         "Shortfall, MWh": numbers(worst["shortfall_mwh"]),
         "Surplus, MWh": numbers(worst["surplus_mwh"]),
     }
-    title = f"The worst days of '{policy}', in {currency_of(result)}"
-    return Section("Worst days", [Grid.of(title, columns, note=price_note(result))])
+    title = f"The worst days of '{policy}', in {terms.currency_of(result)}"
+    return Section("Worst days", [Grid.of(title, columns, note=terms.price_note(result))])
 
 
-def failure_section(result: Backtest) -> Section | None:
-    failed: pd.DataFrame = result.days[result.days["status"] != "ok"]
+def _failures(result: Backtest) -> Section | None:
+    failed, total = result.days[result.days["status"] != "ok"], len(result.period.policies)
     rows = [
-        (
-            str(date),
-            "all" if len(group) == len(result.period.policies) else ", ".join(group["policy"]),
-            reason,
-        )
+        (str(date), "all" if len(group) == total else ", ".join(group["policy"]), reason)
         for (date, reason), group in failed.groupby(["date", "reason"], sort=False)
     ]
     note = f"The first {_MOST_FAILURES} of {len(rows)}." if len(rows) > _MOST_FAILURES else ""

@@ -1,15 +1,11 @@
-"""The terms in which every part of a backtest's report states a saving."""
+"""The policy, the prices and the money unit that all parts of a backtest's report share."""
 
 from __future__ import annotations
 
 import pandas as pd
 
 from dispatch.reporting.provenance import describe_prices
-from dispatch.reporting.words import (
-    NOTHING,
-    money_scale,
-    numbers,
-)
+from dispatch.reporting.words import NOTHING, money_scale, numbers
 from dispatch.workflows.backtest import Backtest
 from dispatch.workflows.settle import settles_at_real_prices
 
@@ -26,8 +22,8 @@ def price_note(result: Backtest) -> str:
     return f"Assumed prices: {prices}."
 
 
-def champion(result: Backtest) -> str:
-    """The policy that the headline is about: the default one, or else the cheapest real one."""
+def headline_policy(result: Backtest) -> str:
+    """Choose the default policy, or else the cheapest that is neither baseline nor `perfect`."""
     real = result.costs.drop(columns=["perfect", result.baseline], errors="ignore")
     if "conditional" in real:
         return "conditional"
@@ -35,15 +31,16 @@ def champion(result: Backtest) -> str:
 
 
 def money_unit(result: Backtest) -> tuple[float, str]:
-    """One unit for all of the period's sums, in which the largest saving keeps its digits."""
+    """Choose one unit for all amounts, such that the largest saving keeps its digits."""
     return money_scale(result.policies["saving"].fillna(0.0), currency_of(result))
 
 
-def sums(result: Backtest, values: pd.Series) -> list[str]:
+def amounts(result: Backtest, values: pd.Series) -> list[str]:
+    """Format amounts of money in the report's `money_unit`."""
     size, _ = money_unit(result)
     return numbers(values / size, 0 if size == 1 else 2)
 
 
-def intervals(result: Backtest, table: pd.DataFrame) -> list[str]:
-    ends = zip(sums(result, table["saving_low"]), sums(result, table["saving_high"]), strict=True)
-    return [NOTHING if low == high else f"{low} to {high}" for low, high in ends]
+def confidence_intervals(result: Backtest, table: pd.DataFrame) -> list[str]:
+    lows, highs = amounts(result, table["saving_low"]), amounts(result, table["saving_high"])
+    return [NOTHING if a == b else f"{a} to {b}" for a, b in zip(lows, highs, strict=True)]

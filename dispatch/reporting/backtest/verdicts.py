@@ -23,7 +23,7 @@ class Verdict(StrEnum):
 
 
 def verdict(row: pd.Series) -> Verdict:
-    """For a row of a backtest's `policies` or `savings`."""
+    """Judge the saving in a row of a backtest's `policies` or `savings`."""
     saving, low, high = row[["saving", "saving_low", "saving_high"]].astype(float)
     if np.nanmax(np.abs([saving, low, high])) < _LEAST_AMOUNT:
         return Verdict.NO_DIFFERENCE
@@ -38,8 +38,8 @@ def verdicts(table: pd.DataFrame) -> list[str]:
     return [verdict(row).value for _, row in table.iterrows()]
 
 
-def judgement(row: pd.Series, currency: str) -> str:
-    """The verdict and its reason, as sentences to stand beside the amount."""
+def explain_verdict(row: pd.Series, currency: str) -> str:
+    """Put the verdict and its reason into sentences, to be shown beside the amount."""
     found = verdict(row)
     if found is Verdict.NO_DIFFERENCE:
         return "There is no difference."
@@ -57,4 +57,4 @@ def describe_saving(row: pd.Series, policy: str, rival: str, currency: str) -> s
     if verdict(row) is Verdict.NO_DIFFERENCE:
         return f"'{policy}' cost the same as '{rival}'."
     amount, way = money(abs(row["saving"]), currency), "more" if row["saving"] < 0 else "less"
-    return f"'{policy}' cost {amount} {way} than '{rival}'. {judgement(row, currency)}"
+    return f"'{policy}' cost {amount} {way} than '{rival}'. {explain_verdict(row, currency)}"
