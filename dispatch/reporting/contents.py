@@ -20,12 +20,12 @@ SUMMARY = "summary.json"
 
 
 def report_files(
-    report: Report, file_format: Format, with_page: bool
+    report: Report, file_format: Format, with_html: bool
 ) -> Iterator[tuple[str, bytes]]:
-    """Each file of a result folder, the summary last."""
-    report = with_font_warning(report) if with_page else report
+    """Yield the name and content of each file of a result folder, the summary last."""
+    report = with_font_warning(report) if with_html else report
     names = []
-    for name, content in _contents(report, file_format, with_page):
+    for name, content in _contents(report, file_format, with_html):
         names.append(name)
         yield name, content
     summary = {
@@ -37,30 +37,30 @@ def report_files(
         "warnings": list(report.warnings),
         "files": names,
     }
-    yield SUMMARY, json.dumps(_plain(summary), indent=2, allow_nan=False).encode() + b"\n"
+    yield SUMMARY, json.dumps(_json_safe(summary), indent=2, allow_nan=False).encode() + b"\n"
 
 
-def _contents(report: Report, file_format: Format, with_page: bool) -> Iterator[tuple[str, bytes]]:
+def _contents(report: Report, file_format: Format, with_html: bool) -> Iterator[tuple[str, bytes]]:
     for name, table in report.tables.items():
         yield f"{name}.{file_format}", table_bytes(name, table, file_format)
     if file_format == "xlsx":
         yield "workbook.xlsx", workbook_bytes(report.tables)
-    if with_page:
+    if with_html:
         from dispatch.reporting.html import draw_figures, render_html  # matplotlib loads slowly
 
         pictures = draw_figures(report)
         yield from ((f"figures/{name}.png", picture) for name, picture in pictures.items())
-        yield "report.html", render_html(report, pictures).encode(errors="replace")
+        yield "report.html", render_html(report, pictures)
 
 
-def _plain(value: Any) -> Any:
-    """As strict JSON has it: no NaN, and no types of numpy's."""
+def _json_safe(value: Any) -> Any:
+    """Convert a value for strict JSON, which has no NaN and none of numpy's types."""
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, dict):
-        return {str(key): _plain(item) for key, item in value.items()}
+        return {str(key): _json_safe(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
+        return [_json_safe(item) for item in value]
     if isinstance(value, float):
         return value if math.isfinite(value) else None
     return value if value is None or isinstance(value, str | int) else str(value)

@@ -13,13 +13,13 @@ from pathlib import Path
 
 from dispatch.errors import InputError, Problem
 from dispatch.reporting.contents import PRODUCT, SUMMARY
-from dispatch.reporting.places import hidden_in, is_empty, must_stay, nearest_existing, writing
+from dispatch.reporting.places import hidden_path, is_empty, must_stay, nearest_existing, writing
 
 DEFAULT_PARENT = Path("reports")
 
 
 def new_folder_name(kind: str) -> Path:
-    """Under `reports/`, in order of time, and never the same twice."""
+    """Make up a unique name under `reports/` that sorts by time."""
     return DEFAULT_PARENT / f"{kind}-{dt.datetime.now():%Y%m%d-%H%M%S}-{secrets.token_hex(2)}"
 
 
@@ -47,7 +47,7 @@ def write_folder(folder: Path, files: Iterable[tuple[str, bytes]], force: bool =
     require_free(folder, force)
     target = folder.resolve()
     in_place = must_stay(target)
-    staging = hidden_in(target if in_place else target.parent, ".partial")
+    staging = hidden_path(target if in_place else target.parent, ".partial")
     with writing(folder):
         try:
             for name, content in files:
@@ -63,7 +63,7 @@ def write_folder(folder: Path, files: Iterable[tuple[str, bytes]], force: bool =
 
 
 def write_new_files(folder: Path, files: Mapping[str, bytes]) -> None:
-    """A new study's files, in a new or empty folder, which may be the current one."""
+    """Write a new study's files into a new or empty folder, which may be the current one."""
     with writing(folder):
         if folder.is_dir() and not is_empty(folder):
             raise InputError(Problem("The folder is not empty.", "Choose a new one.", str(folder)))
@@ -76,10 +76,9 @@ def write_new_files(folder: Path, files: Mapping[str, bytes]) -> None:
 
 def write_file(path: Path, content: bytes, force: bool) -> None:
     if path.exists() and not (force and path.is_file()):
-        raise InputError(
-            Problem("It exists already.", "Choose a new name, or add --force.", str(path))
-        )
-    staging = hidden_in(path.resolve().parent, ".partial")
+        remedy = "Choose a new name, or add --force."
+        raise InputError(Problem("It exists already.", remedy, str(path)))
+    staging = hidden_path(path.resolve().parent, ".partial")
     with writing(path):
         try:
             _write_durably(staging, content)
@@ -89,19 +88,19 @@ def write_file(path: Path, content: bytes, force: bool) -> None:
 
 
 def _replace_folder(target: Path, staging: Path, earlier: set[str]) -> None:
-    """The old result goes only once the new one stands. Files that the user added move along."""
+    """Swap in the new folder with any files that the user added, and then delete the old one."""
     for name in _files_in(target) - earlier:
         kept = staging / (_renamed(name) if (staging / name).exists() else name)
         kept.parent.mkdir(parents=True, exist_ok=True)
         shutil.copy2(target / name, kept, follow_symlinks=False)
-    aside = hidden_in(target.parent, ".replaced")
+    aside = hidden_path(target.parent, ".replaced")
     _move_all([(target, aside), (staging, target)])
     shutil.rmtree(aside, ignore_errors=True)
 
 
 def _replace_files(target: Path, staging: Path, earlier: set[str]) -> None:
-    """The old summary goes first and the new one comes last, so no mixture passes for a result."""
-    present, aside = _files_in(target), hidden_in(target, ".replaced")
+    """Swap file by file. The summary leaves first and arrives last, so no mix looks complete."""
+    present, aside = _files_in(target), hidden_path(target, ".replaced")
     old = sorted(present & earlier, key=lambda name: name != SUMMARY)
     new = sorted(_files_in(staging), key=lambda name: name == SUMMARY)
     in_the_way = [name for name in present - earlier if (staging / name).exists()]
@@ -117,7 +116,7 @@ def _replace_files(target: Path, staging: Path, earlier: set[str]) -> None:
 
 
 def _move_all(moves: Iterable[tuple[Path, Path]]) -> None:
-    """If one move fails or is interrupted, those before it are undone."""
+    """Make every move, or undo those already made if one fails or is interrupted."""
     with ExitStack() as undo:
         for source, destination in moves:
             destination.parent.mkdir(parents=True, exist_ok=True)
@@ -132,7 +131,7 @@ def _files_in(folder: Path) -> set[str]:
 
 
 def _renamed(name: str) -> Path:
-    """For a file of the user's that has the name of one of the result's."""
+    """Find a new name for a user's file that has the same name as one of the result's."""
     return Path(name).with_stem(f"{Path(name).stem}-yours-{secrets.token_hex(2)}")
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 
@@ -25,12 +25,8 @@ class Fonts:
     """The letters that none of them has."""
 
 
-def fonts_for(figure: Figure) -> Fonts:
-    return _fonts_for(_unusual_letters(_texts(figure)))
-
-
 def with_font_warning(report: Report) -> Report:
-    """The report, with a warning that lists any names that its figures cannot show."""
+    """Add a warning that lists any names which the report's figures cannot show."""
     names: dict[str, None] = {}
     for figure in report.figures():
         missing = fonts_for(figure).missing
@@ -46,7 +42,7 @@ def with_font_warning(report: Report) -> Report:
 
 
 def _texts(figure: Figure) -> Iterator[str]:
-    """All that is drawn as text, and may hold a planner's own words."""
+    """Yield every text in the figure that may hold a planner's own words."""
     for panel in figure.panels:
         yield from (panel.title, panel.unit, panel.axis.label, *panel.axis.names)
         if isinstance(panel, Heatmap):
@@ -55,13 +51,10 @@ def _texts(figure: Figure) -> Iterator[str]:
             yield from (series.label for series in panel.series)
 
 
-def _unusual_letters(texts: Iterable[str]) -> frozenset[str]:
-    letters = frozenset("".join(texts)) - _USUAL_LETTERS
-    return frozenset(c for c in letters if not c.isspace() and unicodedata.category(c) != "Cf")
-
-
-def _fonts_for(letters: frozenset[str]) -> Fonts:
-    """The usual font, and then whichever installed one has the most of what is still missing."""
+def fonts_for(figure: Figure) -> Fonts:
+    """Choose the usual font, and then whichever installed ones add the most missing letters."""
+    unusual = frozenset("".join(_texts(figure))) - _USUAL_LETTERS
+    letters = frozenset(c for c in unusual if not c.isspace() and unicodedata.category(c) != "Cf")
     if not letters:
         return Fonts((USUAL_FAMILY,), letters)
     from matplotlib import font_manager  # slow to import, and Latin needs none of it
@@ -82,13 +75,13 @@ def _fonts_for(letters: frozenset[str]) -> Fonts:
 class _Font:
     path: str
     letters: frozenset[str] = frozenset()
-    """Those of the wanted ones that it has."""
+    """The wanted letters that the font has."""
     is_plain: bool = False
     """Neither bold, italic nor of fixed width."""
 
 
 def _installed_fonts() -> list[str]:
-    """Those that are there now. matplotlib's own list misses any installed since its first run."""
+    """List the fonts afresh: matplotlib's cache misses any installed since its first run."""
     from matplotlib import font_manager
 
     return sorted(font_manager.findSystemFonts())
@@ -96,7 +89,7 @@ def _installed_fonts() -> list[str]:
 
 @lru_cache(maxsize=10_000)
 def _read_font(path: str, wanted: frozenset[str]) -> _Font:
-    """A font that cannot be drawn has no letters, and nor has one that holds only placeholders."""
+    """Find which wanted letters a font has. An unreadable or placeholder font has none."""
     from matplotlib import font_manager, ft2font
 
     try:

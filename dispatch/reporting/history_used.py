@@ -14,20 +14,16 @@ from dispatch.reporting.words import count
 from dispatch.system.study import Study
 
 UsedByDay = Mapping[dt.date, HistoryUsed | None]
-"""For some planned days, the history behind each. None if there was nothing to learn from."""
+"""The history used for each planned day, or None where there was nothing to learn from."""
 
 
 def used_in_replay(study: Study, dates: Sequence[dt.date], policies: Collection[str]) -> UsedByDay:
-    """For the first and the last day of a score or a backtest, if any of its policies learns."""
+    """Find the history used on a replay's first and last day, if any of its policies learns."""
     if not dates or study.history is None or all(POLICIES[p][0] == "none" for p in policies):
         return {}
-    settings = study.settings
-    return {
-        date: known_before(study.history, horizon_for(study, date), settings).used(
-            settings.timezone
-        )
-        for date in (dates[0], dates[-1])
-    }
+    settings, ends = study.settings, (dates[0], dates[-1])
+    known = {day: known_before(study.history, horizon_for(study, day), settings) for day in ends}
+    return {day: history.used(settings.timezone) for day, history in known.items()}
 
 
 def describe_history(used: UsedByDay) -> str:

@@ -18,7 +18,7 @@ def draw_figures(report: Report) -> dict[str, bytes]:
     return {figure.name: draw(figure) for figure in report.figures()}
 
 
-def render_html(report: Report, pictures: Mapping[str, bytes]) -> str:
+def render_html(report: Report, pictures: Mapping[str, bytes]) -> bytes:
     environment = Environment(
         loader=PackageLoader("dispatch.reporting"),
         autoescape=True,
@@ -30,4 +30,5 @@ def render_html(report: Report, pictures: Mapping[str, bytes]) -> str:
     environment.tests["grid"] = lambda block: isinstance(block, Grid)
     encoded = {name: base64.b64encode(picture).decode() for name, picture in pictures.items()}
     template = environment.get_template("report.html")
-    return template.render(report=with_font_warning(report), pictures=encoded, version=__version__)
+    html = template.render(report=with_font_warning(report), pictures=encoded, version=__version__)
+    return html.encode(errors="replace")

@@ -13,7 +13,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from dispatch.errors import InputError, Problem
 from dispatch.reporting.folder import DEFAULT_PARENT
-from dispatch.reporting.places import OWN, must_stay, writing
+from dispatch.reporting.places import HIDDEN_PREFIX, must_stay, writing
 from dispatch.versions import versions
 from dispatch.workflows.backtest import Period
 from dispatch.workflows.settle import SettledDay
@@ -22,7 +22,7 @@ _DAY = TypeAdapter(SettledDay)
 
 
 class Journal:
-    """A hidden file with a line on the inputs, and then one for each day.
+    """A hidden file whose first line records the inputs, followed by one line for each day.
 
     It lies beside the result folder, or within one that must stay where it is.
     """
@@ -42,11 +42,11 @@ class Journal:
             folder = DEFAULT_PARENT / f"backtest-{digest}"
         self._folder, target = folder, folder.resolve()
         beside = target.with_name(f".{target.name}.resume")
-        self.path = target / f"{OWN}backtest.resume" if must_stay(target) else beside
+        self.path = target / f"{HIDDEN_PREFIX}backtest.resume" if must_stay(target) else beside
 
     @contextmanager
     def open(self, restart: bool) -> Iterator[list[SettledDay]]:
-        """Keep other runs out, and give the days that an earlier run finished.
+        """Lock out other runs, and yield the days that an earlier run finished.
 
         The lock is the operating system's, so it ends with the process, however that ends.
         """
@@ -61,7 +61,7 @@ class Journal:
         try:
             yield self._finished_days(restart)
         finally:
-            with suppress(OSError):  # while it is held, so that it is never another run's
+            with suppress(OSError):  # before the release, or it could be another run's lock
                 lock_file.unlink()
             lock.release()
 
@@ -74,7 +74,7 @@ class Journal:
         self.path.unlink(missing_ok=True)
 
     def _finished_days(self, restart: bool) -> list[SettledDay]:
-        """A line that was left half written is dropped."""
+        """Read the finished days, and cut off a line that was left half written."""
         if not self.path.exists():
             return []
         with writing(self.path), self.path.open("r+b") as file:
@@ -86,12 +86,10 @@ class Journal:
     def _read(self, lines: list[bytes]) -> list[SettledDay]:
         days: list[SettledDay] = []
         try:
-            then = dict(json.loads(lines[0]))
+            earlier = dict(json.loads(lines[0]))
         except (IndexError, ValueError, TypeError):
             return days
-        changed = [
-            key for key in {**then, **self._inputs} if then.get(key) != self._inputs.get(key)
-        ]
+        changed = [k for k in earlier | self._inputs if earlier.get(k) != self._inputs.get(k)]
         if changed and len(lines) > 1:
             message = (
                 "An unfinished backtest for this folder cannot resume, as these have changed: "

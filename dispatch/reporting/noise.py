@@ -1,4 +1,4 @@
-"""Values without a solver's noise, which is no part of a result and must not be shown as one."""
+"""Round away the solver's numerical noise, so that it is not shown as part of a result."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from dispatch.arrays import Floats
 from dispatch.reporting.charts import Heatmap, Plot
 
 SHOWN_DECIMALS = 4
-"""On screen and in figures. That is 100 W, and the noise lies some digits below it."""
+"""The decimals on screen and in figures. That is 100 W, some digits above the noise."""
 
 
 def rounded_table(table: pd.DataFrame, decimals: int = SHOWN_DECIMALS) -> pd.DataFrame:
@@ -39,5 +39,5 @@ def _rounded(values: ArrayLike, decimals: int = SHOWN_DECIMALS) -> Floats:
 
 
 def _is_tiny(name: str) -> bool:
-    """Columns whose whole meaning lies beyond the sixth decimal."""
+    """Whether a column's values are so small that rounding would erase them."""
     return name.endswith(("gap", "density", "normality_p"))

@@ -57,7 +57,7 @@ class Report:
     description: str
     cards: Sequence[Card]
     lead: Sequence[Block]
-    """What a reader in a hurry needs."""
+    """The summary that opens the report."""
     warnings: Sequence[str]
     sections: Sequence[Section]
     tables: dict[str, pd.DataFrame]

@@ -1,4 +1,4 @@
-"""What can be done in a place on disk. It is found by trying, since permissions tell only part."""
+"""Find out what can be written where, by trying, since permissions do not tell it all."""
 
 from __future__ import annotations
 
@@ -9,16 +9,16 @@ from pathlib import Path
 
 from dispatch.errors import InputError, Problem
 
-OWN = ".dispatch-"
-"""Begins the names of the hidden files and folders that a run works with."""
+HIDDEN_PREFIX = ".dispatch-"
+"""The prefix of the hidden files and folders that a run works with."""
 
 _GENERAL_REMEDY = (
     "Close its files in other programs, check the disk's space, or choose another place."
 )
 
 
-def hidden_in(folder: Path, ending: str) -> Path:
-    return folder / f"{OWN}{secrets.token_hex(4)}{ending}"
+def hidden_path(folder: Path, ending: str) -> Path:
+    return folder / f"{HIDDEN_PREFIX}{secrets.token_hex(4)}{ending}"
 
 
 def nearest_existing(path: Path) -> Path:
@@ -27,7 +27,7 @@ def nearest_existing(path: Path) -> Path:
 
 def is_empty(folder: Path) -> bool:
     """A run's own hidden files do not count, nor does the `lost+found` of a new disk."""
-    return all(path.name.startswith(OWN) or path.name == "lost+found" for path in folder.iterdir())
+    return all(p.name.startswith(HIDDEN_PREFIX) or p.name == "lost+found" for p in folder.iterdir())
 
 
 def require_writable(folder: Path, remedy: str) -> None:
@@ -54,7 +54,7 @@ def must_stay(folder: Path) -> bool:
 
 @contextmanager
 def _trial_file(folder: Path) -> Iterator[Path]:
-    trial = hidden_in(folder, ".trial")
+    trial = hidden_path(folder, ".trial")
     try:
         trial.write_bytes(b"A full disk has no room for this.")
         yield trial
@@ -65,6 +65,7 @@ def _trial_file(folder: Path) -> Iterator[Path]:
 
 @contextmanager
 def writing(path: Path, remedy: str = _GENERAL_REMEDY) -> Iterator[None]:
+    """Report an `OSError` in the block as an input problem with `path`."""
     try:
         yield
     except OSError as error:

@@ -38,7 +38,7 @@ def glossary(policies: Iterable[str]) -> Grid:
 
 
 def calibration_figure(shares_below: Mapping[str, Floats]) -> Figure:
-    """From each policy's share of outcomes at or below the quantile of each of `LEVELS`."""
+    """Plot each policy's share of outcomes at or below the quantile of each of `LEVELS`."""
     axis = Axis.of_numbers("The estimate's quantile, %", 100 * LEVELS)
 
     def plot(title: str, unit: str, offset: Floats | float) -> Plot:

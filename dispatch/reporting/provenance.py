@@ -28,7 +28,7 @@ def study_report(
     tables: dict[str, pd.DataFrame],
     summary: dict[str, Any],
 ) -> Report:
-    """A report that ends with its method and inputs, and records them in its summary."""
+    """Build a report that ends with its method and inputs, and records them in its summary."""
     inputs = [(name, checksum[:16]) for name, checksum in study.checksums.items()]
     closing = [*method]
     if study.overrides:
@@ -56,7 +56,7 @@ def study_report(
 
 
 def describe_prices(shortfall: Iterable[float], surplus: Iterable[float], currency: str) -> str:
-    """The prices of a mismatch, which must stand beside any saving."""
+    """State the imbalance prices, which must be shown beside any saving."""
     costs = list(surplus)
     over = f"costs {_price(costs)}" if max(costs) > 0 else f"earns {_price(-c for c in costs)}"
     return f"shortfall costs {_price(shortfall)} and surplus {over} {currency}/MWh"
@@ -68,16 +68,13 @@ def _price(values: Iterable[float]) -> str:
 
 
 def describe_estimator(settings: Settings, errors: Errors | None) -> str:
-    """The model and the history that were really used, which the settings alone do not tell."""
+    """Describe the model and history that were really used, which the settings do not tell."""
     if errors is None:
         return "The forecast is taken as certain."
     estimator = settings.estimator
     width = estimator.bandwidth
-    rule = (
-        f"the bandwidth rule '{width}'"
-        if isinstance(width, str)
-        else f"a bandwidth of {width:g} MW"
-    )
+    is_rule = isinstance(width, str)
+    rule = f"the bandwidth rule '{width}'" if is_rule else f"a bandwidth of {width:g} MW"
     shape = {
         "kernel": f"smoothed with the {estimator.kernel} kernel and {rule}",
         "empirical": "taken as they are",

@@ -30,6 +30,7 @@ def score_report(scores: Scores) -> Report:
     }
     skipped = [(str(date), reason) for date, reason in scores.skipped.itertuples(index=False)]
     warnings = [f"{count(len(skipped), 'day')} could not be scored."] if skipped else []
+    left_out = Section("Days left out", [Grid("", ("Day", "Why"), skipped[:100], (0, 1))])
     scored = sorted({*scores.dates} - {*scores.skipped["date"]})
     history = used_in_replay(scores.study, scored, scores.policies)
     return study_report(
@@ -37,15 +38,13 @@ def score_report(scores: Scores) -> Report:
         "score",
         f"Demand estimates scored, {first} to {last}",
         cards=_cards(overall),
-        lead=[_overall(overall)],
+        lead=[_overall_grid(overall)],
         warnings=[*scores.study.warnings, *warnings, *fallback_warnings(scores.fallbacks)],
         sections=[
             Section("Calibration", [calibration_figure(shares)]) if shares else None,
-            Section("By hour", [_breakdown(hours, "hour")]),
-            Section("By month", [_breakdown(months, "month")]),
-            Section("Days left out", [Grid("", ("Day", "Why"), skipped[:100], (0, 1))])
-            if skipped
-            else None,
+            Section("By hour", [_breakdown_figure(hours, "hour")]),
+            Section("By month", [_breakdown_figure(months, "month")]),
+            left_out if skipped else None,
         ],
         method=[
             "Each day is estimated from what was known "
@@ -84,13 +83,11 @@ def _cards(overall: pd.DataFrame) -> list[Card]:
     if best in WITH_SPREAD:
         held = percent(scores.loc[best, "coverage_90"], 1)
         cards.append(Card("Its 90% band held", held, "of the actual values"))
-    return [
-        *cards,
-        Card("Scored", number(scores.loc[best, "intervals"]), "intervals for each policy"),
-    ]
+    scored = number(scores.loc[best, "intervals"])
+    return [*cards, Card("Scored", scored, "intervals for each policy")]
 
 
-def _overall(overall: pd.DataFrame) -> Grid:
+def _overall_grid(overall: pd.DataFrame) -> Grid:
     spread = overall["policy"].isin(WITH_SPREAD)
     columns = {
         "Policy": overall["policy"],
@@ -103,27 +100,19 @@ def _overall(overall: pd.DataFrame) -> Grid:
     }
     note = (
         "Lower is better. The pinball loss (the mean over the quantiles 5%, 10% … 95%) and the "
-        "CRPS "
-        "judge the whole distribution; RMSE and bias judge only its mean."
+        "CRPS judge the whole distribution; RMSE and bias judge only its mean."
     )
     return Grid.of("", columns, note=note)
 
 
-def _breakdown(table: pd.DataFrame, key: str) -> Figure:
+def _breakdown_figure(table: pd.DataFrame, key: str) -> Figure:
     labels = [f"{value:02d}:00" if key == "hour" else value for value in table[key].unique()]
     axis = Axis.of_names("", labels)
     policies = [policy for policy in table["policy"].unique() if policy != "perfect"]
 
     def plot(column: str, title: str, unit: str, shown: list[str], factor: float = 1.0) -> Plot:
-        series = [
-            Series(
-                policy,
-                factor * table.loc[table["policy"] == policy, column],
-                COLOURS[policy],
-                "marked",
-            )
-            for policy in shown
-        ]
+        values = factor * table[column]
+        series = [Series(p, values[table["policy"] == p], COLOURS[p], "marked") for p in shown]
         return Plot(axis, unit, series, title, (0, None) if unit == "MW" else (None, None))
 
     panels = [

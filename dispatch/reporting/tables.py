@@ -6,7 +6,7 @@ import io
 import re
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 import pandas as pd
 from pandas.api.types import infer_dtype, is_string_dtype
@@ -15,15 +15,15 @@ from dispatch.errors import InputError, Problem
 from dispatch.reporting.noise import rounded_table
 
 Format = Literal["csv", "parquet", "xlsx"]
-FORMATS: tuple[Format, ...] = ("csv", "parquet", "xlsx")
 
+_FORMATS: tuple[Format, ...] = get_args(Format)
 _DECIMALS = 6
 _SHEET_ROWS = 1_048_575
 _FORMULA = re.compile(r"^(?='*[=+\-@\t\r])")
 
 
 def format_of(path: Path) -> Format:
-    for file_format in FORMATS:
+    for file_format in _FORMATS:
         if path.suffix.lower() == f".{file_format}":
             return file_format
     remedy = "End its name with .csv, .parquet or .xlsx."
@@ -35,14 +35,14 @@ def table_bytes(name: str, table: pd.DataFrame, file_format: Format) -> bytes:
         return workbook_bytes({name: table})
     if file_format == "parquet":
         return bytes(table.to_parquet(index=False))
-    plain = _plain(table).rename(columns=guarded)
+    plain = _for_export(table).rename(columns=escape_formula)
     for column in plain.columns[[is_string_dtype(kind) for kind in plain.dtypes]]:
-        plain[column] = plain[column].map({text: guarded(text) for text in plain[column].unique()})
+        plain[column] = plain[column].map({t: escape_formula(t) for t in plain[column].unique()})
     return str(plain.to_csv(index=False, lineterminator="\n")).encode()
 
 
 def workbook_bytes(tables: Mapping[str, pd.DataFrame]) -> bytes:
-    """A sheet for each table; one too long for Excel goes on in further sheets."""
+    """Write a sheet for each table. One that is too long for Excel continues on further sheets."""
     import xlsxwriter
 
     buffer = io.BytesIO()
@@ -50,7 +50,7 @@ def workbook_bytes(tables: Mapping[str, pd.DataFrame]) -> bytes:
     with xlsxwriter.Workbook(buffer, options) as book:
         bold = book.add_format({"bold": True, "bottom": 1})
         for name, table in tables.items():
-            plain = _plain(table)
+            plain = _for_export(table)
             for part, first in enumerate(range(0, max(len(plain), 1), _SHEET_ROWS)):
                 sheet = book.add_worksheet(f"{name} {part + 1}" if part else name)
                 _fill_sheet(sheet, plain.iloc[first : first + _SHEET_ROWS], bold)
@@ -71,19 +71,17 @@ def _fill_sheet(sheet: Any, table: pd.DataFrame, header_format: Any) -> None:
                 sheet.write_number(row, column, cell)
 
 
-def guarded(text: Any) -> Any:
-    """A spreadsheet would run text that starts like a formula, unless an apostrophe leads it."""
+def escape_formula(text: Any) -> Any:
+    """Put an apostrophe before text that starts like a formula, or a spreadsheet would run it."""
     return _FORMULA.sub("'", text) if isinstance(text, str) else text
 
 
-def _plain(table: pd.DataFrame) -> pd.DataFrame:
-    """Times as ISO 8601 text with their offset, and numbers without a solver's noise."""
-    columns = {}
-    for name, column in rounded_table(table, _DECIMALS).items():
+def _for_export(table: pd.DataFrame) -> pd.DataFrame:
+    """Write times as ISO 8601 text with their offset, and round away the solver's noise."""
+    columns = dict(rounded_table(table, _DECIMALS).items())
+    for name, column in columns.items():
         if isinstance(column.dtype, pd.DatetimeTZDtype) or infer_dtype(column) == "date":
             codes, distinct = pd.factorize(column)
             texts = pd.array([value.isoformat() for value in distinct], dtype="str")
             columns[name] = pd.Series(texts.take(codes), index=table.index)
-        else:
-            columns[name] = column
     return pd.DataFrame(columns)

@@ -16,7 +16,7 @@ import numpy as np
 from dispatch.errors import InputError, Problems
 from dispatch.inputs.records import FLEET_ROWS
 from dispatch.inputs.timeseries import time_columns
-from dispatch.reporting.tables import guarded
+from dispatch.reporting.tables import escape_formula
 from dispatch.system.columns import REQUIRED, Column
 from dispatch.system.horizon import describe_instant
 from dispatch.tables import MISSING_INSTANT, InputFile, Table, read_table
@@ -28,7 +28,7 @@ Cell = float | str | None
 
 _PLAIN_CSV = {"encoding": "utf-8", "separator": ",", "decimal": "."}
 _NUMBER = re.compile(r"-?\d+(\.\d*)?(e[+-]?\d+)?|-?inf")
-_DOUBTFUL = re.compile(r"-?[1-9]\d{0,2}[.,]\d{3}")
+_AMBIGUOUS_NUMBER = re.compile(r"-?[1-9]\d{0,2}[.,]\d{3}")
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ class Sheet:
     """Each row's number in messages."""
 
     def edited(self, edits: Mapping[str, Any]) -> Sheet:
-        """With the `edited_rows`, `deleted_rows` and `added_rows` of a table editor."""
+        """Apply the `edited_rows`, `deleted_rows` and `added_rows` of a table editor."""
         changed = {int(at): cells for at, cells in edits.get("edited_rows", {}).items()}
         deleted = set(edits.get("deleted_rows", ()))
         kept = [
@@ -63,7 +63,7 @@ def axis_column(name: str) -> Column:
 
 
 def read_fleet_sheet(file: InputFile, known: Sequence[Column], timezone: str) -> Sheet:
-    """The file's columns in their order, the planner's own among them, and then all others."""
+    """Read a table with the file's columns in order, followed by the known ones it lacks."""
     table = read_table(replace(file, row_limit=FLEET_ROWS), [column.name for column in known])
     found = {table.find(column.name): column for column in known}
     columns = {
@@ -75,7 +75,7 @@ def read_fleet_sheet(file: InputFile, known: Sequence[Column], timezone: str) ->
 
 
 def read_timed_sheet(file: InputFile, describe: Callable[[str], Column]) -> Sheet:
-    """Times stay as they are written, since their meaning rests on the whole column."""
+    """Read a time series. Times stay as text, since their meaning depends on the whole column."""
     table = read_table(file, ("time", "hour"))
     axis = time_columns(table)
     columns = {h: axis_column(h) if h in axis else describe(h) for h in table.columns}
@@ -104,13 +104,13 @@ def _cells(table: Table, header: str, column: Column, timezone: str) -> list[Cel
     if not any(fault.row for fault in faults):
         faults.raise_if_any()  # such as a row of units, which rewriting would lose
     return [
-        value if not np.isnan(value) else _unread(text) if faults else None
+        value if not np.isnan(value) else _unreadable_cell(text) if faults else None
         for value, text in zip(values.tolist(), texts, strict=True)
     ]
 
 
 def _without_comma(cell: Cell) -> Cell:
-    """The file will have decimal points, among which a comma would pass for thousands."""
+    """Parse a number typed with a comma, which the CSV file would read as a thousands mark."""
     if not isinstance(cell, str) or "," not in cell:
         return cell
     try:
@@ -119,9 +119,9 @@ def _without_comma(cell: Cell) -> Cell:
         return f"{cell} ?"
 
 
-def _unread(text: str) -> str | None:
-    """`1.234` was refused as ambiguous, and must not gain a meaning by being written anew."""
-    return f"{text} ?" if _DOUBTFUL.fullmatch(text) else text or None
+def _unreadable_cell(text: str) -> str | None:
+    """Keep a cell's text. Mark an ambiguous `1.234`, so that saving gives it no meaning."""
+    return f"{text} ?" if _AMBIGUOUS_NUMBER.fullmatch(text) else text or None
 
 
 def with_sheet(files: Files, key: Key, sheet: Sheet, name: str) -> Files:
@@ -145,20 +145,20 @@ def _csv_name(name: str, key: Key) -> str:
 
 
 def csv_bytes(sheet: Sheet) -> bytes:
-    """Optional columns with nothing in them are left out."""
+    """Write the sheet as CSV, leaving out optional columns that are empty."""
     names = [
         column.name
         for column in sheet.columns
-        if column.default is REQUIRED or any(_spelled(row.get(column.name)) for row in sheet.rows)
+        if column.default is REQUIRED or any(_cell_text(row.get(column.name)) for row in sheet.rows)
     ]
     buffer = io.StringIO()
     writer = csv.writer(buffer, lineterminator="\n")
-    writer.writerow(map(guarded, names))
-    writer.writerows([_spelled(row.get(name)) for name in names] for row in sheet.rows)
+    writer.writerow(map(escape_formula, names))
+    writer.writerows([_cell_text(row.get(name)) for name in names] for row in sheet.rows)
     return buffer.getvalue().encode(errors="replace")
 
 
-def _spelled(cell: Cell) -> str:
+def _cell_text(cell: Cell) -> str:
     if isinstance(cell, str):
-        return cell if _NUMBER.fullmatch(cell) else str(guarded(cell))
+        return cell if _NUMBER.fullmatch(cell) else str(escape_formula(cell))
     return "" if cell is None or math.isnan(cell) else repr(plain_number(float(cell)))

@@ -1,4 +1,4 @@
-"""Any report, with the same content as its HTML file."""
+"""Show any report on the page, with the same content as its HTML file."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ _MOST_COLUMNS = 3
 
 
 def show_report(report: Report, extra: Tabs | None = None, shown: Report | None = None) -> None:
-    """A view may add tabs, and have the blocks `shown` in another order than it is downloaded."""
+    """Show a report with `extra` tabs. `shown` replaces its blocks on screen, not in downloads."""
     with st.container(horizontal=True, vertical_alignment="bottom"):
         with st.container():
             say(report.title, "title")
@@ -44,7 +44,7 @@ def show_report(report: Report, extra: Tabs | None = None, shown: Report | None 
 
 
 def split_sections(report: Report, figure: str) -> tuple[list[Block], list[Section]]:
-    """The blocks of the sections with a figure whose name fits a pattern, and the others."""
+    """Return the blocks of the sections whose figure matches a pattern, and the other sections."""
     blocks, others = list[Block](), list[Section]()
     for section in report.sections:
         if any(isinstance(b, Figure) and fnmatch(b.name, figure) for b in section.blocks):
@@ -56,9 +56,8 @@ def split_sections(report: Report, figure: str) -> tuple[list[Block], list[Secti
 
 def show_tabs(key: str, tabs: Tabs) -> None:
     """Only the open tab is drawn."""
-    for tab, show in zip(
-        st.tabs(list(tabs), key=key, on_change="rerun"), tabs.values(), strict=True
-    ):
+    containers = st.tabs(list(tabs), key=key, on_change="rerun")
+    for tab, show in zip(containers, tabs.values(), strict=True):
         if tab.open:
             with tab:
                 show()
@@ -85,7 +84,7 @@ def show_figure(figure: Figure) -> None:
 
 
 def _legend(figure: Figure) -> None:
-    """One for all panels."""
+    """Show one legend for all of the figure's panels."""
     plots = [panel for panel in figure.panels if isinstance(panel, Plot)]
     styles = {(s.label, s.colour): s.style for plot in plots for s in plot.series if s.label}
     if len(styles) > 1:
@@ -97,13 +96,8 @@ def _legend(figure: Figure) -> None:
 
 
 def _tables(report: Report) -> None:
-    name = st.segmented_control(
-        "Table",
-        list(report.tables),
-        default=next(iter(report.tables)),
-        required=True,
-        key=f"{report.kind}-table",
-    )
+    names, key = list(report.tables), f"{report.kind}-table"
+    name = st.segmented_control("Table", names, default=names[0], required=True, key=key)
     table = rounded_table(report.tables[name])
     times = table.select_dtypes("datetimetz")
     as_text = {column: [t.isoformat(" ", "minutes") for t in times[column]] for column in times}
@@ -118,7 +112,7 @@ def _downloads(report: Report) -> None:
         "Workbook": ("xlsx", lambda: workbook_bytes(report.tables), "Every table, for Excel."),
         "Folder": (
             "zip",
-            lambda: zip_bytes(report_files(report, "csv", with_page=True)),
+            lambda: zip_bytes(report_files(report, "csv", with_html=True)),
             "The result folder that the command line writes, as a zip file.",
         ),
     }
@@ -129,4 +123,4 @@ def _downloads(report: Report) -> None:
 def _html(report: Report) -> bytes:
     from dispatch.reporting.html import draw_figures, render_html  # matplotlib loads slowly
 
-    return render_html(report, draw_figures(report)).encode(errors="replace")
+    return render_html(report, draw_figures(report))
