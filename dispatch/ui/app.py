@@ -60,8 +60,8 @@ _ICON = (
 def main() -> None:
     st.set_page_config("dispatch", _ICON, layout="wide", initial_sidebar_state=250)
     st.html(_STYLE)
-    page = _page()
-    pages = {
+    page = _page_state()
+    menu = {
         group: [
             st.Page(
                 partial(show_view, page, title, view),
@@ -73,16 +73,16 @@ def main() -> None:
         ]
         for group, entries in MENU.items()
     }
-    view = st.navigation(pages, position="hidden")
+    open_view = st.navigation(menu, position="hidden")
     with st.sidebar:
-        _status(page)
-        for group, entries in pages.items():
+        _show_status(page)
+        for group, links in menu.items():
             with st.container(gap="xsmall"):
                 say(group, "note")
-                for entry in entries:
-                    st.page_link(entry, width="stretch")
+                for link in links:
+                    st.page_link(link, width="stretch")
         warn_of_typed_text(page)  # last, so that it moves no link from under the pointer
-    view.run()
+    open_view.run()
 
 
 def show_view(page: PageState, title: str, view: View) -> None:
@@ -94,22 +94,21 @@ def show_view(page: PageState, title: str, view: View) -> None:
 
 
 def show_fault(error: Exception) -> bool:
-    """In place of Streamlit's traceback."""
+    """Show an uncaught error in place of Streamlit's traceback."""
     show_failure(error)
     return True
 
 
-def _page() -> PageState:
+def _page_state() -> PageState:
     if "page" not in st.session_state:
         open_pages, cookie = SERVING[-1]
-        st.session_state["page"] = open_pages.page_of(
-            st.context.cookies.get(cookie) or secrets.token_hex()
-        )
+        visitor = st.context.cookies.get(cookie) or secrets.token_hex()
+        st.session_state["page"] = open_pages.page_of(visitor)
     page: PageState = st.session_state["page"]
     return page
 
 
-def _status(page: PageState) -> None:
+def _show_status(page: PageState) -> None:
     draft = page.draft
     say(draft.now.settings.name or "Unnamed study", "strong")
     with st.container(key="day-picker"):

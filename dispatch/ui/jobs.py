@@ -30,11 +30,11 @@ class Job:
     def running(self) -> bool:
         return self._thread.is_alive() and not self.stopped
 
-    def wait(self, seconds: float | None = None) -> None:
-        self._thread.join(seconds)
+    def wait(self) -> None:
+        self._thread.join()
 
     def stop(self) -> None:
-        """A solve cannot be interrupted, so the one under way ends unseen."""
+        """Stop at the next report of progress. A solve that is under way cannot be interrupted."""
         self.stopped = True
 
     def _run(self, work: Work) -> None:

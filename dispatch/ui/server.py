@@ -71,12 +71,12 @@ def serve(
         try:
             server.run([listener])
         finally:
-            for page in open_pages.pages.values():
-                page.stop_jobs()
+            for page_state in open_pages.pages.values():
+                page_state.stop_jobs()
 
 
 def listen(port: int | None) -> socket.socket:
-    """Without a port, the first free one of the usual."""
+    """Open a socket on `port`, or else on the first of the usual ports that is free."""
     for candidate in _USUAL_PORTS if port is None else [port]:
         try:
             return socket.create_server((HOST, candidate))
@@ -93,9 +93,9 @@ def _server(open_pages: OpenPages, port: int) -> uvicorn.Server:
     cookie = f"dispatch-{port}"  # cookies are shared between ports
     app.SERVING.append((open_pages, cookie))
     script = Path(__file__).with_name("script.py")
-    page = st.App(script, routes=[downloads.ROUTE], on_script_error=app.show_fault)
+    streamlit_app = st.App(script, routes=[downloads.ROUTE], on_script_error=app.show_fault)
     options = uvicorn.Config(
-        Guard(page, cookie),
+        Guard(streamlit_app, cookie),
         log_level="error",
         timeout_graceful_shutdown=2,
         ws_ping_timeout=None,  # a busy solver is no lost connection

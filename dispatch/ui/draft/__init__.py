@@ -1,4 +1,4 @@
-"""A study being edited, with no widgets in sight.
+"""A study that is being edited. Nothing here uses widgets.
 
 The state is `Files`: each file's name and content. Every edit is a function from one state to the
 next, which makes undoing, saving and comparing simple. `Draft` mirrors the present state in a

@@ -1,4 +1,4 @@
-"""Change a draft's history, and keep its description true to it."""
+"""Change a draft's history, and keep the study's description in step with it."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ def is_synthetic(files: Files) -> bool:
 def with_history(files: Files, history: Sequence[Attachment]) -> Files:
     kept = {file.name for file in history if files.get(file.name) == file.content}
     if is_synthetic(files) and SYNTHETIC_FILE not in kept:
-        files = with_setting(_described(files, ""), ("estimator", "model"), None)
+        files = with_setting(_with_label(files, ""), ("estimator", "model"), None)
     if not kept and (text := written(files, ("description",))):
         # The example's description speaks of the example's history.
         example = written({STUDY: EXAMPLE_STUDY.read_bytes()}, ("description",))
@@ -35,19 +35,18 @@ def with_history(files: Files, history: Sequence[Attachment]) -> Files:
 
 
 def with_synthetic_history(files: Files, recipe: Recipe, day: dt.date, settings: Settings) -> Files:
-    """Every report prints the study's description, so that is where the sample is declared."""
+    """Draw a sample as the history, and say so in the description, which every report prints."""
     table = draw_history(recipe, day, settings.timezone, settings.step_minutes)
     if not names_at(files, FORECAST):  # it came from the history, which now holds errors only
         files = attach(files, FORECAST, attached(files, HISTORY))
-    sample = Attachment(
-        SYNTHETIC_FILE, table_bytes("history", table.round({"residual_mw": 3}), "csv")
-    )
-    files = _described(attach(files, HISTORY, [sample]), f"{_LABEL}{recipe}. ")
+    content = table_bytes("history", table.round({"residual_mw": 3}), "csv")
+    files = attach(files, HISTORY, [Attachment(SYNTHETIC_FILE, content)])
+    files = _with_label(files, f"{_LABEL}{recipe}. ")
     # Independent draws leave the conditional model nothing to learn.
     return with_setting(files, ("estimator", "model"), "static")
 
 
-def _described(files: Files, label: str) -> Files:
+def _with_label(files: Files, label: str) -> Files:
     text = str(written(files, ("description",)) or "")
     rest = _LABEL_SENTENCE.sub("", text)
     return with_setting(files, ("description",), (label + rest).strip() or None)

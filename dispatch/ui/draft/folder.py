@@ -40,11 +40,11 @@ class Version:
     study: Study | None
     problems: tuple[Problem, ...]
     settings: Settings
-    """With defaults in place of faulty keys, so that a broken study can still be shown."""
+    """These have defaults in place of faulty keys, so that a broken study can still be shown."""
 
     @property
     def fingerprint(self) -> object:
-        """Equal for versions that give the same results."""
+        """A value that is equal for versions that give the same results."""
         if self.study is None:
             return None
         return self.settings, {n: c for n, c in self.study.checksums.items() if n != STUDY}
@@ -56,12 +56,12 @@ class Draft:
     ) -> None:
         self.folder = Path(tempfile.mkdtemp(dir=root))
         self.origin = origin
-        """The folder in which files that the study comes to name are looked for."""
+        """The user's study folder, where files that the study newly names are looked for."""
         self.ledger = ledger or Ledger()
         self._lock = threading.RLock()  # a browser's tabs share the draft
         self._on_disk: dict[str, bytes] = {}
-        self._past: deque[tuple[Files, Version]] = deque(maxlen=_UNDO_STEPS)
-        self.now = self._enter(files)
+        self._undo_stack: deque[tuple[Files, Version]] = deque(maxlen=_UNDO_STEPS)
+        self.now = self._load(files)
         self.base = self.now
         """What a new scenario's changes are measured against."""
         self.saved = files
@@ -76,10 +76,10 @@ class Draft:
 
     @property
     def can_undo(self) -> bool:
-        return bool(self._past)
+        return bool(self._undo_stack)
 
     def copy(self, root: Path) -> Draft:
-        """With a folder of its own, and nothing to undo."""
+        """Return a copy with a folder of its own, and nothing to undo."""
         draft = Draft(root, self.files, self.origin, deepcopy(self.ledger))
         draft.saved = self.saved
         return draft
@@ -87,17 +87,17 @@ class Draft:
     def edit(self, change: Callable[[Files], Files], *, rebase: bool = False) -> None:
         with self._lock:
             if (files := change(self.files)) != self.files:
-                before, self.now = self.files, self._enter(files)
-                self._past.append((before, self.base))
-            # Mending a study is no scenario.
+                before, self.now = self.files, self._load(files)
+                self._undo_stack.append((before, self.base))
+            # Edits that mend a broken study do not count as a scenario's changes.
             if rebase or self.base.study is None:
                 self.base = self.now
 
     def problems_with(self, files: Files) -> tuple[Problem, ...]:
-        """Those that the draft would have with these files. It stays as it is."""
+        """Return the problems that the draft would have with these files, without changing it."""
         with self._lock:
             try:
-                return self._enter(files).problems
+                return self._load(files).problems
             finally:
                 self._write(self.files)
 
@@ -106,12 +106,12 @@ class Draft:
 
     def undo(self) -> None:
         with self._lock:
-            if self._past:
-                files, self.base = self._past.pop()
-                self.now = self._enter(files)
+            if self._undo_stack:
+                files, self.base = self._undo_stack.pop()
+                self.now = self._load(files)
 
     def input_file(self, name: str, key: Key = ()) -> InputFile:
-        """The key that names the file tells which sheet of a workbook is meant."""
+        """Locate a file for the table readers. `key` tells which sheet of a workbook is meant."""
         try:
             settings = FileSettings(**reading_of(self.files, name))
         except ValueError:  # the loader has reported it
@@ -119,15 +119,15 @@ class Draft:
         return InputFile(self.folder / name, name, settings, purpose_of(".".join(key)))
 
     def study_with(self, overrides: Mapping[str, Any]) -> Study:
-        with self._lock, self._own_names():
-            return self._renamed(read_study(self.folder / STUDY, overrides, self.folder))
+        with self._lock, self._relative_paths_in_errors():
+            return self._relabelled(read_study(self.folder / STUDY, overrides, self.folder))
 
     def scenarios(self) -> Scenarios:
-        with self._lock, self._own_names():
+        with self._lock, self._relative_paths_in_errors():
             read = read_scenarios(self.folder / SCENARIOS, self.folder / STUDY, {})
-        return replace(read, all=[replace(s, study=self._renamed(s.study)) for s in read.all])
+        return replace(read, all=[replace(s, study=self._relabelled(s.study)) for s in read.all])
 
-    def _enter(self, files: Files) -> Version:
+    def _load(self, files: Files) -> Version:
         self._write(files)
         content = content_of(files) or {}
         settings = read_settings(TomlFile(STUDY, "", content), {}, Problems())
@@ -146,24 +146,23 @@ class Draft:
                 if self._on_disk.get(name) != content:
                     path = self.folder / name
                     if not path.resolve().is_relative_to(self.folder.resolve()):
-                        raise InputError(
-                            Problem("This lies outside the study.", "Rename it.", name)
-                        )
+                        message = "This lies outside the study."
+                        raise InputError(Problem(message, "Rename it.", name))
                     path.parent.mkdir(parents=True, exist_ok=True)
                     path.write_bytes(content)
                     self._on_disk[name] = content
 
-    def _local(self, text: str) -> str:
-        """The planner knows the files by their names, and nothing of this folder."""
+    def _relative(self, text: str) -> str:
+        """Remove the private folder's path, since the planner knows files only by their names."""
         return text.replace(f"{self.folder}{sep}", "")
 
-    def _renamed(self, study: Study) -> Study:
-        return replace(study, source=STUDY, warnings=tuple(map(self._local, study.warnings)))
+    def _relabelled(self, study: Study) -> Study:
+        return replace(study, source=STUDY, warnings=tuple(map(self._relative, study.warnings)))
 
     @contextmanager
-    def _own_names(self) -> Iterator[None]:
+    def _relative_paths_in_errors(self) -> Iterator[None]:
         try:
             yield
         except InputError as error:
-            problems = (replace(p, file=p.file and self._local(p.file)) for p in error.problems)
+            problems = (replace(p, file=p.file and self._relative(p.file)) for p in error.problems)
             raise InputError(*problems) from None

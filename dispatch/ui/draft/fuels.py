@@ -24,7 +24,7 @@ def fuel_sheet(files: Files) -> Sheet:
 
 
 def with_fuels(files: Files, sheet: Sheet) -> Files:
-    """Only the keys that differ are touched. A row counts once it has a name."""
+    """Write the sheet to [fuels], touching only keys that differ. Nameless rows are skipped."""
     rows: dict[str, Any] = {}
     for row in sheet.rows:
         if name := str(row.get("name") or "").strip():
@@ -52,7 +52,7 @@ def _cell(value: Any) -> Cell:
 
 
 def _value(cell: Cell) -> Cell:
-    """What is no number is written as it is, and the loader says so."""
+    """Convert a cell to a number. Other text is kept as it is, for the loader to report."""
     try:
         return None if cell is None or cell == "" else float(cell)
     except ValueError:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from pathlib import Path, PurePosixPath, PureWindowsPath
 from typing import Any
 
@@ -22,13 +23,13 @@ from dispatch.ui.draft.attachments import (
     without_readings,
 )
 from dispatch.ui.draft.document import SCENARIOS, STUDY, Files, content_of, editable, with_document
-from dispatch.ui.draft.ledger import Copy, Ledger, Seen
+from dispatch.ui.draft.ledger import Copy, Ledger, Snapshot
 
 _LARGEST_TO_MEND_BYTES = 1_000_000
 
 
 def read_documents(path: Path) -> Files:
-    """A study file, and the scenario file beside it."""
+    """Read a study file, and the scenario file beside it if there is one."""
     files = {STUDY: _toml_bytes(path)}
     if (scenarios := path.with_name(SCENARIOS)).is_file():
         files[SCENARIOS] = _toml_bytes(scenarios)
@@ -39,16 +40,14 @@ def _toml_bytes(path: Path) -> bytes:
     try:
         return read_toml(path, str(path)).text.encode()
     except InputError:
-        try:
+        with suppress(OSError):
             if path.suffix == ".toml" and path.stat().st_size < _LARGEST_TO_MEND_BYTES:
                 return path.read_bytes()  # faulty, but it can be mended on the page
-        except OSError:
-            pass
         raise
 
 
 def gather(files: Files, folder: Path, ledger: Ledger | None = None) -> Files:
-    """Fetch the files that the draft names and lacks. What is missing is left to the loader."""
+    """Copy in the files that the draft names but lacks. The loader reports any not found."""
     ledger = ledger or Ledger()
     copier = _Copier(files, folder, ledger)
     for source in (STUDY, SCENARIOS):
@@ -58,11 +57,10 @@ def gather(files: Files, folder: Path, ledger: Ledger | None = None) -> Files:
                 if (value := copier.fetch(tomlkit.item(table[entry]).unwrap())) != table[entry]:
                     table[entry] = value
             copier.files.update(with_document({}, document, source))
-    result: Files = copier.files
     if copier.renamed:
         ledger.readings |= reading_entries(files)
     readings = {new: reading_of(files, old) for old, new in copier.renamed.items()}
-    result = without_readings(result, copier.renamed)
+    result = without_readings(copier.files, copier.renamed)
     for name, reading in readings.items():
         result = with_reading(result, name, reading)
     return result
@@ -84,19 +82,18 @@ class _Copier:
     def fetch(self, value: Any) -> Any:
         """Copy what a key's value names, and give the value that names the copies."""
         if isinstance(value, list):
-            fetched = [(item, self.fetch(item)) for item in value]
-            return [
-                name
-                for item, new in fetched
-                for name in (new if isinstance(item, str) and isinstance(new, list) else [new])
-            ]
+            items = []
+            for item in value:
+                new = self.fetch(item)
+                items += new if isinstance(item, str) and isinstance(new, list) else [new]
+            return items
         if matching(self._before, value) or not (found := self._find(value)):
             return value
         if _is_inside(value):
             for file in found:
                 name, content = _posix(file.label), _read(file)
                 self.files[name] = content
-                self._ledger.seen[self._folder / name] = Seen(content, content)
+                self._ledger.snapshots[self._folder / name] = Snapshot(content, content)
             return _posix(value)
         for file in found:
             if file.label not in self.renamed:

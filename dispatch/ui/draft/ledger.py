@@ -1,4 +1,4 @@
-"""What a draft knows of the planner's own files: where its copies came from, and what it saw."""
+"""A draft's record of the planner's files: where each copy came from, and what was on disk."""
 
 from __future__ import annotations
 
@@ -28,13 +28,13 @@ class Copy:
 
     name: str
     path: str
-    """As the study's folder reaches it."""
+    """The original's path, absolute or relative to the study's folder."""
     content: bytes = field(repr=False)
 
 
 @dataclass(frozen=True)
-class Seen:
-    """A file when it was last read or written. The two differ in spelling at most."""
+class Snapshot:
+    """A file as it was last read or written. The two contents differ at most in formatting."""
 
     on_page: bytes = field(repr=False)
     on_disk: bytes = field(repr=False)
@@ -42,20 +42,20 @@ class Seen:
 
 @dataclass
 class Ledger:
-    seen: dict[Path, Seen] = field(default_factory=dict)
+    snapshots: dict[Path, Snapshot] = field(default_factory=dict)
     links: dict[str, Sequence[Copy]] = field(default_factory=dict)
-    """By the path or pattern that the study gave."""
+    """The copies of outside files, by the path or pattern that the study gave."""
     readings: dict[str, Mapping[str, Any]] = field(default_factory=dict)
-    """The entries under [files], as they were before the copies had their names."""
+    """The entries under [files], as they were before the copies were renamed."""
 
     def relinked(self, files: Files) -> tuple[Files, list[Copy]]:
-        """The files with the old paths in place of unedited copies, and those copies."""
+        """Point the study back at the originals of unedited copies, and list those copies too."""
         result, linked = files, list[Copy]()
         for source in (STUDY, SCENARIOS):
             if content_of(files, source):
                 document = editable(files, source)
                 for _, table, entry in file_slots(document):
-                    value, copies = self._paths(files, tomlkit.item(table[entry]).unwrap())
+                    value, copies = self._original_paths(files, tomlkit.item(table[entry]).unwrap())
                     if copies:
                         table[entry] = value
                         linked += copies
@@ -66,8 +66,8 @@ class Ledger:
                 result = with_setting(result, ("files", copy.name), None)
         return self._with_readings(result, readings), list(dict.fromkeys(linked))
 
-    def _paths(self, files: Files, value: Any) -> tuple[Any, list[Copy]]:
-        """A pattern returns only if all of its files are there, and else each file's own path."""
+    def _original_paths(self, files: Files, value: Any) -> tuple[Any, list[Copy]]:
+        """Restore a pattern if all of its files are unedited, and else each file's own path."""
         items, found = list(value) if isinstance(value, list) else [value], list[Copy]()
         singles = [(copy.path, [copy]) for copies in self.links.values() for copy in copies]
         for path, copies in (*self.links.items(), *singles):

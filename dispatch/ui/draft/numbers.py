@@ -12,7 +12,7 @@ from dispatch.ui.draft.document import plain_number
 
 
 def typed_number(text: str) -> float:
-    """With either decimal mark, as long as only one reading is possible. Whole ones are ints."""
+    """Parse a number with either decimal mark, unless it is ambiguous. Whole numbers are ints."""
     text = text.strip()
     cell = pa.array([text.lower()], pa.string())
     readings = (float(parse_numbers(cell, mark)[0]) for mark in MARKS)

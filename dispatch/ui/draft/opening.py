@@ -16,20 +16,19 @@ from dispatch.ui.draft.attachments import Attachment, safe_name
 from dispatch.ui.draft.document import SCENARIOS, STUDY
 from dispatch.ui.draft.folder import Draft
 from dispatch.ui.draft.gather import gather, read_documents
-from dispatch.ui.draft.ledger import Ledger, Seen
+from dispatch.ui.draft.ledger import Ledger, Snapshot
 from dispatch.ui.draft.overriding import files_for
 
 _EMPTY_STUDY = b'name = "New study"\ntimezone = "Europe/Berlin"\n'
 
 
 def open_draft(root: Path, path: Path | None, overrides: Mapping[str, str] | None = None) -> Draft:
-    """Without a path, the example. A faulty study opens too, unless it is to be overridden."""
+    """Open a study, or else the example. A faulty study opens too, unless there are overrides."""
     if path is not None and (path / STUDY).is_file():
         path /= STUDY
     draft = _draft_of(root, path) if path else Draft(root, example_files())
-    if not overrides:
-        return draft
-    draft.edit(lambda _: files_for(load_study(path, overrides), draft), rebase=True)
+    if overrides:
+        draft.edit(lambda _: files_for(load_study(path, overrides), draft), rebase=True)
     return draft
 
 
@@ -39,7 +38,7 @@ def _draft_of(root: Path, path: Path) -> Draft:
     untouched, _ = ledger.relinked(files)
     for name in documents:
         own = origin / (path.name if name == STUDY else name)
-        ledger.seen[own] = Seen(untouched[name], own.read_bytes())
+        ledger.snapshots[own] = Snapshot(untouched[name], own.read_bytes())
     return Draft(root, files, origin, ledger)
 
 
@@ -48,7 +47,7 @@ def empty_draft(root: Path) -> Draft:
 
 
 def uploaded_draft(root: Path, uploads: Sequence[Attachment]) -> Draft:
-    """From a study file with its tables, or a zip file of them."""
+    """Open an uploaded study file with its tables, or a zip file of them."""
     files = {upload.name: upload.content for upload in uploads}
     if len(uploads) == 1 and zipfile.is_zipfile(io.BytesIO(uploads[0].content)):
         files = dict(_unzipped(uploads[0]))

@@ -1,4 +1,4 @@
-"""A draft as files of the planner's own."""
+"""Save a draft to the planner's own folder, or as a zip file."""
 
 from __future__ import annotations
 
@@ -14,43 +14,43 @@ from dispatch.reporting.places import writing
 from dispatch.ui.draft.attachments import used_names
 from dispatch.ui.draft.document import SCENARIOS, STUDY, Files, content_of
 from dispatch.ui.draft.folder import Draft
-from dispatch.ui.draft.ledger import Seen
+from dispatch.ui.draft.ledger import Snapshot
 
 
 @dataclass
-class Saving:
+class SavePlan:
     """What saving a draft to a folder would do."""
 
     files: dict[str, bytes] = field(default_factory=dict)
-    """Those that are to be on disk as they are here."""
+    """The files that the folder will hold with exactly this content."""
     replaced: list[str] = field(default_factory=list)
     conflicts: list[str] = field(default_factory=list)
-    """Those of `replaced` that have changed on disk too."""
+    """The files in `replaced` that have changed on disk too."""
     newer: list[str] = field(default_factory=list)
-    """Those that have changed on disk only, and are left alone."""
+    """The files that have changed only on disk, and are left alone."""
     linked: list[str] = field(default_factory=list)
-    """Those that stay outside the folder."""
+    """The files that stay outside the folder."""
 
 
 def files_to_save(files: Files) -> Files:
-    """Those in use, the study file last: it then never names a table that is still to come."""
+    """Pick the files in use. The study file comes last, so it never names an unwritten table."""
     readable = all(content_of(files, name) is not None for name in (STUDY, SCENARIOS))
     tables = sorted(used_names(files) if readable else files.keys() - {STUDY, SCENARIOS})
     return {name: files[name] for name in (*tables, SCENARIOS, STUDY) if name in files}
 
 
-def plan_saving(draft: Draft, folder: Path) -> Saving:
-    saving, files = Saving(), draft.files
+def plan_saving(draft: Draft, folder: Path) -> SavePlan:
+    saving, files = SavePlan(), draft.files
     with writing(folder):
         if (folder := folder.resolve()) == draft.origin:
             files, copies = draft.ledger.relinked(files)
             saving.linked = [copy.path for copy in copies]
-            saving.newer = [c.path for c in copies if not _holds(folder / c.path, c.content)]
+            saving.newer = [c.path for c in copies if not _has_content(folder / c.path, c.content)]
         for name, content in files_to_save(files).items():
-            path, seen = folder / name, draft.ledger.seen.get(folder / name)
-            if path.exists() and not _holds(path, content):
-                changed_on_disk = seen is not None and not _holds(path, seen.on_disk)
-                if seen and seen.on_page == content:
+            path, snapshot = folder / name, draft.ledger.snapshots.get(folder / name)
+            if path.exists() and not _has_content(path, content):
+                changed_on_disk = snapshot is not None and not _has_content(path, snapshot.on_disk)
+                if snapshot and snapshot.on_page == content:
                     saving.newer += [name] if changed_on_disk else []
                     continue
                 saving.replaced.append(name)
@@ -60,15 +60,15 @@ def plan_saving(draft: Draft, folder: Path) -> Saving:
 
 
 def save(draft: Draft, folder: Path, replace: Collection[str] = ()) -> None:
-    """Nothing is written unless `replace` names every file that would change."""
+    """Write the draft to a folder, but only if `replace` names every file that would change."""
     saving = plan_saving(draft, folder)
     if refused := [name for name in saving.replaced if name not in replace]:
         remedy = "Agree to replace it, or choose another folder."
         raise InputError(*(Problem("It exists already.", remedy, str(folder / n)) for n in refused))
     for name, content in saving.files.items():
-        if not _holds(folder / name, content):
+        if not _has_content(folder / name, content):
             write_file(folder / name, content, force=name in replace)
-        draft.ledger.seen[folder.resolve() / name] = Seen(content, content)
+        draft.ledger.snapshots[folder.resolve() / name] = Snapshot(content, content)
 
 
 def zip_bytes(files: Iterable[tuple[str, bytes]]) -> bytes:
@@ -79,5 +79,5 @@ def zip_bytes(files: Iterable[tuple[str, bytes]]) -> bytes:
     return buffer.getvalue()
 
 
-def _holds(path: Path, content: bytes) -> bool:
+def _has_content(path: Path, content: bytes) -> bool:
     return path.is_file() and path.stat().st_size == len(content) and path.read_bytes() == content

@@ -27,18 +27,18 @@ from dispatch.ui.draft.folder import Draft
 
 
 def listed_scenarios(files: Files) -> list[tuple[str, dict[str, Any]]]:
-    """Each named scenario and what it sets, as far as the file can be understood."""
+    """List each named scenario and its overrides, as far as the file can be understood."""
     entries = (content_of(files, SCENARIOS) or {}).get("scenario")
     if not isinstance(entries, list) or not all(isinstance(entry, dict) for entry in entries):
         return []
-    sets: list[Any] = [
-        entry["set"] if isinstance(entry.get("set"), dict) else {} for entry in entries
+    return [
+        (str(e.get("name", "")), dict(flatten(e["set"])) if isinstance(e.get("set"), dict) else {})
+        for e in entries
     ]
-    return [(str(e.get("name", "")), dict(flatten(s))) for e, s in zip(entries, sets, strict=True)]
 
 
 def keep_scenario(files: Files, base: Files, name: str, changes: Sequence[Change]) -> Files:
-    """The changes become a scenario, and the study is again what it was without them."""
+    """Store the changes as a scenario, and take them out of the study."""
     _check(files, name := name.strip(), changes)
     overrides: dict[str, Any] = {}
     for change in changes:
@@ -71,7 +71,7 @@ def without_changes(files: Files, base: Files, changes: Sequence[Change]) -> Fil
 
 
 def settle_changes(draft: Draft, move: Callable[[Files], Files]) -> None:
-    """Make what `move` leaves of the study its new base, unless that would be broken."""
+    """Apply `move` and make the result the new base, unless the study would have problems."""
 
     def checked(files: Files) -> Files:
         if problems := draft.problems_with(moved := move(files)):

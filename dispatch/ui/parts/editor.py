@@ -39,35 +39,34 @@ def edit_sheet(
     choices: Mapping[str, Sequence[str]] | None = None,
     three_way: bool = False,
 ) -> None:
-    """`source` picks what the sheet was read from. With `three_way`, a flag may be left open."""
+    """`source` picks what the sheet was read from. With `three_way`, a flag may be left blank."""
     slot, present = f"editor-{name}", (source(page.draft.files), three_way)
     editing: _Editing | None = st.session_state.get(slot)
     if editing is None or editing.source != present or editing.key not in st.session_state:
         editing = st.session_state[slot] = _Editing(sheet, present)
-    begun = editing
 
     def store() -> None:
-        if begun.source == (source(page.draft.files), three_way):
-            edited = begun.sheet.edited(entered(begun.key))
+        if editing.source == (source(page.draft.files), three_way):
+            edited = editing.sheet.edited(entered(editing.key))
             page.draft.edit(lambda files: write(files, edited))
-            begun.source = source(page.draft.files), three_way
+            editing.source = source(page.draft.files), three_way
 
     frame, config = {}, {}
-    for column in begun.sheet.columns:
-        cells = [row.get(column.name) for row in begun.sheet.rows]
+    for column in editing.sheet.columns:
+        cells = [row.get(column.name) for row in editing.sheet.rows]
         listed = (choices or {}).get(column.name)
         frame[column.name], config[column.name] = _column(column, cells, listed, three_way)
     with st.container(key=f"table-{name}"):
         st.data_editor(
             pd.DataFrame(frame),
-            key=begun.key,
+            key=editing.key,
             on_change=store,
             column_config=config,
             num_rows="dynamic",
             hide_index=True,
             placeholder="",
             row_height=28,
-            height="content" if len(begun.sheet.rows) <= _ROWS_WITHOUT_SCROLLING else 640,
+            height="content" if len(editing.sheet.rows) <= _ROWS_WITHOUT_SCROLLING else 640,
         )
 
 
@@ -76,8 +75,8 @@ def _column(
 ) -> tuple[pd.Series, Any]:
     kinds, required = st.column_config, column.default is REQUIRED
     meaning = column.meaning + (" Required." if required and not three_way else "")
-    ticks = all(cell in (0, 1) or (cell is None and not required) for cell in cells)
-    if column.kind == "flag" and ticks and not three_way:
+    fits_checkboxes = all(cell in (0, 1) or (cell is None and not required) for cell in cells)
+    if column.kind == "flag" and fits_checkboxes and not three_way:
         return pd.Series(cells, dtype=float) == 1, kinds.CheckboxColumn(help=meaning, default=False)
     texts = pd.Series([str(plain_number(c)) if c is not None else None for c in cells], dtype="str")
     if column.kind in ("number", "flag"):

@@ -20,7 +20,7 @@ from dispatch.ui.state import PageState
 
 Put = Callable[[Files, Sequence[Attachment]], Files]
 _MOST_CELLS_TO_EDIT = 200_000
-_READING = {
+_OPTION_LABELS = {
     "decimal": "Decimal mark",
     "date_order": "Order of dates",
     "unit": "Unit of the load",
@@ -33,7 +33,7 @@ _READING = {
     "separator": "Separator",
     "encoding": "Encoding",
 }
-_WORDING: dict[str, dict[Any, str]] = {
+_VALUE_LABELS: dict[str, dict[Any, str]] = {
     "decimal": {".": "Point: 1,234.5", ",": "Comma: 1.234,5"},
     "date_order": {"dmy": "Day first", "mdy": "Month first"},
     "hour_ending": {False: "The interval's start", True: "The interval's end"},
@@ -55,7 +55,7 @@ def clear_uploads() -> None:
 def upload_files(
     page: PageState, key: Key, label: str, several: bool = False, put: Put | None = None
 ) -> None:
-    """A single file takes the old one's place at once. Several wait to replace or to join."""
+    """Offer an upload, which replaces the old file. With `several`, ask whether to add instead."""
     new, present = uploads(label, key[-1], several), attached(page.draft.files, key)
     chosen = new
     if new and several:
@@ -81,21 +81,22 @@ def list_files(page: PageState, key: Key, put: Put | None = None) -> None:
 
         with st.container(horizontal=True, vertical_alignment="center"):
             say(f"{file.name} ({max(len(file.content) // 1000, 1):,} kB)")
-            with st.popover(
-                "How to read it", key=f"reading-{key[-1]}-{at}", on_change="rerun"
-            ) as box:
-                if box.open:
-                    _reading(page, file.name, key)
+            popover = st.popover("How to read it", key=f"reading-{key[-1]}-{at}", on_change="rerun")
+            if popover.open:
+                with popover:
+                    _reading_options(page, file.name, key)
             edit_button(page, "Remove", remove, key=f"remove-{key[-1]}-{at}")
 
 
-def _reading(page: PageState, name: str, key: Key) -> None:
+def _reading_options(page: PageState, name: str, key: Key) -> None:
     say("Needed only where the file leaves something open.", "note")
     load_only = () if key[0] == "demand" else ("unit", "actual_column", "forecast_column")
     columns = st.columns(2)
-    for at, option in enumerate(option for option in _READING if option not in load_only):
+    for at, option in enumerate(option for option in _OPTION_LABELS if option not in load_only):
         with columns[at % 2]:
-            setting(page, ("files", name, option), _READING[option], _WORDING.get(option))
+            setting(
+                page, ("files", name, option), _OPTION_LABELS[option], _VALUE_LABELS.get(option)
+            )
 
 
 def edit_file(
@@ -106,7 +107,7 @@ def edit_file(
     blank: Sheet | None = None,
     **options: Any,
 ) -> None:
-    """Edit one of a key's files, with its problems below. With none, `blank` begins one."""
+    """Edit one of a key's files, with its problems below. Without a file, start from `blank`."""
 
     def name_in(files: Files) -> str:
         names = names_at(files, key)
@@ -132,15 +133,12 @@ def edit_file(
     if problems:
         # Above the table, they would move its rows from under the pointer as they come and go.
         with st.container(key="table-problems"):
-            notice(
-                "error", (_with_row_name(p, sheet if p.file == name else None) for p in problems)
-            )
+            lines = (_with_row_name(p, sheet) if sheet and p.file == name else p for p in problems)
+            notice("error", lines)
 
 
-def _with_row_name(problem: Problem, sheet: Sheet | None) -> str:
-    """The editor shows no row numbers."""
-    rows: dict[int | None, Any] = (
-        dict(zip(sheet.file_rows, sheet.rows, strict=False)) if sheet else {}
-    )
+def _with_row_name(problem: Problem, sheet: Sheet) -> str:
+    """Prefix a problem with its row's first cell, since the editor shows no row numbers."""
+    rows: dict[int | None, Any] = dict(zip(sheet.file_rows, sheet.rows, strict=False))
     name = next(iter(rows.get(problem.row, {}).values()), None)
     return f"{name}: {problem}" if name and f"'{name}'" not in problem.message else str(problem)

@@ -17,7 +17,7 @@ _POLL_SECONDS = 0.5
 
 
 def sound_study(page: PageState) -> Study | None:
-    """The study, or else the reasons why there is none."""
+    """Return the study if it loads. Otherwise show its problems, and return None."""
     notice("error", page.draft.now.problems, "Mend the input first")
     return page.draft.now.study
 
@@ -51,7 +51,7 @@ def show_job(
         return
     stale = job.inputs != (page.draft.now.fingerprint, options)
     if job.running:
-        _follow(job, unit)
+        _show_progress(job, unit)
     elif job.stopped:
         notice("info", ["The run was stopped."])
     elif job.error and not stale:
@@ -59,16 +59,13 @@ def show_job(
     elif job.report:
         with st.container(key="stale" if stale else "fresh"):
             if stale:
-                notice(
-                    "warning",
-                    ["The input has changed since this was made. Run it again."],
-                    "Out of date",
-                )
+                advice = "The input has changed since this was made. Run it again."
+                notice("warning", [advice], "Out of date")
             show(job.report)
 
 
 @st.fragment(run_every=_POLL_SECONDS)
-def _follow(job: Job, unit: str) -> None:
+def _show_progress(job: Job, unit: str) -> None:
     text = f"{job.done} of {job.total} {unit} done." if job.total else "Working."
     st.progress(job.done / max(job.total, 1), f"{text} You can use the other views meanwhile.")
     st.button("Stop", on_click=job.stop, icon=":material/stop:")

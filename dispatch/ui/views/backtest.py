@@ -18,8 +18,8 @@ from dispatch.ui.parts.text import say, show_grid
 from dispatch.ui.state import PageState
 from dispatch.workflows.backtest import Period, backtest
 
-_FIRST_POLICIES = ["forecast", "kernel", "corrected", "conditional", "perfect"]
-_FIRST_DAYS = 14
+_DEFAULT_POLICIES = ["forecast", "kernel", "corrected", "conditional", "perfect"]
+_DEFAULT_DAYS = 14
 
 
 def show(page: PageState) -> None:
@@ -30,14 +30,11 @@ def show(page: PageState) -> None:
     )
     study, latest = sound_study(page), _last_whole_day(page)
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        first, last = (
-            choice(
-                page, st.date_input, label, label, latest - dt.timedelta(back), width=130, **DATES
-            )
-            for label, back in (("From", _FIRST_DAYS - 1), ("To", 0))
-        )
+        earliest = latest - dt.timedelta(_DEFAULT_DAYS - 1)
+        first = choice(page, st.date_input, "From", "From", earliest, width=130, **DATES)
+        last = choice(page, st.date_input, "To", "To", latest, width=130, **DATES)
         policies = choice(
-            page, st.multiselect, "Policies", "policies", _FIRST_POLICIES, options=list(POLICIES)
+            page, st.multiselect, "Policies", "policies", _DEFAULT_POLICIES, options=list(POLICIES)
         )
         options = first, last, policies
 
@@ -54,7 +51,7 @@ def show(page: PageState) -> None:
 
 
 def _last_whole_day(page: PageState) -> dt.date:
-    """The last that can be settled, before the day to plan."""
+    """Find the last day before the planned one that the history covers to its end."""
     study, end = page.draft.now.study, page.day
     if study and (history := study.history):
         ends = history.profile(history.residual_mw).ends

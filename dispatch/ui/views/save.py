@@ -19,25 +19,15 @@ from dispatch.ui.state import PageState
 
 def show(page: PageState) -> None:
     draft, files = page.draft, page.draft.files
-    say(
-        "The study, its tables and its scenarios: the command line gives the same results.",
-        "note",
-    )
+    say("The study, its tables and its scenarios: the command line gives the same results.", "note")
     if draft.now.problems:
-        notice(
-            "warning",
-            ["The study has problems. It can be saved, but will not run until they are mended."],
-        )
+        warning = "The study has problems. It can be saved, but will not run until they are mended."
+        notice("warning", [warning])
     warn_of_typed_text(page)
     left, right = st.columns([3, 2], gap="large")
     with left:
-        text = choice(
-            page,
-            st.text_input,
-            "Folder on this computer",
-            "save-to",
-            str(draft.origin or Path.cwd() / "my-study"),
-        )
+        default = str(draft.origin or Path.cwd() / "my-study")
+        text = choice(page, st.text_input, "Folder on this computer", "save-to", default)
         with attempt():
             _save_to(page, files, typed_path(text).absolute())
     with right:
@@ -65,12 +55,8 @@ def _save_to(page: PageState, files: Files, folder: Path) -> None:
         # The key binds the tick to exactly this folder, these files and this content.
         asked = hash((folder, *clashing, *saving.conflicts, *files.values()))
         agreed = st.checkbox("Yes, replace them", key=f"replace-{asked}")
-    if st.button(
-        "Save the study",
-        type="primary",
-        icon=":material/save:",
-        disabled=bool(clashing) and not agreed,
-    ):
+    blocked = bool(clashing) and not agreed
+    if st.button("Save the study", type="primary", icon=":material/save:", disabled=blocked):
         save(page.draft, folder, clashing if agreed else ())
         page.draft.mark_saved()
         page.choices["saved"] = folder, files

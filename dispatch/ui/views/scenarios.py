@@ -70,7 +70,7 @@ def _scenarios(page: PageState, changes: list[Change]) -> None:
 
 
 def _row(name: str, overrides: dict[str, Any]) -> DeltaGenerator:
-    """Gives the place for its buttons."""
+    """Show a scenario's name and overrides, and return the container for its buttons."""
     title, what, buttons = st.columns([3, 7, 3], vertical_alignment="center")
     with title:
         say(name, "strong")
@@ -103,14 +103,11 @@ def _keep(page: PageState, changes: list[Change]) -> None:
         name = st.text_input(
             "Name of the scenario", width=320, key=f"name-{len(listed_scenarios(draft.files))}"
         )
+        base = draft.base.files
         actions: dict[str, Callable[[Files], Files]] = {
-            "Keep as a scenario": lambda files: keep_scenario(
-                files, draft.base.files, name, ticked
-            ),
+            "Keep as a scenario": lambda files: keep_scenario(files, base, name, ticked),
             "Leave them all in the study": lambda files: files,
-            "Discard the ticked ones": lambda files: without_changes(
-                files, draft.base.files, ticked
-            ),
+            "Discard the ticked ones": lambda files: without_changes(files, base, ticked),
         }
         pressed = [
             st.button(label, type="secondary" if at else "primary")
@@ -135,17 +132,12 @@ def _outcome(changes: list[Change], ticked: list[Change]) -> Iterator[str]:
 def _compare(page: PageState, changes: list[Change]) -> None:
     draft, day = page.draft, page.day
     if pending := [".".join(change.key) for change in changes]:
-        notice(
-            "info",
-            [f"The base is the study as it is now, with your changes to {listing(pending)}."],
-        )
+        text = f"The base is the study as it is now, with your changes to {listing(pending)}."
+        notice("info", [text])
     with st.container(horizontal=True, vertical_alignment="bottom"):
         days = days_choice(page, "compare-days")
-        options = (
-            day,
-            days,
-            {name: draft.files.get(name) for name in (SCENARIOS, *used_names(draft.files))},
-        )
+        inputs = {name: draft.files.get(name) for name in (SCENARIOS, *used_names(draft.files))}
+        options = day, days, inputs
 
         def prepare() -> Work:
             scenarios = draft.scenarios()
@@ -163,10 +155,8 @@ def _compare(page: PageState, changes: list[Change]) -> None:
 
 
 def _source(page: PageState) -> None:
-    say(
-        "Each key is one that --set takes. A [sweep] lists values, and runs every combination.",
-        "note",
-    )
+    note = "Each key is one that --set takes. A [sweep] lists values, and runs every combination."
+    say(note, "note")
     if page.draft.now.study and content_of(page.draft.files, SCENARIOS) != {}:
         with attempt():
             page.draft.scenarios()
