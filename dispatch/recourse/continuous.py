@@ -13,8 +13,8 @@ from dispatch.recourse.conic import Effort, Point, solve_conic
 from dispatch.recourse.exact import Recourse
 from dispatch.recourse.narrow import narrow
 from dispatch.recourse.piecewise import Knots
-from dispatch.recourse.presolve import Reduced, reduce
-from dispatch.recourse.program import NO_MONEY, Infeasible, Program, Solution, Unbounded
+from dispatch.recourse.presolve import reduce
+from dispatch.recourse.program import NO_MONEY, Infeasible, Program, Reduced, Solution, Unbounded
 from dispatch.recourse.scales import typical_cost, typical_size
 
 TARGET_GAP = 1e-8

@@ -10,8 +10,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from dispatch.recourse.presolve import Reduced, reduce
-from dispatch.recourse.program import Program, Solution
+from dispatch.recourse.presolve import reduce
+from dispatch.recourse.program import Program, Reduced, Solution
 
 _FIRM = 0.03
 """A reduced cost of this share of a typical cost will not change its sign."""

@@ -6,35 +6,13 @@ bind also removes the huge numbers that stand for "no limit".
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 import numpy as np
 from scipy.sparse import csr_array
 
 from dispatch.arrays import Bools, Floats, Ints
-from dispatch.recourse.program import Infeasible, Program
+from dispatch.recourse.program import Infeasible, Program, Reduced
 
 _TOLERANCE = 1e-9
-
-
-@dataclass(frozen=True)
-class Reduced:
-    """A smaller program with the same optimum, and the way back from its solution."""
-
-    program: Program
-    free: Bools
-    kept_rows: Bools
-    fixed_values: Floats
-
-    def restore(self, x: Floats) -> Floats:
-        values = self.fixed_values.copy()
-        values[self.free] = x
-        return values
-
-    def restore_rows(self, multipliers: Floats) -> Floats:
-        values = np.zeros(len(self.kept_rows))
-        values[self.kept_rows] = multipliers
-        return values
 
 
 def reduce(program: Program) -> Reduced:

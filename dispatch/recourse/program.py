@@ -3,16 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from dispatch.arrays import Bools, Floats, Ints
 from dispatch.errors import SolverError
-
-if TYPE_CHECKING:
-    from dispatch.recourse.presolve import Reduced
 
 _LEAST_SHARE_OF_TURNOVER = 0.01
 NO_MONEY = 0.005
@@ -109,6 +105,26 @@ class Switches:
     lower_when_on: Floats
     fallback: Floats | None = None
     """Values of `columns` that are likely to be feasible, for when the search runs out of time."""
+
+
+@dataclass(frozen=True)
+class Reduced:
+    """A smaller program with the same optimum, and the way back from its solution."""
+
+    program: Program
+    free: Bools
+    kept_rows: Bools
+    fixed_values: Floats
+
+    def restore(self, x: Floats) -> Floats:
+        values = self.fixed_values.copy()
+        values[self.free] = x
+        return values
+
+    def restore_rows(self, multipliers: Floats) -> Floats:
+        values = np.zeros(len(self.kept_rows))
+        values[self.kept_rows] = multipliers
+        return values
 
 
 def gap_basis(cost: float, turnover: float) -> float:
