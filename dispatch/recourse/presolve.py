@@ -7,9 +7,8 @@ bind also removes the huge numbers that stand for "no limit".
 from __future__ import annotations
 
 import numpy as np
-from scipy.sparse import csr_array
 
-from dispatch.arrays import Bools, Floats, Ints
+from dispatch.arrays import Bools, Floats
 from dispatch.recourse.program import Infeasible, Program, Reduced
 
 _TOLERANCE = 1e-9
@@ -61,8 +60,8 @@ def reduce(program: Program) -> Reduced:
         upper=upper[free],
         linear=linear[free],
         quadratic=program.quadratic[free],
-        matrix=_part(matrix, kept, free),
-        squares=_part(program.squares, kept, free),
+        matrix=matrix[kept][:, free],
+        squares=program.squares[kept][:, free],
         row_lower=row_lower[kept],
         row_upper=row_upper[kept],
         tender_rows=(kept.cumsum() - 1)[program.tender_rows],
@@ -90,12 +89,3 @@ def _finite_size(ends: Floats) -> Floats:
     """The smaller magnitude of two ends, which is finite unless both are open."""
     size: Floats = np.abs(ends).min(axis=0)
     return np.where(np.isfinite(size), size, 0.0)
-
-
-def _part(matrix: csr_array, rows: Bools, columns: Bools) -> csr_array:
-    shape = (int(rows.sum()), int(columns.sum()))
-    row_of: Ints = np.repeat(np.arange(len(rows)), np.diff(matrix.indptr))
-    live = rows[row_of] & columns[matrix.indices]
-    pointers = np.concatenate([[0], np.bincount(row_of[live], minlength=len(rows))[rows].cumsum()])
-    indices = (columns.cumsum() - 1)[matrix.indices[live]]
-    return csr_array((matrix.data[live], indices, pointers), shape=shape)
