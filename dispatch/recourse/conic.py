@@ -54,7 +54,7 @@ def solve_conic(program: Program, size: float, money: float, effort: Effort) -> 
     # A very dear variable, such as load shedding, matters in far smaller amounts than the others.
     unit /= np.maximum(np.abs(program.linear) * unit / (_DEAREST * money), 1.0)
     matrix, squares = _scale_columns(program.matrix, unit), _scale_columns(program.squares, unit**2)
-    curved = np.flatnonzero(np.diff(squares.indptr))
+    curved = np.flatnonzero(program.quadratic_rows)
     row_unit = largest_in_rows(matrix)
     row_unit[curved] = squares[curved].sum(axis=1) if curved.size else 1.0
     matrix.data /= np.repeat(row_unit, np.diff(matrix.indptr))

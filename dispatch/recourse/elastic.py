@@ -6,7 +6,7 @@ import time
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse import csr_array, eye_array, hstack
+from scipy.sparse import eye_array, hstack
 
 from dispatch.arrays import Floats, Ints
 from dispatch.recourse.program import Infeasible, Program, Switches
@@ -25,20 +25,13 @@ def least_stretch(
     """
     count, extra = len(program.lower), 2 * len(rows)
     picks = eye_array(len(program.row_lower), format="csc")[:, rows]
-    elastic = replace(
-        program,
-        lower=np.concatenate([program.lower, np.zeros(extra)]),
-        upper=np.concatenate([program.upper, np.full(extra, np.inf)]),
-        linear=np.concatenate([np.zeros(count), weights, weights]),
-        quadratic=np.zeros(count + extra),
-        constant=0.0,
-        matrix=hstack([program.matrix, -picks, picks], "csr"),
-        squares=hstack([program.squares, csr_array((picks.shape[0], extra))], "csr"),
-    )
+    costless = replace(program, linear=np.zeros(count), quadratic=np.zeros(count), constant=0.0)
+    slacks, zeros = hstack([-picks, picks], "csr"), np.zeros(extra)
+    elastic = costless.with_variables(slacks, zeros, zeros + np.inf, np.tile(weights, 2), zeros)
     switches = Switches(
         switches.columns,
         np.concatenate([switches.switch_of, np.full(extra, -1)]),
-        np.concatenate([switches.lower_when_on, np.zeros(extra)]),
+        np.concatenate([switches.lower_when_on, zeros]),
     )
     model = TangentModel(elastic, switches, None)
     relaxed = _settle(model, elastic, rows, weights, integer=False)
@@ -64,9 +57,7 @@ def _settle(
         # The tangents understate a curved row. Where that row may give way, it gives that too.
         x = outcome.values[: len(elastic.lower)]
         activity = elastic.activity(x)
-        excess = np.maximum(activity - elastic.row_upper, 0.0) * (
-            np.diff(elastic.squares.indptr) > 0
-        )
+        excess = np.maximum(activity - elastic.row_upper, 0.0) * elastic.quadratic_rows
         excess[excess <= 1e-6 * (1 + np.abs(activity))] = 0.0
         above, below = x[len(x) - 2 * len(rows) :].reshape(2, -1)
         found = above - below + excess[rows]

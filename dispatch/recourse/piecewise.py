@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import block_diag, csr_array, hstack
+from scipy.sparse import csr_array
 
 from dispatch.arrays import Floats
 from dispatch.recourse.exact import Recourse
@@ -37,60 +37,45 @@ class Knots:
 
         The two coincide at the exact optimum, and until then it tends to lie between them.
         """
-        margin = (
-            np.abs(tenders - wanted) / 4
-            + np.ptp(self.points, axis=1) / self.points.shape[1] ** 2 / 4
-        )
+        spacing = np.ptp(self.points, axis=1) / self.points.shape[1] ** 2
+        margin = np.abs(tenders - wanted) / 4 + spacing / 4
         low, high = np.minimum(tenders, wanted) - margin, np.maximum(tenders, wanted) + margin
         added = self.recourse.demand.grid(low, high, count)
         return Knots(self.recourse, np.hstack([self.points, added]), added[:, count // 2])
 
     def attach(self, program: Program) -> Program:
-        return _attach(program, self.recourse, self.points, self.anchor)
+        """Add a variable for each segment between `knots`, and for the two linear tails.
 
+        F is interpolated linearly from just after one knot to just before the next, so an atom at a
+        knot is kept, and a segment between two neighbouring atoms is exactly linear. Each tender is
+        its `anchor` plus the segments, those on the left counting backwards: near the optimum most
+        are then zero, and the objective holds no large sums that cancel.
+        """
+        recourse, anchor = self.recourse, self.anchor
+        knots = np.sort(np.column_stack([self.points, anchor]), axis=1)
+        column = np.ones((len(knots), 1))
+        left = np.hstack([-np.inf * column, knots])
+        right = np.hstack([knots, np.inf * column])
+        left_slope = recourse.slope(np.hstack([0 * column, recourse.demand.cdf(knots)]))
+        right_slope = recourse.slope(np.hstack([recourse.demand.cdf_below(knots), column]))
+        # Each tail has one slope, whatever rounding left of F at the outermost knot.
+        right_slope[:, 0], left_slope[:, -1] = left_slope[:, 0], right_slope[:, -1]
 
-def _attach(program: Program, recourse: Recourse, knots: Floats, anchor: Floats) -> Program:
-    """Add a variable for each segment between `knots`, and for the two linear tails.
-
-    F is interpolated linearly from just after one knot to just before the next, so an atom at a
-    knot is kept, and a segment between two neighbouring atoms is exactly linear. Each tender is
-    its `anchor` plus the segments, those on the left counting backwards: near the optimum most
-    are then zero, and the objective holds no large sums that cancel.
-    """
-    knots = np.sort(np.column_stack([knots, anchor]), axis=1)
-    column = np.ones((len(knots), 1))
-    left = np.hstack([-np.inf * column, knots])
-    right = np.hstack([knots, np.inf * column])
-    left_slope = recourse.slope(np.hstack([0 * column, recourse.demand.cdf(knots)]))
-    right_slope = recourse.slope(np.hstack([recourse.demand.cdf_below(knots), column]))
-    # Each tail has one slope, whatever rounding left of F at the outermost knot.
-    right_slope[:, 0], left_slope[:, -1] = left_slope[:, 0], right_slope[:, -1]
-
-    tender, segment = np.nonzero(right - left > 1e-13 * np.abs(knots).max(axis=1, keepdims=True))
-    left, right = left[tender, segment], right[tender, segment]
-    left_slope, right_slope = left_slope[tender, segment], right_slope[tender, segment]
-    length = right - left
-    backwards = right <= anchor[tender]
-    count = len(length)
-    links = csr_array(
-        (-np.ones(count), (program.tender_rows[tender], np.arange(count))),
-        shape=(len(program.row_lower), count),
-    )
-    squares, coupling = program.squares, program.coupling
-    return replace(
-        program.with_tenders(anchor),
-        lower=np.concatenate([program.lower, np.where(backwards, -length, 0.0)]),
-        upper=np.concatenate([program.upper, np.where(backwards, 0.0, length)]),
-        linear=np.concatenate([program.linear, np.where(backwards, right_slope, left_slope)]),
-        quadratic=np.concatenate(
-            [program.quadratic, np.maximum(right_slope - left_slope, 0.0) / (2 * length)]
-        ),
-        matrix=hstack([program.matrix, links], format="csr"),
-        squares=csr_array(
-            (squares.data, squares.indices, squares.indptr),
-            shape=(squares.shape[0], squares.shape[1] + count),
-        ),
-        coupling=None
-        if coupling is None
-        else block_diag([coupling, csr_array((count, count))], format="csr"),
-    )
+        shortest = 1e-13 * np.abs(knots).max(axis=1, keepdims=True)
+        tender, segment = np.nonzero(right - left > shortest)
+        left, right = left[tender, segment], right[tender, segment]
+        left_slope, right_slope = left_slope[tender, segment], right_slope[tender, segment]
+        length = right - left
+        backwards = right <= anchor[tender]
+        count = len(length)
+        links = csr_array(
+            (-np.ones(count), (program.tender_rows[tender], np.arange(count))),
+            shape=(len(program.row_lower), count),
+        )
+        return program.with_tenders(anchor).with_variables(
+            links,
+            lower=np.where(backwards, -length, 0.0),
+            upper=np.where(backwards, 0.0, length),
+            linear=np.where(backwards, right_slope, left_slope),
+            quadratic=np.maximum(right_slope - left_slope, 0.0) / (2 * length),
+        )

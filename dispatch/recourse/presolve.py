@@ -18,7 +18,7 @@ def reduce(program: Program) -> Reduced:
     """Remove fixed variables, turn rows of one variable into bounds, and drop idle rows."""
     matrix, count = program.matrix, len(program.row_lower)
     row_of = np.repeat(np.arange(count), np.diff(matrix.indptr))
-    curved = np.diff(program.squares.indptr) > 0
+    curved = program.quadratic_rows
     lower, upper = program.lower.copy(), program.upper.copy()
     kept = np.ones(count, dtype=bool)
     while True:

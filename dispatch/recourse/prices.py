@@ -74,17 +74,15 @@ def _leeway(program: Program, recourse: Recourse | None, x: Floats, multipliers:
         upper[rows] = recourse.slope(demand.cdf(tenders + _TOUCHING * size))
         upper[rows] = np.where(demand.pdf(tenders) > 0, lower[rows], upper[rows])
     has_room = lower < upper
-    cost, near = program.reduced_costs(x, multipliers), np.minimum(size, program.width) * _TOUCHING
+    cost = program.reduced_costs(x, multipliers)
+    near = np.minimum(size, program.upper - program.lower) * _TOUCHING
+    at_lower, at_upper = x - program.lower < near, program.upper - x < near
     return _Leeway(
         matrix,
         lower=np.minimum(lower - multipliers, 0.0) * has_room,
         upper=np.maximum(upper - multipliers, 0.0) * has_room,
-        least=np.where(
-            program.upper - x < near, -np.inf, np.minimum(-cost, 0.0) * (x - program.lower < near)
-        ),
-        most=np.where(
-            x - program.lower < near, np.inf, np.maximum(-cost, 0.0) * (program.upper - x < near)
-        ),
+        least=np.where(at_upper, -np.inf, np.minimum(-cost, 0.0) * at_lower),
+        most=np.where(at_lower, np.inf, np.maximum(-cost, 0.0) * at_upper),
     )
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import block_diag, csr_array, hstack
 
 from dispatch.arrays import Bools, Floats, Ints
 from dispatch.errors import SolverError
@@ -53,8 +53,15 @@ class Program:
     """Marks a row whose upper limit is the least that allows a solution."""
 
     @property
-    def width(self) -> Floats:
-        return self.upper - self.lower
+    def quadratic_rows(self) -> Bools:
+        return np.diff(self.squares.indptr) > 0
+
+    @property
+    def squared_columns(self) -> Bools:
+        """The variables whose square appears in the cost or in a row."""
+        squared = self.quadratic > 0
+        squared[self.squares.indices] = True
+        return squared
 
     def turnover(self, x: Floats) -> float:
         """What `x` pays and what it earns, added up."""
@@ -93,6 +100,24 @@ class Program:
         lower, upper = self.row_lower.copy(), self.row_upper.copy()
         lower[self.tender_rows] = upper[self.tender_rows] = values - self.tender_offset
         return replace(self, row_lower=lower, row_upper=upper)
+
+    def with_variables(
+        self, columns: csr_array, lower: Floats, upper: Floats, linear: Floats, quadratic: Floats
+    ) -> Program:
+        """The same program with more variables, whose coefficients in the rows are `columns`."""
+        coupling = self.coupling
+        if coupling is not None:
+            coupling = block_diag([coupling, csr_array((len(lower), len(lower)))], format="csr")
+        return replace(
+            self,
+            lower=np.concatenate([self.lower, lower]),
+            upper=np.concatenate([self.upper, upper]),
+            linear=np.concatenate([self.linear, linear]),
+            quadratic=np.concatenate([self.quadratic, quadratic]),
+            matrix=hstack([self.matrix, columns], "csr"),
+            squares=hstack([self.squares, csr_array(columns.shape)], "csr"),
+            coupling=coupling,
+        )
 
 
 @dataclass(frozen=True)

@@ -41,9 +41,7 @@ class TangentModel:
     ) -> None:
         self._program, self._switches, self._recourse = program, switches, recourse
         count = len(program.lower)
-        curved = program.quadratic > 0
-        curved[program.squares.indices] = True
-        self._curved = np.flatnonzero(curved & (program.lower < program.upper))
+        self._curved = np.flatnonzero(program.squared_columns & (program.lower < program.upper))
         # Helpers hold x² / reach, to be of the same size as x.
         self._reach = np.maximum(np.abs(program.lower), np.abs(program.upper))[self._curved]
         tenders = len(program.tender_rows) if recourse else 0
@@ -120,19 +118,14 @@ class TangentModel:
             return float(cost.sum())
         tenders = values[self._tender]
         self._cut_recourse(tenders[:, None])
-        return float(
-            cost.sum()
-            + (
-                self._recourse.cost(tenders) - values[self._recourse_cost] * self._recourse_unit
-            ).sum()
-        )
+        modelled = values[self._recourse_cost] * self._recourse_unit
+        return float(cost.sum() + (self._recourse.cost(tenders) - modelled).sum())
 
     def touch(self, x: Floats) -> None:
         """Make the model exact at a solution of the program."""
         points, share = self._points(x)
-        inside = (points > self._switches.lower_when_on[self._curved] + 1e-6 * self._reach) & (
-            points < self._program.upper[self._curved] - 1e-6 * self._reach
-        )
+        lower, upper = self._switches.lower_when_on[self._curved], self._program.upper[self._curved]
+        inside = (points > lower + 1e-6 * self._reach) & (points < upper - 1e-6 * self._reach)
         self._cut_squares(points, inside & (share > 0))
         if self._recourse:
             self._cut_recourse(self._program.tenders(x)[:, None])

@@ -17,9 +17,7 @@ from dispatch.recourse.program import Program
 
 def endless_descent(program: Program, recourse: Recourse) -> Floats | None:
     """A direction in which any solution can go on for ever, and gets cheaper, if there is one."""
-    curved = program.quadratic > 0
-    curved[program.squares.indices] = True
-    down, up = np.isinf(program.lower) & ~curved, np.isinf(program.upper) & ~curved
+    down, up = np.isinf([program.lower, program.upper]) & ~program.squared_columns
     if not (down | up).any():
         return None
     # Far out, each tender is all surplus or all shortfall. Two more variables stand for those.
@@ -34,10 +32,8 @@ def endless_descent(program: Program, recourse: Recourse) -> Floats | None:
         dual_feasibility_tolerance=1e-10,
     )
     closed = program.with_tenders(np.zeros(len(program.tender_rows)))
-    limits = (
-        np.where(np.isinf(limit), limit, 0.0) for limit in (closed.row_lower, closed.row_upper)
-    )
-    search.add_rows(rows, *limits)
+    limits = np.array([closed.row_lower, closed.row_upper])
+    search.add_rows(rows, *np.where(np.isinf(limits), limits, 0.0))
     if program.coupling is not None:
         level = np.zeros(len(down))
         search.add_rows(csr_array(program.coupling), level, level)
