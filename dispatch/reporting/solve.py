@@ -14,6 +14,11 @@ from dispatch.reporting.words import number, numbers, percents
 from dispatch.workflows.solve import Answer
 
 _MOST_TENDERS = 12
+_AXES = {
+    "size": ("size", "Sample size"),
+    "bandwidth": ("bandwidth_factor", "Bandwidth, as a multiple of the rule's"),
+}
+"""For each experiment, the column that it varies and the label of that axis."""
 
 
 def solve_report(
@@ -29,12 +34,8 @@ def solve_report(
         "Expected shortfall": numbers(tenders["expected_shortfall"], 2),
         "Price": numbers(tenders["price"], 4),
     }
-    sections = [
-        Section(
-            "Variables",
-            [Grid.of("", {"Variable": variables["name"], "Value": numbers(variables["value"], 4)})],
-        )
-    ]
+    columns = {"Variable": variables["name"], "Value": numbers(variables["value"], 4)}
+    sections = [Section("Variables", [Grid.of("", columns)])]
     if len(constraints):
         columns = {
             "Constraint": constraints["name"],
@@ -51,25 +52,19 @@ def solve_report(
         f"Each demand is estimated from {problem.sample_size} synthetic draws, with the seed "
         f"{problem.seed}."
     )
+    certified = f"certified gap {max(answer.gap, 1e-12):.0e}"
+    price_note = "The price is the cost of one more unit of demand."
     return Report(
         kind="solve",
         title="Simple-recourse problem",
         subject=problem.name,
         description=drawn if problem.sample_size else "",
         cards=[
-            Card(
-                "Expected cost",
-                number(answer.expected_cost, 4),
-                f"certified gap {max(answer.gap, 1e-12):.0e}",
-            ),
+            Card("Expected cost", number(answer.expected_cost, 4), certified),
             Card("Cost of the decision", number(answer.first_stage_cost, 4)),
             Card("Shortfall and surplus", number(answer.recourse_cost, 4), "expected"),
         ],
-        lead=[
-            Grid.of(
-                "Tenders", tender_columns, note="The price is the cost of one more unit of demand."
-            )
-        ],
+        lead=[Grid.of("Tenders", tender_columns, note=price_note)],
         warnings=answer.warnings,
         sections=sections,
         tables=tables,
@@ -95,36 +90,19 @@ def solve_report(
 
 def _figures(answer: Answer, experiment: pd.DataFrame) -> Sequence[Figure]:
     def plot(kind: str, column: str, exact: float, title: str = "") -> Plot:
-        key, label = (
-            ("size", "Sample size")
-            if kind == "size"
-            else ("bandwidth_factor", "Bandwidth, as a multiple of the rule's")
-        )
+        key, label = _AXES[kind]
         groups = experiment[experiment["experiment"] == kind].groupby(key)[column]
+        low, high = groups.quantile(0.1).round(6), groups.quantile(0.9).round(6)
         series = [
-            Series(
-                "8 samples in 10",
-                groups.quantile(0.9).round(6),
-                charts.BLUE,
-                "band",
-                groups.quantile(0.1).round(6),
-            ),
+            Series("8 samples in 10", high, charts.BLUE, "band", low),
             Series("Mean of the samples", groups.mean().round(6), charts.BLUE, "marked"),
             Series("As stated", round(exact, 6), charts.INK, "dashed"),
         ]
-        return Plot(
-            Axis.of_numbers(label, groups.mean().index, log=True),
-            "" if title else "Optimal value",
-            series,
-            title,
-        )
+        axis = Axis.of_numbers(label, groups.mean().index, log=True)
+        return Plot(axis, "" if title else "Optimal value", series, title)
 
-    tenders = [
-        plot("size", f"tender_{at + 1}", value, name)
-        for at, (name, value) in enumerate(
-            answer.tenders[["name", "value"]].to_numpy()[:_MOST_TENDERS]
-        )
-    ]
+    shown = enumerate(answer.tenders[["name", "value"]].to_numpy()[:_MOST_TENDERS], start=1)
+    tenders = [plot("size", f"tender_{at}", value, name) for at, (name, value) in shown]
     seeds = experiment["seed"].nunique()
     size = experiment.loc[experiment["experiment"] == "bandwidth", "size"].iloc[0]
     return [

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -91,23 +92,19 @@ def sampling_experiment(
     optimal cost, and the tenders as tender_1, tender_2 and so on.
     """
     seeds = range(problem.seed, problem.seed + _REPEATS)
-    cases = [("size", size, 1.0, seed) for size in _SIZES for seed in seeds]
-    cases += [
-        ("bandwidth", _BANDWIDTH_SAMPLE, f, seed) for f in _BANDWIDTH_FACTORS for seed in seeds
-    ]
+    cases = list(product(["size"], _SIZES, [1.0], seeds))
+    cases += product(["bandwidth"], [_BANDWIDTH_SAMPLE], _BANDWIDTH_FACTORS, seeds)
     optima = run_all(_solve_sample, problem, cases, workers, progress)
     tenders = [f"tender_{number + 1}" for number in range(len(problem.tenders))]
     columns = ["experiment", "size", "bandwidth_factor", "seed", "expected_cost", *tenders]
-    return pd.DataFrame(
-        [(*case, *best) for case, best in zip(cases, optima, strict=True)], columns=columns
-    )
+    rows = [(*case, *optimum) for case, optimum in zip(cases, optima, strict=True)]
+    return pd.DataFrame(rows, columns=columns)
 
 
 def _solve_sample(problem: RecourseProblem, case: tuple[str, int, float, int]) -> list[float]:
     _, size, factor, seed = case
-    answer = solve(
-        replace(problem, sample_size=size, seed=seed, family="kernel", bandwidth_factor=factor)
-    )
+    sampled = replace(problem, sample_size=size, seed=seed)
+    answer = solve(replace(sampled, family="kernel", bandwidth_factor=factor))
     return [answer.expected_cost, *answer.tenders["value"]]
 
 
@@ -122,15 +119,12 @@ def _conflict(problem: RecourseProblem) -> InfeasibleError | None:
     program, rows = problem.program, np.arange(len(problem.constraints))
     none = Switches(rows[:0], np.full(len(program.lower), -1), program.lower)
     stretch = least_stretch(program, none, rows, np.ones(len(rows)))
+    if stretch is None:
+        return None
     changes = [
         f"{'Raise' if excess > 0 else 'Lower'} the limit of '{name}' by {abs(excess):.6g}."
-        for name, excess in zip(
-            problem.constraints, () if stretch is None else stretch, strict=False
-        )
+        for name, excess in zip(problem.constraints, stretch, strict=True)
         if abs(excess) > 1e-7
     ]
-    if not changes:
-        return None
-    return InfeasibleError(
-        "The constraints are in conflict. The smallest change that helps:", *changes
-    )
+    heading = "The constraints are in conflict. The smallest change that helps:"
+    return InfeasibleError(heading, *changes) if changes else None
