@@ -75,9 +75,8 @@ def _cross_validate(values: Floats, kernel: Kernel, guess: float) -> float:
         values = np.random.default_rng(0).choice(values, _CV_MAX_SAMPLE, replace=False)
     left, right = np.triu_indices(len(values), 1)
     distances = np.sort(np.abs(values[left] - values[right]))
-    starts = np.unique(
-        np.linspace(0, len(distances), _CV_DISTANCE_BINS, endpoint=False).astype(int)
-    )
+    edges = np.linspace(0, len(distances), _CV_DISTANCE_BINS, endpoint=False)
+    starts = np.unique(edges.astype(int))
     pairs = np.diff(starts, append=len(distances))
     distances, shares = np.add.reduceat(distances, starts) / pairs, pairs / len(distances)
     doubled = kernel.convolved()

@@ -22,9 +22,8 @@ class Normal(Marginals):
         return np.asarray(ndtr(self._score(x)))
 
     def _pdf(self, x: Floats) -> Floats:
-        return np.asarray(
-            np.exp(-(self._score(x) ** 2) / 2) / np.sqrt(2 * np.pi) / self.std[:, None]
-        )
+        standard: Floats = np.exp(-(self._score(x) ** 2) / 2) / np.sqrt(2 * np.pi)
+        return standard / self.std[:, None]
 
     def _surplus(self, x: Floats) -> Floats:
         return (x - self.mean[:, None]) * self._cdf(x) + self.std[:, None] ** 2 * self._pdf(x)

@@ -71,9 +71,7 @@ class Samples:
 
     def rank(self, x: Floats, side: Literal["left", "right"] = "right") -> Ints:
         """How many values of each row lie at or below (`right`) or below (`left`) each x."""
-        ranks = np.array(
-            [row.searchsorted(at, side) for row, at in zip(self.values, x, strict=True)]
-        )
+        ranks = [row.searchsorted(at, side) for row, at in zip(self.values, x, strict=True)]
         return np.asarray(np.minimum(ranks, self.counts[:, None]))
 
     def value_at(self, rank: Ints) -> Floats:

@@ -54,19 +54,17 @@ def demand_from(
     if errors is None:
         return Demand.certain(centre)
 
-    bandwidth = np.zeros(len(centre))
+    family, kernel, bandwidth = estimator.distribution, estimator.kernel, np.zeros(len(centre))
     samples = errors.samples.transformed(scale, centre)
-    if estimator.distribution == "kernel":
-        bandwidth = bandwidths(samples, estimator.kernel, estimator.bandwidth)
-    marginals = fit_samples(samples, estimator.distribution, estimator.kernel, bandwidth)
+    if family == "kernel":
+        bandwidth = bandwidths(samples, kernel, estimator.bandwidth)
+    marginals = fit_samples(samples, family, kernel, bandwidth)
 
     warnings = errors.warnings
     points = int((~has_spread(samples) & (bandwidth == 0)).sum())
-    if points and estimator.distribution != "mean":
+    if points and family != "mean":
         warnings += (
             f"In {points} of {len(centre)} intervals the past errors are all equal, so demand is "
             "taken as certain there (a point mass) and the plan does not hedge.",
         )
-    return Demand(
-        marginals, samples, bandwidth, errors, warnings, estimator.distribution, estimator.kernel
-    )
+    return Demand(marginals, samples, bandwidth, errors, warnings, family, kernel)

@@ -46,10 +46,8 @@ def predict_location(seen: KnownDays, similar: SimilarDays) -> Location:
     second, _ = _robust_fit(seen, [Input(table) for table in tables], miss, _SECOND)
 
     # What is taken back comes off each reason in proportion, so that none is overstated.
-    more_common, more_twist = (
-        _ratio(second.parts[0], common[-1]),
-        _ratio(second.parts[1], twist[-1]),
-    )
+    more_common = _ratio(second.parts[0], common[-1])
+    more_twist = _ratio(second.parts[1], twist[-1])
     parts = own.parts + more_common * shared.parts + more_twist * (own.parts - shared.parts)
     groups = np.split(parts, np.cumsum([len(group) for group in clues.values()])[:-1])
     reasons = {reason: group.sum(axis=0) for reason, group in zip(clues, groups, strict=True)}
