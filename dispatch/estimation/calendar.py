@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 DAY = 24 * HOUR
 WORKING_DAY, OTHER_WEEKEND_DAY, REST_DAY_OR_HOLIDAY = range(3)
 FIRST_WORKDAY, LAST_WORKDAY, OTHER_DAY_OFF, REST_DAY = 0, 4, 5, 6
-"""Places in a country's own week. In most, they are Monday, Friday, Saturday and Sunday."""
+"""Positions in a country's own week. In most, they are Monday, Friday, Saturday and Sunday."""
 
 _WEEKDAY_NAMES = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 _FRIDAY, _SUNDAY = 4, 6
@@ -40,10 +40,11 @@ def days_and_slots(instants: Ints, timezone: str, step_minutes: int) -> tuple[In
 
 
 def weekdays(days: Ints, calendar: str | None) -> Ints:
-    """Each day's place in the country's own week, as that was at the time."""
+    """Each day's position in the country's own week, as that was at the time."""
     weeks, since_monday = np.divmod(days + _EPOCH.weekday(), 7)
-    places = np.array([_places(calendar, week) for week in range(weeks.min(), weeks.max() + 1)])
-    found: Ints = places[weeks - weeks.min(), since_monday]
+    spanned = range(weeks.min(), weeks.max() + 1)
+    positions = np.array([_positions(calendar, week) for week in spanned])
+    found: Ints = positions[weeks - weeks.min(), since_monday]
     return found
 
 
@@ -64,14 +65,14 @@ def day_types(days: Ints, calendar: str | None) -> Ints:
 
 def day_type_names(day: int, calendar: str | None) -> tuple[str, str, str]:
     """What the day types are called in the week of this day."""
-    places = _places(calendar, (day + _EPOCH.weekday()) // 7)
-    other, rest = (_WEEKDAY_NAMES[places.index(place)] for place in (OTHER_DAY_OFF, REST_DAY))
+    positions = _positions(calendar, (day + _EPOCH.weekday()) // 7)
+    other, rest = (_WEEKDAY_NAMES[positions.index(off)] for off in (OTHER_DAY_OFF, REST_DAY))
     return "working days", f"{other}s", f"{rest}s and holidays"
 
 
 @cache
-def _places(calendar: str | None, week: int) -> tuple[int, ...]:
-    """The place of each day from Monday to Sunday, in a week that is counted from the epoch.
+def _positions(calendar: str | None, week: int) -> tuple[int, ...]:
+    """The position of each day from Monday to Sunday, in a week that is counted from the epoch.
 
     The day of rest is Friday where that is free, except in Israel, and else the weekend's last
     day. A weekend of one day counts with the day before it, which is seldom a full working day.
@@ -84,8 +85,8 @@ def _places(calendar: str | None, week: int) -> tuple[int, ...]:
     rest = _FRIDAY if rests_on_friday else max(weekend, default=_SUNDAY)
     weekend = weekend if len(weekend) > 1 else [rest - 1, rest]
     workdays = sorted({*range(7)} - {*weekend}, key=lambda day: (day - weekend[-1]) % 7)
-    places = {day: place for place, day in enumerate(workdays)} | {rest: REST_DAY}
-    return tuple(places.get(day, OTHER_DAY_OFF) for day in range(7))
+    positions = {day: position for position, day in enumerate(workdays)} | {rest: REST_DAY}
+    return tuple(positions.get(day, OTHER_DAY_OFF) for day in range(7))
 
 
 @cache
@@ -103,7 +104,7 @@ def _country(calendar: str, year: int | None = None) -> "HolidayBase":
 
 @cache
 def _offsets(timezone: str, block: int) -> tuple[tuple[int, int], ...]:
-    """Each offset from UTC within a block, after the instant from which it holds."""
+    """Pairs of an instant and the UTC offset that holds from then on, within one block."""
     zone = ZoneInfo(timezone)
 
     def offset_at(instant: int) -> int:

@@ -10,7 +10,7 @@ from dispatch.estimation.calendar import DAY
 from dispatch.estimation.conditional import UnfitError, conditional_errors
 from dispatch.estimation.forecast_errors import Errors
 from dispatch.estimation.known import Known
-from dispatch.estimation.outliers import Quantity, UsualLoad
+from dispatch.estimation.outliers import LoadRange, Quantity
 from dispatch.estimation.static import static_errors
 from dispatch.system.horizon import Horizon, describe_instant
 from dispatch.system.settings import Settings
@@ -28,7 +28,7 @@ def estimate_errors(
     warnings = [
         *known.warnings,
         *_stale_history(known, int(usable[-1]), horizon.timezone),
-        *_absurd_forecast(known, forecast_mw, horizon, settings.demand.quantity),
+        *_implausible_forecast(known, forecast_mw, horizon, settings.demand.quantity),
     ]
     errors = None
     if settings.estimator.model == "conditional":
@@ -64,19 +64,19 @@ def _stale_history(known: Known, last_usable: int, timezone: str) -> list[str]:
     ]
 
 
-def _absurd_forecast(
+def _implausible_forecast(
     known: Known, forecast_mw: Floats, horizon: Horizon, quantity: Quantity
 ) -> list[str]:
-    """The plan's own forecast is never screened, since nothing could stand in for it."""
-    usual = UsualLoad.of(known.history.forecast_mw, quantity)
+    """Warn of an implausible forecast. It cannot be screened out, as nothing could replace it."""
+    usual = LoadRange.of(known.history.forecast_mw, quantity)
     if usual is None:
         return []
-    absurd = usual.excludes(forecast_mw, floor_share=0.4, reach=1)
-    if not absurd.any():
+    suspect = usual.excludes(forecast_mw, floor_share=0.4, margin=1)
+    if not suspect.any():
         return []
-    worst = max(forecast_mw[absurd], key=lambda value: abs(value - usual.low))
+    worst = max(forecast_mw[suspect], key=lambda value: abs(value - usual.low))
     return [
-        f"The forecast for {horizon.describe(absurd)} looks wrong: it reaches {worst:,.0f} MW, "
+        f"The forecast for {horizon.describe(suspect)} looks wrong: it reaches {worst:,.0f} MW, "
         f"where most past forecasts lie between {usual.low:,.0f} and {usual.high:,.0f} MW. It is "
         "planned for as given, so check its values and unit."
     ]

@@ -41,7 +41,7 @@ class Errors:
     """Actual less forecast load in MW, for each interval of a horizon and its look-ahead."""
 
     model: Literal["static", "conditional"]
-    """The one that was used, after any fall-back."""
+    """The model that was used, after any fall-back."""
     samples: Samples
     reasons: dict[str, Floats]
     """The expected error, split by cause. The parts sum to `samples.mean`."""

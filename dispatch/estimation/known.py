@@ -1,4 +1,4 @@
-"""The one gate against look-ahead: estimators see nothing but what passes through here."""
+"""The history as known at the cut-off. Estimators see only this, which prevents look-ahead."""
 
 import datetime as dt
 from dataclasses import dataclass, replace
@@ -41,7 +41,7 @@ class Known:
     warnings: tuple[str, ...]
 
     def used(self, timezone: str) -> HistoryUsed | None:
-        """What the window really holds, which is often less than the settings allow."""
+        """The days that the window really holds, which are often fewer than the settings allow."""
         starts = self.history.starts[~np.isnan(self.history.residual_mw)]
         if not len(starts):
             return None

@@ -8,15 +8,15 @@ import numpy as np
 
 from dispatch.arrays import Bools, Floats
 from dispatch.estimation.outliers import Quantity, outliers
-from dispatch.estimation.runs import SAME_MW, frozen_runs, runs
+from dispatch.estimation.runs import SAME_MW, runs, stuck_runs
 from dispatch.system.horizon import describe_instant
 from dispatch.system.profiles import History
 
 FaultKind = Literal["drop-out", "spike", "stuck", "copy"]
 
-_LEAST_COPY_H = 3
-_LEAST_STUCK_H = 6
-_LEAST_NEAR_COPY_H = 48
+_MIN_COPY_H = 3
+_MIN_STUCK_H = 6
+_MIN_NEAR_COPY_H = 48
 _NEAR_COPY_SHARE = 0.002
 _DAYS_AROUND = 7
 """A fault is described against the same time of day, this many days before and after."""
@@ -33,7 +33,7 @@ class Fault:
 @dataclass(frozen=True)
 class Screening:
     left_out: Bools
-    """For each interval of the history."""
+    """Whether each interval of the history is part of a fault."""
     faults: tuple[Fault, ...]
     """In order of time. They do not overlap, and together they cover `left_out`."""
 
@@ -58,7 +58,7 @@ def screen(history: History, timezone: str, quantity: Quantity) -> Screening:
         faults.append(Fault(start, end, kind, reason))
         left_out[first:after] = True
 
-    for first, after, kind, reason in _frozen(history):
+    for first, after, kind, reason in _stuck_and_copied(history):
         for begin, end in first + runs(~left_out[first:after]):
             record(begin, end, kind, reason)
 
@@ -69,20 +69,20 @@ def screen(history: History, timezone: str, quantity: Quantity) -> Screening:
     return Screening(left_out, tuple(sorted(faults, key=lambda fault: fault.start)))
 
 
-def _frozen(history: History) -> list[tuple[int, int, FaultKind, str]]:
-    """Runs of one value, the most telling description first."""
+def _stuck_and_copied(history: History) -> list[tuple[int, int, FaultKind, str]]:
+    """Find runs of one value. Where they overlap, the most specific description comes first."""
     step_h = history.step_minutes / 60
     found: list[tuple[int, int, FaultKind, str]] = []
     for name, values in (("actual", history.actual_mw), ("forecast", history.forecast_mw)):
-        for first, after in frozen_runs(values, step_h, _LEAST_STUCK_H):
+        for first, after in stuck_runs(values, step_h, _MIN_STUCK_H):
             hours = (after - first) * step_h
             reason = f"The {name} stays at {values[first]:,.0f} MW for {hours:,g} h."
             found.append((first, after, "stuck" if values[first] else "drop-out", reason))
 
     residual = history.residual_mw
-    constant = frozen_runs(residual, step_h, _LEAST_COPY_H)
+    constant = stuck_runs(residual, step_h, _MIN_COPY_H)
     close = np.abs(residual) <= _NEAR_COPY_SHARE * np.abs(history.forecast_mw) + SAME_MW
-    near = frozen_runs(np.where(close, 0.0, residual), step_h, _LEAST_NEAR_COPY_H)
+    near = stuck_runs(np.where(close, 0.0, residual), step_h, _MIN_NEAR_COPY_H)
     exact = constant[np.abs(residual[constant[:, 0]]) <= SAME_MW]
     for first, after in (*near[close[near[:, 0]]], *exact):
         reason = f"The actual is a copy of the forecast for {(after - first) * step_h:,g} h"
@@ -90,7 +90,7 @@ def _frozen(history: History) -> list[tuple[int, int, FaultKind, str]]:
             reason += f", to within {apart:,.3g} MW"
         found.append((first, after, "copy", f"{reason}."))
     for first, after in constant:
-        if (hours := (after - first) * step_h) >= _LEAST_STUCK_H:
+        if (hours := (after - first) * step_h) >= _MIN_STUCK_H:
             reason = f"The forecast's error stays at {residual[first]:,.0f} MW for {hours:,g} h."
             found.append((first, after, "stuck", reason))
     return found
@@ -99,16 +99,16 @@ def _frozen(history: History) -> list[tuple[int, int, FaultKind, str]]:
 def _describe_outlier(
     history: History, first: int, after: int, timezone: str
 ) -> tuple[FaultKind, str]:
-    """Blame the series that strays furthest from the days around."""
-    suspects = {"actual": history.actual_mw, "forecast": history.forecast_mw}
-    suspects = {name: mw for name, mw in suspects.items() if not np.isnan(mw[first:after]).all()}
-    is_load = bool(suspects)
-    strays = {
-        name: _furthest(values, first, after, history.step_minutes)
-        for name, values in (suspects or {"forecast's error": history.residual_mw}).items()
+    """Describe a fault by the series that deviates most from the surrounding days."""
+    series = {"actual": history.actual_mw, "forecast": history.forecast_mw}
+    series = {name: mw for name, mw in series.items() if not np.isnan(mw[first:after]).all()}
+    is_load = bool(series)
+    deviations = {
+        name: _largest_deviation(values, first, after, history.step_minutes)
+        for name, values in (series or {"forecast's error": history.residual_mw}).items()
     }
-    name = max(strays, key=lambda name: abs(strays[name][1] - strays[name][2]))
-    index, value, usual = strays[name]
+    name = max(deviations, key=lambda name: abs(deviations[name][1] - deviations[name][2]))
+    index, value, usual = deviations[name]
     falls = value < usual
     when = describe_instant(history.start + index * history.step_minutes * 60, timezone)
     return (
@@ -118,10 +118,10 @@ def _describe_outlier(
     )
 
 
-def _furthest(
+def _largest_deviation(
     values: Floats, first: int, after: int, step_minutes: int
 ) -> tuple[int, float, float]:
-    """The position and value that stray most within a fault, and what is usual at that time."""
+    """The position and value that deviate most within a fault, and the usual value then."""
     day = max(24 * 60 // step_minutes, 1)
 
     def against_usual(index: int) -> tuple[int, float, float]:

@@ -14,7 +14,7 @@ MIN_SAMPLE = 30
 
 
 def static_errors(known: Known, horizon: Horizon, settings: Settings) -> Errors:
-    """`known` must hold at least one residual."""
+    """Sample the past errors for each interval. `known` must hold at least one residual."""
     past_days, residuals = _by_clock_time(known, horizon)
     days, slots = days_and_slots(horizon.starts, horizon.timezone, horizon.step_minutes)
     warnings = []

@@ -4,8 +4,8 @@ import pytest
 
 from dispatch.estimation import known_before
 from dispatch.estimation.conditional.known_days import known_days
-from dispatch.estimation.conditional.ridge import Input, Ridge, walk_forward
-from dispatch.estimation.conditional.tables import moving_mean
+from dispatch.estimation.conditional.ridge import Feature, Ridge, walk_forward
+from dispatch.estimation.conditional.tables import ewma
 from tests.estimation.histories import (
     edited,
     estimate,
@@ -27,17 +27,17 @@ def test_moving_means_agree_with_pandas_across_gaps():
     table = np.random.default_rng(0).normal(size=(300, 3))
     table[:5, 0] = table[100:130] = np.nan
     expected = pd.DataFrame(table).ewm(halflife=7).mean()
-    np.testing.assert_allclose(moving_mean(table, 7), expected, atol=1e-12)
+    np.testing.assert_allclose(ewma(table, 7), expected, atol=1e-12)
 
 
 @pytest.mark.parametrize("slots", [24, 96])
 def test_the_regression_finds_each_hours_slope_and_never_sees_its_answer(slots):
-    clue = np.random.default_rng(0).normal(size=(100, slots))
-    target = clue * np.arange(24).repeat(slots // 24)
+    feature = np.random.default_rng(0).normal(size=(100, slots))
+    target = feature * np.arange(24).repeat(slots // 24)
 
     def predict(target):
         ones, ridge = np.ones_like(target), Ridge(100, 1e-9, 1e-9, 0.01, fits=20)
-        return walk_forward([Input(clue)], target, ones, ones[0], 3, ridge)[0].values
+        return walk_forward([Feature(feature)], target, ones, ones[0], 3, ridge)[0].values
 
     np.testing.assert_allclose(predict(target)[15:], target[15:], atol=1e-6)
     for day in range(50, 58):
@@ -80,8 +80,8 @@ def days_of_2018(settings):
 
 
 def test_bridge_days_lie_between_a_holiday_and_a_weekend_or_at_the_year_end():
-    seen = days_of_2018(study())
-    assert seen.days[seen.bridge].astype("datetime64[D]").astype(str).tolist() == [
+    by_day = days_of_2018(study())
+    assert by_day.days[by_day.bridge].astype("datetime64[D]").astype(str).tolist() == [
         f"2018-{day}" for day in ("04-30", "05-11", "12-24", "12-27", "12-28", "12-31")
     ]
     alike = days_of_2018(study(day_types=False))
@@ -89,15 +89,15 @@ def test_bridge_days_lie_between_a_holiday_and_a_weekend_or_at_the_year_end():
 
 
 def test_bridge_days_are_no_guide_to_their_weekday():
-    seen = days_of_2018(study())
-    table = np.where(seen.bridge[:, None], 1000.0, np.zeros_like(seen.residual))
-    assert np.nanmax(seen.recent_alike(table, seen.weekday, 21)) == 0
+    by_day = days_of_2018(study())
+    table = np.where(by_day.bridge[:, None], 1000.0, np.zeros_like(by_day.residual))
+    assert np.nanmax(by_day.recent_in_group(table, by_day.weekday, 21)) == 0
 
 
 def test_it_learns_that_a_forecast_overlooks_bridge_days():
-    history, seen = noisy(520), days_of_2018(study())
+    history, by_day = noisy(520), days_of_2018(study())
     dip = np.zeros((520, 24))
-    dip[np.flatnonzero(seen.bridge)] = 400
+    dip[np.flatnonzero(by_day.bridge)] = 400
     history = history_of(history.forecast_mw, history.residual_mw - dip.ravel())
     bridge, friday = (estimate(history, date, study()) for date in ("2019-05-31", "2019-05-24"))
     assert bridge.reasons["Weekday and holidays"].mean() < -100

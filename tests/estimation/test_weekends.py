@@ -5,7 +5,7 @@ import pytest
 
 from dispatch.estimation import known_before
 from dispatch.estimation.calendar import day_types, weekdays
-from dispatch.estimation.conditional.clues import calendar_flags
+from dispatch.estimation.conditional.features import calendar_flags
 from dispatch.estimation.conditional.known_days import known_days
 from tests.estimation.histories import (
     estimate,
@@ -80,11 +80,11 @@ def test_the_conditional_models_calendar_follows_the_weekend():
     settings = study(holidays="SA")
     horizon = horizon_of("2019-10-01", settings)
     known = known_before(noisy(640), horizon, settings)
-    seen = next(known_days(known, load_shape(1), horizon, settings))
-    dates = seen.days.astype("datetime64[D]")
+    by_day = next(known_days(known, load_shape(1), horizon, settings))
+    dates = by_day.days.astype("datetime64[D]")
     flagged = [
-        {f"{date:%a}" for date in dates[flag[:, 0] > 0].tolist()} for flag in calendar_flags(seen)
+        {f"{date:%a}" for date in dates[flag[:, 0] > 0].tolist()} for flag in calendar_flags(by_day)
     ]
     assert flagged[:4] == [{"Sun"}, {"Thu"}, {"Sat"}, {"Fri"}]
     assert not flagged[4] & {"Fri", "Sat"}  # holidays on working days
-    assert np.datetime64("2019-09-22") in dates[seen.bridge]  # the Sunday before National Day
+    assert np.datetime64("2019-09-22") in dates[by_day.bridge]  # the Sunday before National Day

@@ -25,35 +25,35 @@ class SimilarDays:
     """A banded matrix of weights, kept in batches so that its size is linear in the window."""
 
     batches: list[tuple[Ints, Ints, Floats]]
-    """Some days, the past days that they draw on, and the weights between the two."""
+    """Each batch holds some days, their candidate past days, and the weights between the two."""
 
     @classmethod
-    def of(cls, seen: KnownDays) -> SimilarDays:
-        forecast = filled(seen.forecast, seen.recent(seen.forecast, 7))
+    def of(cls, known: KnownDays) -> SimilarDays:
+        forecast = filled(known.forecast, known.recent(known.forecast, 7))
         hourly = forecast.reshape(len(forecast), 24, -1).mean(axis=2)
-        described = np.flatnonzero(~np.isnan(hourly).any(axis=1))
-        sources = described[~np.isnan(seen.residual[described]).all(axis=1)]
+        complete = np.flatnonzero(~np.isnan(hourly).any(axis=1))
+        sources = complete[~np.isnan(known.residual[complete]).all(axis=1)]
         points = hourly - (1 - _LEVEL_SHARE) * day_mean(hourly)
         squares = (points**2).sum(axis=1)
-        age = seen.gap + (seen.known_slots < forecast.shape[1])
+        age = known.gap + (known.known_slots < forecast.shape[1])
 
         batches = []
-        for start in range(0, len(described), _BATCH_DAYS):
-            rows = described[start : start + _BATCH_DAYS]
+        for start in range(0, len(complete), _BATCH_DAYS):
+            rows = complete[start : start + _BATCH_DAYS]
             past = sources[(sources > rows[0] - _LOOK_BACK_DAYS) & (sources <= rows[-1] - age)]
             rows = rows[past.searchsorted(rows - age, "right") > _NEAREST]
             if not rows.size:
                 continue
             distance = squares[rows, None] + squares[past] - 2 * points[rows] @ points[past].T
             distance[past > rows[:, None] - age] = np.inf
-            reach = np.partition(distance, _NEAREST, axis=1)[:, _NEAREST, None]
+            width = np.partition(distance, _NEAREST, axis=1)[:, _NEAREST, None]
             # The floor is above the rounding error of `distance`: identical days weigh the same.
-            weights = np.exp(-2 * distance / (np.abs(reach) + 1e-9 * squares[rows, None] + 1e-9))
+            weights = np.exp(-2 * distance / (np.abs(width) + 1e-9 * squares[rows, None] + 1e-9))
             batches.append((rows, past, weights / (weights.sum(axis=1, keepdims=True) + 1)))
         return cls(batches)
 
     def mean(self, table: Floats) -> Floats:
-        """Over each day's similar days; drawn towards zero where only a few are close."""
+        """The weighted mean over each day's similar days, shrunk to zero where few are close."""
         means, values = np.full_like(table, np.nan), filled(table)
         for rows, past, weights in self.batches:
             means[rows] = weights @ values[past]

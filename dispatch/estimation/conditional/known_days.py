@@ -1,4 +1,4 @@
-"""The history as seen when one day is planned, and as it was seen for each day before that."""
+"""The history as tables by day, with statistics that use only what each day's planner knew."""
 
 from __future__ import annotations
 
@@ -18,14 +18,14 @@ from dispatch.estimation.calendar import (
     days_and_slots,
     weekdays,
 )
-from dispatch.estimation.conditional.tables import earlier, moving_mean, tamed
+from dispatch.estimation.conditional.tables import ewma, lagged, winsorised
 from dispatch.estimation.known import Known
 from dispatch.system.horizon import Horizon
 from dispatch.system.settings import Settings
 
 
 class UnfitError(Exception):
-    """The history cannot carry the conditional model. The text says why."""
+    """The history is too short or too regular for the conditional model. The text says why."""
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ class KnownDays:
     raw_residual: Floats
     residual: Floats
     forecast: Floats
-    """This and `residual` are tamed: fit to learn from, even without screening."""
+    """This and `residual` are winsorised, so they are safe to fit even without screening."""
     gap: int
     known_slots: int
     calendar: str | None
@@ -63,7 +63,7 @@ class KnownDays:
 
     @cached_property
     def year_end(self) -> Bools:
-        """23 December to 1 January, which nine days on are the first ten days of a year."""
+        """Marks 23 December to 1 January, which nine days later are a year's first ten days."""
         later = (self.days + 9).astype("datetime64[D]")
         day_of_year: Ints = (later - later.astype("datetime64[Y]")).astype(int)
         return (day_of_year < 10) & self.by_day_type
@@ -77,25 +77,25 @@ class KnownDays:
         return between | (self.year_end & (self.weekday <= LAST_WORKDAY))
 
     @cached_property
-    def unusual_forecast(self) -> Floats:
+    def weekday_anomaly(self) -> Floats:
         """The forecast, less that of the same weekday in recent weeks."""
-        return self.forecast - self.recent_alike(self.forecast, self.weekday, 21)
+        return self.forecast - self.recent_in_group(self.forecast, self.weekday, 21)
 
     @cached_property
-    def forecast_height(self) -> Floats:
-        """The forecast, less its mean over the seasons."""
+    def level_anomaly(self) -> Floats:
+        """The forecast, less its long-run mean."""
         return self.forecast - self.recent(self.forecast, 180)
 
     def beside_holiday(self, offset: int) -> Bools:
-        """Days that are no holiday themselves, while the day at this offset is one on a workday."""
+        """Marks days that are not holidays, where the day at `offset` is a holiday on a workday."""
         other = self.days + offset
         on_workday = weekdays(other, self.calendar) <= LAST_WORKDAY
         return are_holidays(other, self.calendar) & on_workday & ~self.holiday
 
     def latest(self, table: Floats) -> Floats:
         """For each day and slot, the value at that clock time on the last day known by then."""
-        known = earlier(table, self.gap)
-        known[:, self.known_slots :] = earlier(table[:, self.known_slots :], self.gap + 1)
+        known = lagged(table, self.gap)
+        known[:, self.known_slots :] = lagged(table[:, self.known_slots :], self.gap + 1)
         return known
 
     def last_hour(self, table: Floats) -> Floats:
@@ -104,11 +104,11 @@ class KnownDays:
         return self.latest(table)[:, slots]
 
     def recent(self, table: Floats, half_life: float) -> Floats:
-        """The fading mean of what was known when each day was planned. Half-lives are in days."""
-        return self.latest(moving_mean(table, half_life))
+        """The EWMA of what was known when each day was planned. The half-life is in days."""
+        return self.latest(ewma(table, half_life))
 
-    def recent_alike(
-        self, table: Floats, groups: Ints, half_life: float, doubt: float = 0.0
+    def recent_in_group(
+        self, table: Floats, groups: Ints, half_life: float, prior_weight: float = 0.0
     ) -> Floats:
         """As `recent`, but over the ordinary days of each day's own group only.
 
@@ -119,7 +119,7 @@ class KnownDays:
         sides = (slice(self.known_slots), self.gap), (slice(self.known_slots, None), self.gap + 1)
         for group in np.unique(groups):
             rows = np.flatnonzero(groups == group)
-            own = moving_mean(table[rows], half_life * len(rows) / len(groups), doubt)
+            own = ewma(table[rows], half_life * len(rows) / len(groups), prior_weight)
             for slots, age in sides:
                 count = rows.searchsorted(rows - age, "right")
                 means[rows[count > 0], slots] = own[count[count > 0] - 1, slots]
@@ -129,7 +129,7 @@ class KnownDays:
 def known_days(
     known: Known, forecast_mw: Floats, horizon: Horizon, settings: Settings
 ) -> Iterator[KnownDays]:
-    """One for each day of the horizon. None of them depends on the days after its own."""
+    """Yield the tables for each day of the horizon. None depends on the days after its own."""
     history = known.history
     days, slots = days_and_slots(
         np.concatenate([history.starts, horizon.starts]), horizon.timezone, horizon.step_minutes
@@ -137,14 +137,14 @@ def known_days(
     rows = days - days.min()
 
     def table(values: Floats) -> Floats:
-        """Of a clock time that occurs twice, the later value is kept."""
+        """Arrange values by day and slot. Of a repeated clock time, the later value is kept."""
         cells = np.full((rows.max() + 1, 24 * 60 // horizon.step_minutes), np.nan)
         present = np.flatnonzero(~np.isnan(values))
         cells[rows[present], slots[present]] = values[present]
         return cells
 
     raw_residual = table(history.residual_mw)
-    residual = tamed(raw_residual)
+    residual = winsorised(raw_residual)
     forecast = table(np.concatenate([history.forecast_mw, forecast_mw]))
     first, last = np.flatnonzero(~np.isnan(history.residual_mw))[[0, -1]]
     for row in np.unique(rows[len(history) :]):
@@ -153,7 +153,7 @@ def known_days(
             days=days.min() + np.arange(rows[first], row + 1),
             raw_residual=raw_residual[kept],
             residual=residual[kept],
-            forecast=tamed(forecast[kept]),
+            forecast=winsorised(forecast[kept]),
             gap=int(row - rows[last]),
             known_slots=int(slots[last]) + 1,
             calendar=settings.holidays,

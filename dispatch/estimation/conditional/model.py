@@ -8,7 +8,7 @@ from dispatch.estimation.conditional.analogues import SimilarDays
 from dispatch.estimation.conditional.known_days import KnownDays, UnfitError, known_days
 from dispatch.estimation.conditional.location import HUBER, predict_location
 from dispatch.estimation.conditional.scale import predict_scale
-from dispatch.estimation.conditional.tables import earlier
+from dispatch.estimation.conditional.tables import lagged
 from dispatch.estimation.forecast_errors import Errors, PastDays
 from dispatch.estimation.known import Known
 from dispatch.estimation.runs import SAME_MW
@@ -17,11 +17,11 @@ from dispatch.system.horizon import Horizon
 from dispatch.system.settings import Settings
 
 _WARM_UP_DAYS = 28
-"""The first predictions rest on so little that their misses say nothing of today's."""
+"""The first predictions rest on too little data, so their misses are left out of the sample."""
 _LARGEST_EPSILON = 12.0
-"""In mean absolute misses, about 10 σ: an unscreened fault cannot carry off the mean."""
+"""The limit on ε, in mean absolute misses (about 10 σ), so that a fault cannot skew the mean."""
 _CENTRING_STEPS = 3
-_MOST_REPEATS = 0.75
+_MAX_REPEAT_SHARE = 0.75
 _FEW_MISSES = 120
 _SKEW = "Large errors lean one way"
 
@@ -29,15 +29,15 @@ _SKEW = "Large errors lean one way"
 def conditional_errors(
     known: Known, forecast_mw: Floats, horizon: Horizon, settings: Settings
 ) -> Errors:
-    """Raises `UnfitError` if the history is too short or too regular."""
+    """Estimate the errors. Raises `UnfitError` if the history is too short or too regular."""
     days, slots = days_and_slots(horizon.starts, horizon.timezone, horizon.step_minutes)
     columns = []
     reasons: dict[str, Floats] = {}
-    for seen in known_days(known, forecast_mw, horizon, settings):
-        today = days == seen.days[-1]
-        sample, parts = _one_day(seen)
-        past_days = seen.days[: -seen.gap]
-        columns.append(sample[: -seen.gap, slots[today]])
+    for one_day in known_days(known, forecast_mw, horizon, settings):
+        today = days == one_day.days[-1]
+        sample, parts = _predict_day(one_day)
+        past_days = one_day.days[: -one_day.gap]
+        columns.append(sample[: -one_day.gap, slots[today]])
         for reason, part in parts.items():
             reasons.setdefault(reason, np.zeros(len(horizon)))[today] = part[slots[today]]
 
@@ -59,31 +59,31 @@ def conditional_errors(
     return Errors("conditional", samples, reasons, tuple(warnings), past)
 
 
-def _one_day(seen: KnownDays) -> tuple[Floats, dict[str, Floats]]:
-    """The last day's error if it missed as each past day did, and the reasons for its location."""
-    counted = _misses_that_count(seen)
-    similar = SimilarDays.of(seen)
-    location = predict_location(seen, similar)
-    scale = predict_scale(seen, seen.residual - location.values, similar)
-    epsilon = np.where(counted, (seen.raw_residual - location.values) / scale, np.nan)
+def _predict_day(known: KnownDays) -> tuple[Floats, dict[str, Floats]]:
+    """Return the last day's error sample, one row per past day, and its location's reasons."""
+    usable = _usable_misses(known)
+    similar = SimilarDays.of(known)
+    location = predict_location(known, similar)
+    scale = predict_scale(known, known.residual - location.values, similar)
+    epsilon = np.where(usable, (known.raw_residual - location.values) / scale, np.nan)
 
-    # Today's fit has learnt from every past miss. What older fits missed on average is stale.
-    # Centring by Huber's rule, as the fit does, leaves skewed errors their skew.
+    # Centre the misses, because today's fit has already corrected the bias of older fits.
+    # Huber's rule, which the fit uses too, preserves the skew of the errors.
     for _ in range(_CENTRING_STEPS):
         epsilon -= np.nanmean(np.clip(epsilon, -HUBER, HUBER), axis=0)
     epsilon = np.clip(epsilon, -_LARGEST_EPSILON, _LARGEST_EPSILON)
     return location.values[-1] + scale[-1] * epsilon, location.reasons
 
 
-def _misses_that_count(seen: KnownDays) -> Bools:
-    present = ~np.isnan(seen.raw_residual)
-    counted = present & (earlier(present.cumsum(axis=0, dtype=float), seen.gap) >= _WARM_UP_DAYS)
-    if counted.sum(axis=0).min() < MIN_SAMPLE:
+def _usable_misses(known: KnownDays) -> Bools:
+    present = ~np.isnan(known.raw_residual)
+    usable = present & (lagged(present.cumsum(axis=0, dtype=float), known.gap) >= _WARM_UP_DAYS)
+    if usable.sum(axis=0).min() < MIN_SAMPLE:
         raise UnfitError(
-            f"it needs errors from {_WARM_UP_DAYS + seen.gap - 1 + MIN_SAMPLE} days at every "
+            f"it needs errors from {_WARM_UP_DAYS + known.gap - 1 + MIN_SAMPLE} days at every "
             f"clock time, and the window has {present.sum(axis=0).min()}"
         )
-    changes = np.abs(np.diff(seen.raw_residual, axis=0))
-    if (changes <= SAME_MW).sum() > _MOST_REPEATS * (~np.isnan(changes)).sum():
+    changes = np.abs(np.diff(known.raw_residual, axis=0))
+    if (changes <= SAME_MW).sum() > _MAX_REPEAT_SHARE * (~np.isnan(changes)).sum():
         raise UnfitError("the errors hardly change from day to day, so there is nothing to learn")
-    return counted
+    return usable
