@@ -1,4 +1,4 @@
-"""What the solver and the reports may ask of a distribution."""
+"""The interface that all distributions share."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
@@ -31,7 +31,7 @@ class Marginals(ABC):
         return self._apply(self._cdf_below, x)
 
     def chance_above(self, x: Floats) -> Floats:
-        """P(z > x), for an x that a solver may have left a hair's breadth below an atom."""
+        """P(z > x), allowing for a solver's x that lies just below an atom by rounding error."""
         return 1 - self.cdf(x + 1e-5 + 1e-7 * np.abs(x))
 
     def pdf(self, x: ArrayLike) -> Floats:
@@ -58,8 +58,8 @@ class Marginals(ABC):
         low, high = self.quantile(np.round([[(1 - share) / 2, (1 + share) / 2]], 12)).T
         return low, high
 
-    def landmarks(self, levels: Floats) -> Floats:
-        """Cheap points near the quantiles at `(rows, m)` levels; exact at levels 0 and 1."""
+    def rough_quantiles(self, levels: Floats) -> Floats:
+        """Fast approximations of the quantiles at `(rows, m)` levels, exact at levels 0 and 1."""
         return self.quantile(levels)
 
     def grid(self, low: Floats, high: Floats, count: int) -> Floats:

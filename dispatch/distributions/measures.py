@@ -7,7 +7,7 @@ from dispatch.distributions.base import Marginals
 
 
 def pinball_loss(quantiles: Floats, levels: Floats, outcome: Floats) -> Floats:
-    """For each row, the mean over the levels."""
+    """The pinball (quantile) loss of each row, averaged over the levels."""
     miss = outcome[:, None] - quantiles
     loss: Floats = np.maximum(levels * miss, (levels - 1) * miss).mean(axis=1)
     return loss
@@ -37,4 +37,4 @@ def l1_distance(first: Marginals, second: Marginals) -> Floats:
 
 def _grid(distribution: Marginals, cells: int) -> Floats:
     levels = (1 - np.cos(np.linspace(0, np.pi, cells + 1))) / 2
-    return distribution.landmarks(np.tile(levels, (len(distribution), 1)))
+    return distribution.rough_quantiles(np.tile(levels, (len(distribution), 1)))

@@ -16,8 +16,8 @@ class Mixed(Marginals):
         self._order = np.argsort(np.concatenate([rows for rows, _ in parts]))
         self.mean = self._gather(lambda part, _: part.mean)
 
-    def landmarks(self, levels: Floats) -> Floats:
-        return self._gather(lambda part, rows: part.landmarks(levels[rows]))
+    def rough_quantiles(self, levels: Floats) -> Floats:
+        return self._gather(lambda part, rows: part.rough_quantiles(levels[rows]))
 
     def grid(self, low: Floats, high: Floats, count: int) -> Floats:
         return self._gather(lambda part, rows: part.grid(low[rows], high[rows], count))

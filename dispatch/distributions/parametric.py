@@ -6,7 +6,7 @@ from scipy.special import ndtr, ndtri
 from dispatch.arrays import Floats
 from dispatch.distributions.base import Marginals
 
-_NORMAL_REACH = 8.5
+_MAX_Z_SCORE = 8.5
 """Beyond this many standard deviations the tail is below floating-point resolution."""
 
 
@@ -15,21 +15,21 @@ class Normal(Marginals):
         self.mean = mean
         self.std = std
 
-    def _score(self, x: Floats) -> Floats:
+    def _z_score(self, x: Floats) -> Floats:
         return (x - self.mean[:, None]) / self.std[:, None]
 
     def _cdf(self, x: Floats) -> Floats:
-        return np.asarray(ndtr(self._score(x)))
+        return np.asarray(ndtr(self._z_score(x)))
 
     def _pdf(self, x: Floats) -> Floats:
-        standard: Floats = np.exp(-(self._score(x) ** 2) / 2) / np.sqrt(2 * np.pi)
+        standard: Floats = np.exp(-(self._z_score(x) ** 2) / 2) / np.sqrt(2 * np.pi)
         return standard / self.std[:, None]
 
     def _surplus(self, x: Floats) -> Floats:
         return (x - self.mean[:, None]) * self._cdf(x) + self.std[:, None] ** 2 * self._pdf(x)
 
     def _quantile(self, level: Floats) -> Floats:
-        score: Floats = np.clip(ndtri(level), -_NORMAL_REACH, _NORMAL_REACH)
+        score: Floats = np.clip(ndtri(level), -_MAX_Z_SCORE, _MAX_Z_SCORE)
         return self.mean[:, None] + self.std[:, None] * score
 
 

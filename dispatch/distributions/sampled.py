@@ -29,7 +29,7 @@ class Discrete(Marginals):
         return cls(Samples(values[:, None], np.ones((count, 1)), np.ones(count, dtype=np.int64)))
 
     def grid(self, low: Floats, high: Floats, count: int) -> Floats:
-        """Atoms, from the one below `low` to the one above `high`: F is flat between them."""
+        """Atoms from the one below `low` to the one above `high`, since F is flat between atoms."""
         first = self.samples.rank(low[:, None], "left")[:, 0] - 1
         last = self.samples.rank(high[:, None])[:, 0]
         ranks = np.linspace(first, last, count, axis=1).round().astype(np.int64)
@@ -63,10 +63,10 @@ class Smoothed(Marginals):
         self.kernel = kernel
         self.bandwidth = bandwidth
         self.mean = samples.mean
-        self._reach = kernel.radius * bandwidth[:, None]
+        self._radius = kernel.radius * bandwidth[:, None]
 
-    def landmarks(self, levels: Floats) -> Floats:
-        return self.samples.quantile(levels) + self._reach * (2 * levels - 1)
+    def rough_quantiles(self, levels: Floats) -> Floats:
+        return self.samples.quantile(levels) + self._radius * (2 * levels - 1)
 
     def _cdf(self, x: Floats) -> Floats:
         passed, (near,) = self._sum_nearby(x, self.kernel.cdf)
@@ -81,27 +81,27 @@ class Smoothed(Marginals):
         return self.samples.surplus_before(passed, x) + self.bandwidth[:, None] * near
 
     def _quantile(self, level: Floats) -> Floats:
-        """Newton's method, kept within the kernel's reach of the sample's own quantile."""
+        """Newton's method, kept within the kernel's radius of the sample's own quantile."""
         x = self.samples.quantile(level)
-        low, high = x - self._reach, x + self._reach
+        low, high = x - self._radius, x + self._radius
         x = np.where(level <= 0, low, np.where(level >= 1, high, x))
         for _ in range(_MAX_NEWTON_STEPS):
             passed, (mass, density) = self._sum_nearby(x, self.kernel.cdf, self.kernel.density)
             excess = self.samples.mass_before(passed) + mass - level
-            settled = (np.abs(excess) < 1e-12) | (high - low <= 4 * np.spacing(np.abs(x)))
-            if settled.all():
+            converged = (np.abs(excess) < 1e-12) | (high - low <= 4 * np.spacing(np.abs(x)))
+            if converged.all():
                 break
             low, high = np.where(excess < 0, x, low), np.where(excess < 0, high, x)
             step = x - excess * self.bandwidth[:, None] / np.maximum(density, 1e-100)
             step = np.where((low < step) & (step < high), step, (low + high) / 2)
-            x = np.where(settled, x, step)
+            x = np.where(converged, x, step)
         return x
 
     def _sum_nearby(
         self, x: Floats, *functions: Callable[[Floats], Floats]
     ) -> tuple[Ints, list[Floats]]:
-        """The count of values left of reach, and each Σ weight · f((x − value) / b) within it."""
-        ranks = self.samples.rank(np.hstack([x - self._reach, x + self._reach]))
+        """Count the values left of the kernel, and sum weight · f((x − value) / b) within it."""
+        ranks = self.samples.rank(np.hstack([x - self._radius, x + self._radius]))
         first, last = ranks[:, : x.shape[1]], ranks[:, x.shape[1] :]
         sizes = (last - first).ravel()
         rows = np.repeat(np.arange(len(x)), x.shape[1])

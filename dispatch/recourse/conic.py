@@ -14,7 +14,7 @@ from dispatch.arrays import Floats
 from dispatch.errors import SolverError
 from dispatch.recourse.program import Infeasible, Program, Unbounded
 
-_DEAREST = 100.0
+_MAX_SCALED_COST = 100.0
 _OUTCOMES: dict[str, type[Exception]] = {
     cp.INFEASIBLE: Infeasible,
     cp.INFEASIBLE_INACCURATE: Infeasible,
@@ -35,14 +35,14 @@ class Effort:
 
 @dataclass(frozen=True)
 class Point:
-    """A solver's answer. Nothing about it is trusted until the certificate has judged it."""
+    """A solver's primal and dual values, which are not trusted until they are certified."""
 
     x: Floats
     multipliers: Floats
 
 
-def solve_conic(program: Program, size: float, money: float, effort: Effort) -> Point:
-    """Solve, with `size` a typical value of a large variable and `money` a typical cost of one.
+def solve_conic(program: Program, size: float, cost_unit: float, effort: Effort) -> Point:
+    """Solve, with `size` a typical value of a large variable and `cost_unit` its typical cost.
 
     The problem is built afresh from constants each time. Parameters would make cvxpy hold a dense
     array for the quadratic terms, and a warm start would make results depend on their order.
@@ -51,23 +51,23 @@ def solve_conic(program: Program, size: float, money: float, effort: Effort) -> 
         return Point(np.empty(0), np.zeros(len(program.row_lower)))
     unit = np.minimum(np.maximum(np.abs(program.lower), np.abs(program.upper)), size)
     unit = np.maximum(unit, 1e-3 * size)
-    # A very dear variable, such as load shedding, matters in far smaller amounts than the others.
-    unit /= np.maximum(np.abs(program.linear) * unit / (_DEAREST * money), 1.0)
+    # A very expensive variable, such as a penalty, matters in far smaller amounts than the others.
+    unit /= np.maximum(np.abs(program.linear) * unit / (_MAX_SCALED_COST * cost_unit), 1.0)
     matrix, squares = _scale_columns(program.matrix, unit), _scale_columns(program.squares, unit**2)
-    curved = np.flatnonzero(program.quadratic_rows)
+    quadratic = np.flatnonzero(program.quadratic_rows)
     row_unit = largest_in_rows(matrix)
-    row_unit[curved] = squares[curved].sum(axis=1) if curved.size else 1.0
+    row_unit[quadratic] = squares[quadratic].sum(axis=1) if quadratic.size else 1.0
     matrix.data /= np.repeat(row_unit, np.diff(matrix.indptr))
 
-    # Variables' bounds join the rows: cvxpy's work grows with the count of constraints, not size.
+    # Bounds are stacked with the rows, because cvxpy's time grows with each constraint object.
     stacked = vstack([matrix, eye_array(len(unit), format="csr")], format="csr")
     low = np.concatenate([program.row_lower / row_unit, program.lower / unit])
     high = np.concatenate([program.row_upper / row_unit, program.upper / unit])
-    straight = np.ones(len(low), dtype=bool)
-    straight[curved] = False
+    is_linear = np.ones(len(low), dtype=bool)
+    is_linear[quadratic] = False
     equal = np.flatnonzero(low == high)
     above = np.flatnonzero(np.isfinite(low) & (low < high))
-    below = np.flatnonzero(np.isfinite(high) & (low < high) & straight)
+    below = np.flatnonzero(np.isfinite(high) & (low < high) & is_linear)
     sides = np.concatenate([below, above])
     sign = np.repeat([1.0, -1.0], [len(below), len(above)])
     inequalities = stacked[sides]
@@ -80,11 +80,11 @@ def solve_conic(program: Program, size: float, money: float, effort: Effort) -> 
     if sides.size:
         limits = np.concatenate([high[below], -low[above]])
         constraints.append((sides, sign, inequalities @ x <= limits))
-    for row in curved:
+    for row in quadratic:
         terms = squares[[row]]
         roots = cp.multiply(np.sqrt(terms.data / row_unit[row]), x[terms.indices])
         constraints.append(([row], 1.0, cp.sum_squares(roots) + matrix[[row]] @ x <= high[row]))
-    objective = cp.Minimize(_cost(program, x, unit, money))
+    objective = cp.Minimize(_cost(program, x, unit, cost_unit))
     _run(cp.Problem(objective, [constraint for *_, constraint in constraints]), effort)
 
     multipliers = np.zeros(len(low))
@@ -92,17 +92,17 @@ def solve_conic(program: Program, size: float, money: float, effort: Effort) -> 
         np.add.at(multipliers, rows, direction * np.ravel(constraint.dual_value))
     return Point(
         np.clip(x.value * unit, program.lower, program.upper),
-        multipliers[: len(row_unit)] * money / row_unit,
+        multipliers[: len(row_unit)] * cost_unit / row_unit,
     )
 
 
-def _cost(program: Program, x: cp.Variable, unit: Floats, money: float) -> cp.Expression:
-    linear = (program.linear * unit / money) @ x
+def _cost(program: Program, x: cp.Variable, unit: Floats, cost_unit: float) -> cp.Expression:
+    linear = (program.linear * unit / cost_unit) @ x
     if program.coupling is None and not program.quadratic.any():
         return linear
-    curvature = diags_array(program.quadratic * unit**2 / money, format="csc")
+    curvature = diags_array(program.quadratic * unit**2 / cost_unit, format="csc")
     if program.coupling is not None:
-        curvature = curvature + diags_array(unit / money) @ program.coupling @ diags_array(unit)
+        curvature = curvature + diags_array(unit / cost_unit) @ program.coupling @ diags_array(unit)
     return linear + cp.quad_form(x, curvature, assume_PSD=True)
 
 

@@ -11,16 +11,23 @@ from dispatch.errors import SolverError
 from dispatch.recourse.certificate import lagrangian_bound, price_recourse, violation
 from dispatch.recourse.conic import Effort, Point, solve_conic
 from dispatch.recourse.exact import Recourse
-from dispatch.recourse.narrow import narrow
+from dispatch.recourse.fixing import fix_at_bounds
 from dispatch.recourse.piecewise import Knots
 from dispatch.recourse.presolve import reduce
-from dispatch.recourse.program import NO_MONEY, Infeasible, Program, Reduced, Solution, Unbounded
+from dispatch.recourse.program import (
+    ZERO_TURNOVER,
+    Infeasible,
+    Program,
+    Reduced,
+    Solution,
+    Unbounded,
+)
 from dispatch.recourse.scales import typical_cost, typical_size
 
 TARGET_GAP = 1e-8
 
 _ROUGH = Effort(1e-3)
-"""Enough to learn where the knots are needed."""
+"""The first solve only has to show where more knots are needed."""
 _EFFORTS = (
     Effort(1e-10),
     Effort(1e-11, refine=True, equilibrate=True),
@@ -31,7 +38,7 @@ _EFFORTS = (
 _FIRST_SEGMENTS = 10
 _NEW_KNOTS = 14
 _LARGE = 20_000
-"""With so many variables, a cheaper first guess is worth the round that it may add."""
+"""Above this many variables, the first solve omits short rows, though that may add a round."""
 _MAX_ROUNDS = 24
 _MAX_VIOLATION = 1e-8
 _WORST_USEFUL_GAP = 1e-4
@@ -60,37 +67,38 @@ def solve_continuous(
 def _refine(reduced: Reduced, recourse: Recourse | None, gap: float) -> Solution | None:
     program = reduced.program
     size = typical_size(program, recourse)
-    money = typical_cost(program, recourse, size)
+    cost_unit = typical_cost(program, recourse, size)
     knots = Knots.first(recourse, _FIRST_SEGMENTS) if recourse else None
     efforts = [_ROUGH, *_EFFORTS] if knots and not knots.is_point else [*_EFFORTS]
     best: Solution | None = None
-    guide: Solution | None = None
+    previous: Solution | None = None
     for _ in range(_MAX_ROUNDS):
         try:
-            point = _solve_once(program, knots, guide, size, money, efforts[0])
+            point = _solve_once(program, knots, previous, size, cost_unit, efforts[0])
         except (SolverError, Infeasible, Unbounded):
-            if len(efforts) == 1 and best is None and guide is None:
+            if len(efforts) == 1 and best is None and previous is None:
                 raise
-            solution, only_knots_lack = None, False
+            solution, needs_knots = None, False
         else:
-            solution, wanted, knots_gap = _judge(reduced, recourse, point)
+            solution, minimisers, knots_gap = _certify(reduced, recourse, point)
             feasible = violation(program, solution.x, size) <= _MAX_VIOLATION
             if feasible and (best is None or solution.gap < best.gap):
                 best = solution
             if best is not None and best.gap <= gap:
                 break
             rest_is_exact = feasible and solution.cost - solution.bound <= 3 * knots_gap
-            only_knots_lack = rest_is_exact or efforts[0] is _ROUGH
-            knots = knots and knots.around(solution.tenders, wanted, _NEW_KNOTS)
-            paid = (solution.turnover if solution.turnover > NO_MONEY else 1.0) / len(wanted)
-            if paid < money / 10:
-                # Prices that are not paid had set the scale, and with it the solver's accuracy.
-                money, guide = max(paid, money / 1e4), None
+            needs_knots = rest_is_exact or efforts[0] is _ROUGH
+            knots = knots and knots.around(solution.tenders, minimisers, _NEW_KNOTS)
+            turnover = solution.turnover if solution.turnover > ZERO_TURNOVER else 1.0
+            paid = turnover / len(minimisers)
+            if paid < cost_unit / 10:
+                # Costs that the solution does not pay made the unit too large for accuracy.
+                cost_unit, previous = max(paid, cost_unit / 1e4), None
                 continue
-        # After a narrowed solve has fallen short, the whole program gets the same effort.
-        if efforts[0] is _ROUGH or not (only_knots_lack or guide):
+        # If a solve with fixed variables fell short, retry the whole program at the same effort.
+        if efforts[0] is _ROUGH or not (needs_knots or previous):
             efforts.pop(0)
-        guide = solution if only_knots_lack else None
+        previous = solution if needs_knots else None
         if not efforts:
             break
     return best
@@ -99,47 +107,49 @@ def _refine(reduced: Reduced, recourse: Recourse | None, gap: float) -> Solution
 def _solve_once(
     program: Program,
     knots: Knots | None,
-    guide: Solution | None,
+    previous: Solution | None,
     size: float,
-    money: float,
+    cost_unit: float,
     effort: Effort,
 ) -> Point:
-    """With the stand-in for Q, and without the variables that `guide` shows to be settled."""
-    narrowed = narrow(program, guide, size, money) if guide else None
-    part = narrowed.program if narrowed else program
+    """Solve the QP that approximates Q, fixing the variables that `previous` left at a bound."""
+    reduced = fix_at_bounds(program, previous, size, cost_unit) if previous else None
+    part = reduced.program if reduced else program
     if effort is _ROUGH and len(part.lower) > _LARGE:
-        part = _without_pairs(part)
-    point = solve_conic(knots.attach(part) if knots else part, size, money, effort)
+        part = _without_short_rows(part)
+    point = solve_conic(knots.attach(part) if knots else part, size, cost_unit, effort)
     x = point.x[: len(part.lower)]
-    if narrowed is None:
+    if reduced is None:
         return Point(x, point.multipliers)
-    return Point(narrowed.restore(x), narrowed.restore_rows(point.multipliers))
+    return Point(reduced.restore(x), reduced.restore_rows(point.multipliers))
 
 
-def _without_pairs(program: Program) -> Program:
-    """Rows that tie two variables slow the factorisation most, and move prices little."""
-    pairs = (np.diff(program.matrix.indptr) <= 2) & ~program.priced
-    lower, upper = np.where(pairs, [[-np.inf], [np.inf]], [program.row_lower, program.row_upper])
+def _without_short_rows(program: Program) -> Program:
+    """Drop rows of up to two variables. They slow the factorisation most and move prices little."""
+    short = (np.diff(program.matrix.indptr) <= 2) & ~program.priced
+    lower, upper = np.where(short, [[-np.inf], [np.inf]], [program.row_lower, program.row_upper])
     return replace(program, row_lower=lower, row_upper=upper)
 
 
-def _judge(
+def _certify(
     reduced: Reduced, recourse: Recourse | None, point: Point
 ) -> tuple[Solution, Floats, float]:
-    """A point's exact cost and bound, the tenders that its prices ask for, and how much of the
-    gap is due to missing them, which more knots would mend."""
+    """Return the point with its exact cost and bound, the minimisers, and the knots' gap.
+
+    That is the part of the gap due to tenders that miss the minimisers. More knots reduce it.
+    """
     program, x = reduced.program, point.x
     tenders = program.tenders(x)
-    multipliers, wanted, least = price_recourse(program, recourse, point.multipliers, tenders)
+    multipliers, minimisers, part = price_recourse(program, recourse, point.multipliers, tenders)
     recourse_costs = recourse.cost(tenders) if recourse else np.zeros(0)
-    knots_gap = recourse_costs.sum() - multipliers[program.tender_rows] @ tenders - least
+    knots_gap = recourse_costs.sum() - multipliers[program.tender_rows] @ tenders - part
     solution = Solution(
         x,
         tenders,
         multipliers,
         cost=program.cost(x) + float(recourse_costs.sum()),
-        bound=lagrangian_bound(program, x, multipliers, least),
+        bound=lagrangian_bound(program, x, multipliers, part),
         turnover=program.turnover(x) + float(np.abs(recourse_costs).sum()),
         reduced=reduced,
     )
-    return solution, wanted, float(knots_gap) if recourse else 0.0
+    return solution, minimisers, float(knots_gap) if recourse else 0.0

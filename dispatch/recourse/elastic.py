@@ -1,4 +1,4 @@
-"""How far some rows would have to give way for a program to have a solution."""
+"""Elastic programming: the least violation of some rows that makes a program feasible."""
 
 from __future__ import annotations
 
@@ -34,16 +34,16 @@ def least_stretch(
         np.concatenate([switches.lower_when_on, zeros]),
     )
     model = TangentModel(elastic, switches, None)
-    relaxed = _settle(model, elastic, rows, weights, integer=False)
+    relaxed = _solve_elastic(model, elastic, rows, weights, integer=False)
     if relaxed is None or program.fixes(switches.columns):
         return relaxed
     try:
-        return _settle(model, elastic, rows, weights, integer=True)
-    except TimeoutError:  # what the relaxation needs is then the least that is known to be needed
+        return _solve_elastic(model, elastic, rows, weights, integer=True)
+    except TimeoutError:  # the relaxation's violation is then the best known lower bound
         return relaxed
 
 
-def _settle(
+def _solve_elastic(
     model: TangentModel, elastic: Program, rows: Ints, weights: Floats, integer: bool
 ) -> Floats | None:
     deadline, stretch = time.monotonic() + _SECONDS, None
@@ -53,8 +53,8 @@ def _settle(
         except Infeasible:
             return None
         if outcome.values is None or outcome.objective > 1.1 * outcome.bound + 1e-9:
-            break  # a stretch that is not shown to be needed would be a false alarm
-        # The tangents understate a curved row. Where that row may give way, it gives that too.
+            break  # report no violation unless the bound proves that most of it is needed
+        # Tangents understate a quadratic row, so its true excess is added to its violation.
         x = outcome.values[: len(elastic.lower)]
         activity = elastic.activity(x)
         excess = np.maximum(activity - elastic.row_upper, 0.0) * elastic.quadratic_rows

@@ -27,17 +27,17 @@ class Recourse:
         return self.shortfall_cost + self.surplus_cost
 
     def cost(self, tenders: Floats) -> Floats:
-        """Q(χ), as q⁺·E(z − χ)₊ + q⁻·E(χ − z)₊, which keeps its digits under a very large q⁺."""
+        """Q(χ), computed as q⁺·E(z − χ)₊ + q⁻·E(χ − z)₊ to stay accurate for a very large q⁺."""
         surplus = self.demand.expected_surplus(tenders).T
         shortfall = np.maximum(surplus + self.demand.mean - tenders.T, 0.0)
         return (self.shortfall_cost * shortfall + self.surplus_cost * surplus).T
 
     def slope(self, level: Floats) -> Floats:
-        """Q′ where the distribution function stands at `level`."""
+        """Q′ at the point where the distribution function equals `level`."""
         return (self.spread * level.T - self.shortfall_cost).T
 
     def clip_prices(self, prices: Floats) -> Floats:
-        """No tender is worth more than shortfall costs, or less than surplus earns."""
+        """Clip prices to the range from −q⁻ to q⁺, outside which Q(t) + λt has no minimum."""
         return np.clip(prices, -self.surplus_cost, self.shortfall_cost)
 
     def level_at(self, prices: Floats) -> Floats:

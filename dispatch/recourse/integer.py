@@ -1,4 +1,4 @@
-"""Simple recourse with 0/1 variables: HiGHS on tangents from below, the exact QP from above."""
+"""Simple recourse with binaries. A MILP on tangents gives the bound, and a QP the solutions."""
 
 from __future__ import annotations
 
@@ -22,14 +22,14 @@ _GRACE_SECONDS = 120.0
 """How much longer the search may go on if even the fallback is infeasible."""
 _RELAXATION_ROUNDS = 8
 _MAX_ROUNDS = 60
-_WHOLE = 1e-6
-_CARE = 120_000
-"""The more switches there are, the dearer each solve, and the more are rounded at once."""
+_INTEGER_TOL = 1e-6
+_DIVE_BUDGET = 120_000
+"""Round more binaries per LP solve in large models, where each solve is slow."""
 
 
 @dataclass(frozen=True)
 class TimeLimit:
-    """It runs from when it is made, so several searches can share it."""
+    """A time limit that runs from its creation, so that several searches can share it."""
 
     seconds: float
     began: float = field(default_factory=time.monotonic)
@@ -54,10 +54,10 @@ def solve_integer(
     """
     if program.fixes(switches.columns):
         return solve_continuous(program, recourse, min(gap, TARGET_GAP))
-    return _Search(program, switches, recourse, gap, limit).run(start)
+    return _MilpSearch(program, switches, recourse, gap, limit).run(start)
 
 
-class _Search:
+class _MilpSearch:
     def __init__(
         self,
         program: Program,
@@ -86,41 +86,41 @@ class _Search:
             raise SolverError("The solver HiGHS found no solution within the time limit.")
         if self._seconds_left() <= 0:
             stopped = f"at its time limit of {self.limit.seconds:g} s"
-        if not self._closed():
-            self.bound = max(self.bound, self._own_bound(best))
+        if not self._gap_closed():
+            self.bound = max(self.bound, self._dual_bound(best))
         best = replace(best, bound=self.bound, stopped=stopped)
         best.require_true_bound()
         return best
 
     def _search(self, start: Floats | None) -> None:
         if start is not None:
-            self._try(start)
-        if (relaxed := self._relax()) is not None:
+            self._solve_fixed(start)
+        if (relaxed := self._solve_relaxation()) is not None:
             self._dive(relaxed)
         if self.best is None and self._seconds_left() <= 0:
             self._fall_back()
         self.overtime = _GRACE_SECONDS
         for attempt in range(_MAX_ROUNDS):
-            if self._closed() or self._seconds_left() <= 0:
+            if self._gap_closed() or self._seconds_left() <= 0:
                 break
-            self._branch(0.8 * self.gap / 2**attempt)
+            self._branch_and_bound(0.8 * self.gap / 2**attempt)
 
     def _seconds_left(self) -> float:
         return self.limit.left + (self.overtime if self.best is None else 0.0)
 
-    def _closed(self) -> bool:
+    def _gap_closed(self) -> bool:
         best = self.best
         return best is not None and replace(best, bound=min(self.bound, best.cost)).gap <= self.gap
 
-    def _relax(self) -> Floats | None:
-        """Solve the relaxation, adding tangents until they lose little of the gap."""
+    def _solve_relaxation(self) -> Floats | None:
+        """Solve the LP relaxation, adding tangents until their error is a small part of the gap."""
         values = None
         for _ in range(_RELAXATION_ROUNDS):
             outcome = self.model.solve(self._seconds_left())
             if outcome.values is None:
                 break
-            if finer := self.model.rescaled(outcome.values):
-                self.model = finer
+            if rescaled := self.model.rescaled(outcome.values):
+                self.model = rescaled
                 continue
             values, self.bound = outcome.values, outcome.bound
             allowance = 0.05 * max(self.gap, 1e-4) * abs(outcome.objective)
@@ -129,7 +129,7 @@ class _Search:
         return values
 
     def _dive(self, values: Floats) -> None:
-        """Round switches up, the most nearly on first, and solve again, until all are whole.
+        """Round the largest fractional binaries up and solve again, until all are integral.
 
         The relaxation is tight, so this often closes the gap with no branching.
         """
@@ -138,19 +138,19 @@ class _Search:
         with suppress(Infeasible):
             while found is not None:
                 share = found[columns]
-                undecided = np.flatnonzero((share > _WHOLE) & (share < 1 - _WHOLE))
-                if not undecided.size:
-                    self._try(share)
+                fractional = np.flatnonzero((share > _INTEGER_TOL) & (share < 1 - _INTEGER_TOL))
+                if not fractional.size:
+                    self._solve_fixed(share)
                     break
-                care = 2 if self.limit.left < 0 else max(3, _CARE // len(columns))
-                at_once = len(undecided) // care
-                order = np.argsort(-share[undecided], kind="stable")
-                found = self._round(columns[undecided[order[: max(at_once, 1)]]])
+                batches = 2 if self.limit.left < 0 else max(3, _DIVE_BUDGET // len(columns))
+                at_once = len(fractional) // batches
+                order = np.argsort(-share[fractional], kind="stable")
+                found = self._round(columns[fractional[order[: max(at_once, 1)]]])
         lower, upper = self.program.lower[columns], self.program.upper[columns]
         self.model.linear.set_bounds(columns, lower, upper)
 
     def _round(self, columns: Ints) -> Floats | None:
-        """Switch these on. If that cannot be, half of them; and a single one off instead."""
+        """Fix these binaries at 1. If that is infeasible, try half, or fix a single one at 0."""
         on, off = np.ones(len(columns)), np.zeros(len(columns))
         try:
             self.model.linear.set_bounds(columns, on, on)
@@ -162,35 +162,35 @@ class _Search:
             self.model.linear.set_bounds(columns, off, off)
             return self.model.solve(self._seconds_left()).values
 
-    def _branch(self, gap: float) -> None:
+    def _branch_and_bound(self, gap: float) -> None:
         if self.best is None:
             outcome = self.model.solve_integer(self._seconds_left(), max(gap, 0.02))
         else:
             outcome = self.model.solve_integer(self._seconds_left(), gap, self.best.x)
         self.bound = max(self.bound, outcome.bound)
-        if outcome.values is not None and not self._closed():
+        if outcome.values is not None and not self._gap_closed():
             self.model.tighten(outcome.values, 0.05 * gap * abs(outcome.objective))
-            self._try(outcome.values[self.switches.columns])
+            self._solve_fixed(outcome.values[self.switches.columns])
 
     def _fall_back(self) -> None:
         if self.switches.fallback is not None:
-            self._try(self.switches.fallback)
+            self._solve_fixed(self.switches.fallback)
 
-    def _own_bound(self, best: Solution) -> float:
-        """A bound from a solution's multipliers, for when HiGHS got no further."""
+    def _dual_bound(self, best: Solution) -> float:
+        """The Lagrangian bound at a solution's multipliers, in case HiGHS's bound is weaker."""
         program = self.program
         multipliers, _, part = price_recourse(
             program, self.recourse, best.multipliers, best.tenders
         )
         return lagrangian_bound(program, best.x, multipliers, part, self.switches)
 
-    def _try(self, switched: Floats) -> None:
+    def _solve_fixed(self, switched: Floats) -> None:
         """Fix the switches, and solve the rest exactly."""
         try:
             fixed = self.program.with_values(self.switches.columns, switched.round())
             solution = solve_continuous(fixed, self.recourse)
-        except (Infeasible, SolverError):  # the tangents were too kind; more of them follow
+        except (Infeasible, SolverError):  # feasible only on the tangents, which get tightened
             return
         if self.best is None or solution.cost < self.best.cost:
             self.best = solution
-        self.model.touch(solution.x)
+        self.model.add_tangents_at(solution.x)

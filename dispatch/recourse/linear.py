@@ -25,7 +25,7 @@ dual simplex can fail on extreme prices."""
 
 
 class LinearProgram:
-    """HiGHS refuses a change by its return value alone, and would then solve another problem."""
+    """Raises if HiGHS refuses a change, which it shows only by a return value."""
 
     def __init__(self, lower: Floats, upper: Floats, **options: float | str) -> None:
         self.highs = highspy.Highs()

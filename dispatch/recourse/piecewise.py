@@ -1,4 +1,4 @@
-"""The piecewise-quadratic stand-in for Q, which turns the problem into one QP."""
+"""The piecewise-quadratic approximation of Q, which turns the problem into one QP."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from dispatch.recourse.program import Program
 
 @dataclass(frozen=True)
 class Knots:
-    """Where F is interpolated: a row of points for each tender, and the one nearest to it."""
+    """For each tender, the points at which F is interpolated, and an anchor near its value."""
 
     recourse: Recourse
     points: Floats
@@ -22,29 +22,30 @@ class Knots:
 
     @classmethod
     def first(cls, recourse: Recourse, segments: int) -> Knots:
-        """At evenly spaced quantiles, from one end of the support to the other."""
+        """Place knots at evenly spaced quantiles, from one end of the support to the other."""
         levels = np.tile(np.linspace(0.0, 1.0, segments + 1), (len(recourse.spread), 1))
-        points = recourse.demand.landmarks(levels)
+        points = recourse.demand.rough_quantiles(levels)
         return cls(recourse, points, points[:, segments // 2])
 
     @property
     def is_point(self) -> bool:
-        """Whether every demand is certain, which makes the stand-in exact."""
+        """Whether every demand is certain, which makes the approximation exact."""
         return bool(np.all(self.points[:, 0] == self.points[:, -1]))
 
-    def around(self, tenders: Floats, wanted: Floats, count: int) -> Knots:
-        """More knots, near the tenders and the points that their prices ask for.
+    def around(self, tenders: Floats, minimisers: Floats, count: int) -> Knots:
+        """Add knots near the tenders and near the minimisers of Q(t) + λt at their prices.
 
         The two coincide at the exact optimum, and until then it tends to lie between them.
         """
         spacing = np.ptp(self.points, axis=1) / self.points.shape[1] ** 2
-        margin = np.abs(tenders - wanted) / 4 + spacing / 4
-        low, high = np.minimum(tenders, wanted) - margin, np.maximum(tenders, wanted) + margin
+        margin = np.abs(tenders - minimisers) / 4 + spacing / 4
+        low = np.minimum(tenders, minimisers) - margin
+        high = np.maximum(tenders, minimisers) + margin
         added = self.recourse.demand.grid(low, high, count)
         return Knots(self.recourse, np.hstack([self.points, added]), added[:, count // 2])
 
     def attach(self, program: Program) -> Program:
-        """Add a variable for each segment between `knots`, and for the two linear tails.
+        """Add a variable for each segment between the knots, and for the two linear tails.
 
         F is interpolated linearly from just after one knot to just before the next, so an atom at a
         knot is kept, and a segment between two neighbouring atoms is exactly linear. Each tender is

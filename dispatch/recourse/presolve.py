@@ -1,4 +1,4 @@
-"""Take out of a program what is already decided.
+"""Presolve: remove a program's fixed variables and redundant rows.
 
 An interior-point solver needs an interior, so fixed variables must go. Dropping rows that cannot
 bind also removes the huge numbers that stand for "no limit".
@@ -15,20 +15,20 @@ _TOLERANCE = 1e-9
 
 
 def reduce(program: Program) -> Reduced:
-    """Remove fixed variables, turn rows of one variable into bounds, and drop idle rows."""
+    """Remove fixed variables, turn rows of one variable into bounds, and drop redundant rows."""
     matrix, count = program.matrix, len(program.row_lower)
     row_of = np.repeat(np.arange(count), np.diff(matrix.indptr))
-    curved = program.quadratic_rows
+    quadratic = program.quadratic_rows
     lower, upper = program.lower.copy(), program.upper.copy()
     kept = np.ones(count, dtype=bool)
     while True:
-        free = _settle(lower, upper)
+        free = _free_variables(lower, upper)
         fixed = np.where(free, 0.0, lower)
         offset = program.activity(fixed)
         row_lower, row_upper = program.row_lower - offset, program.row_upper - offset
         live = free[matrix.indices] & kept[row_of]
         rows, columns, values = row_of[live], matrix.indices[live], matrix.data[live]
-        single = (np.bincount(rows, minlength=count) == 1) & ~program.priced & ~curved
+        single = (np.bincount(rows, minlength=count) == 1) & ~program.priced & ~quadratic
         if not single.any():
             break
         alone = single[rows]
@@ -39,14 +39,14 @@ def reduce(program: Program) -> Reduced:
 
     ends = values * np.array([lower[columns], upper[columns]])
     least, most = (np.bincount(rows, end, count) for end in (ends.min(axis=0), ends.max(axis=0)))
-    if curved.any():
+    if quadratic.any():
         most = most + program.squares @ np.where(free, np.maximum(lower**2, upper**2), 0.0)
     slack = _TOLERANCE * (1 + np.abs(offset) + np.bincount(rows, _finite_size(ends), count))
     if np.any(kept & ((least > row_upper + slack) | (most < row_lower - slack))):
         raise Infeasible
     empty = (np.bincount(rows, minlength=count) == 0) & (program.squares @ free == 0)
     equal = program.row_lower == program.row_upper
-    margin = np.where(program.priced, slack, 0.0)  # a row that is just touched has a price
+    margin = np.where(program.priced, slack, 0.0)  # a row that can just bind may have a price
     row_lower[empty | (~equal & (least >= row_lower + margin))] = -np.inf
     row_upper[empty | (~equal & (most <= row_upper - margin))] = np.inf
     kept &= np.isfinite(row_lower) | np.isfinite(row_upper)
@@ -74,8 +74,8 @@ def reduce(program: Program) -> Reduced:
     return Reduced(smaller, free, kept, fixed)
 
 
-def _settle(lower: Floats, upper: Floats) -> Bools:
-    """Which variables still have room. Bounds that meet within rounding error are made equal."""
+def _free_variables(lower: Floats, upper: Floats) -> Bools:
+    """Which variables are not fixed. Bounds that meet within rounding error are made equal."""
     room = upper - lower
     tolerance = _TOLERANCE * (1 + _finite_size(np.array([lower, upper])))
     if np.any(room < -tolerance):
@@ -86,6 +86,6 @@ def _settle(lower: Floats, upper: Floats) -> Bools:
 
 
 def _finite_size(ends: Floats) -> Floats:
-    """The smaller magnitude of two ends, which is finite unless both are open."""
+    """The smaller magnitude of two bounds, or zero if both are infinite."""
     size: Floats = np.abs(ends).min(axis=0)
     return np.where(np.isfinite(size), size, 0.0)

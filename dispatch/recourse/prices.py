@@ -22,16 +22,16 @@ from dispatch.recourse.linear import LinearProgram
 from dispatch.recourse.program import Infeasible, Program, Solution, Unbounded
 from dispatch.recourse.scales import typical_size
 
-_TOUCHING = 1e-6
+_ACTIVE_TOLERANCE = 1e-6
 """Within this share of a typical size, a variable or row counts as at its limit."""
-_OVERRIDING = 100.0
-"""A price of this many times the dearest one outweighs every cost."""
+_BIG_M = 100.0
+"""A price of this many times the largest one outweighs every cost."""
 
 
 @dataclass(frozen=True)
-class _Leeway:
-    """The changes Δ that leave the multipliers optimal: `lower ≤ Δ ≤ upper`, and for each
-    variable, `least ≤ Δ·matrix ≤ most`, which keeps the sign of its reduced cost."""
+class _Face:
+    """The optimal face of the dual, as changes Δ to the multipliers: `lower ≤ Δ ≤ upper`, and for
+    each variable, `least ≤ Δ·matrix ≤ most`, which keeps the sign of its reduced cost."""
 
     matrix: csr_array
     lower: Floats
@@ -50,34 +50,36 @@ def shadow_prices(solution: Solution, recourse: Recourse | None) -> Floats:
     reduced = solution.reduced
     program, x = reduced.program, solution.x[reduced.free]
     multipliers = solution.multipliers[reduced.kept_rows]
-    leeway = _leeway(program, recourse, x, multipliers)
-    prices = _slopes(program, leeway, multipliers)
+    face = _dual_face(program, recourse, x, multipliers)
+    prices = _slopes(program, face, multipliers)
     if prices is None and program.squares.nnz:
-        prices = _slopes(program, _in_step(program, leeway), multipliers)
+        prices = _slopes(program, _tie_squared_variables(program, face), multipliers)
     return reduced.restore_rows(multipliers if prices is None else prices)
 
 
-def _leeway(program: Program, recourse: Recourse | None, x: Floats, multipliers: Floats) -> _Leeway:
+def _dual_face(
+    program: Program, recourse: Recourse | None, x: Floats, multipliers: Floats
+) -> _Face:
     size = typical_size(program, recourse)
     matrix = program.matrix
     if program.squares.nnz:
         matrix = matrix + program.squares @ diags_array(2 * x)
-    activity, near = program.activity(x), _TOUCHING * size * largest_in_rows(matrix)
+    activity, near = program.activity(x), _ACTIVE_TOLERANCE * size * largest_in_rows(matrix)
     equal = program.row_lower == program.row_upper
     # A multiplier may be positive only at its row's upper limit, and negative only at the lower.
     lower = np.where(equal | (activity - program.row_lower < near), -np.inf, 0.0)
     upper = np.where(equal | (program.row_upper - activity < near), np.inf, 0.0)
     if recourse is not None:
-        # That of a tender is the slope of Q, which has two sides only at an atom of demand.
+        # A tender's multiplier is the slope of Q, which has two sides only at an atom of demand.
         demand, tenders, rows = recourse.demand, program.tenders(x), program.tender_rows
-        lower[rows] = recourse.slope(demand.cdf_below(tenders - _TOUCHING * size))
-        upper[rows] = recourse.slope(demand.cdf(tenders + _TOUCHING * size))
+        lower[rows] = recourse.slope(demand.cdf_below(tenders - _ACTIVE_TOLERANCE * size))
+        upper[rows] = recourse.slope(demand.cdf(tenders + _ACTIVE_TOLERANCE * size))
         upper[rows] = np.where(demand.pdf(tenders) > 0, lower[rows], upper[rows])
     has_room = lower < upper
     cost = program.reduced_costs(x, multipliers)
-    near = np.minimum(size, program.upper - program.lower) * _TOUCHING
+    near = np.minimum(size, program.upper - program.lower) * _ACTIVE_TOLERANCE
     at_lower, at_upper = x - program.lower < near, program.upper - x < near
-    return _Leeway(
+    return _Face(
         matrix,
         lower=np.minimum(lower - multipliers, 0.0) * has_room,
         upper=np.maximum(upper - multipliers, 0.0) * has_room,
@@ -86,17 +88,17 @@ def _leeway(program: Program, recourse: Recourse | None, x: Floats, multipliers:
     )
 
 
-def _free_direction(leeway: _Leeway) -> Floats:
-    """A random change of the multipliers that no variable between its bounds would notice.
+def _null_direction(face: _Face) -> Floats:
+    """A random change of the multipliers that alters no reduced cost of an interior variable.
 
-    It is zero for a multiplier that is unique, as most are, and equal for those that can only
-    move together, such as a store's water values. Both spare linear programs.
+    It is zero for a multiplier that is unique, as most are, and equal for those that can only move
+    together, as along a chain of equations. Both cases save solving linear programs.
     """
-    direction = np.zeros(len(leeway.lower))
-    rows = np.flatnonzero(leeway.lower < leeway.upper)
+    direction = np.zeros(len(face.lower))
+    rows = np.flatnonzero(face.lower < face.upper)
     if not rows.size:
         return direction
-    equations = leeway.matrix[rows][:, leeway.least == leeway.most]
+    equations = face.matrix[rows][:, face.least == face.most]
     damping = 1e-10
     normal = (equations @ equations.T + damping * eye_array(len(rows))).tocsc()
     factors = splu(normal, "MMD_AT_PLUS_A", diag_pivot_thresh=0.0)
@@ -107,67 +109,67 @@ def _free_direction(leeway: _Leeway) -> Floats:
     return direction
 
 
-def _slopes(program: Program, leeway: _Leeway, multipliers: Floats) -> Floats | None:
-    """None if they cannot be found. The solver's multipliers are optimal all the same."""
-    direction, slopes = _free_direction(leeway), multipliers.copy()
-    is_least = program.least & (leeway.lower < leeway.upper)
+def _slopes(program: Program, face: _Face, multipliers: Floats) -> Floats | None:
+    """The one-sided slopes, or None if they cannot be found. `multipliers` stay optimal then."""
+    direction, slopes = _null_direction(face), multipliers.copy()
+    is_least = program.least & (face.lower < face.upper)
     if not direction[is_least].all():
         return None
     wanted = (direction != 0) & program.priced & ~is_least
     if not wanted.any():
         return slopes
     rows = np.flatnonzero(direction)
-    lower, upper = leeway.lower[rows], leeway.upper[rows]
-    # The least row gets a price that outweighs all costs. Its part in each slope is taken out.
-    overriding = np.flatnonzero(is_least[rows])
+    lower, upper = face.lower[rows], face.upper[rows]
+    # The row marked `least` gets a big-M price, whose part in each slope is then subtracted.
+    big_m = np.flatnonzero(is_least[rows])
     costs = np.append(program.linear, multipliers[program.tender_rows])
-    lower[overriding] = upper[overriding] = _OVERRIDING * (1 + np.abs(costs).max())
-    weights = lower[overriding] + multipliers[rows[overriding]]
+    lower[big_m] = upper[big_m] = _BIG_M * (1 + np.abs(costs).max())
+    weights = lower[big_m] + multipliers[rows[big_m]]
 
-    variables = leeway.matrix[rows].T.tocsr()
+    variables = face.matrix[rows].T.tocsr()
     touched = np.diff(variables.indptr) > 0
     _, first, alike = np.unique(direction[wanted].round(9), return_index=True, return_inverse=True)
     columns = np.flatnonzero(wanted[rows])[first]
     try:
-        search = LinearProgram(lower, upper, presolve="off")
-        search.add_rows(variables[touched], leeway.least[touched], leeway.most[touched])
-        changes = np.array([_extreme(search, column, overriding, weights) for column in columns])
+        lp = LinearProgram(lower, upper, presolve="off")
+        lp.add_rows(variables[touched], face.least[touched], face.most[touched])
+        changes = np.array([_extreme(lp, column, big_m, weights) for column in columns])
     except (Infeasible, SolverError):
         return None
     slopes[wanted] = np.nan_to_num(multipliers[wanted] + changes[alike])
     return slopes
 
 
-def _in_step(program: Program, leeway: _Leeway) -> _Leeway:
-    """Let the variables of each curved row move only in step, as they would with its limit.
+def _tie_squared_variables(program: Program, face: _Face) -> _Face:
+    """Let the variables of each quadratic row move only together, as they would with its limit.
 
-    A curved row that decides the least row's limit leaves its variables a single point, at which
-    no multipliers exist. The slopes that this gives are exact where a change moves none of those
-    variables, or all.
+    If a quadratic row decides the limit of the row marked `least`, its variables have one feasible
+    point, at which no multipliers exist. The slopes found with them tied are exact where a change
+    moves none of those variables, or all.
     """
-    free = program.squares @ diags_array(1.0 * (leeway.least == leeway.most))
+    free = program.squares @ diags_array(1.0 * (face.least == face.most))
     free.eliminate_zeros()
-    steps = leeway.matrix.multiply(free.power(-1)).tocsr()[np.diff(free.indptr) > 0]
+    steps = face.matrix.multiply(free.power(-1)).tocsr()[np.diff(free.indptr) > 0]
     steps = diags_array(1 / largest_in_rows(steps)) @ steps
     held, level = free.sum(axis=0) > 0, np.zeros(steps.shape[0])
     return replace(
-        leeway,
-        matrix=hstack([leeway.matrix, leeway.matrix @ steps.T], "csr"),
-        least=np.append(np.where(held, -np.inf, leeway.least), level),
-        most=np.append(np.where(held, np.inf, leeway.most), level),
+        face,
+        matrix=hstack([face.matrix, face.matrix @ steps.T], "csr"),
+        least=np.append(np.where(held, -np.inf, face.least), level),
+        most=np.append(np.where(held, np.inf, face.most), level),
     )
 
 
-def _extreme(search: LinearProgram, column: int, overriding: Ints, weights: Floats) -> float:
+def _extreme(lp: LinearProgram, column: int, big_m: Ints, weights: Floats) -> float:
     """The least change of one multiplier. If it has none, the greatest, and if neither, NaN."""
-    costs = np.zeros(search.highs.getNumCol())
+    costs = np.zeros(lp.highs.getNumCol())
     for sign in (1.0, -1.0):
         costs[column] = sign
-        search.set_costs(costs)
+        lp.set_costs(costs)
         with suppress(Unbounded):
-            search.run()
-            change = search.highs.getInfo().objective_function_value
-            if overriding.size:
-                change -= weights @ np.array(search.highs.getSolution().col_dual)[overriding]
+            lp.run()
+            change = lp.highs.getInfo().objective_function_value
+            if big_m.size:
+                change -= weights @ np.array(lp.highs.getSolution().col_dual)[big_m]
             return sign * float(change)
     return np.nan

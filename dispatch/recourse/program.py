@@ -10,11 +10,11 @@ from scipy.sparse import block_diag, csr_array, hstack
 from dispatch.arrays import Bools, Floats, Ints
 from dispatch.errors import SolverError
 
-_LEAST_SHARE_OF_TURNOVER = 0.01
-NO_MONEY = 0.005
-"""A turnover below this rounds to nothing."""
-_ROUNDING = 1e-6
-"""By this share of the turnover, the solvers' tolerances may lift a bound above a cost."""
+_MIN_TURNOVER_SHARE = 0.01
+ZERO_TURNOVER = 0.005
+"""A turnover below this counts as zero."""
+_BOUND_TOLERANCE = 1e-6
+"""The solvers' tolerances may lift a bound above a cost by this share of the turnover."""
 
 
 class Infeasible(Exception):
@@ -44,7 +44,7 @@ class Program:
     row_upper: Floats
     tender_rows: Ints
     priced: Bools
-    """Rows whose multipliers are wanted, and which therefore never become mere bounds."""
+    """The rows whose multipliers are wanted. Presolve never turns them into bounds."""
     constant: float = 0.0
     tender_offset: Floats | float = 0.0
     coupling: csr_array | None = None
@@ -54,7 +54,7 @@ class Program:
 
     @property
     def quadratic_rows(self) -> Bools:
-        return np.diff(self.squares.indptr) > 0
+        return np.asarray(np.diff(self.squares.indptr) > 0)
 
     @property
     def squared_columns(self) -> Bools:
@@ -64,10 +64,10 @@ class Program:
         return squared
 
     def turnover(self, x: Floats) -> float:
-        """What `x` pays and what it earns, added up."""
+        """The sum of the absolute costs at `x`, so that payments and earnings do not cancel."""
         linear = self.linear * x
-        curved = self.cost(x) - self.constant - linear.sum()
-        return float(abs(self.constant) + np.abs(linear).sum() + abs(curved))
+        quadratic_part = self.cost(x) - self.constant - linear.sum()
+        return float(abs(self.constant) + np.abs(linear).sum() + abs(quadratic_part))
 
     def cost(self, x: Floats) -> float:
         coupled = 0.0 if self.coupling is None else x @ (self.coupling @ x)
@@ -134,7 +134,7 @@ class Switches:
 
 @dataclass(frozen=True)
 class Reduced:
-    """A smaller program with the same optimum, and the way back from its solution."""
+    """A presolved program with the same optimum, and what is needed to undo the presolve."""
 
     program: Program
     free: Bools
@@ -153,12 +153,12 @@ class Reduced:
 
 
 def gap_basis(cost: float, turnover: float) -> float:
-    """The money that a gap is a share of: the cost, and never a price that is not paid.
+    """The denominator of a relative gap, which is normally the absolute cost.
 
-    No share of a cost near zero can be certified. So where earnings all but cancel the payments,
-    a small part of the two stands in for it, and where there is neither, one unit of money.
+    A relative gap cannot be certified for a cost near zero. So a small share of the turnover is
+    used where earnings nearly cancel payments, and 1 where there is no turnover.
     """
-    return max(abs(cost), _LEAST_SHARE_OF_TURNOVER * turnover) if turnover > NO_MONEY else 1.0
+    return max(abs(cost), _MIN_TURNOVER_SHARE * turnover) if turnover > ZERO_TURNOVER else 1.0
 
 
 @dataclass(frozen=True)
@@ -166,9 +166,9 @@ class Solution:
     x: Floats
     tenders: Floats
     multipliers: Floats
-    """The solver's own. At a kink they are not unique; `shadow_prices` gives the slopes."""
+    """As the solver gave them. At a kink they are not unique; `shadow_prices` gives the slopes."""
     cost: float
-    """With the exact recourse, never its approximation."""
+    """The cost with the exact recourse, never its approximation."""
     bound: float
     """No feasible point of the exact problem costs less."""
     turnover: float
@@ -179,7 +179,7 @@ class Solution:
 
     @property
     def uncertainty(self) -> float:
-        """The distance between cost and bound. A bound above the cost is as much a doubt."""
+        """The absolute gap. A bound above the cost counts as much as one below it."""
         return abs(self.cost - self.bound)
 
     @property
@@ -187,7 +187,7 @@ class Solution:
         return self.uncertainty / gap_basis(self.cost, self.turnover)
 
     def require_true_bound(self) -> None:
-        if self.bound > self.cost + _ROUNDING * max(self.turnover, 1.0):
+        if self.bound > self.cost + _BOUND_TOLERANCE * max(self.turnover, 1.0):
             raise SolverError(
                 f"The lower bound of {self.bound:,.2f} lies above the cost of {self.cost:,.2f} "
                 "that a solution has, so nothing is certified."

@@ -7,15 +7,15 @@ import numpy as np
 from dispatch.recourse.exact import Recourse
 from dispatch.recourse.program import Program
 
-_NO_REAL_LIMIT = 1e7
+_HUGE_BOUND = 1e7
 
 
 def typical_size(program: Program, recourse: Recourse | None) -> float:
     """The size of a large variable."""
     widths = np.maximum(np.abs(program.lower), np.abs(program.upper))
-    known = widths[widths < _NO_REAL_LIMIT]
+    known = widths[widths < _HUGE_BOUND]
     quartiles = np.tile([0.25, 0.75], (len(program.tender_rows), 1))
-    demand = np.abs(recourse.demand.landmarks(quartiles) if recourse else program.row_lower)
+    demand = np.abs(recourse.demand.rough_quantiles(quartiles) if recourse else program.row_lower)
     demand = demand[np.isfinite(demand) & (demand > 0)]
     candidates = [float(np.median(known))] if known.size else []
     candidates += [float(demand.max())] if demand.size else []

@@ -1,4 +1,4 @@
-"""A linear program below the exact problem, in HiGHS, that tightens as tangents are added."""
+"""An outer approximation of the exact problem in HiGHS, which tightens as tangents are added."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from dispatch.arrays import Bools, Floats, Ints
 from dispatch.recourse.exact import Recourse
 from dispatch.recourse.linear import LinearProgram
 from dispatch.recourse.piecewise import Knots
-from dispatch.recourse.program import NO_MONEY, Program, Switches
+from dispatch.recourse.program import ZERO_TURNOVER, Program, Switches
 
 _FIRST_TANGENTS = (0.0, 0.5, 1.0)
 _FIRST_SEGMENTS = 10
@@ -20,16 +20,16 @@ _FIRST_SEGMENTS = 10
 @dataclass(frozen=True)
 class Outcome:
     values: Floats | None
-    """The program's variables and then the helpers; None if time ran out before any was found."""
+    """The program's variables and then the auxiliary ones, or None if time ran out first."""
     objective: float
     bound: float
 
 
 class TangentModel:
-    """Each square x² and each tender's Q becomes a helper variable that lies above tangents.
+    """Each square x² and each tender's Q becomes an auxiliary variable that lies above tangents.
 
-    A switched variable's tangents are scaled by its switch (perspective cuts), so that a unit
-    that is half on cannot enjoy the efficiency of a unit at half load.
+    A switched variable's tangents are scaled by its switch (perspective cuts). Otherwise the
+    relaxation would understate the cost wherever a switch is fractional.
     """
 
     def __init__(
@@ -37,42 +37,42 @@ class TangentModel:
         program: Program,
         switches: Switches,
         recourse: Recourse | None,
-        money: float | None = None,
+        cost_unit: float | None = None,
     ) -> None:
         self._program, self._switches, self._recourse = program, switches, recourse
         count = len(program.lower)
-        self._curved = np.flatnonzero(program.squared_columns & (program.lower < program.upper))
-        # Helpers hold x² / reach, to be of the same size as x.
-        self._reach = np.maximum(np.abs(program.lower), np.abs(program.upper))[self._curved]
+        self._squared = np.flatnonzero(program.squared_columns & (program.lower < program.upper))
+        # The auxiliary variables hold x² / scale, to be of the same size as x.
+        self._scale = np.maximum(np.abs(program.lower), np.abs(program.upper))[self._squared]
         tenders = len(program.tender_rows) if recourse else 0
-        self._square = count + np.arange(len(self._curved))
-        self._tender = count + len(self._curved) + np.arange(tenders)
+        self._epigraph = count + np.arange(len(self._squared))
+        self._tender = count + len(self._squared) + np.arange(tenders)
         self._recourse_cost = self._tender + tenders
 
-        # HiGHS's tolerances are absolute, so money is counted in typical costs, and each tender's
-        # recourse in a unit that keeps its steepest tangent moderate.
+        # HiGHS's tolerances are absolute, so costs are divided by a typical one, and each tender's
+        # recourse by a unit that keeps its steepest tangent moderate.
         rates = np.abs(program.linear[switches.switch_of >= 0])
-        self._money = money or (float(np.median(rates[rates > 0])) if rates.any() else 1.0)
+        self._cost_unit = cost_unit or (float(np.median(rates[rates > 0])) if rates.any() else 1.0)
         self._recourse_unit = (
-            np.maximum(recourse.spread / 1e3, self._money) if recourse else np.empty(0)
+            np.maximum(recourse.spread / 1e3, self._cost_unit) if recourse else np.empty(0)
         )
 
         self._load(tenders)
-        lower, upper = switches.lower_when_on[self._curved], program.upper[self._curved]
+        lower, upper = switches.lower_when_on[self._squared], program.upper[self._squared]
         for share in _FIRST_TANGENTS:
             self._cut_squares(lower + share * (upper - lower), np.ones(len(lower), dtype=bool))
         if recourse:
             self._cut_recourse(Knots.first(recourse, _FIRST_SEGMENTS).points, tails=True)
 
     def rescaled(self, values: Floats) -> TangentModel | None:
-        """A new model, if this one's unit of money is far above the prices that `values` pay.
+        """A new model, if this one's cost unit is far above the prices that `values` pay.
 
         Its tolerances would then exceed those prices, and its bound could be false.
         """
         x = values[: len(self._program.lower)]
         turnover = self._program.turnover(x)
         paid = turnover / (1 + np.abs(x).sum())
-        if turnover <= NO_MONEY or paid > self._money / 100:
+        if turnover <= ZERO_TURNOVER or paid > self._cost_unit / 100:
             return None
         return TangentModel(self._program, self._switches, self._recourse, paid)
 
@@ -80,7 +80,7 @@ class TangentModel:
         """Solve with integers relaxed."""
         self.linear.set_options(time_limit=self.linear.highs.getRunTime() + max(seconds, 0.0))
         finished = self.linear.run()
-        objective = self.linear.highs.getInfo().objective_function_value * self._money
+        objective = self.linear.highs.getInfo().objective_function_value * self._cost_unit
         return Outcome(self.linear.values() if finished else None, objective, objective)
 
     def solve_integer(self, seconds: float, gap: float, start: Floats | None = None) -> Outcome:
@@ -90,29 +90,29 @@ class TangentModel:
         self.linear.set_options(time_limit=max(seconds, 0.0), mip_rel_gap=gap, mip_abs_gap=1e-9)
         highs.clearSolver()
         if start is not None:
-            known = self._with_helpers(start)
+            known = self._with_auxiliaries(start)
             highs.setSolution(len(known), np.arange(len(known), dtype=np.int32), known)
         try:
             self.linear.run()
-            info = highs.getInfo()
-            objective, bound = info.objective_function_value, info.mip_dual_bound
-            return Outcome(self.linear.values(), objective * self._money, bound * self._money)
+            info, unit = highs.getInfo(), self._cost_unit
+            objective, bound = info.objective_function_value * unit, info.mip_dual_bound * unit
+            return Outcome(self.linear.values(), objective, bound)
         finally:
             self.linear.set_integer(self._switches.columns, False)
 
     def tighten(self, values: Floats, allowance: float) -> float:
-        """Add tangents where a solution of this model undercuts the truth, and say by how much.
+        """Add tangents where `values` understate the exact cost, and return by how much they do.
 
-        Shortfalls that together stay within `allowance` are left alone.
+        Errors that together stay within `allowance` get no tangent.
         """
         points, share = self._points(values)
-        missing = np.maximum(points**2 * share - values[self._square] * self._reach, 0.0)
-        cost = missing * self._program.quadratic[self._curved]
+        missing = np.maximum(points**2 * share - values[self._epigraph] * self._scale, 0.0)
+        cost = missing * self._program.quadratic[self._squared]
         worthwhile = cost > allowance / max(len(cost), 1)
         if self._program.squares.nnz:
             activity = self._program.activity(values[: len(self._program.lower)])
             broken = activity > self._program.row_upper + 1e-9 * np.abs(self._program.row_upper)
-            worthwhile |= (broken @ self._program.squares)[self._curved] * missing > 1e-9
+            worthwhile |= (broken @ self._program.squares)[self._squared] * missing > 1e-9
         self._cut_squares(points, worthwhile)
         if not self._recourse:
             return float(cost.sum())
@@ -121,59 +121,60 @@ class TangentModel:
         modelled = values[self._recourse_cost] * self._recourse_unit
         return float(cost.sum() + (self._recourse.cost(tenders) - modelled).sum())
 
-    def touch(self, x: Floats) -> None:
+    def add_tangents_at(self, x: Floats) -> None:
         """Make the model exact at a solution of the program."""
         points, share = self._points(x)
-        lower, upper = self._switches.lower_when_on[self._curved], self._program.upper[self._curved]
-        inside = (points > lower + 1e-6 * self._reach) & (points < upper - 1e-6 * self._reach)
+        lower = self._switches.lower_when_on[self._squared]
+        upper = self._program.upper[self._squared]
+        inside = (points > lower + 1e-6 * self._scale) & (points < upper - 1e-6 * self._scale)
         self._cut_squares(points, inside & (share > 0))
         if self._recourse:
             self._cut_recourse(self._program.tenders(x)[:, None])
 
     def _load(self, tenders: int) -> None:
         program = self._program
-        settled = np.where(program.lower == program.upper, program.lower, 0.0)
-        helpers = len(self._curved) + 2 * tenders
-        lower = np.concatenate([program.lower, np.full(helpers, -np.inf)])
-        lower[self._square] = 0.0
-        upper = np.concatenate([program.upper, np.full(helpers, np.inf)])
-        cost = np.concatenate([program.linear, np.zeros(helpers)])
-        cost[self._square] = program.quadratic[self._curved] * self._reach
+        fixed = np.where(program.lower == program.upper, program.lower, 0.0)
+        auxiliaries = len(self._squared) + 2 * tenders
+        lower = np.concatenate([program.lower, np.full(auxiliaries, -np.inf)])
+        lower[self._epigraph] = 0.0
+        upper = np.concatenate([program.upper, np.full(auxiliaries, np.inf)])
+        cost = np.concatenate([program.linear, np.zeros(auxiliaries)])
+        cost[self._epigraph] = program.quadratic[self._squared] * self._scale
         cost[self._recourse_cost] = self._recourse_unit
         self.linear = LinearProgram(lower, upper)
-        constant = program.constant + program.quadratic @ settled**2
-        self.linear.set_costs(cost / self._money, constant / self._money)
+        constant = program.constant + program.quadratic @ fixed**2
+        self.linear.set_costs(cost / self._cost_unit, constant / self._cost_unit)
 
         if tenders:
             program = program.with_tenders(np.zeros(tenders))
         rows = len(program.row_lower)
         blocks = [
             program.matrix,
-            csr_array(program.squares[:, self._curved] * self._reach),
+            csr_array(program.squares[:, self._squared] * self._scale),
             -eye_array(rows, format="csc")[:, program.tender_rows[:tenders]],
         ]
-        spent = program.squares @ settled**2
+        spent = program.squares @ fixed**2
         # If a row leaves less room than its tolerance, HiGHS's presolve can cut off the optimum.
         room = np.where(program.least, 1e-4 + 1e-7 * np.abs(program.row_upper), 0.0)
         upper = program.row_upper - spent + room
         self.linear.add_rows(hstack(blocks, "csr"), program.row_lower, upper)
 
     def _points(self, values: Floats) -> tuple[Floats, Floats]:
-        """Where each curved variable stands when switched on, and how far on it is."""
-        switch = self._switches.switch_of[self._curved]
+        """Each squared variable divided by its switch, and the value of that switch."""
+        switch = self._switches.switch_of[self._squared]
         share = np.where(switch >= 0, values[switch], 1.0)
         share = np.where(share > 1e-6, share, 0.0)
-        points = values[self._curved] / np.maximum(share, 1e-6)
-        return np.clip(points, -self._reach, self._reach), share
+        points = values[self._squared] / np.maximum(share, 1e-6)
+        return np.clip(points, -self._scale, self._scale), share
 
     def _cut_squares(self, points: Floats, where: Bools) -> None:
         """x² ≥ 2·p·x − p²·switch."""
-        columns, point, reach = self._curved[where], points[where], self._reach[where]
+        columns, point, scale = self._squared[where], points[where], self._scale[where]
         switch = self._switches.switch_of[columns]
-        intercept = point**2 / reach
+        intercept = point**2 / scale
         self._add_cuts(
-            [self._square[where], columns, np.maximum(switch, 0)],
-            [np.ones(len(point)), -2 * point / reach, np.where(switch >= 0, intercept, 0.0)],
+            [self._epigraph[where], columns, np.maximum(switch, 0)],
+            [np.ones(len(point)), -2 * point / scale, np.where(switch >= 0, intercept, 0.0)],
             np.where(switch >= 0, 0.0, -intercept),
         )
 
@@ -199,8 +200,8 @@ class TangentModel:
         cuts.eliminate_zeros()
         self.linear.add_rows(cuts, lower, np.full(len(lower), np.inf))
 
-    def _with_helpers(self, x: Floats) -> Floats:
-        parts = [x, x[self._curved] ** 2 / self._reach]
+    def _with_auxiliaries(self, x: Floats) -> Floats:
+        parts = [x, x[self._squared] ** 2 / self._scale]
         if self._recourse:
             tenders = self._program.tenders(x)
             parts += [tenders, self._recourse.cost(tenders) / self._recourse_unit]

@@ -1,7 +1,7 @@
-"""Whether a program's cost falls without limit, however slowly.
+"""Detect a program whose cost falls without limit, however slowly.
 
 An interior-point solver takes a slope of 1e-6 among costs of 100 for rounding error. The simplex
-method, on the directions in which the program is open, does not.
+method, run on the program's recession cone, does not.
 """
 
 from __future__ import annotations
@@ -15,8 +15,8 @@ from dispatch.recourse.linear import LinearProgram
 from dispatch.recourse.program import Program
 
 
-def endless_descent(program: Program, recourse: Recourse) -> Floats | None:
-    """A direction in which any solution can go on for ever, and gets cheaper, if there is one."""
+def unbounded_ray(program: Program, recourse: Recourse) -> Floats | None:
+    """A direction that stays feasible for ever and lowers the cost, or None if there is none."""
     down, up = np.isinf([program.lower, program.upper]) & ~program.squared_columns
     if not (down | up).any():
         return None
@@ -25,7 +25,7 @@ def endless_descent(program: Program, recourse: Recourse) -> Floats | None:
     rows = hstack([program.matrix, -tenders, tenders], "csr")
     costs = np.concatenate([program.linear, recourse.surplus_cost, recourse.shortfall_cost])
     extra = 2 * len(program.tender_rows)
-    search = LinearProgram(
+    lp = LinearProgram(
         np.append(-1.0 * down, np.zeros(extra)),
         np.append(1.0 * up, np.full(extra, np.inf)),
         primal_feasibility_tolerance=1e-10,
@@ -33,14 +33,14 @@ def endless_descent(program: Program, recourse: Recourse) -> Floats | None:
     )
     closed = program.with_tenders(np.zeros(len(program.tender_rows)))
     limits = np.array([closed.row_lower, closed.row_upper])
-    search.add_rows(rows, *np.where(np.isinf(limits), limits, 0.0))
+    lp.add_rows(rows, *np.where(np.isinf(limits), limits, 0.0))
     if program.coupling is not None:
         level = np.zeros(len(down))
-        search.add_rows(csr_array(program.coupling), level, level)
+        lp.add_rows(csr_array(program.coupling), level, level)
     sizes = np.abs(costs)
-    search.set_costs(costs / max(sizes[sizes > 0].min(initial=1.0), 1e-9 * sizes.max()))
-    search.run()
-    direction = search.values()
+    lp.set_costs(costs / max(sizes[sizes > 0].min(initial=1.0), 1e-9 * sizes.max()))
+    lp.run()
+    direction = lp.values()
     if direction is None or costs @ direction >= -1e-12 * (sizes @ np.abs(direction)):
         return None
     return direction[: len(down)]

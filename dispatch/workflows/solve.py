@@ -15,7 +15,7 @@ from dispatch.recourse.elastic import least_stretch
 from dispatch.recourse.prices import shadow_prices
 from dispatch.recourse.problem import RecourseProblem
 from dispatch.recourse.program import Infeasible, Switches, Unbounded
-from dispatch.recourse.unbounded import endless_descent
+from dispatch.recourse.unbounded import unbounded_ray
 from dispatch.runner import Progress, Workers, run_all
 
 _SIZES = (10, 25, 50, 100, 200, 400, 1000, 4000)
@@ -48,13 +48,13 @@ class Answer:
 def solve(problem: RecourseProblem) -> Answer:
     """Raises `InputError` if the cost has no lower limit, `InfeasibleError` or `SolverError`."""
     program, recourse = problem.program, problem.recourse()
-    if (direction := endless_descent(program, recourse)) is not None:
-        raise _conflict(problem) or _without_limit(problem, direction)
+    if (direction := unbounded_ray(program, recourse)) is not None:
+        raise _infeasible_error(problem) or _unbounded_error(problem, direction)
     try:
         solution = solve_continuous(program, recourse)
     except (Infeasible, Unbounded):
         failure = SolverError("The solver found no solution, though the constraints allow one.")
-        raise _conflict(problem) or failure from None
+        raise _infeasible_error(problem) or failure from None
     savings = shadow_prices(solution, recourse)
     demand, tenders, count = recourse.demand, solution.tenders, len(problem.constraints)
     table = {
@@ -108,17 +108,17 @@ def _solve_sample(problem: RecourseProblem, case: tuple[str, int, float, int]) -
     return [answer.expected_cost, *answer.tenders["value"]]
 
 
-def _without_limit(problem: RecourseProblem, direction: Floats) -> InputError:
+def _unbounded_error(problem: RecourseProblem, direction: Floats) -> InputError:
     moving = [f"'{problem.variables[at]}'" for at in np.flatnonzero(np.abs(direction) > 1e-9)]
     message = f"The cost falls without limit along {', '.join(moving[:10])}."
     remedy = "Give a min and a max to the variables that earn money, or raise a surplus_cost."
     return InputError(Problem(message, remedy, problem.source, key="variables"))
 
 
-def _conflict(problem: RecourseProblem) -> InfeasibleError | None:
+def _infeasible_error(problem: RecourseProblem) -> InfeasibleError | None:
     program, rows = problem.program, np.arange(len(problem.constraints))
-    none = Switches(rows[:0], np.full(len(program.lower), -1), program.lower)
-    stretch = least_stretch(program, none, rows, np.ones(len(rows)))
+    no_switches = Switches(rows[:0], np.full(len(program.lower), -1), program.lower)
+    stretch = least_stretch(program, no_switches, rows, np.ones(len(rows)))
     if stretch is None:
         return None
     changes = [
