@@ -1,4 +1,4 @@
-"""How far some rows would have to give way for a program to have a solution."""
+"""Elastic programming: the least violation of some rows that makes a program feasible."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ import time
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse import csr_array, eye_array, hstack
+from scipy.sparse import eye_array, hstack
 
 from dispatch.arrays import Floats, Ints
 from dispatch.recourse.program import Infeasible, Program, Switches
@@ -25,32 +25,25 @@ def least_stretch(
     """
     count, extra = len(program.lower), 2 * len(rows)
     picks = eye_array(len(program.row_lower), format="csc")[:, rows]
-    elastic = replace(
-        program,
-        lower=np.concatenate([program.lower, np.zeros(extra)]),
-        upper=np.concatenate([program.upper, np.full(extra, np.inf)]),
-        linear=np.concatenate([np.zeros(count), weights, weights]),
-        quadratic=np.zeros(count + extra),
-        constant=0.0,
-        matrix=hstack([program.matrix, -picks, picks], "csr"),
-        squares=hstack([program.squares, csr_array((picks.shape[0], extra))], "csr"),
-    )
+    costless = replace(program, linear=np.zeros(count), quadratic=np.zeros(count), constant=0.0)
+    slacks, zeros = hstack([-picks, picks], "csr"), np.zeros(extra)
+    elastic = costless.with_variables(slacks, zeros, zeros + np.inf, np.tile(weights, 2), zeros)
     switches = Switches(
         switches.columns,
         np.concatenate([switches.switch_of, np.full(extra, -1)]),
-        np.concatenate([switches.lower_when_on, np.zeros(extra)]),
+        np.concatenate([switches.lower_when_on, zeros]),
     )
     model = TangentModel(elastic, switches, None)
-    relaxed = _settle(model, elastic, rows, weights, integer=False)
+    relaxed = _solve_elastic(model, elastic, rows, weights, integer=False)
     if relaxed is None or program.fixes(switches.columns):
         return relaxed
     try:
-        return _settle(model, elastic, rows, weights, integer=True)
-    except TimeoutError:  # what the relaxation needs is then the least that is known to be needed
+        return _solve_elastic(model, elastic, rows, weights, integer=True)
+    except TimeoutError:  # the relaxation's violation is then the best known lower bound
         return relaxed
 
 
-def _settle(
+def _solve_elastic(
     model: TangentModel, elastic: Program, rows: Ints, weights: Floats, integer: bool
 ) -> Floats | None:
     deadline, stretch = time.monotonic() + _SECONDS, None
@@ -60,13 +53,11 @@ def _settle(
         except Infeasible:
             return None
         if outcome.values is None or outcome.objective > 1.1 * outcome.bound + 1e-9:
-            break  # a stretch that is not shown to be needed would be a false alarm
-        # The tangents understate a curved row. Where that row may give way, it gives that too.
+            break  # report no violation unless the bound proves that most of it is needed
+        # Tangents understate a quadratic row, so its true excess is added to its violation.
         x = outcome.values[: len(elastic.lower)]
         activity = elastic.activity(x)
-        excess = np.maximum(activity - elastic.row_upper, 0.0) * (
-            np.diff(elastic.squares.indptr) > 0
-        )
+        excess = np.maximum(activity - elastic.row_upper, 0.0) * elastic.quadratic_rows
         excess[excess <= 1e-6 * (1 + np.abs(activity))] = 0.0
         above, below = x[len(x) - 2 * len(rows) :].reshape(2, -1)
         found = above - below + excess[rows]
