@@ -21,7 +21,7 @@ _Entries = list[tuple[Ints, Ints, Floats]]
 class Builder:
     """Variables and rows are arrays of indices, and terms broadcast against them.
 
-    So a term of shape (units, intervals), added to rows of shape (intervals,), sums over units.
+    So a term of shape (m, n), added to rows of shape (n,), is summed over its first axis.
     """
 
     def __init__(self) -> None:

@@ -1,12 +1,19 @@
 """The checker notices each kind of damage to a valid schedule."""
 
 from copy import deepcopy
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 import dispatch
+from dispatch.fleet.contracts import CONTRACTS
+from dispatch.fleet.headroom import HEADROOM
+from dispatch.fleet.quotas import QUOTAS
+from dispatch.fleet.storage import STORAGE
+from dispatch.fleet.thermal import THERMAL
 from dispatch.planning.check import check_schedule
+from dispatch.planning.planner import make_plan
 from tests.studies import RECOURSE, plan_for, store, unit
 
 RULES = {"min_mw": 100, "ramp_up_mw_per_h": 50, "ramp_down_mw_per_h": 50, "initial_mw": 300}
@@ -77,3 +84,30 @@ def test_a_model_with_a_wrong_cost_is_caught_before_anything_is_returned(tmp_pat
     monkeypatch.setattr(Builder, "add_cost", lambda b, x, linear, *_: add_cost(b, x, linear))
     with pytest.raises(dispatch.SolverError, match="failed the independent check"):
         plan_for(tmp_path, thermal=[unit("A", 600, 10, cost_quadratic=0.01)])
+
+
+@pytest.mark.parametrize(
+    ("kind", "slip", "words"),
+    [
+        (THERMAL, lambda units: {"max_mw": 2 * units.max_mw}, "A: max_mw is broken"),
+        (THERMAL, lambda units: {"other_cost": units.other_cost.times(0.9)}, "generation costs"),
+        (CONTRACTS, lambda grid: {"price": grid.price - 1}, "generation costs"),
+        (STORAGE, lambda lake: {"pump_efficiency": lake.pump_efficiency + 0.05}, "level balance"),
+        (QUOTAS, lambda quotas: {"most": quotas.most + 10}, "Quota 'Pit' is broken by 10"),
+        (HEADROOM, lambda room: {"asked_mw": 0 * room.asked_mw}, "upward headroom"),
+    ],
+)
+def test_a_slip_in_resolving_the_study_is_caught(tmp_path, kind, slip, words):
+    plan = plan_for(
+        tmp_path,
+        [100] * 12 + [600] * 12,
+        thermal=[unit("A", 400, 20)],
+        storage=[store()],
+        contracts=[{"name": "Grid", "max_mw": 500, "price": 90}],
+        quotas=[{"name": "Pit", "members": "Lake", "measure": "output_mwh", "max": 100}],
+        headroom={"up_mw": 30},
+    )._solved
+    wrong = replace(plan.fleet[kind], **slip(plan.fleet[kind]))
+    fleet = replace(plan.fleet, arrays={**plan.fleet.arrays, kind.key: wrong})
+    with pytest.raises(dispatch.SolverError, match=words):
+        make_plan(plan.study, plan.zone, plan.demand, fleet, None)

@@ -4,16 +4,19 @@ import pytest
 
 import dispatch
 from dispatch.errors import suggest
+from dispatch.fleet.headroom import HeadroomSettings
 from dispatch.fleet.kinds import TABLES
 from dispatch.inputs.hints import find_hint, suggest_header
-from dispatch.inputs.schema import SETTING_SERIES
+from dispatch.inputs.schema import SETTING_SERIES, StudyFleet, StudySettings
 from dispatch.keys import Section
 from tests.studies import plan_for, store, unit, write_study
 
 A = unit("A", 600, 10)
-THERMAL = [column.name for column in TABLES["thermal"]]
+THERMAL = [column.name for column in TABLES["thermal"].columns]
 GROUPS = [
-    *([column.name for column in columns] for columns in (*TABLES.values(), SETTING_SERIES)),
+    *([column.name for column in kind.columns] for kind in TABLES.values()),
+    [column.name for column in SETTING_SERIES],
+    *(list(m.model_fields) for m in (StudySettings, StudyFleet, HeadroomSettings)),
     *(list(m.model_fields) for m in Section.__subclasses__() if m.__module__.endswith("settings")),
 ]
 SWAPS = [

@@ -177,4 +177,6 @@ class TestWhereImbalancePays:
             dispatch.schedule(dispatch.load_study(path, {"demand.shift_mw": mw}), DAY)
             for mw in (0, 10)
         )
-        assert "240.0 MWh outside the band" in cost_of_keeping(KeptPlan.of(base), higher)
+        assert "240.0 MWh outside the band" in cost_of_keeping(
+            KeptPlan.of(base._solved), higher._solved
+        )

@@ -8,6 +8,7 @@ import pytest
 import dispatch
 from dispatch.fleet.storage import STORAGE
 from dispatch.planning.planner import make_plan, prepare
+from dispatch.system.profiles import DailyProfile
 from tests.studies import plan_for, skewed_residuals, store, unit
 
 STEP = 0.02
@@ -104,6 +105,11 @@ def test_all_multipliers_equal_finite_differences(tmp_path, seed):
         raised = {f"quotas.{quota['name']}.max": quota["max"] + mwh}
         return cost_after(plan, study=dispatch.load_study(tmp_path, raised))
 
+    def with_headroom(mw):
+        study, asked = plan._solved.study, keys["headroom"]["up_mw"] + mw * hour
+        series = {**study.series, ("settings", "", "headroom.up_mw"): DailyProfile(asked, "")}
+        return cost_after(plan, study=replace(study, series=series))
+
     water = plan.plants.query("name == 'Lake'")["water_value"]
     check(-water.iloc[0], with_water)
     check(-water.iloc[-1], with_last_water)
@@ -111,11 +117,7 @@ def test_all_multipliers_equal_finite_differences(tmp_path, seed):
     for hour in np.eye(24)[rng.choice(24, 3, replace=False)]:
         check(plan.system["price"] @ hour, lambda mw, hour=hour: cost_after(plan, mw * hour))
     if keys["headroom"]["up_mw"]:
-        asked = work.fleet.headroom_up_mw
-        check(
-            work.prices.headroom[0] @ hour,
-            lambda mw: cost_after(plan, headroom_up_mw=asked + mw * hour),
-        )
+        check(plan._solved.operation["headroom"]["price"][0] @ hour, with_headroom)
 
 
 def test_a_store_that_starts_idle_has_the_value_of_its_water(tmp_path):

@@ -62,5 +62,5 @@ def test_days_without_errors_do_not_count(tmp_path):
     history = load_history(40)
     history.loc[history["time"].str.match("2023-12-(02|1)|2024-01-0[5-9]"), "actual_mw"] = np.nan
     plan = dispatch.schedule(dispatch.load_study(study_of(tmp_path, history)), DAY)
-    method = schedule_report(plan).sections[-1].blocks[0]
+    method = schedule_report(plan._solved).sections[-1].blocks[0]
     assert "runs from 2023-12-03 to 2024-01-04, and holds 23 days" in method

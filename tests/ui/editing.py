@@ -19,9 +19,9 @@ def set_key(draft, key, value):
 def sheet_of(draft, kind):
     names = names_at(draft.files, ("fleet", kind))
     if not names:
-        return f"{kind}.csv", Sheet(TABLES[kind], [])
+        return f"{kind}.csv", Sheet(TABLES[kind].columns, [])
     zone = draft.now.settings.timezone
-    return names[0], read_fleet_sheet(draft.input_file(names[0]), TABLES[kind], zone)
+    return names[0], read_fleet_sheet(draft.input_file(names[0]), TABLES[kind].columns, zone)
 
 
 def edit_table(draft, kind, **edits):

@@ -36,7 +36,9 @@ def outage(name, first, after, left=0):
 
 
 def grids(plan):
-    blocks = (block for section in schedule_report(plan).sections for block in section.blocks)
+    blocks = (
+        block for section in schedule_report(plan._solved).sections for block in section.blocks
+    )
     return [block for block in blocks if isinstance(block, Grid)]
 
 
@@ -175,7 +177,7 @@ def test_an_imbalance_is_warned_of_with_its_hours_its_size_and_its_cause_alone(t
     (warning,) = plan.warnings
     assert [phrase for phrase in phrases if phrase not in warning] == [], warning
     assert warning.partition(" To stay as near")[0].count(". ") == 1, warning
-    sentence = schedule_report(plan).lead[0]
+    sentence = schedule_report(plan._solved).lead[0]
     assert reason in sentence and "hedge" not in sentence
 
 
@@ -184,7 +186,7 @@ def test_under_uncertainty_a_price_that_pays_is_not_called_a_hedge(tmp_path, dis
     keys = {"residuals": skewed_residuals(size=5), "estimator": {"distribution": distribution}}
     plan = plan_for(tmp_path, 200, **SELLING, **keys)
     assert "The market pays more than a shortfall costs" in plan.warnings[0]
-    lead = " ".join(block for block in schedule_report(plan).lead if isinstance(block, str))
+    lead = " ".join(block for block in schedule_report(plan._solved).lead if isinstance(block, str))
     assert "a shortfall costs less" in lead
     assert not any(words in lead for words in ("hedge", "dearer mistake", "weighs"))
 
@@ -204,7 +206,7 @@ def test_a_hedge_however_large_is_explained_and_not_warned_of(
         recourse={"shortfall_cost": shortfall_cost, "surplus_cost": -10},
     )
     assert plan.warnings == ()
-    sentence = schedule_report(plan).lead[0]
+    sentence = schedule_report(plan._solved).lead[0]
     assert f"as a hedge, because a {dearer} is the dearer mistake" in sentence
     assert "limits" not in sentence
 

@@ -17,9 +17,11 @@ from tests.studies import DAY, RECOURSE, plan_for, store, times, unit, write_stu
 
 def assert_joined_days_pass_the_checker(study, plans):
     _, fleet = prepare(
-        study, horizon_for(study.with_settings(look_ahead_hours=0), plans[0].date, len(plans)), None
+        study,
+        horizon_for(study.with_settings(look_ahead_hours=0), plans[0].horizon.date, len(plans)),
+        None,
     )
-    runs = [plan._solved.operation for plan in plans]
+    runs = [plan.operation for plan in plans]
     joined = {
         key: {name: np.hstack([run[key][name] for run in runs]) for name in amounts}
         for key, amounts in runs[0].items()
@@ -29,7 +31,7 @@ def assert_joined_days_pass_the_checker(study, plans):
     verdict = check_schedule(study, fleet, joined)
     assert verdict.violations == verdict.notices == ()
     assert verdict.generation_cost == pytest.approx(sum(plan.generation_cost for plan in plans))
-    return joined
+    return joined["thermal"]["online"]
 
 
 @pytest.mark.parametrize(("step", "look_ahead"), [("1h", 0), ("1h", 12), ("30min", 0)])
@@ -57,7 +59,10 @@ def test_chained_days_join_into_one_valid_schedule(tmp_path, step, look_ahead):
     plans = [dispatch.schedule(study, DAY)]
     for _ in range(2):
         plans.append(dispatch.schedule(study, after=plans[-1]))
-    assert np.diff(assert_joined_days_pass_the_checker(study, plans).online).sum() >= 3
+    assert (
+        np.diff(assert_joined_days_pass_the_checker(study, [plan._solved for plan in plans])).sum()
+        >= 3
+    )
 
 
 def test_time_owed_crosses_midnight_exactly(tmp_path):
@@ -110,8 +115,8 @@ def test_a_week_of_the_reference_fleet_chained_through_folders(shared, cli, tmp_
         plans.append(
             solve_from(study, date, 1, read_state(tmp_path / str(day - 1)) if day else None)
         )
-        assert read_state(tmp_path / str(day)).carried == plans[-1]._solved.end_state.carried
-    assert assert_joined_days_pass_the_checker(study, plans).online.shape == (26, 169)
+        assert read_state(tmp_path / str(day)).carried == plans[-1].end_state.carried
+    assert assert_joined_days_pass_the_checker(study, plans).shape == (26, 169)
 
 
 def test_a_conflict_in_the_look_ahead_does_not_stop_the_days_plan(tmp_path):
@@ -161,7 +166,7 @@ def test_chained_days_obey_the_rules_of_the_same_days_planned_together(tmp_path,
     plans = [dispatch.schedule(study, DAY)]
     for _ in range(2):
         plans.append(dispatch.schedule(study, after=plans[-1]))
-    assert_joined_days_pass_the_checker(study, plans)
+    assert_joined_days_pass_the_checker(study, [plan._solved for plan in plans])
     together = dispatch.schedule(study, DAY, days=3)
     assert sum(plan.expected_cost for plan in plans) >= together.lower_bound
     chained = pd.concat([plan.commitment["G0"] for plan in plans])
