@@ -22,7 +22,7 @@ def amount(value: float) -> str:
     return f"{value:.3g}" if 0 < abs(value) < 0.01 else f"{round(value, 2) + 0.0:g}"
 
 
-def enough(change: float) -> str:
+def rounded_up(change: float) -> str:
     """A change that is advised, rounded up so that making it really helps."""
     decimals = 1 if change >= 100 else 2 if change >= 0.01 else 6
     return amount(math.ceil(change * 10**decimals - 1e-3) / 10**decimals)

@@ -30,11 +30,10 @@ def cost_if_certain(plan: SolvedPlan, corrected: bool) -> float:
     """The expected cost of a plan that takes the forecast, or else the mean demand, as certain."""
     study = plan.study.with_estimator(distribution="mean")
     horizon = replace(plan.horizon, look_ahead_hours=study.settings.look_ahead_hours)
-    zone, fleet = prepare(study, horizon, plan.after)
-    zone = replace(zone, leeway=plan.zone.band(plan.demand))
+    inputs = prepare(study, horizon, plan.after)
+    zone = replace(inputs.zone, rival_band=plan.zone.band(plan.demand))
     errors = learn_errors(study, zone) if corrected else None
-    demand = zone.demand(errors, study.settings.estimator)
-    simpler = make_plan(study, zone, demand, fleet, plan.after)
+    simpler = make_plan(replace(inputs, zone=zone), zone.demand(errors, study.settings.estimator))
     return simpler.generation_cost + plan.recourse_cost_of(simpler.scheduled_mw)
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -69,17 +69,15 @@ def cost_of_keeping(kept: KeptPlan, plan: SolvedPlan) -> float | str:
     """The expected cost of `kept` in the world of `plan`, or why it cannot be carried out there."""
     if (kept.horizon, kept.names) != (plan.horizon, _names(plan)):
         return "The scenario has other plants or other intervals."
-    _, fleet = prepare(plan.study, kept.horizon, kept.after)
+    inputs = prepare(plan.study, kept.horizon, kept.after)
     if plan.study.settings.look_ahead_hours:  # then no level is due at the day's end
-        fleet = fleet.ending_as(kept.operation)
-    verdict = check_schedule(plan.study, fleet, kept.operation, plan.exact_demand_mw)
+        inputs = replace(inputs, fleet=inputs.fleet.ending_as(kept.operation))
+    verdict = check_schedule(inputs, kept.operation, plan.zone.exact_mw(plan.demand))
     if verdict.violations:
         return verdict.violations[0]
     if band := plan.zone.band(plan.demand):
-        outside, least = (
-            band.mwh_outside(p.scheduled_mw, plan.horizon.step_h) for p in (kept, plan)
-        )
-        if outside > least + 0.01:
+        outside = band.mwh_outside(kept.scheduled_mw, plan.horizon.step_h)
+        if outside > band.mwh_outside(plan.scheduled_mw, plan.horizon.step_h) + 0.01:
             return f"It lies {outside:,.1f} MWh outside the band of stay_within."
     return verdict.generation_cost + plan.recourse_cost_of(kept.scheduled_mw)
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from dispatch.analysis.trials import Replanner, Trial, TrialResult
+from dispatch.analysis.trials import Trial, TrialBase, TrialResult
 from dispatch.arrays import Floats
 from dispatch.distributions import fit_samples
 from dispatch.distributions.bootstrap import CONFIDENCE
@@ -79,14 +79,14 @@ def bandwidth_table(
 
 
 def distance_table(
-    replanner: Replanner, trials: list[Trial], results: list[TrialResult]
+    trial_base: TrialBase, trials: list[Trial], results: list[TrialResult]
 ) -> pd.DataFrame:
     rows = []
     for name, at in (("older against recent history", 0), ("kernel against normal", 2)):
-        first, second = (replanner.demand(trial) for trial in trials[at : at + 2])
+        first, second = (trial_base.demand(trial) for trial in trials[at : at + 2])
         distance, recourse = (
             l1_distance(first.marginals, second.marginals),
-            replanner.zone.recourse(first),
+            trial_base.base.zone.recourse(first),
         )
         assert recourse is not None
         shift = (results[at + 1].net_mw - results[at].net_mw).sum(axis=0)

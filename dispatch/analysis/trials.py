@@ -9,10 +9,8 @@ import numpy as np
 from dispatch.arrays import Floats, Ints
 from dispatch.distributions import Samples
 from dispatch.estimation import Demand
-from dispatch.planning.fleet import Fleet
 from dispatch.planning.plan import SolvedPlan
 from dispatch.planning.planner import make_plan
-from dispatch.planning.zone import BalancingZone
 
 
 @dataclass(frozen=True)
@@ -37,24 +35,18 @@ class TrialResult:
 
 
 @dataclass(frozen=True)
-class Replanner:
+class TrialBase:
     base: SolvedPlan
-    fleet: Fleet
-    """With the plan's commitment kept, so that a search's gap is not mistaken for instability."""
+    """With its commitment kept, so that a search's gap is not mistaken for instability."""
     past: Floats
     """The errors of each past day and interval."""
 
     @classmethod
-    def of(cls, plan: SolvedPlan) -> Replanner:
+    def of(cls, plan: SolvedPlan) -> TrialBase:
         assert plan.demand.errors is not None
-        light = replace(plan, study=replace(plan.study, history=None))  # less to send to workers
-        return cls(
-            light, plan.fleet.committed_as(plan.operation), plan.demand.errors.by_day().values
-        )
-
-    @property
-    def zone(self) -> BalancingZone:
-        return self.base.zone
+        study = replace(plan.study, history=None)  # less to send to workers
+        base = replace(plan, study=study, fleet=plan.fleet.committed_as(plan.operation))
+        return cls(base, plan.demand.errors.by_day().values)
 
     def demand(self, trial: Trial) -> Demand:
         if trial.certain_mw is not None:
@@ -64,7 +56,7 @@ class Replanner:
         if trial.days is not None:
             errors = replace(errors, samples=self._samples(trial.days))
         estimator = self.base.study.with_estimator(**trial.estimator).settings.estimator
-        demand = self.zone.demand(errors, estimator)
+        demand = self.base.zone.demand(errors, estimator)
         return demand.with_bandwidth(trial.bandwidth_factor * demand.bandwidth_mw)
 
     def _samples(self, days: Ints) -> Samples:
@@ -76,12 +68,12 @@ class Replanner:
         return Samples.of([column[~np.isnan(column)] for column in columns])
 
 
-def run_trial(replanner: Replanner, trial: Trial) -> TrialResult:
-    base, demand = replanner.base, replanner.demand(trial)
+def run_trial(trial_base: TrialBase, trial: Trial) -> TrialResult:
+    base, demand = trial_base.base, trial_base.demand(trial)
     zone = base.zone
     if trial.certain_mw is not None:
-        zone = replace(zone, leeway=zone.band(base.demand))
-    plan = make_plan(base.study, zone, demand, replanner.fleet, None)
+        zone = replace(zone, rival_band=zone.band(base.demand))
+    plan = make_plan(replace(base, zone=zone), demand)
     return TrialResult(
         cost=plan.expected_cost,
         cost_on_base=plan.generation_cost + base.recourse_cost_of(plan.scheduled_mw),

@@ -4,21 +4,25 @@ from __future__ import annotations
 
 import json
 from pathlib import Path
+from types import GenericAlias
 from typing import Any
 
-from pydantic import AwareDatetime, ValidationError, create_model
+from pydantic import AwareDatetime, BaseModel, ValidationError, create_model
 
 from dispatch.errors import InputError, Problem
 from dispatch.fleet.kinds import KINDS
 from dispatch.system.state import FORMAT_VERSION, State
 
 _ALWAYS_STORED = ("units", "levels_mwh")
-"""A folder from before a later kind was added has no entry for it."""
-_ENTRIES: dict[str, Any] = {
-    carried.key: (dict[str, carried.stored_as], ... if carried.key in _ALWAYS_STORED else {})  # type: ignore[name-defined]
-    for kind in KINDS
-    if (carried := kind.carried)
-}
+"""Any other entry may be absent, as it is from the folders of releases before its kind."""
+
+
+def _end_state_model() -> type[BaseModel]:
+    fields: dict[str, Any] = {"time": (AwareDatetime, ...)}
+    for carried in filter(None, (kind.carried for kind in KINDS)):
+        by_name = GenericAlias(dict, (str, carried.stored_as))
+        fields[carried.key] = by_name, ... if carried.key in _ALWAYS_STORED else {}
+    return create_model("EndState", **fields)
 
 
 def read_state(folder: Path) -> State:
@@ -40,9 +44,9 @@ def read_state(folder: Path) -> State:
     if summary.get("format_version") not in range(1, FORMAT_VERSION + 1):
         raise fault("A later version of dispatch wrote this folder.", "Upgrade dispatch.")
     try:
-        model = create_model("EndState", time=(AwareDatetime, ...), **_ENTRIES)
-        stored = model.model_validate(summary["end_state"]).model_dump(exclude_unset=True)
+        stored = _end_state_model().model_validate(summary["end_state"])
     except ValidationError as error:
         place = ".".join(map(str, ("end_state", *error.errors()[0]["loc"])))
         raise fault(f"The entry {place} is damaged.", "Schedule that day again.") from None
-    return State(int(stored.pop("time").timestamp()), stored, str(folder))
+    carried = stored.model_dump(exclude_unset=True)
+    return State(int(carried.pop("time").timestamp()), carried, str(folder))

@@ -59,5 +59,6 @@ def _ceiling(fleet: Fleet, demand_mw: Floats) -> float:
     least, most = (bound["net_mw"] for bound in fleet.capability)
     sizes = np.abs(np.vstack([least, most]))
     real = np.where(sizes <= _LARGEST_REAL_PLANT_MW, sizes, 0.0)
-    owed = np.vstack([np.maximum(least, -most).clip(0.0), *fleet.reserved_mw.values()])
+    forced = np.maximum(np.maximum(least, -most), fleet.capability.most["minimum_mw"])
+    owed = np.vstack([forced, *fleet.reserved_mw.values()])
     return 100.0 * float((np.abs(demand_mw) + real.sum(axis=0) + owed.sum(axis=0)).max() + 1)

@@ -28,7 +28,7 @@ _CLEAR_MW = 0.01
 
 
 @dataclass(frozen=True)
-class Confined:
+class BandSolution:
     solved: Solved
     band: Band | None
     """With the energy that must lie outside it."""
@@ -43,13 +43,13 @@ def solve_within(
     recourse: Recourse | None,
     gaps: Gaps,
     limit: TimeLimit,
-) -> Confined:
+) -> BandSolution:
     def solve(band: Band | None, known: Solved | None = None) -> Solved:
         build = partial(assemble, fleet, demand_mw, recourse is None, band=band)
         return solve_with_ban(build, recourse, gaps, limit, known)
 
     if band is None:
-        return Confined(solve(None), None)
+        return BandSolution(solve(None), None)
     with suppress(Infeasible, SolverError):
         # On most days the band binds nowhere, and should not move even the last digit of a result.
         # A search is too slow to be made twice for that.
@@ -57,8 +57,8 @@ def solve_within(
         if not fleet.optimise_commitment and np.all(low < high):
             free = solve(None)
             if np.all((low < free.solution.tenders) & (free.solution.tenders < high)):
-                return Confined(free, band)
-        return Confined(solve(band), band)
+                return BandSolution(free, band)
+        return BandSolution(solve(band), band)
 
     if np.isfinite(band.low_mw[fleet.horizon.planned :]).any():
         # The planned days must not leave the band for the sake of hours that are only looked at.
@@ -72,8 +72,8 @@ def solve_within(
         with suppress(Infeasible, SolverError):
             solved = solve(tight, nearest)
             if solved.searched or solved.solution.gap <= gaps.convex:
-                return Confined(solved, tight, is_nearest)
-    return Confined(solve(widest, nearest), widest, is_nearest)
+                return BandSolution(solved, tight, is_nearest)
+    return BandSolution(solve(widest, nearest), widest, is_nearest)
 
 
 def _nearest_to(band: Band, fleet: Fleet, demand_mw: Floats, limit: TimeLimit) -> Solved:

@@ -10,10 +10,9 @@ import numpy as np
 from dispatch.arrays import Floats
 from dispatch.errors import SolverError
 from dispatch.fleet.common.audit import Audit
-from dispatch.planning.fleet import Fleet, Operation
+from dispatch.planning.fleet import Operation
 from dispatch.planning.optimise import Optimum
-from dispatch.planning.plan import SolvedPlan
-from dispatch.system.study import Study
+from dispatch.planning.plan import PlanInputs, SolvedPlan
 from dispatch.system.values import Values
 
 _MOST_NOTICES = 10
@@ -26,12 +25,10 @@ class Verdict:
     generation_cost: float
 
 
-def check_schedule(
-    study: Study, fleet: Fleet, operation: Operation, demand_mw: Floats | None = None
-) -> Verdict:
+def check_schedule(inputs: PlanInputs, operation: Operation, demand_mw: Floats | None) -> Verdict:
     """Verify every limit and work out the cost. `demand_mw`, if given, must be met exactly."""
-    audit = Audit(Values(study, fleet.horizon))
-    for kind, arrays, run in fleet.each(operation):
+    audit = Audit(Values(inputs.study, inputs.horizon))
+    for kind, arrays, run in inputs.fleet.each(operation):
         kind.check(audit, arrays, run)
     if demand_mw is not None:
         net_mw = audit.accounts["net_mw"]
@@ -44,17 +41,15 @@ def check_schedule(
 
 def verify(plan: SolvedPlan, optimum: Optimum) -> list[str]:
     """Refuse a schedule that the checker does not confirm, and pass on its notices."""
-    verdict = check_schedule(plan.study, plan.fleet, plan.operation, plan.exact_demand_mw)
-    faults = list(verdict.violations)
+    verdict = check_schedule(plan, plan.operation, plan.zone.exact_mw(plan.demand))
+    faults, cost = list(verdict.violations), verdict.generation_cost
     tolerance = 1e-3 + 1e-7 * (np.abs(plan.plant_costs).sum() + abs(plan.recourse_cost))
-    for claimed in (optimum.cost - plan.recourse_cost, plan.generation_cost):
-        if not abs(claimed - verdict.generation_cost) <= tolerance:
-            faults.append(
-                f"Its generation costs {verdict.generation_cost:,.2f}, not {claimed:,.2f}."
-            )
+    for claimed in (optimum.solution.cost - plan.recourse_cost, plan.generation_cost):
+        if not abs(claimed - cost) <= tolerance:
+            faults.append(f"Its generation costs {cost:,.2f}, not {claimed:,.2f}.")
     if band := optimum.band:
         scheduled = plan.scheduled_mw
-        excess_mwh = band.mwh_outside(scheduled, plan.fleet.horizon.step_h) - band.outside_mwh
+        excess_mwh = band.mwh_outside(scheduled, plan.horizon.step_h) - band.outside_mwh
         if not excess_mwh <= 1e-3 + 1e-7 * np.abs(scheduled).sum():
             faults.append("It lies further outside the band of stay_within than it must.")
     if faults:

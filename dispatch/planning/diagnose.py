@@ -9,8 +9,8 @@ from dispatch.fleet.common.model import Rule
 from dispatch.planning.assemble import FleetModel
 from dispatch.planning.fleet import Fleet
 from dispatch.recourse.builder import ABSENT
-from dispatch.recourse.elastic import least_stretch
-from dispatch.wording import enough
+from dispatch.recourse.elastic import least_violation
+from dispatch.wording import rounded_up
 
 _NOISE = 1e-6
 _MOST_CHANGES = 6
@@ -52,13 +52,13 @@ def _changes(fleet: Fleet, model: FleetModel, rules: list[Rule]) -> list[str] | 
         return None
     weights = [rule.interval_mw or 1.0 for rule in rules]
     counts = [len(part) for part in rows]
-    stretch = least_stretch(
+    violation = least_violation(
         model.program, model.switches, np.concatenate(rows), np.repeat(weights, counts)
     )
-    if stretch is None:
+    if violation is None:
         return None
     changes = []
-    parts = np.split(stretch, np.cumsum(counts)[:-1])
+    parts = np.split(violation, np.cumsum(counts)[:-1])
     for rule, mask, part in zip(rules, present, parts, strict=True):
         table = np.zeros(mask.shape)
         table[mask] = part
@@ -77,4 +77,4 @@ def _describe(fleet: Fleet, rule: Rule, advice: str, name: str, excess: Floats) 
     else:
         when = horizon.describe(marked)
     size = marked.sum() * horizon.step_h if rule.interval_mw else excess.max() * rule.scale
-    return advice.format(name=name, amount=enough(size), when=when)
+    return advice.format(name=name, amount=rounded_up(size), when=when)

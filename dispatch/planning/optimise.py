@@ -12,7 +12,7 @@ from dispatch.errors import InfeasibleError, InputError, Problem, SolverError
 from dispatch.fleet.common.accounts import Accounts
 from dispatch.planning.assemble import assemble
 from dispatch.planning.balance import Band
-from dispatch.planning.band import Confined, solve_within
+from dispatch.planning.band import BandSolution, solve_within
 from dispatch.planning.conflicts import plain_conflicts
 from dispatch.planning.diagnose import diagnose
 from dispatch.planning.fleet import Fleet, Operation
@@ -21,7 +21,7 @@ from dispatch.recourse.continuous import TARGET_GAP
 from dispatch.recourse.exact import Recourse
 from dispatch.recourse.integer import TimeLimit
 from dispatch.recourse.prices import shadow_prices
-from dispatch.recourse.program import Infeasible, Unbounded
+from dispatch.recourse.program import Infeasible, Solution, Unbounded
 from dispatch.system.settings import CommitmentSettings
 
 
@@ -31,13 +31,8 @@ class Optimum:
     accounts: Accounts
     price: Floats
     """The cost of one more MWh of demand."""
-    cost: float
-    """The expected cost of the whole horizon, as the solver has it."""
-    uncertainty: float
-    """No operation is cheaper by more than this much money."""
+    solution: Solution
     target_gap: float
-    stopped: str
-    """Why the search ended early, if it did."""
     band: Band | None
     """With the least energy that must lie outside it."""
     warnings: tuple[str, ...]
@@ -50,7 +45,7 @@ def optimise(
     band: Band | None,
     search: CommitmentSettings,
     limit: TimeLimit,
-    share: float = 1.0,
+    share: float,
 ) -> Optimum:
     """Without `recourse`, `demand_mw` is met exactly. Its costs are per MW and interval.
 
@@ -62,10 +57,10 @@ def optimise(
     search_gap = max(search.gap, 2 * TARGET_GAP)
     gaps = Gaps(share * TARGET_GAP, share * search_gap)
     try:
-        confined = solve_within(band, fleet, demand_mw, recourse, gaps, limit)
+        found = solve_within(band, fleet, demand_mw, recourse, gaps, limit)
     except (Infeasible, Unbounded, SolverError) as failure:
         raise _explain(fleet, demand_mw, exact, failure) from failure
-    solved, solution = confined.solved, confined.solved.solution
+    solved, solution = found.solved, found.solved.solution
     savings = np.append(shadow_prices(solved.priced, recourse), 0.0)  # an absent row is row −1
     operation = {key: block.read(solution.x, savings) for key, block in solved.model.blocks.items()}
     accounts = fleet.accounts(operation)
@@ -74,12 +69,10 @@ def optimise(
         operation,
         accounts,
         -savings[solved.model.balance.rows] / fleet.horizon.step_h,
-        solution.cost,
-        solution.uncertainty,
+        solution,
         search_gap if solved.searched else TARGET_GAP,
-        solution.stopped,
-        confined.band,
-        tuple(_band_warnings(confined, savings)),
+        found.band,
+        tuple(_band_warnings(found, savings)),
     )
 
 
@@ -100,14 +93,14 @@ def _refuse_runaway(fleet: Fleet, accounts: Accounts, ceiling_mw: float) -> None
         raise InputError(*problems)
 
 
-def _band_warnings(confined: Confined, savings: Floats) -> Iterator[str]:
-    if not confined.is_nearest:
+def _band_warnings(found: BandSolution, savings: Floats) -> Iterator[str]:
+    if not found.is_nearest:
         yield (
             "The search ended before it had shown that no plan comes nearer to the band of "
             "stay_within. A longer commitment.time_limit_s may find one."
         )
-    is_outside = confined.band is not None and confined.band.outside_mwh > 0
-    model = confined.solved.model
+    is_outside = found.band is not None and found.band.outside_mwh > 0
+    model = found.solved.model
     daily_savings = (savings[rule.rows].max() for rule in model.rules if rule.daily)
     if is_outside and model.program.squares.nnz and max(daily_savings, default=0) > 1e-3:
         yield (

@@ -1,9 +1,7 @@
 """A plan with all that lies behind it, as reports and analyses need it."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -26,14 +24,24 @@ _RELEASED_COLUMNS = (
 
 
 @dataclass(frozen=True)
-class SolvedPlan:
-    """It covers the planned days, without any look-ahead. Users see only its `Plan`."""
+class PlanInputs:
+    """All that a study says about one horizon, from the state that it starts in."""
 
     study: Study
     after: State | None
     zone: BalancingZone
-    demand: Demand
     fleet: Fleet
+
+    @property
+    def horizon(self) -> Horizon:
+        return self.fleet.horizon
+
+
+@dataclass(frozen=True)
+class SolvedPlan(PlanInputs):
+    """It covers the planned days, without any look-ahead. Users see only its `Plan`."""
+
+    demand: Demand
     operation: Operation
     accounts: Accounts
     price: Floats
@@ -43,10 +51,6 @@ class SolvedPlan:
     gap: float = np.nan
     lower_bound: float = np.nan
     warnings: tuple[str, ...] = ()
-
-    @property
-    def horizon(self) -> Horizon:
-        return self.fleet.horizon
 
     @cached_property
     def scheduled_mw(self) -> Floats:
@@ -91,17 +95,12 @@ class SolvedPlan:
     def history_used(self) -> HistoryUsed | None:
         return self.demand.errors.history_used if self.demand.errors else None
 
-    @property
-    def exact_demand_mw(self) -> Floats | None:
-        """What the schedule must equal, where no price is put on a mismatch."""
-        return self.demand.marginals.mean if self.zone.recourse_prices is None else None
-
     def state_after(self, intervals: int) -> State:
-        carried: dict[str, Mapping[str, Any]] = {}
+        carried = {}
         for kind, arrays, run in self.fleet.each(self.operation):
-            if kind.carried:
-                entries = kind.carried.after(arrays, run, self.accounts, intervals)
-                carried |= {} if entries is None else {kind.carried.key: entries}
+            own = kind.carried
+            if own and (entries := own.after(arrays, run, self.accounts, intervals)) is not None:
+                carried[own.key] = entries
         return State(int(self.horizon.ends[intervals - 1]), carried)
 
     @property
@@ -134,7 +133,7 @@ class SolvedPlan:
     def plants(self) -> pd.DataFrame:
         names, intervals = self.fleet.names, len(self.horizon)
         hidden = {*SHARED, *(f"{cause}_cost" for cause in CAUSES)}
-        own = [account for account in self.accounts.names if account not in hidden]
+        own = [account for account in self.accounts.in_use if account not in hidden]
         amounts = {name: self.accounts.filled(name, np.nan) for name in (*_RELEASED_COLUMNS, *own)}
         amounts["cost"] = self.plant_costs
         columns = {

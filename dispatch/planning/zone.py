@@ -30,7 +30,7 @@ class BalancingZone:
     recourse_prices: tuple[Floats, Floats] | None
     """Per MWh of shortfall and of surplus; None if the expected demand must be met exactly."""
     stay_within: float | None
-    leeway: Band | None = None
+    rival_band: Band | None = None
     """Widens the band, so that a plan for certain demand is as free as its rival."""
 
     @property
@@ -40,6 +40,9 @@ class BalancingZone:
     def to_serve(self, load_mw: Floats) -> Floats:
         """The demand that follows from a load as the files would have it."""
         return self.uplift * (self.load_scale * load_mw + self.load_shift_mw)
+
+    def estimate(self, study: Study) -> Demand:
+        return self.demand(learn_errors(study, self), study.settings.estimator)
 
     def demand(self, errors: Errors | None, estimator: EstimatorSettings) -> Demand:
         scale, shift = self.uplift * self.load_scale, self.uplift * self.load_shift_mw
@@ -52,6 +55,10 @@ class BalancingZone:
         shortfall, surplus = (price * self.horizon.step_h for price in self.recourse_prices)
         return Recourse(demand.marginals, shortfall, surplus)
 
+    def exact_mw(self, demand: Demand) -> Floats | None:
+        """What the scheduled power must equal, where no price is put on a mismatch."""
+        return demand.marginals.mean if self.recourse_prices is None else None
+
     def recourse_costs(self, demand: Demand, scheduled_mw: Floats) -> Floats:
         """The exact expected cost of shortfall and surplus, in each interval."""
         recourse = self.recourse(demand)
@@ -62,7 +69,7 @@ class BalancingZone:
         if self.stay_within is None:
             return None
         band = Band(*demand.marginals.central_band(self.stay_within))
-        return band.joined(self.leeway.padded(len(self.horizon))) if self.leeway else band
+        return band.joined(self.rival_band.padded(len(self.horizon))) if self.rival_band else band
 
     def planned_part(self) -> BalancingZone:
         kept = slice(self.horizon.planned)
@@ -74,7 +81,7 @@ class BalancingZone:
             self.uplift[kept],
             self.recourse_prices and (self.recourse_prices[0][kept], self.recourse_prices[1][kept]),
             self.stay_within,
-            self.leeway,
+            self.rival_band,
         )
 
 

@@ -24,7 +24,7 @@ _OUTCOMES: dict[str, type[Exception]] = {
 
 
 @dataclass(frozen=True)
-class Effort:
+class SolverSettings:
     """Clarabel's settings. Refining each linear solve doubles its time, and is seldom needed."""
 
     tolerance: float
@@ -41,7 +41,7 @@ class Point:
     multipliers: Floats
 
 
-def solve_conic(program: Program, size: float, cost_unit: float, effort: Effort) -> Point:
+def solve_conic(program: Program, size: float, cost_unit: float, effort: SolverSettings) -> Point:
     """Solve, with `size` a typical value of a large variable and `cost_unit` its typical cost.
 
     The problem is built afresh from constants each time. Parameters would make cvxpy hold a dense
@@ -106,7 +106,7 @@ def _cost(program: Program, x: cp.Variable, unit: Floats, cost_unit: float) -> c
     return linear + cp.quad_form(x, curvature, assume_PSD=True)
 
 
-def _run(problem: cp.Problem, effort: Effort) -> None:
+def _run(problem: cp.Problem, effort: SolverSettings) -> None:
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Solution may be inaccurate")

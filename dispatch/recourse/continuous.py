@@ -9,7 +9,7 @@ import numpy as np
 from dispatch.arrays import Floats
 from dispatch.errors import SolverError
 from dispatch.recourse.certificate import lagrangian_bound, price_recourse, violation
-from dispatch.recourse.conic import Effort, Point, solve_conic
+from dispatch.recourse.conic import Point, SolverSettings, solve_conic
 from dispatch.recourse.exact import Recourse
 from dispatch.recourse.fixing import fix_at_bounds
 from dispatch.recourse.piecewise import Knots
@@ -26,13 +26,13 @@ from dispatch.recourse.scales import typical_cost, typical_size
 
 TARGET_GAP = 1e-8
 
-_ROUGH = Effort(1e-3)
+_ROUGH = SolverSettings(1e-3)
 """The first solve only has to show where more knots are needed."""
 _EFFORTS = (
-    Effort(1e-10),
-    Effort(1e-11, refine=True, equilibrate=True),
-    Effort(1e-11, refine=True, step=0.9),
-    Effort(1e-9, refine=True, equilibrate=True, step=0.8),
+    SolverSettings(1e-10),
+    SolverSettings(1e-11, refine=True, equilibrate=True),
+    SolverSettings(1e-11, refine=True, step=0.9),
+    SolverSettings(1e-9, refine=True, equilibrate=True, step=0.8),
 )
 """Each is tried when the one before it fails, or is too inexact for the certificate."""
 _FIRST_SEGMENTS = 10
@@ -110,7 +110,7 @@ def _solve_once(
     previous: Solution | None,
     size: float,
     cost_unit: float,
-    effort: Effort,
+    effort: SolverSettings,
 ) -> Point:
     """Solve the QP that approximates Q, fixing the variables that `previous` left at a bound."""
     reduced = fix_at_bounds(program, previous, size, cost_unit) if previous else None

@@ -15,7 +15,7 @@ from dispatch.recourse.tangents import TangentModel
 _SECONDS = 15.0
 
 
-def least_stretch(
+def least_violation(
     program: Program, switches: Switches, rows: Ints, weights: Floats
 ) -> Floats | None:
     """By how much each of `rows` ends above (positive) or below (negative) its limits.

@@ -178,13 +178,13 @@ class Solution:
     """Why a search ended before it reached its gap."""
 
     @property
-    def uncertainty(self) -> float:
+    def absolute_gap(self) -> float:
         """The absolute gap. A bound above the cost counts as much as one below it."""
         return abs(self.cost - self.bound)
 
     @property
     def gap(self) -> float:
-        return self.uncertainty / gap_basis(self.cost, self.turnover)
+        return self.absolute_gap / gap_basis(self.cost, self.turnover)
 
     def require_true_bound(self) -> None:
         if self.bound > self.cost + _BOUND_TOLERANCE * max(self.turnover, 1.0):

@@ -93,21 +93,27 @@ class Values:
         message = f"There is no value for {self.horizon.describe(missing)}."
         return profile.problem(message, remedy)
 
-    def problem(self, table: str, row: int, columns: tuple[str, ...], text: str, fix: str) -> None:
-        """Report a fault at the series behind one of `columns`, or else at the table's cell."""
-        records = self.study.tables[table]
-        for column in columns:
-            if profile := self.study.series.get((table, records.names[row], column)):
-                self.problems.add(profile.problem(text, fix))
-                return
-        self.problems.add(records.problem(row, columns[0], text, fix))
+    def refuse(
+        self, table: str, faulty: Bools, columns: tuple[str, ...], message: str, remedy: str
+    ) -> None:
+        """Report each faulty row, at the series behind one of `columns` or else at its cell.
 
-    def require_order(self, table: str, low: str, high: str) -> None:
-        crossed = self.column(table, low) > self.column(table, high)
-        for row in rows_with(crossed):
-            name, when = self.study.tables[table].names[row], self.horizon.describe(crossed[row])
-            message = f"The {low} of '{name}' is above its {high} for {when}."
-            self.problem(table, row, (low, high), message, f"Lower {low} or raise {high}.")
+        The message may hold the row's {name}, and {when} it is at fault.
+        """
+        records = self.study.tables[table]
+        for row in rows_with(faulty):
+            name = records.names[row]
+            text = message.format(name=name, when=self.horizon.describe(faulty[row]))
+            series = (self.study.series.get((table, name, column)) for column in columns)
+            if profile := next(filter(None, series), None):
+                self.problems.add(profile.problem(text, remedy))
+            else:
+                self.problems.add(records.problem(row, columns[0], text, remedy))
+
+    def require_order(self, table: str, low: str, high: str, where: Bools | bool = True) -> None:
+        crossed = (self.column(table, low) > self.column(table, high)) & where
+        message = f"The {low} of '{{name}}' is above its {high} for {{when}}."
+        self.refuse(table, crossed, (low, high), message, f"Lower {low} or raise {high}.")
 
     def _or_series(self, key: tuple[str, str, str], value: float) -> Floats:
         profile = self.study.series.get(key)

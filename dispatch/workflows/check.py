@@ -14,7 +14,6 @@ from dispatch.estimation import screen
 from dispatch.planning.conflicts import plain_conflicts
 from dispatch.planning.dates import DateLike, horizon_for
 from dispatch.planning.planner import prepare
-from dispatch.planning.zone import learn_errors
 from dispatch.system.horizon import to_times
 from dispatch.system.profiles import History
 from dispatch.system.settings import Settings
@@ -39,11 +38,11 @@ class Quality:
 
 def check_inputs(study: Study, date: DateLike | None) -> tuple[dt.date, tuple[str, ...]]:
     """Go as far as is possible without solving. Gives the day that was checked, and warnings."""
-    zone, fleet = prepare(study, horizon_for(study.with_settings(look_ahead_hours=0), date), None)
-    demand = zone.demand(learn_errors(study, zone), study.settings.estimator)
-    if conflicts := plain_conflicts(fleet, None if zone.recourse_prices else demand.marginals.mean):
+    inputs = prepare(study, horizon_for(study.with_settings(look_ahead_hours=0), date), None)
+    demand = inputs.zone.estimate(study)
+    if conflicts := plain_conflicts(inputs.fleet, inputs.zone.exact_mw(demand)):
         raise InfeasibleError(*conflicts)
-    return fleet.horizon.date, (*fleet_hazards(study, fleet, {}), *demand.warnings)
+    return inputs.horizon.date, (*fleet_hazards(inputs, {}), *demand.warnings)
 
 
 def history_quality(history: History, settings: Settings) -> Quality:

@@ -14,7 +14,7 @@ from dispatch.distributions.fitting import has_spread
 from dispatch.errors import InputError, Problem
 from dispatch.estimation import Demand
 from dispatch.planning.dates import DateLike, horizon_for
-from dispatch.planning.zone import BalancingZone, learn_errors, read_zone
+from dispatch.planning.zone import BalancingZone, read_zone
 from dispatch.system.study import Study
 from dispatch.system.values import Values
 
@@ -37,7 +37,7 @@ def fit(study: Study, date: DateLike | None = None) -> Fit:
     zone = read_zone(values)
     values.problems.raise_if_any()
     require_estimator(study)
-    demand = zone.demand(learn_errors(study, zone), study.settings.estimator)
+    demand = zone.estimate(study)
     return Fit(study, zone, demand, _describe(zone, demand), _curves(demand))
 
 

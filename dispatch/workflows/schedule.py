@@ -10,7 +10,6 @@ from dispatch.fleet.kinds import KINDS
 from dispatch.planning.dates import DateLike, horizon_for
 from dispatch.planning.plan import SolvedPlan
 from dispatch.planning.planner import make_plan, prepare
-from dispatch.planning.zone import learn_errors
 from dispatch.system.horizon import local_date
 from dispatch.system.state import State
 from dispatch.system.study import Study
@@ -94,7 +93,6 @@ def solve_from(study: Study, date: DateLike | None, days: int, state: State | No
     """From a state as it is, whatever initial values the study's overrides set."""
     if date is None and state is not None:
         date = local_date(state.instant, study.settings.timezone)
-    zone, fleet = prepare(study, horizon_for(study, date, days), state)
-    demand = zone.demand(learn_errors(study, zone), study.settings.estimator)
-    plan = make_plan(study, zone, demand, fleet, state)
+    inputs = prepare(study, horizon_for(study, date, days), state)
+    plan = make_plan(inputs, inputs.zone.estimate(study))
     return replace(plan, warnings=(*plan_hazards(plan), *plan.warnings))

@@ -69,15 +69,15 @@ def settle_day(study: Study, task: tuple[dt.date, dict[str, State | None]]) -> S
     date, states = task
     try:
         study, horizon, actual = as_on_the_eve(study, date)
-        zone, fresh = prepare(study, horizon, None)
-        prices = _settlement_prices(study, zone.planned_part(), actual)
+        fresh = prepare(study, horizon, None)
+        prices = _settlement_prices(study, fresh.zone.planned_part(), actual)
     except InputError as error:
         return SettledDay(date, dict.fromkeys(states, Outcome(error.status, error.line)))
-    estimates, outcomes = Estimates(study, zone, actual), {}
+    estimates, outcomes = Estimates(study, fresh.zone, actual), {}
     for policy, state in states.items():
         try:
-            fleet = fresh if state is None else prepare(study, horizon, state)[1]
-            plan = make_plan(study, zone, estimates.demand(policy), fleet, state)
+            inputs = fresh if state is None else prepare(study, horizon, state)
+            plan = make_plan(inputs, estimates.demand(policy))
         except DispatchError as error:
             outcomes[policy] = Outcome(error.status, error.line)
         else:

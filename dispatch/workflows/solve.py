@@ -11,7 +11,7 @@ import pandas as pd
 from dispatch.arrays import Floats
 from dispatch.errors import InfeasibleError, InputError, Problem, SolverError
 from dispatch.recourse.continuous import TARGET_GAP, solve_continuous
-from dispatch.recourse.elastic import least_stretch
+from dispatch.recourse.elastic import least_violation
 from dispatch.recourse.prices import shadow_prices
 from dispatch.recourse.problem import RecourseProblem
 from dispatch.recourse.program import Infeasible, Switches, Unbounded
@@ -118,7 +118,7 @@ def _unbounded_error(problem: RecourseProblem, direction: Floats) -> InputError:
 def _infeasible_error(problem: RecourseProblem) -> InfeasibleError | None:
     program, rows = problem.program, np.arange(len(problem.constraints))
     no_switches = Switches(rows[:0], np.full(len(program.lower), -1), program.lower)
-    stretch = least_stretch(program, no_switches, rows, np.ones(len(rows)))
+    stretch = least_violation(program, no_switches, rows, np.ones(len(rows)))
     if stretch is None:
         return None
     changes = [

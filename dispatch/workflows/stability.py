@@ -19,7 +19,7 @@ from dispatch.analysis.trial_tables import (
     fitted_rate,
     plant_band_table,
 )
-from dispatch.analysis.trials import Replanner, Trial, run_trial
+from dispatch.analysis.trials import Trial, TrialBase, run_trial
 from dispatch.distributions.bootstrap import FEWEST_DAYS, Blocks
 from dispatch.distributions.fitting import KernelName
 from dispatch.errors import InputError, Problem
@@ -64,12 +64,12 @@ def stability(
 ) -> Stability:
     _require(study, seed, resamples)
     plan = solve_days(study.with_settings(look_ahead_hours=0), date)
-    replanner = Replanner.of(plan)
-    count, rng = len(replanner.past), np.random.default_rng(seed)
+    trial_base = TrialBase.of(plan)
+    count, rng = len(trial_base.past), np.random.default_rng(seed)
     if count < FEWEST_DAYS:
         message = f"This needs {FEWEST_DAYS} days of past errors, and the estimate has {count}."
         raise InputError(Problem(message, "Add history.", study.source, key="demand.history"))
-    blocks = Blocks.for_series(np.nanmean(replanner.past, axis=1))
+    blocks = Blocks.for_series(np.nanmean(trial_base.past, axis=1))
     sizes = np.unique(np.geomspace(max(count // 32, 5), count, _SIZES).round().astype(int))
     repeats = max(resamples // 10, 4)
     courses = whole_days(plan, np.arange(len(plan.system)))
@@ -87,7 +87,7 @@ def stability(
         "foresight": [Trial(certain_mw=course) for course in courses[spaced]],
     }
     trials = [trial for group in groups.values() for trial in group]
-    finished = iter(run_all(run_trial, replanner, trials, workers, progress))
+    finished = iter(run_all(run_trial, trial_base, trials, workers, progress))
     results = {name: [next(finished) for _ in group] for name, group in groups.items()}
 
     bootstrap = cost_table(results["bootstrap"], plan)
@@ -109,7 +109,7 @@ def stability(
             for name, column in (("cost", "cost_error"), ("schedule", "schedule_error_mw"))
         },
         bandwidth=bandwidth_table(groups["bandwidth"], results["bandwidth"], plan),
-        distances=distance_table(replanner, groups["distances"], results["distances"]),
+        distances=distance_table(trial_base, groups["distances"], results["distances"]),
         stochastic_value=cost_if_certain(plan, corrected=True) - plan.expected_cost,
         information_value=(float(pd.Series(gains).mean()), float(pd.Series(gains).sem())),
     )

@@ -40,7 +40,7 @@ def damaged(solved, at=5, **values):
     for name, value in values.items():
         (run,) = (run for run in operation.values() if name in run)
         run[name][0, at] = value
-    return " ".join(check_schedule(solved.study, solved.fleet, operation).violations)
+    return " ".join(check_schedule(solved, operation, None).violations)
 
 
 @pytest.mark.parametrize(
@@ -72,7 +72,7 @@ def test_damage_is_named(solved, values, rules):
 
 
 def test_exact_demand_must_be_met(solved):
-    verdict = check_schedule(solved.study, solved.fleet, solved.operation, np.full(24, 300.01))
+    verdict = check_schedule(solved, solved.operation, np.full(24, 300.01))
     assert "balance with demand" in verdict.violations[0]
     assert verdict.generation_cost == pytest.approx(24 * 300 * 20)
 
@@ -110,4 +110,4 @@ def test_a_slip_in_resolving_the_study_is_caught(tmp_path, kind, slip, words):
     wrong = replace(plan.fleet[kind], **slip(plan.fleet[kind]))
     fleet = replace(plan.fleet, arrays={**plan.fleet.arrays, kind.key: wrong})
     with pytest.raises(dispatch.SolverError, match=words):
-        make_plan(plan.study, plan.zone, plan.demand, fleet, None)
+        make_plan(replace(plan, fleet=fleet), plan.demand)

@@ -40,13 +40,13 @@ def whole_day(request, tmp_path_factory):
 def test_the_rest_of_the_day_costs_what_it_did_in_the_whole_days_plan(whole_day, elapsed):
     study, state = whole_day.study, whole_day.state_after(elapsed)
     assert whole_day.own_tables["quotas"]["shadow_price"].item() > 1
-    zone, fleet = prepare(study, replace(whole_day.horizon, elapsed=elapsed), state)
-    rest = make_plan(study, zone, zone.demand(None, study.settings.estimator), fleet, state)
+    inputs = prepare(study, replace(whole_day.horizon, elapsed=elapsed), state)
+    rest = make_plan(inputs, inputs.zone.estimate(study))
     costs = whole_day.plant_costs.sum(axis=0) + whole_day.recourse_costs
     assert rest.expected_cost == pytest.approx(costs[elapsed:].sum(), rel=1e-6)
     joined = {
         key: {name: np.hstack([run[name][:, :elapsed], rest.operation[key][name]]) for name in run}
         for key, run in whole_day.operation.items()
     }
-    assert check_schedule(study, whole_day.fleet, joined).violations == ()
+    assert check_schedule(whole_day, joined, None).violations == ()
     assert rest.end_state.carried.keys() == {"units", "levels_mwh"}

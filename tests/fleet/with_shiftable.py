@@ -83,7 +83,7 @@ def test_it_is_checked(path):
     plan = dispatch.schedule(dispatch.load_study(path), DAY)._solved
     operation = deepcopy(plan.operation)
     operation["shiftable"]["shed_mw"][0, 20] = 31
-    verdict = check_schedule(plan.study, plan.fleet, operation, plan.exact_demand_mw)
+    verdict = check_schedule(plan, operation, plan.zone.exact_mw(plan.demand))
     for rule in ("Mill: max_mw", "Mill: the day's balance", "The fleet: the balance with demand"):
         assert f"{rule} is broken by 1," in " ".join(verdict.violations)
 

@@ -7,6 +7,7 @@ import pytest
 
 import dispatch
 from dispatch.fleet.storage import STORAGE
+from dispatch.planning.plan import PlanInputs
 from dispatch.planning.planner import make_plan, prepare
 from dispatch.system.profiles import DailyProfile
 from tests.studies import plan_for, skewed_residuals, store, unit
@@ -68,12 +69,12 @@ def cost_after(plan, demand_mw=0.0, study=None, **stores):
     """The least cost with more demand, another study or changed stores; infinity if none."""
     solved = plan._solved
     study = study or solved.study
-    _, fleet = prepare(study, solved.horizon, None)
+    fleet = prepare(study, solved.horizon, None).fleet
     fleet = replace(fleet, arrays={**fleet.arrays, "storage": replace(fleet[STORAGE], **stores)})
     zone = replace(solved.zone, load_shift_mw=solved.zone.load_shift_mw + demand_mw)
     demand = zone.demand(solved.demand.errors, study.settings.estimator)
     try:
-        return make_plan(study, zone, demand, fleet, None).expected_cost
+        return make_plan(PlanInputs(study, None, zone, fleet), demand).expected_cost
     except dispatch.InfeasibleError:
         return np.inf
 

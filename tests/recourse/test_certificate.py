@@ -5,7 +5,7 @@ import dispatch
 from dispatch.planning.assemble import assemble
 from dispatch.recourse import continuous
 from dispatch.recourse.certificate import lagrangian_bound
-from dispatch.recourse.conic import Effort
+from dispatch.recourse.conic import SolverSettings
 from dispatch.recourse.presolve import reduce
 from tests.reference import random_case, scenario_optimum
 from tests.studies import plan_for
@@ -37,7 +37,7 @@ def test_the_certificate_of_a_crude_solve_covers_its_true_gap(tmp_path, monkeypa
     program, recourse = parts(plan_for(tmp_path, **case, estimator={"distribution": "empirical"}))
     truth = scenario_optimum(case, case["forecast"] + case["residuals"])
     crude = {"_MAX_ROUNDS": 1, "_FIRST_SEGMENTS": 2, "_WORST_USEFUL_GAP": 1e9}
-    for name, value in {**crude, "_ROUGH": Effort(1e-10, refine=True)}.items():
+    for name, value in {**crude, "_ROUGH": SolverSettings(1e-10, refine=True)}.items():
         monkeypatch.setattr(continuous, name, value)
     solution = continuous.solve_continuous(program, recourse)
     assert solution.gap > 1e-6

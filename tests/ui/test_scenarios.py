@@ -14,7 +14,7 @@ from dispatch.ui.draft.saving import files_to_save, save
 from dispatch.ui.draft.scenarios import (
     keep_scenario,
     listed_scenarios,
-    settle_changes,
+    rebase_changes,
     without_scenario,
 )
 from dispatch.ui.draft.timed import hourly_sheet, unit_column, with_new_series, with_only_sheet
@@ -50,7 +50,7 @@ EDITS = {
 
 def keep(draft, name, ticked=lambda change: change.is_what_if):
     changes = list(filter(ticked, changes_between(draft.base, draft.now)))
-    settle_changes(draft, lambda files: keep_scenario(files, draft.base.files, name, changes))
+    rebase_changes(draft, lambda files: keep_scenario(files, draft.base.files, name, changes))
 
 
 @pytest.mark.parametrize("edit", EDITS.values(), ids=EDITS)

@@ -1,6 +1,7 @@
 """One day's end is the next one's start."""
 
 import datetime as dt
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -16,7 +17,7 @@ from tests.studies import DAY, RECOURSE, plan_for, store, times, unit, write_stu
 
 
 def assert_joined_days_pass_the_checker(study, plans):
-    _, fleet = prepare(
+    inputs = prepare(
         study,
         horizon_for(study.with_settings(look_ahead_hours=0), plans[0].horizon.date, len(plans)),
         None,
@@ -27,8 +28,8 @@ def assert_joined_days_pass_the_checker(study, plans):
         for key, amounts in runs[0].items()
     }
     if study.settings.look_ahead_hours:
-        fleet = fleet.ending_as(joined)
-    verdict = check_schedule(study, fleet, joined)
+        inputs = replace(inputs, fleet=inputs.fleet.ending_as(joined))
+    verdict = check_schedule(inputs, joined, None)
     assert verdict.violations == verdict.notices == ()
     assert verdict.generation_cost == pytest.approx(sum(plan.generation_cost for plan in plans))
     return joined["thermal"]["online"]

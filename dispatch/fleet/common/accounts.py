@@ -25,6 +25,7 @@ SHARED = (
     "starts",
     "room_up_mw",  # the spinning capacity that it leaves unused
     "room_down_mw",
+    "minimum_mw",  # the least that it delivers once it runs
     "marginal_cost",  # of one more MWh, where it has one of its own
     "merit_cost",  # per MWh; charts stack the cheapest plant lowest
 )
@@ -56,7 +57,7 @@ class Accounts:
 
     def __getitem__(self, account: str) -> Floats:
         """Zero for the plants that book nothing there."""
-        if account not in SHARED and account not in self.names:
+        if account not in SHARED and account not in self.in_use:
             raise KeyError(account)
         return self.filled(account, 0.0)
 
@@ -76,8 +77,7 @@ class Accounts:
         return [self._rows[plant] for plant in plants]
 
     @cached_property
-    def names(self) -> list[str]:
-        """Of the accounts in use."""
+    def in_use(self) -> list[str]:
         return list(dict.fromkeys(name for _, amounts in self.booked for name in amounts))
 
     @cached_property

@@ -8,7 +8,7 @@ import numpy as np
 from dispatch.arrays import Bools, Floats
 from dispatch.fleet.common.accounts import Accounts
 from dispatch.system.horizon import Horizon
-from dispatch.wording import amount, enough
+from dispatch.wording import amount, rounded_up
 
 
 class Capability(NamedTuple):
@@ -32,5 +32,5 @@ def worst_shortage(horizon: Horizon, needed: Floats, possible: Floats, text: str
             at=f"{horizon.times[at]:%H:%M}",
             needed=amount(needed[at]),
             possible=amount(possible[at]),
-            gap=enough(needed[at] - possible[at]),
+            gap=rounded_up(needed[at] - possible[at]),
         )

@@ -15,7 +15,7 @@ from dispatch.fleet.common.reasons import NOISE_MW, SHORT, Reason, Room
 from dispatch.fleet.quotas import table
 from dispatch.fleet.quotas.check import check
 from dispatch.fleet.quotas.table import UNITS, Quotas
-from dispatch.wording import amount, enough
+from dispatch.wording import amount, rounded_up
 
 _BINDS = Reason(
     "limit", "the quota {names} is used up", "the minimum of the quota {names} must be met"
@@ -38,15 +38,15 @@ def _conflicts(quotas: Quotas, fleet: Capability) -> Iterator[str]:
         yield (
             f"Quota '{quotas.names[row]}' allows {amount(allowed)} {unit} on "
             f"{quotas.horizon.date_of(day)}, but its members' minimum outputs come to "
-            f"{amount(needed)} {unit}. Raise its max by {enough(needed - allowed)} {unit}, or take "
-            "units offline."
+            f"{amount(needed)} {unit}. Raise its max by {rounded_up(needed - allowed)} {unit}, "
+            "or take units offline."
         )
     for row, day in np.argwhere(exceeds(quotas.least, most)).tolist():
         unit, asked, possible = UNITS[quotas.measures[row]], quotas.least[row, day], most[row, day]
         yield (
             f"Quota '{quotas.names[row]}' asks for {amount(asked)} {unit} on "
             f"{quotas.horizon.date_of(day)}, but its members can deliver at most "
-            f"{amount(possible)} {unit}. Lower its min by {enough(asked - possible)} {unit}."
+            f"{amount(possible)} {unit}. Lower its min by {rounded_up(asked - possible)} {unit}."
         )
 
 

@@ -10,7 +10,7 @@ from dispatch.fleet.common.conflicts import Capability, exceeds
 from dispatch.fleet.common.model import Block, Model, Opposed, Rule
 from dispatch.fleet.storage.table import Stores
 from dispatch.recourse.builder import ABSENT
-from dispatch.wording import amount, enough
+from dispatch.wording import amount, rounded_up
 
 
 def add(model: Model, stores: Stores) -> Block:
@@ -97,5 +97,5 @@ def conflicts(stores: Stores, fleet: Capability) -> Iterator[str]:
                 f"'{stores.names[row]}' must end at {amount(stores.final_mwh[row])} MWh, but from "
                 f"{amount(stores.initial_mwh[row])} MWh it can reach {word} {amount(reach[row])} "
                 f"MWh by the end of {stores.horizon.times[-1]:%Y-%m-%d}. {verb} its final_mwh by "
-                f"{enough(abs(stores.final_mwh[row] - reach[row]))} MWh."
+                f"{rounded_up(abs(stores.final_mwh[row] - reach[row]))} MWh."
             )

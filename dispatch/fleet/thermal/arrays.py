@@ -124,6 +124,11 @@ class Units(Arrays):
         hours = (index + 1 - np.maximum(last, 0)) * step_h + np.where(last < 0, before[:, None], 0)
         return np.column_stack([before, hours])
 
+    def starts(self, online: Bools) -> tuple[Bools, Bools]:
+        """Where a unit starts, and where that start is cold."""
+        started, hours_off = online & (self.was_online(online) == 0), self.hours_in_state(online)
+        return started, started & (hours_off[:, :-1] > self.cold_after_h[:, None] + 1e-9)
+
     def without_handover(self) -> Units:
         free = Handover.free(*self.available.shape)
         return self if self.handover.is_free else replace(self, handover=free)

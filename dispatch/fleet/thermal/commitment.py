@@ -32,12 +32,11 @@ def add_commitment(model: Model, units: Units) -> Status:
     may_switch[free_start, 0] = False
 
     # If time runs out, every unit that may run does so.
-    eager = np.where(
-        np.isnan(fixed), ~np.insert(_owed(units, online=False), 0, False, axis=1), fixed
-    )
-    change = np.diff(eager, axis=1)
+    may_run = np.insert(~_owed(units, online=False), 0, True, axis=1)
+    fallback = np.where(np.isnan(fixed), may_run, fixed)
+    change = np.diff(fallback, axis=1)
 
-    states = model.binaries(low, high, eager)
+    states = model.binaries(low, high, fallback)
     earlier, online = states[:, :-1], states[:, 1:]
     may_start, may_stop = high[:, 1:] > low[:, :-1], high[:, :-1] > low[:, 1:]
     start = model.binaries(low[:, 1:] > high[:, :-1], may_start & may_switch, change > 0)
@@ -97,19 +96,8 @@ def _add_minimum_times(
     down = model.rows((1, stop), (1, online), upper=1.0 - _owed(units, online=False))
     _add_recent(model, down, (1, stop), horizon.intervals(units.min_down_h)[:, None] - 1)
     largest_mw = float(np.minimum(units.max_mw, model.ceiling_mw).max(initial=1.0))
-    return (
-        Rule(
-            "minimum times",
-            units.names,
-            up,
-            "Shorten the min_up_h of '{name}' by {amount} h, so that it can be off for {when}.",
-            interval_mw=largest_mw,
-        ),
-        Rule(
-            "minimum times",
-            units.names,
-            down,
-            "Shorten the min_down_h of '{name}' by {amount} h, so that it can run for {when}.",
-            interval_mw=largest_mw,
-        ),
+    advice = "Shorten the min_{}_h of '{{name}}' by {{amount}} h, so that it can {} for {{when}}."
+    return tuple(
+        Rule("minimum times", units.names, rows, advice.format(*words), interval_mw=largest_mw)
+        for rows, words in ((up, ("up", "be off")), (down, ("down", "run")))
     )

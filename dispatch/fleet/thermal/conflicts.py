@@ -8,7 +8,7 @@ from dispatch.arrays import rows_with
 from dispatch.fleet.common.accounts import Amounts
 from dispatch.fleet.common.conflicts import Capability, exceeds
 from dispatch.fleet.thermal.arrays import Units
-from dispatch.wording import amount, enough
+from dispatch.wording import amount, rounded_up
 
 
 def capability(units: Units) -> tuple[Amounts, Amounts]:
@@ -18,8 +18,8 @@ def capability(units: Units) -> tuple[Amounts, Amounts]:
     for account, curve in units.curves.items():
         falls = (curve.linear < 0) | (curve.fixed < 0)  # then it is not least at the least output
         least[account] = np.where(falls, -np.inf, curve.at(low, on))
-    room = np.where(off, 0.0, units.max_mw - units.min_mw)
-    return least, {"net_mw": high, "output_mwh": high * units.horizon.step_h, "room_up_mw": room}
+    most = {"net_mw": high, "output_mwh": high * units.horizon.step_h, "minimum_mw": units.min_mw}
+    return least, most | {"room_up_mw": np.where(off, 0.0, units.max_mw - units.min_mw)}
 
 
 def conflicts(units: Units, fleet: Capability) -> Iterator[str]:
@@ -37,7 +37,7 @@ def conflicts(units: Units, fleet: Capability) -> Iterator[str]:
             yield (
                 f"'{units.names[row]}' may produce {amount(limit[row, at])} MW ({column}) for "
                 f"{horizon.describe(stuck[row])}, but its minimum is {amount(least)} MW. "
-                f"Raise {column} by {enough(least - limit[row, at])} MW."
+                f"Raise {column} by {rounded_up(least - limit[row, at])} MW."
             )
     barred = units.must_run & (units.fixed_online == 0) & units.is_decided
     for row in rows_with(barred):

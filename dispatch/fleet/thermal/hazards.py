@@ -51,9 +51,8 @@ def _forced_off(units: Units, values: Values) -> list[str]:
 def _jump_warnings(units: Units, run: Amounts) -> Iterator[str]:
     """Ramps bind only while a unit is online, so without further limits it may jump past them."""
     on, power = run["online"], run["net_mw"]
-    starts = on & (units.was_online(on) == 0)
-    starts &= np.isinf(units.start_mw) & (power > units.min_mw + _JUMP_MW)
-    yield from _jumps(units, "start_mw", starts * power, units.ramp_up_mw_per_h)
+    starts = units.starts(on)[0] & np.isinf(units.start_mw) & (power > units.min_mw + _JUMP_MW)
+    yield from _jumps(units, "start_mw", power * starts, units.ramp_up_mw_per_h)
 
     earlier = np.maximum(np.arange(len(units.horizon)) - 1, 0)
     last_mw = previous(np.nan_to_num(units.before.output_mw), power)

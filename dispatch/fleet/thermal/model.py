@@ -99,11 +99,11 @@ def _add_switching_limits(
     too_high = (excess > 1e-5) & units.available[:, :1] & units.is_decided
     at_once = model.rows((excess, status.stop[:, :1]), upper=0, where=too_high)
     advice = "Raise the {} of '{{name}}' by {{amount}} MW, for {{when}}."
-    kind = "start and stop limits"
+    group = "start and stop limits"
     return (
-        Rule(kind, units.names, starting, advice.format("start_mw")),
-        Rule(kind, units.names, stopping, advice.format("stop_mw")),
-        Rule(kind, units.names, at_once, advice.format("stop_mw")),
+        Rule(group, units.names, starting, advice.format("start_mw")),
+        Rule(group, units.names, stopping, advice.format("stop_mw")),
+        Rule(group, units.names, at_once, advice.format("stop_mw")),
     )
 
 

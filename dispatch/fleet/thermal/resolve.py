@@ -139,28 +139,18 @@ def _start_limits(values: Values) -> Floats:
 
 def _report_contradictions(values: Values, units: Units, cold_start_cost: Floats) -> None:
     derated, max_mw = varies(values.study, "thermal", "max_mw"), values.column("thermal", "max_mw")
-    checks = [
-        (
-            (values.column("thermal", "min_mw") > max_mw) & (max_mw > 0) & ~derated[:, None],
-            ("min_mw", "max_mw"),
-            "The min_mw of '{name}' is above its max_mw for {when}.",
-            "Lower min_mw or raise max_mw.",
-        ),
-        (
-            units.cost.quadratic < 0,
-            ("fuel_quadratic",),
-            "A negative fuel price bends the cost curve of '{name}' downward for {when}.",
-            "Set fuel_quadratic to 0 for this unit.",
-        ),
-        (
-            (cold_start_cost < units.start_cost) & np.isfinite(units.cold_after_h)[:, None],
-            ("cold_start_cost", "start_cost"),
-            "A cold start of '{name}' costs less than a hot one for {when}.",
-            "Raise cold_start_cost to at least start_cost, or leave it empty.",
-        ),
-    ]
-    for faulty, columns, message, remedy in checks:
-        for row in rows_with(faulty):
-            when = values.horizon.describe(faulty[row])
-            text = message.format(name=units.names[row], when=when)
-            values.problem("thermal", row, columns, text, remedy)
+    values.require_order("thermal", "min_mw", "max_mw", (max_mw > 0) & ~derated[:, None])
+    values.refuse(
+        "thermal",
+        units.cost.quadratic < 0,
+        ("fuel_quadratic",),
+        "A negative fuel price bends the cost curve of '{name}' downward for {when}.",
+        "Set fuel_quadratic to 0 for this unit.",
+    )
+    values.refuse(
+        "thermal",
+        (cold_start_cost < units.start_cost) & np.isfinite(units.cold_after_h)[:, None],
+        ("cold_start_cost", "start_cost"),
+        "A cold start of '{name}' costs less than a hot one for {when}.",
+        "Raise cold_start_cost to at least start_cost, or leave it empty.",
+    )

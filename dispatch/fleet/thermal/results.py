@@ -32,16 +32,9 @@ _MINIMUMS = Reason("limit", "minimum outputs or minimum times keep {names} off")
 _COMMITMENT = Reason("limit", "the commitment table has {names} off")
 
 
-def starts(units: Units, online: Bools) -> tuple[Bools, Bools]:
-    """Where a unit starts, and where that start is cold."""
-    started = online & (units.was_online(online) == 0)
-    hours_off = units.hours_in_state(online)[:, :-1]
-    return started, started & (hours_off > units.cold_after_h[:, None] + 1e-9)
-
-
 def accounts(units: Units, run: Amounts) -> Amounts:
     on, power, cost = run["online"], run["net_mw"], units.cost
-    use, (started, cold) = units.use_at(power, on), starts(units, on)
+    use, (started, cold) = units.use_at(power, on), units.starts(on)
     start_cost = started * np.where(cold, units.cold_start_cost, units.start_cost)
     return {
         **run,

@@ -68,12 +68,9 @@ def problems(study: Study, all_tables_read: bool) -> Iterator[Problem]:
 
 def off_yet_producing(units: Records, row: int) -> Problem:
     hours, output = (units.numbers[column][row] for column in ("initial_hours", "initial_mw"))
-    message = (
-        f"'{units.names[row]}' is off (initial_hours = {hours:g}), yet produces {output:g} MW."
-    )
-    return units.problem(
-        row, "initial_mw", message, "Make initial_mw 0, or initial_hours positive."
-    )
+    message = f"is off (initial_hours = {hours:g}), yet produces {output:g} MW."
+    remedy = "Make initial_mw 0, or initial_hours positive."
+    return units.problem(row, "initial_mw", f"'{units.names[row]}' {message}", remedy)
 
 
 def warnings(study: Study) -> Iterator[str]:

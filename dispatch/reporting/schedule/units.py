@@ -6,7 +6,6 @@ import numpy as np
 
 from dispatch.arrays import Bools
 from dispatch.fleet.thermal import THERMAL
-from dispatch.fleet.thermal.results import starts
 from dispatch.planning.plan import SolvedPlan
 from dispatch.reporting.charts import Axis, Figure, Heatmap, clock_names
 from dispatch.reporting.page import Grid, Section
@@ -21,8 +20,8 @@ def unit_section(plan: SolvedPlan) -> Section | None:
     if not units.names:
         return None
     online, output_mw = run["online"], run["net_mw"]
-    started, cold = starts(units, online)
-    start_cost = plan.costs["starts"][plan.accounts.rows_of(units.names)]
+    started, cold = units.starts(online)
+    cost = plan.costs["starts"][plan.accounts.rows_of(units.names)]
     top = np.where(units.max_mw < 1e6, units.max_mw, output_mw).max(axis=1, keepdims=True)
     load = np.where(online, 100 * output_mw / np.maximum(top, 1e-9), np.nan)
     switches = np.diff(online, axis=1).sum(axis=1) + started[:, 0]
@@ -38,12 +37,7 @@ def unit_section(plan: SolvedPlan) -> Section | None:
     )
     clock, currency = clock_names(plan.horizon), plan.study.settings.currency
     rows = [
-        (
-            clock[at],
-            units.names[row],
-            "cold" if cold[row, at] else "hot",
-            number(start_cost[row, at]),
-        )
+        (clock[at], units.names[row], "cold" if cold[row, at] else "hot", number(cost[row, at]))
         for at, row in zip(*np.nonzero(started.T), strict=True)
     ]
     headers = ("Time", "Unit", "Start", f"Cost, {currency}")
@@ -67,11 +61,8 @@ def _commitment_in_words(plan: SolvedPlan, online: Bools, starts: int) -> str:
         f"Starts: {starts}."
     )
     stopped_late = online[:, -len(plan.horizon) // (4 * plan.horizon.days)] & ~online[:, -1]
-    if (
-        stopped_late.any()
-        and plan.fleet.optimise_commitment
-        and not plan.study.settings.look_ahead_hours
-    ):
+    is_myopic = plan.fleet.optimise_commitment and not plan.study.settings.look_ahead_hours
+    if is_myopic and stopped_late.any():
         text += (
             f" {count(int(stopped_late.sum()), 'unit')} may be stopping only because the plan "
             "ends; look_ahead_hours lets it see the next morning."

@@ -26,8 +26,8 @@ from dispatch.system.study import Study
 from dispatch.tables import InputFile
 from dispatch.tables.settings import FileSettings
 from dispatch.ui.draft.attachments import reading_of
+from dispatch.ui.draft.disk_record import DiskRecord
 from dispatch.ui.draft.document import SCENARIOS, STUDY, Files, Key, content_of
-from dispatch.ui.draft.ledger import Ledger
 
 _UNDO_STEPS = 50
 
@@ -52,12 +52,16 @@ class Version:
 
 class Draft:
     def __init__(
-        self, root: Path, files: Files, origin: Path | None = None, ledger: Ledger | None = None
+        self,
+        root: Path,
+        files: Files,
+        origin: Path | None = None,
+        disk_record: DiskRecord | None = None,
     ) -> None:
         self.folder = Path(tempfile.mkdtemp(dir=root))
         self.origin = origin
         """The user's study folder, where files that the study newly names are looked for."""
-        self.ledger = ledger or Ledger()
+        self.disk_record = disk_record or DiskRecord()
         self._lock = threading.RLock()  # a browser's tabs share the draft
         self._on_disk: dict[str, bytes] = {}
         self._undo_stack: deque[tuple[Files, Version]] = deque(maxlen=_UNDO_STEPS)
@@ -80,7 +84,7 @@ class Draft:
 
     def copy(self, root: Path) -> Draft:
         """Return a copy with a folder of its own, and nothing to undo."""
-        draft = Draft(root, self.files, self.origin, deepcopy(self.ledger))
+        draft = Draft(root, self.files, self.origin, deepcopy(self.disk_record))
         draft.saved = self.saved
         return draft
 

@@ -22,8 +22,8 @@ from dispatch.ui.draft.attachments import (
     with_reading,
     without_readings,
 )
+from dispatch.ui.draft.disk_record import Copy, DiskRecord, Snapshot
 from dispatch.ui.draft.document import SCENARIOS, STUDY, Files, content_of, editable, with_document
-from dispatch.ui.draft.ledger import Copy, Ledger, Snapshot
 
 _LARGEST_TO_MEND_BYTES = 1_000_000
 
@@ -46,10 +46,10 @@ def _toml_bytes(path: Path) -> bytes:
         raise
 
 
-def gather(files: Files, folder: Path, ledger: Ledger | None = None) -> Files:
+def gather(files: Files, folder: Path, disk_record: DiskRecord | None = None) -> Files:
     """Copy in the files that the draft names but lacks. The loader reports any not found."""
-    ledger = ledger or Ledger()
-    copier = _Copier(files, folder, ledger)
+    disk_record = disk_record or DiskRecord()
+    copier = _Copier(files, folder, disk_record)
     for source in (STUDY, SCENARIOS):
         if content_of(files, source):
             document = editable(files, source)
@@ -58,7 +58,7 @@ def gather(files: Files, folder: Path, ledger: Ledger | None = None) -> Files:
                     table[entry] = value
             copier.files.update(with_document({}, document, source))
     if copier.renamed:
-        ledger.readings |= reading_entries(files)
+        disk_record.readings |= reading_entries(files)
     readings = {new: reading_of(files, old) for old, new in copier.renamed.items()}
     result = without_readings(copier.files, copier.renamed)
     for name, reading in readings.items():
@@ -67,8 +67,8 @@ def gather(files: Files, folder: Path, ledger: Ledger | None = None) -> Files:
 
 
 class _Copier:
-    def __init__(self, files: Files, folder: Path, ledger: Ledger) -> None:
-        self._folder, self._ledger = folder.resolve(), ledger
+    def __init__(self, files: Files, folder: Path, disk_record: DiskRecord) -> None:
+        self._folder, self._ledger = folder.resolve(), disk_record
         self.files, self.renamed = dict(files), dict[str, str]()
         self._before, self._locator = files, Locator(folder, {}, {})
         # A file from elsewhere must not take the name of one in the folder that is fetched later.

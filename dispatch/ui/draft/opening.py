@@ -13,10 +13,10 @@ from dispatch.inputs.load import load_study
 from dispatch.inputs.starter import example_files
 from dispatch.tables import InputFile
 from dispatch.ui.draft.attachments import Attachment, safe_name
+from dispatch.ui.draft.disk_record import DiskRecord, Snapshot
 from dispatch.ui.draft.document import SCENARIOS, STUDY
 from dispatch.ui.draft.folder import Draft
 from dispatch.ui.draft.gather import gather, read_documents
-from dispatch.ui.draft.ledger import Ledger, Snapshot
 from dispatch.ui.draft.overriding import files_for
 
 _EMPTY_STUDY = b'name = "New study"\ntimezone = "Europe/Berlin"\n'
@@ -33,13 +33,13 @@ def open_draft(root: Path, path: Path | None, overrides: Mapping[str, str] | Non
 
 
 def _draft_of(root: Path, path: Path) -> Draft:
-    origin, ledger = path.parent.resolve(), Ledger()
-    files = gather(documents := read_documents(path), origin, ledger)
-    untouched, _ = ledger.relinked(files)
+    origin, disk_record = path.parent.resolve(), DiskRecord()
+    files = gather(documents := read_documents(path), origin, disk_record)
+    untouched, _ = disk_record.relinked(files)
     for name in documents:
         own = origin / (path.name if name == STUDY else name)
-        ledger.snapshots[own] = Snapshot(untouched[name], own.read_bytes())
-    return Draft(root, files, origin, ledger)
+        disk_record.snapshots[own] = Snapshot(untouched[name], own.read_bytes())
+    return Draft(root, files, origin, disk_record)
 
 
 def empty_draft(root: Path) -> Draft:

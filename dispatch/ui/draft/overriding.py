@@ -23,7 +23,7 @@ def files_for(wanted: Study, draft: Draft) -> Files:
     """The draft's files, edited until they say by themselves what `wanted` says with overrides."""
     files = _with_settings(draft.files, wanted)
     if draft.origin:
-        files = gather(files, draft.origin, draft.ledger)
+        files = gather(files, draft.origin, draft.disk_record)
     files = gather(files, Path())
     scratch = Draft(draft.folder.parent, files)  # tables are read from disk
     try:

@@ -12,9 +12,9 @@ from dispatch.errors import InputError, Problem
 from dispatch.reporting.folder import write_file
 from dispatch.reporting.places import writing
 from dispatch.ui.draft.attachments import used_names
+from dispatch.ui.draft.disk_record import Snapshot
 from dispatch.ui.draft.document import SCENARIOS, STUDY, Files, content_of
 from dispatch.ui.draft.folder import Draft
-from dispatch.ui.draft.ledger import Snapshot
 
 
 @dataclass
@@ -43,11 +43,11 @@ def plan_saving(draft: Draft, folder: Path) -> SavePlan:
     saving, files = SavePlan(), draft.files
     with writing(folder):
         if (folder := folder.resolve()) == draft.origin:
-            files, copies = draft.ledger.relinked(files)
+            files, copies = draft.disk_record.relinked(files)
             saving.linked = [copy.path for copy in copies]
             saving.newer = [c.path for c in copies if not _has_content(folder / c.path, c.content)]
         for name, content in files_to_save(files).items():
-            path, snapshot = folder / name, draft.ledger.snapshots.get(folder / name)
+            path, snapshot = folder / name, draft.disk_record.snapshots.get(folder / name)
             if path.exists() and not _has_content(path, content):
                 changed_on_disk = snapshot is not None and not _has_content(path, snapshot.on_disk)
                 if snapshot and snapshot.on_page == content:
@@ -68,7 +68,7 @@ def save(draft: Draft, folder: Path, replace: Collection[str] = ()) -> None:
     for name, content in saving.files.items():
         if not _has_content(folder / name, content):
             write_file(folder / name, content, force=name in replace)
-        draft.ledger.snapshots[folder.resolve() / name] = Snapshot(content, content)
+        draft.disk_record.snapshots[folder.resolve() / name] = Snapshot(content, content)
 
 
 def zip_bytes(files: Iterable[tuple[str, bytes]]) -> bytes:

@@ -70,7 +70,7 @@ def without_changes(files: Files, base: Files, changes: Sequence[Change]) -> Fil
     return files
 
 
-def settle_changes(draft: Draft, move: Callable[[Files], Files]) -> None:
+def rebase_changes(draft: Draft, move: Callable[[Files], Files]) -> None:
     """Apply `move` and make the result the new base, unless the study would have problems."""
 
     def checked(files: Files) -> Files:

@@ -37,25 +37,25 @@ def edit_sheet(
     write: Callable[[Files, Sheet], Files],
     *,
     choices: Mapping[str, Sequence[str]] | None = None,
-    three_way: bool = False,
+    allow_blank: bool = False,
 ) -> None:
-    """`source` picks what the sheet was read from. With `three_way`, a flag may be left blank."""
-    slot, present = f"editor-{name}", (source(page.draft.files), three_way)
+    """`source` picks what the sheet was read from. With `allow_blank`, a flag may be left blank."""
+    slot, present = f"editor-{name}", (source(page.draft.files), allow_blank)
     editing: _Editing | None = st.session_state.get(slot)
     if editing is None or editing.source != present or editing.key not in st.session_state:
         editing = st.session_state[slot] = _Editing(sheet, present)
 
     def store() -> None:
-        if editing.source == (source(page.draft.files), three_way):
+        if editing.source == (source(page.draft.files), allow_blank):
             edited = editing.sheet.edited(entered(editing.key))
             page.draft.edit(lambda files: write(files, edited))
-            editing.source = source(page.draft.files), three_way
+            editing.source = source(page.draft.files), allow_blank
 
     frame, config = {}, {}
     for column in editing.sheet.columns:
         cells = [row.get(column.name) for row in editing.sheet.rows]
         listed = (choices or {}).get(column.name)
-        frame[column.name], config[column.name] = _column(column, cells, listed, three_way)
+        frame[column.name], config[column.name] = _column(column, cells, listed, allow_blank)
     with st.container(key=f"table-{name}"):
         st.data_editor(
             pd.DataFrame(frame),
@@ -71,12 +71,12 @@ def edit_sheet(
 
 
 def _column(
-    column: Column, cells: list[Cell], choices: Sequence[str] | None, three_way: bool
+    column: Column, cells: list[Cell], choices: Sequence[str] | None, allow_blank: bool
 ) -> tuple[pd.Series, Any]:
     kinds, required = st.column_config, column.default is REQUIRED
-    meaning = column.meaning + (" Required." if required and not three_way else "")
+    meaning = column.meaning + (" Required." if required and not allow_blank else "")
     fits_checkboxes = all(cell in (0, 1) or (cell is None and not required) for cell in cells)
-    if column.kind == "flag" and fits_checkboxes and not three_way:
+    if column.kind == "flag" and fits_checkboxes and not allow_blank:
         return pd.Series(cells, dtype=float) == 1, kinds.CheckboxColumn(help=meaning, default=False)
     texts = pd.Series([str(plain_number(c)) if c is not None else None for c in cells], dtype="str")
     if column.kind in ("number", "flag"):

@@ -16,7 +16,7 @@ from dispatch.ui.state import PageState
 _POLL_SECONDS = 0.5
 
 
-def sound_study(page: PageState) -> Study | None:
+def valid_study(page: PageState) -> Study | None:
     """Return the study if it loads. Otherwise show its problems, and return None."""
     notice("error", page.draft.now.problems, "Mend the input first")
     return page.draft.now.study

@@ -22,7 +22,7 @@ def edit_source(page: PageState, name: str) -> None:
 
     def apply(files: Files) -> Files:
         changed = {**files, name: typed.text.encode(errors="replace")}
-        return gather(changed, draft.origin or draft.folder, draft.ledger)
+        return gather(changed, draft.origin or draft.folder, draft.disk_record)
 
     with st.container():
         notice("error", (problem for problem in page.problems if problem.file == name))

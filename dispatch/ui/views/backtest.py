@@ -13,7 +13,7 @@ from dispatch.runner import Workers
 from dispatch.system.horizon import local_date
 from dispatch.ui.jobs import Work
 from dispatch.ui.parts.fields import DATES, choice
-from dispatch.ui.parts.results import run_button, show_job, sound_study
+from dispatch.ui.parts.results import run_button, show_job, valid_study
 from dispatch.ui.parts.text import say, show_grid
 from dispatch.ui.state import PageState
 from dispatch.workflows.backtest import Period, backtest
@@ -28,7 +28,7 @@ def show(page: PageState) -> None:
         "then, and settled against the actual demand.",
         "note",
     )
-    study, latest = sound_study(page), _last_whole_day(page)
+    study, latest = valid_study(page), _last_whole_day(page)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         earliest = latest - dt.timedelta(_DEFAULT_DAYS - 1)
         first = choice(page, st.date_input, "From", "From", earliest, width=130, **DATES)

@@ -34,7 +34,7 @@ def show(page: PageState) -> None:
     say(_RULES[mode], "note")
     _new_tables(page, None if mode == "optimise" else 1.0)
     read = partial(read_timed_sheet, describe=unit_column)
-    edit_file(page, COMMITMENT, read, three_way=mode == "optimise")
+    edit_file(page, COMMITMENT, read, allow_blank=mode == "optimise")
     with st.expander("File"):
         list_files(page, COMMITMENT)
         upload_files(page, COMMITMENT, "A table with time or hour, and a 0/1 column for each unit")

@@ -15,7 +15,7 @@ from dispatch.system.study import Study
 from dispatch.ui.draft.document import with_setting
 from dispatch.ui.parts.fields import bound, choice, setting
 from dispatch.ui.parts.report import show_figure, show_report, split_sections
-from dispatch.ui.parts.results import sound_study
+from dispatch.ui.parts.results import valid_study
 from dispatch.ui.parts.text import attempt, say
 from dispatch.ui.state import PageState
 from dispatch.workflows.fit import Fit, fit
@@ -45,7 +45,7 @@ def show(page: PageState) -> None:
         if page.draft.now.settings.estimator.model == "none":
             say("The forecast is taken as certain, so there is nothing to fit.")
             say("To hedge against its errors, add a history under Demand and choose a model.")
-        elif study := sound_study(page):
+        elif study := valid_study(page):
             result, report = page.memo("fit", page.day, partial(_fit, study, page))
             _interval(page, result)
     if report:

@@ -20,7 +20,7 @@ from dispatch.ui.draft.overriding import files_for
 from dispatch.ui.draft.scenarios import (
     keep_scenario,
     listed_scenarios,
-    settle_changes,
+    rebase_changes,
     without_changes,
     without_scenario,
     without_sweep,
@@ -28,7 +28,7 @@ from dispatch.ui.draft.scenarios import (
 from dispatch.ui.jobs import Work
 from dispatch.ui.parts.fields import days_choice, edit_button
 from dispatch.ui.parts.report import show_tabs
-from dispatch.ui.parts.results import run_button, show_job, sound_study
+from dispatch.ui.parts.results import run_button, show_job, valid_study
 from dispatch.ui.parts.source import edit_source
 from dispatch.ui.parts.text import attempt, notice, say
 from dispatch.ui.state import PageState
@@ -51,7 +51,7 @@ def _scenarios(page: PageState, changes: list[Change]) -> None:
         st.subheader("Keep the present settings", anchor=False)
         if changes:
             _keep(page, changes)
-        elif sound_study(page):
+        elif valid_study(page):
             say("Change prices, plants or anything else, and then name those changes here.")
     st.subheader("Kept scenarios", anchor=False)
     files = page.draft.files
@@ -115,7 +115,7 @@ def _keep(page: PageState, changes: list[Change]) -> None:
         ]
     for action in compress(actions.values(), pressed):
         with attempt():
-            settle_changes(draft, action)
+            rebase_changes(draft, action)
             st.rerun()
 
 
@@ -150,7 +150,7 @@ def _compare(page: PageState, changes: list[Change]) -> None:
             run_button(page, "compare", "Compare the scenarios", options, prepare)
         elif draft.now.study:
             say("Keep a scenario first.", "note")
-    sound_study(page)
+    valid_study(page)
     show_job(page, "compare", options, "scenarios")
 
 

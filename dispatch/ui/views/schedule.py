@@ -24,7 +24,7 @@ from dispatch.system.study import Study
 from dispatch.ui.jobs import Work
 from dispatch.ui.parts.fields import choice, days_choice, typed_path
 from dispatch.ui.parts.report import show_figure, show_report, split_sections
-from dispatch.ui.parts.results import run_button, show_job, sound_study, start_job
+from dispatch.ui.parts.results import run_button, show_job, start_job, valid_study
 from dispatch.ui.parts.text import say
 from dispatch.ui.state import PageState
 from dispatch.workflows.schedule import solve_days, solve_from
@@ -71,7 +71,7 @@ def show(page: PageState) -> None:
                 partial(_work, page, study, request),
             )
             _next_day_button(page, study, request)
-    if sound_study(page) and "schedule" not in page.jobs:
+    if valid_study(page) and "schedule" not in page.jobs:
         say(f"This plans {page.day:%A}, {page.day}. Pick another day on the left.", "note")
     show_job(page, "schedule", request.options, show=partial(_show, page))
 

@@ -8,7 +8,7 @@ from dispatch.reporting.page import Report
 from dispatch.reporting.stability import stability_report
 from dispatch.runner import Progress, Workers
 from dispatch.ui.parts.fields import count_choice
-from dispatch.ui.parts.results import run_button, show_job, sound_study
+from dispatch.ui.parts.results import run_button, show_job, valid_study
 from dispatch.ui.parts.text import say
 from dispatch.ui.state import PageState
 from dispatch.workflows.stability import stability
@@ -20,7 +20,7 @@ def show(page: PageState) -> None:
         "day is planned again on many resampled histories, and with other smoothing.",
         "note",
     )
-    study, day = sound_study(page), page.day
+    study, day = valid_study(page), page.day
     with st.container(horizontal=True, vertical_alignment="bottom"):
         meaning = "More give a steadier answer, and take longer."
         with st.container(width=160):

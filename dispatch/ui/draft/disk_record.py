@@ -41,7 +41,7 @@ class Snapshot:
 
 
 @dataclass
-class Ledger:
+class DiskRecord:
     snapshots: dict[Path, Snapshot] = field(default_factory=dict)
     links: dict[str, Sequence[Copy]] = field(default_factory=dict)
     """The copies of outside files, by the path or pattern that the study gave."""
