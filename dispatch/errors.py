@@ -1,7 +1,5 @@
 """The three ways a run can fail, each in words that a planner can act on."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager

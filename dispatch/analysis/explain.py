@@ -1,7 +1,5 @@
 """Why a plan looks as it does: what the hedge is worth, and which limits it presses on."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 from dispatch.errors import SolverError

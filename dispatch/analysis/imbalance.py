@@ -1,7 +1,5 @@
 """Why the scheduled power differs from the expected demand: a hedge, a price, or a limit."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The ways of planning that `score` and `backtest` set against each other, on a historic day."""
 
-from __future__ import annotations
-
 import datetime as dt
 from collections.abc import Iterable
 from dataclasses import replace

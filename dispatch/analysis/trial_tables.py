@@ -1,7 +1,5 @@
 """What the trials of a stability analysis show, as tables."""
 
-from __future__ import annotations
-
 import numpy as np
 import pandas as pd
 

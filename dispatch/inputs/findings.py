@@ -1,7 +1,5 @@
 """The faults, warnings and notes that are gathered while a study is read."""
 
-from __future__ import annotations
-
 from collections.abc import Collection
 from dataclasses import dataclass, field
 

@@ -4,8 +4,6 @@ Names that look alike often mean different things, as `min_mw` and `max_mw` do. 
 word by word, and only a word that means nothing of its own can be a typing error.
 """
 
-from __future__ import annotations
-
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass

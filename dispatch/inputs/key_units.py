@@ -1,7 +1,5 @@
 """The words and the unit in the name of a column or a key, such as `ramp_up_mw_per_h`."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """From a study file to a `Study`, with every problem reported at once."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """Find the files that a study names, with their reading settings and checksums."""
 
-from __future__ import annotations
-
 import glob
 import hashlib
 from collections.abc import Iterable, Mapping

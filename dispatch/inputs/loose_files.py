@@ -1,7 +1,5 @@
 """History files that are named on the command line, with no study around them."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path

@@ -4,8 +4,6 @@ The TOML parser's memory grows with the square of a key's depth, and whatever wa
 runs out of stack.
 """
 
-from __future__ import annotations
-
 import re
 from collections.abc import Mapping
 from typing import Any

@@ -1,7 +1,5 @@
 """Changes to a study from outside its files: `--set` and scenarios."""
 
-from __future__ import annotations
-
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, Literal, get_args, get_origin

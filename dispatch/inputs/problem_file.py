@@ -1,7 +1,5 @@
 """From a problem file to a `RecourseProblem`."""
 
-from __future__ import annotations
-
 import copy
 from collections.abc import Iterable, Mapping
 from dataclasses import replace

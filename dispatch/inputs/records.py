@@ -1,7 +1,5 @@
 """One fleet table, read column by column."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any

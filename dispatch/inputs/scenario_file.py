@@ -1,7 +1,5 @@
 """A scenario file, with every scenario's study loaded and checked before anything runs."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from itertools import product

@@ -1,7 +1,5 @@
 """The tables whose columns vary in time: series, and the commitment."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import TypeVar

@@ -4,8 +4,6 @@ Unlike the example, a new study has `stay_within` on, since few planners may be 
 purpose.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import Any
 

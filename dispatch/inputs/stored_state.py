@@ -1,7 +1,5 @@
 """The state in which an earlier run's folder ended."""
 
-from __future__ import annotations
-
 import json
 from pathlib import Path
 from types import GenericAlias

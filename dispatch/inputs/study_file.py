@@ -1,7 +1,5 @@
 """The settings of a study file, with overrides applied."""
 
-from __future__ import annotations
-
 import copy
 from collections.abc import Mapping
 from typing import Any

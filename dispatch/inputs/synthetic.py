@@ -1,7 +1,5 @@
 """A made-up history of forecast errors, for a planner who has no real one yet."""
 
-from __future__ import annotations
-
 import datetime as dt
 import math
 from collections.abc import Callable

@@ -1,7 +1,5 @@
 """What a dotted name refers to: a cell of a fleet table, a fuel's property, or a setting."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 

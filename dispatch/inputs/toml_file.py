@@ -1,7 +1,5 @@
 """Read a TOML file into validated settings, and say in plain words what is wrong with it."""
 
-from __future__ import annotations
-
 import codecs
 import re
 import tomllib

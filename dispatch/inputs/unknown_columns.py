@@ -1,7 +1,5 @@
 """What to say about the columns of a fleet table that are not read."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from difflib import get_close_matches
 

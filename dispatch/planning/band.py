@@ -1,7 +1,5 @@
 """Keep the scheduled power within a band, or else as near to it as the fleet allows."""
 
-from __future__ import annotations
-
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial

@@ -1,7 +1,5 @@
 """Which days a job is about."""
 
-from __future__ import annotations
-
 import datetime as dt
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Explain a conflict that no plain check shows, by relaxing one group of rules at a time."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from dispatch.arrays import Floats, rows_with

@@ -1,7 +1,5 @@
 """The ban on opposed flows at once, which is not convex, and so is applied only where it binds."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace

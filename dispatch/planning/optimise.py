@@ -1,7 +1,5 @@
 """The least-expected-cost operation of a fleet."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import dataclass
 

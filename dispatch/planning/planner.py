@@ -1,7 +1,5 @@
 """From a study to a plan that has been solved and checked."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 from dispatch.errors import InfeasibleError, InputError, Problem

@@ -1,7 +1,5 @@
 """Write a `Program` in whole arrays of variables and rows."""
 
-from __future__ import annotations
-
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import csr_array

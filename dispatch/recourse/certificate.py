@@ -5,8 +5,6 @@ each variable and each tender. By weak duality their sum is a bound however inac
 was: poor multipliers give a wide gap, never a false one.
 """
 
-from __future__ import annotations
-
 import numpy as np
 
 from dispatch.arrays import Floats

@@ -1,7 +1,5 @@
 """One continuous program, scaled and solved with cvxpy and Clarabel."""
 
-from __future__ import annotations
-
 import warnings
 from dataclasses import dataclass
 from typing import Any

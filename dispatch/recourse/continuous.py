@@ -1,7 +1,5 @@
 """Solve a simple-recourse problem, adding knots until the certificate is met."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 import numpy as np

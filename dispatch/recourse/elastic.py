@@ -1,7 +1,5 @@
 """Elastic programming: the least violation of some rows that makes a program feasible."""
 
-from __future__ import annotations
-
 import time
 from dataclasses import replace
 

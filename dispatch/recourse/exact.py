@@ -1,7 +1,5 @@
 """The exact expected cost of shortfall and surplus, the paper's Q (3.3)."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

@@ -4,8 +4,6 @@ New knots move the prices only a little, so most variables stay where they are. 
 still computed on the whole program, and shows a gap if one of them should have moved.
 """
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 import numpy as np

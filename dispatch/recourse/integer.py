@@ -1,7 +1,5 @@
 """Simple recourse with binaries. A MILP on tangents gives the bound, and a QP the solutions."""
 
-from __future__ import annotations
-
 import time
 from contextlib import suppress
 from dataclasses import dataclass, field, replace

@@ -1,7 +1,5 @@
 """A linear or mixed-integer program in HiGHS, with the status of every call checked."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import highspy

@@ -4,8 +4,6 @@ An interior-point solver needs an interior, so fixed variables must go. Dropping
 bind also removes the huge numbers that stand for "no limit".
 """
 
-from __future__ import annotations
-
 import numpy as np
 
 from dispatch.arrays import Bools, Floats

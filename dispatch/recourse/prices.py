@@ -5,8 +5,6 @@ gives one from the middle, or an arbitrarily large one where a slope is infinite
 multipliers form a polyhedron, and each slope is one multiplier's extreme in it: a linear program.
 """
 
-from __future__ import annotations
-
 from contextlib import suppress
 from dataclasses import dataclass, replace
 

@@ -1,7 +1,5 @@
 """A simple-recourse problem with names, and with demands that are stated or sampled."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The typical sizes of a program's numbers, by which solvers' tolerances are measured."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from dispatch.recourse.exact import Recourse

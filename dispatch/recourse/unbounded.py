@@ -4,8 +4,6 @@ An interior-point solver takes a slope of 1e-6 among costs of 100 for rounding e
 method, run on the program's recession cone, does not.
 """
 
-from __future__ import annotations
-
 import numpy as np
 from scipy.sparse import csr_array, eye_array, hstack
 

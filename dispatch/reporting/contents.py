@@ -1,7 +1,5 @@
 """The files that a result folder holds."""
 
-from __future__ import annotations
-
 import json
 import math
 from collections.abc import Iterator

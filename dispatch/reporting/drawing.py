@@ -1,7 +1,5 @@
 """Draw a figure as a PNG file, with matplotlib."""
 
-from __future__ import annotations
-
 import io
 import threading
 import unicodedata

@@ -1,7 +1,5 @@
 """The report of `dispatch fit`: each interval's distribution against its data."""
 
-from __future__ import annotations
-
 import numpy as np
 import pandas as pd
 

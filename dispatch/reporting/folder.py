@@ -1,7 +1,5 @@
 """Write a result folder so that it appears whole or not at all, and destroys nothing."""
 
-from __future__ import annotations
-
 import datetime as dt
 import json
 import os

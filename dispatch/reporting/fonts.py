@@ -1,7 +1,5 @@
 """Fonts for the names in figures, and a warning where this computer has none."""
 
-from __future__ import annotations
-
 import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass, replace

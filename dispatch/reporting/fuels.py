@@ -1,7 +1,5 @@
 """Group plants for a chart, and colour each group as planners are used to."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The history that a result really rests on, as reports and summaries state it."""
 
-from __future__ import annotations
-
 import datetime as dt
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import asdict

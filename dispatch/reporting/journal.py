@@ -1,7 +1,5 @@
 """A backtest's finished days, kept on disk until its folder is written, so that it can resume."""
 
-from __future__ import annotations
-
 import hashlib
 import json
 from collections.abc import Iterator

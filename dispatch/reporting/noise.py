@@ -1,7 +1,5 @@
 """Round away the solver's numerical noise, so that it is not shown as part of a result."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Find out what can be written where, by trying, since permissions do not tell it all."""
 
-from __future__ import annotations
-
 import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress

@@ -1,7 +1,5 @@
 """How the reports of `score` and `backtest` name, colour and calibrate the policies."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping
 
 from dispatch.arrays import Floats

@@ -1,7 +1,5 @@
 """What a result was made from, as every report about a study records it."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 from typing import Any
 

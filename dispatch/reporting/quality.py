@@ -1,7 +1,5 @@
 """A study's inputs and the quality of its history, as `dispatch check` and the page show them."""
 
-from __future__ import annotations
-
 import pandas as pd
 
 from dispatch.fleet.kinds import TABLES

@@ -1,7 +1,5 @@
 """The report of `dispatch score`."""
 
-from __future__ import annotations
-
 import pandas as pd
 
 from dispatch.reporting.charts import Axis, Figure, Plot, Series

@@ -1,7 +1,5 @@
 """The report of `dispatch solve`."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import pandas as pd

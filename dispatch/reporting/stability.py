@@ -1,7 +1,5 @@
 """The report of `dispatch stability`."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from dispatch.distributions.bootstrap import CONFIDENCE

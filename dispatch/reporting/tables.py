@@ -1,7 +1,5 @@
 """Tables as CSV, Parquet or Excel files, in which text stays text."""
 
-from __future__ import annotations
-
 import io
 import re
 from collections.abc import Mapping

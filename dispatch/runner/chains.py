@@ -1,7 +1,5 @@
 """Run tasks, and chains of tasks in which each result leads to the next, on any workers."""
 
-from __future__ import annotations
-
 import os
 from collections import deque
 from collections.abc import Callable, Generator, Sequence

@@ -1,7 +1,5 @@
 """Workers behind a dask.distributed scheduler. They get all data from it, and need no files."""
 
-from __future__ import annotations
-
 import logging
 import pickle
 import sysconfig

@@ -1,7 +1,5 @@
 """The intervals that a plan covers."""
 
-from __future__ import annotations
-
 import datetime as dt
 from dataclasses import dataclass
 from functools import cached_property

@@ -1,7 +1,5 @@
 """Unpack zip and gzip archives, within the limit on a file's size."""
 
-from __future__ import annotations
-
 import gzip
 import io
 import zipfile

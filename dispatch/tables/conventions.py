@@ -4,8 +4,6 @@ The settings decide, then the column, then the rest of the table, then the custo
 source or format. If none of them does, the answer is None and the file is refused.
 """
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """Bytes in any encoding to UTF-8 with plain line ends."""
 
-from __future__ import annotations
-
 import codecs
 import re
 

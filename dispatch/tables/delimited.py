@@ -4,8 +4,6 @@ Titles, footers and typing slips make rows uneven, which only the `csv` module t
 times faster, so it is given the middle of a long file, as long as that is perfectly regular.
 """
 
-from __future__ import annotations
-
 import csv
 import io
 import re

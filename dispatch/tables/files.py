@@ -1,7 +1,5 @@
 """A file to read, how messages speak of it, and how large it may be."""
 
-from __future__ import annotations
-
 import json
 from dataclasses import dataclass, field
 from pathlib import Path

@@ -4,8 +4,6 @@ A row is taken for a footer only on positive evidence. One that is merely incomp
 table, where it is reported.
 """
 
-from __future__ import annotations
-
 import re
 
 import numpy as np

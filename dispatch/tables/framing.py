@@ -1,7 +1,5 @@
 """Turn a grid into a table, and note every row that is left out."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 
 import numpy as np

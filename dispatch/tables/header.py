@@ -1,7 +1,5 @@
 """Which row is the header, and what the rows around it say."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """Numbers as any locale writes them."""
 
-from __future__ import annotations
-
 import re
 from collections import Counter
 from typing import Literal

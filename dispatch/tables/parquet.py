@@ -1,7 +1,5 @@
 """Parquet to a grid whose first row is the column names."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

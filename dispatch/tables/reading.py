@@ -1,7 +1,5 @@
 """Read a file as a table. Its content tells the format, since its extension may be wrong."""
 
-from __future__ import annotations
-
 from collections.abc import Collection
 from dataclasses import replace
 

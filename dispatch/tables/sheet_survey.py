@@ -5,8 +5,6 @@ cell, would exhaust memory. It also reads `#DIV/0!`, and a formula that was neve
 empty cell, which would quietly become a default.
 """
 
-from __future__ import annotations
-
 import re
 import zipfile
 from collections.abc import Iterator

@@ -1,7 +1,5 @@
 """One date, or one time of day, as people and programs spell it."""
 
-from __future__ import annotations
-
 import datetime as dt
 import re
 from typing import Literal, NamedTuple

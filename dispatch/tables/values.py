@@ -1,7 +1,5 @@
 """One column of a table as numbers, flags or instants, with every bad cell reported."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass

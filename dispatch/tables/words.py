@@ -1,7 +1,5 @@
 """The forms in which text from a file is kept, compared and quoted."""
 
-from __future__ import annotations
-
 import re
 import unicodedata
 from functools import lru_cache

@@ -1,7 +1,5 @@
 """A workbook's sheet to a grid."""
 
-from __future__ import annotations
-
 import datetime as dt
 import io
 from collections.abc import Iterator

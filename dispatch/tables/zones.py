@@ -1,7 +1,5 @@
 """From the time on a local clock to the instant, across the changes of that clock."""
 
-from __future__ import annotations
-
 import datetime as dt
 from dataclasses import dataclass
 

@@ -1,7 +1,5 @@
 """The frame around every view: the menu, the day, and the state of the study."""
 
-from __future__ import annotations
-
 import secrets
 from collections.abc import Callable
 from functools import partial

@@ -5,8 +5,6 @@ browser. Those are refused here, before Streamlit would look up this machine's p
 judge them.
 """
 
-from __future__ import annotations
-
 import secrets
 from dataclasses import dataclass
 

@@ -1,7 +1,5 @@
 """Work that goes on in the background, so that a click elsewhere on the page does not end it."""
 
-from __future__ import annotations
-
 import threading
 from collections.abc import Callable
 

@@ -1,7 +1,5 @@
 """Serve the page from this very process, on loopback, so that it ends when the command does."""
 
-from __future__ import annotations
-
 import os
 import signal
 import socket

@@ -1,7 +1,5 @@
 """All that one browser is working on. It outlives a reload of the page."""
 
-from __future__ import annotations
-
 import datetime as dt
 from collections.abc import Callable
 from contextlib import suppress

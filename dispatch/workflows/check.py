@@ -1,7 +1,5 @@
 """Check a study without solving it: its day, and the coverage, faults and bias of its history."""
 
-from __future__ import annotations
-
 import datetime as dt
 from dataclasses import dataclass
 

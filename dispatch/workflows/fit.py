@@ -1,7 +1,5 @@
 """Each interval's estimated distribution, beside its data and a normal fit."""
 
-from __future__ import annotations
-
 import warnings
 from dataclasses import dataclass, replace
 

@@ -1,7 +1,5 @@
 """Roll the estimators over a period, and score them against what happened."""
 
-from __future__ import annotations
-
 import datetime as dt
 from collections.abc import Iterable
 from dataclasses import dataclass, replace

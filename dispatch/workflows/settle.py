@@ -1,7 +1,5 @@
 """One historic day: planned by each policy as on its eve, and settled against what happened."""
 
-from __future__ import annotations
-
 import datetime as dt
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace

@@ -1,7 +1,5 @@
 """Any simple-recourse problem (5.1), through the solver that the daily schedule uses."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 from itertools import product
 

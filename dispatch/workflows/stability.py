@@ -1,7 +1,5 @@
 """How far a plan can be trusted, and whether more history would help (sections 3 and 4)."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import get_args
 

@@ -1,7 +1,5 @@
 """Warnings of a plan that leaves demand unserved, or delivers what nobody needs."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Warnings of prices and forecasts that look unpublished: many sources fill the future with 0."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import numpy as np

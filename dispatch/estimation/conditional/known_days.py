@@ -1,7 +1,5 @@
 """The history as tables by day, with statistics that use only what each day's planner knew."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property

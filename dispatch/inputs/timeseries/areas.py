@@ -1,7 +1,5 @@
 """One area out of a file that holds several, whether by rows or by columns."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Sequence
 

@@ -1,7 +1,5 @@
 """Which columns say when a row applies. Their content counts for more than their names."""
 
-from __future__ import annotations
-
 import re
 from dataclasses import dataclass, replace
 

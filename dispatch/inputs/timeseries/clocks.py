@@ -1,7 +1,5 @@
 """The stamps of a time axis."""
 
-from __future__ import annotations
-
 import re
 from dataclasses import replace
 from functools import partial

@@ -1,7 +1,5 @@
 """Which columns of a file hold the actual load and its forecast."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass

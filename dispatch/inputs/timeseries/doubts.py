@@ -1,7 +1,5 @@
 """Warnings and hints on the columns of a load file, both those read and those left unused."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Iterator
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Stamps that mark the end of an interval, which publishers label in several ways."""
 
-from __future__ import annotations
-
 import datetime as dt
 from collections.abc import Iterator
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """Columns found by their headers: by a name that the user gave, or by a source's patterns."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Sequence
 

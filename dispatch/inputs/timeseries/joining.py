@@ -1,7 +1,5 @@
 """Several files' values of one thing as a single profile."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import combinations

@@ -1,7 +1,5 @@
 """Which columns hold stamps, dates, times of day or hours, judged by a sample of their cells."""
 
-from __future__ import annotations
-
 import re
 from enum import Enum, auto
 

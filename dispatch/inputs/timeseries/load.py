@@ -1,7 +1,5 @@
 """Any number of load files as one history."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 

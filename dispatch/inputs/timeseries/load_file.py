@@ -1,7 +1,5 @@
 """One file of load, as profiles in MW."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 

@@ -1,7 +1,5 @@
 """Columns of a table as values over sorted, disjoint periods."""
 
-from __future__ import annotations
-
 import datetime as dt
 from collections.abc import Mapping
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """Signs that a load was read in the wrong unit, which no single value would show."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Prices, limits and commitments that vary in time."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 

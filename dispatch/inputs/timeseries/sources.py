@@ -5,8 +5,6 @@ punctuation or unit, so that "Prévision J-1 (MW)" is `prevision j 1`. To add a 
 to `SOURCES`.
 """
 
-from __future__ import annotations
-
 import re
 from dataclasses import replace
 

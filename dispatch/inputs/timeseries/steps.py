@@ -4,8 +4,6 @@ A wide space between two stamps is either a coarser step or missing rows. Only a
 recurring is a step, so that a gap is never filled with the value before it.
 """
 
-from __future__ import annotations
-
 import numpy as np
 
 from dispatch.arrays import Ints

@@ -1,7 +1,5 @@
 """The instants at which the rows of a table begin, or end, in the order of the file."""
 
-from __future__ import annotations
-
 import datetime as dt
 from dataclasses import dataclass
 from zoneinfo import ZoneInfo

@@ -1,7 +1,5 @@
 """Units of power and energy in headers, and their conversion to MW."""
 
-from __future__ import annotations
-
 import re
 from dataclasses import replace
 

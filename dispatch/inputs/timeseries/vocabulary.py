@@ -1,7 +1,5 @@
 """How a source of load data is described, and the words of a table from no source in particular."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 

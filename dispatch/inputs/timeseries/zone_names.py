@@ -1,7 +1,5 @@
 """The time zone that a table says its stamps are written in."""
 
-from __future__ import annotations
-
 import datetime as dt
 import re
 from zoneinfo import ZoneInfo

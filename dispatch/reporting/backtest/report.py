@@ -1,7 +1,5 @@
 """A backtest's headline, totals and tables."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from dispatch.distributions.bootstrap import FEWEST_DAYS

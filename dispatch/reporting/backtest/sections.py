@@ -1,7 +1,5 @@
 """The sections of a backtest's report."""
 
-from __future__ import annotations
-
 from dispatch.reporting import charts
 from dispatch.reporting.backtest import terms
 from dispatch.reporting.backtest.verdicts import describe_saving, verdicts

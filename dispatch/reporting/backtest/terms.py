@@ -1,7 +1,5 @@
 """The policy, the prices and the money unit that all parts of a backtest's report share."""
 
-from __future__ import annotations
-
 import pandas as pd
 
 from dispatch.reporting.provenance import describe_prices

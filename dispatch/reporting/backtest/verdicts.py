@@ -1,7 +1,5 @@
 """What a saving and its confidence interval allow one to claim."""
 
-from __future__ import annotations
-
 from enum import StrEnum
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The comparison's charts, each with a row for each scenario."""
 
-from __future__ import annotations
-
 from itertools import cycle
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The comparison's headline, ranking and tables."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 import numpy as np

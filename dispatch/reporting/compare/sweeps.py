@@ -1,7 +1,5 @@
 """A sweep over one key as curves, and over two or more as heat maps."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from itertools import islice, product
 from typing import Any

@@ -1,7 +1,5 @@
 """The schedule's section on costs, by cause and by plant."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from dispatch.fleet.kinds import PLANTS

@@ -1,7 +1,5 @@
 """The schedule's sections on demand: the hedge and the risk of shortfall."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from dispatch.analysis.imbalance import imbalances

@@ -1,7 +1,5 @@
 """The schedule's sections on outages, and on the quotas and limits that bind."""
 
-from __future__ import annotations
-
 from itertools import compress
 
 from dispatch.fleet.common.reasons import Limit

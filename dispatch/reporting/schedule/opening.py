@@ -1,7 +1,5 @@
 """What a planner needs first: the cost, the distance from the forecast and why, and the risk."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The schedule's report, tables and summary, put together."""
 
-from __future__ import annotations
-
 import math
 from typing import Any
 

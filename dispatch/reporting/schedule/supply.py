@@ -1,7 +1,5 @@
 """The schedule's section on supply: the dispatch stack."""
 
-from __future__ import annotations
-
 from itertools import compress
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The schedule's section on which units run, and their starts."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from dispatch.arrays import Bools

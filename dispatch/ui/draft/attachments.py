@@ -1,7 +1,5 @@
 """The files that a study names, each with the settings by which it is read."""
 
-from __future__ import annotations
-
 import re
 import unicodedata
 from collections.abc import Collection, Iterator, Mapping, Sequence

@@ -1,7 +1,5 @@
 """How one version of a study differs from another, in the terms of a scenario's `set`."""
 
-from __future__ import annotations
-
 import json
 import math
 from collections.abc import Iterator, Mapping

@@ -1,7 +1,5 @@
 """Change a draft's history, and keep the study's description in step with it."""
 
-from __future__ import annotations
-
 import datetime as dt
 import re
 from collections.abc import Sequence

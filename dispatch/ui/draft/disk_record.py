@@ -1,7 +1,5 @@
 """A draft's record of the planner's files: where each copy came from, and what was on disk."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path

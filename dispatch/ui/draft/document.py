@@ -1,7 +1,5 @@
 """Read and change the keys of a draft's TOML files. Comments and layout survive."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any

@@ -1,7 +1,5 @@
 """The study's [fuels] as a table."""
 
-from __future__ import annotations
-
 from typing import Any
 
 from dispatch.system.columns import REQUIRED, Column

@@ -1,7 +1,5 @@
 """Copy a study's files from wherever they lie, so that the draft depends on nothing else."""
 
-from __future__ import annotations
-
 from contextlib import suppress
 from pathlib import Path, PurePosixPath, PureWindowsPath
 from typing import Any

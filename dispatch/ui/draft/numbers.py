@@ -1,7 +1,5 @@
 """Numbers are typed as text, since a browser's number field takes 31,5 for 315."""
 
-from __future__ import annotations
-
 import math
 
 import pyarrow as pa

@@ -1,7 +1,5 @@
 """The ways in which a draft begins: from a study file, the example, an upload, or nothing."""
 
-from __future__ import annotations
-
 import io
 import zipfile
 import zlib

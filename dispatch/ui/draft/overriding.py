@@ -1,7 +1,5 @@
 """Write what `--set` or a scenario changes into the files themselves."""
 
-from __future__ import annotations
-
 import copy
 import shutil
 from pathlib import Path

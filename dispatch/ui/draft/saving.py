@@ -1,7 +1,5 @@
 """Save a draft to the planner's own folder, or as a zip file."""
 
-from __future__ import annotations
-
 import io
 import zipfile
 from collections.abc import Collection, Iterable

@@ -1,7 +1,5 @@
 """Move changes out of a study and into its scenario file."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from pathlib import PurePosixPath
 from typing import Any

@@ -1,7 +1,5 @@
 """The tables that run over time: series, the commitment, and a typed forecast."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 
 import pandas as pd

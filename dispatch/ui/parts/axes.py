@@ -1,7 +1,5 @@
 """The scales, labels and number formats of the page's charts."""
 
-from __future__ import annotations
-
 import json
 from collections.abc import Sequence
 from typing import Any

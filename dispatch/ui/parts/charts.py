@@ -1,7 +1,5 @@
 """A report's plots and heatmaps as Altair charts, with their values on hover."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from typing import Any
 

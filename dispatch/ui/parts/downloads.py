@@ -5,8 +5,6 @@ button itself for one. Any run that falls between the click and the browser's re
 the download. These buttons are links to a route of the server's, which no run affects.
 """
 
-from __future__ import annotations
-
 import secrets
 from collections.abc import Callable
 from dataclasses import dataclass, field

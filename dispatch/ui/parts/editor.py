@@ -1,7 +1,5 @@
 """A table that is edited in place, as in a spreadsheet."""
 
-from __future__ import annotations
-
 import secrets
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field

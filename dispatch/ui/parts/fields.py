@@ -1,7 +1,5 @@
 """A widget for a key of the study, chosen by the key's type, with the key's problems below it."""
 
-from __future__ import annotations
-
 import datetime as dt
 import os
 from collections.abc import Callable, Iterator, Mapping

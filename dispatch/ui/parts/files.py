@@ -1,7 +1,5 @@
 """Upload a key's files, say how they are read, and edit them as tables."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from typing import Any
 

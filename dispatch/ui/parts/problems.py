@@ -1,7 +1,5 @@
 """Which of a study's problems and remarks belong to which of its tables."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from functools import partial
 

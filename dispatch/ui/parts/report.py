@@ -1,7 +1,5 @@
 """Show any report on the page, with the same content as its HTML file."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Mapping
 from fnmatch import fnmatch
 from functools import partial

@@ -1,7 +1,5 @@
 """Start a job, follow it, and show what came of it."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 
 import streamlit as st

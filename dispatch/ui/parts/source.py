@@ -1,7 +1,5 @@
 """A TOML file of the draft, edited as text."""
 
-from __future__ import annotations
-
 import streamlit as st
 
 from dispatch.ui.draft.document import Files, text_of

@@ -4,8 +4,6 @@ Streamlit reads Markdown, LaTeX, emoji and links into its labels and messages, s
 are escaped. So whatever may hold a user's words is shown from here, as escaped HTML.
 """
 
-from __future__ import annotations
-
 import os
 import traceback
 from collections.abc import Iterable, Iterator, Sequence

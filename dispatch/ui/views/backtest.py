@@ -1,7 +1,5 @@
 """Replay past days with each policy."""
 
-from __future__ import annotations
-
 import datetime as dt
 
 import streamlit as st

@@ -1,7 +1,5 @@
 """Which thermal units run, and how much room they keep."""
 
-from __future__ import annotations
-
 from functools import partial
 
 import streamlit as st

@@ -1,7 +1,5 @@
 """The history and the forecast: where they come from, how they were read, and how good they are."""
 
-from __future__ import annotations
-
 import re
 from dataclasses import replace
 from functools import partial

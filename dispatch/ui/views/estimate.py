@@ -1,7 +1,5 @@
 """Choose how demand is estimated, and see the fit follow."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from functools import partial
 

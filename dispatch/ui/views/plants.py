@@ -1,7 +1,5 @@
 """The fleet's tables."""
 
-from __future__ import annotations
-
 from functools import partial
 
 import streamlit as st

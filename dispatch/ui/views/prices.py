@@ -1,7 +1,5 @@
 """Fuel and CO2 prices, the cost of a mismatch, and values that vary in time."""
 
-from __future__ import annotations
-
 import math
 from functools import partial
 

@@ -1,7 +1,5 @@
 """Save the study as files for the command line."""
 
-from __future__ import annotations
-
 import shlex
 from pathlib import Path
 

@@ -1,7 +1,5 @@
 """Keep changes as named scenarios, and compare them."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import compress

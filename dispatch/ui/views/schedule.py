@@ -1,7 +1,5 @@
 """Run the schedule, and explore it."""
 
-from __future__ import annotations
-
 import datetime as dt
 from dataclasses import dataclass, replace
 from functools import partial

@@ -1,7 +1,5 @@
 """How far the day's plan can be trusted."""
 
-from __future__ import annotations
-
 import streamlit as st
 
 from dispatch.reporting.page import Report

@@ -1,7 +1,5 @@
 """Open a study, and see it as a whole."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from functools import partial
 

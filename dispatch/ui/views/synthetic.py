@@ -1,7 +1,5 @@
 """Draw a history from a stated distribution: a tab of the demand view."""
 
-from __future__ import annotations
-
 from functools import partial
 
 import streamlit as st
