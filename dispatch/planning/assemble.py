@@ -6,14 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from dispatch.arrays import Floats
+from dispatch.fleet.common.conflicts import real_mw
 from dispatch.fleet.common.model import Block, Model, Opposed, Rule
 from dispatch.fleet.kinds import AS_EXPLAINED, KINDS
 from dispatch.planning.balance import Balance, Band, add_balance, add_band
 from dispatch.planning.fleet import Fleet
 from dispatch.planning.opposed import add_modes, stacked
 from dispatch.recourse.program import Program, Switches
-
-_LARGEST_REAL_PLANT_MW = 99_000
 
 
 @dataclass(frozen=True)
@@ -56,9 +55,10 @@ def assemble(
 
 
 def _ceiling(fleet: Fleet, demand_mw: Floats) -> float:
-    least, most = (bound["net_mw"] for bound in fleet.capability)
-    sizes = np.abs(np.vstack([least, most]))
-    real = np.where(sizes <= _LARGEST_REAL_PLANT_MW, sizes, 0.0)
-    forced = np.maximum(np.maximum(least, -most), fleet.capability.most["minimum_mw"])
-    owed = np.vstack([forced, *fleet.reserved_mw.values()])
-    return 100.0 * float((np.abs(demand_mw) + real.sum(axis=0) + owed.sum(axis=0)).max() + 1)
+    """Far above the demand and the sizes of all plants and rules together."""
+    bounds = fleet.capability
+    least, most = bounds.least["net_mw"], bounds.most["net_mw"]
+    sizes = real_mw(least) + real_mw(most) + np.maximum(least, -most).clip(0.0)
+    sizes = np.where(bounds.most.has("size_mw")[:, None], bounds.most["size_mw"], sizes)
+    total = np.abs(demand_mw) + np.vstack([sizes, *fleet.reserved_mw.values()]).sum(axis=0)
+    return 100.0 * float(total.max() + 1)

@@ -32,6 +32,12 @@ def test_a_shiftable_load_works_everywhere_once_it_is_listed(tmp_path):
     assert trial.returncode == 0, trial.stdout + trial.stderr
 
 
+def test_the_manual_walks_through_that_very_file():
+    manual = (ROOT / "docs" / "architecture.md").read_text("utf-8")
+    shown = "\n\n".join(re.findall(r"```python\n(.*?)```", manual, re.DOTALL))
+    assert shown and (HERE / "shiftable.py").read_text("utf-8").endswith(shown)
+
+
 def test_the_smallest_kind_is_named_in_few_files_but_its_own():
     files = [path for path in (ROOT / "dispatch").rglob("*.py") if path.parent.name != "contracts"]
     naming = [path.name for path in files if "contract" in path.read_text("utf-8").lower()]

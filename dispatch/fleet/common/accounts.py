@@ -25,7 +25,7 @@ SHARED = (
     "starts",
     "room_up_mw",  # the spinning capacity that it leaves unused
     "room_down_mw",
-    "minimum_mw",  # the least that it delivers once it runs
+    "size_mw",  # how large it is, if the bounds on its net_mw do not tell
     "marginal_cost",  # of one more MWh, where it has one of its own
     "merit_cost",  # per MWh; charts stack the cheapest plant lowest
 )

@@ -10,12 +10,19 @@ from dispatch.fleet.common.accounts import Accounts
 from dispatch.system.horizon import Horizon
 from dispatch.wording import amount, rounded_up
 
+_LARGEST_REAL_PLANT_MW = 99_000
+
 
 class Capability(NamedTuple):
     """Bounds on the accounts in each interval, whatever happens in the others."""
 
     least: Accounts
     most: Accounts
+
+
+def real_mw(limit: Floats) -> Floats:
+    """The size of a limit, or zero if it is so large that it stands for "no limit"."""
+    return np.where(np.abs(limit) <= _LARGEST_REAL_PLANT_MW, np.abs(limit), 0.0)
 
 
 def exceeds(larger: Floats, smaller: Floats) -> Bools:

@@ -78,8 +78,8 @@ def problems(study: Study, all_tables_read: bool) -> Iterator[Problem]:
 
 def _unknown_members(study: Study) -> Iterator[Problem]:
     quotas, plants = study.tables["quotas"], plant_fuels(study)
-    burning = (records.names for records in plant_tables(study) if "fuel" in records.texts)
-    burners = {*plants.values(), *study.settings.fuels}.union(*burning) - {""}
+    burning = (t.names + t.texts["fuel"] for t in plant_tables(study) if "fuel" in t.texts)
+    burners = set(study.settings.fuels).union(*burning) - {""}
     known = burners.union(plants)
     for row, members in enumerate(_members(study)):
         for member in members:

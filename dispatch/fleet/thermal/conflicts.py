@@ -6,7 +6,7 @@ import numpy as np
 
 from dispatch.arrays import rows_with
 from dispatch.fleet.common.accounts import Amounts
-from dispatch.fleet.common.conflicts import Capability, exceeds
+from dispatch.fleet.common.conflicts import Capability, exceeds, real_mw
 from dispatch.fleet.thermal.arrays import Units
 from dispatch.wording import amount, rounded_up
 
@@ -18,8 +18,9 @@ def capability(units: Units) -> tuple[Amounts, Amounts]:
     for account, curve in units.curves.items():
         falls = (curve.linear < 0) | (curve.fixed < 0)  # then it is not least at the least output
         least[account] = np.where(falls, -np.inf, curve.at(low, on))
-    most = {"net_mw": high, "output_mwh": high * units.horizon.step_h, "minimum_mw": units.min_mw}
-    return least, most | {"room_up_mw": np.where(off, 0.0, units.max_mw - units.min_mw)}
+    room = np.where(off, 0.0, units.max_mw - units.min_mw)
+    most = {"net_mw": high, "output_mwh": high * units.horizon.step_h, "room_up_mw": room}
+    return least, most | {"size_mw": real_mw(units.max_mw) + units.min_mw}
 
 
 def conflicts(units: Units, fleet: Capability) -> Iterator[str]:
