@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 from dispatch.errors import Problem, suggest
 from dispatch.fleet.common.accounts import Arrays
-from dispatch.fleet.common.cells import faulty_rows
 from dispatch.fleet.common.kind import Kind
 from dispatch.system.columns import REQUIRED, Column
 from dispatch.system.study import Study, plant_fuels
@@ -12,14 +11,11 @@ from dispatch.system.study import Study, plant_fuels
 
 def _problems(study: Study, all_tables_read: bool) -> Iterator[Problem]:
     outages, plants = study.tables["outages"], plant_fuels(study)
-    yield from faulty_rows(
-        outages,
-        outages.numbers["end"] <= outages.numbers["start"],
-        "end",
-        "The outage of '{name}' does not end after it starts.",
-        "Give the time at which the plant is back; a date alone means 00:00 of that day.",
-    )
+    remedy = "Give the time at which the plant is back; a date alone means 00:00 of that day."
     for row, name in enumerate(outages.names):
+        if outages.numbers["end"][row] <= outages.numbers["start"][row]:
+            message = f"The outage of '{name}' does not end after it starts."
+            yield outages.problem(row, "end", message, remedy)
         if all_tables_read and name and name not in plants:
             yield outages.problem(row, "name", f"'{name}' is not a plant.", suggest(name, plants))
 
@@ -37,4 +33,5 @@ OUTAGES = Kind(
     ),
     problems=_problems,
     resolve=lambda values: Arrays((), values.horizon),
+    check=lambda *_: None,  # each plant's own check applies them
 )

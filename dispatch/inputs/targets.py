@@ -89,18 +89,15 @@ class Targets:
             target = self.cell(name, column, varying=True)
         elif prefix == "fuels":
             fuel = self.fuels.require(rest, "fuel")
-            target = Target(
-                "fuels", fuel, _column(FUEL_SERIES, column, "property of a fuel called")
-            )
+            return Target("fuels", fuel, _column(FUEL_SERIES, column, "property of a fuel called"))
         elif hint := find_hint(text, [setting.name for setting in SETTING_SERIES]):
             raise UnknownTarget(f"'{text}' is nothing that can vary in time.", hint.remedy)
         elif not name or any(c.name.startswith(f"{prefix}.") for c in SETTING_SERIES):
             advice = "Name it like Import.price, fuels.gas.price or recourse.shortfall_cost."
             raise UnknownTarget(f"'{text}' is nothing that can vary in time.", advice)
         else:
-            target = self.cell(
-                rest if prefix in ROW_PREFIXES and rest else name, column, varying=True
-            )
+            name = rest if prefix in ROW_PREFIXES and rest else name
+            target = self.cell(name, column, varying=True)
         if not target.column.varies:
             message = f"{target.column.name} cannot vary in time."
             raise UnknownTarget(message, f"Set it in the {target.table} table.")

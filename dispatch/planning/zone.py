@@ -72,16 +72,14 @@ class BalancingZone:
         return band.joined(self.rival_band.padded(len(self.horizon))) if self.rival_band else band
 
     def planned_part(self) -> BalancingZone:
-        kept = slice(self.horizon.planned)
-        return BalancingZone(
-            replace(self.horizon, look_ahead_hours=0),
-            self.raw_forecast_mw[kept],
-            self.load_scale,
-            self.load_shift_mw[kept],
-            self.uplift[kept],
-            self.recourse_prices and (self.recourse_prices[0][kept], self.recourse_prices[1][kept]),
-            self.stay_within,
-            self.rival_band,
+        kept, prices = slice(self.horizon.planned), self.recourse_prices
+        return replace(
+            self,
+            horizon=replace(self.horizon, look_ahead_hours=0),
+            raw_forecast_mw=self.raw_forecast_mw[kept],
+            load_shift_mw=self.load_shift_mw[kept],
+            uplift=self.uplift[kept],
+            recourse_prices=prices and (prices[0][kept], prices[1][kept]),
         )
 
 

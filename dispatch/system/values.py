@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from dispatch.arrays import Bools, Floats, rows_with
-from dispatch.errors import Problem, Problems
+from dispatch.errors import Problems
 from dispatch.system.horizon import Horizon
 from dispatch.system.outages import outage_caps
 from dispatch.system.profiles import DailyProfile, Profile
@@ -77,21 +77,21 @@ class Values:
 
     def complete(self, profile: Profile | DailyProfile) -> Floats:
         """A series with no gap in the planned days. In the look-ahead, the day before fills in."""
-        values = profile.over(self.horizon)
+        horizon, values = self.horizon, profile.over(self.horizon)
         missing = np.isnan(values)
-        missing[self.horizon.planned :] = False
+        missing[horizon.planned :] = False
         if missing.any():
-            self.problems.add(self.gap(profile, missing))
-        return fill_look_ahead(values, self.horizon)
-
-    def gap(self, profile: Profile | DailyProfile, missing: Bools) -> Problem:
-        remedy = "Fill in those times; a gap is never taken as zero."
-        if missing[: self.horizon.planned].all() and isinstance(profile, Profile):
-            remedy = (
-                f"Add that day, or plan another: {profile.describe_span(self.horizon.timezone)}."
-            )
-        message = f"There is no value for {self.horizon.describe(missing)}."
-        return profile.problem(message, remedy)
+            remedy = "Fill in those times; a gap is never taken as zero."
+            if missing[: horizon.planned].all() and isinstance(profile, Profile):
+                span = profile.describe_span(horizon.timezone)
+                remedy = f"Add that day, or plan another: {span}."
+            message = f"There is no value for {horizon.describe(missing)}."
+            self.problems.add(profile.problem(message, remedy))
+        day = 24 * 60 // horizon.step_minutes
+        for index in range(horizon.planned, len(values)):
+            if np.isnan(values[index]):
+                values[index] = values[max(index - day, 0)]
+        return values
 
     def refuse(
         self, table: str, faulty: Bools, columns: tuple[str, ...], message: str, remedy: str
@@ -118,12 +118,3 @@ class Values:
     def _or_series(self, key: tuple[str, str, str], value: float) -> Floats:
         profile = self.study.series.get(key)
         return np.full(len(self.horizon), value) if profile is None else self.complete(profile)
-
-
-def fill_look_ahead(values: Floats, horizon: Horizon) -> Floats:
-    """Fill the look-ahead's gaps with the values of 24 hours earlier."""
-    day = 24 * 60 // horizon.step_minutes
-    for index in range(horizon.planned, len(values)):
-        if np.isnan(values[index]):
-            values[index] = values[max(index - day, 0)]
-    return values

@@ -67,14 +67,14 @@ def settle_day(study: Study, task: tuple[dt.date, dict[str, State | None]]) -> S
     date, states = task
     try:
         study, horizon, actual = as_on_the_eve(study, date)
-        fresh = prepare(study, horizon, None)
-        prices = _settlement_prices(study, fresh.zone.planned_part(), actual)
+        prepared = {policy: prepare(study, horizon, state) for policy, state in states.items()}
+        zone = next(iter(prepared.values())).zone  # no state changes it
+        prices = _settlement_prices(study, zone.planned_part(), actual)
     except InputError as error:
         return SettledDay(date, dict.fromkeys(states, Outcome(error.status, error.line)))
-    estimates, outcomes = Estimates(study, fresh.zone, actual), {}
-    for policy, state in states.items():
+    estimates, outcomes = Estimates(study, zone, actual), {}
+    for policy, inputs in prepared.items():
         try:
-            inputs = fresh if state is None else prepare(study, horizon, state)
             plan = make_plan(inputs, estimates.demand(policy))
         except DispatchError as error:
             outcomes[policy] = Outcome(error.status, error.line)

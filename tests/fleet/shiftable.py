@@ -45,7 +45,7 @@ def check(audit, loads, run):
         audit.require("max_mw", loads.names, np.maximum(flow - max_mw, -flow), flow)
     net_mw = shed - run["made_up_mw"]
     owed_mwh = horizon.daily_sums(net_mw * horizon.step_h)[:, horizon.day_of]
-    audit.require("the day's balance", loads.names, np.abs(owed_mwh), max_mw)
+    audit.require("the day's balance", loads.names, np.abs(owed_mwh), shed)
     audit.book(loads, net_mw=net_mw, cost=shed * values.column("shiftable", "fee") * horizon.step_h)
 
 

@@ -42,6 +42,10 @@ class Arrays:
     names: tuple[str, ...]
     horizon: Horizon
 
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.names), len(self.horizon)
+
     def table(self, values: NDArray[Any]) -> pd.DataFrame:
         """Time, and then a column for each name."""
         table = pd.DataFrame(values.T, columns=list(self.names))
@@ -62,11 +66,8 @@ class Accounts:
         return self.filled(account, 0.0)
 
     def filled(self, account: str, missing: float) -> Floats:
-        parts = [
-            np.broadcast_to(amounts.get(account, missing), (len(part.names), len(part.horizon)))
-            for part, amounts in self.booked
-        ]
-        return np.vstack(parts, dtype=float)
+        parts = [np.full(of.shape, amounts.get(account, missing)) for of, amounts in self.booked]
+        return np.concatenate(parts, dtype=float)
 
     def has(self, account: str) -> Bools:
         """Which plants book it."""

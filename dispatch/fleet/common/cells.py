@@ -9,14 +9,6 @@ from dispatch.errors import Problem
 from dispatch.system.study import Records, Study
 
 
-def faulty_rows(
-    records: Records, faulty: Bools, column: str, message: str, remedy: str
-) -> Iterator[Problem]:
-    """A problem for each marked row, whose name takes the place of {name} in the message."""
-    for row in np.flatnonzero(faulty).tolist():
-        yield records.problem(row, column, message.format(name=records.names[row]), remedy)
-
-
 def varies(study: Study, table: str, *columns: str) -> Bools:
     """The rows for which a series replaces one of these columns."""
     names = study.tables[table].names

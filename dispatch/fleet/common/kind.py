@@ -70,7 +70,7 @@ class Kind(Generic[A]):
     conflicts: Callable[[A, Capability], Iterable[str]] = lambda arrays, fleet: ()
     """Each one proves that there is no schedule."""
     add: Callable[[Model, A], Block] = lambda model, arrays: Block()
-    check: Callable[[Audit, A, Amounts], None] = lambda audit, arrays, run: None
+    check: Callable[[Audit, A, Amounts], None]
     carried: Carried[A] | None = None
     without_handover: Callable[[A], A] = lambda arrays: arrays
     """Drops what the time after the horizon asks, or returns the same arrays if that is nothing."""

@@ -25,7 +25,7 @@ _BINDS = Reason(
 def _used(quotas: Quotas, accounts: Accounts, intervals: int | None = None) -> Floats:
     """For each quota and day; only up to the end of the first `intervals`, if they are given."""
     amounts = {measure: accounts[measure][:, :intervals] for measure in set(quotas.measures)}
-    used = np.zeros((len(quotas.names), len(quotas.horizon)))
+    used = np.zeros(quotas.shape)
     for row, measure in enumerate(quotas.measures):
         used[row, :intervals] = amounts[measure][quotas.members[row]].sum(axis=0)
     return quotas.used_before + quotas.horizon.daily_sums(used)

@@ -6,10 +6,10 @@ from dispatch.fleet.quotas.table import UNITS, Quotas
 
 
 def check(audit: Audit, quotas: Quotas, run: Amounts) -> None:
-    horizon = quotas.horizon
+    horizon, accounts = quotas.horizon, {name: audit.accounts[name] for name in {*quotas.measures}}
     least, most = audit.values.daily("quotas", "min"), audit.values.daily("quotas", "max")
     for row, (name, measure) in enumerate(zip(quotas.names, quotas.measures, strict=True)):
-        amounts = audit.accounts[measure][quotas.members[row]]
+        amounts = accounts[measure][quotas.members[row]]
         for day, before in enumerate(quotas.used_before[row]):
             today = horizon.day_of == day
             used = before + amounts[:, today].sum()

@@ -130,5 +130,5 @@ class Units(Arrays):
         return started, started & (hours_off[:, :-1] > self.cold_after_h[:, None] + 1e-9)
 
     def without_handover(self) -> Units:
-        free = Handover.free(*self.available.shape)
+        free = Handover.free(*self.shape)
         return self if self.handover.is_free else replace(self, handover=free)

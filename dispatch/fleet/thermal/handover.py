@@ -58,9 +58,8 @@ def _next_status(
 
     def column(key: str) -> Floats:
         series = study.series.get(("thermal", name, key))
-        return (series.over(longer) if series else np.full(len(longer), units.numbers[key][row]))[
-            span
-        ]
+        values = series.over(longer) if series else np.full(len(longer), units.numbers[key][row])
+        return values[span]
 
     caps = outage_caps(study, [name], longer.starts[span], longer.ends[span])[0]
     max_mw = np.fmin(column("max_mw"), caps)

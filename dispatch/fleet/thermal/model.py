@@ -34,9 +34,7 @@ def add(model: Model, units: Units) -> Block:
         *_add_handover(model, units, status, power),
         *status.rules,
     )
-    return Block(
-        lambda values, _: {"online": values[status.online] > 0.5, "net_mw": values[power]}, rules
-    )
+    return Block(lambda x, _: {"online": x[status.online] > 0.5, "net_mw": x[power]}, rules)
 
 
 def _add_ramps(
@@ -107,10 +105,10 @@ def _add_switching_limits(
     )
 
 
-def _add_handover(model: Model, units: Units, status: Status, power: Ints) -> tuple[Rule, ...]:
+def _add_handover(model: Model, units: Units, status: Status, power: Ints) -> list[Rule]:
     names, handover = units.names, units.handover
     if handover.is_free:
-        return ()
+        return []
     last_mw, least_mw = np.full(power.shape, np.inf), np.zeros(power.shape)
     last_mw[:, -1], least_mw[:, -1] = handover.last_mw, handover.least_last_mw
     advice = {
@@ -127,6 +125,4 @@ def _add_handover(model: Model, units: Units, status: Status, power: Ints) -> tu
             model.rows((least_mw, status.online), (-1, power), upper=0, where=least_mw > 0)
         ),
     }
-    return tuple(
-        Rule("limits from the next day", names, rows, text) for text, rows in advice.items()
-    )
+    return [Rule("limits from the next day", names, rows, text) for text, rows in advice.items()]

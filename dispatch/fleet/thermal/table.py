@@ -7,7 +7,7 @@ import numpy as np
 
 from dispatch.arrays import Bools
 from dispatch.errors import Problem, suggest
-from dispatch.fleet.common.cells import faulty_rows, out_of_order, varies
+from dispatch.fleet.common.cells import out_of_order, varies
 from dispatch.system.columns import PLANT_NAME, REQUIRED, Column, limit, rate
 from dispatch.system.study import Records, Study
 from dispatch.wording import named
@@ -51,13 +51,10 @@ def problems(study: Study, all_tables_read: bool) -> Iterator[Problem]:
     yield from out_of_order(study, "thermal", "min_mw", "stop_mw")
     never_cold = np.isinf(numbers["cold_after_h"])
     yield from out_of_order(study, "thermal", "start_cost", "cold_start_cost", unless=never_cold)
-    yield from faulty_rows(
-        units,
-        numbers["initial_hours"] == 0,
-        "initial_hours",
-        "0 does not say whether '{name}' is on or off.",
-        "Use a positive number for hours on, a negative one for hours off, or leave it empty.",
-    )
+    remedy = "Use a positive number for hours on, a negative one for hours off, or leave it empty."
+    for row in np.flatnonzero(numbers["initial_hours"] == 0).tolist():
+        message = f"0 does not say whether '{units.names[row]}' is on or off."
+        yield units.problem(row, "initial_hours", message, remedy)
     producing = (numbers["initial_hours"] < 0) & (numbers["initial_mw"] > 0)
     for row in np.flatnonzero(producing).tolist():
         # If only one of the two is set, it may correct an earlier plan, and the other is not used.

@@ -21,13 +21,8 @@ def reservoir_section(plan: SolvedPlan) -> Section | None:
     caption = "The energy in each reservoir."
     panel: Plot | Heatmap
     if len(stores.names) <= _MOST_LINES:
-        edges = Axis(
-            axis.label,
-            np.arange(len(axis.values) + 1.0),
-            "number",
-            (*axis.names, "end"),
-            axis.ticks,
-        )
+        ends = np.arange(len(axis.values) + 1.0)
+        edges = Axis(axis.label, ends, "number", (*axis.names, "end"), axis.ticks)
         levels = np.column_stack([stores.initial_mwh, level])
         series = [
             Series(*line, "bold")
