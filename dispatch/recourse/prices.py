@@ -20,8 +20,9 @@ from dispatch.recourse.linear import LinearProgram
 from dispatch.recourse.program import Infeasible, Program, Solution, Unbounded
 from dispatch.recourse.scales import typical_size
 
-_ACTIVE_TOLERANCE = 1e-6
-"""Within this share of a typical size, a variable or row counts as at its limit."""
+_TOLERANCES = (1e-6, 1e-5, 1e-4, 1e-3, 1e-2)
+"""Within this share of a typical size, a variable or row counts as at its limit. The wider ones are
+for a near tie, where the slack in the row marked `least` moves a variable far from its limit."""
 _BIG_M = 100.0
 """A price of this many times the largest one outweighs every cost."""
 
@@ -48,21 +49,24 @@ def shadow_prices(solution: Solution, recourse: Recourse | None) -> Floats:
     reduced = solution.reduced
     program, x = reduced.program, solution.x[reduced.free]
     multipliers = solution.multipliers[reduced.kept_rows]
-    face = _dual_face(program, recourse, x, multipliers)
-    prices = _slopes(program, face, multipliers)
-    if prices is None and program.squares.nnz:
-        prices = _slopes(program, _tie_squared_variables(program, face), multipliers)
+    for tolerance in _TOLERANCES if program.least.any() else _TOLERANCES[:1]:
+        face = _dual_face(program, recourse, x, multipliers, tolerance)
+        prices = _slopes(program, face, multipliers)
+        if prices is None and program.squares.nnz:
+            prices = _slopes(program, _tie_squared_variables(program, face), multipliers)
+        if prices is not None:
+            break
     return reduced.restore_rows(multipliers if prices is None else prices)
 
 
 def _dual_face(
-    program: Program, recourse: Recourse | None, x: Floats, multipliers: Floats
+    program: Program, recourse: Recourse | None, x: Floats, multipliers: Floats, tolerance: float
 ) -> _Face:
     size = typical_size(program, recourse)
     matrix = program.matrix
     if program.squares.nnz:
         matrix = matrix + program.squares @ diags_array(2 * x)
-    activity, near = program.activity(x), _ACTIVE_TOLERANCE * size * largest_in_rows(matrix)
+    activity, near = program.activity(x), tolerance * size * largest_in_rows(matrix)
     equal = program.row_lower == program.row_upper
     # A multiplier may be positive only at its row's upper limit, and negative only at the lower.
     lower = np.where(equal | (activity - program.row_lower < near), -np.inf, 0.0)
@@ -70,12 +74,12 @@ def _dual_face(
     if recourse is not None:
         # A tender's multiplier is the slope of Q, which has two sides only at an atom of demand.
         demand, tenders, rows = recourse.demand, program.tenders(x), program.tender_rows
-        lower[rows] = recourse.slope(demand.cdf_below(tenders - _ACTIVE_TOLERANCE * size))
-        upper[rows] = recourse.slope(demand.cdf(tenders + _ACTIVE_TOLERANCE * size))
+        lower[rows] = recourse.slope(demand.cdf_below(tenders - tolerance * size))
+        upper[rows] = recourse.slope(demand.cdf(tenders + tolerance * size))
         upper[rows] = np.where(demand.pdf(tenders) > 0, lower[rows], upper[rows])
     has_room = lower < upper
     cost = program.reduced_costs(x, multipliers)
-    near = np.minimum(size, program.upper - program.lower) * _ACTIVE_TOLERANCE
+    near = np.minimum(size, program.upper - program.lower) * tolerance
     at_lower, at_upper = x - program.lower < near, program.upper - x < near
     return _Face(
         matrix,

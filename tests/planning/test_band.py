@@ -180,3 +180,20 @@ class TestWhereImbalancePays:
         assert "240.0 MWh outside the band" in cost_of_keeping(
             KeptPlan.of(base._solved), higher._solved
         )
+
+
+@pytest.mark.parametrize("worse", [1e-2, 1e-3, 1e-4, 1e-5])
+def test_a_near_tie_for_the_least_energy_outside_leaves_the_prices_exact(tmp_path, worse):
+    """The lake covers most in the morning, though the afternoon's shortfall costs more."""
+    plan = plan_for(
+        tmp_path,
+        500,
+        thermal=[unit("A", 200, 20)],
+        storage=[store(pump_mw=0, final_mwh=0)],
+        varying={
+            "Lake.turbine_efficiency": [0.9] * 12 + [0.9 - worse] * 12,
+            "recourse.shortfall_cost": [150] * 12 + [200] * 12,
+        },
+        recourse=RECOURSE | {"stay_within": 0.9},
+    )
+    assert plan.system["price"].to_numpy() == pytest.approx([150] * 12 + [200] * 12, rel=1e-3)
