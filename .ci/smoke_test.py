@@ -63,7 +63,7 @@ def draw_views(folder) -> None:
     from dispatch.ui.views import plants
 
     plants.show(PageState(folder, open_draft(folder, folder / "study", {"co2_price": "30"})))
-    show_report(schedule_report(dispatch.schedule(dispatch.load_study()), None))
+    show_report(schedule_report(dispatch.schedule(dispatch.load_study())._solved))
 
 
 if __name__ == "__main__":

@@ -9,6 +9,7 @@ import numpy as np
 
 from dispatch.arrays import Floats
 from dispatch.errors import SolverError
+from dispatch.fleet.common.accounts import SHARED, Accounts
 from dispatch.fleet.common.audit import Audit
 from dispatch.planning.fleet import Operation
 from dispatch.planning.optimise import Optimum
@@ -23,6 +24,7 @@ class Verdict:
     violations: tuple[str, ...]
     notices: tuple[str, ...]
     generation_cost: float
+    accounts: Accounts
 
 
 def check_schedule(inputs: PlanInputs, operation: Operation, demand_mw: Floats | None) -> Verdict:
@@ -30,13 +32,14 @@ def check_schedule(inputs: PlanInputs, operation: Operation, demand_mw: Floats |
     audit = Audit(Values(inputs.study, inputs.horizon))
     for kind, arrays, run in inputs.fleet.each(operation):
         kind.check(audit, arrays, run)
+    accounts = audit.accounts
     if demand_mw is not None:
-        net_mw = audit.accounts["net_mw"]
+        net_mw = accounts["net_mw"]
         imbalance = np.abs(net_mw.sum(axis=0, keepdims=True) - demand_mw)
         size = net_mw.clip(0.0).sum(axis=0) + np.abs(demand_mw)
         audit.require("the balance with demand", ("The fleet",), imbalance, size)
-    cost = float(audit.accounts.filled("cost", 0.0).sum())
-    return Verdict((*audit.violations, *audit.breaches), tuple(audit.notices), cost)
+    cost = float(accounts.filled("cost", 0.0).sum())
+    return Verdict((*audit.violations, *audit.breaches), tuple(audit.notices), cost, accounts)
 
 
 def verify(plan: SolvedPlan, optimum: Optimum) -> list[str]:
@@ -47,6 +50,9 @@ def verify(plan: SolvedPlan, optimum: Optimum) -> list[str]:
     for claimed in (optimum.solution.cost - plan.recourse_cost, plan.generation_cost):
         if not abs(claimed - cost) <= tolerance:
             faults.append(f"Its generation costs {cost:,.2f}, not {claimed:,.2f}.")
+    for name in sorted({*verdict.accounts.in_use} & {*SHARED}):
+        if not np.allclose(verdict.accounts[name], plan.accounts[name], rtol=1e-7, atol=1e-4):
+            faults.append(f"Its {name} is not what the plants' operation gives.")
     if band := optimum.band:
         scheduled = plan.scheduled_mw
         excess_mwh = band.mwh_outside(scheduled, plan.horizon.step_h) - band.outside_mwh

@@ -119,9 +119,9 @@ class Horizon:
         """
         edges = np.flatnonzero(np.diff(intervals, prepend=False, append=False)).reshape(-1, 2)
         one_day = len(self.midnights) == 2
-        periods = [self._period(first, after, one_day) for first, after in edges[:most]]
-        if len(edges) > most:
-            periods.append(f"{len(edges) - most} more periods")
+        periods = [self._period(first, after, one_day) for first, after in edges[: most + 1]]
+        if len(edges) > most + 1:
+            periods[-1] = f"{len(edges) - most} more periods"
         text = listing(periods, most)
         return f"{text} on {self.date}" if one_day and dated else text
 

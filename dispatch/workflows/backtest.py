@@ -113,10 +113,9 @@ class Backtest:
         names, summed = list(self.period.policies), [name for name in DAY_TOTALS if name != "gap"]
         totals = self.compared.groupby("policy")[summed].sum().reindex(names)
         savings = pd.DataFrame([self._saving(self.baseline, name) for name in names], index=names)
-        distance = (
-            savings["saving"].get("perfect", np.nan) if self.baseline == "forecast" else np.nan
-        )
-        savings["share_of_perfect"] = savings["saving"] / (distance if distance > 0 else np.nan)
+        distance = savings["saving"].get("perfect", 0.0) if self.baseline == "forecast" else 0.0
+        is_real = distance > 1e-7 * self.costs[self.baseline].abs().sum()  # above rounding error
+        savings["share_of_perfect"] = savings["saving"] / (distance if is_real else np.nan)
         return totals.join(savings).rename_axis("policy").reset_index()
 
     @cached_property

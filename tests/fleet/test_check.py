@@ -111,3 +111,10 @@ def test_a_slip_in_resolving_the_study_is_caught(tmp_path, kind, slip, words):
     fleet = replace(plan.fleet, arrays={**plan.fleet.arrays, kind.key: wrong})
     with pytest.raises(dispatch.SolverError, match=words):
         make_plan(replace(plan, fleet=fleet), plan.demand)
+
+
+def test_a_result_that_the_check_does_not_book_is_caught(tmp_path, monkeypatch):
+    accounts = CONTRACTS.accounts
+    monkeypatch.setitem(vars(CONTRACTS), "accounts", lambda *args: {**accounts(*args), "co2_t": 1})
+    with pytest.raises(dispatch.SolverError, match="Its co2_t is not"):
+        plan_for(tmp_path, contracts=[{"name": "Grid", "max_mw": 500, "price": 90}])

@@ -147,3 +147,10 @@ def test_a_question_that_cannot_be_answered_is_refused_at_once(tmp_path):
     ]:
         with pytest.raises(dispatch.InputError, match=text):
             Period.of(*arguments)
+
+
+def test_no_share_of_perfect_foresight_is_given_where_that_saves_nothing(tmp_path):
+    small = {"thermal": [unit("A", 10, 20, cost_quadratic=0.01)], "storage": [store(turbine_mw=5)]}
+    result = run(study_of(tmp_path, **small), "2024-01-02", "2024-01-04")
+    assert result.policies["saving"].abs().max() < 1
+    assert result.policies["share_of_perfect"].isna().all()
