@@ -41,3 +41,8 @@ def test_the_rest_after_an_outage(load):
 )
 def test_the_first_warning(load, name, words):
     assert words in dispatch.schedule(load(name)).warnings[0]
+
+
+def test_a_warning_shows_no_rounding_error(load):
+    warnings = " ".join(dispatch.schedule(load("loose-gap")).warnings)
+    assert "the plants that run come to 0 MW" in warnings
