@@ -49,7 +49,7 @@ def shadow_prices(solution: Solution, recourse: Recourse | None) -> Floats:
     reduced = solution.reduced
     program, x = reduced.program, solution.x[reduced.free]
     multipliers = solution.multipliers[reduced.kept_rows]
-    for tolerance in _TOLERANCES if program.least.any() else _TOLERANCES[:1]:
+    for tolerance in _TOLERANCES if np.any(program.least) else _TOLERANCES[:1]:
         face = _dual_face(program, recourse, x, multipliers, tolerance)
         prices = _slopes(program, face, multipliers)
         if prices is None and program.squares.nnz:
