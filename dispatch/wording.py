@@ -16,10 +16,10 @@ def named(names: Iterable[str], most: int = 4) -> str:
 
 
 def amount(value: float) -> str:
-    """A quantity, with decimals only where they matter."""
+    """A quantity, with decimals only where they matter. Rounding error reads as 0."""
     if abs(value) >= 100:
         return f"{value:,.1f}".removesuffix(".0")
-    return f"{value:.3g}" if 0 < abs(value) < 0.01 else f"{round(value, 2) + 0.0:g}"
+    return f"{value:.3g}" if 1e-6 <= abs(value) < 0.01 else f"{round(value, 2) + 0.0:g}"
 
 
 def rounded_up(change: float) -> str:

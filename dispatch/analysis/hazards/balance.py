@@ -98,7 +98,7 @@ def _band(plan: SolvedPlan, imbalance: Imbalance, when: Bools) -> Iterator[str]:
 
 
 def _about(value: float) -> str:
-    return amount(round(value, 0 if abs(value) >= 100 else 6))
+    return amount(round(value) if abs(value) >= 100 else value)
 
 
 def _span(values: Floats, words: Callable[[float], str] = amount) -> str:
