@@ -23,8 +23,11 @@ _MOST_NOTICES = 10
 class Verdict:
     violations: tuple[str, ...]
     notices: tuple[str, ...]
-    generation_cost: float
     accounts: Accounts
+
+    @property
+    def generation_cost(self) -> float:
+        return float(self.accounts.filled("cost", 0.0).sum())
 
 
 def check_schedule(inputs: PlanInputs, operation: Operation, demand_mw: Floats | None) -> Verdict:
@@ -38,8 +41,7 @@ def check_schedule(inputs: PlanInputs, operation: Operation, demand_mw: Floats |
         imbalance = np.abs(net_mw.sum(axis=0, keepdims=True) - demand_mw)
         size = net_mw.clip(0.0).sum(axis=0) + np.abs(demand_mw)
         audit.require("the balance with demand", ("The fleet",), imbalance, size)
-    cost = float(accounts.filled("cost", 0.0).sum())
-    return Verdict((*audit.violations, *audit.breaches), tuple(audit.notices), cost, accounts)
+    return Verdict((*audit.violations, *audit.breaches), tuple(audit.notices), accounts)
 
 
 def verify(plan: SolvedPlan, optimum: Optimum) -> list[str]:

@@ -92,6 +92,13 @@ class SolvedPlan(PlanInputs):
         return float(np.maximum(energy, 0.0).sum()), float(np.maximum(-energy, 0.0).sum())
 
     @property
+    def storage_mw(self) -> tuple[Floats, Floats]:
+        """What all stores generate, and what they draw, in each interval."""
+        stores = self.accounts.has("level_mwh")
+        generated = self.accounts["output_mwh"][stores].sum(axis=0) / self.horizon.step_h
+        return generated, generated - self.accounts["net_mw"][stores].sum(axis=0)
+
+    @property
     def history_used(self) -> HistoryUsed | None:
         return self.demand.errors.history_used if self.demand.errors else None
 

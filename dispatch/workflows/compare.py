@@ -189,8 +189,7 @@ def _summarise(plans: list[SolvedPlan], kept: list[KeptPlan]) -> ScenarioResult:
 
 
 def _totals(plan: SolvedPlan) -> dict[str, float]:
-    step_h, stores = plan.horizon.step_h, plan.accounts.has("level_mwh")
-    generated = plan.accounts["output_mwh"][stores]
+    step_h, (generated, drawn) = plan.horizon.step_h, plan.storage_mw
     return {
         "expected_cost": plan.expected_cost,
         "generation_cost": plan.generation_cost,
@@ -198,8 +197,8 @@ def _totals(plan: SolvedPlan) -> dict[str, float]:
         "co2_t": plan.accounts["co2_t"].sum(),
         **{f"{cause}_cost": cost for cause, cost in plan.cost_by_cause.items()},
         "starts": plan.accounts["starts"].sum(),
-        "turbine_mwh": generated.sum(),
-        "pump_mwh": (generated - plan.accounts["net_mw"][stores] * step_h).sum(),
+        "turbine_mwh": generated.sum() * step_h,
+        "pump_mwh": drawn.sum() * step_h,
         **dict(zip(_TRADES, plan.traded_mwh, strict=True)),
         "shortfall_mwh": plan.system["expected_shortfall_mw"].sum() * step_h,
         "surplus_mwh": plan.system["expected_surplus_mw"].sum() * step_h,

@@ -24,10 +24,9 @@ def dispatch_section(plan: SolvedPlan) -> Section:
     series = [
         Series(*layer, colour, "stack") for layer, colour in zip(layers, colours, strict=True)
     ]
-    generated = accounts["output_mwh"][stores].sum(axis=0) / plan.horizon.step_h
-    drawn = accounts["net_mw"][stores].sum(axis=0) - generated
+    generated, drawn = plan.storage_mw
     series.append(Series("Storage, generating", generated, charts.BLUE, "stack"))
-    series.append(Series("Storage, pumping", drawn, charts.SKY, "stack"))
+    series.append(Series("Storage, pumping", -drawn, charts.SKY, "stack"))
     caption = "What each source delivers."
     series = [layer for layer in series if np.abs(layer.values).max() >= 0.005]
     if any(np.min(layer.values) < -0.5 for layer in series):
