@@ -116,12 +116,12 @@ def _unbounded_error(problem: RecourseProblem, direction: Floats) -> InputError:
 def _infeasible_error(problem: RecourseProblem) -> InfeasibleError | None:
     program, rows = problem.program, np.arange(len(problem.constraints))
     no_switches = Switches(rows[:0], np.full(len(program.lower), -1), program.lower)
-    stretch = least_violation(program, no_switches, rows, np.ones(len(rows)))
-    if stretch is None:
+    violation = least_violation(program, no_switches, rows, np.ones(len(rows)))
+    if violation is None:
         return None
     changes = [
         f"{'Raise' if excess > 0 else 'Lower'} the limit of '{name}' by {abs(excess):.6g}."
-        for name, excess in zip(problem.constraints, stretch, strict=True)
+        for name, excess in zip(problem.constraints, violation, strict=True)
         if abs(excess) > 1e-7
     ]
     heading = "The constraints are in conflict. The smallest change that helps:"

@@ -82,7 +82,7 @@ def _weighted_mean(table: Floats, weights: Floats) -> Floats:
 
 
 def _decayed_sum(values: Floats, decay: float) -> Floats:
-    """`values[i] += keep · values[i − 1]` in place, in log₂ n passes instead of n.
+    """`values[i] += decay · values[i − 1]` in place, in log₂ n passes instead of n.
 
     `scipy.signal.lfilter` does the same, but takes longer to import than a day takes to plan.
     """

@@ -66,7 +66,7 @@ def gather(files: Files, folder: Path, disk_record: DiskRecord | None = None) ->
 
 class _Copier:
     def __init__(self, files: Files, folder: Path, disk_record: DiskRecord) -> None:
-        self._folder, self._ledger = folder.resolve(), disk_record
+        self._folder, self._disk_record = folder.resolve(), disk_record
         self.files, self.renamed = dict(files), dict[str, str]()
         self._before, self._locator = files, Locator(folder, {}, {})
         # A file from elsewhere must not take the name of one in the folder that is fetched later.
@@ -91,14 +91,14 @@ class _Copier:
             for file in found:
                 name, content = _posix(file.label), _read(file)
                 self.files[name] = content
-                self._ledger.snapshots[self._folder / name] = Snapshot(content, content)
+                self._disk_record.snapshots[self._folder / name] = Snapshot(content, content)
             return _posix(value)
         for file in found:
             if file.label not in self.renamed:
                 name = free_name(safe_name(file.label), {*self.files, *self._reserved})
                 self.files[name], self.renamed[file.label] = _read(file), name
         names = [self.renamed[file.label] for file in found]
-        self._ledger.links[value] = [
+        self._disk_record.links[value] = [
             Copy(name, file.label, self.files[name])
             for name, file in zip(names, found, strict=True)
         ]
