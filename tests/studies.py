@@ -9,6 +9,7 @@ import pandas as pd
 import tomlkit
 
 import dispatch
+from dispatch.fleet.kinds import TABLES
 
 DAY = "2024-01-10"
 RECOURSE = {"shortfall_cost": 150, "surplus_cost": -10}
@@ -39,7 +40,7 @@ def write_study(
     folder.mkdir(parents=True, exist_ok=True)
     study = {"timezone": "UTC", "fleet": {}, "demand": dict(keys.pop("demand", {}))}
     step, zone = keys.get("step", "1h"), keys.get("timezone", "UTC")
-    for kind in ("thermal", "storage", "contracts", "quotas", "outages"):
+    for kind in TABLES:
         if rows := keys.pop(kind, None):
             write_rows(folder / f"{kind}.csv", rows)
             study["fleet"][kind] = f"{kind}.csv"

@@ -63,7 +63,8 @@ class _Loader:
         for key, kind in TABLES.items():
             if (records := self._table(key)) is None:
                 records, complete = no_records(kind.columns), complete and kind.role == "event"
-            tables[key] = replace(records, of_plants=kind.role == "plant")
+            of_plants = kind.role == "plant"
+            tables[key] = replace(records, of_plants=of_plants, holds_reserves=kind.holds_reserves)
         study = Study(self.settings, self.file.label, tables, overrides=self.overrides)
         if complete:  # otherwise every name would be reported as unknown
             study = self._with_series(study)

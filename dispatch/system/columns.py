@@ -1,6 +1,6 @@
 """A column of a fleet table. Reading, series, `--set`, the page and the reference follow it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import inf
 from typing import Literal
 
@@ -23,7 +23,13 @@ class Column:
     choices: tuple[str, ...] = ()
     """The only texts that it takes."""
     unit: str = ""
-    """For hints about misspelt headers, where the name does not give it: "currency mwh"."""
+    """Where the name does not give it, as words that divide each other: "currency mwh"."""
+    aliases: tuple[str, ...] = ()
+    """Other names for it, from format 2 on."""
+    since: int = 1
+    """The study format that added it to an older table, where it may stand as a mere remark."""
+    refers_to: str = ""
+    """What its text must name, if it has any: a table's key, "plants" or "fuels"."""
 
 
 def limit(name: str, default: float | None, meaning: str, least: float = 0.0) -> Column:
@@ -32,6 +38,10 @@ def limit(name: str, default: float | None, meaning: str, least: float = 0.0) ->
 
 def rate(name: str, meaning: str, least: float = -inf, unit: str = "") -> Column:
     return Column(name, 0.0, meaning, least=least, varies=True, unit=unit)
+
+
+def added(*columns: Column, since: int = 2) -> tuple[Column, ...]:
+    return tuple(replace(column, since=since) for column in columns)
 
 
 PLANT_NAME = Column("name", REQUIRED, "Any text, unique across the fleet.", "text")

@@ -121,6 +121,7 @@ class SeriesColumn(Section):
 class Settings(Section):
     """The keys that no kind of plant or rule owns. `inputs.schema` adds the others."""
 
+    format: Literal[1, 2] = Field(1, description="2 switches on the columns that it added.")
     name: str | None = Field(None, description="The title of reports.")
     description: str | None = Field(None, description="A note printed under that title.")
     timezone: TimeZone = Field(description="The zone whose days are planned.")

@@ -5,12 +5,14 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import PurePath
-from typing import Any
+from typing import Any, Literal
 
 from dispatch.arrays import Floats
 from dispatch.errors import Problem, file_and_sheet
 from dispatch.system.profiles import DailyProfile, History, Profile
 from dispatch.system.settings import Settings
+
+HoldsReserves = Literal["never", "if named", "by default"]
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,7 @@ class Records:
     overridden: Mapping[tuple[int, str], float] = field(default_factory=dict)
     """The cells that were set from outside the file, with the file's own number or else NaN."""
     of_plants: bool = False
+    holds_reserves: HoldsReserves = "never"
 
     def __len__(self) -> int:
         return len(self.names)

@@ -20,7 +20,7 @@ from dispatch.fleet.common.reasons import Limit, Margin, Room
 from dispatch.keys import Section
 from dispatch.system.columns import Column
 from dispatch.system.state import State
-from dispatch.system.study import Study
+from dispatch.system.study import HoldsReserves, Study
 from dispatch.system.values import Values
 
 A = TypeVar("A", bound=Arrays)
@@ -47,8 +47,10 @@ class Kind(Generic[A]):
     title: str
     noun: str
     """What one row is called."""
-    role: Literal["plant", "rule", "event"] = "plant"
-    """A rule's rows have names of their own. An event's rows name the plants that it befalls."""
+    role: Literal["plant", "rule", "detail", "event"] = "plant"
+    """A rule's rows have names of their own. Those of a detail or an event name plants, and a
+    plant may have several."""
+    holds_reserves: HoldsReserves = "never"
 
     # Input
     columns: tuple[Column, ...] = ()
