@@ -1,7 +1,6 @@
 """Tables as CSV, Parquet or Excel files, in which text stays text."""
 
 import io
-import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Literal, get_args
@@ -11,13 +10,13 @@ from pandas.api.types import infer_dtype, is_string_dtype
 
 from dispatch.errors import InputError, Problem
 from dispatch.reporting.noise import rounded_table
+from dispatch.tables.words import escape_formula
 
 Format = Literal["csv", "parquet", "xlsx"]
 
 _FORMATS: tuple[Format, ...] = get_args(Format)
 _DECIMALS = 6
 _SHEET_ROWS = 1_048_575
-_FORMULA = re.compile(r"^(?='*[=+\-@\t\r])")
 
 
 def format_of(path: Path) -> Format:
@@ -67,11 +66,6 @@ def _fill_sheet(sheet: Any, table: pd.DataFrame, header_format: Any) -> None:
                 sheet.write_string(row, column, cell)
             elif pd.notna(cell) and abs(cell) != float("inf"):
                 sheet.write_number(row, column, cell)
-
-
-def escape_formula(text: Any) -> Any:
-    """Put an apostrophe before text that starts like a formula, or a spreadsheet would run it."""
-    return _FORMULA.sub("'", text) if isinstance(text, str) else text
 
 
 def _for_export(table: pd.DataFrame) -> pd.DataFrame:

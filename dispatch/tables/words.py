@@ -3,12 +3,14 @@
 import re
 import unicodedata
 from functools import lru_cache
+from typing import Any
 
 BLANKS = " \t\r\n\x00\x1a\u00a0\u2007\u2009\u200b\u202f\u3000\ufeff"
 """What exports and web pages leave around a value, none of it visible in a spreadsheet."""
 
 _WORD_BREAKS = re.compile(rf"[\s_()\[\]{BLANKS}]+")
 _BRACKETED = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
+_FORMULA = re.compile(r"^(?='*[=+\-@\t\r])")
 _FORMULA_GUARD = re.compile(r"^'(?='*[=+\-@\t\r])")
 _HARD_SPACES = str.maketrans("\u00a0\u2007\u202f", "   ")
 
@@ -37,6 +39,11 @@ def tidy(text: str, *, guarded: bool) -> str:
     if guarded:
         text = _FORMULA_GUARD.sub("", text).strip(BLANKS)
     return unicodedata.normalize("NFC", text).translate(_HARD_SPACES)
+
+
+def escape_formula(text: Any) -> Any:
+    """Put an apostrophe before text that starts like a formula, or a spreadsheet would run it."""
+    return _FORMULA.sub("'", text) if isinstance(text, str) else text
 
 
 def quoted(text: str, most: int = 40) -> str:

@@ -16,10 +16,10 @@ import numpy as np
 from dispatch.errors import InputError, Problems
 from dispatch.inputs.records import FLEET_ROWS
 from dispatch.inputs.timeseries import time_columns
-from dispatch.reporting.tables import escape_formula
 from dispatch.system.columns import REQUIRED, Column
 from dispatch.system.horizon import describe_instant
 from dispatch.tables import MISSING_INSTANT, InputFile, Table, read_table
+from dispatch.tables.words import escape_formula
 from dispatch.ui.draft.attachments import Attachment, attach, attached
 from dispatch.ui.draft.document import Files, Key, plain_number
 from dispatch.ui.draft.numbers import typed_number
