@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from math import prod
 
+from dispatch.system.columns import Column
 from dispatch.tables.words import plain
 
 _UNITS = {
@@ -65,6 +66,13 @@ _SYNONYMS = {
     "": "(?<= )in|(?<=ramp up )rate|(?<=ramp down )rate",
 }
 """Each usual spelling, with a pattern for the others. They are applied in this order."""
+_UNSTATED_UNITS = {
+    r"\w*(start|stop)_cost": "currency",
+    r"co2_price": "currency t",
+    r"\w*(price|shortfall_cost|surplus_cost)": "currency mwh",
+    r"\w*efficiency|gap": "share",
+}
+"""The units of the columns and keys whose names do not give them."""
 
 
 @dataclass(frozen=True)
@@ -79,6 +87,13 @@ class Unit:
     def __str__(self) -> str:
         first, *divisors = (_BY_WORD[part][2] for part in self.parts)
         return " per ".join([_PLURALS.get(first, first), *divisors])
+
+    def symbol(self, currency: str) -> str:
+        """As a header has it: "EUR/MWh"."""
+        short = {"currency": currency, "thousand": f"k{currency}", "cent": "ct"}
+        short |= {"minute": "min", "percent": "%"}
+        text = "/".join(short.get(part, _BY_WORD[part][2]) for part in self.parts)
+        return text.replace("/MW/MW", "/MW²")
 
     @property
     def quantities(self) -> tuple[str, ...]:
@@ -111,3 +126,25 @@ def split_unit(words: Sequence[str]) -> tuple[list[str], Unit]:
         words = [*words[:-1], "minute"]
     meaning = [word for word in words if word not in UNIT_WORDS]
     return meaning, Unit(tuple(word for word in words if word in _BY_WORD))
+
+
+@lru_cache(maxsize=1024)
+def unit_of_key(name: str) -> Unit:
+    """The unit that the name of a key or a column states or implies."""
+    key = name.rpartition(".")[2]
+    for pattern, unit in _UNSTATED_UNITS.items():
+        if re.fullmatch(pattern, key):
+            return Unit(tuple(unit.split()))
+    words, stated = split_unit(words_of(key))
+    return Unit(("currency", *stated.parts)) if words == ["cost"] else stated
+
+
+def unit_of(column: Column) -> Unit:
+    if column.kind != "number":
+        return Unit(())
+    return Unit(tuple(column.unit.split())) if column.unit else unit_of_key(column.name)
+
+
+def unit_text(column: Column, currency: str) -> str:
+    """A column's unit as a planner writes it in a header or a row of units, or "" for none."""
+    return unit_of(column).symbol(currency)
