@@ -1,6 +1,7 @@
 """The types of the tables and keys in the TOML files that users write."""
 
-from typing import Annotated, Any
+from collections.abc import Iterator
+from typing import Annotated, Any, Literal, get_args, get_origin
 from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
@@ -41,3 +42,18 @@ class Section(BaseModel):
     """A table of a TOML file: frozen, and with no unknown keys."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+
+def member_types(annotation: Any) -> Iterator[Any]:
+    """The members of a union, bare of their annotations."""
+    if get_origin(annotation) in (None, Literal):
+        yield annotation
+    else:
+        for part in get_args(annotation):
+            yield from member_types(part) if isinstance(part, type) or get_origin(part) else ()
+
+
+def choices_of(annotation: Any) -> list[Any]:
+    """The fixed values that a key of this type offers."""
+    kinds = member_types(annotation)
+    return [choice for kind in kinds if get_origin(kind) is Literal for choice in get_args(kind)]

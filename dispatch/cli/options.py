@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 StudyFile = Annotated[
     Path | None,
-    Argument(metavar="[STUDY]", help="The study file. Without it, the packaged example runs."),
+    Argument(metavar="[STUDY]", help="A study file or workbook. Without it, the example runs."),
 ]
 Changes = Annotated[
     list[str] | None,

@@ -13,15 +13,17 @@ from dispatch.fleet.thermal import THERMAL
 from dispatch.inputs.bundled import EXAMPLE_STUDY
 from dispatch.inputs.findings import Findings
 from dispatch.inputs.fleet_checks import fleet_problems, fleet_warnings
-from dispatch.inputs.locate import Locator, checksum
+from dispatch.inputs.locate import Locator, OwnSheets, checksum, find_study
 from dispatch.inputs.nesting import require_shallow_values
 from dispatch.inputs.overrides import SOURCE, flatten, is_row_key, key_path
 from dispatch.inputs.records import FLEET_ROWS, no_records, read_records, with_cell
 from dispatch.inputs.series import read_commitment, read_series
-from dispatch.inputs.study_file import read_settings
+from dispatch.inputs.study_file import StudyFile, read_settings
 from dispatch.inputs.targets import Names, Targets, UnknownTarget
 from dispatch.inputs.timeseries import LoadRecord, read_load
 from dispatch.inputs.toml_file import read_toml
+from dispatch.inputs.workbook.messages import load_in_own_terms
+from dispatch.inputs.workbook.study import is_workbook, read_workbook_study
 from dispatch.system.study import Records, Study, plant_fuels
 from dispatch.tables import InputFile
 
@@ -29,6 +31,7 @@ from dispatch.tables import InputFile
 def load_study(path: str | Path | None = None, overrides: Mapping[str, Any] | None = None) -> Study:
     """Read and validate a study, or the packaged example if there is no `path`.
 
+    `path` is a TOML file, a workbook, or a folder with `study.toml` or `study.xlsx`.
     `overrides` maps the keys of `--set` to values: `{"plants.Jena.max_mw": 100}`. Raises an
     `InputError` that lists every problem found.
     """
@@ -37,25 +40,36 @@ def load_study(path: str | Path | None = None, overrides: Mapping[str, Any] | No
 
 def read_study(path: Path | None, overrides: Mapping[str, Any], elsewhere: Path) -> Study:
     """A file that an override names is looked for beside the study, and then in `elsewhere`."""
-    if path is not None and (path / "study.toml").exists():
-        path /= "study.toml"
     require_shallow_values(overrides, SOURCE)
-    label = str(path or EXAMPLE_STUDY.name)
-    return _Loader(path or EXAMPLE_STUDY, label, dict(flatten(overrides)), elsewhere).study()
+    source = find_study(path) if path else EXAMPLE_STUDY
+    label = str(source) if path else source.name
+
+    def load(file: StudyFile, sheets: OwnSheets | None = None) -> Study:
+        return _Loader(source, file, dict(flatten(overrides)), elsewhere, sheets).study()
+
+    if is_workbook(source):
+        return load_in_own_terms(read_workbook_study(source, label), load)
+    return load(read_toml(source, label))
 
 
 class _Loader:
-    def __init__(self, path: Path, label: str, overrides: dict[str, Any], elsewhere: Path) -> None:
-        self.path, self.overrides = path, overrides
+    def __init__(
+        self,
+        path: Path,
+        file: StudyFile,
+        overrides: dict[str, Any],
+        elsewhere: Path,
+        sheets: OwnSheets | None,
+    ) -> None:
+        self.path, self.file, self.overrides = path, file, overrides
         self.findings = Findings()
         self.problems = self.findings.problems
-        self.file = read_toml(path, label)
         changes = {key_path(key): value for key, value in overrides.items()}
         self.cell_changes = {key: value for key, value in changes.items() if is_row_key(key)}
         self.setting_changes = {k: v for k, v in changes.items() if k not in self.cell_changes}
         self.settings = read_settings(self.file, self.setting_changes, self.problems)
         self.locator = Locator(
-            path.parent, self.settings.files, dict.fromkeys(overrides, elsewhere)
+            path.parent, self.settings.files, dict.fromkeys(overrides, elsewhere), sheets
         )
 
     def study(self) -> Study:

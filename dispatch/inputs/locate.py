@@ -3,39 +3,66 @@
 import glob
 import hashlib
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from fnmatch import fnmatch
 from pathlib import Path
 
 from dispatch.errors import InputError, Problem, Problems, suggest
-from dispatch.tables import InputFile
+from dispatch.tables import InputFile, header_key
 from dispatch.tables.settings import FileSettings
 
 _LARGER_THAN_ANY_INPUT = 2**30
+STUDY_TOML = "study.toml"
+STUDY_WORKBOOK = "study.xlsx"
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+
+
+@dataclass(frozen=True)
+class OwnSheets:
+    """The sheets of a study that is a workbook, which its settings can name like files."""
+
+    path: Path
+    names: tuple[str, ...]
+
+    def find(self, text: str) -> str | None:
+        alike = (name for name in self.names if header_key(name) == header_key(text))
+        return text if text in self.names else next(alike, None)
+
+
+def find_study(path: Path) -> Path:
+    """The study file in a folder. Any other path is returned as it is."""
+    workbooks = (f"study{suffix}" for suffix in WORKBOOK_SUFFIXES)
+    return next((path / name for name in (STUDY_TOML, *workbooks) if is_file(path / name)), path)
 
 
 class Locator:
     """Finds files in `folder`, or else in the folder that `elsewhere` gives for their key."""
 
     def __init__(
-        self, folder: Path, settings: Mapping[str, FileSettings], elsewhere: Mapping[str, Path]
+        self,
+        folder: Path,
+        settings: Mapping[str, FileSettings],
+        elsewhere: Mapping[str, Path],
+        sheets: OwnSheets | None = None,
     ) -> None:
         self._folder, self._settings, self._elsewhere = folder, settings, elsewhere
+        self._sheets = sheets
         self._used: set[str] = set()
         self.checksums: dict[str, str] = {}
 
     def find(self, names: Iterable[str], source: str, key: str) -> list[InputFile]:
         """The files for names and patterns. `source` and `key` say where they were named."""
-        problems, found = Problems(), {}
+        problems, found = Problems(), list[InputFile]()
         for name in names:
-            matches = self._matches(name.replace("\\", "/"), key)
-            if not matches:
-                message = f"There is no file '{name}'."
+            if not (files := self._sheet(name, key) or self._files(name, key)):
+                message = f"There is no {'sheet or ' if self._sheets else ''}file '{name}'."
                 problems.add(Problem(message, self._remedy_for_missing(name), source, key=key))
-            for label, path in matches:
-                found[label] = InputFile(path, label, self._settings_for(label), purpose_of(key))
+            found += files
         problems.raise_if_any()
-        self.checksums.update({label: checksum(file.path, label) for label, file in found.items()})
-        return list(found.values())
+        for file in found:
+            if file.label not in self.checksums:
+                self.checksums[file.label] = checksum(file.path, file.label)
+        return list(dict.fromkeys(found))
 
     def find_one(self, name: str, source: str, key: str) -> InputFile:
         first, *others = self.find([name], source, key)
@@ -47,16 +74,37 @@ class Locator:
     def unused_settings(self) -> list[str]:
         return [pattern for pattern in self._settings if pattern not in self._used]
 
+    def _sheet(self, name: str, key: str) -> list[InputFile]:
+        if self._sheets is None or (sheet := self._sheets.find(name)) is None:
+            return []
+        path = self._sheets.path
+        settings = self._settings_for(path.name, sheet, name).model_copy(update={"sheet": sheet})
+        return [
+            InputFile(path, path.name, settings, purpose_of(key), settings_key=f"files.{sheet}")
+        ]
+
+    def _files(self, name: str, key: str) -> list[InputFile]:
+        return [
+            InputFile(
+                path,
+                label,
+                self._settings_for(label),
+                purpose_of(key),
+                settings_key=f"files.{label}" if self._sheets else "",
+            )
+            for label, path in self._matches(name.replace("\\", "/"), key)
+        ]
+
     def _matches(self, name: str, key: str) -> list[tuple[str, Path]]:
         for folder in (self._folder, self._elsewhere.get(key, self._folder)):
-            if _is_file(path := folder / name):
+            if is_file(path := folder / name):
                 return [(name, path)]
             if not glob.has_magic(name) or "\0" in name:
                 continue
             labels = sorted(glob.glob(name, root_dir=folder, recursive=True))  # noqa: PTH207
             # Excel keeps a lock file, ~$name.xlsx, beside each open workbook.
             labels = [label for label in labels if not Path(label).name.startswith("~$")]
-            if paths := [(label, folder / label) for label in labels if _is_file(folder / label)]:
+            if paths := [(label, folder / label) for label in labels if is_file(folder / label)]:
                 return paths
         return []
 
@@ -67,15 +115,15 @@ class Locator:
             near = [path.name for path in (self._folder / name).parent.iterdir()]
         except (OSError, ValueError):
             near = []
-        advice = suggest(Path(name).name, near)
+        advice = suggest(Path(name).name, [*near, *(self._sheets.names if self._sheets else ())])
         general = "Check the name. In a study, a path is relative to the study file."
         return advice if advice.startswith("Did") else general
 
-    def _settings_for(self, label: str) -> FileSettings:
+    def _settings_for(self, *labels: str) -> FileSettings:
         """Merge the settings of all patterns that fit a file. Later ones win."""
         merged = {}
         for pattern, settings in self._settings.items():
-            names = (label, Path(label).name)
+            names = (*labels, *(Path(label).name for label in labels))
             if pattern in names or any(fnmatch(name, pattern) for name in names):
                 self._used.add(pattern)
                 merged.update(settings.model_dump(exclude_unset=True))
@@ -99,7 +147,7 @@ def checksum(path: Path, label: str) -> str:
         raise InputError(Problem(message, remedy, label)) from None
 
 
-def _is_file(path: Path) -> bool:
+def is_file(path: Path) -> bool:
     try:
         return path.is_file()
     except (OSError, ValueError):

@@ -9,6 +9,9 @@ from dispatch.keys import Section
 from dispatch.system.columns import Column, rate
 from dispatch.system.settings import FleetFiles, Settings
 
+LATEST_FORMAT = 2
+"""What new studies say as their `format`."""
+
 _SECTIONS = {kind.key: kind.section for kind in KINDS if kind.section}
 
 

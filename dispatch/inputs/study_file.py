@@ -2,19 +2,31 @@
 
 import copy
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, Protocol
 
 from pydantic import ValidationError
 
 from dispatch.errors import Problem, Problems
 from dispatch.inputs.overrides import SOURCE, apply_setting
 from dispatch.inputs.schema import StudySettings
-from dispatch.inputs.toml_file import KeyPath, TomlFile, dotted, faults
+from dispatch.inputs.toml_file import KeyPath, dotted, faults
 from dispatch.system.settings import Settings
 
 
+class StudyFile(Protocol):
+    """A TOML file or a workbook: its settings as nested tables, and where each key stands."""
+
+    @property
+    def label(self) -> str: ...
+
+    @property
+    def content(self) -> dict[str, Any]: ...
+
+    def problem(self, path: KeyPath, message: str, remedy: str) -> Problem: ...
+
+
 def read_settings(
-    file: TomlFile, overrides: Mapping[tuple[str, ...], Any], problems: Problems
+    file: StudyFile, overrides: Mapping[tuple[str, ...], Any], problems: Problems
 ) -> Settings:
     """Faulty keys are reported and then left out, so that the tables can be checked as well."""
     content = copy.deepcopy(file.content)

@@ -40,6 +40,8 @@ class InputFile:
     row_limit: RowLimit | None = None
     sheet: str | None = None
     """The workbook's sheet that is read, once the reader has chosen it."""
+    settings_key: str = ""
+    """In a study that is a workbook: what the dotted keys of its settings begin with."""
 
     @property
     def place(self) -> str:
@@ -61,6 +63,8 @@ class InputFile:
             flags = [_flag(key, choice) for choice in choices or ("",)]
             return " or ".join(flags) + ("" if key == "timezone" else " in `dispatch history`")
         values = " or ".join(json.dumps(choice, ensure_ascii=False) for choice in choices)
+        if self.settings_key:
+            return f"{self.settings_key}.{key}{' to ' if choices else ''}{values} in the settings"
         label = json.dumps(self.label, ensure_ascii=False)
         return f"{key}{' = ' if choices else ''}{values} under [files.{label}]"
 

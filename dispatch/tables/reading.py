@@ -14,6 +14,7 @@ from dispatch.tables.words import header_key
 
 _PARQUET_MARK = b"PAR1"
 _XLS_MARK = b"\xd0\xcf\x11\xe0"
+WORKBOOK_MARKS = (ZIP_MARK, _XLS_MARK)
 
 
 def read_table(file: InputFile, expect: Collection[str] = ()) -> Table:
@@ -30,13 +31,13 @@ def read_table(file: InputFile, expect: Collection[str] = ()) -> Table:
 
 
 def _read_grid(file: InputFile, expect: frozenset[str]) -> tuple[Grid, tuple[str, ...]]:
-    data = unpack(_read_bytes(file), file)
+    data = unpack(read_bytes(file), file)
     # These two readers are slow to import, and most studies need neither.
     if data.startswith(_PARQUET_MARK):
         from dispatch.tables.parquet import read_parquet
 
         return read_parquet(data, file), ()
-    if data.startswith((ZIP_MARK, _XLS_MARK)):
+    if data.startswith(WORKBOOK_MARKS):
         from dispatch.tables.workbook import read_workbook
 
         return read_workbook(data, file, expect)
@@ -44,7 +45,7 @@ def _read_grid(file: InputFile, expect: frozenset[str]) -> tuple[Grid, tuple[str
     return read_delimited(data, file, expect), notes
 
 
-def _read_bytes(file: InputFile) -> bytes:
+def read_bytes(file: InputFile) -> bytes:
     try:
         if file.path.is_dir():
             raise file.error("This is a folder.", "Name a file in it, or a pattern such as *.csv.")

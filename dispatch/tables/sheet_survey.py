@@ -39,22 +39,22 @@ class Survey:
     """What to show for each cell that has no value, by row and column from zero."""
 
 
-def survey_sheets(data: bytes, file: InputFile) -> dict[str, Survey]:
-    """Survey each sheet of an xlsx workbook. Other zipped formats are only checked for damage."""
+def check_workbook(data: bytes, file: InputFile) -> dict[str, str]:
+    """Refuse a damaged zipped workbook. If it is xlsx, return the part that holds each sheet."""
     with open_zip(data, file) as archive:
         if archive.testzip() is not None:
             raise file.damaged("workbook")
-        if "xl/workbook.xml" not in archive.namelist():
-            return {}
+        return dict(sheet_parts(archive)) if "xl/workbook.xml" in archive.namelist() else {}
+
+
+def survey_sheet(data: bytes, part: str, file: InputFile) -> Survey:
+    with open_zip(data, file) as archive:
         texts = archive.read(_TEXTS_PART) if _TEXTS_PART in archive.namelist() else b""
         sizes = np.diff([0, *(found.end() for found in re.finditer(b"</si>|<si/>", texts))])
-        return {
-            name: _survey(archive, part, np.append(sizes, 0))
-            for name, part in _sheet_parts(archive)
-        }
+        return _survey(archive, part, np.append(sizes, 0))
 
 
-def _sheet_parts(archive: zipfile.ZipFile) -> Iterator[tuple[str, str]]:
+def sheet_parts(archive: zipfile.ZipFile) -> Iterator[tuple[str, str]]:
     links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
     targets = {link.attrib["Id"]: link.attrib["Target"] for link in links}
     for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet"):
@@ -69,16 +69,16 @@ def _survey(archive: zipfile.ZipFile, part: str, text_sizes: Ints) -> Survey:
         while chunk := stream.read(_CHUNK):
             xml, before = before + chunk, chunk[-10_000:]  # the overlap mends a cell cut in two
             survey.rows = max([survey.rows, *map(int, set(_ROW.findall(xml)))])
-            survey.columns = max([survey.columns, *map(_column_number, set(_COLUMN.findall(xml)))])
+            survey.columns = max([survey.columns, *map(column_number, set(_COLUMN.findall(xml)))])
             shared = np.array(list(map(int, _SHARED.findall(chunk))), dtype=np.int64)
             survey.text_bytes += int(text_sizes.take(shared, mode="clip").sum())
             if b"<f" in xml or b't="e"' in xml:
                 for letters, row, error in _FAULTY.findall(xml):
                     text = error.decode() or "#uncalculated formula"
-                    survey.faults[int(row) - 1, _column_number(letters) - 1] = text
+                    survey.faults[int(row) - 1, column_number(letters) - 1] = text
     return survey
 
 
-def _column_number(letters: bytes) -> int:
+def column_number(letters: bytes) -> int:
     """The number of a column from its letters: A is 1, and AA is 27."""
     return sum((letter - 64) * 26**place for place, letter in enumerate(letters[:8][::-1]))

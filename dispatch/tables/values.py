@@ -95,7 +95,7 @@ class NamedColumn:
 
     def flags(self, problems: Problems) -> Floats:
         spelled, which = self.distinct()
-        values = np.array([_flag(text) for text in spelled], dtype=np.float64)[which]
+        values = np.array([parse_flag(text) for text in spelled], dtype=np.float64)[which]
         if (bad := np.isnan(values)).any():
             bad &= ~matches(self.texts, DASHES)
             remedy = "Write 1 or 0, true or false, or yes or no."
@@ -135,7 +135,8 @@ class NamedColumn:
         raise self.error(message, f"Set {self.file.setting('date_order', 'dmy', 'mdy')}.")
 
 
-def _flag(text: str) -> float:
+def parse_flag(text: str) -> float:
+    """1 for yes, 0 for no, and otherwise NaN."""
     if re.fullmatch(r"[01]([.,]0*)?([eE][+-]?0+)?", text):
         return float(text[0])
     return _FLAGS.get(plain(text), np.nan)

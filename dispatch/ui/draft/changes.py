@@ -7,9 +7,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from dispatch.fleet.kinds import TABLES
+from dispatch.inputs.typed_numbers import plain_number
 from dispatch.system.study import Study
 from dispatch.ui.draft.attachments import FILE_KEYS, attached, names_files
-from dispatch.ui.draft.document import Key, in_force, plain_number, written
+from dispatch.ui.draft.document import Key, in_force, written
 from dispatch.ui.draft.folder import Version
 
 _LABELS = (("name",), ("description",), ("currency",), ("files",))

@@ -11,6 +11,7 @@ from dispatch.errors import InputError, Problem
 from dispatch.inputs.scenario_file import has_too_many_scenarios
 from dispatch.inputs.schema import StudySettings
 from dispatch.inputs.toml_file import parse_toml, section_at
+from dispatch.inputs.typed_numbers import plain_number
 
 Files = Mapping[str, bytes]
 """Contents by relative path, with forward slashes."""
@@ -73,12 +74,6 @@ def with_setting(files: Files, key: Key, value: Any) -> Files:
     else:
         table[key[-1]] = plain_number(value)
     return with_document(files, document)
-
-
-def plain_number(value: Any) -> Any:
-    """25, not 25.0: as a person writes it, and as keys that count things need it."""
-    whole = isinstance(value, float) and value.is_integer() and abs(value) < 1e15
-    return int(value) if whole else value
 
 
 def editable(files: Files, name: str = STUDY) -> Any:

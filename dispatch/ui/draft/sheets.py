@@ -16,13 +16,13 @@ import numpy as np
 from dispatch.errors import InputError, Problems
 from dispatch.inputs.records import FLEET_ROWS
 from dispatch.inputs.timeseries import time_columns
+from dispatch.inputs.typed_numbers import plain_number, typed_number
 from dispatch.system.columns import REQUIRED, Column
 from dispatch.system.horizon import describe_instant
 from dispatch.tables import MISSING_INSTANT, InputFile, Table, read_table
 from dispatch.tables.words import escape_formula
 from dispatch.ui.draft.attachments import Attachment, attach, attached
-from dispatch.ui.draft.document import Files, Key, plain_number
-from dispatch.ui.draft.numbers import typed_number
+from dispatch.ui.draft.document import Files, Key
 
 Cell = float | str | None
 

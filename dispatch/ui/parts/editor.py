@@ -8,8 +8,9 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from dispatch.inputs.typed_numbers import plain_number
 from dispatch.system.columns import REQUIRED, Column
-from dispatch.ui.draft.document import Files, plain_number
+from dispatch.ui.draft.document import Files
 from dispatch.ui.draft.sheets import Cell, Sheet
 from dispatch.ui.parts.fields import entered
 from dispatch.ui.state import PageState

@@ -2,19 +2,20 @@
 
 import datetime as dt
 import os
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, Literal, get_args, get_origin
+from typing import Any
 
 import streamlit as st
 
 from dispatch.errors import InputError, Problem
 from dispatch.inputs.schema import StudySettings
 from dispatch.inputs.toml_file import section_at
+from dispatch.inputs.typed_numbers import plain_number, typed_number
+from dispatch.keys import choices_of, member_types
 from dispatch.system.settings import MAX_DAYS
-from dispatch.ui.draft.document import Files, Key, in_force, plain_number, with_setting
-from dispatch.ui.draft.numbers import typed_number
+from dispatch.ui.draft.document import Files, Key, in_force, with_setting
 from dispatch.ui.parts.text import attempt, notice, say
 from dispatch.ui.state import PageState
 
@@ -112,10 +113,8 @@ def setting(
     section = section_at(StudySettings, path[:-1])
     assert section is not None
     field, value = section.model_fields[path[-1]], in_force(page.draft.files, path)
-    kinds = list(_kinds(field.annotation))
-    listed = list(names or ()) or [
-        c for k in kinds if get_origin(k) is Literal for c in get_args(k)
-    ]
+    kinds = list(member_types(field.annotation))
+    listed = list(names or ()) or choices_of(field.annotation)
     widget: Callable[..., Any]
     if listed and float not in kinds:
         listed = [None, *listed] if field.default is None and None not in listed else listed
@@ -159,15 +158,6 @@ def settings_row(page: PageState, labels: Mapping[str, str], across: int = 0) ->
     ):
         with column:
             setting(page, key, label)
-
-
-def _kinds(annotation: Any) -> Iterator[Any]:
-    """The members of a union, bare of their annotations."""
-    if get_origin(annotation) in (None, Literal):
-        yield annotation
-    else:
-        for part in get_args(annotation):
-            yield from _kinds(part) if isinstance(part, type) or get_origin(part) else ()
 
 
 def typed_path(text: str) -> Path:

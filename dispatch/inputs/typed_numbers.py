@@ -1,12 +1,18 @@
-"""Numbers are typed as text, since a browser's number field takes 31,5 for 315."""
+"""Single numbers that a person has typed as text, with no column to tell the decimal mark."""
 
 import math
+from typing import Any
 
 import pyarrow as pa
 
 from dispatch.errors import InputError, Problem
 from dispatch.tables.numbers import MARKS, parse_numbers
-from dispatch.ui.draft.document import plain_number
+
+
+def plain_number(value: Any) -> Any:
+    """25, not 25.0: as a person writes it, and as keys that count things need it."""
+    whole = isinstance(value, float) and value.is_integer() and abs(value) < 1e15
+    return int(value) if whole else value
 
 
 def typed_number(text: str) -> float:

@@ -1,0 +1,76 @@
+"""Which sheet of a study's workbook holds what."""
+
+import re
+from dataclasses import replace
+from difflib import get_close_matches
+
+from dispatch.fleet.kinds import TABLES
+from dispatch.inputs.schema import FUEL_SERIES
+from dispatch.inputs.series import AXES
+from dispatch.system.columns import REQUIRED, Column
+from dispatch.system.settings import Fuel
+from dispatch.tables.words import plain
+
+Key = tuple[str, ...]
+
+INSTRUCTIONS = "instructions"
+SETTINGS = "settings"
+FUELS = "fuels"
+SERIES: Key = ("fleet", "series")
+HISTORY: Key = ("demand", "history")
+FORECAST: Key = ("demand", "forecast")
+COMMITMENT: Key = ("commitment", "table")
+TABLE_SHEETS: dict[str, Key] = {
+    **{key: ("fleet", key) for key in TABLES},
+    "series": SERIES,
+    "history": HISTORY,
+    "forecast": FORECAST,
+    "commitment": COMMITMENT,
+}
+"""Each sheet that is found by its name, with the study key that it fills."""
+SHEET_OF = {key: name for name, key in TABLE_SHEETS.items()}
+OWN_MARKS = ("_", "#")
+"""A sheet whose name begins with one of these is the planner's own, and draws no warning."""
+
+_FUEL_UNITS = {"price": "currency mwh", "co2_t_per_mwh": "t mwh"}
+FUEL_COLUMNS = (
+    Column("name", REQUIRED, "As in the plants' column fuel.", "text"),
+    *(
+        replace(c, meaning=Fuel.model_fields[c.name].description or "", unit=_FUEL_UNITS[c.name])
+        for c in FUEL_SERIES
+    ),
+)
+
+_ROLES = (INSTRUCTIONS, SETTINGS, FUELS, *TABLE_SHEETS)
+
+
+def role_of(sheet: str) -> str | None:
+    """The usual name of a sheet, regardless of letter case, spaces and punctuation."""
+    if sheet.startswith(OWN_MARKS):
+        return None
+    if re.match(r"series(\b|\d)", plain(sheet)):
+        return "series"
+    return next((role for role in _ROLES if _letters(role) == _letters(sheet)), None)
+
+
+def nearest_role(sheet: str) -> str | None:
+    """The usual name that a sheet's name resembles or holds, if there is any."""
+    spellings = {_letters(role): role for role in _ROLES if role != INSTRUCTIONS}
+    spellings |= {_letters(kind.title): key for key, kind in TABLES.items()}
+    close = get_close_matches(_letters(sheet), spellings, n=1, cutoff=0.75)
+    held = sorted((text for text in spellings if text in _letters(sheet)), key=len, reverse=True)
+    return next((spellings[text] for text in (*close, *held)), None)
+
+
+def headers_of(role: str | None) -> list[str]:
+    """The names by which the header row of such a sheet is found."""
+    columns = FUEL_COLUMNS if role == FUELS else TABLES[role].columns if role in TABLES else ()
+    return [column.name for column in columns] or list(AXES)
+
+
+def names_files(key: Key) -> bool:
+    return key in SHEET_OF or (len(key) == 3 and key[::2] == ("series", "file"))
+
+
+def _letters(name: str) -> str:
+    return plain(name).replace(" ", "")
