@@ -1,17 +1,19 @@
 """Checks across the cells and tables of a fleet: those for all kinds, and each kind's own."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
-from dispatch.errors import Problem
+from dispatch.errors import Problem, suggest
 from dispatch.fleet.common.cells import out_of_order
 from dispatch.fleet.kinds import PLANTS, RULES, TABLES
 from dispatch.inputs.hints import suggest_key
+from dispatch.system.columns import Column
 from dispatch.system.settings import MAX_PLANTS
 from dispatch.system.study import Records, Study, plant_fuels, plant_tables
 
 
-def fleet_problems(study: Study, all_tables_read: bool) -> Iterator[Problem]:
-    """Unless all tables could be read, a name may be missing through no fault of its own."""
+def fleet_problems(study: Study, unread: Collection[str]) -> Iterator[Problem]:
+    """Where a table could not be read, a name may be missing through no fault of its own."""
+    all_tables_read = all(TABLES[key].role == "event" for key in unread)
     yield from _unique_names(plant_tables(study))
     for key, kind in TABLES.items():
         if kind.role == "rule":
@@ -19,6 +21,8 @@ def fleet_problems(study: Study, all_tables_read: bool) -> Iterator[Problem]:
         for low, high in kind.ordered:
             yield from out_of_order(study, key, low, high)
         yield from _known_choices(study, key)
+        for column in kind.columns:
+            yield from _known_names(study, study.tables[key], column, unread)
         yield from kind.problems(study, all_tables_read)
     if all_tables_read:
         yield from _fleet_size(study)
@@ -67,3 +71,27 @@ def _known_choices(study: Study, table: str) -> Iterator[Problem]:
             if text and text not in column.choices:
                 message = f"'{text}' is not a {column.name}."
                 yield records.problem(row, column.name, message, suggest_key(text, column.choices))
+
+
+def _known_names(
+    study: Study, records: Records, column: Column, unread: Collection[str]
+) -> Iterator[Problem]:
+    """Each text of a column that refers to a table must name one of its rows.
+
+    Fuels are left to the kinds, since a fuel may be a mere label.
+    """
+    if column.refers_to in ("", "fuels"):
+        return
+    of_plants = column.refers_to == "plants"
+    kinds = PLANTS if of_plants else [TABLES[column.refers_to]]
+    if any(kind.key in unread for kind in kinds):
+        return
+    known = dict.fromkeys(name for kind in kinds for name in study.tables[kind.key].names if name)
+    noun = "plant" if of_plants else kinds[0].noun
+    for row, text in enumerate(records.texts[column.name]):
+        if text and text not in known:
+            remedy = suggest(text, known)
+            if not known and not of_plants:
+                key = column.refers_to
+                remedy = f"Add it to a table of {noun}s, and name that as {key} under [fleet]."
+            yield records.problem(row, column.name, f"'{text}' is not a {noun}.", remedy)

@@ -9,12 +9,10 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from difflib import SequenceMatcher
 from enum import IntEnum, auto
-from functools import lru_cache
-from math import isclose
 
 from dispatch.errors import list_choices
 from dispatch.fleet.kinds import TABLES
-from dispatch.inputs.key_units import UNIT_WORDS, Unit, split_unit, words_of
+from dispatch.inputs.key_units import UNIT_WORDS, Unit, split_unit, unit_of, unit_of_key, words_of
 from dispatch.tables.words import plain
 
 _LIMIT_WORDS = frozenset().union(
@@ -28,14 +26,13 @@ _REAL_WORDS = UNIT_WORDS.union(
     ("so2", "no2", "qmin", "qmax", "mwt", "mwth", "mwp", "mva", "kv", "qh"),
 )
 """Words of the field that are one letter from a word in a key, yet no typing error."""
-_UNSTATED_UNITS = {
-    **{c.name: c.unit for kind in TABLES.values() for c in kind.columns if c.unit},
-    r"\w*start_cost": "currency",
-    r"co2_price": "currency t",
-    r"\w*(price|shortfall_cost|surplus_cost)": "currency mwh",
-    r"\w*efficiency|gap": "share",
+_COLUMN_UNITS = {
+    name: unit_of(column)
+    for kind in reversed(TABLES.values())
+    for column in kind.columns
+    for name in (column.name, *column.aliases)
 }
-"""The units of the columns and keys whose names do not give them."""
+"""Where tables share a name, the first one decides."""
 _SEPARATORS = re.compile(r"[\s_.-]")
 _RENAME = "Did you mean {}?"
 
@@ -102,7 +99,7 @@ def _compare(text: str, name: str) -> _Match | None:
     table, _, key = name.partition(".")
     if table.isalpha() and key.isidentifier() and (match := _compare(text, key)):
         return match  # a key that was typed without its table
-    meant, unit = words_of(name), _unstated_unit(name)
+    meant, unit = words_of(name), _COLUMN_UNITS.get(name) or unit_of_key(name)
     typed = _separated(words_of(text), meant)
     matches = (
         _compare_words(typed, meant, unit, _Fit.SAME_WORDS),
@@ -113,11 +110,10 @@ def _compare(text: str, name: str) -> _Match | None:
 
 
 def _compare_words(
-    typed: Sequence[str], meant: Sequence[str], unstated: Unit, fit: _Fit
+    typed: Sequence[str], meant: Sequence[str], own_unit: Unit, fit: _Fit
 ) -> _Match | None:
     """The typed words must be the meant ones, or their beginning. Then the units decide."""
-    (words, unit), (own_words, own_unit) = split_unit(typed), split_unit(meant)
-    own_unit = own_unit or unstated
+    (words, unit), (own_words, _) = split_unit(typed), split_unit(meant)
     is_whole = sorted(words) == sorted(own_words)
     if not words or not (is_whole or words == own_words[: len(words)]):
         return None
@@ -134,17 +130,10 @@ def _compare_words(
 
 
 def _conversion(unit: Unit, wanted: Unit) -> str:
-    if isclose(factor := unit.size / wanted.size, 1):
+    if (factor := float(unit.size / wanted.size)) == 1:
         return _RENAME
     how = f"multiply by {factor:,.7g}" if factor > 1 else f"divide by {1 / factor:,.7g}"
     return f"Convert it from {unit} to {wanted} ({how}) for {{}}; do not just rename it."
-
-
-@lru_cache(maxsize=1024)
-def _unstated_unit(name: str) -> Unit:
-    key = name.rpartition(".")[2]
-    units = (unit for pattern, unit in _UNSTATED_UNITS.items() if re.fullmatch(pattern, key))
-    return Unit(tuple(next(units, "").split()))
 
 
 def _separated(words: Sequence[str], meant: Sequence[str]) -> list[str]:

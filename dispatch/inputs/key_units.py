@@ -1,39 +1,54 @@
 """The words and the unit in the name of a column or a key, such as `ramp_up_mw_per_h`."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import lru_cache
 from math import prod
 
 from dispatch.system.columns import Column
 from dispatch.tables.words import plain
 
-_UNITS = {
-    "power": {"W": 1e-6, "kW": 1e-3, "MW": 1, "GW": 1e3},
+_MEGA, _KILO = Fraction(1, 10**6), Fraction(1, 1000)
+_JOULE = _MEGA / 3600
+_BTU, _CALORIE = Fraction("1055.05585262") * _JOULE, Fraction("4.1868") * _JOULE
+_UNITS: dict[str, dict[str, Fraction | int]] = {
+    "power": {"W": _MEGA, "kW": _KILO, "MW": 1, "GW": 1000},
     "energy": {
-        "Wh": 1e-6,
-        "kWh": 1e-3,
+        "Wh": _MEGA,
+        "kWh": _KILO,
         "MWh": 1,
-        "GWh": 1e3,
-        "TWh": 1e6,
-        "MJ": 1 / 3600,
-        "GJ": 1 / 3.6,
-        "Btu": 0.293071e-6,
-        "MMBtu": 0.293071,
+        "GWh": 1000,
+        "TWh": 10**6,
+        **{f"{prefix}J": _JOULE * 1000**power for power, prefix in enumerate("kMGT", 1)},
+        **{f"{prefix}cal": _CALORIE * 1000**power for power, prefix in enumerate("kMG", 1)},
+        "Btu": _BTU,
+        "therm": _BTU * 10**5,
+        "MMBtu": _BTU * 10**6,
     },
-    "time": {"s": 1 / 3600, "minute": 1 / 60, "h": 1, "day": 24, "week": 168, "year": 8760},
-    "mass": {"g": 1e-6, "lb": 453.592e-6, "kg": 1e-3, "t": 1, "kt": 1e3},
-    "money": {"cent": 0.01, "currency": 1, "thousand": 1e3},
-    "share": {"percent": 0.01, "share": 1},
+    "time": {
+        "s": Fraction(1, 3600),
+        "minute": Fraction(1, 60),
+        "h": 1,
+        "day": 24,
+        "week": 168,
+        "year": 8760,
+    },
+    "mass": {"g": _MEGA, "lb": Fraction("453.59237") * _MEGA, "kg": _KILO, "t": 1, "kt": 1000},
+    "money": {"cent": Fraction(1, 100), "currency": 1, "thousand": 1000},
+    "share": {"percent": Fraction(1, 100), "share": 1},
 }
-"""For each quantity, its units with their sizes."""
+"""For each quantity, its units with their exact sizes."""
 _BY_WORD = {
-    unit.lower(): (quantity, size, unit)
+    unit.lower(): (quantity, Fraction(size), unit)
     for quantity, units in _UNITS.items()
     for unit, size in units.items()
 }
-UNIT_WORDS = frozenset({*_BY_WORD, "per"})
+UNITS = frozenset(_BY_WORD)
+UNIT_WORDS = UNITS.difference(("kj", "tj", "kcal", "mcal", "gcal", "therm")).union(("per",))
+"""The words that hints take for units. One more would refuse a table that format 1 accepts."""
 _PLURALS = {"s": "seconds", "h": "hours"} | {
     unit: f"{unit}s" for unit in ("minute", "day", "week", "year", "cent", "thousand", "share")
 }
@@ -70,7 +85,7 @@ _UNSTATED_UNITS = {
     r"\w*(start|stop)_cost": "currency",
     r"co2_price": "currency t",
     r"\w*(price|shortfall_cost|surplus_cost)": "currency mwh",
-    r"\w*efficiency|gap": "share",
+    r"\w*efficiency|gap|stay_within": "share",
 }
 """The units of the columns and keys whose names do not give them."""
 
@@ -100,9 +115,22 @@ class Unit:
         return tuple(_BY_WORD[part][0] for part in self.parts)
 
     @property
-    def size(self) -> float:
+    def dimension(self) -> dict[str, int]:
+        """The power of each base quantity, so that MWh per hour and MW are alike."""
+        powers: Counter[str] = Counter()
+        for at, quantity in enumerate(self.quantities):
+            for base in {"energy": ("power", "time"), "share": ()}.get(quantity, (quantity,)):
+                powers[base] += -1 if at else 1
+        return {base: power for base, power in powers.items() if power}
+
+    @property
+    def is_share(self) -> bool:
+        return self.quantities[:1] == ("share",)
+
+    @property
+    def size(self) -> Fraction:
         first, *divisors = (_BY_WORD[part][1] for part in self.parts)
-        return first / prod(divisors)
+        return first / Fraction(prod(divisors))
 
 
 @lru_cache(maxsize=1024)
@@ -125,7 +153,7 @@ def split_unit(words: Sequence[str]) -> tuple[list[str], Unit]:
     if words and words[-1] == "min" and not UNIT_WORDS.issuperset(words[:-1]):
         words = [*words[:-1], "minute"]
     meaning = [word for word in words if word not in UNIT_WORDS]
-    return meaning, Unit(tuple(word for word in words if word in _BY_WORD))
+    return meaning, Unit(tuple(word for word in words if word not in (*meaning, "per")))
 
 
 @lru_cache(maxsize=1024)

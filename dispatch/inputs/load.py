@@ -7,16 +7,25 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any, Literal
 
-from dispatch.errors import Problem, suggest
+from dispatch.errors import InputError, Problem, Problems, suggest
 from dispatch.fleet.kinds import TABLES
 from dispatch.fleet.thermal import THERMAL
+from dispatch.inputs import format_1
 from dispatch.inputs.bundled import EXAMPLE_STUDY
+from dispatch.inputs.cell_changes import with_changes
 from dispatch.inputs.findings import Findings
 from dispatch.inputs.fleet_checks import fleet_problems, fleet_warnings
 from dispatch.inputs.locate import Locator, OwnSheets, checksum, find_study
 from dispatch.inputs.nesting import require_shallow_values
 from dispatch.inputs.overrides import SOURCE, flatten, is_row_key, key_path
-from dispatch.inputs.records import FLEET_ROWS, no_records, read_records, with_cell
+from dispatch.inputs.records import (
+    FleetTable,
+    as_written,
+    missing_values,
+    no_records,
+    open_table,
+    read_records,
+)
 from dispatch.inputs.series import read_commitment, read_series
 from dispatch.inputs.study_file import StudyFile, read_settings
 from dispatch.inputs.targets import Names, Targets, UnknownTarget
@@ -63,7 +72,6 @@ class _Loader:
     ) -> None:
         self.path, self.file, self.overrides = path, file, overrides
         self.findings = Findings()
-        self.problems = self.findings.problems
         changes = {key_path(key): value for key, value in overrides.items()}
         self.cell_changes = {key: value for key, value in changes.items() if is_row_key(key)}
         self.setting_changes = {k: v for k, v in changes.items() if k not in self.cell_changes}
@@ -72,19 +80,22 @@ class _Loader:
             path.parent, self.settings.files, dict.fromkeys(overrides, elsewhere), sheets
         )
 
+    @property
+    def problems(self) -> Problems:
+        return self.findings.problems
+
     def study(self) -> Study:
-        tables, complete = {}, True
-        for key, kind in TABLES.items():
-            if (records := self._table(key)) is None:
-                records, complete = no_records(kind.columns), complete and kind.role == "event"
-            of_plants = kind.role == "plant"
-            tables[key] = replace(records, of_plants=of_plants, holds_reserves=kind.holds_reserves)
-        study = Study(self.settings, self.file.label, tables, overrides=self.overrides)
-        if complete:  # otherwise every name would be reported as unknown
-            study = self._with_series(study)
-        self.problems.add(*fleet_problems(study, complete))
+        in_settings, first = list(self.problems), self.findings
+        study = self._fleet()
+        if self.settings.format == 1 and first.beyond_format_1:
+            self.settings = self.settings.model_copy(update={"format": 2})
+            self.findings = Findings()
+            self.problems.add(*in_settings)
+            format_1.tell_switch(self.file.label, first, self.findings)
+            study = self._fleet()
         study = self._with_demand(study)
-        self.problems.raise_if_any()
+        if self.problems:
+            raise InputError(*(format_1.with_reason(problem, first) for problem in self.problems))
 
         warnings = [*fleet_warnings(study), *self.findings.warnings]
         warnings += [
@@ -96,52 +107,62 @@ class _Loader:
             study, checksums=checksums, notes=tuple(self.findings.notes), warnings=tuple(warnings)
         )
 
-    def _table(self, kind: str) -> Records | None:
+    def _fleet(self) -> Study:
+        """Read and check the tables, with their series and changes."""
+        tables, sources, unread = {}, [], set()
+        lost = any(str(problem.key).startswith("fleet") for problem in self.problems)
+        for key, kind in TABLES.items():
+            records, name = no_records(kind.columns), getattr(self.settings.fleet, key)
+            if name is not None and (found := self._table(key, name)):
+                sources.append(found[0])
+                records = found[1]
+            elif name is not None or lost:
+                unread.add(key)
+            of_plants = kind.role == "plant"
+            tables[key] = replace(records, of_plants=of_plants, holds_reserves=kind.holds_reserves)
+        study = Study(self.settings, self.file.label, tables, overrides=self.overrides)
+        # Without the names of all plants and rules, every series would be reported as unknown.
+        if has_names := all(TABLES[key].role in ("detail", "event") for key in unread):
+            study = self._with_series(study)
+        if has_names or not (self.settings.fleet.series or self.settings.series or self.overrides):
+            for source in sources:
+                records = study.tables[source.key]
+                self.problems.add(*missing_values(source, records, study.series, self.findings))
+        self.problems.add(*(as_written(each, sources) for each in fleet_problems(study, unread)))
+        self.findings.beyond_format_1[:0] = format_1.later_features(study, self.setting_changes)
+        return study
+
+    def _table(self, key: str, name: str) -> tuple[FleetTable, Records] | None:
         """None if the table is too broken to know its names."""
-        name, columns = getattr(self.settings.fleet, kind), TABLES[kind].columns
-        if name is None:
-            lost = any(str(problem.key).startswith("fleet") for problem in self.problems)
-            return None if lost else no_records(columns)
         with self.problems.collect():
-            file = self.locator.find_one(name, self.file.label, f"fleet.{kind}")
-            table = self.findings.read(
-                replace(file, row_limit=FLEET_ROWS), [c.name for c in columns]
-            )
-            timezone = self.settings.timezone
-            records = read_records(table, columns, timezone, self.findings)
-            return records if table.find("name") else None
+            file = self.locator.find_one(name, self.file.label, f"fleet.{key}")
+            columns, currency = TABLES[key].columns, self.settings.currency
+            source = open_table(file, key, columns, currency, self.findings, self.settings.format)
+            records = read_records(source, self.settings.timezone, self.problems)
+            if "name" in source.headings:
+                return source, records
+            self.problems.add(*missing_values(source, records, (), self.findings))
         return None
 
     def _with_series(self, study: Study) -> Study:
         """Add the series and the commitment. Overrides replace both cells and their series."""
-        settings, source, tables = self.settings, self.file.label, dict(study.tables)
-        targets = Targets(study)
+        settings, source, targets = self.settings, self.file.label, Targets(study)
         series = read_series(settings, source, targets, self.locator, self.findings)
-        for path, value in self.cell_changes.items():
-            try:
-                if len(path) != 3:
-                    raise UnknownTarget("This key is incomplete.", "Write plants.<name>.<column>.")
-                target = targets.cell(*path[1:])
-            except UnknownTarget as fault:
-                self.problems.add(Problem(fault.message, fault.remedy, SOURCE, key=".".join(path)))
-                continue
-            series.pop(target.key, None)
-            with self.problems.collect():
-                records = tables[target.table]
-                row = records.names.index(target.name)
-                tables[target.table] = with_cell(records, row, target.column, value)
         for path in self.setting_changes:
-            self._check_fuel(path, replace(study, tables=tables))
             with suppress(UnknownTarget):
                 series.pop(targets.series(".".join(path)).key, None)
+        study = replace(study, series=series)
+        study = with_changes(study, self.cell_changes, targets, self.findings)
+        for path in self.setting_changes:
+            self._check_fuel(path, study)
 
         commitment = {}
         if settings.commitment.table is not None:
             with self.problems.collect():
                 file = self.locator.find_one(settings.commitment.table, source, "commitment.table")
-                units = Names(tables[THERMAL.key].names)
-                commitment = read_commitment(file, units, settings.timezone, self.findings)
-        return replace(study, tables=tables, series=series, commitment=commitment)
+                units = Names(study.tables[THERMAL.key].names)
+                commitment = read_commitment(file, units, settings, self.findings)
+        return replace(study, commitment=commitment)
 
     def _check_fuel(self, path: tuple[str, ...], study: Study) -> None:
         """Any name is a valid fuel, so a misspelt one would otherwise change nothing, silently."""

@@ -1,18 +1,20 @@
 """Changes to a study from outside its files: `--set` and scenarios."""
 
+import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping
+from decimal import Decimal
 from typing import Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel
 
 from dispatch.errors import InputError, Problem, Problems
 from dispatch.fleet.kinds import TABLES
+from dispatch.inputs.key_units import Unit, unit_of_key
 from dispatch.inputs.toml_file import parse_toml, section_at
 
 SOURCE = "--set"
-RULE_TABLES = [key for key, kind in TABLES.items() if kind.role == "rule"]
-ROW_PREFIXES = ("plants", *RULE_TABLES)
+ROW_PREFIXES = ("plants", *TABLES)
 _NAMED_TABLES = ("fuels", "series", "files", *ROW_PREFIXES)
 
 
@@ -67,10 +69,18 @@ def apply_setting(
     field = section.model_fields.get(path[-1]) if section else None
     if value in (None, "") and (field or path[-1] in table):
         table.pop(path[-1], None)
+    elif (share := as_share(value, unit_of_key(path[-1]))) is not None:
+        table[path[-1]] = share
     elif isinstance(value, str):
         table[path[-1]] = parse_value(value, as_text=bool(field and _is_text(field.annotation)))
     else:
         table[path[-1]] = value
+
+
+def as_share(value: Any, unit: Unit) -> float | None:
+    """The share that a text such as 42% stands for, if the unit is that of a share."""
+    found = isinstance(value, str) and re.fullmatch(r"([+-]?(?:\d+\.?\d*|\.\d+))\s?%", value)
+    return float(Decimal(found[1]) / 100) if found and unit.is_share else None
 
 
 def parse_value(text: str, as_text: bool) -> Any:

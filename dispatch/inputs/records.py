@@ -1,22 +1,24 @@
 """One fleet table, read column by column."""
 
-from collections.abc import Sequence
-from dataclasses import replace
-from typing import Any
+from collections.abc import Container, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from dispatch.arrays import Bools, Floats
-from dispatch.errors import InputError, Problems
+from dispatch.arrays import Floats
+from dispatch.errors import Problem, Problems
+from dispatch.inputs import format_1
+from dispatch.inputs.amounts import out_of_range, range_fault, read_amounts, tell_conversion
 from dispatch.inputs.findings import Findings
-from dispatch.inputs.overrides import parse_value
-from dispatch.inputs.unknown_columns import report_unknown_columns
-from dispatch.keys import MAX_MAGNITUDE
+from dispatch.inputs.headings import Heading, find_heading
+from dispatch.inputs.schema import LATEST_FORMAT
+from dispatch.inputs.unknown_columns import KnownColumns, report_unknown_columns
 from dispatch.system.columns import REQUIRED, Column
 from dispatch.system.settings import MAX_PLANTS
 from dispatch.system.study import Records
-from dispatch.tables import MISSING_INSTANT, Table
+from dispatch.tables import MISSING_INSTANT, InputFile, Table
 from dispatch.tables.files import RowLimit
+from dispatch.wording import named
 
 FLEET_ROWS = RowLimit(
     100_000,
@@ -25,106 +27,156 @@ FLEET_ROWS = RowLimit(
 )
 
 
+@dataclass(frozen=True)
+class FleetTable:
+    """A table as it was written, with the header under which it gives each column."""
+
+    key: str
+    columns: Sequence[Column]
+    table: Table
+    headings: Mapping[str, Heading]
+
+
 def no_records(columns: Sequence[Column]) -> Records:
     numbers = {column.name: np.empty(0) for column in columns if column.kind != "text"}
     texts = {column.name: () for column in columns if column.kind == "text"}
     return Records((), numbers, texts, "", ())
 
 
-def read_records(
-    table: Table, columns: Sequence[Column], timezone: str, findings: Findings
-) -> Records:
-    """A faulty cell is reported and reads as NaN, so that the other cells can still be checked."""
-    problems = findings.problems
-    report_unknown_columns(table, columns, findings)
-    numbers, texts = {}, {}
-    for column in columns:
-        header = table.find(column.name)
-        if header is None and column.default is REQUIRED:
-            found = ", ".join(table.columns[:12])
-            message = f"The column '{column.name}' is missing."
-            problems.add(table.problem(message, f"Add it. The columns found are: {found}."))
-        cells = [""] * len(table) if header is None else table.text(header)
-        empty = np.array([not cell for cell in cells], dtype=bool)
-        if header is not None and column.default is REQUIRED:
-            for index in np.flatnonzero(empty).tolist():
-                problems.add(
-                    table.problem("The cell is empty.", "Fill it in.", index=index, column=header)
-                )
+def open_table(
+    file: InputFile,
+    key: str,
+    columns: Sequence[Column],
+    currency: str,
+    findings: Findings,
+    study_format: int = LATEST_FORMAT,
+) -> FleetTable:
+    """Read a table and find its columns, as the study's format has them."""
+    is_format_1 = study_format == 1 and key in format_1.FLEET_TABLES
+    expected = format_1.columns_of(columns) if is_format_1 else columns
+    names = [name for column in expected for name in (column.name, *column.aliases)]
+    table = findings.read(replace(file, row_limit=FLEET_ROWS), names, currency)
+    find = format_1.headings if is_format_1 else _headings
+    headings = find(table, key, columns, currency, findings)
+    for heading in headings.values():
+        tell_conversion(table, heading, currency, findings)
+    return FleetTable(key, columns, table, headings)
+
+
+def _headings(
+    table: Table, key: str, columns: Sequence[Column], currency: str, findings: Findings
+) -> dict[str, Heading]:
+    """Beside a column that can be read, one of the same name in another quantity is a remark."""
+    named_so = {table.find(column.name) for column in columns}
+    claims = [
+        heading
+        for header in table.columns
+        if (heading := find_heading(header, columns, key, currency, table.units.get(header, "")))
+    ]
+    sound = [heading for heading in claims if not heading.fault or heading.header in named_so]
+    found: dict[str, Heading] = {}
+    for heading in sound:
+        if (first := found.setdefault(heading.column.name, heading)) is not heading:
+            message = f"The column '{first.header}' already gives {heading.column.name}."
+            remedy = "Remove one of the two, or rename it if it is a remark."
+            findings.problems.add(table.problem(message, remedy, column=heading.header))
+    for heading in claims:
+        found.setdefault(heading.column.name, heading)
+    read = {heading.header for heading in (*sound, *found.values())}
+    unknown = [header for header in table.columns if header not in read]
+    report_unknown_columns(table, unknown, KnownColumns.of(columns, found), findings)
+    return found
+
+
+def read_records(source: FleetTable, timezone: str, problems: Problems) -> Records:
+    """A faulty cell is reported and reads as NaN, so that the other cells can still be checked.
+
+    So does an empty cell that needs a value, which `missing_values` reports unless it gets one.
+    """
+    table, numbers, texts = source.table, {}, {}
+    for column in source.columns:
+        heading = source.headings.get(column.name)
         if column.kind == "text":
-            texts[column.name] = tuple(cells)
+            cells = table.text(heading.header) if heading else [""] * len(table)
+            texts[column.name] = tuple(cell or str(column.default or "") for cell in cells)
+        elif heading:
+            numbers[column.name] = _numbers(table, heading, timezone, problems)
         else:
-            numbers[column.name] = _numbers(table, header, column, timezone, problems)
+            numbers[column.name] = np.full(len(table), _default(column))
     file, rows = table.file, tuple(table.rows.tolist())
     return Records(texts["name"], numbers, texts, file.label, rows, sheet=file.sheet)
 
 
-def _numbers(
-    table: Table, header: str | None, column: Column, timezone: str, problems: Problems
-) -> Floats:
-    default = np.nan if column.default is REQUIRED else float(column.default)
-    if header is None:
-        return np.full(len(table), default)
-    found = Problems()
+def _default(column: Column) -> float:
+    return np.nan if column.default is REQUIRED else float(column.default)
+
+
+def _numbers(table: Table, heading: Heading, timezone: str, problems: Problems) -> Floats:
+    column, header, found = heading.column, heading.header, Problems()
     if column.kind == "time":
         instants = table.instants(header, timezone, found)
         values = np.where(instants == MISSING_INSTANT, np.nan, instants)
     else:
-        values = (table.flags if column.kind == "flag" else table.numbers)(header, found)
-    if column.default is REQUIRED and not found:
-        for index, cell in enumerate(table.text(header)):
-            if cell and np.isnan(values[index]):
-                message = f"'{cell}' is no value, and this column needs one."
-                found.add(table.problem(message, "Fill it in.", index=index, column=header))
+        values = read_amounts(table, heading, found)
     problems.add(*found)
-    faulty = out_of_range(column, values)
-    for index in np.flatnonzero(faulty).tolist():
-        problems.add(table.problem(*range_fault(column, values[index]), index=index, column=header))
-    filled = values if found else np.where(np.isnan(values), default, values)
+    if (faulty := out_of_range(column, values)).any():
+        cells = table.text(header)
+        for index in np.flatnonzero(faulty).tolist():
+            fault = range_fault(heading, values[index], cells[index])
+            problems.add(table.problem(*fault, index=index, column=header))
+    filled = values if found else np.where(np.isnan(values), _default(column), values)
     return np.where(faulty, np.nan, filled)
 
 
-def out_of_range(column: Column, values: Floats) -> Bools:
-    faulty = (values < column.least) | (values > column.most)
-    return faulty if column.is_limit else faulty | (np.abs(values) >= MAX_MAGNITUDE)
+def as_written(problem: Problem, sources: Sequence[FleetTable]) -> Problem:
+    """A problem that names a column, with the header under which its table gives that column."""
+    for source in sources:
+        file, heading = source.table.file, source.headings.get(problem.column or "")
+        if heading and (problem.file, problem.sheet) == (file.label, file.sheet):
+            return replace(problem, column=heading.header)
+    return problem
 
 
-def range_fault(column: Column, value: float) -> tuple[str, str]:
-    if column.most == 1:
-        remedy = f"Use a share from {column.least:g} to 1; 85% is 0.85."
-    elif value < column.least:
-        remedy = f"Use {column.least:g} or more."
-    else:
-        remedy = "Use an ordinary number."
-    return f"{value:g} is out of range for {column.name}.", remedy
+def missing_values(
+    source: FleetTable,
+    records: Records,
+    series: Container[tuple[str, str, str]],
+    findings: Findings,
+) -> Iterator[Problem]:
+    """The required cells that have no value, either in the table or from a series or `--set`."""
+    table = source.table
+    for column in (c for c in source.columns if c.default is REQUIRED):
+        heading = source.headings.get(column.name)
+        empty = _empty_cells(table, heading)
+        lacking = [
+            row
+            for row in empty
+            if (row, column.name) not in records.overridden
+            and (source.key, records.names[row], column.name) not in series
+        ]
+        if len(lacking) < len(empty):
+            findings.beyond_format_1.append(f"a {column.name} that {records.place} does not give")
+        if heading:
+            for row in lacking:
+                message = "The cell is empty."
+                if empty[row]:
+                    message = f"'{empty[row]}' is no value, and this column needs one."
+                remedy = f"Fill it in{_or_series(column, records.names[row])}."
+                yield table.problem(message, remedy, index=row, column=heading.header)
+        elif lacking or not empty:
+            names = [records.names[row] for row in lacking]
+            whose = f" for {named(names)}" if len(lacking) < len(empty) else ""
+            other = _or_series(column, names[0] if names else "")
+            remedy = f"Add it{other}. The columns found are: {', '.join(table.columns[:12])}."
+            yield table.problem(f"The column '{column.name}' is missing{whose}.", remedy)
 
 
-def with_cell(records: Records, index: int, column: Column, value: Any) -> Records:
-    """The table with one cell replaced. An empty value stands for the default."""
-    own = records.numbers[column.name][index] if column.name in records.numbers else np.nan
-    records = replace(records, overridden={(index, column.name): own, **records.overridden})
+def _empty_cells(table: Table, heading: Heading | None) -> dict[int, str]:
+    """The rows without a value, with what stands in its place: nothing, or a dash."""
+    cells = table.text(heading.header) if heading else [""] * len(table)
+    blank = "" if heading and heading.column.kind == "text" else "-–—"
+    return {row: cell for row, cell in enumerate(cells) if not cell.strip(blank)}
 
-    def fault(message: str, remedy: str) -> InputError:
-        return InputError(records.problem(index, column.name, message, remedy))
 
-    if value in (None, ""):
-        if column.default is REQUIRED:
-            raise fault("This column needs a value.", "Give one.")
-        value = column.default
-    elif isinstance(value, str):
-        value = parse_value(value, as_text=column.kind == "text")
-        if isinstance(value, float) and np.isnan(value):
-            value = "nan"
-    if column.kind == "text":
-        texts = list(records.texts[column.name])
-        texts[index] = str(value)
-        return replace(records, texts={**records.texts, column.name: tuple(texts)})
-    if column.kind == "flag" and value not in (0, 1):
-        raise fault(f"{value!r} is not a yes or no.", "Use true or false.")
-    if not isinstance(value, int | float | np.number):
-        raise fault(f"{value!r} is not a number.", "Write it with a decimal point and no unit.")
-    numbers = records.numbers[column.name].copy()
-    numbers[index] = value
-    if out_of_range(column, numbers)[index]:
-        raise fault(*range_fault(column, float(value)))
-    return replace(records, numbers={**records.numbers, column.name: numbers})
+def _or_series(column: Column, name: str) -> str:
+    return f", or give a series '{name}.{column.name}'" if column.varies and name else ""

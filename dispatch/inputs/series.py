@@ -2,16 +2,19 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from typing import TypeVar
 
 import numpy as np
 
+from dispatch.arrays import Floats
 from dispatch.errors import Problem, Problems
+from dispatch.inputs import format_1
+from dispatch.inputs.amounts import out_of_range, range_fault, read_amounts, tell_conversion
 from dispatch.inputs.findings import Findings
 from dispatch.inputs.locate import Locator
-from dispatch.inputs.records import out_of_range, range_fault
 from dispatch.inputs.targets import Names, Target, Targets, UnknownTarget
-from dispatch.inputs.timeseries import read_named_column, read_profiles, time_columns
+from dispatch.inputs.timeseries import profiles_of, read_named_column, read_profiles, time_columns
 from dispatch.system.horizon import describe_instant
 from dispatch.system.profiles import DailyProfile, Profile, joint_sheet
 from dispatch.system.settings import Settings
@@ -30,7 +33,7 @@ def read_series(
     with problems.collect():
         for file in locator.find(settings.fleet.series, source, "fleet.series"):
             with problems.collect():
-                found.extend(_series_table(file, settings.timezone, targets, findings))
+                found.extend(_series_table(file, settings, targets, findings))
     for header, named in settings.series.items():
         key = f'series."{header}"'
         with problems.collect():
@@ -39,43 +42,79 @@ def read_series(
             except UnknownTarget as unknown:
                 problems.add(Problem(unknown.message, unknown.remedy, source, key=key))
                 continue
+            if target.heading.converts or target.heading.fault:
+                remedy = f"Leave the unit out, and convert the values with {key}.scale."
+                problems.add(Problem("This name cannot state a unit.", remedy, source, key=key))
+                continue
+            if not target.is_in_format_1:
+                findings.beyond_format_1.append(key)
             files = locator.find(named.file, source, f"{key}.file")
             column = read_named_column(
                 files, named.column, settings.timezone, warnings=findings.warnings
             )
-            found.append((target, replace(column, values=column.values * named.scale)))
+            column = replace(column, values=column.values * named.scale)
+            problems.add(*_range_problems(target, column, settings))
+            found.append((target, column))
 
     series: Series = {}
     for target, profile in found:
-        problems.add(*_range_problems(target, profile, settings))
         earlier = series.get(target.key)
         series[target.key] = profile if earlier is None else _joined(earlier, profile, problems)
     return series
 
 
 def _series_table(
-    file: InputFile, timezone: str, targets: Targets, findings: Findings
+    file: InputFile, settings: Settings, targets: Targets, findings: Findings
 ) -> Iterator[tuple[Target, Profile | DailyProfile]]:
-    table = findings.read(file, AXES)
-    wanted = _meanings(table, targets.series, findings)
+    table, problems = findings.read(file, AXES, settings.currency), findings.problems
+    wanted = _meanings(table, lambda h: targets.series(h, table.units.get(h, "")), findings)
+    if settings.format == 1:
+        wanted = dict(_in_format_1(table, wanted, findings))
     if not wanted:
         findings.warn(table, "it holds no series, and is not used.")
-    for flags in (False, True):
-        headers = [h for h, target in wanted.items() if (target.column.kind == "flag") == flags]
-        if headers:
-            profiles = read_profiles(
-                table, headers, timezone, findings.problems, flags=flags, warnings=findings.warnings
-            )
-            yield from ((wanted[header], profile) for header, profile in profiles.items())
+    values: dict[str, dict[str, Floats]] = {"number": {}, "flag": {}}
+    for header, target in wanted.items():
+        tell_conversion(table, target.heading, settings.currency, findings)
+        values[target.column.kind][header] = read_amounts(table, target.heading, problems, True)
+    for columns in filter(None, values.values()):
+        profiles = profiles_of(table, columns, settings.timezone, findings.warnings)
+        for header, profile in profiles.items():
+            written = partial(_cell_with, table, header, columns[header])
+            problems.add(*_range_problems(wanted[header], profile, settings, written))
+            yield wanted[header], profile
+
+
+def _in_format_1(
+    table: Table, wanted: dict[str, Target], findings: Findings
+) -> Iterator[tuple[str, Target]]:
+    """Format 1 refuses a series that it does not know, unless that holds only remarks."""
+    for header, target in wanted.items():
+        if target.is_in_format_1:
+            heading = format_1.unconverted(table, target.heading, findings)
+            yield header, replace(target, heading=heading)
+        elif _holds_only_remarks(table, header):
+            findings.warn(table, f"the column '{header}' is not used.")
+        else:
+            if not target.heading.fault:
+                findings.beyond_format_1.append(f"the series '{header}'")
+            yield header, target
+
+
+def _cell_with(table: Table, header: str, values: Floats, value: float) -> str:
+    """A value as it was written."""
+    return next((table.text(header)[row] for row in np.flatnonzero(values == value)), "")
 
 
 def _range_problems(
-    target: Target, profile: Profile | DailyProfile, settings: Settings
+    target: Target,
+    profile: Profile | DailyProfile,
+    settings: Settings,
+    written: Callable[[float], str] = lambda value: "",
 ) -> Iterator[Problem]:
     faulty = np.flatnonzero(out_of_range(target.column, profile.values))
     if faulty.size:
-        first = faulty[0]
-        message, remedy = range_fault(target.column, profile.values[first])
+        first, value = faulty[0], profile.values[faulty[0]]
+        message, remedy = range_fault(target.heading, value, written(value))
         when = f"hour {first}"
         if isinstance(profile, Profile):
             when = describe_instant(profile.starts[first], settings.timezone)
@@ -106,9 +145,9 @@ def _joined(
 
 
 def read_commitment(
-    file: InputFile, units: Names, timezone: str, findings: Findings
+    file: InputFile, units: Names, settings: Settings, findings: Findings
 ) -> dict[str, Profile | DailyProfile]:
-    table = findings.read(file, AXES)
+    table, timezone = findings.read(file, AXES, settings.currency), settings.timezone
     wanted = _meanings(table, lambda header: units.require(header, "thermal unit"), findings)
     profiles = read_profiles(
         table, list(wanted), timezone, findings.problems, flags=True, warnings=findings.warnings
@@ -125,9 +164,13 @@ def _meanings(
         try:
             meanings[header] = look_up(header)
         except UnknownTarget as unknown:
-            numbers, flags = table.numbers(header, Problems()), table.flags(header, Problems())
-            if np.isnan(numbers).all() and np.isnan(flags).all():
+            if _holds_only_remarks(table, header):
                 findings.warn(table, f"the column '{header}' is not used.")
             else:
                 findings.problems.add(table.problem(unknown.message, unknown.remedy, column=header))
     return meanings
+
+
+def _holds_only_remarks(table: Table, header: str) -> bool:
+    numbers, flags = table.numbers(header, Problems()), table.flags(header, Problems())
+    return bool(np.isnan(numbers).all() and np.isnan(flags).all())

@@ -1,16 +1,22 @@
 """What a dotted name refers to: a cell of a fleet table, a fuel's property, or a setting."""
 
-from collections.abc import Callable, Collection
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass, replace
 
 from dispatch.errors import suggest
-from dispatch.fleet.kinds import PLANTS, TABLES
+from dispatch.fleet.kinds import TABLES
+from dispatch.inputs import format_1
+from dispatch.inputs.headings import Heading, find_heading, split_bracket
 from dispatch.inputs.hints import find_hint, suggest_key
-from dispatch.inputs.overrides import ROW_PREFIXES, RULE_TABLES
+from dispatch.inputs.overrides import ROW_PREFIXES
 from dispatch.inputs.schema import FUEL_SERIES, SETTING_SERIES
 from dispatch.system.columns import Column
 from dispatch.system.study import Study, plant_fuels
 from dispatch.tables import header_key
+from dispatch.wording import listing
+
+_NAMED_TABLES = [key for key, kind in TABLES.items() if kind.role in ("plant", "rule")]
+"""The tables in which a name stands for one row."""
 
 
 class UnknownTarget(Exception):
@@ -25,7 +31,20 @@ class UnknownTarget(Exception):
 class Target:
     table: str
     name: str
-    column: Column
+    heading: Heading
+    is_renamed: bool
+    """Whether the column goes by another name than its own, or has a unit added."""
+    prefix: str = ""
+    """The table that was put before the name."""
+
+    @property
+    def column(self) -> Column:
+        return self.heading.column
+
+    @property
+    def is_in_format_1(self) -> bool:
+        known_prefix = self.prefix in ("", *format_1.ROW_PREFIXES)
+        return known_prefix and self.column.since == 1 and not self.is_renamed
 
     @property
     def key(self) -> tuple[str, str, str]:
@@ -55,55 +74,129 @@ class Names:
 
 class Targets:
     def __init__(self, study: Study) -> None:
-        self._table_of = {name: k.key for k in PLANTS for name in study.tables[k.key].names}
-        self._plants = Names(self._table_of)
-        self._rules = {key: Names(study.tables[key].names) for key in RULE_TABLES}
+        self._currency = study.settings.currency
+        self._rows = {key: Names(study.tables[key].names) for key in _NAMED_TABLES}
         self.fuels = Names([*study.settings.fuels, *filter(None, plant_fuels(study).values())])
 
-    def cell(self, name: str, column: str, varying: bool = False) -> Target:
-        """A plant's or a rule's cell. Where the two share a name, the column tells them apart."""
-        for table, rules in self._rules.items():
-            is_own = header_key(column) in (c.name for c in TABLES[table].columns[1:])
-            if (rule := rules.find(name)) and (is_own or not self._plants.find(name)):
-                name = rule
-                break
-        else:
-            nouns = ["plant", *(TABLES[key].noun for key in RULE_TABLES)]
-            name = self._plants.require(name, " or ".join(nouns))
-            table = self._table_of[name]
-        changeable = TABLES[table].columns[1:]
-        columns = tuple(
-            c for c in changeable if c.varies or not varying or c.name == header_key(column)
-        )
-        return Target(table, name, _column(columns, column, f"column of '{name}' called"))
+    def cell(self, path: Sequence[str]) -> Target:
+        """What a key of `--set` replaces. It names a column by any of its names, without a unit."""
+        if len(path) != 3:
+            raise UnknownTarget("This key is incomplete.", f"Write {path[0]}.<name>.<column>.")
+        prefix, name, column = path
+        return self._in_row(prefix, name, column, None)
 
-    def series(self, text: str) -> Target:
-        """What a series with this header replaces."""
-        for setting in SETTING_SERIES:
-            if header_key(text) == setting.name:
-                return Target("settings", "", setting)
-        name, _, column = (part.strip() for part in text.rpartition("."))
+    def series(self, header: str, below: str = "") -> Target:
+        """What a series with this header replaces. `below` is from the row of units."""
+        label = split_bracket(header)[0]
+        name = label.rpartition(".")[0]
+        name, column = name.strip(), header[len(name) :].removeprefix(".").strip()
         prefix, _, rest = name.partition(".")
         prefix = header_key(prefix)
-        if any(names.find(name) for names in (self._plants, *self._rules.values())):
-            target = self.cell(name, column, varying=True)
+        setting = self._target("settings", "", SETTING_SERIES, header, below)
+        if setting and not (setting.is_renamed and self._find(name)):
+            target = setting
+        elif self._find(name):
+            target = self._in_row("", name, column, below)
         elif prefix == "fuels":
             fuel = self.fuels.require(rest, "fuel")
-            return Target("fuels", fuel, _column(FUEL_SERIES, column, "property of a fuel called"))
-        elif hint := find_hint(text, [setting.name for setting in SETTING_SERIES]):
-            raise UnknownTarget(f"'{text}' is nothing that can vary in time.", hint.remedy)
+            if (found := self._target("fuels", fuel, FUEL_SERIES, column, below)) is None:
+                remedy = suggest_key(column, [each.name for each in FUEL_SERIES])
+                raise UnknownTarget(f"There is no property of a fuel called '{column}'.", remedy)
+            target = found
+        elif hint := find_hint(header, [setting.name for setting in SETTING_SERIES]):
+            raise UnknownTarget(f"'{header}' is nothing that can vary in time.", hint.remedy)
         elif not name or any(c.name.startswith(f"{prefix}.") for c in SETTING_SERIES):
             advice = "Name it like Import.price, fuels.gas.price or recourse.shortfall_cost."
-            raise UnknownTarget(f"'{text}' is nothing that can vary in time.", advice)
+            raise UnknownTarget(f"'{header}' is nothing that can vary in time.", advice)
+        elif prefix in ROW_PREFIXES and rest:
+            target = self._in_row(prefix, rest, column, below)
         else:
-            name = rest if prefix in ROW_PREFIXES and rest else name
-            target = self.cell(name, column, varying=True)
+            target = self._in_row("", name, column, below)
         if not target.column.varies:
             message = f"{target.column.name} cannot vary in time."
             raise UnknownTarget(message, f"Set it in the {target.table} table.")
-        return target
+        return replace(target, heading=replace(target.heading, header=header))
+
+    def _find(self, name: str) -> dict[str, str]:
+        """The tables that have a row of this name, with its spelling in each."""
+        return {key: found for key, names in self._rows.items() if (found := names.find(name))}
+
+    def _in_row(self, prefix: str, name: str, column: str, below: str | None) -> Target:
+        """Where tables share a name, the column tells them apart, or else the prefix does."""
+        if prefix in TABLES and prefix not in _NAMED_TABLES:
+            raise _not_changeable(prefix, "A row")
+        rows = self._rows_named(prefix, name)
+        targets = [
+            replace(target, prefix=prefix)
+            for table, row in rows.items()
+            if (target := self._target(table, row, _changeable(table), column, below))
+        ]
+        if not targets:
+            raise self._unknown_column(rows, column, varying=below is not None)
+        if prefix == "plants":
+            targets = [each for each in targets if TABLES[each.table].role == "plant"] or targets
+        targets = [each for each in targets if each.table == prefix] or targets
+        targets = [each for each in targets if each.name == name] or targets
+        # Two plants of one name are a fault of their own.
+        if len(targets) > 1 and any(TABLES[each.table].role == "rule" for each in targets):
+            nouns = " and ".join(f"a {TABLES[each.table].noun}" for each in targets)
+            keys = " or ".join(".".join(each.key) for each in targets)
+            raise UnknownTarget(f"'{name}' is the name of {nouns}.", f"Write {keys}.")
+        return targets[0]
+
+    def _rows_named(self, prefix: str, name: str) -> dict[str, str]:
+        """The prefixes of format 1 reach every table, and the others only their own."""
+        rows = self._find(name)
+        if prefix not in ("", *format_1.ROW_PREFIXES):
+            if rows and prefix not in rows:
+                table, row = next(iter(rows.items()))
+                message = f"'{row}' is a {TABLES[table].noun}, not a {TABLES[prefix].noun}."
+                raise UnknownTarget(message, f"Begin with {table}.{row}.")
+            return {prefix: self._rows[prefix].require(name, TABLES[prefix].noun)}
+        if not rows:
+            rules = (TABLES[key] for key in _NAMED_TABLES if TABLES[key].role == "rule")
+            used = (k.noun for k in rules if k.key == "quotas" or self._rows[k.key].names)
+            nouns = listing(["plant", *used], 10).replace(" and ", " or ")
+            known = [row for names in self._rows.values() for row in names.names]
+            raise UnknownTarget(f"There is no {nouns} '{name}'.", suggest(name, known))
+        return rows
+
+    def _target(
+        self, table: str, name: str, columns: Sequence[Column], text: str, below: str | None
+    ) -> Target | None:
+        """`below` is None for `--set`, whose values are in the column's own unit."""
+        heading = find_heading(text, columns, table, self._currency, below or "")
+        if heading is None:
+            return None
+        column, key = heading.column, header_key(text)
+        if below is None and key not in (column.name, *column.aliases):
+            return None
+        return Target(table, name, heading, is_renamed=key != column.name)
+
+    def _unknown_column(self, rows: dict[str, str], text: str, varying: bool) -> UnknownTarget:
+        names = [
+            name
+            for table in rows
+            for column in _changeable(table)
+            if column.varies or not varying
+            for name in (column.name, *column.aliases)
+        ]
+        for key, kind in TABLES.items():
+            about_rows = any(c.refers_to in ("plants", *rows) for c in kind.columns)
+            detail = kind.role == "detail" and self._target(key, "", _changeable(key), text, "")
+            if detail and about_rows and not find_hint(text, names):
+                return _not_changeable(key, f"The column '{text}'")
+        message = f"There is no column of '{next(iter(rows.values()))}' called '{text}'."
+        return UnknownTarget(message, suggest_key(text, dict.fromkeys(names)))
 
 
-def _column(columns: tuple[Column, ...], text: str, what: str) -> Column:
-    by_name = {column.name: column for column in columns}
-    return by_name[Names(by_name).require(text, what, suggest_key)]
+def _changeable(table: str) -> list[Column]:
+    return [column for column in TABLES[table].columns if column.name != "name"]
+
+
+def _not_changeable(table: str, what: str) -> UnknownTarget:
+    return UnknownTarget(
+        f"{what} of the {table} table can neither vary in time nor be set, since a plant may have "
+        "several rows there.",
+        f"Edit that table, or name another one with --set fleet.{table}=FILE.",
+    )

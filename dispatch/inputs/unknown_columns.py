@@ -1,27 +1,49 @@
 """What to say about the columns of a fleet table that are not read."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass
 from difflib import get_close_matches
+from typing import Self
 
 from dispatch.inputs.findings import Findings
-from dispatch.inputs.hints import find_hint, states_limit_or_cost
+from dispatch.inputs.hints import Hint, find_hint, states_limit_or_cost
 from dispatch.system.columns import REQUIRED, Column
 from dispatch.tables import Table, header_key
 
 
-def report_unknown_columns(table: Table, columns: Sequence[Column], findings: Findings) -> None:
+@dataclass(frozen=True)
+class KnownColumns:
+    """The columns that a table has, and those that it could have but lacks."""
+
+    present: Sequence[Column]
+    absent: Sequence[Column]
+
+    @classmethod
+    def of(cls, columns: Sequence[Column], names: Collection[str]) -> Self:
+        present = [column for column in columns if column.name in names]
+        return cls(present, [column for column in columns if column.name not in names])
+
+    def hint(self, header: str) -> Hint | None:
+        return find_hint(header, _names([*self.absent, *self.present]), _names(self.present))
+
+    def refuses(self, header: str) -> bool:
+        """Whether an unknown header is plainly meant as one of the absent columns."""
+        if (hint := self.hint(header)) is None:
+            return False
+        required = _names(column for column in self.absent if column.default is REQUIRED)
+        return _resembles(header, _names(self.absent)) or any(n in required for n in hint.names)
+
+
+def report_unknown_columns(
+    table: Table, headers: Iterable[str], known: KnownColumns, findings: Findings
+) -> None:
     """Refuse a column that is plainly meant as a known one, and warn of all others."""
-    names = [column.name for column in columns]
-    read = {header: name for name in names if (header := table.find(name)) is not None}
-    absent = [name for name in names if name not in read.values()]
-    required = {column.name for column in columns if column.default is REQUIRED}
     limits: list[str] = []
     remarks: list[str] = []
-    for header in (header for header in table.columns if header not in read):
-        hint = find_hint(header, names, taken=read.values())
-        if hint is None:
+    for header in headers:
+        if (hint := known.hint(header)) is None:
             (limits if states_limit_or_cost(header) else remarks).append(f"'{header}'")
-        elif _resembles(header, absent) or required.intersection(hint.names):
+        elif known.refuses(header):
             problem = table.problem("This column is not known.", hint.remedy, column=header)
             findings.problems.add(problem)
         else:
@@ -35,6 +57,10 @@ def report_unknown_columns(table: Table, columns: Sequence[Column], findings: Fi
         )
     if remarks:
         findings.warn(table, f"these columns are not used: {', '.join(remarks)}.")
+
+
+def _names(columns: Iterable[Column]) -> list[str]:
+    return [name for column in columns for name in (column.name, *column.aliases)]
 
 
 def _resembles(header: str, names: Sequence[str]) -> bool:

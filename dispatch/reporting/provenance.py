@@ -32,6 +32,8 @@ def study_report(
     if study.overrides:
         changes = [(key, str(value)) for key, value in study.overrides.items()]
         closing.append(Grid("Changes to the study", ("Setting", "Value"), changes, (0, 1)))
+    if notes := [(note,) for note in study.notes]:
+        closing.append(Grid("How the files were read", ("Note",), notes))
     closing.append(Grid("Input files", ("File", "SHA-256 begins"), inputs, (0, 1), folded=True))
     return Report(
         kind=kind,

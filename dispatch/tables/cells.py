@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 from itertools import zip_longest
 from typing import Any, TypeAlias
 
@@ -40,6 +41,8 @@ class Column:
     source: Texts
     stored_numbers: Bools | None
     rows: Ints
+    percent_rows: Callable[[], Sequence[int] | None] = tuple
+    """The grid's rows in which this column has a percent format, or None if that is unknown."""
 
     @property
     def texts(self) -> Texts:
@@ -52,8 +55,13 @@ class Column:
             return np.zeros(len(self.rows), dtype=np.bool_)
         return self.stored_numbers[self.rows]
 
+    def shown_as_percent(self) -> Bools | None:
+        """Which numbers a spreadsheet shows as 42% and saves as 0.42. None if it does not say."""
+        rows = self.percent_rows()
+        return None if rows is None else np.isin(self.rows, rows) & self.is_numeric
+
     def select(self, which: Bools | Ints | slice) -> Column:
-        return Column(self.source, self.stored_numbers, self.rows[which])
+        return replace(self, rows=self.rows[which])
 
     def first(self, count: int) -> list[str]:
         return list(self.select(slice(count)).texts.to_pylist())
@@ -89,6 +97,8 @@ class Grid:
     """None unless the file is text."""
     sheet: str | None = None
     """None unless the file is a workbook."""
+    percent_rows: Callable[[int], Sequence[int] | None] = lambda position: ()
+    """Called only where it matters, since the sheet is read again for it."""
 
     @classmethod
     def of_blocks(cls, blocks: Iterable[Block], separator: str | None = None) -> Grid:
@@ -105,7 +115,7 @@ class Grid:
 
     def column(self, position: int, rows: Ints) -> Column:
         stored = None if self.stored_numbers is None else self.stored_numbers[position]
-        return Column(self.columns[position], stored, rows)
+        return Column(self.columns[position], stored, rows, partial(self.percent_rows, position))
 
     def lines(self, rows: Ints) -> list[list[str]]:
         """A few rows that lie close together, each as its trimmed cells."""

@@ -1,7 +1,7 @@
 """Which row is the header, and what the rows around it say."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from dispatch.arrays import Ints
@@ -51,7 +51,7 @@ def read_head(grid: Grid, rows: Ints, file: InputFile, expect: frozenset[str]) -
     first = quoted(joined(lines[0]))
     notes = [f"Skipped {counted(at, 'row')} above the header, from {first}."] if at else []
     height, units = at + 1, [""] * len(names)
-    if height < len(lines) and _is_units_row(lines[height], names):
+    if height < len(lines) and is_units_row(lines[height], names):
         notes.append(f"Row {rows[height] + 1} was read as the columns' units.")
         height, units = height + 1, lines[height]
     return Head(int(rows[at]), height, names, units, "\n".join(map(joined, titles)), tuple(notes))
@@ -94,7 +94,7 @@ def _find_header(lines: Sequence[Line], expect: frozenset[str]) -> int:
             cells > 1 or len(line) == 1,
             -1 if dates and dates >= names else names,  # "Date, 2024-01-01" is a title
             not values[at],
-            all(values[at + 1 : at + 3]) or _is_units_row(lines[at + 1]),
+            all(values[at + 1 : at + 3]) or is_units_row(lines[at + 1]),
             cells,
         )
 
@@ -119,7 +119,9 @@ def _join_levels(lines: Sequence[Line], expect: frozenset[str]) -> tuple[int, Li
     return (last + 1, [lines[last][0], *names[1:]], ["", *units[1:]]) if levels else None
 
 
-def _is_units_row(line: Line, header: Line = ()) -> bool:
+def is_units_row(
+    line: Line, header: Line = (), is_unit: Callable[[str], object] = _UNIT.fullmatch
+) -> bool:
     """Whether a row holds units, such as `MW` and `[€/MWh]`, and neither values nor a name."""
     if not "".join(line).strip("-–"):
         return True
@@ -127,7 +129,7 @@ def _is_units_row(line: Line, header: Line = ()) -> bool:
     if any(map(_is_value, line)) or not all(map(_NO_NAME.fullmatch, names)):
         return False
     cells = [cell for cell in line if cell.strip("-–")]
-    units = sum(bool(_UNIT.fullmatch(cell.strip("[]() ")) or cell[0] in "[(") for cell in cells)
+    units = sum(bool(is_unit(cell.strip("[]() ")) or cell[0] in "[(") for cell in cells)
     return 2 * units >= len(cells)
 
 

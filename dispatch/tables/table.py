@@ -3,18 +3,16 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-
-import numpy as np
-import pyarrow.compute as pc
 
 from dispatch.arrays import Bools, Floats, Ints
 from dispatch.errors import InputError, Problem, Problems
 from dispatch.tables.cells import Column
 from dispatch.tables.conventions import Conventions, Customs
 from dispatch.tables.files import InputFile
+from dispatch.tables.header import is_units_row
 from dispatch.tables.stamps import UNKNOWN
 from dispatch.tables.values import NamedColumn
 from dispatch.tables.words import header_key, quoted, tidy
@@ -59,6 +57,20 @@ class Table:
         cells = tuple(column.select(which) for column in self.cells)
         return replace(self, rows=self.rows[which], cells=cells)
 
+    def with_units_row(self, is_unit: Callable[[str], object]) -> Table:
+        """The table with its first row as the units, if it is one of units that the caller knows.
+
+        Only the commonest are recognised when a file is read. Otherwise, this is the same table.
+        """
+        line = [text for cells in self.cells for text in cells.first(1)]
+        if self.units or not any(map(is_unit, line)):
+            return self
+        if not is_units_row(line, self.columns, is_unit):
+            return self
+        units = {name: unit for name, unit in zip(self.columns, line, strict=True) if unit}
+        notes = (*self.notes, f"Row {self.rows[0]} was read as the columns' units.")
+        return replace(self.select(self.rows != self.rows[0]), units=units, notes=notes)
+
     def column(self, name: str) -> NamedColumn:
         at, *others = (at for at in self._positions[header_key(name)] if self.columns[at] == name)
         if others:
@@ -72,17 +84,20 @@ class Table:
 
     def numbers(self, column: str, problems: Problems, *, gaps: bool = False) -> Floats:
         """NaN where a cell is empty or bad. With `gaps`, the likes of `n/a` count as empty."""
-        unit, is_share = self.units.get(column, ""), _SHARE.search(column)
-        if _UNSUPPORTED_UNIT.search(unit) or ("%" in unit and not is_share):
-            message = f"The row of units says {quoted(unit)}, which this column is not read in."
+        if self.needs_conversion(column):
+            unit = quoted(self.units[column])
+            message = f"The row of units says {unit}, which this column is not read in."
             remedy = "Convert the values: MW, MWh, hours, and prices per MWh."
             problems.add(self.problem(message, remedy, column=column))
         cells = self.column(column)
-        if not is_share:
-            percent = np.asarray(pc.ends_with(cells.texts, "%"))
-            remedy = "Give the amount itself, such as the MW."
-            problems.add(*cells.faults(percent, "{} is a share, not an amount.", remedy))
+        if not _SHARE.search(column):
+            problems.add(*cells.misplaced_shares())
         return cells.numbers(problems, gaps=gaps)
+
+    def needs_conversion(self, column: str) -> bool:
+        """Whether the row of units gives the column a unit that `numbers` refuses."""
+        unit = self.units.get(column, "")
+        return bool(_UNSUPPORTED_UNIT.search(unit) or ("%" in unit and not _SHARE.search(column)))
 
     def flags(self, column: str, problems: Problems) -> Floats:
         """1 for yes, 0 for no, and NaN where a cell is empty or bad."""

@@ -67,6 +67,15 @@ class NamedColumn:
             found.append(self.file.problem(total, remedy, column=self.name))
         return found
 
+    @property
+    def is_percentage(self) -> Bools:
+        """Which cells end in a percent sign. `numbers` gives those as shares."""
+        return np.asarray(pc.ends_with(self.texts, "%"))
+
+    def misplaced_shares(self) -> list[Problem]:
+        remedy = "Give the amount itself, such as the MW."
+        return self.faults(self.is_percentage, "{} is a share, not an amount.", remedy)
+
     def numbers(self, problems: Problems, *, gaps: bool) -> Floats:
         texts, numeric = self.texts, self.cells.is_numeric
         as_text = pc.if_else(numeric, "", texts) if numeric.any() else texts

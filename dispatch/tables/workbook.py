@@ -6,7 +6,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import zip_longest
 from pathlib import Path
 from typing import Any
@@ -19,6 +19,7 @@ from dispatch.tables.archives import ZIP_MARK
 from dispatch.tables.cells import Block, Grid
 from dispatch.tables.files import MAX_SHEET_CELLS, InputFile
 from dispatch.tables.header import HEAD_ROWS, count_expected
+from dispatch.tables.percent_formats import percent_rows
 from dispatch.tables.sheet_survey import Survey, check_workbook, survey_sheet
 from dispatch.tables.words import header_key, quoted
 
@@ -89,7 +90,8 @@ def read_workbook(
             + (f", or call the right one '{file.purpose}'" if file.purpose else "")
             + ". If each holds a part, save each as a file of its own and give them all.",
         )
-    return grids[best[0]], (f"Sheet {quoted(best[0])} was read.",) if len(scores) > 1 else ()
+    grid = replace(grids[best[0]], percent_rows=partial(percent_rows, data, file, best[0]))
+    return grid, (f"Sheet {quoted(best[0])} was read.",) if len(scores) > 1 else ()
 
 
 @contextmanager

@@ -40,5 +40,6 @@ def test_the_manual_walks_through_that_very_file():
 
 def test_the_smallest_kind_is_named_in_few_files_but_its_own():
     files = [path for path in (ROOT / "dispatch").rglob("*.py") if path.parent.name != "contracts"]
+    files.remove(ROOT / "dispatch/inputs/format_1.py")  # a record of the past, which never grows
     naming = [path.name for path in files if "contract" in path.read_text("utf-8").lower()]
     assert len(naming) <= 4, naming

@@ -115,7 +115,7 @@ def test_a_planners_own_column_is_not_refused_for_meaning_a_known_one(tmp_path):
         ({"thermal": [A | {"ramp_mw_per_min": 2}]}, None, "multiply by 60"),
         ({"thermal": [{"name": "A", "Maximum GW": 1}]}, None, "GW to MW"),
         ({"storage": [store(min_mw=5)]}, None, "is in MWh, not in MW"),
-        ({"varying": {"A.max_kw": [1] * 24}}, None, "kW to MW"),
+        ({"varying": {"A.maxkw": [1] * 24}}, None, "kW to MW"),
         ({"varying": {"A.heat_mw": [1] * 24}}, None, "Use one of: max_mw"),
         ({"varying": {"headroom.down_share": [1] * 24}}, None, "is in MW, not in shares"),
         ({"varying": {"so2_price": [1] * 24}}, None, "Name it like"),

@@ -129,7 +129,7 @@ def test_too_many_scenarios_are_one_problem(cli, study, tmp_path, content, words
 
 @pytest.fixture
 def low_limit(monkeypatch):
-    monkeypatch.setattr("dispatch.inputs.load.FLEET_ROWS", replace(FLEET_ROWS, rows=50))
+    monkeypatch.setattr("dispatch.inputs.records.FLEET_ROWS", replace(FLEET_ROWS, rows=50))
 
 
 @pytest.mark.usefixtures("low_limit")

@@ -179,8 +179,8 @@ def test_a_code_page_with_two_bytes_a_letter_is_not_taken_for_western(tmp_path):
     [
         ("name,max_mw,cost_linear\nA,300,10\nB,250,20\nTotal,500,", "row of totals"),
         ("name,max_mw,min_mw\nA,600,40%", "'40%' is a share"),
-        ("name,max_mw,cost_linear\n,MW,ct/kWh\nA,600,4", "ct/kWh"),
-        ("name,max_mw,ramp_up_mw_per_h\n,MW,MW/min\nA,600,4", "MW/min"),
+        ("name,max_mw,cost_linear\n,MW,ct/kW\nA,600,4", "ct/kW"),
+        ("name,max_mw,ramp_up_mw_per_h\n,MW,%/min\nA,600,4", "%/min"),
     ],
 )
 def test_a_table_that_would_be_misread_is_refused(tmp_path, table, text):

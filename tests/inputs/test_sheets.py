@@ -21,7 +21,7 @@ def plan(folder, **keys):
     [
         ({"thermal": [unit("A", "lots", 10)]}, "Thermal"),
         ({"thermal": [A | {"min_mw": 700}]}, "Thermal"),
-        ({"thermal": [A | {"min_kw": 700}]}, "Thermal"),
+        ({"thermal": [A | {"min_mwh": 700}]}, "Thermal"),
         ({"thermal": [A, unit("B", 5, 1), {"name": "Total", "max_mw": 1}]}, "Thermal"),
         ({"storage": [store(initial_mwh=500)]}, "Storage"),
         ({"outages": [{"name": "B", "start": DAY, "end": "2024-01-11"}]}, "Outages"),

@@ -2,6 +2,13 @@
 
 from dispatch.inputs.timeseries.axis import time_columns
 from dispatch.inputs.timeseries.load import LoadRecord, read_load
-from dispatch.inputs.timeseries.series import read_named_column, read_profiles
+from dispatch.inputs.timeseries.series import profiles_of, read_named_column, read_profiles
 
-__all__ = ["LoadRecord", "read_load", "read_named_column", "read_profiles", "time_columns"]
+__all__ = [
+    "LoadRecord",
+    "profiles_of",
+    "read_load",
+    "read_named_column",
+    "read_profiles",
+    "time_columns",
+]

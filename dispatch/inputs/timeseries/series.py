@@ -35,21 +35,25 @@ def read_profiles(
 
     Any assumption that the user should hear of is added to `warnings`.
     """
-    profiles: dict[str, Profile | DailyProfile] = {}
     with problems.collect():
         values = {
             name: table.flags(name, problems) if flags else table.numbers(name, problems, gaps=True)
             for name in columns
         }
-        axis = find_axis(table)
-        if axis.date is None:
-            profiles.update(_daily_profiles(table, axis, values))
-        else:
-            periods = read_periods(table, axis, values, PLAIN, timezone)
-            profiles.update(periods.profiles)
-            if warnings is not None:
-                warnings += [f"{table.file.place}: {warning}" for warning in periods.warnings]
-    return profiles
+        return profiles_of(table, values, timezone, [] if warnings is None else warnings)
+    return {}
+
+
+def profiles_of(
+    table: Table, values: Mapping[str, Floats], timezone: str, warnings: list[str]
+) -> dict[str, Profile | DailyProfile]:
+    """Values that were read from the table's columns, over its time axis."""
+    axis = find_axis(table)
+    if axis.date is None:
+        return {**_daily_profiles(table, axis, values)}
+    periods = read_periods(table, axis, values, PLAIN, timezone)
+    warnings += [f"{table.file.place}: {warning}" for warning in periods.warnings]
+    return {**periods.profiles}
 
 
 def read_named_column(

@@ -11,7 +11,7 @@ import numpy as np
 from dispatch.errors import InputError, Problem, Problems
 from dispatch.inputs.findings import Findings
 from dispatch.inputs.locate import WORKBOOK_SUFFIXES, OwnSheets, is_file
-from dispatch.inputs.records import FLEET_ROWS, read_records
+from dispatch.inputs.records import missing_values, open_table, read_records
 from dispatch.inputs.schema import LATEST_FORMAT
 from dispatch.inputs.toml_file import KeyPath, dotted
 from dispatch.inputs.typed_numbers import plain_number
@@ -28,6 +28,7 @@ from dispatch.inputs.workbook.layout import (
     role_of,
 )
 from dispatch.inputs.workbook.settings_sheet import SettingsSheet, field_at, read_settings_sheet
+from dispatch.system.settings import Settings
 from dispatch.tables import InputFile, read_table
 from dispatch.tables.header import HEAD_ROWS
 from dispatch.tables.reading import WORKBOOK_MARKS, read_bytes
@@ -175,7 +176,8 @@ def takes_several(key: Key) -> bool:
 def _add_fuels(
     file: InputFile, values: dict[Key, Any], places: dict[Key, tuple[str, int]], findings: Findings
 ) -> None:
-    for name, row, properties in _fuels(file, findings):
+    currency = str(values.get(("currency",), Settings.model_fields["currency"].default))
+    for name, row, properties in _fuels(file, currency, findings):
         for column, value in properties.items():
             if (key := (FUELS, name, column)) in values:
                 sheet, other = places[key]
@@ -184,10 +186,13 @@ def _add_fuels(
             values[key], places[key] = value, (str(file.sheet), row)
 
 
-def _fuels(file: InputFile, findings: Findings) -> Iterator[tuple[str, int, dict[str, float]]]:
+def _fuels(
+    file: InputFile, currency: str, findings: Findings
+) -> Iterator[tuple[str, int, dict[str, float]]]:
     """Each fuel's name, row and properties. A faulty cell is reported, and left at 0."""
-    table = findings.read(replace(file, row_limit=FLEET_ROWS), headers_of(FUELS))
-    records = read_records(table, FUEL_COLUMNS, "UTC", findings)
+    table = open_table(file, FUELS, FUEL_COLUMNS, currency, findings)
+    records = read_records(table, "UTC", findings.problems)
+    findings.problems.add(*missing_values(table, records, (), findings))
     numbers = {column: np.nan_to_num(cells).tolist() for column, cells in records.numbers.items()}
     for at, name in enumerate(records.names):
         if name:

@@ -1,0 +1,79 @@
+"""The cells of fleet tables that `--set` or a scenario replaces."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from dispatch.errors import InputError, Problem
+from dispatch.inputs.amounts import out_of_range, range_fault
+from dispatch.inputs.findings import Findings
+from dispatch.inputs.headings import Heading
+from dispatch.inputs.key_units import unit_of
+from dispatch.inputs.overrides import SOURCE, as_share, parse_value
+from dispatch.inputs.targets import Targets, UnknownTarget
+from dispatch.system.columns import REQUIRED, Column
+from dispatch.system.study import Records, Study
+
+
+def with_changes(
+    study: Study, changes: Mapping[tuple[str, ...], Any], targets: Targets, findings: Findings
+) -> Study:
+    """A change replaces both a cell and its series."""
+    tables, series = dict(study.tables), dict(study.series)
+    spelt: dict[tuple[str, str, str], tuple[bool, str]] = {}
+    for path, value in changes.items():
+        key = ".".join(path)
+        try:
+            target = targets.cell(path)
+        except UnknownTarget as fault:
+            findings.problems.add(Problem(fault.message, fault.remedy, SOURCE, key=key))
+            continue
+        was_alias, earlier = spelt.setdefault(target.key, (target.is_renamed, key))
+        if was_alias != target.is_renamed:
+            message = f"{earlier} already sets this {target.column.name}."
+            findings.problems.add(Problem(message, "Keep one of the two.", SOURCE, key=key))
+        if not target.is_in_format_1 or as_share(value, unit_of(target.column)) is not None:
+            findings.beyond_format_1.append(f"{SOURCE} {key}={value}")
+        series.pop(target.key, None)
+        with findings.problems.collect():
+            records = tables[target.table]
+            row = records.names.index(target.name)
+            own = records.numbers.get(target.column.name, np.full(len(records), np.nan))[row]
+            overridden = {(row, target.column.name): own, **records.overridden}
+            tables[target.table] = records = replace(records, overridden=overridden)
+            tables[target.table] = _with_cell(records, row, target.column, value)
+    return replace(study, tables=tables, series=series)
+
+
+def _with_cell(records: Records, index: int, column: Column, value: Any) -> Records:
+    """The table with one cell replaced. An empty value stands for the default."""
+
+    def fault(message: str, remedy: str) -> InputError:
+        return InputError(records.problem(index, column.name, message, remedy))
+
+    written = value if isinstance(value, str) else ""
+    if value in (None, ""):
+        if column.default is REQUIRED:
+            raise fault("This column needs a value.", "Give one.")
+        value = column.default
+    elif (share := as_share(value, unit_of(column))) is not None:
+        value = share
+    elif isinstance(value, str):
+        value = parse_value(value, as_text=column.kind == "text")
+        if isinstance(value, float) and np.isnan(value):
+            value = "nan"
+    if column.kind == "text":
+        texts = list(records.texts[column.name])
+        texts[index] = str(value)
+        return replace(records, texts={**records.texts, column.name: tuple(texts)})
+    if column.kind == "flag" and value not in (0, 1):
+        raise fault(f"{value!r} is not a yes or no.", "Use true or false.")
+    if not isinstance(value, int | float | np.number):
+        raise fault(f"{value!r} is not a number.", "Write it with a decimal point and no unit.")
+    numbers = records.numbers[column.name].copy()
+    numbers[index] = value
+    if out_of_range(column, numbers)[index]:
+        raise fault(*range_fault(Heading(column, column.name), float(value), written))
+    return replace(records, numbers={**records.numbers, column.name: numbers})

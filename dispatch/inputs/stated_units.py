@@ -1,0 +1,112 @@
+"""A unit as a planner writes it, such as `Btu/kWh` or `mw_per_min`, and exact conversions."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+
+import numpy as np
+
+from dispatch.arrays import Floats
+from dispatch.inputs.key_units import UNITS, Unit
+
+_CURRENCIES = {"eur": "€|euros?", "usd": r"\$|dollars?", "gbp": "£", "jpy": "¥", "chf": "sfr"}
+"""These are understood in any study, beside its own currency."""
+_SPELLINGS = {
+    "minute": "mins?|minutes",
+    "h": "hours?|hrs?|std",
+    "s": "seconds?|secs?",
+    "day": "d|days",
+    "week": "weeks",
+    "t": "tonnes?|tco2",
+    "lb": "lbs",
+    "therm": "therms",
+    "mmbtu": "dth",
+    "cent": "c|cts?|cents|¢|p|pence",
+    "thousand": "teur",
+    "percent": "%|pct",
+    "share": "pu|fraction|1",
+    **_CURRENCIES,
+}
+_CARRIERS = {"th": "thermal", "thermal": "thermal", "el": "electric", "e": "electric"}
+_FILLERS = frozenset({"in", "of", "per", "/", "fuel", "heat", "co2", "start", "stop", *_CARRIERS})
+"""Words that stand among units without changing them, as in EUR per start."""
+_REWRITES = {
+    r"p\.\s?u\.?": "pu",
+    r"[_*·.()\[\]]": " ",
+    r"\b([kmg]w)\^?2": r"\1 \1 ",
+    r"\b([kmg]wh?|[kmg]j)-?(th|el|e)\b": r"\1 \2",
+    r"\b([kmg]w)t\b": r"\1 th",
+    r"(?<=[a-z])-(?=[a-z])": " ",
+    r"[/%]": r" \g<0> ",
+}
+
+
+@dataclass(frozen=True)
+class StatedUnit:
+    text: str
+    unit: Unit
+    carrier: str = ""
+    """"thermal" for MWth, "electric" for MWel, and otherwise empty."""
+    foreign_currency: str = ""
+    """The currency that it names, unless that is the study's."""
+
+
+def parse_unit(text: str, currency: str, numerator: str = "") -> StatedUnit | None:
+    """None unless all of the text is a unit. One like "per day" starts from the `numerator`."""
+    words, own = _words(text, currency), _usual(currency.casefold())
+    parts, foreign = [numerator] if words[:1] in (["per"], ["/"]) else [], ""
+    for word in (word for word in words if word not in _FILLERS):
+        named = _usual(word.removeprefix("k"))
+        if word not in UNITS and named in (*_CURRENCIES, "currency"):
+            is_own = named in (own, "currency") or (word == "$" and own.endswith("d"))
+            foreign = "" if is_own else named.upper()
+            parts.append("thousand" if word.startswith("k") else "currency")
+        else:
+            parts.append(_usual(word))
+    if not parts or not UNITS.issuperset(parts):
+        return None
+    carrier = next((_CARRIERS[word] for word in words if word in _CARRIERS), "")
+    return StatedUnit(text, Unit(tuple(parts)), carrier, foreign)
+
+
+def _words(text: str, currency: str) -> list[str]:
+    text, label = (unicodedata.normalize("NFKC", each).casefold() for each in (text, currency))
+    if label.strip():
+        text = re.sub(rf"(?<![^\W_])(k?){re.escape(label)}(?![^\W_])", r" \1currency ", text)
+    for pattern, replacement in _REWRITES.items():
+        text = re.sub(pattern, replacement, text)
+    return text.split()
+
+
+def _usual(word: str) -> str:
+    return next((usual for usual, others in _SPELLINGS.items() if re.fullmatch(others, word)), word)
+
+
+def is_convertible(unit: Unit, wanted: Unit) -> bool:
+    """Whether the two measure the same quantity.
+
+    An efficiency and a heat rate are both pure numbers, but % is no unit for the one nor Btu/kWh
+    for the other. A column without a unit of its own takes any that would not change its numbers.
+    """
+    if not wanted:
+        return unit.size == 1
+    alike = unit.is_share == wanted.is_share or unit.size == wanted.size
+    return alike and unit.dimension == wanted.dimension
+
+
+def convert(values: Floats, unit: Unit, wanted: Unit) -> Floats:
+    """A share per day becomes the share per hour that compounds to it."""
+    if not wanted or unit.size == wanted.size:
+        return values
+    if compounds(unit, wanted):
+        share = Unit(wanted.parts[:1])
+        shares = convert(values, Unit(unit.parts[:1]), share)
+        periods = Unit((*share.parts, *unit.parts[1:])).size / wanted.size
+        return np.where(shares > 1, shares, 1 - np.maximum(1 - shares, 0) ** float(periods))
+    factor = unit.size / wanted.size
+    with np.errstate(over="ignore"):
+        return values * float(factor.numerator) / float(factor.denominator)
+
+
+def compounds(unit: Unit, wanted: Unit) -> bool:
+    return unit.is_share and wanted.is_share and unit.parts[1:] != wanted.parts[1:]
