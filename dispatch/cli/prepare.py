@@ -8,6 +8,7 @@ from typer import Argument, Option
 from dispatch.cli import options as o
 from dispatch.cli.terminal import say, show_blocks, show_warnings
 from dispatch.errors import InputError, Problem
+from dispatch.inputs.bundled import DEFAULT_EXAMPLE, EXAMPLES
 
 Timezone = Annotated[
     str | None, Option(metavar="ZONE", help="Of stamps with no offset, such as Europe/Berlin.")
@@ -22,6 +23,13 @@ _MOST_FAULTS_SHOWN = 15
 def init(
     folder: Annotated[Path, Argument(metavar="DIR", help="A new or empty folder.")],
     more_files: Annotated[list[str] | None, Argument(hidden=True, metavar="")] = None,
+    example: Annotated[
+        str | None,
+        Option(metavar="NAME", help=f"{' or '.join(EXAMPLES)}. Default: {DEFAULT_EXAMPLE}."),
+    ] = None,
+    workbook: Annotated[
+        bool, Option("--workbook", help="Write one workbook. Alone, it is an empty template.")
+    ] = False,
     history: Annotated[
         list[str] | None, Option(metavar="FILE...", help="Start on these files of load history.")
     ] = None,
@@ -29,23 +37,33 @@ def init(
     area: Area = None,
     quantity: Quantity = "load",
 ) -> None:
-    """Write a commented study with its tables, ready to edit."""
-    from dispatch.inputs.starter import example_files, own_history_files
+    """Write a commented study with its tables, or a workbook, ready to edit."""
+    from dispatch.inputs import starter
     from dispatch.reporting.folder import write_new_files
     from dispatch.reporting.places import require_writable
 
     require_writable(folder, "Choose another folder.")
+    name, notes = example or DEFAULT_EXAMPLE, list[str]()
+    is_template = workbook and not (example or history)
     if history:
-        files, notes = own_history_files([*history, *(more_files or ())], timezone, area, quantity)
+        names = [*history, *(more_files or ())]
+        files, notes = starter.own_history_files(names, timezone, area, quantity, name)
     elif more_files or timezone or area or quantity != "load":
         message = "Further files, --timezone, --area and --quantity describe your own history."
         raise InputError(Problem(message, "Name its files after --history."))
     else:
-        files, notes = example_files(), []
+        files = starter.template_files() if is_template else starter.example_files(name)
+    if workbook and not is_template:
+        files = starter.as_workbook(files)
     write_new_files(folder, files)
     show_blocks(notes)
-    say(f"Written: {folder / 'study.toml'} and its tables. Edit them, and then run:", "green")
-    say(f"  dispatch schedule {folder / 'study.toml'}")
+    study = folder / next(iter(files))
+    if is_template:
+        say(f"Written: {study}. Fill it in as its first sheet says, and then run:", "green")
+    else:
+        edit = ". Edit it" if workbook else " and its tables. Edit them"
+        say(f"Written: {study}{edit}, and then run:", "green")
+    say(f"  dispatch schedule {study}")
 
 
 def check(

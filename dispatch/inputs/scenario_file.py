@@ -18,6 +18,7 @@ from dispatch.keys import Section
 from dispatch.system.scenarios import BASE, Scenario, Scenarios
 
 MAX_SCENARIOS = 1000
+SCENARIO_TOML = "scenarios.toml"
 
 
 class _Named(Section):

@@ -1,38 +1,71 @@
-"""The files of a new study: the example, or its fleet on the user's own history.
+"""The files of a new study: an example, its fleet on the user's own history, or a template.
 
-Unlike the example, a new study has `stay_within` on, since few planners may be out of balance on
-purpose.
+Unlike the first example, a new study has `stay_within` on, since few planners may be out of balance
+on purpose.
 """
 
-from collections.abc import Sequence
+import tempfile
+from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import tomlkit
 
-from dispatch.errors import InputError, Problem
-from dispatch.inputs.bundled import EXAMPLE_DATA, EXAMPLE_SCENARIOS, EXAMPLE_STUDY
+from dispatch.errors import InputError, Problem, list_choices
+from dispatch.inputs.bundled import DEFAULT_EXAMPLE, EXAMPLES
+from dispatch.inputs.load import load_study
+from dispatch.inputs.locate import STUDY_TOML, STUDY_WORKBOOK
 from dispatch.inputs.loose_files import read_loose_history
+from dispatch.inputs.scenario_file import SCENARIO_TOML
 from dispatch.inputs.timeseries import LoadRecord
 from dispatch.inputs.timeseries.columns import Quantity
+from dispatch.inputs.workbook.convert import contents_of
+from dispatch.inputs.workbook.template import Contents, workbook_bytes
 
 _EXAMPLE_ZONE = "Europe/Berlin"
-_EXAMPLE_LOAD_MW = 11_000
 
 
-def example_files() -> dict[str, bytes]:
-    study = EXAMPLE_STUDY.read_text("utf-8").replace("../data/example/", "")
+def example_files(name: str = DEFAULT_EXAMPLE) -> dict[str, bytes]:
+    if (example := EXAMPLES.get(name)) is None:
+        message = f"There is no example '{name}'."
+        raise InputError(Problem(message, list_choices(EXAMPLES), key="--example"))
+    study, scenarios = (
+        path.read_text("utf-8").replace(f"../data/{example.data.name}/", "")
+        for path in (example.study, example.scenarios)
+    )
     study = study.replace("# stay_within = 0.9", "stay_within = 0.9  ")
-    files = {"study.toml": study.encode(), "scenarios.toml": EXAMPLE_SCENARIOS.read_bytes()}
-    return files | {path.name: path.read_bytes() for path in sorted(EXAMPLE_DATA.glob("*.csv"))}
+    files = {STUDY_TOML: study.encode(), SCENARIO_TOML: scenarios.encode()}
+    return files | {path.name: path.read_bytes() for path in sorted(example.data.glob("*.csv"))}
+
+
+def template_files() -> dict[str, bytes]:
+    return {STUDY_WORKBOOK: workbook_bytes(Contents())}
+
+
+def as_workbook(files: Mapping[str, bytes]) -> dict[str, bytes]:
+    """A new study's files as one workbook, beside its scenarios and any files that they name."""
+    with tempfile.TemporaryDirectory() as temporary:
+        folder = Path(temporary)
+        for name, content in files.items():
+            (folder / name).parent.mkdir(exist_ok=True)
+            (folder / name).write_bytes(content)
+        book = workbook_bytes(contents_of(load_study(folder), folder))
+    scenarios = files[SCENARIO_TOML]
+    named = {name: files[name] for name in files if f'"{name}"'.encode() in scenarios}
+    return {STUDY_WORKBOOK: book, SCENARIO_TOML: scenarios, **named}
 
 
 def own_history_files(
-    names: Sequence[str], timezone: str | None, area: str | None, quantity: Quantity
+    names: Sequence[str],
+    timezone: str | None,
+    area: str | None,
+    quantity: Quantity,
+    example: str = DEFAULT_EXAMPLE,
 ) -> tuple[dict[str, bytes], list[str]]:
     """The files, with the history copied in as it is, and what the user should know about them."""
+    files = example_files(example)
     inputs, record = read_loose_history(names, timezone, area, quantity, {})
-    files = example_files()
     del files["history.csv"]
     copies = [f"history/{file.path.name}" for file in inputs]
     if len(set(copies)) < len(copies):
@@ -40,7 +73,7 @@ def own_history_files(
     files |= {copy: file.path.read_bytes() for copy, file in zip(copies, inputs, strict=True)}
 
     zone = timezone or record.timezone or "UTC"
-    study: Any = tomlkit.parse(files["study.toml"].decode())
+    study: Any = tomlkit.parse(files[STUDY_TOML].decode())
     study["name"] = "New study"
     study["description"] = "The fleet and all prices are those of the example, not your own."
     study["timezone"] = zone
@@ -48,17 +81,18 @@ def own_history_files(
     study["demand"].update({"area": area} if area else {})
     study["demand"].update({"quantity": quantity} if quantity != "load" else {})
     if zone != _EXAMPLE_ZONE:
-        del study["holidays"]
-    files["study.toml"] = tomlkit.dumps(study).encode()
-    return files, [*record.notes, *record.warnings, *_advice(record, zone, timezone is not None)]
+        study.pop("holidays", None)
+    files[STUDY_TOML] = tomlkit.dumps(study).encode()
+    advice = _advice(record, EXAMPLES[example].load_mw, zone, timezone is not None)
+    return files, [*record.notes, *record.warnings, *advice]
 
 
-def _advice(record: LoadRecord, zone: str, chosen: bool) -> list[str]:
+def _advice(record: LoadRecord, suits_mw: float, zone: str, chosen: bool) -> list[str]:
     advice = ["The fleet is the example's. Replace its tables with your own plants."]
     loads = record.forecast.values
-    if loads.size and not 0.7 < (load := float(np.median(loads))) / _EXAMPLE_LOAD_MW < 1.4:
+    if loads.size and not 0.7 < (load := float(np.median(loads))) / suits_mw < 1.4:
         advice.append(
-            f"It suits a load of about {_EXAMPLE_LOAD_MW:,} MW, and yours is about {load:,.0f} MW. "
+            f"It suits a load of about {suits_mw:,.0f} MW, and yours is about {load:,.0f} MW. "
             "Until you replace it, expect a plan with a large shortfall or surplus."
         )
     if not chosen:

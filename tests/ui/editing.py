@@ -2,9 +2,10 @@
 
 import dispatch
 from dispatch.fleet.kinds import TABLES
+from dispatch.inputs.sheets import Sheet, read_fleet_sheet
 from dispatch.ui.draft.attachments import names_at
 from dispatch.ui.draft.document import with_setting
-from dispatch.ui.draft.sheets import Sheet, read_fleet_sheet, with_sheet
+from dispatch.ui.draft.sheets import with_sheet
 from tests.studies import DAY
 
 

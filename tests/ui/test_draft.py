@@ -6,7 +6,8 @@ import pytest
 
 import dispatch
 from dispatch.inputs.bundled import EXAMPLE_STUDY
-from dispatch.ui.draft.attachments import HISTORY, Attachment, attach, names_at, safe_name
+from dispatch.inputs.setting_keys import HISTORY
+from dispatch.ui.draft.attachments import Attachment, attach, names_at, safe_name
 from dispatch.ui.draft.document import STUDY, editable, text_of
 from dispatch.ui.draft.gather import gather
 from dispatch.ui.draft.opening import open_draft, uploaded_draft

@@ -5,7 +5,8 @@ import shutil
 import pytest
 
 import dispatch
-from dispatch.ui.draft.attachments import HISTORY, attach, attached
+from dispatch.inputs.setting_keys import HISTORY
+from dispatch.ui.draft.attachments import attach, attached
 from dispatch.ui.draft.document import SCENARIOS, STUDY, content_of
 from dispatch.ui.draft.opening import open_draft
 from dispatch.ui.draft.saving import plan_saving, save

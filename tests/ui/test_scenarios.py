@@ -4,8 +4,9 @@ import pandas as pd
 import pytest
 
 import dispatch
+from dispatch.inputs.setting_keys import COMMITMENT, HISTORY, SERIES
 from dispatch.inputs.synthetic import Recipe
-from dispatch.ui.draft.attachments import COMMITMENT, HISTORY, SERIES, Attachment, attach
+from dispatch.ui.draft.attachments import Attachment, attach
 from dispatch.ui.draft.changes import changes_between
 from dispatch.ui.draft.demand import with_synthetic_history
 from dispatch.ui.draft.document import with_setting, written

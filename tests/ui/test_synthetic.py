@@ -4,8 +4,9 @@ import json
 import pytest
 
 import dispatch
+from dispatch.inputs.setting_keys import HISTORY
 from dispatch.inputs.synthetic import SHAPES, Recipe, draw_history
-from dispatch.ui.draft.attachments import HISTORY, attached
+from dispatch.ui.draft.attachments import attached
 from dispatch.ui.draft.demand import is_synthetic, with_history, with_synthetic_history
 from dispatch.ui.draft.opening import open_draft
 from dispatch.ui.draft.saving import save

@@ -9,9 +9,10 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 import dispatch
+from dispatch.inputs.setting_keys import SERIES
 from dispatch.reporting.charts import Figure
 from dispatch.ui.app import MENU
-from dispatch.ui.draft.attachments import SERIES, attach
+from dispatch.ui.draft.attachments import attach
 from dispatch.ui.draft.document import STUDY, text_of
 from dispatch.ui.draft.opening import empty_draft, open_draft
 from dispatch.ui.jobs import Job

@@ -7,19 +7,14 @@ from difflib import get_close_matches
 from dispatch.fleet.kinds import TABLES
 from dispatch.inputs.schema import FUEL_SERIES
 from dispatch.inputs.series import AXES
+from dispatch.inputs.setting_keys import COMMITMENT, FORECAST, HISTORY, SERIES, Key
 from dispatch.system.columns import REQUIRED, Column
 from dispatch.system.settings import Fuel
 from dispatch.tables.words import plain
 
-Key = tuple[str, ...]
-
 INSTRUCTIONS = "instructions"
 SETTINGS = "settings"
 FUELS = "fuels"
-SERIES: Key = ("fleet", "series")
-HISTORY: Key = ("demand", "history")
-FORECAST: Key = ("demand", "forecast")
-COMMITMENT: Key = ("commitment", "table")
 TABLE_SHEETS: dict[str, Key] = {
     **{key: ("fleet", key) for key in TABLES},
     "series": SERIES,
@@ -66,10 +61,6 @@ def headers_of(role: str | None) -> list[str]:
     """The names by which the header row of such a sheet is found."""
     columns = FUEL_COLUMNS if role == FUELS else TABLES[role].columns if role in TABLES else ()
     return [column.name for column in columns] or list(AXES)
-
-
-def names_files(key: Key) -> bool:
-    return key in SHEET_OF or (len(key) == 3 and key[::2] == ("series", "file"))
 
 
 def _letters(name: str) -> str:

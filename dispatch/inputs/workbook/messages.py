@@ -8,9 +8,10 @@ from dispatch.errors import InputError, Problem
 from dispatch.fleet.kinds import PLANTS
 from dispatch.inputs.locate import OwnSheets
 from dispatch.inputs.overrides import key_path
+from dispatch.inputs.setting_keys import listed
 from dispatch.inputs.study_file import StudyFile
 from dispatch.inputs.workbook.layout import OWN_MARKS, SETTINGS, SHEET_OF, nearest_role, role_of
-from dispatch.inputs.workbook.study import WorkbookStudy, listed
+from dispatch.inputs.workbook.study import WorkbookStudy
 from dispatch.system.study import Study
 from dispatch.wording import named
 

@@ -7,15 +7,14 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from pydantic.fields import FieldInfo
 
 from dispatch.errors import InputError, Problems
 from dispatch.inputs.nesting import MAX_DEPTH
 from dispatch.inputs.overrides import key_path
 from dispatch.inputs.schema import StudySettings
+from dispatch.inputs.setting_keys import Key, field_at, is_share, names_files
 from dispatch.inputs.toml_file import section_at
 from dispatch.inputs.typed_numbers import plain_number, typed_number
-from dispatch.inputs.workbook.layout import Key, names_files
 from dispatch.keys import choices_of, member_types
 from dispatch.tables import InputFile, header_key
 from dispatch.tables.cells import Grid
@@ -64,16 +63,6 @@ def read_settings_sheet(
             sheet.values[key] = [*sheet.values[key], *value] if key in sheet.values else value
             sheet.rows[key] = row
     return sheet
-
-
-def field_at(key: Key) -> FieldInfo | None:
-    section = section_at(StudySettings, key[:-1])
-    return section.model_fields.get(key[-1]) if section else None
-
-
-def is_share(key: Key) -> bool:
-    rules = field.metadata if (field := field_at(key)) else []
-    return key[-1].endswith("share") or any(getattr(rule, "lt", None) == 1 for rule in rules)
 
 
 def _find_columns(lines: Sequence[Sequence[str]]) -> tuple[int, int, int]:

@@ -2,9 +2,8 @@
 
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from functools import reduce
 from pathlib import Path
-from typing import Any, get_origin
+from typing import Any
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from dispatch.inputs.findings import Findings
 from dispatch.inputs.locate import WORKBOOK_SUFFIXES, OwnSheets, is_file
 from dispatch.inputs.records import missing_values, open_table, read_records
 from dispatch.inputs.schema import LATEST_FORMAT
+from dispatch.inputs.setting_keys import Key, listed, names_files, nested, takes_several
 from dispatch.inputs.toml_file import KeyPath, dotted
 from dispatch.inputs.typed_numbers import plain_number
 from dispatch.inputs.workbook.layout import (
@@ -22,12 +22,10 @@ from dispatch.inputs.workbook.layout import (
     SETTINGS,
     SHEET_OF,
     TABLE_SHEETS,
-    Key,
     headers_of,
-    names_files,
     role_of,
 )
-from dispatch.inputs.workbook.settings_sheet import SettingsSheet, field_at, read_settings_sheet
+from dispatch.inputs.workbook.settings_sheet import SettingsSheet, read_settings_sheet
 from dispatch.system.settings import Settings
 from dispatch.tables import InputFile, read_table
 from dispatch.tables.header import HEAD_ROWS
@@ -65,16 +63,6 @@ class WorkbookStudy:
 
 def is_workbook(path: Path) -> bool:
     return path.suffix.lower() in WORKBOOK_SUFFIXES
-
-
-def nested(values: Mapping[Key, Any]) -> dict[str, Any]:
-    """Keys by their parts as tables within tables. A part that has a value of its own keeps it."""
-    content: dict[str, Any] = {}
-    for key, value in values.items():
-        if not any(key[:length] in values for length in range(1, len(key))):
-            table = reduce(lambda outer, part: outer.setdefault(part, {}), key[:-1], content)
-            table[key[-1]] = value
-    return content
 
 
 def sheet_file(path: Path, sheet: str) -> InputFile:
@@ -149,10 +137,6 @@ class _SheetIndex:
             return True  # whoever reads the sheet reports its fault
 
 
-def listed(value: Any) -> list[Any]:
-    return list(value) if isinstance(value, list | tuple) else [] if value is None else [value]
-
-
 def _with_sheets(values: Mapping[Key, Any], index: _SheetIndex) -> dict[Key, Any]:
     """Add the sheets that are found by name. They join a list, but yield to a single table."""
     result, sheets = dict(values), index.sheets
@@ -166,11 +150,6 @@ def _with_sheets(values: Mapping[Key, Any], index: _SheetIndex) -> dict[Key, Any
         else:
             result.pop(key, None)
     return result
-
-
-def takes_several(key: Key) -> bool:
-    field = field_at(key)
-    return field is not None and get_origin(field.annotation) is tuple
 
 
 def _add_fuels(

@@ -9,23 +9,9 @@ from itertools import count
 from pathlib import PurePosixPath
 from typing import Any
 
-from dispatch.fleet.kinds import TABLES
 from dispatch.inputs.overrides import key_path
-from dispatch.ui.draft.document import (
-    SCENARIOS,
-    STUDY,
-    Files,
-    Key,
-    content_of,
-    with_setting,
-    written,
-)
-
-HISTORY: Key = ("demand", "history")
-FORECAST: Key = ("demand", "forecast")
-SERIES: Key = ("fleet", "series")
-COMMITMENT: Key = ("commitment", "table")
-FILE_KEYS = (*(("fleet", kind) for kind in TABLES), SERIES, COMMITMENT, HISTORY, FORECAST)
+from dispatch.inputs.setting_keys import Key, names_files
+from dispatch.ui.draft.document import SCENARIOS, STUDY, Files, content_of, with_setting, written
 
 _UNSAFE = re.compile(r'[\x00-\x1f<>:"|?*\[\]]')
 _DEVICE = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\.|$)")
@@ -54,10 +40,6 @@ def free_name(name: str, taken: Collection[str]) -> str:
     path = PurePosixPath(name)
     choices = (str(path.with_stem(f"{path.stem}-{n}")) if n > 1 else name for n in count(1))
     return next(choice for choice in choices if choice.casefold() not in used)
-
-
-def names_files(key: Key) -> bool:
-    return key in FILE_KEYS or (len(key) == 3 and key[::2] == ("series", "file"))
 
 
 def file_slots(document: Any) -> Iterator[tuple[Key, Any, str]]:

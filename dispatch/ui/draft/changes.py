@@ -7,10 +7,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from dispatch.fleet.kinds import TABLES
+from dispatch.inputs.setting_keys import FILE_KEYS, Key, names_files
 from dispatch.inputs.typed_numbers import plain_number
 from dispatch.system.study import Study
-from dispatch.ui.draft.attachments import FILE_KEYS, attached, names_files
-from dispatch.ui.draft.document import Key, in_force, written
+from dispatch.ui.draft.attachments import attached
+from dispatch.ui.draft.document import in_force, written
 from dispatch.ui.draft.folder import Version
 
 _LABELS = (("name",), ("description",), ("currency",), ("files",))

@@ -5,10 +5,11 @@ import re
 from collections.abc import Sequence
 
 from dispatch.inputs.bundled import EXAMPLE_STUDY
+from dispatch.inputs.setting_keys import FORECAST, HISTORY
 from dispatch.inputs.synthetic import Recipe, draw_history
 from dispatch.reporting.tables import table_bytes
 from dispatch.system.settings import Settings
-from dispatch.ui.draft.attachments import FORECAST, HISTORY, Attachment, attach, attached, names_at
+from dispatch.ui.draft.attachments import Attachment, attach, attached, names_at
 from dispatch.ui.draft.document import STUDY, Files, with_setting, written
 
 SYNTHETIC_FILE = "synthetic-history.csv"

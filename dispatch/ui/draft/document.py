@@ -8,17 +8,17 @@ import tomlkit
 from tomlkit.items import InlineTable
 
 from dispatch.errors import InputError, Problem
-from dispatch.inputs.scenario_file import has_too_many_scenarios
-from dispatch.inputs.schema import StudySettings
-from dispatch.inputs.toml_file import parse_toml, section_at
+from dispatch.inputs.locate import STUDY_TOML
+from dispatch.inputs.scenario_file import SCENARIO_TOML, has_too_many_scenarios
+from dispatch.inputs.setting_keys import Key, field_at
+from dispatch.inputs.toml_file import parse_toml
 from dispatch.inputs.typed_numbers import plain_number
 
 Files = Mapping[str, bytes]
 """Contents by relative path, with forward slashes."""
-Key = tuple[str, ...]
 
-STUDY = "study.toml"
-SCENARIOS = "scenarios.toml"
+STUDY = STUDY_TOML
+SCENARIOS = SCENARIO_TOML
 
 
 def text_of(files: Files, name: str = STUDY) -> str:
@@ -53,8 +53,7 @@ def in_force(files: Files, key: Key) -> Any:
         return value
     if key == ("estimator", "model") and not written(files, ("demand", "history")):
         return "none"
-    section = section_at(StudySettings, key[:-1])
-    field = section.model_fields.get(key[-1]) if section else None
+    field = field_at(key)
     return field.default if field and isinstance(field.default, str | int | float) else None
 
 

@@ -17,6 +17,7 @@ from dispatch.errors import InputError, Problem, Problems
 from dispatch.inputs.load import read_study
 from dispatch.inputs.locate import purpose_of
 from dispatch.inputs.scenario_file import read_scenarios
+from dispatch.inputs.setting_keys import Key
 from dispatch.inputs.study_file import read_settings
 from dispatch.inputs.toml_file import TomlFile
 from dispatch.reporting.places import writing
@@ -27,7 +28,7 @@ from dispatch.tables import InputFile
 from dispatch.tables.settings import FileSettings
 from dispatch.ui.draft.attachments import reading_of
 from dispatch.ui.draft.disk_record import DiskRecord
-from dispatch.ui.draft.document import SCENARIOS, STUDY, Files, Key, content_of
+from dispatch.ui.draft.document import SCENARIOS, STUDY, Files, content_of
 
 _UNDO_STEPS = 50
 

@@ -2,10 +2,10 @@
 
 from typing import Any
 
+from dispatch.inputs.sheets import Cell, Sheet
 from dispatch.system.columns import REQUIRED, Column
 from dispatch.system.settings import Fuel
 from dispatch.ui.draft.document import Files, with_setting, written
-from dispatch.ui.draft.sheets import Cell, Sheet
 
 _COLUMNS = (
     Column("name", REQUIRED, "As in the thermal units' column fuel.", "text"),

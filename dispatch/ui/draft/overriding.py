@@ -7,13 +7,15 @@ from pathlib import Path
 from dispatch.fleet.kinds import TABLES
 from dispatch.inputs.overrides import apply_setting, is_row_key, key_path
 from dispatch.inputs.schema import StudySettings
+from dispatch.inputs.setting_keys import SERIES
+from dispatch.inputs.sheets import read_fleet_sheet
 from dispatch.inputs.targets import Targets
 from dispatch.system.study import Study
-from dispatch.ui.draft.attachments import SERIES, names_at
+from dispatch.ui.draft.attachments import names_at
 from dispatch.ui.draft.document import Files, content_of, with_setting
 from dispatch.ui.draft.folder import Draft
 from dispatch.ui.draft.gather import gather
-from dispatch.ui.draft.sheets import read_fleet_sheet, with_sheet
+from dispatch.ui.draft.sheets import with_sheet
 from dispatch.ui.draft.timed import read_series_sheet, without_series
 
 

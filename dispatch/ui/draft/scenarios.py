@@ -8,13 +8,13 @@ import tomlkit
 
 from dispatch.errors import InputError, Problem
 from dispatch.inputs.overrides import flatten
+from dispatch.inputs.setting_keys import Key, names_files
 from dispatch.system.scenarios import BASE
-from dispatch.ui.draft.attachments import attach, attached, free_name, names_files, safe_name
+from dispatch.ui.draft.attachments import attach, attached, free_name, safe_name
 from dispatch.ui.draft.changes import Change
 from dispatch.ui.draft.document import (
     SCENARIOS,
     Files,
-    Key,
     content_of,
     editable,
     with_document,

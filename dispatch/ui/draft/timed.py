@@ -6,12 +6,14 @@ import pandas as pd
 
 from dispatch.fleet.kinds import TABLES
 from dispatch.inputs.schema import FUEL_SERIES, SETTING_SERIES
+from dispatch.inputs.setting_keys import SERIES, Key
+from dispatch.inputs.sheets import Sheet, axis_column, read_timed_sheet
 from dispatch.system.columns import REQUIRED, Column
 from dispatch.system.study import Study
 from dispatch.tables import InputFile
-from dispatch.ui.draft.attachments import SERIES, attach, attached, free_name
-from dispatch.ui.draft.document import Files, Key
-from dispatch.ui.draft.sheets import Sheet, axis_column, read_timed_sheet, with_sheet
+from dispatch.ui.draft.attachments import attach, attached, free_name
+from dispatch.ui.draft.document import Files
+from dispatch.ui.draft.sheets import with_sheet
 
 HOURS = tuple(map(str, range(24)))
 

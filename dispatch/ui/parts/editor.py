@@ -8,10 +8,10 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from dispatch.inputs.sheets import Cell, Sheet
 from dispatch.inputs.typed_numbers import plain_number
 from dispatch.system.columns import REQUIRED, Column
 from dispatch.ui.draft.document import Files
-from dispatch.ui.draft.sheets import Cell, Sheet
 from dispatch.ui.parts.fields import entered
 from dispatch.ui.state import PageState
 

@@ -10,12 +10,11 @@ from typing import Any
 import streamlit as st
 
 from dispatch.errors import InputError, Problem
-from dispatch.inputs.schema import StudySettings
-from dispatch.inputs.toml_file import section_at
+from dispatch.inputs.setting_keys import Key, field_at
 from dispatch.inputs.typed_numbers import plain_number, typed_number
 from dispatch.keys import choices_of, member_types
 from dispatch.system.settings import MAX_DAYS
-from dispatch.ui.draft.document import Files, Key, in_force, with_setting
+from dispatch.ui.draft.document import Files, in_force, with_setting
 from dispatch.ui.parts.text import attempt, notice, say
 from dispatch.ui.state import PageState
 
@@ -110,9 +109,8 @@ def setting(
 ) -> None:
     """`names` are the choices, each with its wording, where the key's type does not suffice."""
     path = tuple(key.split(".")) if isinstance(key, str) else key
-    section = section_at(StudySettings, path[:-1])
-    assert section is not None
-    field, value = section.model_fields[path[-1]], in_force(page.draft.files, path)
+    field, value = field_at(path), in_force(page.draft.files, path)
+    assert field is not None
     kinds = list(member_types(field.annotation))
     listed = list(names or ()) or choices_of(field.annotation)
     widget: Callable[..., Any]

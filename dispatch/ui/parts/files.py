@@ -6,10 +6,12 @@ from typing import Any
 import streamlit as st
 
 from dispatch.errors import InputError, Problem
+from dispatch.inputs.setting_keys import Key
+from dispatch.inputs.sheets import Sheet
 from dispatch.tables import InputFile
 from dispatch.ui.draft.attachments import Attachment, attach, attached, names_at, safe_name
-from dispatch.ui.draft.document import Files, Key
-from dispatch.ui.draft.sheets import Sheet, with_sheet
+from dispatch.ui.draft.document import Files
+from dispatch.ui.draft.sheets import with_sheet
 from dispatch.ui.parts.editor import edit_sheet
 from dispatch.ui.parts.fields import edit_button, setting
 from dispatch.ui.parts.problems import problems_of

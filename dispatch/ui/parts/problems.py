@@ -6,10 +6,11 @@ from functools import partial
 from dispatch.errors import InputError, Problem
 from dispatch.fleet.kinds import TABLES
 from dispatch.inputs.series import AXES
+from dispatch.inputs.setting_keys import FORECAST, HISTORY, Key
 from dispatch.inputs.timeseries.load_file import read_load_table
 from dispatch.tables import InputFile, read_table
-from dispatch.ui.draft.attachments import FORECAST, HISTORY, names_at, used_names
-from dispatch.ui.draft.document import STUDY, Key
+from dispatch.ui.draft.attachments import names_at, used_names
+from dispatch.ui.draft.document import STUDY
 from dispatch.ui.state import PageState
 
 

@@ -4,8 +4,9 @@ from functools import partial
 
 import streamlit as st
 
-from dispatch.ui.draft.attachments import COMMITMENT, names_at
-from dispatch.ui.draft.sheets import Sheet, read_timed_sheet
+from dispatch.inputs.setting_keys import COMMITMENT
+from dispatch.inputs.sheets import Sheet, read_timed_sheet
+from dispatch.ui.draft.attachments import names_at
 from dispatch.ui.draft.timed import dated_sheet, hourly_sheet, unit_column, with_only_sheet
 from dispatch.ui.parts.fields import edit_button, setting, settings_row
 from dispatch.ui.parts.files import edit_file, list_files, upload_files

@@ -10,16 +10,16 @@ import streamlit as st
 
 from dispatch.arrays import Floats
 from dispatch.fleet.kinds import PLANTS
+from dispatch.inputs.setting_keys import FORECAST, HISTORY, Key
+from dispatch.inputs.sheets import read_timed_sheet
 from dispatch.reporting import charts
 from dispatch.reporting.charts import Axis, Figure, Plot, Series
 from dispatch.reporting.page import Block, Grid
 from dispatch.reporting.quality import quality_blocks
 from dispatch.reporting.words import number
 from dispatch.system.study import Study
-from dispatch.ui.draft.attachments import FORECAST, HISTORY, attached, names_at
+from dispatch.ui.draft.attachments import attached, names_at
 from dispatch.ui.draft.demand import is_synthetic, with_history
-from dispatch.ui.draft.document import Key
-from dispatch.ui.draft.sheets import read_timed_sheet
 from dispatch.ui.draft.timed import dated_sheet, forecast_column, with_only_sheet
 from dispatch.ui.parts.fields import edit_button, setting, settings_row
 from dispatch.ui.parts.files import edit_file, list_files, upload_files

@@ -5,8 +5,8 @@ from functools import partial
 import streamlit as st
 
 from dispatch.fleet.kinds import TABLES
+from dispatch.inputs.sheets import Sheet, read_fleet_sheet
 from dispatch.system.study import plant_fuels
-from dispatch.ui.draft.sheets import Sheet, read_fleet_sheet
 from dispatch.ui.parts.files import edit_file, list_files, upload_files
 from dispatch.ui.parts.problems import problems_of
 from dispatch.ui.parts.report import show_tabs

@@ -6,7 +6,8 @@ from functools import partial
 import streamlit as st
 
 from dispatch.fleet.kinds import PLANTS
-from dispatch.ui.draft.attachments import SERIES, names_at
+from dispatch.inputs.setting_keys import SERIES
+from dispatch.ui.draft.attachments import names_at
 from dispatch.ui.draft.document import with_setting, written
 from dispatch.ui.draft.fuels import fuel_sheet, with_fuels
 from dispatch.ui.draft.timed import fixed_values, read_series_sheet, with_new_series

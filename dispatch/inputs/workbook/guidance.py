@@ -1,0 +1,153 @@
+"""What the template says: its instructions, and the notes on settings and columns."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+from pydantic.fields import FieldInfo
+
+from dispatch.fleet.kinds import TABLES
+from dispatch.inputs.key_units import unit_of_key
+from dispatch.inputs.schema import StudySettings
+from dispatch.inputs.setting_keys import FORECAST, HISTORY, SERIES, Key, is_share, takes_several
+from dispatch.inputs.sheets import Cell
+from dispatch.inputs.toml_file import section_at
+from dispatch.inputs.workbook.drop_downs import FLAGS, offer
+from dispatch.inputs.workbook.layout import SHEET_OF
+from dispatch.inputs.workbook.stored import stored_setting
+from dispatch.keys import choices_of, member_types
+from dispatch.system.columns import REQUIRED, Column
+
+TITLE = "A study for dispatch"
+
+_WHEN = "The start of the interval, such as 2025-03-31 14:00, in the study's time zone."
+_OR_HOUR = "For values that are the same every day, call this column hour, and count from 0 to 23."
+_FORECAST = Column("forecast_mw", REQUIRED, "The load that was forecast, in MW.")
+TIMED = {
+    "series": (
+        Column(
+            "time",
+            REQUIRED,
+            f"{_WHEN} {_OR_HOUR} Add a column for each value that varies, named like "
+            "Import.price, fuels.gas.price or recourse.shortfall_cost.",
+            "time",
+        ),
+    ),
+    "history": (
+        Column("time", REQUIRED, _WHEN, "time"),
+        Column("actual_mw", math.nan, "The load that was measured, in MW. Empty for the future."),
+        _FORECAST,
+    ),
+    "forecast": (Column("time", REQUIRED, _WHEN, "time"), _FORECAST),
+    "commitment": (
+        Column(
+            "time",
+            REQUIRED,
+            f"{_WHEN} {_OR_HOUR} Add a column for each unit, by its name: 1 is online, 0 is off.",
+            "time",
+        ),
+    ),
+}
+"""The columns of the sheets that run over time."""
+
+_STEPS = {
+    "1. Settings": "On the sheet settings, give the time zone. Every other value may stay empty.",
+    "2. Plants": "Fill in a row for each plant, below the row of units, and list their fuels.",
+    "3. Demand": (
+        "Fill in the forecast for the day to plan. To hedge against its errors, fill in the "
+        "history too, or name a download as demand.history, and set recourse.shortfall_cost."
+    ),
+    "4. Plan": "Save the workbook, and run: dispatch schedule study.xlsx",
+}
+_RULES = {
+    "Headers": (
+        "A dark header marks a required column. Point at a header for its meaning and its "
+        "default, which an empty cell takes. You may delete columns that you do not need."
+    ),
+    "Empty sheets": "A sheet with only its header is not part of the study. Leave it or delete it.",
+    "Your own sheets": "Begin their names with _. Formulas may refer to them.",
+    "Problems": "dispatch check study.xlsx lists them all, each with its sheet and row.",
+}
+_OTHER_SHEETS = {
+    "series": "Prices, limits and demands that vary in time. Add more, such as 'series weather'.",
+    "history": "Past load and its forecasts, from which the forecast's errors are learnt.",
+    "forecast": "The load to plan for. If it is empty, the history's forecast is used.",
+    "commitment": "Which thermal units run, if you decide that.",
+}
+_MEANINGS: dict[Key, str] = {
+    ("timezone",): "The zone whose days are planned, such as Europe/Berlin.",
+    SERIES: "Files of series beside this workbook, in addition to its sheets. Part them with ;",
+    HISTORY: "Files of history, such as an operator's downloads. Part them with ; or use *.csv.",
+    FORECAST: "Files with the forecast to plan for, if it is not on a sheet.",
+}
+
+
+def instructions() -> dict[tuple[str, str], dict[str, str]]:
+    """The tables of the first sheet, by their headers."""
+    sheets = {
+        "settings": "The time zone, the price of CO2 and of imbalance, and how to plan.",
+        "fuels": "The price and the CO2 of each fuel.",
+        **{key: f"{kind.title}." for key, kind in TABLES.items()},
+        **_OTHER_SHEETS,
+    }
+    return {("Step", ""): _STEPS, ("Good to know", ""): _RULES, ("Sheet", ""): sheets}
+
+
+def setting_keys() -> Iterator[Key]:
+    """The keys that the template lists: all with a fixed name that no sheet stands for."""
+    sections = {name: section_at(StudySettings, (name,)) for name in StudySettings.model_fields}
+    fields = StudySettings.model_fields
+    yield from ((n,) for n in fields if fields[n].description and n != "format")
+    for name, section in sections.items():
+        keys = ((name, part) for part in (section.model_fields if section else ()))
+        yield from (key for key in keys if key not in SHEET_OF or takes_several(key))
+
+
+def setting_notes(key: Key, field: FieldInfo, currency: str) -> tuple[str, Cell, str]:
+    """A setting's unit, default and meaning."""
+    is_number = {float, int}.intersection(member_types(field.annotation))
+    unit = "share" if is_share(key) else unit_of_key(key[-1]).symbol(currency)
+    meaning = _MEANINGS.get(key) or _plain(field.description or "")
+    if not field.is_required():
+        default = stored_setting(field.default)
+        return unit if is_number else "", None if default is None else str(default), meaning
+    if len(key) == 1:
+        return "", "required", meaning
+    return unit, None, f"{meaning} Required if any other {key[0]} key has a value."
+
+
+def setting_choices(field: FieldInfo) -> dict[str, Any] | None:
+    kinds = list(member_types(field.annotation))
+    if bool in kinds:
+        return offer(FLAGS, strict=False)
+    choices = choices_of(field.annotation)
+    return offer(choices, strict=float not in kinds) if choices else None
+
+
+def column_note(column: Column) -> str:
+    lines = [_plain(column.meaning) or "Your own column."]
+    if column.default is REQUIRED:
+        lines.append("Required, unless a series gives it." if column.varies else "Required.")
+    elif column.meaning:
+        default = _default(column)
+        lines.append(f"Optional. If empty: {default}." if default else "Optional.")
+    if column.choices:
+        lines.append(f"One of: {', '.join(column.choices)}.")
+    if column.aliases:
+        lines.append(f"Also called {' or '.join(column.aliases)}.")
+    if column.varies:
+        lines.append("A series may replace it.")
+    return "\n".join(lines)
+
+
+def _default(column: Column) -> str:
+    if isinstance(column.default, str) or column.default is None or math.isnan(column.default):
+        return column.default if isinstance(column.default, str) else ""
+    if column.kind == "flag":
+        return "yes" if column.default else "no"
+    return f"{column.default:g}" if math.isfinite(column.default) else "no limit"
+
+
+def _plain(meaning: str) -> str:
+    """A meaning from the reference, without its Markdown and its TOML."""
+    return meaning.replace("under `[fuels]`", "on the sheet fuels").replace("`", "")

@@ -1,0 +1,29 @@
+"""How values are stored in a workbook's cells, so that they read back as they were."""
+
+import math
+import re
+from typing import Any
+
+from dispatch.inputs.sheets import Cell
+from dispatch.system.columns import REQUIRED, Column
+
+_PLAIN_NUMBER = re.compile(r"0|-?[1-9]\d{0,8}|-?(0|[1-9]\d{0,8})\.\d{0,3}[1-9]")
+"""Text that reads the same again once it is stored as a number, unlike 007 or 1.10."""
+
+
+def stored_cell(cell: Cell, column: Column) -> Cell:
+    if isinstance(cell, str):
+        return float(cell) if _PLAIN_NUMBER.fullmatch(cell) else cell
+    if cell is None or math.isnan(cell):
+        return None
+    if column.kind == "flag" and column.default is not REQUIRED:  # in a fleet table, and not over time
+        return "yes" if cell else "no"
+    return cell if math.isfinite(cell) else str(cell)
+
+
+def stored_setting(value: Any) -> Cell:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, list | tuple):
+        return "; ".join(map(str, value)) or None
+    return value if value is None or isinstance(value, int | float) else str(value)
