@@ -22,10 +22,7 @@ class Findings:
     """The headers of the columns that format 1 accepts, but that format 2 reads differently."""
 
     def read(self, file: InputFile, expect: Collection[str], currency: str) -> Table:
-        as_read = read_table(file, expect)
-        table = as_read.with_units_row(partial(parse_unit, currency=currency))
-        if table is not as_read:
-            self.beyond_format_1.append(f"the row of units in {table.file.place}")
+        table = read_table(file, expect).with_units_row(partial(parse_unit, currency=currency))
         self.note(table, *table.notes)
         self.warn(table, *table.warnings)
         return table

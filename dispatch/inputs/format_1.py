@@ -60,30 +60,40 @@ def headings(
         heading = find_heading(header, columns, key, currency, table.units.get(header, ""))
         if heading and header in read:
             found[read[header]] = unconverted(table, heading, findings)
-        elif heading and not heading.fault and heading.column in later.absent:
-            if known.refuses(header) or heading.column.default is REQUIRED:
-                findings.beyond_format_1.append(_column_in(table, header))
+        elif heading and heading.column in later.absent and _is_refused(heading, known):
+            if heading.fault:
+                found[heading.column.name] = heading
             else:
-                findings.dormant.append((table.file, header))
-                remedy = f"To have it read as {heading.column.name}, {_SWITCH}."
-                findings.warn(table, f"the column '{header}' is not used. {remedy}")
+                findings.beyond_format_1.append(f"the column '{header}' in {table.file.place}")
+        elif heading and heading.column in later.absent and not heading.fault:
+            findings.dormant.append((table.file, header))
+            remedy = f"To have it read as {heading.column.name}, {_SWITCH}."
+            findings.warn(table, f"the column '{header}' is not used. {remedy}")
         elif not known.hint(header) and (hint := later.hint(header)):
             remedy = f"{hint.remedy} To switch that on, {_SWITCH}."
             findings.warn(table, f"the column '{header}' is not used. {remedy}")
         else:
             unknown.append(header)
     report_unknown_columns(table, unknown, known, findings)
+    if table.has_rare_units:
+        findings.beyond_format_1.append(_units_row(table))
     return found
+
+
+def _is_refused(heading: Heading, known: KnownColumns) -> bool:
+    """Whether format 1 takes it for a misspelling, or misses the column that it stands for."""
+    return known.resembles(heading.header) or heading.column.default is REQUIRED
 
 
 def unconverted(table: Table, heading: Heading, findings: Findings) -> Heading:
     """A known column as format 1 takes it: it refuses some rows of units, and ignores the rest."""
     header = heading.header
-    if not (heading.fault or heading.converts):
-        return heading
-    if table.needs_conversion(header) or (heading.converts and _holds_percentages(table, heading)):
+    is_rare = table.has_rare_units and header in table.units
+    if is_rare or table.needs_conversion(header) or _holds_percentages(table, heading):
         if not heading.fault:
-            findings.beyond_format_1.append(f"the row of units in {table.file.place}")
+            findings.beyond_format_1.append(_units_row(table))
+        return heading
+    if not (heading.fault or heading.converts):
         return heading
     advice = " ".join(heading.fault or (f"To have the column converted, {_SWITCH}.",))
     unit = quoted(table.units.get(header, ""))
@@ -93,12 +103,14 @@ def unconverted(table: Table, heading: Heading, findings: Findings) -> Heading:
 
 
 def _holds_percentages(table: Table, heading: Heading) -> bool:
+    if not (heading.converts and heading.unit.is_share):
+        return False
     values = table.column(heading.header).numbers(Problems(), gaps=True)
-    return heading.unit.is_share and bool((values > heading.column.most).any())
+    return bool((values > heading.column.most).any())
 
 
-def _column_in(table: Table, header: str) -> str:
-    return f"the column '{header}' in {table.file.place}"
+def _units_row(table: Table) -> str:
+    return f"the row of units in {table.file.place}"
 
 
 def tell_switch(source: str, first: Findings, findings: Findings) -> None:

@@ -133,7 +133,7 @@ def _unit_fault(column: Column, text: str, is_known: bool, currency: str) -> tup
     own, shown = unit_text(column, currency), quoted(text)
     if not own:
         message = f"{column.name} cannot be converted from {shown}."
-        return message, "Give it in MW, MWh, hours and tonnes, and leave the unit out."
+        return message, "Give it in MWh, tonnes or starts per day."
     wanted = f"{own} or %" if own == "share" else own
     if not is_known:
         return f"The unit {shown} is not known.", f"Give {column.name} in {wanted}."

@@ -47,8 +47,7 @@ _BY_WORD = {
     for unit, size in units.items()
 }
 UNITS = frozenset(_BY_WORD)
-UNIT_WORDS = UNITS.difference(("kj", "tj", "kcal", "mcal", "gcal", "therm")).union(("per",))
-"""The words that hints take for units. One more would refuse a table that format 1 accepts."""
+UNIT_WORDS = UNITS | {"per"}
 _PLURALS = {"s": "seconds", "h": "hours"} | {
     unit: f"{unit}s" for unit in ("minute", "day", "week", "year", "cent", "thousand", "share")
 }
@@ -153,7 +152,7 @@ def split_unit(words: Sequence[str]) -> tuple[list[str], Unit]:
     if words and words[-1] == "min" and not UNIT_WORDS.issuperset(words[:-1]):
         words = [*words[:-1], "minute"]
     meaning = [word for word in words if word not in UNIT_WORDS]
-    return meaning, Unit(tuple(word for word in words if word not in (*meaning, "per")))
+    return meaning, Unit(tuple(word for word in words if word in UNITS))
 
 
 @lru_cache(maxsize=1024)

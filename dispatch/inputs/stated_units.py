@@ -24,12 +24,13 @@ _SPELLINGS = {
     "cent": "c|cts?|cents|¢|p|pence",
     "thousand": "teur",
     "percent": "%|pct",
-    "share": "pu|fraction|1",
+    "share": "pu|fraction|1|starts",
     **_CURRENCIES,
 }
 _CARRIERS = {"th": "thermal", "thermal": "thermal", "el": "electric", "e": "electric"}
 _FILLERS = frozenset({"in", "of", "per", "/", "fuel", "heat", "co2", "start", "stop", *_CARRIERS})
 """Words that stand among units without changing them, as in EUR per start."""
+_DAILY_AMOUNTS = ("mwh", "t", "share")
 _REWRITES = {
     r"p\.\s?u\.?": "pu",
     r"[_*·.()\[\]]": " ",
@@ -86,10 +87,10 @@ def is_convertible(unit: Unit, wanted: Unit) -> bool:
     """Whether the two measure the same quantity.
 
     An efficiency and a heat rate are both pure numbers, but % is no unit for the one nor Btu/kWh
-    for the other. A column without a unit of its own takes any that would not change its numbers.
+    for the other. A column without a unit of its own holds a daily amount, and converts nothing.
     """
     if not wanted:
-        return unit.size == 1
+        return unit.parts in ((amount, *per) for amount in _DAILY_AMOUNTS for per in ((), ("day",)))
     alike = unit.is_share == wanted.is_share or unit.size == wanted.size
     return alike and unit.dimension == wanted.dimension
 

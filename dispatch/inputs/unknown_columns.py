@@ -31,7 +31,13 @@ class KnownColumns:
         if (hint := self.hint(header)) is None:
             return False
         required = _names(column for column in self.absent if column.default is REQUIRED)
-        return _resembles(header, _names(self.absent)) or any(n in required for n in hint.names)
+        return self.resembles(header) or any(name in required for name in hint.names)
+
+    def resembles(self, header: str) -> bool:
+        """Whether it is spelt so like an absent column that it cannot be a planner's own notes."""
+        key, names = header_key(header), _names(self.absent)
+        begins_one = len(key) > 2 and any(name.startswith(f"{key}_") for name in names)
+        return begins_one or bool(get_close_matches(key, names, n=1, cutoff=0.7))
 
 
 def report_unknown_columns(
@@ -61,10 +67,3 @@ def report_unknown_columns(
 
 def _names(columns: Iterable[Column]) -> list[str]:
     return [name for column in columns for name in (column.name, *column.aliases)]
-
-
-def _resembles(header: str, names: Sequence[str]) -> bool:
-    """Whether it is spelt so like one of the names that it cannot be a planner's own notes."""
-    key = header_key(header)
-    begins_one = len(key) > 2 and any(name.startswith(f"{key}_") for name in names)
-    return begins_one or bool(get_close_matches(key, names, n=1, cutoff=0.7))

@@ -37,6 +37,8 @@ class Table:
     """Assumptions that would change a result if they were wrong."""
     units: Mapping[str, str] = field(default_factory=dict)
     """By column, from a row of units below the header."""
+    has_rare_units: bool = False
+    """Whether that row was recognised only by `with_units_row`."""
     title: str = ""
     """The text above the header."""
     separator: str | None = None
@@ -69,7 +71,8 @@ class Table:
             return self
         units = {name: unit for name, unit in zip(self.columns, line, strict=True) if unit}
         notes = (*self.notes, f"Row {self.rows[0]} was read as the columns' units.")
-        return replace(self.select(self.rows != self.rows[0]), units=units, notes=notes)
+        body = self.select(self.rows != self.rows[0])
+        return replace(body, units=units, has_rare_units=True, notes=notes)
 
     def column(self, name: str) -> NamedColumn:
         at, *others = (at for at in self._positions[header_key(name)] if self.columns[at] == name)
