@@ -10,6 +10,7 @@ from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
 from dispatch.fleet.kinds import KINDS, TABLES
+from dispatch.inputs.key_units import unit_text
 from dispatch.inputs.schema import StudyFleet
 from dispatch.system import settings
 from dispatch.system.columns import REQUIRED, Column
@@ -34,9 +35,12 @@ def lines() -> Iterator[str]:
     for title, model in SECTIONS.items():
         yield f"\n### {title}\n\n| Key | Default | Meaning |\n|---|---|---|"
         yield from (_key(*item) for item in model.model_fields.items() if item[1].description)
-    yield "\n## Tables"
+    yield "\n## Tables\n\nEUR stands for the study's currency. A column may also be given in"
+    yield '[another unit](files.md#units). What is marked "format 2" is ignored in a study in'
+    yield "[format 1](files.md#studies-in-format-1)."
     for name, kind in TABLES.items():
-        yield f"\n### {name}\n\n| Column | If empty | May vary | Meaning |\n|---|---|---|---|"
+        yield f"\n### {name}\n\n| Column | Unit | If empty | May vary | Meaning |"
+        yield "|---|---|---|---|---|"
         yield from map(_column, kind.columns)
 
 
@@ -54,10 +58,13 @@ def _column(column: Column) -> str:
     elif isinstance(column.default, str) or math.isnan(column.default):
         default = ""
     elif column.kind == "flag":
-        default = "false"
+        default = "true" if column.default else "false"
     else:
         default = f"{column.default:g}" if math.isfinite(column.default) else "no limit"
-    return f"| `{column.name}` | {default} | {'yes' if column.varies else ''} | {column.meaning} |"
+    name = f"`{column.name}`" + (f" (format {column.since})" if column.since > 1 else "")
+    name += "".join(f", or `{alias}` (format 2)" for alias in column.aliases)
+    cells = name, unit_text(column, "EUR"), default, "yes" if column.varies else "", column.meaning
+    return f"| {' | '.join(cells)} |"
 
 
 if __name__ == "__main__":
