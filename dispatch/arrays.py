@@ -1,4 +1,4 @@
-"""The array types that the package passes around, and two steps that it often takes on them."""
+"""The array types that the package passes around, and a few steps that it often takes on them."""
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -17,3 +17,10 @@ def rows_with(cells: Bools) -> list[int]:
 def previous(first: ArrayLike, values: Floats | Bools) -> Floats:
     """Each row's value in the interval before, which for the first interval is `first`."""
     return np.column_stack([first, values[:, :-1]])
+
+
+def sums_by(groups: Ints, rows: Floats | Bools, count: int) -> Floats:
+    """For each of `count` groups, the sum of the rows that belong to it."""
+    sums = np.zeros((count, rows.shape[1]))
+    np.add.at(sums, groups, rows)
+    return sums

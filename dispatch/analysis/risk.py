@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from dispatch.arrays import Floats, Ints
-from dispatch.fleet.kinds import PLANTS
+from dispatch.fleet.kinds import KINDS
 from dispatch.planning.check import check_schedule
 from dispatch.planning.fleet import Operation
 from dispatch.planning.plan import SolvedPlan
@@ -35,7 +35,7 @@ def whole_days(plan: SolvedPlan, intervals: Ints) -> Floats:
 def daily_cost_spread(plan: SolvedPlan) -> Iterator[tuple[float, float, float]]:
     """For each day: the mean cost, the 95% value at risk, and the mean of the worst 5% (CVaR)."""
     horizon, prices = plan.horizon, plan.zone.recourse_prices
-    fixed = horizon.daily_sums(plan.plant_costs.sum(axis=0))
+    fixed = horizon.daily_sums(plan.generation_costs)
     for day, generation_cost in enumerate(fixed):
         today = np.flatnonzero(horizon.day_of == day)
         courses = whole_days(plan, today)
@@ -55,20 +55,20 @@ class KeptPlan:
     """As much of a plan as it takes to carry it out in another scenario."""
 
     horizon: Horizon
-    names: tuple[tuple[str, ...], ...]
+    layouts: tuple[object, ...]
     after: State | None
     operation: Operation
     scheduled_mw: Floats
 
     @classmethod
     def of(cls, plan: SolvedPlan) -> KeptPlan:
-        return cls(plan.horizon, _names(plan), plan.after, plan.operation, plan.scheduled_mw)
+        return cls(plan.horizon, _layouts(plan), plan.after, plan.operation, plan.scheduled_mw)
 
 
 def cost_of_keeping(kept: KeptPlan, plan: SolvedPlan) -> float | str:
     """The expected cost of `kept` in the world of `plan`, or why it cannot be carried out there."""
-    if (kept.horizon, kept.names) != (plan.horizon, _names(plan)):
-        return "The scenario has other plants or other intervals."
+    if (kept.horizon, kept.layouts) != (plan.horizon, _layouts(plan)):
+        return "The scenario has other plants, networks, reserves or intervals."
     inputs = prepare(plan.study, kept.horizon, kept.after)
     if plan.study.settings.look_ahead_hours:  # then no level is due at the day's end
         inputs = replace(inputs, fleet=inputs.fleet.ending_as(kept.operation))
@@ -82,5 +82,6 @@ def cost_of_keeping(kept: KeptPlan, plan: SolvedPlan) -> float | str:
     return verdict.generation_cost + plan.recourse_cost_of(kept.scheduled_mw)
 
 
-def _names(plan: SolvedPlan) -> tuple[tuple[str, ...], ...]:
-    return tuple(plan.fleet[kind].names for kind in PLANTS)
+def _layouts(plan: SolvedPlan) -> tuple[object, ...]:
+    """Of the kinds in which something is decided. Other rules only have to be kept."""
+    return tuple(plan.fleet[kind].layout for kind in KINDS if kind.role == "plant" or kind.causes)

@@ -41,7 +41,8 @@ def unused_room(plan: SolvedPlan, side: int, forced: Bools) -> Iterator[Room]:
         if kind.room:
             yield from kind.room(arrays, run, margin)
         elif not priced[rows := plan.accounts.rows_of(arrays.names)].all():
-            yield Room.of(_OWN_RULES, arrays.names, mw[rows])
+            taken, rest = held(Room.of(_OWN_RULES, arrays.names, mw[rows]))
+            yield from (*taken, rest)
 
 
 def _room_mw(plan: SolvedPlan, side: int) -> Floats:
@@ -55,7 +56,10 @@ def _room_mw(plan: SolvedPlan, side: int) -> Floats:
 def _weighed(plan: SolvedPlan, margin: Margin, plants: Bools, mw: Floats) -> Iterator[Room]:
     """Plants with a marginal cost, against what the next MWh saves in shortfall and surplus."""
     side, shortfall_cost, surplus_cost = margin.side, margin.shortfall_cost, margin.surplus_cost
-    cost, traded_mw = plan.accounts["marginal_cost"][plants], plan.accounts["traded_mw"][plants]
+    accounts = plan.accounts
+    has_two = accounts.has("marginal_saving")[:, None] & (side != SHORT)
+    cost = np.where(has_two, accounts["marginal_saving"], accounts["marginal_cost"])[plants]
+    traded_mw = accounts["traded_mw"][plants]
     room = Room.of(_RAMPS, tuple(compress(plan.fleet.names, plants)), mw, cost)
     worth = margin.chance_of_shortfall * (shortfall_cost + surplus_cost) - surplus_cost
     worth = np.minimum(side * worth, side * margin.price)
@@ -74,6 +78,8 @@ def _held_by_rules(plan: SolvedPlan, side: int, room: Room) -> tuple[list[Room],
     held: list[Room] = []
     for kind in RULES:
         if kind.hold:
-            taken, room = kind.hold(plan.fleet[kind], plan.accounts, side, room)
+            taken, room = kind.hold(
+                plan.fleet[kind], plan.operation[kind.key], plan.accounts, side, room
+            )
             held += taken
     return held, room

@@ -2,15 +2,24 @@
 
 from typing import Any
 
+from dispatch.fleet.boilers import BOILERS
 from dispatch.fleet.common.kind import Kind
 from dispatch.fleet.contracts import CONTRACTS
 from dispatch.fleet.headroom import HEADROOM
+from dispatch.fleet.heat_networks import HEAT_NETWORKS
+from dispatch.fleet.heat_stores import HEAT_STORES
 from dispatch.fleet.outages import OUTAGES
 from dispatch.fleet.quotas import QUOTAS
+from dispatch.fleet.renewables import RENEWABLES
+from dispatch.fleet.reserves import RESERVE_LIMITS, RESERVES
 from dispatch.fleet.storage import STORAGE
-from dispatch.fleet.thermal import THERMAL
+from dispatch.fleet.thermal import CURVES, STARTS, THERMAL
 
-_LISTED: list[Kind[Any]] = [THERMAL, STORAGE, CONTRACTS, QUOTAS, HEADROOM, OUTAGES]
+_LISTED: list[Kind[Any]] = [
+    *(THERMAL, CURVES, STARTS, STORAGE, CONTRACTS, RENEWABLES),
+    *(HEAT_NETWORKS, BOILERS, HEAT_STORES),
+    *(RESERVES, RESERVE_LIMITS, QUOTAS, HEADROOM, OUTAGES),
+]
 
 PLANTS = [kind for kind in _LISTED if kind.role == "plant"]
 RULES = [kind for kind in _LISTED if kind.role != "plant"]
@@ -18,5 +27,6 @@ KINDS = [*PLANTS, *RULES]
 """Plants come first, since rules read the accounts that they book."""
 AS_EXPLAINED = [*RULES, *reversed(PLANTS)]
 """Explanations begin with what a planner can change most readily."""
-TABLES = {kind.key: kind for kind in KINDS if kind.columns}
-CAUSES = {cause: title for kind in PLANTS for cause, title in kind.causes.items()}
+TABLES = {kind.key: kind for kind in _LISTED if kind.columns}
+"""In the order in which a planner meets them."""
+CAUSES = {cause: title for kind in KINDS for cause, title in kind.causes.items()}

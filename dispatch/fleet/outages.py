@@ -3,8 +3,7 @@
 from collections.abc import Iterator
 
 from dispatch.errors import Problem, suggest
-from dispatch.fleet.common.accounts import Arrays
-from dispatch.fleet.common.kind import Kind
+from dispatch.fleet.common.kind import plant_details
 from dispatch.system.columns import REQUIRED, Column
 from dispatch.system.study import Study, plant_fuels
 
@@ -20,7 +19,7 @@ def _problems(study: Study, all_tables_read: bool) -> Iterator[Problem]:
             yield outages.problem(row, "name", f"'{name}' is not a plant.", suggest(name, plants))
 
 
-OUTAGES = Kind(
+OUTAGES = plant_details(
     key="outages",
     title="Outages",
     noun="outage",
@@ -32,6 +31,4 @@ OUTAGES = Kind(
         Column("available_mw", 0.0, "What is left meanwhile.", least=0),
     ),
     problems=_problems,
-    resolve=lambda values: Arrays((), values.horizon),
-    check=lambda *_: None,  # each plant's own check applies them
 )

@@ -8,7 +8,7 @@ import numpy as np
 from dispatch.arrays import Floats
 from dispatch.fleet.common.conflicts import real_mw
 from dispatch.fleet.common.model import Block, Model, Opposed, Rule
-from dispatch.fleet.kinds import AS_EXPLAINED, KINDS
+from dispatch.fleet.kinds import AS_EXPLAINED, KINDS, RULES
 from dispatch.planning.balance import Balance, Band, add_balance, add_band
 from dispatch.planning.fleet import Fleet
 from dispatch.planning.opposed import add_modes, stacked
@@ -60,5 +60,6 @@ def _ceiling(fleet: Fleet, demand_mw: Floats) -> float:
     least, most = bounds.least["net_mw"], bounds.most["net_mw"]
     sizes = real_mw(least) + real_mw(most) + np.maximum(least, -most).clip(0.0)
     sizes = np.where(bounds.most.has("size_mw")[:, None], bounds.most["size_mw"], sizes)
-    total = np.abs(demand_mw) + np.vstack([sizes, *fleet.reserved_mw.values()]).sum(axis=0)
+    asked = [size for kind in RULES for size in kind.capability(fleet[kind])[1].values()]
+    total = np.abs(demand_mw) + np.vstack([sizes, *asked, *fleet.reserved_mw.values()]).sum(axis=0)
     return 100.0 * float(total.max() + 1)

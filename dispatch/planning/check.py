@@ -24,10 +24,7 @@ class Verdict:
     violations: tuple[str, ...]
     notices: tuple[str, ...]
     accounts: Accounts
-
-    @property
-    def generation_cost(self) -> float:
-        return float(self.accounts.filled("cost", 0.0).sum())
+    generation_cost: float
 
 
 def check_schedule(inputs: PlanInputs, operation: Operation, demand_mw: Floats | None) -> Verdict:
@@ -41,14 +38,15 @@ def check_schedule(inputs: PlanInputs, operation: Operation, demand_mw: Floats |
         imbalance = np.abs(net_mw.sum(axis=0, keepdims=True) - demand_mw)
         size = net_mw.clip(0.0).sum(axis=0) + np.abs(demand_mw)
         audit.require("the balance with demand", ("The fleet",), imbalance, size)
-    return Verdict((*audit.violations, *audit.breaches), tuple(audit.notices), accounts)
+    cost = sum(float(part.sum()) for part in (accounts.filled("cost", 0.0), *audit.rule_costs))
+    return Verdict((*audit.violations, *audit.breaches), tuple(audit.notices), accounts, cost)
 
 
 def verify(plan: SolvedPlan, optimum: Optimum) -> list[str]:
     """Refuse a schedule that the checker does not confirm, and pass on its notices."""
     verdict = check_schedule(plan, plan.operation, plan.zone.exact_mw(plan.demand))
     faults, cost = list(verdict.violations), verdict.generation_cost
-    tolerance = 1e-3 + 1e-7 * (np.abs(plan.plant_costs).sum() + abs(plan.recourse_cost))
+    tolerance = 1e-3 + 1e-7 * plan.turnover
     for claimed in (optimum.solution.cost - plan.recourse_cost, plan.generation_cost):
         if not abs(claimed - cost) <= tolerance:
             faults.append(f"Its generation costs {cost:,.2f}, not {claimed:,.2f}.")

@@ -8,6 +8,7 @@ import numpy as np
 from dispatch.arrays import Floats, rows_with
 from dispatch.errors import InfeasibleError, InputError, Problem, SolverError
 from dispatch.fleet.common.accounts import Accounts
+from dispatch.fleet.kinds import RULES
 from dispatch.planning.assemble import assemble
 from dispatch.planning.balance import Band
 from dispatch.planning.band import BandSolution, solve_within
@@ -63,6 +64,7 @@ def optimise(
     operation = {key: block.read(solution.x, savings) for key, block in solved.model.blocks.items()}
     accounts = fleet.accounts(operation)
     _refuse_runaway(fleet, accounts, solved.model.ceiling_mw)
+    _refuse_endless_earnings(fleet, operation, solved.model.ceiling_mw)
     return Optimum(
         operation,
         accounts,
@@ -89,6 +91,16 @@ def _refuse_runaway(fleet: Fleet, accounts: Accounts, ceiling_mw: float) -> None
     ]
     if problems:
         raise InputError(*problems)
+
+
+def _refuse_endless_earnings(fleet: Fleet, operation: Operation, ceiling_mw: float) -> None:
+    """The same for a rule that pays for each MW, where a member has no real limit either."""
+    for kind, _, run in fleet.each(operation, RULES):
+        if any(name.endswith("_mw") and (mw > ceiling_mw / 2).any() for name, mw in run.items()):
+            message = f"A {kind.noun} has no real limit, and the more of it, the more it earns."
+            raise InputError(
+                Problem(message, "Give it or its plants one.", key=f"fleet.{kind.key}")
+            )
 
 
 def _band_warnings(found: BandSolution, savings: Floats) -> Iterator[str]:

@@ -9,16 +9,16 @@ import pandas as pd
 from dispatch.arrays import Floats
 from dispatch.estimation import Demand, HistoryUsed
 from dispatch.fleet.common.accounts import SHARED, Accounts, Arrays
-from dispatch.fleet.kinds import CAUSES, PLANTS
+from dispatch.fleet.kinds import CAUSES, PLANTS, RULES
 from dispatch.planning.fleet import Fleet, Operation
 from dispatch.planning.zone import BalancingZone
 from dispatch.system.horizon import Horizon
 from dispatch.system.state import State
 from dispatch.system.study import Study
 
-_RELEASED_COLUMNS = (
+_FIRST_COLUMNS = (
     *("net_mw", "online", "turbine_mw", "pump_mw", "level_mwh", "cost", "start_cost"),
-    *("fuel_mwh", "co2_t", "spill_mw", "water_value"),
+    *("fuel_mwh", "co2_t", "spill_mw", "water_value", "heat_mw", "curtailed_mw"),
 )
 """Of the table of plants. They keep their places, and any others follow."""
 
@@ -59,7 +59,16 @@ class SolvedPlan(PlanInputs):
     @cached_property
     def costs(self) -> dict[str, Floats]:
         """By cause, for each plant and interval."""
-        return {cause: self.accounts[f"{cause}_cost"] for cause in CAUSES}
+        return {cause: self.accounts.filled(f"{cause}_cost", 0.0) for cause in CAUSES}
+
+    @cached_property
+    def rule_costs(self) -> dict[str, Floats]:
+        """By cause, for each interval: what belongs to no plant, such as a reserve's earnings."""
+        return {
+            cause: kind.accounts(arrays, run)[f"{cause}_cost"].sum(axis=0)
+            for kind, arrays, run in self.fleet.each(self.operation, RULES)
+            for cause in kind.causes
+        }
 
     @property
     def plant_costs(self) -> Floats:
@@ -67,7 +76,19 @@ class SolvedPlan(PlanInputs):
 
     @property
     def cost_by_cause(self) -> dict[str, float]:
-        return {cause: float(cost.sum()) for cause, cost in self.costs.items()}
+        of_plants = {cause: float(cost.sum()) for cause, cost in self.costs.items()}
+        return of_plants | {cause: float(cost.sum()) for cause, cost in self.rule_costs.items()}
+
+    @property
+    def generation_costs(self) -> Floats:
+        """For each interval."""
+        return np.asarray(self.plant_costs.sum(axis=0) + sum(self.rule_costs.values()))
+
+    @property
+    def turnover(self) -> float:
+        """All payments and all earnings, so that they do not cancel."""
+        parts = (self.plant_costs, *self.rule_costs.values(), self.recourse_costs)
+        return float(sum(np.abs(part).sum() for part in parts))
 
     @property
     def generation_cost(self) -> float:
@@ -93,8 +114,8 @@ class SolvedPlan(PlanInputs):
 
     @property
     def storage_mw(self) -> tuple[Floats, Floats]:
-        """What all stores generate, and what they draw, in each interval."""
-        stores = self.accounts.has("level_mwh")
+        """What all stores of power generate, and what they draw, in each interval."""
+        stores = self.accounts.has("level_mwh") & self.accounts.has("output_mwh")
         generated = self.accounts["output_mwh"][stores].sum(axis=0) / self.horizon.step_h
         return generated, generated - self.accounts["net_mw"][stores].sum(axis=0)
 
@@ -138,18 +159,14 @@ class SolvedPlan(PlanInputs):
 
     @cached_property
     def plants(self) -> pd.DataFrame:
-        names, intervals = self.fleet.names, len(self.horizon)
         hidden = {*SHARED, *(f"{cause}_cost" for cause in CAUSES)}
         own = [account for account in self.accounts.in_use if account not in hidden]
-        amounts = {name: self.accounts.filled(name, np.nan) for name in (*_RELEASED_COLUMNS, *own)}
+        amounts = {name: self.accounts.filled(name, np.nan) for name in (*_FIRST_COLUMNS, *own)}
         amounts["cost"] = self.plant_costs
-        columns = {
-            "time": self.horizon.times.repeat(len(names)),
-            "name": list(names) * intervals,
-            "kind": [kind.label for kind in PLANTS for _ in self.fleet[kind].names] * intervals,
-            **{name: values.T.ravel() for name, values in amounts.items()},
-        }
-        return pd.DataFrame(columns).astype({"online": "Int64"})
+        table = Arrays(self.fleet.names, self.horizon).long_table("name", amounts)
+        kinds = [kind.label for kind in PLANTS for _ in self.fleet[kind].names]
+        table.insert(2, "kind", kinds * len(self.horizon))
+        return table.astype({"online": "Int64"})
 
     @cached_property
     def own_tables(self) -> dict[str, pd.DataFrame]:

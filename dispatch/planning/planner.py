@@ -71,7 +71,7 @@ def _best_plan(inputs: PlanInputs, demand: Demand, limit: TimeLimit, share: floa
     if horizon.look_ahead_hours:
         plan = _planned_part(plan)
     cost = plan.expected_cost
-    basis = gap_basis(cost, float(abs(plan.plant_costs).sum() + abs(plan.recourse_costs).sum()))
+    basis = gap_basis(cost, plan.turnover)
     solution = optimum.solution
     gap, whole = solution.absolute_gap / basis, abs(solution.cost)
     if gap > optimum.target_gap and not solution.stopped and basis < 0.99 * share * whole:

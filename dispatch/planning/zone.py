@@ -136,4 +136,16 @@ def _prices(values: Values) -> tuple[Floats, Floats]:
         message = f"Surplus would sell for more than shortfall costs, for {when}."
         remedy = "Make shortfall_cost + surplus_cost zero or more."
         values.problems.add(culprit.problem(message, remedy))
-    return shortfall, surplus
+    market = _market_price(values)
+    return shortfall + market, surplus - market
+
+
+def _market_price(values: Values) -> Floats | float:
+    """The price that the recourse costs are spreads on, or else zero."""
+    recourse = values.study.settings.recourse
+    for key, records in values.study.tables.items():
+        if recourse and records.of_plants and recourse.relative_to in records.names:
+            return np.asarray(
+                values.column(key, "price")[records.names.index(recourse.relative_to)]
+            )
+    return 0.0

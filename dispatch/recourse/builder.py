@@ -26,6 +26,7 @@ class Builder:
         self._columns = 0
         self._rows = 0
         self._least = ABSENT
+        self._constant = 0.0
         self._bounds: list[tuple[Floats, Floats]] = [(np.empty(0), np.empty(0))]
         self._limits: list[tuple[Floats, Floats, Bools]] = []
         self._costs: list[tuple[Ints, Floats, Floats]] = []
@@ -57,6 +58,9 @@ class Builder:
         index, first, second = np.broadcast_arrays(columns, linear, quadratic)
         present = index != ABSENT
         self._costs.append((index[present], first[present], second[present]))
+
+    def add_constant_cost(self, cost: float) -> None:
+        self._constant += cost
 
     def rows(
         self,
@@ -105,6 +109,7 @@ class Builder:
             row_upper=row_upper.astype(float),
             tender_rows=tender_rows,
             priced=priced,
+            constant=self._constant,
             least=np.arange(self._rows) == self._least,
         )
 

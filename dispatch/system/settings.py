@@ -72,6 +72,9 @@ class DemandSettings(Section):
 class RecourseSettings(Section):
     shortfall_cost: Number = Field(description="Per MWh of demand above the schedule.")
     surplus_cost: Number = Field(0, description="Per MWh below it; negative when it is sold.")
+    relative_to: str | None = Field(
+        None, description="Names a market, on whose price the two costs are then spreads."
+    )
     stay_within: Number | None = Field(
         None, gt=0, lt=1, description="0.9 keeps the schedule in demand's central 90% band."
     )

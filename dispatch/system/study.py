@@ -82,10 +82,14 @@ def plant_tables(study: Study) -> list[Records]:
     return [records for records in study.tables.values() if records.of_plants]
 
 
-def plant_fuels(study: Study) -> dict[str, str]:
-    """Every plant in the fleet's order, with its fuel, or with "" if it has none."""
+def plant_texts(study: Study, column: str) -> dict[str, str]:
+    """Every plant in the fleet's order, with its text in a column, or with "" if it has none."""
     return {
-        name: records.texts["fuel"][row] if "fuel" in records.texts else ""
+        name: records.texts[column][row] if column in records.texts else ""
         for records in plant_tables(study)
         for row, name in enumerate(records.names)
     }
+
+
+def plant_fuels(study: Study) -> dict[str, str]:
+    return plant_texts(study, "fuel")

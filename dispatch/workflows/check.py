@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from dispatch.analysis.hazards import fleet_hazards
+from dispatch.analysis.hazards import input_doubts
 from dispatch.errors import InfeasibleError
 from dispatch.estimation import screen
 from dispatch.planning.conflicts import plain_conflicts
@@ -40,7 +40,7 @@ def check_inputs(study: Study, date: DateLike | None) -> tuple[dt.date, tuple[st
     demand = inputs.zone.estimate(study)
     if conflicts := plain_conflicts(inputs.fleet, inputs.zone.exact_mw(demand)):
         raise InfeasibleError(*conflicts)
-    return inputs.horizon.date, (*fleet_hazards(inputs, {}), *demand.warnings)
+    return inputs.horizon.date, (*input_doubts(inputs), *demand.warnings)
 
 
 def history_quality(history: History, settings: Settings) -> Quality:

@@ -21,7 +21,7 @@ class Plan:
 
     date: dt.date
     generation_cost: float
-    """Fuel, CO2, other running costs, starts, and purchases less sales."""
+    """All that does not depend on the demand: fuel, starts, trades, heat, reserves and so on."""
     recourse_cost: float
     """The expected cost of shortfall and surplus."""
     gap: float
@@ -59,6 +59,21 @@ class Plan:
     def quotas(self) -> pd.DataFrame:
         """A row for each quota and day. `shadow_price` is the saving from one more unit."""
         return self._solved.own_tables["quotas"]
+
+    @property
+    def heat(self) -> pd.DataFrame:
+        """A row for each interval and heat network. `price` is the cost of one more MWh of heat."""
+        return self._solved.own_tables["heat"]
+
+    @property
+    def reserves(self) -> pd.DataFrame:
+        """A row for each interval and reserve. `price` is the cost of one more MW for an hour."""
+        return self._solved.own_tables["reserves"]
+
+    @property
+    def holdings(self) -> pd.DataFrame:
+        """A row for each interval, reserve and member, with the MW that the member holds."""
+        return self._solved.own_tables["holdings"]
 
 
 def schedule(

@@ -16,7 +16,7 @@ def test_a_shiftable_load_works_everywhere_once_it_is_listed(tmp_path):
     package = shutil.copytree(ROOT / "dispatch", tmp_path / "dispatch")
     shutil.copy(HERE / "shiftable.py", package / "fleet")
     kinds = package / "fleet" / "kinds.py"
-    text, count = re.subn(r"\n(_LISTED.* = \[.*)\]", r"\n\1, SHIFTABLE]", kinds.read_text())
+    text, count = re.subn(r"\n\]\n", "\n    SHIFTABLE,\n]\n", kinds.read_text())
     assert count == 1
     kinds.write_text(f"from dispatch.fleet.shiftable import SHIFTABLE\n{text}")
 

@@ -19,17 +19,25 @@ SHARED = (
     "net_mw",  # what a plant adds to the scheduled power; every plant books it
     "output_mwh",  # what it delivers, not counting what a store draws
     "traded_mw",  # what it buys, or if negative, sells
+    "heat_mw",  # what it gives to its heat network, or if negative, takes from it
     "level_mwh",  # what it holds at the interval's end
     "fuel_mwh",
     "co2_t",
     "starts",
     "room_up_mw",  # the spinning capacity that it leaves unused
     "room_down_mw",
+    "spare_up_mw",  # what it could add at a call, with its heat unchanged
+    "spare_down_mw",
+    "spare_up_mwh",  # the energy that a store has for such a call, throughout the interval
+    "spare_down_mwh",
     "size_mw",  # how large it is, if the bounds on its net_mw do not tell
     "marginal_cost",  # of one more MWh, where it has one of its own
+    "marginal_saving",  # from one MWh less, where that may differ
     "merit_cost",  # per MWh; charts stack the cheapest plant lowest
 )
-"""Beside these, each cause of cost has an account `<cause>_cost`."""
+"""Beside these, each cause of cost has an account `<cause>_cost`. For the check of reserves, a
+plant with ramps also books `ramp_up_mw_per_h`, `ramp_down_mw_per_h` and `unused_ramp_mw`."""
+DIRECTIONS = ("up", "down")
 
 
 @dataclass(frozen=True)
@@ -46,11 +54,23 @@ class Arrays:
     def shape(self) -> tuple[int, int]:
         return len(self.names), len(self.horizon)
 
+    @property
+    def layout(self) -> tuple[Any, ...]:
+        """An operation fits other arrays only if they have the same."""
+        return self.names
+
     def table(self, values: NDArray[Any]) -> pd.DataFrame:
         """Time, and then a column for each name."""
         table = pd.DataFrame(values.T, columns=list(self.names))
         table.insert(0, "time", self.horizon.times)
         return table
+
+    def long_table(self, heading: str, columns: Amounts) -> pd.DataFrame:
+        """A row for each interval and name."""
+        names = pd.Series(self.names * len(self.horizon), dtype="str")
+        amounts = {name: values.T.ravel() for name, values in columns.items()}
+        times = self.horizon.times.repeat(len(self.names))
+        return pd.DataFrame({"time": times, heading: names, **amounts})
 
 
 @dataclass(frozen=True)
@@ -78,10 +98,13 @@ class Accounts:
         return [self._rows[plant] for plant in plants]
 
     @cached_property
+    def names(self) -> tuple[str, ...]:
+        return tuple(name for part, _ in self.booked for name in part.names)
+
+    @cached_property
     def in_use(self) -> list[str]:
         return list(dict.fromkeys(name for _, amounts in self.booked for name in amounts))
 
     @cached_property
     def _rows(self) -> dict[str, int]:
-        plants = (name for part, _ in self.booked for name in part.names)
-        return {plant: row for row, plant in enumerate(plants)}
+        return {plant: row for row, plant in enumerate(self.names)}

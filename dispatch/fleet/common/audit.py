@@ -4,8 +4,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from dispatch.arrays import Floats, rows_with
+from dispatch.arrays import Floats, previous, rows_with
 from dispatch.fleet.common.accounts import Accounts, Amounts, Arrays
+from dispatch.fleet.common.reservoirs import Reservoirs
 from dispatch.system.values import Values
 
 
@@ -14,6 +15,8 @@ class Audit:
     values: Values
     """The study's own, so that a slip in resolving them is caught as well."""
     booked: list[tuple[Arrays, Amounts]] = field(default_factory=list)
+    rule_costs: list[Floats] = field(default_factory=list)
+    """What belongs to no plant, such as a shortage of heat."""
     violations: list[str] = field(default_factory=list)
     breaches: list[str] = field(default_factory=list)
     """Of rules that span many intervals. They are told after the violations."""
@@ -28,6 +31,28 @@ class Audit:
         for row in rows_with(broken):
             when, most = self.values.horizon.describe(broken[row]), excess[row].max()
             self.violations.append(f"{names[row]}: {rule} is broken by {most:.6g}, {when}.")
+
+    def require_blocks(self, table: str, mw: Floats) -> None:
+        """Each row's amount must be the same throughout each of its blocks of `block_h`."""
+        records = self.values.study.tables[table]
+        spread = np.zeros(mw.shape)
+        for row in np.flatnonzero(records.numbers["block_h"] > 0):
+            blocks = self.values.horizon.blocks(records.numbers["block_h"][row])
+            for block in np.unique(blocks):
+                spread[row, blocks == block] = np.ptp(mw[row, blocks == block])
+        self.require("block_h", records.names, spread, mw)
+
+    def require_levels(self, table: str, stores: Reservoirs, level: Floats, mw: Floats) -> None:
+        """The levels must follow from the `mw` that flow in, and keep their limits."""
+        names, step_h, column = stores.names, stores.horizon.step_h, self.values.column
+        self.require("capacity_mwh", names, level - column(table, "capacity_mwh"), level)
+        left = previous(stores.initial_mwh, level) * (1 - column(table, "loss_per_h")) ** step_h
+        self.require(
+            "the level balance", names, np.abs(level - left - step_h * mw), level + abs(mw)
+        )
+        miss = np.zeros_like(level)
+        miss[:, -1] = np.where(np.isnan(stores.final_mwh), 0.0, level[:, -1] - stores.final_mwh)
+        self.require("final_mwh", names, np.abs(miss), level)
 
     def book(self, plants: Arrays, **amounts: Floats) -> None:
         """Each kind of plant books its `cost`, and the shared accounts as it works them out."""

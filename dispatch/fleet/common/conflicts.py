@@ -29,6 +29,11 @@ def exceeds(larger: Floats, smaller: Floats) -> Bools:
     return larger > smaller + 1e-6 + 1e-9 * np.abs(np.nan_to_num(smaller))
 
 
+def literal(name: str) -> str:
+    """A name as it must stand in a text that is yet to be filled in."""
+    return name.replace("{", "{{").replace("}", "}}")
+
+
 def worst_shortage(horizon: Horizon, needed: Floats, possible: Floats, text: str) -> Iterator[str]:
     """Fill in `text` for the interval in which `needed` is furthest above `possible`."""
     short = exceeds(needed, possible)

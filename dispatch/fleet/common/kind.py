@@ -66,7 +66,8 @@ class Kind(Generic[A]):
 
     # Planning
     capability: Callable[[A], tuple[Amounts, Amounts]] = lambda arrays: ({}, {})
-    """The least and the most that its plants could book. Every plant bounds its `net_mw`."""
+    """The least and the most that it could book. Every plant bounds its `net_mw`, and a
+    rule that asks for MW gives them as its most `size_mw`."""
     reserved: Callable[[A], Floats] | None = None
     """The MW that a rule keeps unused in each interval: a row upward, and a row downward."""
     conflicts: Callable[[A, Capability], Iterable[str]] = lambda arrays, fleet: ()
@@ -85,17 +86,24 @@ class Kind(Generic[A]):
     causes: Mapping[str, str] = field(default_factory=dict)
     """The causes of cost that it books, with their titles."""
     accounts: Callable[[A, Amounts], Amounts] = lambda arrays, run: run
-    """What its plants book. Any that is no shared account or cost is a column of `Plan.plants`."""
+    """What it books. A plant's that is no shared account or cost is a column of `Plan.plants`."""
     tables: Callable[[A, Amounts, Accounts], Mapping[str, pd.DataFrame]] = lambda *_: {}
     limits: Callable[[A, Amounts], Iterable[Limit]] = lambda arrays, run: ()
     room: Callable[[A, Amounts, Margin], Iterable[Room]] | None = None
     """The room that its `marginal_cost` does not explain, with the reasons why it is unused."""
-    hold: Callable[[A, Accounts, int, Room], tuple[list[Room], Room]] | None = None
+    hold: Callable[[A, Amounts, Accounts, int, Room], tuple[list[Room], Room]] | None = None
     """Splits room on one side into the parts that a rule takes, and the rest."""
-    hazards: Callable[[A, Values, Amounts | None], Iterable[str]] = lambda *_: ()
-    """What a planner would be shocked to find. Before the solve, there is no operation."""
+    doubts: Callable[[A, Values], Iterable[str]] = lambda *_: ()
+    """What a planner would be shocked to find, as far as it shows before the solve."""
+    hazards: Callable[[A, Amounts, Accounts], Iterable[str]] = lambda *_: ()
+    """The same, once there is a plan."""
 
     @property
     def label(self) -> str:
         """How the table of plants names the kind."""
         return self.key.removesuffix("s")
+
+
+def plant_details(**fields: Any) -> Kind[Arrays]:
+    """A table that only adds to other kinds, which resolve it and check it as their own."""
+    return Kind(resolve=lambda values: Arrays((), values.horizon), check=lambda *_: None, **fields)

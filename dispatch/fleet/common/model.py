@@ -1,15 +1,51 @@
 """The program that each kind adds its variables and rows to."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from dispatch.arrays import Bools, Floats, Ints
 from dispatch.fleet.common.accounts import Amounts, Arrays
 from dispatch.recourse.builder import Builder, Term
+
+LEVELS = "reservoir levels"
+"""The group of the rules on the energy in stores of power."""
+
+
+class Spare(NamedTuple):
+    """A sum of variables and a constant, for each plant and interval."""
+
+    terms: Sequence[Term]
+    constant: ArrayLike = 0.0
+    where: ArrayLike = True
+
+
+@dataclass(frozen=True)
+class Offer:
+    """The reserve that one kind's plants can hold. The mappings are by "up" and "down"."""
+
+    plants: Arrays
+    most_mw: Floats
+    """The most of any one product."""
+    mw: Mapping[str, Sequence[Spare]]
+    """All holdings together must fit each of these."""
+    mwh: Mapping[str, Sequence[Spare]] = field(default_factory=dict)
+    """The energy that they would take must fit each of these."""
+    ramp_mw_per_h: Mapping[str, Floats] = field(default_factory=dict)
+    ramp_rows: Sequence[Ints] = ()
+    """The rows in which a holding that shares the ramp counts like output."""
+    online: Ints | None = None
+    """The 0/1 variables without which they hold nothing."""
+
+
+def range_offer(plants: Arrays, output: Ints, least_mw: Floats, most_mw: Floats) -> Offer:
+    """For plants that can go to any output in their range, at once and for as long as is needed."""
+    mw = {"up": [Spare([(-1, output)], most_mw)], "down": [Spare([(1, output)], -least_mw)]}
+    return Offer(plants, most_mw - least_mw, mw)
 
 
 class Model(Builder):
@@ -19,11 +55,24 @@ class Model(Builder):
         super().__init__()
         self.ceiling_mw = ceiling_mw
         """A power that no sensible plan reaches. It replaces the 1e9 that means "no limit"."""
+        self.offers: list[Offer] = []
         self._plant_rows = {name: row for row, name in enumerate(plants)}
         self._booked: dict[str, list[tuple[Ints, Term, bool]]] = defaultdict(list)
 
-    def book(self, plants: Arrays, account: str, *terms: Term, squared: bool = False) -> None:
-        rows = np.array([self._plant_rows[name] for name in plants.names], dtype=np.int64)
+    def rows_of(self, plants: Arrays) -> Ints:
+        """Their places in the fleet."""
+        return np.array([self._plant_rows[name] for name in plants.names], dtype=np.int64)
+
+    def book(
+        self,
+        plants: Arrays,
+        account: str,
+        *terms: Term,
+        squared: bool = False,
+        owners: Ints | slice = slice(None),
+    ) -> None:
+        """If the terms do not have one row for each plant, `owners` gives the plant of each."""
+        rows = self.rows_of(plants)[owners]
         self._booked[account] += [(rows, term, squared) for term in terms]
 
     def add_account(self, rows: Ints, account: str, members: Bools | None = None) -> None:

@@ -6,14 +6,25 @@ from math import inf
 
 import numpy as np
 
-from dispatch.arrays import Floats
+from dispatch.arrays import Floats, Ints, rows_with
+from dispatch.errors import Problem, suggest
 from dispatch.fleet.common.accounts import Amounts, Arrays
+from dispatch.fleet.common.blocks import (
+    BLOCK,
+    block_range,
+    continues,
+    resolve_blocks,
+    uneven_blocks,
+)
+from dispatch.fleet.common.conflicts import Capability, exceeds
 from dispatch.fleet.common.kind import Kind
-from dispatch.fleet.common.model import Block, Model
+from dispatch.fleet.common.model import Block, Model, Rule, range_offer
 from dispatch.fleet.common.reasons import Limit, at_capacity, limits_where
 from dispatch.fleet.contracts.check import check
-from dispatch.system.columns import PLANT_NAME, REQUIRED, Column, limit
+from dispatch.system.columns import PLANT_NAME, REQUIRED, Column, added, limit
+from dispatch.system.study import Study
 from dispatch.system.values import Values
+from dispatch.wording import amount
 
 
 @dataclass(frozen=True)
@@ -21,6 +32,17 @@ class Contracts(Arrays):
     min_mw: Floats
     max_mw: Floats
     price: Floats
+    blocks: Ints
+
+
+def _problems(study: Study, all_tables_read: bool) -> Iterator[Problem]:
+    yield from uneven_blocks(study, "contracts")
+    recourse, names = study.settings.recourse, study.tables["contracts"].names
+    if all_tables_read and recourse and recourse.relative_to not in (None, *names):
+        message = f"There is no contract '{recourse.relative_to}'."
+        remedy = suggest(recourse.relative_to or "", names) if names else "Add it as a contract."
+        source = "--set" if "recourse.relative_to" in study.overrides else study.source
+        yield Problem(message, remedy, source, key="recourse.relative_to")
 
 
 def _resolve(values: Values) -> Contracts:
@@ -32,6 +54,7 @@ def _resolve(values: Values) -> Contracts:
         min_mw=np.clip(values.column("contracts", "min_mw"), -caps, caps),
         max_mw=np.clip(values.column("contracts", "max_mw"), -caps, caps),
         price=values.column("contracts", "price"),
+        blocks=resolve_blocks(values, "contracts"),
     )
 
 
@@ -39,21 +62,51 @@ def _delivery(contracts: Contracts, mw: Floats) -> Amounts:
     return {"net_mw": mw, "output_mwh": mw * contracts.horizon.step_h}
 
 
+def _capability(contracts: Contracts) -> tuple[Amounts, Amounts]:
+    least, most = block_range(contracts.blocks, contracts.min_mw, contracts.max_mw)
+    return _delivery(contracts, least), _delivery(contracts, most)
+
+
+def _conflicts(contracts: Contracts, fleet: Capability) -> Iterator[str]:
+    least, most = block_range(contracts.blocks, contracts.min_mw, contracts.max_mw)
+    for row in rows_with(crossed := exceeds(least, most)):
+        at = crossed[row].argmax()
+        yield (
+            f"'{contracts.names[row]}' must have one amount throughout a block, but in "
+            f"{contracts.horizon.describe(crossed[row])} its limits and outages ask for at least "
+            f"{amount(least[row, at])} and at most {amount(most[row, at])} MW. Make them hold for "
+            "whole blocks, or clear its block_h."
+        )
+
+
 def _add(model: Model, contracts: Contracts) -> Block:
     step_h, ceiling_mw = contracts.horizon.step_h, model.ceiling_mw
-    bought = model.variables(
-        np.maximum(contracts.min_mw, -ceiling_mw), np.minimum(contracts.max_mw, ceiling_mw)
+    least, most = (
+        np.maximum(contracts.min_mw, -ceiling_mw),
+        np.minimum(contracts.max_mw, ceiling_mw),
     )
+    bought = model.variables(least, most)
+    tied = continues(contracts.blocks)
+    steady = model.rows((1, bought), (-1, np.roll(bought, 1, axis=1)), lower=0, upper=0, where=tied)
+    model.offers.append(range_offer(contracts, bought, least, most))
     model.add_cost(bought, contracts.price * step_h)
     model.book(contracts, "net_mw", (1, bought))
     model.book(contracts, "output_mwh", (step_h, bought))
-    return Block(lambda values, _: {"traded_mw": values[bought]})
+    advice = "Let '{name}' change by {amount} MW within a block, at the start of {when}."
+    rules = [Rule("blocks", contracts.names, steady, advice, advice)]
+    return Block(lambda values, _: {"traded_mw": values[bought]}, rules)
 
 
 def _accounts(contracts: Contracts, run: Amounts) -> Amounts:
-    cost = run["traded_mw"] * contracts.price * contracts.horizon.step_h
-    delivery = _delivery(contracts, run["traded_mw"])
-    return {**run, **delivery, "marginal_cost": contracts.price, "contracts_cost": cost}
+    mw = run["traded_mw"]
+    return {
+        **run,
+        **_delivery(contracts, mw),
+        "spare_up_mw": contracts.max_mw - mw,
+        "spare_down_mw": mw - contracts.min_mw,
+        "marginal_cost": contracts.price,
+        "contracts_cost": mw * contracts.price * contracts.horizon.step_h,
+    }
 
 
 def _limits(contracts: Contracts, run: Amounts) -> Iterator[Limit]:
@@ -66,16 +119,20 @@ CONTRACTS = Kind(
     key="contracts",
     title="Contracts",
     noun="contract",
+    holds_reserves="if named",
     columns=(
         PLANT_NAME,
         limit("max_mw", REQUIRED, "The most that is bought.", -inf),
         Column("price", REQUIRED, "Per MWh, bought or sold.", varies=True),
         limit("min_mw", 0.0, "The least; a negative value allows sales.", -inf),
+        *added(BLOCK),
     ),
     rating="max_mw",
     ordered=(("min_mw", "max_mw"),),
+    problems=_problems,
     resolve=_resolve,
-    capability=lambda each: (_delivery(each, each.min_mw), _delivery(each, each.max_mw)),
+    capability=_capability,
+    conflicts=_conflicts,
     add=_add,
     check=check,
     causes={"contracts": "Contracts"},

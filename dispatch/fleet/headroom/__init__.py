@@ -79,7 +79,9 @@ def _limits(headroom: Headroom, run: Amounts) -> Iterator[Limit]:
         yield from limits_where(("Thermal units",), f"{direction} headroom", binds, weight=2)
 
 
-def _hold(headroom: Headroom, accounts: Accounts, side: int, room: Room) -> tuple[list[Room], Room]:
+def _hold(
+    headroom: Headroom, _: Amounts, accounts: Accounts, side: int, room: Room
+) -> tuple[list[Room], Room]:
     row = 0 if side == SHORT else 1
     spinning = accounts.has(_ACCOUNTS[row])[accounts.rows_of(room.names)] & (not room.to_start)
     binds = accounts[_ACCOUNTS[row]].sum(axis=0) <= headroom.asked_mw[row] + NOISE_MW

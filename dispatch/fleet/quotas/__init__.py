@@ -1,4 +1,4 @@
-"""Quotas: daily limits on what some plants deliver, burn or emit together."""
+"""Quotas: daily limits on what some plants deliver, burn or emit together, or on their starts."""
 
 from collections.abc import Iterator
 
@@ -35,11 +35,13 @@ def _conflicts(quotas: Quotas, fleet: Capability) -> Iterator[str]:
     least, most = _used(quotas, fleet.least), _used(quotas, fleet.most)
     for row, day in np.argwhere(exceeds(least, quotas.most)).tolist():
         unit, allowed, needed = UNITS[quotas.measures[row]], quotas.most[row, day], least[row, day]
+        cause, remedy = "minimum outputs come", "take units offline"
+        if quotas.measures[row] == "starts":
+            cause, remedy = "fixed commitment comes", "change the commitment"
         yield (
             f"Quota '{quotas.names[row]}' allows {amount(allowed)} {unit} on "
-            f"{quotas.horizon.date_of(day)}, but its members' minimum outputs come to "
-            f"{amount(needed)} {unit}. Raise its max by {rounded_up(needed - allowed)} {unit}, "
-            "or take units offline."
+            f"{quotas.horizon.date_of(day)}, but its members' {cause} to {amount(needed)} {unit}. "
+            f"Raise its max by {rounded_up(needed - allowed)} {unit}, or {remedy}."
         )
     for row, day in np.argwhere(exceeds(quotas.least, most)).tolist():
         unit, asked, possible = UNITS[quotas.measures[row]], quotas.least[row, day], most[row, day]
@@ -73,6 +75,9 @@ def _state(quotas: Quotas, _: Amounts, accounts: Accounts, count: int) -> dict[s
 def _tables(quotas: Quotas, run: Amounts, accounts: Accounts) -> dict[str, pd.DataFrame]:
     horizon = quotas.horizon
     prices = run["shadow_price"][:, horizon.day_starts]
+    prices[[measure == "starts" for measure in quotas.measures]] = (
+        np.nan
+    )  # whole ones have no slope
     figures = np.array([_used(quotas, accounts), quotas.least, quotas.most, prices])
     rows = [
         (horizon.date_of(day), quotas.names[row], quotas.measures[row], *figures[:, row, day])
@@ -82,13 +87,17 @@ def _tables(quotas: Quotas, run: Amounts, accounts: Accounts) -> dict[str, pd.Da
     return {"quotas": pd.DataFrame(rows, columns=columns).replace([np.inf, -np.inf], np.nan)}
 
 
-def _hold(quotas: Quotas, accounts: Accounts, side: int, room: Room) -> tuple[list[Room], Room]:
+def _hold(
+    quotas: Quotas, _: Amounts, accounts: Accounts, side: int, room: Room
+) -> tuple[list[Room], Room]:
     """A plant that is off is held once too little is left for its minimum."""
     used, members = _used(quotas, accounts), quotas.members[:, accounts.rows_of(room.names)]
     left = (quotas.most - used if side == SHORT else used - quotas.least) - 1e-6 * np.abs(used)
     held = []
     for row, (name, measure) in enumerate(zip(quotas.names, quotas.measures, strict=True)):
         needed = NOISE_MW + room.to_start.get(measure, 0.0)
+        if measure == "starts":  # they hold back no unit that is running
+            needed = 1 - 1e-3 if room.to_start else -np.inf
         binds = members[row, :, None] & (left[row, quotas.horizon.day_of] <= needed)
         held.append(Room(_BINDS, (name,), room.where(binds).mw.sum(axis=0, keepdims=True)))
         room = room.where(~binds)

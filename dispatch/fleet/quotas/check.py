@@ -2,12 +2,12 @@
 
 from dispatch.fleet.common.accounts import Amounts
 from dispatch.fleet.common.audit import Audit
-from dispatch.fleet.quotas.table import UNITS, Quotas
+from dispatch.fleet.quotas.table import UNITS, Quotas, daily_most
 
 
 def check(audit: Audit, quotas: Quotas, run: Amounts) -> None:
     horizon, accounts = quotas.horizon, {name: audit.accounts[name] for name in {*quotas.measures}}
-    least, most = audit.values.daily("quotas", "min"), audit.values.daily("quotas", "max")
+    least, most = audit.values.daily("quotas", "min"), daily_most(audit.values)
     for row, (name, measure) in enumerate(zip(quotas.names, quotas.measures, strict=True)):
         amounts = accounts[measure][quotas.members[row]]
         for day, before in enumerate(quotas.used_before[row]):

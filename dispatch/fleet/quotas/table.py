@@ -7,20 +7,33 @@ from math import inf
 import numpy as np
 
 from dispatch.arrays import Bools, Floats
-from dispatch.errors import Problem, suggest
+from dispatch.errors import Problem
 from dispatch.fleet.common.accounts import Arrays
 from dispatch.fleet.common.cells import varies
+from dispatch.fleet.common.members import (
+    ambiguous_members,
+    fuel_names,
+    member_names,
+    members,
+    unknown_members,
+)
 from dispatch.system.columns import REQUIRED, Column, limit
-from dispatch.system.study import Study, plant_fuels, plant_tables
+from dispatch.system.study import Study, plant_tables
 from dispatch.system.values import Values
 
-UNITS = {"output_mwh": "MWh", "fuel_mwh": "MWh of fuel", "co2_t": "t of CO2"}
+UNITS = {"output_mwh": "MWh", "fuel_mwh": "MWh of fuel", "co2_t": "t of CO2", "starts": "starts"}
 """By measure. A measure is the shared account that a quota limits."""
 STATE_KEY = "quotas_used"
 COLUMNS = (
     Column("name", REQUIRED, "Any text, unique among the quotas.", "text"),
     Column("members", REQUIRED, "Plant or fuel names, joined by a vertical bar.", "text"),
-    Column("measure", REQUIRED, "`output_mwh`, `fuel_mwh` or `co2_t`.", "text", choices=(*UNITS,)),
+    Column(
+        "measure",
+        REQUIRED,
+        "`output_mwh`, `fuel_mwh`, `co2_t` or `starts`.",
+        "text",
+        choices=(*UNITS,),
+    ),
     limit("min", -inf, "The least per day; only for output.", -inf),
     limit("max", inf, "The most per day.", -inf),
 )
@@ -39,24 +52,25 @@ class Quotas(Arrays):
 
 
 def resolve(values: Values) -> Quotas:
-    records, plants = values.study.tables["quotas"], plant_fuels(values.study).items()
-    members = np.zeros((len(records), len(plants)), dtype=bool)
-    for row, names in enumerate(map(set, _members(values.study))):
-        members[row] = [not names.isdisjoint(name_and_fuel) for name_and_fuel in plants]
-    least, most = values.daily("quotas", "min"), values.daily("quotas", "max")
+    records = values.study.tables["quotas"]
+    least, most, measures = (
+        values.daily("quotas", "min"),
+        daily_most(values),
+        records.texts["measure"],
+    )
     used = np.zeros_like(least)
     used[:, 0] = [values.carried(STATE_KEY).get(name, 0.0) for name in records.names]
-    measures = records.texts["measure"]
-    return Quotas(records.names, values.horizon, measures, members, least, most, used)
+    chosen = members(values.study, "quotas")
+    return Quotas(records.names, values.horizon, measures, chosen, least, most, used)
 
 
-def _members(study: Study) -> list[list[str]]:
-    """The names in each quota's `members`. A lone name may itself hold a vertical bar."""
-    plants = plant_fuels(study)
-    return [
-        [text] if text in plants else [name.strip() for name in text.split("|") if name.strip()]
-        for text in study.tables["quotas"].texts["members"]
-    ]
+def daily_most(values: Values) -> Floats:
+    """A part of a day in the look-ahead has its share, which for starts is rounded up."""
+    horizon, most = values.horizon, values.daily("quotas", "max")
+    if horizon.ends[-1] < horizon.midnights[-1]:
+        counted = [text == "starts" for text in values.study.tables["quotas"].texts["measure"]]
+        most[:, -1] = np.where(counted, np.ceil(most[:, -1]), most[:, -1])
+    return most
 
 
 def problems(study: Study, all_tables_read: bool) -> Iterator[Problem]:
@@ -73,26 +87,24 @@ def problems(study: Study, all_tables_read: bool) -> Iterator[Problem]:
         elif impossible[row]:
             yield quotas.problem(row, "min", "No amount can meet this quota.", "Use a number.")
     if all_tables_read:
-        yield from _unknown_members(study)
+        yield from unknown_members(study, "quotas")
+        yield from _idle_members(study)
 
 
-def _unknown_members(study: Study) -> Iterator[Problem]:
-    quotas, plants = study.tables["quotas"], plant_fuels(study)
-    burning = (t.names + t.texts["fuel"] for t in plant_tables(study) if "fuel" in t.texts)
-    burners = set(study.settings.fuels).union(*burning) - {""}
-    known = burners.union(plants)
-    for row, members in enumerate(_members(study)):
-        for member in members:
-            if member not in known:
-                message = f"'{member}' is neither a plant nor a fuel."
-                yield quotas.problem(row, "members", message, suggest(member, sorted(known)))
-            elif member not in burners and quotas.texts["measure"][row] in ("fuel_mwh", "co2_t"):
+def _idle_members(study: Study) -> Iterator[Problem]:
+    """Plants that could never count in their quota's measure."""
+    quotas, fuels = study.tables["quotas"], fuel_names(study)
+    tables = {name: records for records in plant_tables(study) for name in records.names}
+    for row, names in enumerate(member_names(study, "quotas")):
+        measure = quotas.texts["measure"][row]
+        for name in (name for name in names if name in tables and name not in fuels):
+            if measure in ("fuel_mwh", "co2_t") and "fuel" not in tables[name].texts:
                 remedy = "Take it out, or measure output_mwh."
-                yield quotas.problem(row, "members", f"'{member}' burns no fuel.", remedy)
+                yield quotas.problem(row, "members", f"'{name}' burns no fuel.", remedy)
+            elif measure == "starts" and "start_cost" not in tables[name].numbers:
+                message = f"'{name}' is no thermal unit, and so has no starts."
+                yield quotas.problem(row, "members", message, "Take it out.")
 
 
 def warnings(study: Study) -> Iterator[str]:
-    plants = plant_fuels(study)
-    for name in sorted(set().union(*_members(study)) & {*plants} & {*plants.values()}):
-        if any((plant == name) != (fuel == name) for plant, fuel in plants.items()):
-            yield f"The quota member '{name}' is both a plant and a fuel, and both are counted."
+    return ambiguous_members(study, "quotas", "quota")

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from dispatch.arrays import Floats
+from dispatch.arrays import Floats, Ints
 from dispatch.fleet.common.accounts import Amounts
-from dispatch.fleet.common.conflicts import Capability, exceeds
-from dispatch.fleet.common.model import Block, Model, Opposed, Rule
+from dispatch.fleet.common.conflicts import Capability
+from dispatch.fleet.common.levels import Levels, add_levels
+from dispatch.fleet.common.model import LEVELS, Block, Model, Offer, Opposed, Spare
+from dispatch.fleet.common.reservoirs import unreachable_ends
 from dispatch.fleet.storage.table import Stores
-from dispatch.recourse.builder import ABSENT
-from dispatch.wording import amount, rounded_up
 
 
 def add(model: Model, stores: Stores) -> Block:
@@ -23,45 +23,16 @@ def add(model: Model, stores: Stores) -> Block:
     model.book(stores, "output_mwh", (step_h, turbine))
     gain, loss = stores.pump_efficiency * step_h, step_h / stores.turbine_efficiency
     inflow_mwh = stores.inflow_mw * step_h
+    outflows = (-gain, pump), (loss, turbine), (step_h, spill)
+    moved = loss * turbine_mw + gain * pump_mw + inflow_mwh
+    levels = add_levels(model, stores, outflows, moved, LEVELS, "below min_mwh", inflow_mwh)
 
-    # The level's limits are rows, which can be relaxed. Its own bounds only keep it finite for the
-    # certificate. They lie beyond its reach, or they would take a part of the water value.
-    initial = stores.initial_mwh[:, None]
-    reach = 1 + 1.1 * (loss * turbine_mw + gain * pump_mw + inflow_mwh).cumsum(axis=1)
-    level = model.variables(np.maximum(initial - reach, 0.0), initial + reach)
-    earlier = np.column_stack([np.full(len(level), ABSENT), level[:, :-1]])
-    first = np.arange(len(stores.horizon)) == 0
-    received = inflow_mwh + first * initial
-    balance = model.rows(
-        (1, level),
-        (-1, earlier),
-        (-gain, pump),
-        (loss, turbine),
-        (step_h, spill),
-        lower=received,
-        upper=received,
-        priced=True,
-    )
-    within = model.rows((1, level), lower=stores.min_mwh, upper=stores.capacity_mwh)
-    final = stores.final_mwh[:, None]
-    at_end = model.rows((1, level), lower=final, upper=final, where=first[::-1])
-    rules = (
-        Rule(
-            "reservoir levels",
-            stores.names,
-            within,
-            "Let the level of '{name}' go up to {amount} MWh above capacity_mwh, for {when}.",
-            "Let the level of '{name}' go up to {amount} MWh below min_mwh, for {when}.",
-        ),
-        Rule(
-            "reservoir levels",
-            stores.names,
-            at_end,
-            "Raise the final_mwh of '{name}' by {amount} MWh.",
-            "Lower the final_mwh of '{name}' by {amount} MWh.",
-        ),
-    )
+    model.add_cost(turbine, stores.cycle_cost * step_h)
+    model.add_cost(levels.end[:, -1], -stores.end_value)
+    model.add_constant_cost(float(stores.end_value @ stores.initial_mwh))
     banned = ~stores.simultaneous[:, None] & (turbine_mw > 0) & (pump_mw > 0)
+    opposed = Opposed(pump, turbine, pump_mw, turbine_mw, banned)
+    model.offers.append(_offer(stores, opposed, levels))
 
     def read(values: Floats, savings: Floats) -> Amounts:
         noise = np.minimum(values[turbine], values[pump]) * banned
@@ -69,12 +40,37 @@ def add(model: Model, stores: Stores) -> Block:
             "turbine_mw": values[turbine] - noise,
             "pump_mw": values[pump] - noise,
             "spill_mw": values[spill],
-            "level_mwh": values[level],
-            "water_value": savings[balance],
+            "level_mwh": values[levels.end],
+            "water_value": savings[levels.balance],
         }
 
-    opposed = Opposed(pump, turbine, pump_mw, turbine_mw, banned)
-    return Block(read, rules, opposed, "no store pumps and generates at once")
+    return Block(read, levels.rules, opposed, "no store charges and discharges at once")
+
+
+def _offer(stores: Stores, flows: Opposed, levels: Levels) -> Offer:
+    pump, turbine, pump_mw, turbine_mw, _ = flows
+    given, drawn = stores.turbine_efficiency, 1 / stores.pump_efficiency
+    initial = stores.initial_mwh[:, None] * (np.arange(len(stores.horizon)) == 0)
+    lowest, highest = stores.start_limits_mwh
+
+    def energy(factor: Floats, level: Ints, limit: Floats) -> Spare:
+        return Spare([(factor, level)], -factor * limit, np.isfinite(limit))
+
+    mw = {
+        "up": [Spare([(-1, turbine), (1, pump)], turbine_mw)],
+        "down": [Spare([(1, turbine), (-1, pump)], pump_mw)],
+    }
+    mwh = {
+        "up": [
+            energy(given, levels.start, lowest - initial),
+            energy(given, levels.end, stores.min_mwh),
+        ],
+        "down": [
+            energy(-drawn, levels.start, highest - initial),
+            energy(-drawn, levels.end, stores.capacity_mwh),
+        ],
+    }
+    return Offer(stores, turbine_mw + pump_mw, mw, mwh)
 
 
 def capability(stores: Stores) -> tuple[Amounts, Amounts]:
@@ -83,19 +79,5 @@ def capability(stores: Stores) -> tuple[Amounts, Amounts]:
 
 
 def conflicts(stores: Stores, fleet: Capability) -> Iterator[str]:
-    step_h = stores.horizon.step_h
-    gain = (stores.pump_efficiency * stores.pump_mw + stores.inflow_mw).sum(axis=1) * step_h
-    loss = (stores.turbine_mw / stores.turbine_efficiency).sum(axis=1) * step_h
-    highest = np.minimum(stores.initial_mwh + gain, stores.capacity_mwh[:, -1])
-    lowest = np.maximum(stores.initial_mwh - loss, stores.min_mwh[:, -1])
-    for reach, fails, word, verb in (
-        (highest, exceeds(stores.final_mwh, highest), "at most", "Lower"),
-        (lowest, exceeds(lowest, stores.final_mwh), "no less than", "Raise"),
-    ):
-        for row in np.flatnonzero(fails):
-            yield (
-                f"'{stores.names[row]}' must end at {amount(stores.final_mwh[row])} MWh, but from "
-                f"{amount(stores.initial_mwh[row])} MWh it can reach {word} {amount(reach[row])} "
-                f"MWh by the end of {stores.horizon.times[-1]:%Y-%m-%d}. {verb} its final_mwh by "
-                f"{rounded_up(abs(stores.final_mwh[row] - reach[row]))} MWh."
-            )
+    in_mw = stores.pump_efficiency * stores.pump_mw + stores.inflow_mw
+    return unreachable_ends(stores, in_mw, stores.turbine_mw / stores.turbine_efficiency)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from dispatch.arrays import previous, rows_with
+from dispatch.arrays import previous
 from dispatch.fleet.common.accounts import Accounts, Amounts
 from dispatch.fleet.common.reasons import (
     HEDGE,
@@ -18,8 +18,11 @@ from dispatch.fleet.common.reasons import (
     at_capacity,
     limits_where,
 )
+from dispatch.fleet.common.reservoirs import level_limits
 from dispatch.fleet.storage.table import Stores
+from dispatch.wording import amount
 
+CAUSES = {"wear": "Wear of stores", "stored_energy": "Change in stored energy"}
 _WATER_VALUE = Reason(
     "price",
     "the energy in {names} is kept for hours in which it earns more than a shortfall costs",
@@ -33,26 +36,40 @@ _LEVEL = Reason(
 
 
 def accounts(stores: Stores, run: Amounts) -> Amounts:
-    output_mwh = run["turbine_mw"] * stores.horizon.step_h
-    return {**run, "net_mw": run["turbine_mw"] - run["pump_mw"], "output_mwh": output_mwh}
+    output_mwh, level = run["turbine_mw"] * stores.horizon.step_h, run["level_mwh"]
+    net_mw, start = run["turbine_mw"] - run["pump_mw"], previous(stores.initial_mwh, level)
+    lowest, highest = stores.start_limits_mwh
+    stored = np.minimum(level - stores.min_mwh, start - lowest)
+    unfilled = np.minimum(stores.capacity_mwh - level, highest - start)
+    return {
+        **run,
+        "net_mw": net_mw,
+        "output_mwh": output_mwh,
+        "spare_up_mw": stores.turbine_mw - net_mw,
+        "spare_down_mw": stores.pump_mw + net_mw,
+        "spare_up_mwh": stored * stores.turbine_efficiency,
+        "spare_down_mwh": unfilled / stores.pump_efficiency,
+        "wear_cost": output_mwh * stores.cycle_cost,
+        "stored_energy_cost": stores.end_value[:, None] * (start - level),
+    }
 
 
-def levels_after(stores: Stores, run: Amounts, _: Accounts, count: int) -> dict[str, float]:
-    return dict(zip(stores.names, run["level_mwh"][:, count - 1].tolist(), strict=True))
+def hazards(stores: Stores, run: Amounts, _: Accounts) -> Iterator[str]:
+    """A free end is only as good as its value, so say where that drains a store."""
+    end, lowest = run["level_mwh"][:, -1], stores.min_mwh[:, -1]
+    half = (stores.capacity_mwh[:, -1] - lowest) / 2
+    drained = (end <= lowest + TOUCHING) & (stores.initial_mwh - end > half)
+    for row in np.flatnonzero(drained & np.isnan(stores.final_mwh)):
+        yield (
+            f"'{stores.names[row]}' is run down from {amount(stores.initial_mwh[row])} MWh to its "
+            f"minimum, since its energy earns more than its end_value of "
+            f"{amount(stores.end_value[row])}. Raise that, or set final_mwh, to keep some."
+        )
 
 
 def limits(stores: Stores, run: Amounts) -> Iterator[Limit]:
-    """A level is that at an interval's end, so only from then on is the reservoir at its limit."""
-    names, ends = stores.names, run["level_mwh"]
-    for limit, level in (
-        ("reservoir full", stores.capacity_mwh),
-        ("reservoir at its minimum", stores.min_mwh),
-    ):
-        reached = np.abs(ends - level) <= TOUCHING
-        binds = reached & (np.abs(previous(stores.initial_mwh, ends) - level) <= TOUCHING)
-        stays = np.column_stack([binds[:, 1:], np.zeros(len(binds), dtype=bool)])
-        for row in rows_with(reached):
-            yield Limit(names[row], limit, binds[row], (reached & ~binds & ~stays)[row], weight=1)
+    names = stores.names
+    yield from level_limits(stores, run["level_mwh"], "reservoir full", "reservoir at its minimum")
     for flow, most_mw in (("turbine", stores.turbine_mw), ("pump", stores.pump_mw)):
         yield from limits_where(names, f"{flow} maximum", at_capacity(run[f"{flow}_mw"], most_mw))
 

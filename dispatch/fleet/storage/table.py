@@ -3,49 +3,70 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
-from math import isnan, nan
+from math import nan
 
 import numpy as np
 
-from dispatch.arrays import Bools, Floats
+from dispatch.arrays import Bools, Floats, previous
 from dispatch.errors import Problem
-from dispatch.fleet.common.accounts import Arrays
-from dispatch.fleet.common.cells import newly_set, out_of_order
-from dispatch.system.columns import PLANT_NAME, REQUIRED, Column, limit, rate
+from dispatch.fleet.common import reservoirs
+from dispatch.fleet.common.cells import out_of_order, varies, warn_of_rows
+from dispatch.system.columns import PLANT_NAME, REQUIRED, Column, added, limit, rate
 from dispatch.system.state import State
 from dispatch.system.study import Study
 from dispatch.system.values import Values
 
 STATE_KEY = "levels_mwh"
+
+
+def _efficiency(name: str, meaning: str, alias: str) -> Column:
+    return Column(name, 1.0, meaning, least=0.01, most=1, varies=True, aliases=(alias,))
+
+
 COLUMNS = (
     PLANT_NAME,
-    limit("turbine_mw", REQUIRED, "The most that it generates."),
-    limit("pump_mw", REQUIRED, "The most that it draws."),
+    replace(limit("turbine_mw", REQUIRED, "The most that it gives."), aliases=("discharge_mw",)),
+    replace(limit("pump_mw", REQUIRED, "The most that it draws."), aliases=("charge_mw",)),
     limit("capacity_mwh", REQUIRED, "The highest level."),
     Column("initial_mwh", REQUIRED, "The level at the start.", least=0),
     rate("min_mwh", "The lowest level.", 0),
     Column("final_mwh", nan, "The level at the end; `initial_mwh` if empty.", least=0),
-    Column("pump_efficiency", 1.0, "Level gained per MWh drawn.", least=0.01, most=1, varies=True),
-    Column(
-        "turbine_efficiency", 1.0, "MWh generated per level used.", least=0.01, most=1, varies=True
-    ),
+    _efficiency("pump_efficiency", "Level gained per MWh drawn.", "charge_efficiency"),
+    _efficiency("turbine_efficiency", "MWh given per level used.", "discharge_efficiency"),
     rate("inflow_mw", "Natural inflow, which may spill.", 0),
-    Column("simultaneous", 0.0, "May pump and generate at once.", "flag"),
+    Column("simultaneous", 0.0, "May charge and discharge at once.", "flag"),
+    *added(
+        rate("cycle_cost", "Wear, per MWh given.", 0, unit="currency mwh"),
+        reservoirs.LOSS,
+        Column(
+            "end_value",
+            nan,
+            "Per MWh of level at the end, which is then free unless there is a `final_mwh`.",
+            varies=True,
+            unit="currency mwh",
+        ),
+    ),
 )
 
 
 @dataclass(frozen=True)
-class Stores(Arrays):
+class Stores(reservoirs.Reservoirs):
     turbine_mw: Floats
     pump_mw: Floats
-    min_mwh: Floats
-    capacity_mwh: Floats
     pump_efficiency: Floats
     turbine_efficiency: Floats
     inflow_mw: Floats
-    initial_mwh: Floats
-    final_mwh: Floats
     simultaneous: Bools
+    cycle_cost: Floats
+    end_value: Floats
+    """For each store; zero where the end level is fixed."""
+
+    @property
+    def start_limits_mwh(self) -> tuple[Floats, Floats]:
+        """The lowest and the highest level at each interval's start."""
+        lowest = np.minimum(self.min_mwh[:, 0], self.initial_mwh)
+        highest = np.maximum(self.capacity_mwh[:, 0], self.initial_mwh)
+        return previous(lowest, self.min_mwh), previous(highest, self.capacity_mwh)
 
 
 def problems(study: Study, all_tables_read: bool) -> Iterator[Problem]:
@@ -54,41 +75,40 @@ def problems(study: Study, all_tables_read: bool) -> Iterator[Problem]:
         yield from out_of_order(study, "storage", "min_mwh", level)
 
 
+def warnings(study: Study) -> Iterator[str]:
+    yield from reservoirs.unlikely_losses(study, "storage")
+    yield from warn_of_rows(
+        study.tables["storage"],
+        _has_end_value(study) & ~free_end(study),
+        "the end_value of {names} is not used, since final_mwh fixes the level at the end.",
+    )
+
+
+def free_end(study: Study) -> Bools:
+    return _has_end_value(study) & np.isnan(study.tables["storage"].numbers["final_mwh"])
+
+
+def _has_end_value(study: Study) -> Bools:
+    in_table = ~np.isnan(study.tables["storage"].numbers["end_value"])
+    return in_table | varies(study, "storage", "end_value")
+
+
 def resolve(values: Values) -> Stores:
     records, column = values.study.tables["storage"], partial(values.column, "storage")
-    initial, final = records.numbers["initial_mwh"], records.numbers["final_mwh"]
-    caps, carried = values.outage_caps("storage"), values.carried(STATE_KEY)
+    caps, is_free = values.outage_caps("storage"), free_end(values.study)
     return Stores(
-        records.names,
-        values.horizon,
+        **reservoirs.resolve_levels(values, "storage", STATE_KEY, is_free),
+        min_mwh=column("min_mwh"),
         turbine_mw=np.minimum(column("turbine_mw"), caps),
         pump_mw=np.minimum(column("pump_mw"), caps),
-        min_mwh=column("min_mwh"),
-        capacity_mwh=column("capacity_mwh"),
         pump_efficiency=column("pump_efficiency"),
         turbine_efficiency=column("turbine_efficiency"),
         inflow_mw=column("inflow_mw"),
-        initial_mwh=np.array(list(map(carried.get, records.names, initial))),
-        final_mwh=np.where(np.isnan(final), initial, final),
         simultaneous=records.numbers["simultaneous"] == 1,
+        cycle_cost=column("cycle_cost"),
+        end_value=np.where(is_free, column("end_value")[:, -1], 0.0),
     )
 
 
 def correct(study: Study, state: State, earlier: Study | None) -> tuple[Study, State]:
-    """An override of `initial_mwh` replaces the level that was carried over."""
-    stores, levels = study.tables["storage"], newly_set(study, earlier, "storage", "initial_mwh")
-    # The end level defaults to the table's initial level, which a correction must not move.
-    final = stores.numbers["final_mwh"].copy()
-    for row, name in enumerate(stores.names):
-        if isnan(final[row]) and (row, "initial_mwh") in stores.overridden:
-            if name in levels or earlier is None:
-                final[row] = stores.overridden[row, "initial_mwh"]
-            else:
-                before = earlier.tables["storage"]
-                final[row] = before.numbers["final_mwh"][before.names.index(name)]
-    stores = replace(stores, numbers={**stores.numbers, "final_mwh": final})
-    levels = {name: levels.get(name, level) for name, level in state.carried[STATE_KEY].items()}
-    return (
-        replace(study, tables={**study.tables, "storage": stores}),
-        replace(state, carried={**state.carried, STATE_KEY: levels}),
-    )
+    return reservoirs.correct_levels("storage", STATE_KEY, study, state, earlier, free_end(study))

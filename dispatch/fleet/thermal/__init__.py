@@ -2,14 +2,26 @@
 
 from dataclasses import replace
 
-from dispatch.fleet.common.kind import Carried, Kind
-from dispatch.fleet.thermal import check, conflicts, hazards, model, resolve, results, state, table
+from dispatch.fleet.common.kind import Carried, Kind, plant_details
+from dispatch.fleet.thermal import (
+    check,
+    conflicts,
+    hazards,
+    model,
+    points,
+    resolve,
+    results,
+    starts,
+    state,
+    table,
+)
 from dispatch.fleet.thermal.arrays import Units
 
 THERMAL = Kind(
     key="thermal",
     title="Thermal units",
     noun="thermal unit",
+    holds_reserves="by default",
     columns=table.COLUMNS,
     rating="max_mw",
     problems=table.problems,
@@ -29,5 +41,24 @@ THERMAL = Kind(
     tables=results.tables,
     limits=results.limits,
     room=results.idle_room,
-    hazards=hazards.hazards,
+    doubts=hazards.forced_off,
+    hazards=hazards.jump_warnings,
+)
+CURVES = plant_details(
+    key="curves",
+    title="Curves",
+    noun="curve point",
+    role="detail",
+    columns=points.COLUMNS,
+    problems=points.problems,
+    warnings=points.warnings,
+)
+STARTS = plant_details(
+    key="starts",
+    title="Starts",
+    noun="start step",
+    role="detail",
+    columns=starts.COLUMNS,
+    problems=starts.problems,
+    warnings=starts.warnings,
 )

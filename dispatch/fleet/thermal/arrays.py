@@ -7,27 +7,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from dispatch.arrays import Bools, Floats, previous
-from dispatch.fleet.common.accounts import Arrays
-
-
-@dataclass(frozen=True)
-class Curve:
-    """`fixed + linear·y + quadratic·y²` an hour, for an online unit at y MW."""
-
-    fixed: Floats
-    linear: Floats
-    quadratic: Floats
-
-    def at(self, output_mw: Floats, online: Bools) -> Floats:
-        return online * self.fixed + (self.linear + self.quadratic * output_mw) * output_mw
-
-    def times(self, factor: Floats | float) -> Curve:
-        return Curve(self.fixed * factor, self.linear * factor, self.quadratic * factor)
-
-    def plus(self, other: Curve) -> Curve:
-        return Curve(
-            self.fixed + other.fixed, self.linear + other.linear, self.quadratic + other.quadratic
-        )
+from dispatch.fleet.common.accounts import Amounts, Arrays
+from dispatch.fleet.thermal.chp import Chp
+from dispatch.fleet.thermal.curves import Curve
+from dispatch.fleet.thermal.starts import Starts
 
 
 @dataclass(frozen=True)
@@ -67,6 +50,8 @@ class Handover:
 
 @dataclass(frozen=True)
 class Units(Arrays):
+    """Limits and curves apply to the loading, which for a unit without heat is its output."""
+
     is_decided: bool
     """Whether the commitment is the optimiser's to decide."""
     min_mw: Floats
@@ -85,32 +70,40 @@ class Units(Arrays):
     ramp_down_mw_per_h: Floats
     start_mw: Floats
     stop_mw: Floats
-    start_cost: Floats
-    cold_start_cost: Floats
-    cold_after_h: Floats
+    starts: Starts
+    stop_cost: Floats
+    chp: Chp
     min_up_h: Floats
     min_down_h: Floats
     before: Before
     handover: Handover
 
     @property
-    def cost(self) -> Curve:
-        """The whole running cost: fuel, its CO2 and the rest."""
-        fuel_cost = self.fuel_price + self.co2_t_per_mwh * self.co2_price
-        return self.other_cost.plus(self.fuel_use.times(fuel_cost))
+    def fuel_cost(self) -> Floats:
+        """Per MWh of fuel, with its CO2."""
+        return self.fuel_price + self.co2_t_per_mwh * self.co2_price
 
     @property
-    def curves(self) -> dict[str, Curve]:
-        """What a unit books in an interval, by the accounts that quotas limit."""
-        step_h, nothing = self.horizon.step_h, np.zeros_like(self.min_mw)
-        return {
-            "output_mwh": Curve(nothing, nothing + step_h, nothing),
-            "fuel_mwh": self.fuel_use.times(step_h),
-            "co2_t": self.fuel_use.times(step_h * self.co2_t_per_mwh),
-        }
+    def cost(self) -> Curve:
+        """The whole running cost: fuel, its CO2 and the rest."""
+        return self.other_cost.plus(self.fuel_use.times(self.fuel_cost))
 
-    def use_at(self, output_mw: Floats, online: Bools) -> dict[str, Floats]:
-        return {account: curve.at(output_mw, online) for account, curve in self.curves.items()}
+    @property
+    def per_fuel(self) -> dict[str, Floats]:
+        """What a MWh of fuel books."""
+        return {"fuel_mwh": np.ones(self.shape), "co2_t": self.co2_t_per_mwh}
+
+    @property
+    def burnt(self) -> dict[str, Curve]:
+        """What a unit books in an interval, by the accounts of its fuel."""
+        step_h = self.horizon.step_h
+        return {name: self.fuel_use.times(step_h * each) for name, each in self.per_fuel.items()}
+
+    def burnt_at(self, loading_mw: Floats, online: Bools) -> dict[str, Floats]:
+        return {account: curve.at(loading_mw, online) for account, curve in self.burnt.items()}
+
+    def loading_mw(self, run: Amounts) -> Floats:
+        return np.asarray(run["net_mw"] + self.chp.power_loss * run["heat_mw"])
 
     def was_online(self, online: Floats | Bools) -> Floats:
         """1 or 0 for the interval before each one, or NaN where that is not known."""
@@ -124,10 +117,12 @@ class Units(Arrays):
         hours = (index + 1 - np.maximum(last, 0)) * step_h + np.where(last < 0, before[:, None], 0)
         return np.column_stack([before, hours])
 
-    def starts(self, online: Bools) -> tuple[Bools, Bools]:
-        """Where a unit starts, and where that start is cold."""
-        started, hours_off = online & (self.was_online(online) == 0), self.hours_in_state(online)
-        return started, started & (hours_off[:, :-1] > self.cold_after_h[:, None] + 1e-9)
+    def hours_before(self, online: Bools) -> Floats:
+        """The same at each interval's start. Where a unit starts, that is its time off."""
+        return self.hours_in_state(online)[:, :-1]
+
+    def started(self, online: Bools) -> Bools:
+        return np.asarray(online & (self.was_online(online) == 0))
 
     def without_handover(self) -> Units:
         free = Handover.free(*self.shape)

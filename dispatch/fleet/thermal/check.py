@@ -9,61 +9,137 @@ import numpy as np
 from dispatch.arrays import Bools, Floats, previous, rows_with
 from dispatch.fleet.common.accounts import Amounts
 from dispatch.fleet.common.audit import Audit
+from dispatch.fleet.common.cells import rows_by_name
 from dispatch.fleet.thermal.arrays import Units
+from dispatch.system.study import Records
 
 
 def check(audit: Audit, units: Units, run: Amounts) -> None:
     values, step_h = audit.values, units.horizon.step_h
     column, on, power = partial(values.column, "thermal"), run["online"], run["net_mw"]
+    loading, above_heat, is_tied = _heat(audit, units, run)
     max_mw = np.minimum(column("max_mw"), values.outage_caps("thermal"))
-    above, below = np.where(on, max_mw, 0.0) - power, power - np.where(on, column("min_mw"), 0.0)
+    above = np.where(on, max_mw, 0.0) - loading
+    below = loading - np.where(on, column("min_mw"), 0.0)
     audit.require("the commitment", units.names, 1.0 * (units.fixed_online == ~on))
-    audit.require("max_mw", units.names, -above, power)
-    audit.require("min_mw", units.names, -below, power)
-    for rule, applies, excess in _changes(audit, units, on, power, max_mw):
-        audit.require(rule, units.names, np.where(applies, excess, 0.0), power)
+    audit.require("max_mw", units.names, -above, loading)
+    audit.require("min_mw", units.names, -below, loading)
+    unused_ramp = np.full(units.shape, np.inf)
+    for rule, applies, excess in _changes(audit, units, on, loading, max_mw):
+        audit.require(rule, units.names, np.where(applies, excess, 0.0), loading)
+        if rule in ("the ramp up", "start_mw", "stop_mw"):
+            unused_ramp = np.minimum(unused_ramp, np.where(applies, -excess, np.inf))
 
-    def curve(prefix: str) -> Floats:
-        fixed, linear, square = (column(f"{prefix}_{t}") for t in ("fixed", "linear", "quadratic"))
-        return np.asarray(on * (fixed + linear * power + square * power**2) * step_h)
-
-    fuel_mwh = curve("fuel")
+    other_cost, fuel_mw = _hourly(audit, units, loading)
+    switching_cost, start_fuel, starts = _spells(audit, units, on)
+    fuel_mwh = on * fuel_mw * step_h + start_fuel
     co2_t = fuel_mwh * values.of_fuels("thermal", "co2_t_per_mwh")
-    cost = curve("cost") + fuel_mwh * values.of_fuels("thermal", "price")
-    cost += co2_t * values.setting("co2_price") + _spells(audit, units, on)
-    use = {"output_mwh": power * step_h, "fuel_mwh": fuel_mwh, "co2_t": co2_t}
-    audit.book(units, net_mw=power, room_up_mw=above, room_down_mw=below, cost=cost, **use)
+    cost = on * other_cost * step_h + fuel_mwh * values.of_fuels("thermal", "price")
+    audit.book(
+        units,
+        net_mw=power,
+        heat_mw=run["heat_mw"],
+        output_mwh=power * step_h,
+        fuel_mwh=fuel_mwh,
+        co2_t=co2_t,
+        starts=starts,
+        room_up_mw=above,
+        room_down_mw=below,
+        spare_up_mw=np.where(is_tied, 0.0, above),
+        spare_down_mw=np.where(is_tied, 0.0, np.minimum(below, above_heat)),
+        ramp_up_mw_per_h=column("ramp_up_mw_per_h"),
+        ramp_down_mw_per_h=column("ramp_down_mw_per_h"),
+        unused_ramp_mw=unused_ramp,
+        cost=cost + co2_t * values.setting("co2_price") + switching_cost,
+    )
+
+
+def _heat(audit: Audit, units: Units, run: Amounts) -> tuple[Floats, Floats, Bools]:
+    """Return the loading, the power beyond what the heat needs, and the back-pressure units."""
+    column, table = partial(audit.values.column, "thermal"), audit.values.study.tables["thermal"]
+    power, heat = run["net_mw"], run["heat_mw"]
+    is_chp = np.array([bool(network) for network in table.texts["heat_network"]], bool)[:, None]
+    most = np.where(is_chp & run["online"], column("max_heat_mw"), 0.0)
+    audit.require("max_heat_mw", units.names, np.maximum(heat - most, -heat), heat)
+    beyond, is_tied = (
+        power - column("power_to_heat") * heat,
+        is_chp & (column("back_pressure") == 1),
+    )
+    audit.require(
+        "power_to_heat", units.names, np.where(is_tied, abs(beyond), -beyond * is_chp), power
+    )
+    return power + column("power_loss") * heat, beyond, is_tied
+
+
+def _hourly(audit: Audit, units: Units, loading: Floats) -> tuple[Floats, Floats]:
+    """Each unit's costs beside fuel, and its fuel use, while it is online."""
+    column, curves = partial(audit.values.column, "thermal"), audit.values.study.tables["curves"]
+    cost, fuel = (
+        column(f"{of}_fixed")
+        + column(f"{of}_linear") * loading
+        + column(f"{of}_quadratic") * loading**2
+        for of in ("cost", "fuel")
+    )
+    fuel += np.nan_to_num(loading / column("efficiency"))
+    for name, rows in rows_by_name(curves, "output_mw").items():
+        row, points = units.names.index(name), {c: v[rows] for c, v in curves.numbers.items()}
+        mw = points["output_mw"]
+        for total, at_points in (
+            (cost, points["cost_per_h"]),
+            (fuel, points["fuel_mwh_per_h"]),
+            (fuel, mw / points["efficiency"]),
+            (fuel, mw * points["heat_rate"]),
+        ):
+            if not np.isnan(at_points[0]):
+                total[row] += _on_lines(mw, at_points, loading[row])
+    return cost, fuel
+
+
+def _on_lines(mw: Floats, totals: Floats, at_mw: Floats) -> Floats:
+    if len(mw) == 1:
+        return np.asarray(totals[0] * (at_mw / mw[0] if mw[0] else 1.0))
+    right = np.clip(mw.searchsorted(at_mw), 1, len(mw) - 1)
+    share = (at_mw - mw[right - 1]) / (mw[right] - mw[right - 1])
+    return np.asarray((1 - share) * totals[right - 1] + share * totals[right])
 
 
 def _changes(
-    audit: Audit, units: Units, on: Bools, power: Floats, max_mw: Floats
-) -> Iterator[tuple[str, Bools, Floats | float]]:
+    audit: Audit, units: Units, on: Bools, loading: Floats, max_mw: Floats
+) -> Iterator[tuple[str, Bools, Floats]]:
     """The rules from one interval to the next: where each applies, and by how much it is broken."""
     column, step_h = partial(audit.values.column, "thermal"), units.horizon.step_h
     was_on = previous(units.before.online, on)
-    rise = power - previous(units.before.output_mw, power)
+    rise = loading - previous(units.before.output_mw, loading)
     running, starting = on & (was_on == 1) & ~np.isnan(rise), on & (was_on == 0)
     with np.errstate(invalid="ignore"):
         lost = previous(units.before.max_mw, max_mw) - max_mw
     yield "the ramp up", running, rise - column("ramp_up_mw_per_h") * step_h
     yield "the ramp down", running, -rise - np.fmax(column("ramp_down_mw_per_h") * step_h, lost)
-    yield "start_mw", starting, power - np.minimum(column("start_mw"), units.start_mw)
+    yield "start_mw", starting, loading - np.minimum(column("start_mw"), units.start_mw)
     stopping = on & ~np.column_stack([on[:, 1:], np.ones(len(on), dtype=bool)])
-    yield "stop_mw", stopping, power - column("stop_mw")
+    yield "stop_mw", stopping, loading - column("stop_mw")
 
     handover, last = units.handover, np.arange(on.shape[1]) == on.shape[1] - 1
     late = handover.no_start & starting | handover.no_stop & ~on & (was_on == 1)
-    yield "a minimum time in the next day", late, 1.0
-    yield "stop_mw in the next day", last, power - handover.last_mw[:, None]
-    yield "min_mw in the next day", last & on, handover.least_last_mw[:, None] - power
+    yield "a minimum time in the next day", late, np.ones(on.shape)
+    yield "stop_mw in the next day", last, loading - handover.last_mw[:, None]
+    yield "min_mw in the next day", last & on, handover.least_last_mw[:, None] - loading
 
 
-def _spells(audit: Audit, units: Units, online: Bools) -> Floats:
-    """Walk through each unit's spells on and off. Note the rules broken, and cost the starts."""
+def _spells(audit: Audit, units: Units, online: Bools) -> tuple[Floats, Floats, Floats]:
+    """Walk through each unit's spells on and off, and note the rules that are broken.
+
+    Return the cost of starts and stops, the fuel of starts, and the starts themselves.
+    """
     horizon, table = units.horizon, audit.values.study.tables["thermal"].numbers
+    stop_cost, starts = (
+        audit.values.column("thermal", "stop_cost"),
+        audit.values.study.tables["starts"],
+    )
+    steps, (costs, fuel, started) = rows_by_name(starts, "off_h"), np.zeros((3, *online.shape))
     hot_cost = audit.values.column("thermal", "start_cost")
     cold_cost = np.fmax(audit.values.column("thermal", "cold_start_cost"), hot_cost)
-    costs, broken = np.zeros(online.shape), audit.breaches if units.is_decided else audit.notices
+    broken = audit.breaches if units.is_decided else audit.notices
     for row, (name, states) in enumerate(zip(units.names, online.tolist(), strict=True)):
         known = not np.isnan(units.before.online[row])
         was_on = bool(units.before.online[row]) if known else states[0]
@@ -75,15 +151,27 @@ def _spells(audit: Audit, units: Units, online: Bools) -> Floats:
                     f"'{name}' {'starts' if on else 'stops'} at {when} {breach}."
                     for breach in _switch_breaches(table, units, row, at, on, hours)
                 )
-                cold = hours > table["cold_after_h"][row] + 1e-9
-                costs[row, at] = on * (cold_cost if cold else hot_cost)[row, at]
+                if not on:
+                    costs[row, at] = stop_cost[row, at]
+                elif name in steps:
+                    costs[row, at], fuel[row, at] = _start_step(starts, steps[name], hours)
+                else:
+                    cold = hours > table["cold_after_h"][row] + 1e-9
+                    costs[row, at] = (cold_cost if cold else hot_cost)[row, at]
+                started[row, at] = on
                 was_on, hours = on, 0.0
             length = len(list(spell))
             hours, at = hours + length * horizon.step_h, at + length
     for row in rows_with(units.must_run & ~online):
         when = horizon.describe(units.must_run[row] & ~online[row])
         broken.append(f"'{units.names[row]}' must run, but is off for {when}.")
-    return costs
+    return costs, fuel, started
+
+
+def _start_step(starts: Records, rows: list[int], hours_off: float) -> tuple[float, float]:
+    reached = [row for row in rows if starts.numbers["off_h"][row] <= hours_off + 1e-9]
+    row = reached[-1] if reached else rows[0]
+    return starts.numbers["cost"][row], starts.numbers["fuel_mwh"][row]
 
 
 def _switch_breaches(

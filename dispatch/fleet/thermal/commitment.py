@@ -41,8 +41,8 @@ def add_commitment(model: Model, units: Units) -> Status:
     may_start, may_stop = high[:, 1:] > low[:, :-1], high[:, :-1] > low[:, 1:]
     start = model.binaries(low[:, 1:] > high[:, :-1], may_start & may_switch, change > 0)
     stop = model.binaries(low[:, :-1] > high[:, 1:], may_stop & may_switch, change < 0)
-    model.add_cost(start, units.start_cost)
-    _add_cold_starts(model, units, start, stop)
+    model.add_cost(stop, units.stop_cost)
+    _add_start_costs(model, units, start, stop)
     if not units.is_decided:
         return Status(online, start, stop, ())
     model.rows((1, online), (-1, earlier), (-1, start), (1, stop), lower=0, upper=0)
@@ -64,20 +64,36 @@ def _add_recent(model: Model, rows: Ints, term: Term, reach: Floats) -> None:
         model.add(np.where(reach >= back, rows, ABSENT)[:, back:], (sign, columns[:, :-back]))
 
 
-def _add_cold_starts(model: Model, units: Units, start: Ints, stop: Ints) -> None:
-    """A start costs the extra for being cold unless a recent stop makes it hot."""
-    step_h = units.horizon.step_h
-    extra = units.cold_start_cost - units.start_cost
+def _add_start_costs(model: Model, units: Units, start: Ints, stop: Ints) -> None:
+    starts, owners = units.starts, units.starts.unit
+    extra_cost = starts.extra_cost + starts.extra_fuel_mwh * units.fuel_cost[owners]
+    reached = _add_start_steps(model, units, start[owners], stop[owners], extra_cost)
+    model.add_cost(start, starts.cost + starts.fuel_mwh * units.fuel_cost)
+    model.add_cost(reached, extra_cost)
+    model.book(units, "starts", (1, start))
+    for account, each in units.per_fuel.items():
+        model.book(units, account, (starts.fuel_mwh * each, start))
+        model.book(units, account, (starts.extra_fuel_mwh * each[owners], reached), owners=owners)
+
+
+def _add_start_steps(model: Model, units: Units, start: Ints, stop: Ints, cost: Floats) -> Ints:
+    """For each step beyond the hottest, 1 if a start reaches it, for lack of a recent stop."""
+    starts, step_h, count = units.starts, units.horizon.step_h, len(units.horizon)
     off_before = np.where(units.before.online == 0, units.before.hours, np.inf)
-    hours_off = off_before[:, None] + np.arange(len(units.horizon)) * step_h
-    may_be_cold = (extra > 0) & (hours_off > units.cold_after_h[:, None] + 1e-9)
-    if not may_be_cold.any():
-        return
-    cold = model.variables(0, 1, may_be_cold)
-    model.add_cost(cold, extra)
-    rows = model.rows((1, start), (-1, cold), upper=0, where=may_be_cold)
-    hot_for = np.where(may_be_cold.any(axis=1), np.floor(units.cold_after_h / step_h + 1e-9), 0)
-    _add_recent(model, rows, (-1, stop), hot_for[:, None])
+    possible = starts.reached(off_before[:, None] + np.arange(count) * step_h)
+    possible &= (cost != 0) | (starts.extra_fuel_mwh != 0)
+    reached = model.variables(0, 1, possible)
+    recent = np.floor(starts.after_h / step_h) * possible.any(axis=1, keepdims=True)
+    rows = model.rows((1, start), (-1, reached), upper=0, where=possible)
+    _add_recent(model, rows, (-1, stop), recent)
+
+    # A step that saves money or fuel would be claimed without cause, so it is held down too.
+    saves = possible & ((cost < 0) | (starts.extra_fuel_mwh < 0))
+    model.rows((1, reached), (-1, start), upper=0, where=saves)
+    for back in range(1, min(int((recent * saves).max(initial=0)), count - 1) + 1):
+        barred = (saves & (recent >= back))[:, back:]
+        model.rows((1, reached[:, back:]), (1, stop[:, :-back]), upper=1, where=barred)
+    return reached
 
 
 def _add_minimum_times(

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from dispatch.arrays import Floats, previous, rows_with
-from dispatch.fleet.common.accounts import Amounts
+from dispatch.fleet.common.accounts import Accounts, Amounts
 from dispatch.fleet.thermal.arrays import Units
 from dispatch.system.values import Values
 from dispatch.wording import amount, named
@@ -14,11 +14,7 @@ _MOST_UNITS = 8
 _JUMP_MW = 0.01
 
 
-def hazards(units: Units, values: Values, run: Amounts | None) -> list[str]:
-    return [*_forced_off(units, values), *(_jump_warnings(units, run) if run else ())]
-
-
-def _forced_off(units: Units, values: Values) -> list[str]:
+def forced_off(units: Units, values: Values) -> list[str]:
     """Units that must run but cannot, and units that a derating takes off altogether."""
     horizon, caps = units.horizon, values.outage_caps("thermal")
     min_mw, rated_mw = values.column("thermal", "min_mw"), values.column("thermal", "max_mw")
@@ -48,10 +44,10 @@ def _forced_off(units: Units, values: Values) -> list[str]:
     return warnings
 
 
-def _jump_warnings(units: Units, run: Amounts) -> Iterator[str]:
+def jump_warnings(units: Units, run: Amounts, _: Accounts) -> Iterator[str]:
     """Ramps bind only while a unit is online, so without further limits it may jump past them."""
-    on, power = run["online"], run["net_mw"]
-    starts = units.starts(on)[0] & np.isinf(units.start_mw) & (power > units.min_mw + _JUMP_MW)
+    on, power = run["online"], units.loading_mw(run)
+    starts = units.started(on) & np.isinf(units.start_mw) & (power > units.min_mw + _JUMP_MW)
     yield from _jumps(units, "start_mw", power * starts, units.ramp_up_mw_per_h)
 
     earlier = np.maximum(np.arange(len(units.horizon)) - 1, 0)

@@ -1,57 +1,92 @@
-"""Thermal units in the program: output limits, running costs, ramps, and start and stop limits."""
+"""Thermal units in the program: limits on the loading, heat, ramps, and start and stop limits."""
 
 import numpy as np
 
 from dispatch.arrays import Floats, Ints, previous
-from dispatch.fleet.common.model import Block, Model, Rule
+from dispatch.fleet.common.accounts import Amounts
+from dispatch.fleet.common.model import Block, Model, Offer, Rule, Spare
 from dispatch.fleet.thermal.arrays import Units
 from dispatch.fleet.thermal.commitment import Status, add_commitment
+from dispatch.fleet.thermal.running import Running, add_running_costs
 from dispatch.recourse.builder import ABSENT
 
 
 def add(model: Model, units: Units) -> Block:
     status, max_mw = add_commitment(model, units), np.minimum(units.max_mw, model.ceiling_mw)
-    undecided = np.isnan(units.fixed_online)
-    power = model.variables(
+    online, undecided = status.online, np.isnan(units.fixed_online)
+    loading = model.variables(
         np.where(units.fixed_online == 1, units.min_mw, 0.0),
         np.where(units.fixed_online == 0, 0.0, max_mw),
     )
-    model.rows((1, power), (-max_mw, status.online), upper=0, where=undecided)
-    model.rows((1, power), (-units.min_mw, status.online), lower=0, where=undecided)
-    model.note_switch(power, status.online, units.min_mw)
-    cost = units.cost.times(units.horizon.step_h)
-    model.add_cost(status.online, cost.fixed)
-    model.add_cost(power, cost.linear, cost.quadratic)
-    model.book(units, "net_mw", (1, power))
-    model.book(units, "room_up_mw", (max_mw, status.online), (-1, power))
-    model.book(units, "room_down_mw", (1, power), (-units.min_mw, status.online))
-    for account, curve in units.curves.items():
-        model.book(units, account, (curve.fixed, status.online), (curve.linear, power))
-        model.book(units, account, (curve.quadratic, power), squared=True)
-    rules = (
-        *_add_ramps(model, units, status, power, max_mw),
-        *_add_switching_limits(model, units, status, power, max_mw),
-        *_add_handover(model, units, status, power),
-        *status.rules,
+    model.rows((1, loading), (-max_mw, online), upper=0, where=undecided)
+    model.rows((1, loading), (-units.min_mw, online), lower=0, where=undecided)
+    model.note_switch(loading, online, units.min_mw)
+    running, step_h = Running(online, loading, max_mw), units.horizon.step_h
+    add_running_costs(model, units, running)
+    heat, lost = _add_heat(model, units, running), units.chp.power_loss
+    model.book(units, "net_mw", (1, loading), (-lost, heat))
+    model.book(units, "output_mwh", (step_h, loading), (-lost * step_h, heat))
+    model.book(units, "heat_mw", (1, heat))
+    model.book(units, "room_up_mw", (max_mw, online), (-1, loading))
+    model.book(units, "room_down_mw", (1, loading), (-units.min_mw, online))
+    up, down = _add_ramps(model, units, status, loading, max_mw)
+    starting, stopping, at_once = _add_switching_limits(model, units, status, loading, max_mw)
+    handover = _add_handover(model, units, status, loading)
+    model.offers.append(_offer(units, running, heat, [up.rows, starting.rows, stopping.rows]))
+
+    def read(values: Floats, _: Floats) -> Amounts:
+        is_on = values[online] > 0.5
+        heat_mw = np.where(is_on & (heat != ABSENT), values[heat], 0.0)
+        return {"online": is_on, "net_mw": values[loading] - lost * heat_mw, "heat_mw": heat_mw}
+
+    return Block(read, (up, down, starting, stopping, at_once, *handover, *status.rules))
+
+
+def _add_heat(model: Model, units: Units, running: Running) -> Ints:
+    chp, (online, loading, max_mw) = units.chp, running
+    most_mw = np.minimum(chp.heat_at(max_mw), model.ceiling_mw)
+    heat = model.variables(0, most_mw, most_mw > 0)
+    model.rows((1, heat), (-most_mw, online), upper=0, where=most_mw > 0)
+    model.rows(
+        (1, loading),
+        (-chp.loading_per_heat, heat),
+        lower=0,
+        upper=np.where(chp.back_pressure, 0.0, np.inf),
+        where=(most_mw > 0) | chp.back_pressure,
     )
-    return Block(lambda x, _: {"online": x[status.online] > 0.5, "net_mw": x[power]}, rules)
+    return heat
+
+
+def _offer(units: Units, running: Running, heat: Ints, ramp_rows: list[Ints]) -> Offer:
+    chp, (online, loading, max_mw) = units.chp, running
+    most_mw = np.where(chp.back_pressure | (units.fixed_online == 0), 0.0, max_mw - units.min_mw)
+    gives_heat = (heat != ABSENT) & ~chp.back_pressure
+    mw = {
+        "up": [Spare([(max_mw, online), (-1, loading)])],
+        "down": [
+            Spare([(1, loading), (-units.min_mw, online)]),
+            Spare([(1, loading), (-chp.loading_per_heat, heat)], where=gives_heat),
+        ],
+    }
+    ramps = {"up": units.ramp_up_mw_per_h, "down": units.ramp_down_mw_per_h}
+    return Offer(units, most_mw, mw, ramp_mw_per_h=ramps, ramp_rows=ramp_rows, online=online)
 
 
 def _add_ramps(
-    model: Model, units: Units, status: Status, power: Ints, max_mw: Floats
+    model: Model, units: Units, status: Status, loading: Ints, max_mw: Floats
 ) -> tuple[Rule, ...]:
     """Ramps bind while `online − start` is 1. A start or stop leaves only the output limits."""
     step_h = units.horizon.step_h
     initial = units.before.output_mw
     known = ~np.isnan(initial)
-    earlier = np.column_stack([model.variables(initial, initial, known), power[:, :-1]])
+    earlier = np.column_stack([model.variables(initial, initial, known), loading[:, :-1]])
     earlier_min, earlier_max = previous(initial, units.min_mw), previous(initial, max_mw)
     with np.errstate(invalid="ignore"):
         lost = -np.diff(units.max_mw, axis=1, prepend=units.before.max_mw[:, None])
     rise = units.ramp_up_mw_per_h * step_h
     fall = np.fmax(units.ramp_down_mw_per_h * step_h, lost)
     up = model.rows(
-        (1, power),
+        (1, loading),
         (-1, earlier),
         (-rise, status.online),
         (rise - max_mw, status.start),
@@ -61,7 +96,7 @@ def _add_ramps(
     )
     down = model.rows(
         (1, earlier),
-        (-1, power),
+        (-1, loading),
         (-fall, status.online),
         (fall + units.min_mw, status.start),
         (-earlier_max, status.stop),
@@ -76,21 +111,21 @@ def _add_ramps(
 
 
 def _add_switching_limits(
-    model: Model, units: Units, status: Status, power: Ints, max_mw: Floats
+    model: Model, units: Units, status: Status, loading: Ints, max_mw: Floats
 ) -> tuple[Rule, ...]:
     starting = model.rows(
-        (1, power),
+        (1, loading),
         (-max_mw, status.online),
         (max_mw - units.start_mw, status.start),
         upper=0,
         where=units.start_mw < max_mw,
     )
     stopping = model.rows(
-        (1, power[:, :-1]),
-        (-max_mw[:, :-1], status.online[:, :-1]),
-        ((max_mw - units.stop_mw)[:, :-1], status.stop[:, 1:]),
+        (1, loading),
+        (-max_mw, status.online),
+        (max_mw - units.stop_mw, np.roll(status.stop, -1, axis=1)),
         upper=0,
-        where=(units.stop_mw < max_mw)[:, :-1],
+        where=(units.stop_mw < max_mw) & (np.arange(len(units.horizon))[::-1] > 0),
     )
     # The output before the horizon cannot be changed, so it can only forbid a stop.
     excess = units.before.output_mw[:, None] - units.stop_mw[:, :1]
@@ -105,11 +140,11 @@ def _add_switching_limits(
     )
 
 
-def _add_handover(model: Model, units: Units, status: Status, power: Ints) -> list[Rule]:
+def _add_handover(model: Model, units: Units, status: Status, loading: Ints) -> list[Rule]:
     names, handover = units.names, units.handover
     if handover.is_free:
         return []
-    last_mw, least_mw = np.full(power.shape, np.inf), np.zeros(power.shape)
+    last_mw, least_mw = np.full(loading.shape, np.inf), np.zeros(loading.shape)
     last_mw[:, -1], least_mw[:, -1] = handover.last_mw, handover.least_last_mw
     advice = {
         "Let '{name}' start for {when}, though it must be off again before its min_up_h is over.": (
@@ -119,10 +154,10 @@ def _add_handover(model: Model, units: Units, status: Status, power: Ints) -> li
             model.rows((1, status.stop), upper=0, where=handover.no_stop)
         ),
         "Raise the stop_mw of '{name}' by {amount} MW, for its coming stop.": (
-            model.rows((1, power), upper=last_mw, where=np.isfinite(last_mw))
+            model.rows((1, loading), upper=last_mw, where=np.isfinite(last_mw))
         ),
         "Lower the coming min_mw of '{name}' by {amount} MW.": (
-            model.rows((least_mw, status.online), (-1, power), upper=0, where=least_mw > 0)
+            model.rows((least_mw, status.online), (-1, loading), upper=0, where=least_mw > 0)
         ),
     }
     return [Rule("limits from the next day", names, rows, text) for text, rows in advice.items()]

@@ -6,8 +6,11 @@ import numpy as np
 
 from dispatch.arrays import Bools, Floats, rows_with
 from dispatch.fleet.common.cells import varies
-from dispatch.fleet.thermal.arrays import Before, Curve, Units
+from dispatch.fleet.thermal.arrays import Before, Units
+from dispatch.fleet.thermal.chp import resolve_chp
 from dispatch.fleet.thermal.handover import resolve_handover
+from dispatch.fleet.thermal.points import resolve_curves
+from dispatch.fleet.thermal.starts import resolve_starts
 from dispatch.fleet.thermal.state import STATE_KEY, UnitState
 from dispatch.fleet.thermal.table import off_yet_producing
 from dispatch.system.outages import outage_caps
@@ -31,7 +34,7 @@ def resolve(values: Values) -> Units:
             carried = records.names[row] in values.carried(STATE_KEY)
             must_run[row] &= ~_resting(values, row, available[row], before, carried)
     fixed_online = _fixed_online(values, available, must_run)
-    start_cost, cold_start_cost = column("start_cost"), column("cold_start_cost")
+    other_cost, fuel_use = resolve_curves(values)
     units = Units(
         records.names,
         horizon,
@@ -41,8 +44,8 @@ def resolve(values: Values) -> Units:
         available=available,
         fixed_online=fixed_online,
         must_run=must_run,
-        other_cost=Curve(column("cost_fixed"), column("cost_linear"), column("cost_quadratic")),
-        fuel_use=Curve(column("fuel_fixed"), column("fuel_linear"), column("fuel_quadratic")),
+        other_cost=other_cost,
+        fuel_use=fuel_use,
         fuel_price=values.of_fuels("thermal", "price"),
         co2_t_per_mwh=values.of_fuels("thermal", "co2_t_per_mwh"),
         co2_price=values.setting("co2_price"),
@@ -50,15 +53,15 @@ def resolve(values: Values) -> Units:
         ramp_down_mw_per_h=column("ramp_down_mw_per_h"),
         start_mw=_start_limits(values),
         stop_mw=column("stop_mw"),
-        start_cost=start_cost,
-        cold_start_cost=np.fmax(cold_start_cost, start_cost),
-        cold_after_h=records.numbers["cold_after_h"],
+        starts=resolve_starts(values),
+        stop_cost=column("stop_cost"),
+        chp=resolve_chp(values),
         min_up_h=records.numbers["min_up_h"],
         min_down_h=records.numbers["min_down_h"],
         before=before,
         handover=resolve_handover(values.study, horizon, fixed_online),
     )
-    _report_contradictions(values, units, cold_start_cost)
+    _report_contradictions(values, units)
     return units
 
 
@@ -137,7 +140,7 @@ def _start_limits(values: Values) -> Floats:
     return limits
 
 
-def _report_contradictions(values: Values, units: Units, cold_start_cost: Floats) -> None:
+def _report_contradictions(values: Values, units: Units) -> None:
     derated, max_mw = varies(values.study, "thermal", "max_mw"), values.column("thermal", "max_mw")
     values.require_order("thermal", "min_mw", "max_mw", (max_mw > 0) & ~derated[:, None])
     values.refuse(
@@ -146,11 +149,4 @@ def _report_contradictions(values: Values, units: Units, cold_start_cost: Floats
         ("fuel_quadratic",),
         "A negative fuel price bends the cost curve of '{name}' downward for {when}.",
         "Set fuel_quadratic to 0 for this unit.",
-    )
-    values.refuse(
-        "thermal",
-        (cold_start_cost < units.start_cost) & np.isfinite(units.cold_after_h)[:, None],
-        ("cold_start_cost", "start_cost"),
-        "A cold start of '{name}' costs less than a hot one for {when}.",
-        "Raise cold_start_cost to at least start_cost, or leave it empty.",
     )

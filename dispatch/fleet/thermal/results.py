@@ -8,8 +8,11 @@ import pandas as pd
 
 from dispatch.arrays import Bools, previous
 from dispatch.fleet.common.accounts import Accounts, Amounts
+from dispatch.fleet.common.conflicts import real_mw
+from dispatch.fleet.common.fuels import RUNNING_COSTS
 from dispatch.fleet.common.reasons import (
     COST,
+    NOISE_MW,
     SHORT,
     Limit,
     Margin,
@@ -21,7 +24,7 @@ from dispatch.fleet.common.reasons import (
 )
 from dispatch.fleet.thermal.arrays import Units
 
-CAUSES = {"fuel": "Fuel", "co2": "CO2", "other_running": "Other running costs", "starts": "Starts"}
+CAUSES = {**RUNNING_COSTS, "starts": "Starts", "stops": "Stops"}
 _START = Reason(
     "price",
     "the plan leaves {names} off, as running would not pay for the start, the minimum output and "
@@ -33,21 +36,32 @@ _COMMITMENT = Reason("limit", "the commitment table has {names} off")
 
 
 def accounts(units: Units, run: Amounts) -> Amounts:
-    on, power, cost = run["online"], run["net_mw"], units.cost
-    use, (started, cold) = units.use_at(power, on), units.starts(on)
-    start_cost = started * np.where(cold, units.cold_start_cost, units.start_cost)
+    on, loading, cost, chp = run["online"], units.loading_mw(run), units.cost, units.chp
+    started, step_h = units.started(on), units.horizon.step_h
+    start_cost, start_fuel = (started * each for each in units.starts.taken(units.hours_before(on)))
+    use = units.burnt_at(loading, on)
+    use = {account: use[account] + start_fuel * each for account, each in units.per_fuel.items()}
+    above, below = np.where(on, units.max_mw, 0.0) - loading, loading - on * units.min_mw
+    above_heat = run["net_mw"] - chp.power_to_heat * run["heat_mw"]
+    size_mw = np.maximum(real_mw(units.max_mw), 1.0)
     return {
         **run,
         **use,
+        "loading_mw": loading,
+        "output_mwh": run["net_mw"] * step_h,
         "starts": started,
-        "room_up_mw": np.where(on, units.max_mw, 0.0) - power,
-        "room_down_mw": power - np.where(on, units.min_mw, 0.0),
-        "marginal_cost": cost.linear + 2 * cost.quadratic * power,
-        "merit_cost": cost.linear,
+        "room_up_mw": above,
+        "room_down_mw": below,
+        "spare_up_mw": np.where(chp.back_pressure, 0.0, above),
+        "spare_down_mw": np.where(chp.back_pressure, 0.0, np.minimum(below, above_heat)),
+        "marginal_cost": cost.slope_at(loading, NOISE_MW),
+        "marginal_saving": cost.slope_at(loading, -NOISE_MW),
+        "merit_cost": cost.linear + cost.bends_at(size_mw) / size_mw,
         "fuel_cost": use["fuel_mwh"] * units.fuel_price,
         "co2_cost": use["co2_t"] * units.co2_price,
-        "other_running_cost": units.other_cost.at(power, on) * units.horizon.step_h,
+        "other_running_cost": units.other_cost.at(loading, on) * step_h,
         "starts_cost": start_cost,
+        "stops_cost": units.stop_cost * (~on & (units.was_online(on) == 1)),
         "start_cost": start_cost,  # as the table of plants names it
     }
 
@@ -57,17 +71,18 @@ def tables(units: Units, run: Amounts, _: Accounts) -> dict[str, pd.DataFrame]:
 
 
 def limits(units: Units, run: Amounts) -> Iterator[Limit]:
-    on, power = run["online"], run["net_mw"]
-    rate = (power - previous(units.before.output_mw, power)) / units.horizon.step_h
+    on, loading = run["online"], units.loading_mw(run)
+    rate = (loading - previous(units.before.output_mw, loading)) / units.horizon.step_h
     running, starting = (on & (units.was_online(on) == was) for was in (1, 0))
     stopping = np.diff(on, axis=1, append=on[:, -1:]) & on
     for limit, binds in (
         ("ramp up", running & reaches(rate, units.ramp_up_mw_per_h)),
         ("ramp down", running & reaches(-rate, units.ramp_down_mw_per_h)),
-        ("start limit", starting & reaches(power, units.start_mw)),
-        ("stop limit", stopping & reaches(power, units.stop_mw)),
-        ("maximum output", on & reaches(power, units.max_mw)),
-        ("minimum output", on & at_capacity(-power, -units.min_mw)),
+        ("start limit", starting & reaches(loading, units.start_mw)),
+        ("stop limit", stopping & reaches(loading, units.stop_mw)),
+        ("maximum output", on & reaches(loading, units.max_mw)),
+        ("minimum output", on & at_capacity(-loading, -units.min_mw)),
+        ("maximum heat", at_capacity(run["heat_mw"], units.chp.max_heat_mw)),
         ("unavailable", ~units.available),
     ):
         yield from limits_where(units.names, limit, binds)
@@ -77,9 +92,11 @@ def idle_room(units: Units, run: Amounts, margin: Margin) -> Iterator[Room]:
     """The units that are off, and could only have helped where the plan is short."""
     if margin.side != SHORT:
         return
-    cost = units.cost.linear + units.cost.quadratic * units.min_mw
+    curve = units.cost
+    cost = curve.slope_at(units.min_mw) - curve.quadratic * units.min_mw
     room = Room.of(_START, units.names, np.where(run["online"], 0.0, units.max_mw), cost)
-    room = replace(room, to_start=units.use_at(units.min_mw, units.available))
+    least = units.burnt_at(units.min_mw, units.available)
+    room = replace(room, to_start=least | {"output_mwh": units.min_mw * units.horizon.step_h})
     undecided, dear = np.isnan(units.fixed_online), (cost >= margin.shortfall_cost) & ~margin.forced
     yield room.where(~undecided, _COMMITMENT)
     yield room.where(undecided & dear, COST)

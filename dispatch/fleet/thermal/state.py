@@ -17,6 +17,7 @@ STATE_KEY = "units"
 class UnitState:
     online: bool
     output_mw: float
+    """For CHP, the loading."""
     hours: float | None
     """How long it has been on or off. None: since before anything known, so nothing is owed."""
     max_mw: float | None
@@ -25,7 +26,7 @@ class UnitState:
 
 def state_after(units: Units, run: Amounts, _: Accounts, count: int) -> dict[str, Any]:
     hours = units.hours_in_state(run["online"])[:, 1:]
-    columns = (run["online"], run["net_mw"], hours, units.max_mw)
+    columns = (run["online"], units.loading_mw(run), hours, units.max_mw)
     rows = zip(units.names, *(column[:, count - 1].tolist() for column in columns), strict=True)
     return {
         name: asdict(UnitState(online, mw, *(v if isfinite(v) else None for v in unbounded)))

@@ -6,11 +6,13 @@ from math import inf, nan
 import numpy as np
 
 from dispatch.arrays import Bools
-from dispatch.errors import Problem, suggest
-from dispatch.fleet.common.cells import out_of_order, varies
-from dispatch.system.columns import PLANT_NAME, REQUIRED, Column, limit, rate
+from dispatch.errors import Problem
+from dispatch.fleet.common.cells import is_given, named_in, out_of_order, refuse_rows, warn_of_rows
+from dispatch.fleet.common.conflicts import literal
+from dispatch.fleet.common.fuels import has_price, unknown_fuels
+from dispatch.fleet.thermal import chp, points, starts
+from dispatch.system.columns import PLANT_NAME, REQUIRED, Column, added, limit, rate
 from dispatch.system.study import Records, Study
-from dispatch.wording import named
 
 COLUMNS = (
     PLANT_NAME,
@@ -37,7 +39,13 @@ COLUMNS = (
     Column(
         "initial_hours", nan, "Hours on (+) or off (−) so far; unknown if empty.", is_limit=True
     ),
+    *added(
+        Column("efficiency", nan, "MWh of power per MWh of fuel.", least=0.01, most=1, varies=True),
+        rate("stop_cost", "Per stop.", 0, unit="currency"),
+        *chp.COLUMNS,
+    ),
 )
+_FUEL_TERMS = ("fuel_fixed", "fuel_linear", "fuel_quadratic")
 
 
 def problems(study: Study, all_tables_read: bool) -> Iterator[Problem]:
@@ -49,7 +57,7 @@ def problems(study: Study, all_tables_read: bool) -> Iterator[Problem]:
     yield from out_of_order(study, "thermal", "initial_mw", "max_mw", unless=shut | derated)
     yield from out_of_order(study, "thermal", "min_mw", "start_mw")
     yield from out_of_order(study, "thermal", "min_mw", "stop_mw")
-    never_cold = np.isinf(numbers["cold_after_h"])
+    never_cold = np.isinf(numbers["cold_after_h"]) | named_in(units, study.tables["starts"].names)
     yield from out_of_order(study, "thermal", "start_cost", "cold_start_cost", unless=never_cold)
     remedy = "Use a positive number for hours on, a negative one for hours off, or leave it empty."
     for row in np.flatnonzero(numbers["initial_hours"] == 0).tolist():
@@ -60,7 +68,10 @@ def problems(study: Study, all_tables_read: bool) -> Iterator[Problem]:
         # If only one of the two is set, it may correct an earlier plan, and the other is not used.
         if sum((row, key) in units.overridden for key in ("initial_hours", "initial_mw")) != 1:
             yield off_yet_producing(units, row)
-    yield from _known_fuels(study)
+    yield from _two_fuel_uses(study)
+    burns = _burns_fuel(study) | named_in(units, starts.with_start_fuel(study))
+    yield from unknown_fuels(study, "thermal", burns)
+    yield from chp.problems(study)
 
 
 def off_yet_producing(units: Records, row: int) -> Problem:
@@ -70,13 +81,28 @@ def off_yet_producing(units: Records, row: int) -> Problem:
     return units.problem(row, "initial_mw", f"'{units.names[row]}' {message}", remedy)
 
 
+def _two_fuel_uses(study: Study) -> Iterator[Problem]:
+    units = study.tables["thermal"]
+    curved = named_in(units, points.with_fuel_curve(study))
+    efficient = is_given(study, "thermal", "efficiency")
+    curve = f"its curve in {study.tables['curves'].place}"
+    for column in ("efficiency", *_FUEL_TERMS):
+        for other, has_other in ((curve, curved), ("its efficiency", efficient & ~curved)):
+            if other != f"its {column}":
+                message = f"'{{name}}' has its fuel use from both {column} and {literal(other)}."
+                faulty = is_given(study, "thermal", column) & has_other
+                yield from refuse_rows(units, faulty, column, message, "Keep one of the two.")
+
+
 def warnings(study: Study) -> Iterator[str]:
     units = study.tables["thermal"]
     numbers, fuels = units.numbers, units.texts["fuel"]
     burns = _burns_fuel(study)
-    with_price = {fuel for fuel in set(fuels) if _has_price(study, fuel)}
+    with_price = {fuel for fuel in set(fuels) if has_price(study, fuel)}
     priced = np.array([fuel in with_price for fuel in fuels], dtype=bool)
-    free = ~_has_any(study, "cost_fixed", "cost_linear", "cost_quadratic") & ~(burns & priced)
+    costed = is_given(study, "thermal", "cost_fixed", "cost_linear", "cost_quadratic")
+    cost_curve = named_in(units, {*study.tables["curves"].names} - points.with_fuel_curve(study))
+    free = ~costed & ~cost_curve & ~(burns & priced)
     cold = numbers["cold_start_cost"] > numbers["start_cost"]
     for marked, text in (
         (free, "cost nothing to run, with no cost_linear and no use of a priced fuel"),
@@ -85,41 +111,16 @@ def warnings(study: Study) -> Iterator[str]:
             "have a fuel curve but no priced fuel, so their fuel costs nothing",
         ),
         (priced & ~burns & ~free, "have a priced fuel but no fuel curve, so they burn none"),
+        (
+            named_in(units, starts.with_start_fuel(study)) & ~priced & ~burns,
+            "have start fuel but no priced fuel, so it costs nothing",
+        ),
         (cold & np.isinf(numbers["cold_after_h"]), "have no cold_after_h, so no start is cold"),
     ):
-        if marked.any():
-            yield f"{units.place}: these units {text}: {named(np.array(units.names)[marked], 10)}."
+        yield from warn_of_rows(units, marked, f"these units {text}: {{names}}.")
+    yield from chp.warnings(study)
 
 
 def _burns_fuel(study: Study) -> Bools:
-    return _has_any(study, "fuel_fixed", "fuel_linear", "fuel_quadratic")
-
-
-def _has_any(study: Study, *columns: str) -> Bools:
-    """The thermal units with a series, or a value other than zero, in one of these columns."""
-    numbers = study.tables["thermal"].numbers
-    constant: Bools = np.any([numbers[column] != 0 for column in columns], axis=0)
-    return constant | varies(study, "thermal", *columns)
-
-
-def _has_price(study: Study, name: str) -> bool:
-    """Whether burning a fuel costs anything, by its own price or that of its CO2."""
-    settings, fuel = study.settings, study.settings.fuels.get(name)
-    price, emits = (
-        bool(fuel and getattr(fuel, key)) or ("fuels", name, key) in study.series
-        for key in ("price", "co2_t_per_mwh")
-    )
-    return price or (
-        emits and (settings.co2_price > 0 or ("settings", "", "co2_price") in study.series)
-    )
-
-
-def _known_fuels(study: Study) -> Iterator[Problem]:
-    units, burns = study.tables["thermal"], _burns_fuel(study)
-    known = {*study.settings.fuels, *(name for table, name, _ in study.series if table == "fuels")}
-    for index, fuel in enumerate(units.texts["fuel"]):
-        if fuel and burns[index] and fuel not in known:
-            advice = suggest(fuel, known)
-            if not advice.startswith("Did"):
-                advice = f"Add it under [fuels], as in {fuel} = {{ price = 20 }}."
-            yield units.problem(index, "fuel", f"The fuel '{fuel}' has no price.", advice)
+    curved = named_in(study.tables["thermal"], points.with_fuel_curve(study))
+    return curved | is_given(study, "thermal", "efficiency", *_FUEL_TERMS)

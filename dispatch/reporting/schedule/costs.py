@@ -14,6 +14,7 @@ def cost_section(plan: SolvedPlan) -> Section:
     bought_mwh, sold_mwh = plan.traded_mwh
     apart = accounts.has("traded_mw") & (sold_mwh >= 0.005)  # a net cost would hide the sales
     causes = {COST_NAMES[cause]: cost[~apart].sum() for cause, cost in plan.costs.items()}
+    causes |= {COST_NAMES[cause]: cost.sum() for cause, cost in plan.rule_costs.items()}
     trade_cost, selling = plan.plant_costs[apart], accounts["traded_mw"][apart] < 0
     causes[f"Purchases, {number(bought_mwh)} MWh"] = trade_cost[~selling].sum()
     causes[f"Sales, {number(sold_mwh)} MWh"] = trade_cost[selling].sum()

@@ -18,7 +18,7 @@ def unit_section(plan: SolvedPlan) -> Section | None:
     if not units.names:
         return None
     online, output_mw = run["online"], run["net_mw"]
-    started, cold = units.starts(online)
+    started, warmth = units.started(online), units.starts.warmth(units.hours_before(online))
     cost = plan.costs["starts"][plan.accounts.rows_of(units.names)]
     top = np.where(units.max_mw < 1e6, units.max_mw, output_mw).max(axis=1, keepdims=True)
     load = np.where(online, 100 * output_mw / np.maximum(top, 1e-9), np.nan)
@@ -35,7 +35,7 @@ def unit_section(plan: SolvedPlan) -> Section | None:
     )
     clock, currency = clock_names(plan.horizon), plan.study.settings.currency
     rows = [
-        (clock[at], units.names[row], "cold" if cold[row, at] else "hot", number(cost[row, at]))
+        (clock[at], units.names[row], warmth[row][at], number(cost[row, at]))
         for at, row in zip(*np.nonzero(started.T), strict=True)
     ]
     headers = ("Time", "Unit", "Start", f"Cost, {currency}")

@@ -1,0 +1,57 @@
+"""Products that are traded in blocks, and so have one amount for several intervals."""
+
+from collections.abc import Iterator
+from math import nan
+
+import numpy as np
+
+from dispatch.arrays import Bools, Floats, Ints
+from dispatch.errors import Problem
+from dispatch.fleet.common.cells import refuse_rows
+from dispatch.system.columns import Column
+from dispatch.system.study import Study
+from dispatch.system.values import Values
+
+BLOCK = Column(
+    "block_h", nan, "The amount is the same for so many hours, from midnight.", least=0, most=24
+)
+
+
+def uneven_blocks(study: Study, table: str) -> Iterator[Problem]:
+    """A block must end where an interval does, unless each interval holds whole blocks."""
+    records, step_h = study.tables[table], study.settings.step_minutes / 60
+    hours = np.where(records.numbers["block_h"] > 0, records.numbers["block_h"], step_h)
+    ratio = np.maximum(hours / step_h, step_h / hours)
+    yield from refuse_rows(
+        records,
+        np.abs(ratio - ratio.round()) > 1e-6,
+        "block_h",
+        "A block of {value:g} h of '{name}' would end within an interval.",
+        f"Use a multiple of the step, {study.settings.step}, or plan with a finer step.",
+    )
+
+
+def resolve_blocks(values: Values, table: str) -> Ints:
+    """For each row and interval, the number of its block. No two rows share a number."""
+    hours, count = np.nan_to_num(values.study.tables[table].numbers["block_h"]), len(values.horizon)
+    by_length = {length: values.horizon.blocks(length) for length in np.unique(hours)}
+    blocks = [by_length[length] + row * count for row, length in enumerate(hours)]
+    return np.array(blocks, dtype=np.int64).reshape(len(hours), count)
+
+
+def continues(blocks: Ints) -> Bools:
+    """Where an interval lies in the same block as the one before."""
+    same: Bools = np.diff(blocks, axis=1, prepend=-1) == 0
+    return same
+
+
+def throughout(blocks: Ints, combine: np.ufunc, values: Floats) -> Floats:
+    """For each interval, the values of its whole block, combined as by `np.add` or `np.maximum`."""
+    begins = ~continues(blocks).ravel()
+    combined = combine.reduceat(values.ravel(), np.flatnonzero(begins))
+    return np.asarray(combined[begins.cumsum() - 1].reshape(blocks.shape))
+
+
+def block_range(blocks: Ints, least: Floats, most: Floats) -> tuple[Floats, Floats]:
+    """The limits that an amount must keep if it is the same throughout each block."""
+    return throughout(blocks, np.maximum, least), throughout(blocks, np.minimum, most)

@@ -1,0 +1,34 @@
+"""What the kinds that burn fuel ask of the study's fuels."""
+
+from collections.abc import Iterator
+
+from dispatch.arrays import Bools
+from dispatch.errors import Problem, suggest
+from dispatch.system.study import Study
+
+RUNNING_COSTS = {"fuel": "Fuel", "co2": "CO2", "other_running": "Other running costs"}
+
+
+def has_price(study: Study, name: str) -> bool:
+    """Whether burning a fuel costs anything, by its own price or that of its CO2."""
+    settings, fuel = study.settings, study.settings.fuels.get(name)
+    price, emits = (
+        bool(fuel and getattr(fuel, key)) or ("fuels", name, key) in study.series
+        for key in ("price", "co2_t_per_mwh")
+    )
+    return price or (
+        emits and (settings.co2_price > 0 or ("settings", "", "co2_price") in study.series)
+    )
+
+
+def unknown_fuels(study: Study, table: str, burns: Bools, *others: str) -> Iterator[Problem]:
+    """`others` are further names that the table takes, to be suggested as well."""
+    records = study.tables[table]
+    known = {*study.settings.fuels, *(name for of, name, _ in study.series if of == "fuels")}
+    for row, fuel in enumerate(records.texts["fuel"]):
+        if fuel and burns[row] and fuel not in known:
+            advice = suggest(fuel, known.union(others))
+            if not advice.startswith("Did"):
+                advice = f"Add it under [fuels], as in {fuel} = {{ price = 20 }}."
+                advice += "".join(f" Or write {other}." for other in others)
+            yield records.problem(row, "fuel", f"The fuel '{fuel}' has no price.", advice)

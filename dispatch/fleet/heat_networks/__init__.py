@@ -1,0 +1,133 @@
+"""Heat networks, each of which must balance in each interval."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from dispatch.arrays import Floats, rows_with
+from dispatch.fleet.common.accounts import Accounts, Amounts
+from dispatch.fleet.common.conflicts import Capability, literal, worst_shortage
+from dispatch.fleet.common.kind import Kind
+from dispatch.fleet.common.model import Block, Model, Rule
+from dispatch.fleet.common.reasons import NOISE_MW, SHORT, Limit, Reason, Room, limits_where
+from dispatch.fleet.heat_networks import table
+from dispatch.fleet.heat_networks.check import check
+from dispatch.fleet.heat_networks.table import Networks
+from dispatch.recourse.builder import ABSENT
+from dispatch.wording import amount
+
+_TIED = Reason(
+    "limit", "the demand for heat holds back {names}", "the demand for heat ties {names} down"
+)
+
+
+def _conflicts(networks: Networks, fleet: Capability) -> Iterator[str]:
+    for row, name in enumerate(map(literal, networks.names)):
+        demand, horizon = networks.demand_mw[row], networks.horizon
+        least, most = (bound["heat_mw"][networks.members[row]].sum(axis=0) for bound in fleet)
+        yield from worst_shortage(
+            horizon,
+            demand,
+            np.where(np.isnan(networks.shortage_cost[row]), most, np.inf),
+            f"The heat demand of '{name}' cannot be met for {{when}}: at {{at}} it is {{needed}} "
+            "MW, but its plants can give at most {possible} MW. Add {gap} MW of heat, or give the "
+            "network a shortage_cost.",
+        )
+        yield from worst_shortage(
+            horizon,
+            np.where(np.isnan(networks.dump_cost[row]), least, -np.inf),
+            demand,
+            f"The heat demand of '{name}' is too low for {{when}}: at {{at}} it is {{possible}} "
+            "MW, but the back-pressure units that are online give at least {needed} MW more than "
+            "its stores can take. Take {gap} MW of heat offline, or give the network a dump_cost.",
+        )
+
+
+def _add(model: Model, networks: Networks) -> Block:
+    step_h, demand = networks.horizon.step_h, networks.demand_mw
+    shortage = model.variables(0, np.where(np.isnan(networks.shortage_cost), 0.0, demand))
+    dumped = model.variables(0, np.where(np.isnan(networks.dump_cost), 0.0, model.ceiling_mw))
+    model.add_cost(shortage, np.nan_to_num(networks.shortage_cost) * step_h)
+    model.add_cost(dumped, np.nan_to_num(networks.dump_cost) * step_h)
+    rows = model.rows((1, shortage), (-1, dumped), lower=demand, upper=demand, priced=True)
+    of_plants = np.full((networks.members.shape[1], len(networks.horizon)), ABSENT)
+    network, plant = np.nonzero(networks.members)
+    of_plants[plant] = rows[network]
+    model.add_account(of_plants, "heat_mw")
+
+    def read(values: Floats, savings: Floats) -> Amounts:
+        # More demand also allows more shortage, which the row's slope does not know.
+        price = np.fmin(-savings[rows] / step_h, networks.shortage_cost)
+        return {"shortage_mw": values[shortage], "dumped_mw": values[dumped], "price": price}
+
+    advice = (
+        "Let '{name}' dump up to {amount} MW of heat for {when}: a dump_cost prices it.",
+        "Let '{name}' lack up to {amount} MW of heat for {when}: a shortage_cost prices it.",
+    )
+    return Block(read, [Rule("heat balances", networks.names, rows, *advice)])
+
+
+def _accounts(networks: Networks, run: Amounts) -> Amounts:
+    step_h = networks.horizon.step_h
+    return {
+        "heat_shortage_cost": run["shortage_mw"] * np.nan_to_num(networks.shortage_cost) * step_h,
+        "heat_dumping_cost": run["dumped_mw"] * np.nan_to_num(networks.dump_cost) * step_h,
+    }
+
+
+def _tables(networks: Networks, run: Amounts, _: Accounts) -> dict[str, pd.DataFrame]:
+    cost = np.sum(list(_accounts(networks, run).values()), axis=0)
+    columns = {"demand_mw": networks.demand_mw, **run, "cost": cost}
+    return {"heat": networks.long_table("heat_network", columns)}
+
+
+def _limits(networks: Networks, run: Amounts) -> Iterator[Limit]:
+    for limit, column in (("short of heat", "shortage_mw"), ("dumping heat", "dumped_mw")):
+        yield from limits_where(networks.names, limit, run[column] > NOISE_MW, weight=2)
+
+
+def _hazards(networks: Networks, run: Amounts, _: Accounts) -> Iterator[str]:
+    horizon, mw = networks.horizon, run["shortage_mw"]
+    for row in rows_with(short := mw > NOISE_MW):
+        at, mwh = mw[row].argmax(), mw[row].sum() * horizon.step_h
+        yield (
+            f"The plan leaves '{networks.names[row]}' short of heat for "
+            f"{horizon.describe(short[row])}: by up to {amount(mw[row, at])} of "
+            f"{amount(networks.demand_mw[row, at])} MW, and {amount(mwh)} MWh in all. "
+            "Its plants cannot give more for less than its shortage_cost of "
+            f"{amount(networks.shortage_cost[row, at])}."
+        )
+
+
+def _hold(
+    networks: Networks, _: Amounts, accounts: Accounts, side: int, room: Room
+) -> tuple[list[Room], Room]:
+    """A plant's room beyond what it could move with its heat unchanged."""
+    rows = accounts.rows_of(room.names)
+    is_tied = (networks.members.sum(axis=0) > 0)[rows, None] & (not room.to_start)
+    spare_mw = accounts["spare_up_mw" if side == SHORT else "spare_down_mw"][rows]
+    tied = Room.of(_TIED, room.names, np.where(is_tied, room.mw - spare_mw, 0.0))
+    return [tied], replace(room, mw=room.mw - tied.mw)
+
+
+HEAT_NETWORKS = Kind(
+    key="heat_networks",
+    title="Heat networks",
+    noun="heat network",
+    role="rule",
+    columns=table.COLUMNS,
+    warnings=table.warnings,
+    resolve=table.resolve,
+    capability=lambda networks: ({}, {"size_mw": networks.demand_mw}),
+    conflicts=_conflicts,
+    add=_add,
+    check=check,
+    causes={"heat_shortage": "Shortage of heat", "heat_dumping": "Dumping heat"},
+    accounts=_accounts,
+    tables=_tables,
+    limits=_limits,
+    hold=_hold,
+    hazards=_hazards,
+)

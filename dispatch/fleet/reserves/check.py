@@ -1,0 +1,58 @@
+"""The independent check of reserves, plant by plant."""
+
+from functools import partial
+
+import numpy as np
+
+from dispatch.arrays import Floats
+from dispatch.fleet.common.accounts import DIRECTIONS, Amounts
+from dispatch.fleet.common.audit import Audit
+from dispatch.fleet.reserves.table import Reserves
+from dispatch.system.study import plant_fuels
+
+
+def check(audit: Audit, reserves: Reserves, run: Amounts) -> None:
+    if not reserves.names:
+        return
+    values, names, plants = audit.values, reserves.names, tuple(plant_fuels(audit.values.study))
+    column, limits = partial(values.column, "reserves"), values.study.tables["reserve_limits"]
+    held = np.zeros((len(names), len(plants), len(reserves.horizon)))
+    held[reserves.holdings.reserve, reserves.holdings.plant] = run["held_mw"]
+    audit.require("the least holding of zero", plants, -held.min(axis=0))
+    for row, (reserve, plant) in enumerate(zip(limits.texts["reserve"], limits.names, strict=True)):
+        mw = held[names.index(reserve), plants.index(plant), None]
+        audit.require(f"its limit in '{reserve}'", (plant,), mw - limits.numbers["max_mw"][row], mw)
+    for direction in DIRECTIONS:
+        _check_plants(audit, plants, held, direction)
+
+    total, shortage_cost = held.sum(axis=1), column("shortage_cost")
+    required = column("required_mw") + column("required_share") * values.forecast_mw
+    missing = (required - total).clip(0.0)
+    audit.require("the required reserve", names, missing * np.isnan(shortage_cost), total)
+    audit.require("max_mw", names, total - column("max_mw"), total)
+    audit.require_blocks("reserves", total)
+    hourly = missing * np.nan_to_num(shortage_cost) - total * column("price")
+    audit.rule_costs.append(hourly * reserves.horizon.step_h)
+
+
+def _check_plants(audit: Audit, plants: tuple[str, ...], held: Floats, direction: str) -> None:
+    """`held` is by reserve, plant and interval. A plant that books no such limit has none."""
+    table, accounts = audit.values.study.tables["reserves"], audit.accounts
+    counts = np.isin(table.texts["direction"], (direction, "both"))
+    minutes, size = table.numbers["minutes"], np.abs(accounts["net_mw"]) + accounts["level_mwh"]
+
+    def require(rule: str, weights: Floats, spare: Floats) -> None:
+        taken = np.tensordot(counts * weights, held, axes=1)
+        audit.require(rule, plants, taken - spare.clip(0.0), taken + size)
+
+    every = np.ones(len(table))
+    require(f"its room for {direction}ward reserve", every, accounts[f"spare_{direction}_mw"])
+    energy = accounts.filled(f"spare_{direction}_mwh", np.inf)
+    require(f"sustain_h of {direction}ward reserve", table.numbers["sustain_h"], energy)
+    ramp = accounts.filled(f"ramp_{direction}_mw_per_h", np.inf)
+    for due in np.unique(minutes[np.isfinite(minutes)]):
+        reach = ramp * due / 60 if due else np.where(np.isinf(ramp), np.inf, 0.0)
+        require(f"the ramp {direction} within {due:g} minutes", 1.0 * (minutes <= due), reach)
+    if direction == "up":
+        unused = accounts.filled("unused_ramp_mw", np.inf)
+        require("the ramp that it shares with reserve", table.numbers["shares_ramp"], unused)

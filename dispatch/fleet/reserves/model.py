@@ -1,0 +1,132 @@
+"""Reserves in the program: what each member holds, and the total against what is required."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from dispatch.arrays import Floats, Ints
+from dispatch.fleet.common.accounts import DIRECTIONS, Amounts
+from dispatch.fleet.common.blocks import block_range, continues, throughout
+from dispatch.fleet.common.conflicts import Capability, literal, worst_shortage
+from dispatch.fleet.common.model import LEVELS, Block, Model, Offer, Rule, Spare
+from dispatch.fleet.reserves.table import Reserves
+from dispatch.recourse.builder import ABSENT
+
+
+def add(model: Model, reserves: Reserves) -> Block:
+    step_h, blocks, pairs = reserves.horizon.step_h, reserves.blocks, reserves.holdings
+    held = np.full((len(pairs.plant), len(reserves.horizon)), ABSENT)
+    rules = [rule for offer in model.offers for rule in _add_holdings(model, reserves, offer, held)]
+
+    total = _for_each_block(model, blocks, 0.0, throughout(blocks, np.minimum, reserves.max_mw))
+    model.add(model.rows((-1, total), lower=0, upper=0)[pairs.reserve], (1, held))
+    model.add_cost(held, -reserves.price[pairs.reserve] * step_h)
+    may_lack = ~np.isnan(reserves.shortage_cost)
+    shortage = model.variables(0, model.ceiling_mw, may_lack)
+    model.add_cost(shortage, np.nan_to_num(reserves.shortage_cost) * step_h)
+
+    # The price is the slope for one more MW throughout a block, which `more` stands for.
+    more = _for_each_block(model, blocks, -1.0, np.ones(blocks.shape))
+    pinned = model.rows((1, more), lower=0, upper=0, where=~continues(blocks), priced=True)
+    required = model.rows((1, total), (1, shortage), (-1, more), lower=reserves.required_mw)
+    hours = throughout(blocks, np.add, np.full(blocks.shape, step_h))
+
+    def read(values: Floats, savings: Floats) -> Amounts:
+        price = throughout(blocks, np.add, -savings[pinned]) / hours
+        return {"held_mw": _without_excess(reserves, values[held]), "price": price + 0.0}
+
+    advice = "Require up to {amount} MW less of '{name}' for {when}, or give it a shortage_cost."
+    return Block(read, [Rule("reserves", reserves.names, required, advice, advice), *rules])
+
+
+def _for_each_block(model: Model, blocks: Ints, lower: float, upper: Floats) -> Ints:
+    """One variable for each block, repeated for each of its intervals."""
+    firsts = model.variables(lower, np.minimum(upper, 2 * model.ceiling_mw), ~continues(blocks))
+    return np.maximum.accumulate(firsts, axis=1)
+
+
+def _add_holdings(model: Model, reserves: Reserves, offer: Offer, held: Ints) -> Iterator[Rule]:
+    """Fill in the variables of one kind of plant, and make them fit what it offers."""
+    pairs, rows = reserves.holdings, model.rows_of(offer.plants)
+    own = np.flatnonzero(np.isin(pairs.plant, rows))
+    if not own.size:
+        return
+    reserve, plant = pairs.reserve[own], rows.searchsorted(pairs.plant[own])
+    held[own] = holds = _holding_variables(model, reserves, offer, own, plant)
+
+    def fit(weights: Floats, spare: Spare) -> Ints:
+        """The rows in which each plant's holdings, weighted by reserve, fit what it has spare."""
+        concerned = np.isin(np.arange(len(rows)), plant[weights[reserve] > 0])
+        where = np.broadcast_to(concerned[:, None] & np.asarray(spare.where), offer.plants.shape)
+        terms = [(np.negative(factor), variables) for factor, variables in spare.terms]
+        limits = model.rows(*terms, upper=spare.constant, where=where)
+        model.add(limits[plant], (weights[reserve, None], holds))
+        return limits
+
+    advice = "Let '{name}' lack up to {amount} MWh of what its reserves may need, for {when}."
+    for direction in DIRECTIONS:
+        counts = reserves.counts(direction).astype(np.float64)
+        for spare in offer.mw[direction]:
+            fit(counts, spare)
+        for spare in offer.mwh.get(direction, ()):
+            limits = fit(counts * reserves.sustain_h, spare)
+            yield Rule(LEVELS, offer.plants.names, limits, advice)
+        if (ramp := offer.ramp_mw_per_h.get(direction)) is not None:
+            for minutes in np.unique(reserves.minutes[(counts > 0) & (reserves.minutes < np.inf)]):
+                reach = _ramped_mw(ramp, minutes)
+                fit(counts * (reserves.minutes <= minutes), Spare([], reach, reach < offer.most_mw))
+    shares = (reserves.counts("up") & reserves.shares_ramp)[reserve]
+    for limits in offer.ramp_rows:
+        model.add(limits[plant[shares]], (1, holds[shares]))
+
+
+def _holding_variables(
+    model: Model, reserves: Reserves, offer: Offer, own: Ints, plant: Ints
+) -> Ints:
+    """Each is held to the least of its own limits, and to zero while its plant is off."""
+    reserve = reserves.holdings.reserve[own]
+    most = np.minimum(offer.most_mw[plant], reserves.holdings.max_mw[own, None])
+    most = np.minimum(most, reserves.max_mw[reserve])
+    for direction, ramp in offer.ramp_mw_per_h.items():
+        reach = _ramped_mw(ramp[plant], reserves.minutes[reserve, None])
+        most = np.where(reserves.counts(direction)[reserve, None], np.minimum(most, reach), most)
+    holds = model.variables(0, most)
+    if offer.online is not None:
+        model.rows((1, holds), (-most, offer.online[plant]), upper=0, where=most > 0)
+    return holds
+
+
+def _ramped_mw(ramp_mw_per_h: Floats, minutes: Floats | float) -> Floats:
+    """There is no limit unless both are finite."""
+    with np.errstate(invalid="ignore"):
+        return np.nan_to_num(ramp_mw_per_h * minutes / 60, nan=np.inf, posinf=np.inf)
+
+
+def _without_excess(reserves: Reserves, held_mw: Floats) -> Floats:
+    """Spare capacity can be held for nothing, but a plan holds only what is required or paid."""
+    held_mw, blocks = held_mw.clip(0.0), reserves.blocks
+    total, needed = reserves.totals(held_mw), throughout(blocks, np.maximum, reserves.required_mw)
+    excess = (total > needed) & (throughout(blocks, np.add, reserves.price) == 0)
+    share = np.divide(needed, total, out=np.ones(total.shape), where=excess)
+    return np.asarray(held_mw * share[reserves.holdings.reserve])
+
+
+def conflicts(reserves: Reserves, fleet: Capability) -> Iterator[str]:
+    pairs = reserves.holdings
+    if not reserves.names:
+        return
+    range_mw = fleet.most["net_mw"] - fleet.least["net_mw"]
+    spare_mw = np.where(fleet.most.has("spare_up_mw")[:, None], fleet.most["spare_up_mw"], range_mw)
+    of_members = reserves.totals(np.minimum(spare_mw[pairs.plant], pairs.max_mw[:, None]))
+    firm_mw = np.where(np.isnan(reserves.shortage_cost), reserves.required_mw, 0.0)
+    for limit_mw, cause in (
+        (reserves.max_mw, "its max_mw is {possible}"),
+        (of_members, "its members can hold at most {possible} MW"),
+    ):
+        needed, possible = block_range(reserves.blocks, firm_mw, limit_mw)
+        for row, name in enumerate(map(literal, reserves.names)):
+            text = (
+                f"The reserve '{name}' cannot be held for {{when}}: at {{at}} it requires "
+                f"{{needed}} MW, but {cause}. Require {{gap}} MW less, or give it a shortage_cost."
+            )
+            yield from worst_shortage(reserves.horizon, needed[row], possible[row], text)

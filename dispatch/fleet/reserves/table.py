@@ -1,0 +1,181 @@
+"""The tables of reserves and of their limits: the columns, the checks on them, and the arrays."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+from math import inf, nan
+from typing import Any
+
+import numpy as np
+
+from dispatch.arrays import Bools, Floats, Ints, sums_by
+from dispatch.errors import Problem
+from dispatch.fleet.common.accounts import DIRECTIONS, Arrays
+from dispatch.fleet.common.blocks import BLOCK, resolve_blocks, uneven_blocks
+from dispatch.fleet.common.cells import is_given, varies, warn_of_rows
+from dispatch.fleet.common.members import (
+    ambiguous_members,
+    fuel_names,
+    member_names,
+    members,
+    unknown_members,
+)
+from dispatch.system.columns import REQUIRED, Column, limit, rate
+from dispatch.system.study import HoldsReserves, Study, plant_tables
+from dispatch.system.values import Values
+
+_PER_MW_AND_H = "currency mw h"
+COLUMNS = (
+    Column("name", REQUIRED, "Any text, unique among the reserves.", "text"),
+    Column("direction", REQUIRED, "`up`, `down` or `both`.", "text", choices=(*DIRECTIONS, "both")),
+    Column(
+        "members",
+        "",
+        "Plant or fuel names, joined by a vertical bar; if empty, all thermal units and stores.",
+        "text",
+    ),
+    rate("required_mw", "The least that they hold together.", 0),
+    Column(
+        "required_share", 0.0, "More of it, as a share of the load forecast.", "number", 0, 1, True
+    ),
+    limit("max_mw", inf, "The most that they hold together."),
+    rate("price", "Earned per MW held and hour.", unit=_PER_MW_AND_H),
+    Column(
+        "shortage_cost",
+        nan,
+        "Per MW missing and hour; if empty, none may be missing.",
+        least=0,
+        varies=True,
+        unit=_PER_MW_AND_H,
+    ),
+    Column("minutes", inf, "The time to deliver it.", least=0, is_limit=True, unit="minute"),
+    Column("sustain_h", 0.0, "How long a store must be able to deliver it.", least=0),
+    BLOCK,
+    Column("shares_ramp", 0.0, "Counts like output against a unit's ramp up.", "flag"),
+)
+LIMIT_COLUMNS = (
+    Column("reserve", REQUIRED, "The reserve.", "text", refers_to="reserves"),
+    Column("name", REQUIRED, "One of its members.", "text", refers_to="plants"),
+    Column("max_mw", REQUIRED, "The most that this plant holds of it.", least=0, is_limit=True),
+)
+
+
+@dataclass(frozen=True)
+class Holdings:
+    """A row for each pair of a reserve and one of its members."""
+
+    reserve: Ints
+    plant: Ints
+    """Its place in the fleet."""
+    names: tuple[str, ...]
+    """Of those plants."""
+    max_mw: Floats
+
+
+@dataclass(frozen=True)
+class Reserves(Arrays):
+    directions: tuple[str, ...]
+    holdings: Holdings
+    required_mw: Floats
+    max_mw: Floats
+    price: Floats
+    shortage_cost: Floats
+    """NaN where none may be missing."""
+    minutes: Floats
+    sustain_h: Floats
+    shares_ramp: Bools
+    blocks: Ints
+
+    @property
+    def layout(self) -> tuple[Any, ...]:
+        return self.names, self.holdings.names, self.holdings.reserve.tolist()
+
+    def counts(self, direction: str) -> Bools:
+        """The reserves that count in a direction."""
+        return np.array([own in (direction, "both") for own in self.directions], dtype=bool)
+
+    def totals(self, of_holdings: Floats) -> Floats:
+        return sums_by(self.holdings.reserve, of_holdings, len(self.names))
+
+
+def _holders(study: Study) -> dict[str, HoldsReserves]:
+    return {name: table.holds_reserves for table in plant_tables(study) for name in table.names}
+
+
+def holdings(study: Study) -> Holdings:
+    records, limits, holders = (
+        study.tables["reserves"],
+        study.tables["reserve_limits"],
+        _holders(study),
+    )
+    can, by_default = (np.array([*holders.values()]) == way for way in ("if named", "by default"))
+    chosen = members(study, "reserves") & (can | by_default)
+    chosen[[not text for text in records.texts["members"]]] = by_default
+    reserve, plant = np.nonzero(chosen)
+    names = tuple(np.array([*holders], dtype=object)[plant])
+    pairs = zip(limits.texts["reserve"], limits.names, strict=True)
+    most = dict(zip(pairs, limits.numbers["max_mw"], strict=True))
+    max_mw = [most.get((records.names[row], n), inf) for row, n in zip(reserve, names, strict=True)]
+    return Holdings(reserve, plant, names, np.array(max_mw))
+
+
+def problems(study: Study, all_tables_read: bool) -> Iterator[Problem]:
+    yield from uneven_blocks(study, "reserves")
+    if not all_tables_read:
+        return
+    yield from unknown_members(study, "reserves")
+    records, holders, fuels = study.tables["reserves"], _holders(study), fuel_names(study)
+    for row, names in enumerate(member_names(study, "reserves")):
+        for name in names:
+            if holders.get(name) == "never" and name not in fuels:
+                remedy = "Take it out: plants that only make or store heat hold none."
+                yield records.problem(row, "members", f"'{name}' cannot hold reserve.", remedy)
+
+
+def limit_problems(study: Study, all_tables_read: bool) -> Iterator[Problem]:
+    limits = study.tables["reserve_limits"]
+    seen: dict[tuple[str, str], int] = {}
+    for row, pair in enumerate(zip(limits.texts["reserve"], limits.names, strict=True)):
+        if all(pair) and (first := seen.setdefault(pair, row)) != row:
+            message = f"Row {limits.rows[first]} already limits '{pair[1]}' in '{pair[0]}'."
+            yield limits.problem(row, "name", message, "Keep one of the two rows.")
+
+
+def warnings(study: Study) -> Iterator[str]:
+    records, limits, held = (
+        study.tables["reserves"],
+        study.tables["reserve_limits"],
+        holdings(study),
+    )
+    yield from ambiguous_members(study, "reserves", "reserve")
+    wanted = is_given(study, "reserves", "required_mw", "required_share", "price")
+    is_free = (records.numbers["shortage_cost"] == 0) & ~varies(study, "reserves", "shortage_cost")
+    for marked, text in (
+        (~np.isin(np.arange(len(records)), held.reserve), "no plant is a member of {names}."),
+        (~wanted, "nothing is held of {names}, with no required_mw, required_share or price."),
+        (is_free, "a shortage of {names} costs nothing. To forbid it, leave shortage_cost empty."),
+    ):
+        yield from warn_of_rows(records, marked, text)
+    pairs = {(records.names[row], name) for row, name in zip(held.reserve, held.names, strict=True)}
+    idle = [pair not in pairs for pair in zip(limits.texts["reserve"], limits.names, strict=True)]
+    text = "the rows for {names} have no effect: a limit makes no plant a member of its reserve."
+    yield from warn_of_rows(limits, np.array(idle, dtype=bool), text)
+
+
+def resolve(values: Values) -> Reserves:
+    records, column = values.study.tables["reserves"], partial(values.column, "reserves")
+    required_mw = column("required_mw") + column("required_share") * values.forecast_mw
+    return Reserves(
+        records.names,
+        values.horizon,
+        directions=records.texts["direction"],
+        holdings=holdings(values.study),
+        required_mw=required_mw.clip(0.0),
+        max_mw=column("max_mw"),
+        price=column("price"),
+        shortage_cost=column("shortage_cost"),
+        minutes=records.numbers["minutes"],
+        sustain_h=records.numbers["sustain_h"],
+        shares_ramp=records.numbers["shares_ramp"] == 1,
+        blocks=resolve_blocks(values, "reserves"),
+    )
