@@ -144,9 +144,9 @@ def _unit_fault(column: Column, text: str, is_known: bool, currency: str) -> tup
 def _carrier_fault(heading: Heading, table: str) -> tuple[str, str] | None:
     """MWth is no unit for electric power, nor MWel for heat or fuel."""
     stated, name = heading.stated, heading.column.name
-    if not stated or not stated.carrier or stated.unit.dimension.get("power") != 1:
+    if not stated or not stated.carrier or abs(stated.unit.dimension.get("power", 0)) != 1:
         return None
-    carrier = "thermal" if re.search("heat|fuel", f"{table} {name}") else "electric"
+    carrier = "thermal" if re.search("heat|fuel|boiler", f"{table} {name}") else "electric"
     if stated.carrier == carrier:
         return None
     message = f"{quoted(stated.text)} is {stated.carrier}, but {name} is {carrier}."

@@ -101,6 +101,6 @@ def parse_value(text: str, as_text: bool) -> Any:
 
 def _is_text(annotation: Any) -> bool:
     if get_origin(annotation) is Literal:
-        return True
+        return all(isinstance(choice, str) for choice in get_args(annotation))
     parts = [part for part in get_args(annotation) if part not in (type(None), Ellipsis)]
     return annotation is str or (bool(parts) and float not in parts and _is_text(parts[0]))

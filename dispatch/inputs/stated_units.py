@@ -17,19 +17,20 @@ _SPELLINGS = {
     "s": "seconds?|secs?",
     "day": "d|days",
     "week": "weeks",
-    "t": "tonnes?|tco2",
+    "t": "tonnes?",
     "lb": "lbs",
     "therm": "therms",
     "mmbtu": "dth",
-    "cent": "c|cts?|cents|¢|p|pence",
+    "cent": "cts?|cents|¢|pence",
     "thousand": "teur",
     "percent": "%|pct",
-    "share": "pu|fraction|1|starts",
+    "share": "pu|fraction|starts",
     **_CURRENCIES,
 }
-_CARRIERS = {"th": "thermal", "thermal": "thermal", "el": "electric", "e": "electric"}
-_FILLERS = frozenset({"in", "of", "per", "/", "fuel", "heat", "co2", "start", "stop", *_CARRIERS})
-"""Words that stand among units without changing them, as in EUR per start."""
+_CARRIERS = {
+    **dict.fromkeys(("th", "thermal", "heat", "fuel"), "thermal"),
+    **dict.fromkeys(("el", "e", "electric"), "electric"),
+}
 _DAILY_AMOUNTS = ("mwh", "t", "share")
 _REWRITES = {
     r"p\.\s?u\.?": "pu",
@@ -38,8 +39,12 @@ _REWRITES = {
     r"\b([kmg]wh?|[kmg]j)-?(th|el|e)\b": r"\1 \2",
     r"\b([kmg]w)t\b": r"\1 th",
     r"(?<=[a-z])-(?=[a-z])": " ",
-    r"[/%]": r" \g<0> ",
+    r"/": " per ",
+    r"%": " % ",
+    r"^\s*(?:in|1(?= +per))\b|\bof\b|\bper +(?:start|stop)\b|(?<=[tg]) *co2\b": " ",
+    r"\b[cp](?= +per\b)": "cent",
 }
+"""Applied in this order, they leave only units, carriers and "per"."""
 
 
 @dataclass(frozen=True)
@@ -55,8 +60,10 @@ class StatedUnit:
 def parse_unit(text: str, currency: str, numerator: str = "") -> StatedUnit | None:
     """None unless all of the text is a unit. One like "per day" starts from the `numerator`."""
     words, own = _words(text, currency), _usual(currency.casefold())
-    parts, foreign = [numerator] if words[:1] in (["per"], ["/"]) else [], ""
-    for word in (word for word in words if word not in _FILLERS):
+    if not words or words[0] in _CARRIERS:
+        return None
+    parts, foreign = [numerator] if words[0] == "per" else [], ""
+    for word in (word for word in words if word not in ("per", *_CARRIERS)):
         named = _usual(word.removeprefix("k"))
         if word not in UNITS and named in (*_CURRENCIES, "currency"):
             is_own = named in (own, "currency") or (word == "$" and own.endswith("d"))
@@ -64,7 +71,7 @@ def parse_unit(text: str, currency: str, numerator: str = "") -> StatedUnit | No
             parts.append("thousand" if word.startswith("k") else "currency")
         else:
             parts.append(_usual(word))
-    if not parts or not UNITS.issuperset(parts):
+    if not UNITS.issuperset(parts):
         return None
     carrier = next((_CARRIERS[word] for word in words if word in _CARRIERS), "")
     return StatedUnit(text, Unit(tuple(parts)), carrier, foreign)

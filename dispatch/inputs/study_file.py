@@ -8,7 +8,7 @@ from pydantic import ValidationError
 
 from dispatch.errors import Problem, Problems
 from dispatch.inputs.overrides import SOURCE, apply_setting
-from dispatch.inputs.schema import StudySettings
+from dispatch.inputs.schema import LATEST_FORMAT, StudySettings
 from dispatch.inputs.toml_file import KeyPath, dotted, faults
 from dispatch.system.settings import Settings
 
@@ -41,6 +41,8 @@ def read_settings(
         for place, message, remedy in found:
             if any(earlier[: len(place)] == place for earlier in reported):
                 continue
+            if place == ("format",):
+                message, remedy = _unknown_format(content["format"])
             if any(place[: len(path)] == path[: len(place)] for path in overrides):
                 problems.add(Problem(message, remedy, SOURCE, key=dotted(place)))
             else:
@@ -49,6 +51,12 @@ def read_settings(
             reported.append(place)
             _remove(content, place)
         content.setdefault("timezone", "UTC")
+
+
+def _unknown_format(value: Any) -> tuple[str, str]:
+    message = f"This version of dispatch does not know the format {value!r:.40}."
+    remedy = f"Write format = {LATEST_FORMAT}, or upgrade dispatch if a later one wrote this study."
+    return message, remedy
 
 
 def _remove(content: dict[str, Any], path: KeyPath) -> None:

@@ -76,6 +76,8 @@ class Targets:
     def __init__(self, study: Study) -> None:
         self._currency = study.settings.currency
         self._rows = {key: Names(study.tables[key].names) for key in _NAMED_TABLES}
+        details = (key for key, kind in TABLES.items() if kind.role == "detail")
+        self._detailed = {key: set(study.tables[key].names) for key in details}
         self.fuels = Names([*study.settings.fuels, *filter(None, plant_fuels(study).values())])
 
     def cell(self, path: Sequence[str]) -> Target:
@@ -174,6 +176,11 @@ class Targets:
         return Target(table, name, heading, is_renamed=key != column.name)
 
     def _unknown_column(self, rows: dict[str, str], text: str, varying: bool) -> UnknownTarget:
+        for key, plants in self._detailed.items():
+            if plants.intersection(rows.values()) and self._target(
+                key, "", _changeable(key), text, ""
+            ):
+                return _not_changeable(key, f"The column '{text}'")
         names = [
             name
             for table in rows
@@ -181,11 +188,6 @@ class Targets:
             if column.varies or not varying
             for name in (column.name, *column.aliases)
         ]
-        for key, kind in TABLES.items():
-            about_rows = any(c.refers_to in ("plants", *rows) for c in kind.columns)
-            detail = kind.role == "detail" and self._target(key, "", _changeable(key), text, "")
-            if detail and about_rows and not find_hint(text, names):
-                return _not_changeable(key, f"The column '{text}'")
         message = f"There is no column of '{next(iter(rows.values()))}' called '{text}'."
         return UnknownTarget(message, suggest_key(text, dict.fromkeys(names)))
 
