@@ -5,7 +5,7 @@ import os
 import typer
 
 from dispatch import __version__
-from dispatch.cli import analyse, daily, page, prepare, replay
+from dispatch.cli import analyse, daily, importing, page, prepare, replay
 from dispatch.cli.terminal import show_failure
 from dispatch.errors import DispatchError
 
@@ -21,6 +21,7 @@ for command in (
     prepare.init,
     prepare.check,
     prepare.history,
+    importing.import_,
     daily.schedule,
     daily.fit,
     replay.score,
@@ -30,7 +31,7 @@ for command in (
     analyse.solve,
     page.ui,
 ):
-    app.command()(command)
+    app.command(command.__name__.removesuffix("_"))(command)
 
 
 @app.callback(invoke_without_command=True)

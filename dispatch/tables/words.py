@@ -46,10 +46,15 @@ def escape_formula(text: Any) -> Any:
     return _FORMULA.sub("'", text) if isinstance(text, str) else text
 
 
-def quoted(text: str, most: int = 40) -> str:
-    """Quote a cell for a message: cut short, on one line, and without control characters."""
+def printable(text: str, most: int) -> str:
+    """Text cut short, on one line, and without control characters."""
     shown = "".join(letter if letter.isprintable() else "�" for letter in text[:most])
-    return f"'{shown}{'…' if len(text) > most else ''}'"
+    return f"{shown}{'…' if len(text) > most else ''}"
+
+
+def quoted(text: str, most: int = 40) -> str:
+    """Quote a cell for a message."""
+    return f"'{printable(text, most)}'"
 
 
 def counted(count: int, noun: str) -> str:

@@ -1,0 +1,41 @@
+"""Names that a study can hold, for plants that another program has named."""
+
+from collections.abc import Iterator, Sequence
+from itertools import count
+
+from dispatch.tables.footer import is_called_total
+from dispatch.tables.words import printable, tidy
+
+_LONGEST_NAME = 100
+
+
+def usable_names(wanted: Sequence[tuple[str, str]]) -> list[str]:
+    """A unique name for each pair of a noun and a name, such as ("Unit", "Coal 1").
+
+    A name is kept wherever it can be. Any other is tidied, or else gets its noun and a number.
+    """
+    first_use = {name: at for at, (_, name) in reversed(list(enumerate(wanted)))}
+    kept = {at: name for name, at in first_use.items() if _is_usable(name)}
+    taken, names = set(kept.values()), []
+    for at, (noun, name) in enumerate(wanted):
+        free = (other for other in _variants(noun, name) if other not in taken)
+        names.append(kept.get(at) or next(filter(_is_usable, free)))
+        taken.add(names[-1])
+    return names
+
+
+def _is_usable(name: str) -> bool:
+    """Whether a table gives the name back as it is, and takes it for nothing but a name."""
+    is_reserved = name.casefold() in ("", "time") or name.startswith("# ")
+    return name == _tidied(name) and not is_reserved and not is_called_total([name])
+
+
+def _tidied(name: str, most: int = _LONGEST_NAME) -> str:
+    return printable(tidy(" ".join(name.split()), guarded=False), most)
+
+
+def _variants(noun: str, name: str) -> Iterator[str]:
+    yield _tidied(name)
+    stem = _tidied(f"{noun} {name}", _LONGEST_NAME - 10)
+    yield stem
+    yield from (f"{stem} {number}" for number in count(2))
