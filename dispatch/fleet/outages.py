@@ -2,21 +2,19 @@
 
 from collections.abc import Iterator
 
-from dispatch.errors import Problem, suggest
+from dispatch.errors import Problem
 from dispatch.fleet.common.kind import plant_details
 from dispatch.system.columns import REQUIRED, Column
-from dispatch.system.study import Study, plant_fuels
+from dispatch.system.study import Study
 
 
 def _problems(study: Study, all_tables_read: bool) -> Iterator[Problem]:
-    outages, plants = study.tables["outages"], plant_fuels(study)
+    outages = study.tables["outages"]
     remedy = "Give the time at which the plant is back; a date alone means 00:00 of that day."
     for row, name in enumerate(outages.names):
         if outages.numbers["end"][row] <= outages.numbers["start"][row]:
             message = f"The outage of '{name}' does not end after it starts."
             yield outages.problem(row, "end", message, remedy)
-        if all_tables_read and name and name not in plants:
-            yield outages.problem(row, "name", f"'{name}' is not a plant.", suggest(name, plants))
 
 
 OUTAGES = plant_details(
@@ -25,7 +23,7 @@ OUTAGES = plant_details(
     noun="outage",
     role="event",
     columns=(
-        Column("name", REQUIRED, "A plant; it may have several rows.", "text"),
+        Column("name", REQUIRED, "A plant; it may have several rows.", "text", refers_to="plants"),
         Column("start", REQUIRED, "When the outage begins.", "time"),
         Column("end", REQUIRED, "When the plant is back.", "time"),
         Column("available_mw", 0.0, "What is left meanwhile.", least=0),

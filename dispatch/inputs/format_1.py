@@ -88,6 +88,8 @@ def _is_refused(heading: Heading, known: KnownColumns) -> bool:
 def unconverted(table: Table, heading: Heading, findings: Findings) -> Heading:
     """A known column as format 1 takes it: it refuses some rows of units, and ignores the rest."""
     header = heading.header
+    if heading.column.kind != "number":
+        return heading
     is_rare = table.has_rare_units and header in table.units
     if is_rare or table.needs_conversion(header) or _holds_percentages(table, heading):
         if not heading.fault:

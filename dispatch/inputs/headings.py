@@ -52,7 +52,8 @@ def find_heading(
         for name in (column.name, *column.aliases)
         if (heading := _as_name(Heading(column, header), name, currency, below))
     ]
-    return min(headings, key=lambda heading: heading.fault is not None, default=None)
+    key = header_key(header)
+    return min(headings, key=lambda each: (each.column.name != key, bool(each.fault)), default=None)
 
 
 def _as_name(heading: Heading, name: str, currency: str, below: str) -> Heading | None:

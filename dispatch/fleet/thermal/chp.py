@@ -24,7 +24,15 @@ COLUMNS = (
     ),
     limit("max_heat_mw", inf, "The most heat that it gives."),
     rate("power_to_heat", "The least MW of power for each MW of heat.", 0, unit="mw mw"),
-    Column("power_loss", 0.0, "The MW of power that a MW of heat costs.", "number", 0, 1, True),
+    Column(
+        "power_loss",
+        0.0,
+        "The MW of power that a MW of heat costs.",
+        least=0,
+        most=1,
+        varies=True,
+        unit="share",
+    ),
     Column("back_pressure", 0.0, "Its power is exactly `power_to_heat` times its heat.", "flag"),
 )
 

@@ -24,7 +24,7 @@ COLUMNS = (
     rate("cost_quadratic", "Per hour and MW squared.", 0, unit="currency mw mw h"),
     rate("fuel_fixed", "MWh of fuel per hour online.", unit="mwh h"),
     rate("fuel_linear", "MWh of fuel per MWh.", unit="mwh mwh"),
-    rate("fuel_quadratic", "MWh of fuel per hour and MW squared.", 0),
+    rate("fuel_quadratic", "MWh of fuel per hour and MW squared.", 0, unit="mwh mw mw h"),
     limit("ramp_up_mw_per_h", inf, "The fastest rise while online."),
     limit("ramp_down_mw_per_h", inf, "The fastest fall while online."),
     Column("initial_mw", nan, "The output just before the day; unknown if empty.", least=0),
