@@ -4,6 +4,7 @@ Nothing in it was measured. It has the traits of real histories: a daily, weekly
 public holidays, weather, and forecast errors that are skewed, persist for days and drift.
 """
 
+from functools import partial
 from pathlib import Path
 
 import holidays
@@ -24,17 +25,13 @@ def make_history(seed: int = SEED) -> pd.DataFrame:
     times = pd.date_range(FIRST_DAY, END, freq="h", tz=TIMEZONE, inclusive="left")
     hour = times.hour.to_numpy()
     winter = np.cos(2 * np.pi * (times.day_of_year.to_numpy() - 15) / 365.25)
-    daytime = _bump(hour, 11.5, 3.6) + 0.75 * _bump(hour, 18.5, 2.6)
-    activity = _activity(times)
-
-    def wander(hours: float) -> Floats:
-        """Noise of unit variance that forgets its past over about this many hours."""
-        keep = np.exp(-1 / hours)
-        return lfilter([np.sqrt(1 - keep**2)], [1, -keep], rng.standard_normal(len(times)))
+    daytime = bump(hour, 11.5, 3.6) + 0.75 * bump(hour, 18.5, 2.6)
+    activity = working_share(times)
+    wander = partial(red_noise, rng, len(times))
 
     weather = 220 * wander(120)
     load = 8_700 + 550 * winter + activity * 700 + (1_300 + 1_900 * activity) * daytime
-    load += 330 * (1 + winter) * _bump(hour, 17.5, 1.8) + weather
+    load += 330 * (1 + winter) * bump(hour, 17.5, 1.8) + weather
 
     # The forecaster's bias drifts, is larger by day, and overrates the weather and days off.
     bias = 170 + 230 * wander(24 * 70) + 120 * (daytime - 0.5) - 170 * (1 - activity)
@@ -53,12 +50,18 @@ def make_history(seed: int = SEED) -> pd.DataFrame:
     )
 
 
-def _bump(hour: Floats, peak: float, width: float) -> Floats:
+def red_noise(rng: np.random.Generator, count: int, steps: float) -> Floats:
+    """Noise of unit variance that forgets its past over about this many steps."""
+    keep = np.exp(-1 / steps)
+    return lfilter([np.sqrt(1 - keep**2)], [1, -keep], rng.standard_normal(count))
+
+
+def bump(hour: Floats, peak: float, width: float) -> Floats:
     apart = (hour - peak + 12) % 24 - 12
     return np.exp(-((apart / width) ** 2) / 2)
 
 
-def _activity(times: pd.DatetimeIndex) -> Floats:
+def working_share(times: pd.DatetimeIndex) -> Floats:
     """How much of the economy is at work: 1 in midweek, 0 on Sundays and holidays."""
     activity = np.array([0.97, 1, 1, 1, 0.92, 0.3, 0])[times.day_of_week]
     christmas = (times.month == 12) & (times.day >= 24)
