@@ -38,7 +38,7 @@ def solved(tmp_path_factory):
 def damaged(solved, at=5, **values):
     operation = deepcopy(solved.operation)
     for name, value in values.items():
-        (run,) = (run for run in operation.values() if name in run)
+        (run,) = (run for run in operation.values() if len(run.get(name, ())))
         run[name][0, at] = value
     return " ".join(check_schedule(solved, operation, None).violations)
 
@@ -56,7 +56,7 @@ def damaged(solved, at=5, **values):
         ({"at": 0, "net_mw": 0, "online": False}, ["above its stop_mw"]),
         ({"at": 0, "net_mw": 351}, ["ramp up is broken by 1, 00:00–01:00"]),
         ({"turbine_mw": 101}, ["turbine_mw", "level balance"]),
-        ({"turbine_mw": 8.1, "pump_mw": 10}, ["pumping while generating"]),
+        ({"turbine_mw": 8.1, "pump_mw": 10}, ["charging while discharging"]),
         ({"spill_mw": 1}, ["inflow"]),
         ({"level_mwh": 401}, ["capacity_mwh"]),
         ({"level_mwh": -1}, ["min_mwh"]),

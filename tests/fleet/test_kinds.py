@@ -10,7 +10,7 @@ def test_no_two_kinds_share_a_key_or_a_place_in_the_state():
 
 
 def test_kinds_that_share_a_cause_give_it_one_title():
-    for kind in PLANTS:
+    for kind in KINDS:
         assert kind.causes.items() <= CAUSES.items(), kind.key
 
 

@@ -45,7 +45,7 @@ def test_it_is_read_and_planned(path):
     assert plan.expected_cost == pytest.approx(cost_if_shifting(30))
     assert list(plan.schedule["Mill"]) == pytest.approx([-30] * 12 + [30] * 12, abs=1e-4)
     mill = plan.plants.query("name == 'Mill'")
-    assert list(mill.columns[-3:]) == ["water_value", "shed_mw", "made_up_mw"]
+    assert list(mill.columns[-3:]) == ["loading_mw", "shed_mw", "made_up_mw"]
     assert (set(mill["kind"]), mill["cost"].sum()) == ({"shiftable"}, pytest.approx(12 * 30 * 5))
 
 

@@ -87,7 +87,7 @@ CONFLICTS = {
     ),
     "a surplus that only waste could absorb": (
         {"thermal": [A], "storage": [store(initial_mwh=400)], "forecast": 190},
-        ["no store pumps and generates at once", "surplus"],
+        ["no store charges and discharges at once", "surplus"],
     ),
     "a fuel quota on a curve against demand": (
         {

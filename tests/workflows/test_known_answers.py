@@ -6,6 +6,7 @@ import json
 import pandas as pd
 import pytest
 
+import dispatch
 from tests.studies import plan_for, unit
 
 REFERENCE_ROWS = 14
@@ -22,6 +23,15 @@ def test_three_units_of_wood_and_wollenberg(tmp_path):
     assert plan.expected_cost == pytest.approx(24 * 8194.356, rel=1e-7)
     assert list(plan.schedule.iloc[0, 1:]) == pytest.approx([393.2, 334.6, 122.2], abs=0.05)
     assert plan.system["price"].to_numpy() == pytest.approx(9.148, abs=1e-3)
+
+
+@pytest.mark.parametrize("part", ["plants", "heat", "reserves", "combined"])
+def test_utility_case(shared, part):
+    cases = pd.read_csv(shared / "cases" / "expected-fleets.csv", index_col="case")
+    case = cases.loc[f"utility-{part}"]
+    plan = dispatch.schedule(dispatch.load_study(shared / "cases" / case.name), case["date"])
+    assert len(plan.system) == case["intervals"]
+    assert plan.expected_cost == pytest.approx(case["expected_cost"], rel=3e-6)
 
 
 @pytest.mark.parametrize("number", range(REFERENCE_ROWS))

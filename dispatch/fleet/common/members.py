@@ -34,6 +34,8 @@ def fuel_names(study: Study) -> set[str]:
 def unknown_members(study: Study, table: str) -> Iterator[Problem]:
     records, known = study.tables[table], fuel_names(study).union(plant_fuels(study))
     for row, names in enumerate(member_names(study, table)):
+        if records.texts["members"][row] and not names:
+            yield records.problem(row, "members", "This names no plant.", "Name plants or fuels.")
         for name in (name for name in names if name not in known):
             message = f"'{name}' is neither a plant nor a fuel."
             yield records.problem(row, "members", message, suggest(name, sorted(known)))

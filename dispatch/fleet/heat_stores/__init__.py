@@ -102,7 +102,9 @@ HEAT_STORES: Kind[HeatStores] = Kind(
     conflicts=_conflicts,
     add=_add,
     check=check,
-    carried=Carried(_STATE_KEY, FiniteFloat, HeatStores.levels_after, _correct),
+    carried=Carried(
+        _STATE_KEY, FiniteFloat, lambda *at: HeatStores.levels_after(*at) or None, _correct
+    ),
     ending_as=HeatStores.ending_as,
     accounts=lambda stores, run: {**run, "net_mw": np.zeros(stores.shape)},
     limits=_limits,
