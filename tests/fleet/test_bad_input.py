@@ -59,7 +59,7 @@ def test_a_fault_is_told_once_with_its_place(tmp_path, changes, table, row, word
     with pytest.raises(dispatch.InputError) as error:
         dispatch.load_study(write_study(tmp_path, **changed(**changes)))
     (problem,) = error.value.problems
-    assert (problem.source, problem.row) == (f"{table}.csv", row)
+    assert (problem.file, problem.row) == (f"{table}.csv", row)
     assert words in f"{problem.message} {problem.remedy}"
 
 
