@@ -93,18 +93,20 @@ def read_records(source: FleetTable, timezone: str, problems: Problems) -> Recor
 
     So does an empty cell that needs a value, which `missing_values` reports unless it gets one.
     """
-    table, numbers, texts = source.table, {}, {}
+    table, numbers, texts, faults = source.table, {}, {}, Problems()
     for column in source.columns:
         heading = source.headings.get(column.name)
         if column.kind == "text":
             cells = table.text(heading.header) if heading else [""] * len(table)
             texts[column.name] = tuple(cell or str(column.default or "") for cell in cells)
         elif heading:
-            numbers[column.name] = _numbers(table, heading, timezone, problems)
+            numbers[column.name] = _numbers(table, heading, timezone, faults)
         else:
             numbers[column.name] = np.full(len(table), _default(column))
     file, rows = table.file, tuple(table.rows.tolist())
-    return Records(texts["name"], numbers, texts, file.label, rows, sheet=file.sheet)
+    problems.add(*faults)
+    own = texts["name"], numbers, texts, file.label, rows
+    return Records(*own, sheet=file.sheet, has_faults=bool(faults))
 
 
 def _default(column: Column) -> float:

@@ -27,6 +27,8 @@ class Records:
     rows: tuple[int, ...]
     overridden: Mapping[tuple[int, str], float] = field(default_factory=dict)
     """The cells that were set from outside the file, with the file's own number or else NaN."""
+    has_faults: bool = False
+    """Whether a NaN may stand for a faulty cell, which has been reported, and not an empty one."""
     of_plants: bool = False
     holds_reserves: HoldsReserves = "never"
 

@@ -57,7 +57,7 @@ def test_a_start_takes_the_step_that_its_time_off_has_reached(tmp_path):
         commitment_table={"A": on},
         **GAS,
     )
-    starts = plan.plants.query("online == 1")
+    starts = plan.plants[plan.plants["online"] == 1]
     assert list(starts["start_cost"]) == [100, 100, 300, 900]
     assert list(starts["fuel_mwh"]) == pytest.approx([21, 21, 25, 20])
     assert plan.expected_cost == pytest.approx(1400 + 87 * 30 + 4 * 7)

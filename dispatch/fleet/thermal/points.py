@@ -103,15 +103,15 @@ def _measure_problems(
     curves: Records, row: int, own: list[str], first: int, firsts: list[str]
 ) -> Iterator[Problem]:
     name = curves.names[row]
-    if not own:
+    if not own and not curves.has_faults:
         remedy = f"Fill in one of {listing(MEASURES)}."
         yield curves.problem(
-            row, "output_mw", f"This point of '{name}' has no valid value.", remedy
+            row, "output_mw", f"This point of '{name}' has no value.", remedy
         )
     elif len(own) > 1:
         message = f"This point of '{name}' has {listing(own)}."
         yield curves.problem(row, own[1], message, "Keep one of them.")
-    elif own != firsts:
+    elif own and own != firsts:
         message = f"'{name}' has its {firsts[0]} in row {curves.rows[first]}, but {own[0]} here."
         yield curves.problem(row, own[0], message, "Give all points of a unit in one column.")
 
