@@ -123,4 +123,4 @@ def test_it_is_edited_on_the_page(path, tmp_path):
 
 def test_it_is_in_the_reference():
     lines = runpy.run_path(Path(__file__).parents[2] / "docs" / "make_reference.py")["lines"]()
-    assert "| `fee` | 0 | yes | Per MWh that is shed. |" in lines
+    assert "| `fee` |  | 0 | yes | Per MWh that is shed. |" in lines

@@ -354,7 +354,8 @@ def test_purchases_and_sales_are_reported_apart(tmp_path):
         contracts=[MARKET],
         varying={"Market.price": [20] * 6 + [100] * 18},
     )
-    by_cause, by_plant = grids(plan)[-3:-1]
+    sections = schedule_report(plan._solved).sections
+    by_cause, by_plant = next(each for each in sections if each.title == "Costs").blocks
     assert ("Purchases, 900 MWh", "18,000") in by_cause.rows
     assert ("Sales, 900 MWh", "−90,000") in by_cause.rows
     assert by_plant.rows[1][:4] == ("Market", "contract", "900", "900")

@@ -63,8 +63,8 @@ def _most_efficiency(study: Study) -> Floats:
 
 def problems(study: Study, all_tables_read: bool) -> Iterator[Problem]:
     boilers = study.tables["boilers"]
-    yield from unknown_fuels(study, "boilers", ~is_electric(study), ELECTRICITY)
-    faulty = boilers.numbers["efficiency"] > _most_efficiency(study)
+    yield from (unknown := list(unknown_fuels(study, "boilers", ~is_electric(study), ELECTRICITY)))
+    faulty = boilers.numbers["efficiency"] > (_MOST_COP if unknown else _most_efficiency(study))
     message = "'{name}' cannot give {value:g} MWh of heat for each MWh that it takes."
     yield from refuse_rows(boilers, faulty, "efficiency", message, _TOO_EFFICIENT)
 

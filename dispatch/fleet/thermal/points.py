@@ -105,9 +105,7 @@ def _measure_problems(
     name = curves.names[row]
     if not own and not curves.has_faults:
         remedy = f"Fill in one of {listing(MEASURES)}."
-        yield curves.problem(
-            row, "output_mw", f"This point of '{name}' has no value.", remedy
-        )
+        yield curves.problem(row, "output_mw", f"This point of '{name}' has no value.", remedy)
     elif len(own) > 1:
         message = f"This point of '{name}' has {listing(own)}."
         yield curves.problem(row, own[1], message, "Keep one of them.")
