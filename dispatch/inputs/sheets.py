@@ -9,16 +9,27 @@ from typing import Any
 
 import numpy as np
 
+from dispatch.arrays import Floats
 from dispatch.errors import InputError, Problems
-from dispatch.inputs.records import FLEET_ROWS
+from dispatch.fleet.kinds import TABLES
+from dispatch.inputs.findings import Findings
+from dispatch.inputs.headings import Heading
+from dispatch.inputs.key_units import unit_of
+from dispatch.inputs.records import open_table
+from dispatch.inputs.schema import LATEST_FORMAT
+from dispatch.inputs.series import AXES
+from dispatch.inputs.stated_units import convert
 from dispatch.inputs.timeseries import time_columns
 from dispatch.inputs.typed_numbers import typed_number
 from dispatch.system.columns import REQUIRED, Column
 from dispatch.system.horizon import describe_instant
-from dispatch.tables import MISSING_INSTANT, InputFile, Table, read_table
+from dispatch.system.settings import Settings
+from dispatch.tables import MISSING_INSTANT, InputFile, Table, header_key
+from dispatch.tables.values import NamedColumn
 
 Cell = float | str | None
 
+_PERCENT = re.compile(r"%|(?<![a-z])(pct|per.?cent)\b", re.IGNORECASE)
 _AMBIGUOUS_NUMBER = re.compile(r"-?[1-9]\d{0,2}[.,]\d{3}")
 
 
@@ -29,11 +40,27 @@ class Sheet:
     """A cell that could not be read keeps its text, so that it can be mended."""
     file_rows: Sequence[int] = field(default=(), compare=False)
     """Each row's number in messages."""
-    own_headers: Mapping[str, str] = field(default_factory=dict, compare=False)
-    """The known columns that go by another name or unit here: their usual name, by header."""
+    units: Mapping[str, str] = field(default_factory=dict)
+    """By column, the row of units as it was written. Numbers stay in the file's own units."""
+    headings: Mapping[str, Heading] = field(default_factory=dict, compare=False)
+    """By column, what the study's reader takes it for."""
 
     def known_name(self, column: Column) -> str:
-        return self.own_headers.get(column.name, column.name)
+        """The usual name of a column, which the file may call by another."""
+        heading = self.headings.get(column.name)
+        return heading.column.name if heading else column.name
+
+    def as_written(self, cells: Mapping[str, Cell]) -> dict[str, Cell]:
+        """Cells by their usual names and in their usual units, as this table would hold them."""
+        written = dict(cells)
+        for name, heading in self.headings.items():
+            if (usual := heading.column.name) in cells:
+                cell = written.pop(usual)
+                if heading.converts and isinstance(cell, int | float):
+                    amount = convert(np.array([float(cell)]), unit_of(heading.column), heading.unit)
+                    cell = float(f"{amount[0]:.15g}")
+                written[name] = cell
+        return written
 
     def edited(self, edits: Mapping[str, Any]) -> Sheet:
         """Apply the `edited_rows`, `deleted_rows` and `added_rows` of a table editor."""
@@ -44,7 +71,8 @@ class Sheet:
             for at, row in enumerate(self.rows)
             if at not in deleted
         ]
-        return Sheet(self.columns, [*kept, *map(self._typed, edits.get("added_rows", ()))])
+        rows = [*kept, *map(self._typed, edits.get("added_rows", ()))]
+        return replace(self, rows=rows, file_rows=())
 
     def _typed(self, cells: Mapping[str, Cell]) -> dict[str, Cell]:
         numbers = {column.name for column in self.columns if column.kind == "number"}
@@ -58,30 +86,62 @@ def axis_column(name: str) -> Column:
     return Column(name, REQUIRED, "When the row begins to apply.", "text")
 
 
-def read_fleet_sheet(file: InputFile, known: Sequence[Column], timezone: str) -> Sheet:
+def reference_of(table: str, column: Column) -> str:
+    """What a column's text names. An event's kind checks its names itself, and so states none."""
+    is_event = table in TABLES and TABLES[table].role == "event"
+    return "plants" if is_event and column.name == "name" else column.refers_to
+
+
+def remark_column(name: str) -> Column:
+    return Column(name, "", "Not used by dispatch.", "text")
+
+
+def read_fleet_sheet(
+    file: InputFile,
+    key: str,
+    known: Sequence[Column],
+    settings: Settings,
+    study_format: int = LATEST_FORMAT,
+) -> Sheet:
     """Read a table with the file's columns in order, followed by the known ones it lacks."""
-    table = read_table(replace(file, row_limit=FLEET_ROWS), [column.name for column in known])
-    found = {table.find(column.name): column for column in known}
-    columns = {
-        header: found.get(header) or Column(header, "", "Not used by dispatch.", "text")
-        for header in table.columns
-    }
-    sheet = _sheet(table, columns, timezone)
-    return replace(sheet, columns=[*sheet.columns, *(c for c in known if c not in sheet.columns)])
+    source = open_table(file, key, known, settings.currency, Findings(), study_format)
+    columns = {header: remark_column(header) for header in source.table.columns}
+    headings = {}
+    for heading in source.headings.values():
+        column = columns[heading.header] = _column_under(heading)
+        headings[column.name] = heading
+    sheet = _sheet(source.table, columns, settings.timezone)
+    present = {*source.headings, *map(header_key, columns)}
+    lacking = [column for column in known if column.name not in present]
+    return replace(sheet, columns=[*sheet.columns, *lacking], headings=headings)
+
+
+def _column_under(heading: Heading) -> Column:
+    """The column as the file has it: under its own header, unless that is just the usual name."""
+    column = heading.column
+    if heading.converts:
+        column = replace(column, unit=" ".join(heading.unit.parts))
+    is_usual = header_key(heading.header) == column.name
+    return column if is_usual else replace(column, name=heading.header)
 
 
 def read_timed_sheet(file: InputFile, describe: Callable[[str], Column]) -> Sheet:
     """Read a time series. Times stay as text, since their meaning depends on the whole column."""
-    table = read_table(file, ("time", "hour"))
-    axis = time_columns(table)
+    table = Findings().read(file, AXES, "")
+    axis = time_columns(table) if len(table) else table.columns[:1]
     columns = {h: axis_column(h) if h in axis else describe(h) for h in table.columns}
     return _sheet(table, columns, "UTC")
+
+
+def is_in_percent(sheet: Sheet, name: str) -> bool:
+    return bool(_PERCENT.search(f"{name} {sheet.units.get(name, '')}"))
 
 
 def _sheet(table: Table, columns: Mapping[str, Column], timezone: str) -> Sheet:
     cells = {c.name: _cells(table, header, c, timezone) for header, c in columns.items()}
     rows = [dict(zip(cells, row, strict=True)) for row in zip(*cells.values(), strict=True)]
-    return Sheet(list(columns.values()), rows, table.rows.tolist())
+    units = {columns[header].name: unit for header, unit in table.units.items()}
+    return Sheet(list(columns.values()), rows, table.rows.tolist(), units)
 
 
 def _cells(table: Table, header: str, column: Column, timezone: str) -> list[Cell]:
@@ -96,13 +156,29 @@ def _cells(table: Table, header: str, column: Column, timezone: str) -> list[Cel
             else describe_instant(instant, timezone)
             for instant, text in zip(instants, texts, strict=True)
         ]
-    values = (table.flags if column.kind == "flag" else table.numbers)(header, faults)
-    if not any(fault.row for fault in faults):
-        faults.raise_if_any()  # such as a row of units, which rewriting would lose
-    return [
+    cells = table.column(header)
+    values = cells.flags(faults) if column.kind == "flag" else cells.numbers(faults, gaps=False)
+    read: list[Cell] = [
         value if not np.isnan(value) else _unreadable_cell(text) if faults else None
         for value, text in zip(values.tolist(), texts, strict=True)
     ]
+    is_percent = _PERCENT.search(f"{header} {table.units.get(header, '')}") is not None
+    return _with_percent_signs(read, values, cells, is_percent)
+
+
+def _with_percent_signs(
+    read: list[Cell], values: Floats, cells: NamedColumn, is_percent: bool
+) -> list[Cell]:
+    """Keep 42% as it is: in a column that is in percent, its value 0.42 would mean 0.42%."""
+    shares = cells.is_percentage
+    if is_percent and (shown := cells.cells.shown_as_percent()) is not None:
+        shares = shares | shown
+    elif is_percent:  # the workbook's format hides which is meant, and saving must not settle it
+        for at in np.flatnonzero(cells.cells.is_numeric & (values > 0) & (values <= 1)):
+            read[at] = f"{values[at]:g} ?"
+    for at in np.flatnonzero(shares & np.isfinite(values)):
+        read[at] = f"{100 * values[at]:.13g}%"
+    return read
 
 
 def _without_comma(cell: Cell) -> Cell:
@@ -110,6 +186,8 @@ def _without_comma(cell: Cell) -> Cell:
     if not isinstance(cell, str) or "," not in cell:
         return cell
     try:
+        if cell.endswith("%"):
+            return f"{typed_number(cell[:-1])}%"
         return float(typed_number(cell))
     except InputError:
         return f"{cell} ?"

@@ -105,9 +105,11 @@ def _calamine_faults(file: InputFile) -> Iterator[None]:
 
 
 def _candidate_sheets(book: Workbook, file: InputFile) -> list[str]:
+    """A file that has the very name of one of its sheets stands for that sheet."""
     names, wanted = book.names, file.settings.sheet
     if wanted is None:
-        return book.visible
+        own = header_key(file.path.name)
+        return [name for name in names if header_key(name) == own] or book.visible
     if wanted in names:
         return [wanted]
     if alike := [name for name in names if header_key(name) == header_key(wanted)]:

@@ -21,8 +21,8 @@ def sheet_of(draft, kind):
     names = names_at(draft.files, ("fleet", kind))
     if not names:
         return f"{kind}.csv", Sheet(TABLES[kind].columns, [])
-    zone = draft.now.settings.timezone
-    return names[0], read_fleet_sheet(draft.input_file(names[0]), TABLES[kind].columns, zone)
+    file = draft.input_file(names[0])
+    return names[0], read_fleet_sheet(file, kind, TABLES[kind].columns, draft.now.settings)
 
 
 def edit_table(draft, kind, **edits):

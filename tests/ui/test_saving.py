@@ -62,7 +62,7 @@ def test_paths_outside_the_folder_stay_unless_their_file_was_edited(linked, stud
     edit_table(linked, "thermal", edited_rows={0: {"cost_linear": 22}})
     save(linked, study_file.parent, [STUDY])
 
-    first = {**first, "fleet": {**first["fleet"], "thermal": "thermal.csv"}}
+    first = {**first, "format": 2, "fleet": {**first["fleet"], "thermal": "thermal.csv"}}
     assert content_of({STUDY: study_file.read_bytes()}) == first
     assert contents(tmp_path / "data") == data and not study_file.with_name("h1.csv").exists()
     assert cost(dispatch.load_study(study_file)) == cost(linked.now.study)

@@ -10,10 +10,12 @@ import numpy as np
 import pandas as pd
 
 from dispatch.fleet.kinds import TABLES
+from dispatch.inputs.headings import find_heading
 from dispatch.inputs.locate import Locator
 from dispatch.inputs.setting_keys import flattened, names_files
-from dispatch.inputs.sheets import Sheet, read_fleet_sheet, read_timed_sheet
+from dispatch.inputs.sheets import Sheet, read_fleet_sheet, read_timed_sheet, remark_column
 from dispatch.inputs.timeseries import read_named_column
+from dispatch.inputs.unknown_columns import KnownColumns
 from dispatch.inputs.workbook.guidance import TIMED
 from dispatch.inputs.workbook.layout import FUEL_COLUMNS, FUELS
 from dispatch.inputs.workbook.template import Contents
@@ -35,6 +37,7 @@ def contents_of(study: Study, folder: Path) -> Contents:
     written = flattened(own.model_dump(exclude_unset=True, exclude={FUELS, "series", "files"}))
     left_out = {("format",), ("demand", "area")}
     settings = {k: v for k, v in written.items() if not names_files(k) and k not in left_out}
+    settings[("currency",)] = own.currency
     locator = Locator(folder, own.files, {})
     fuels = [{"name": name, **fuel.model_dump()} for name, fuel in own.fuels.items()]
     sheets = {FUELS: Sheet(FUEL_COLUMNS, fuels)}
@@ -44,7 +47,8 @@ def contents_of(study: Study, folder: Path) -> Contents:
             sheets[key] = _fleet_sheet(file, key, study)
     for role, file in _timed_files(study, locator):
         name = free_sheet_name(role, Path(file.label).stem, sheets)
-        sheets[name] = read_timed_sheet(file, timed_column)
+        sheet = read_timed_sheet(file, timed_column)
+        sheets[name] = replace(sheet, units={}) if own.format == 1 else sheet
         reading = file.settings.model_dump(include=TIME_READINGS, exclude_none=True)
         settings |= {("files", name, option): value for option, value in reading.items()}
     for header, source in own.series.items():
@@ -82,10 +86,31 @@ def _timed_files(study: Study, locator: Locator) -> Iterator[tuple[str, InputFil
 def _fleet_sheet(file: InputFile, key: str, study: Study) -> Sheet:
     """The template's columns in their order, and then the planner's own."""
     known = TABLES[key].columns
-    sheet = read_fleet_sheet(file, known, study.settings.timezone)
+    sheet = read_fleet_sheet(file, key, known, study.settings, study.settings.format)
+    if study.settings.format == 1:
+        sheet = _with_remarks_renamed(sheet, key, study.settings.currency)
     order = {column.name: at for at, column in enumerate(known)}
     columns = sorted(sheet.columns, key=lambda c: order.get(sheet.known_name(c), len(order)))
     return replace(sheet, columns=columns)
+
+
+def _with_remarks_renamed(sheet: Sheet, key: str, currency: str) -> Sheet:
+    """A workbook is format 2, which must not read the columns and units that format 1 ignores."""
+    known = TABLES[key].columns
+    hint = KnownColumns.of(known, ()).hint
+    names = {
+        column.name: f"remark on {column.name}"
+        for column in sheet.columns
+        if column == remark_column(column.name)
+        and (hint(column.name) or find_heading(column.name, known, key, currency))
+    }
+    uncovered = [column for column in known if column.name in map(header_key, names)]
+    return replace(
+        sheet,
+        columns=[*(replace(c, name=names.get(c.name, c.name)) for c in sheet.columns), *uncovered],
+        rows=[{names.get(name, name): cell for name, cell in row.items()} for row in sheet.rows],
+        units={n: u for n, u in sheet.units.items() if (h := sheet.headings.get(n)) and h.stated},
+    )
 
 
 def _load_sheets(study: Study) -> Iterator[tuple[str, Sheet]]:

@@ -6,7 +6,8 @@ from typing import Any
 from xlsxwriter.utility import xl_range_abs
 
 from dispatch.fleet.kinds import PLANTS
-from dispatch.inputs.sheets import Sheet
+from dispatch.inputs.sheets import Sheet, reference_of
+from dispatch.inputs.workbook.layout import FUELS
 from dispatch.system.columns import Column
 
 FIRST_ROW = 2
@@ -14,7 +15,7 @@ FIRST_ROW = 2
 LAST_ROW = 1001
 FLAGS = ("yes", "no")
 
-_PLANT_LIST = "_plants"
+PLANT_LIST = "_plants"
 _LISTED_PLANTS = 500
 
 
@@ -24,11 +25,13 @@ def offer(source: Sequence[Any] | str, strict: bool = True) -> dict[str, Any]:
     return {"validate": "list", "source": source, "show_error": strict}
 
 
-def drop_down(column: Column, sheets: Mapping[str, Sheet]) -> dict[str, Any] | None:
-    if column.refers_to == "plants":
-        return offer(f"='{_PLANT_LIST}'!{xl_range_abs(1, 0, _LISTED_PLANTS, 0)}", strict=False)
-    if column.refers_to:
-        return offer(f"={_names_on(column.refers_to, sheets)}", strict=False)
+def drop_down(table: str, column: Column, sheets: Mapping[str, Sheet]) -> dict[str, Any] | None:
+    """Names are only offered, since a fuel may be a mere label, and a plant not yet entered."""
+    target = FUELS if column.name == "fuel" else reference_of(table, column)
+    if target == "plants":
+        return offer(f"='{PLANT_LIST}'!{xl_range_abs(1, 0, _LISTED_PLANTS, 0)}", strict=False)
+    if target:
+        return offer(f"={_names_on(target, sheets)}", strict=False)
     if column.kind == "flag":
         return offer(FLAGS, strict=False)
     return offer(column.choices) if column.choices else None
@@ -39,7 +42,7 @@ def add_plant_list(book: Any, sheets: Mapping[str, Sheet]) -> None:
 
     Its first row holds, for each kind, how many plants come before it.
     """
-    page = book.add_worksheet(_PLANT_LIST)
+    page = book.add_worksheet(PLANT_LIST)
     page.hide()
     ranges = [_names_on(kind.key, sheets) for kind in PLANTS]
     names = [[row.get("name") for row in sheets[kind.key].rows] for kind in PLANTS]

@@ -125,10 +125,10 @@ def setting_choices(field: FieldInfo) -> dict[str, Any] | None:
 
 
 def column_note(column: Column) -> str:
-    lines = [_plain(column.meaning) or "Your own column."]
+    lines = [_plain(column.meaning)]
     if column.default is REQUIRED:
         lines.append("Required, unless a series gives it." if column.varies else "Required.")
-    elif column.meaning:
+    else:
         default = _default(column)
         lines.append(f"Optional. If empty: {default}." if default else "Optional.")
     if column.choices:

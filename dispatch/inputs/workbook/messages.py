@@ -1,8 +1,9 @@
 """Load a workbook's study, with its problems and warnings in terms of sheets and rows."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from typing import Any
 
 from dispatch.errors import InputError, Problem
 from dispatch.fleet.kinds import PLANTS
@@ -25,6 +26,7 @@ _REWORDINGS = {
         "Fill in the sheet 'history', or set estimator.model"
     ),
     r"Add it, as in timezone = .*": "Give it a value on the sheet 'settings', as in Europe/Berlin.",
+    r"Add it to a table of .*, and name that as (\w+) under .*": r"Add it to the sheet '\1'.",
     r"Add it under \[fuels\].*": "Add it to the sheet 'fuels'.",
     r"Write a number, with a decimal.*": "Enter it as a number, with no unit or thousands mark.",
     r"Write text in quotes\.": "Give one name.",
@@ -46,7 +48,7 @@ def load_in_own_terms(book: WorkbookStudy, load: Callable[[StudyFile, OwnSheets]
         problems = [*book.findings.problems, *(_located(book, p) for p in error.problems)]
         raise InputError(*problems, *_misnamed(book, list(book.others))) from None
     book.findings.problems.raise_if_any()
-    warnings = [*_unused_sheets(book, study), *book.findings.warnings, *study.warnings]
+    warnings = [*sheet_warnings(book, study.overrides.values()), *study.warnings]
     notes = (*book.findings.notes, *study.notes)
     return replace(study, warnings=tuple(map(_reworded, warnings)), notes=notes)
 
@@ -77,9 +79,10 @@ def _misnamed(book: WorkbookStudy, unused: list[str]) -> Iterator[Problem]:
             yield Problem("The sheet is not used.", remedy, book.label, sheet=name)
 
 
-def _unused_sheets(book: WorkbookStudy, study: Study) -> Iterator[str]:
-    """Overrides may have brought in a sheet that the workbook itself does not use."""
-    texts = (str(item) for value in study.overrides.values() for item in listed(value))
+def sheet_warnings(book: WorkbookStudy, overrides: Iterable[Any] = ()) -> Iterator[str]:
+    """Tell of the sheets and fuel columns that are not used. An override may bring in a sheet."""
+    yield from book.findings.warnings
+    texts = (str(item) for value in overrides for item in listed(value))
     brought = {book.sheets.find(text) for text in texts}
     unused = [n for n in book.others if n not in brought and not n.startswith(OWN_MARKS)]
     misnamed = {problem.sheet: problem for problem in _misnamed(book, unused)}

@@ -31,10 +31,11 @@ _MOST_ROWS = 20_000
 class SettingsSheet:
     values: dict[Key, Any]
     """A value that does not suit its key stays text, for the study's validation to report."""
-    rows: dict[Key, int]
-    """The row of each key, counted from 1, also where its value is empty."""
+    rows: dict[Key, list[int]]
+    """The rows of each key, counted from 1. One whose value is empty comes last."""
     columns: tuple[int, int] = (0, 1)
     """Those of the keys and of the values, counted from 0."""
+    height: int = 0
 
 
 def read_settings_sheet(
@@ -47,12 +48,12 @@ def read_settings_sheet(
         raise file.error(message, "Keep only settings on it.")
     lines = [[tidy(cell, guarded=False) for cell in (*line, "")] for line in grid.lines(filled)]
     first, key_at, value_at = _find_columns(lines)
-    sheet = SettingsSheet({}, {}, (key_at, value_at))
+    sheet = SettingsSheet({}, {}, (key_at, value_at), int(filled.max(initial=-1)) + 1)
     for row, line in zip((filled[first:] + 1).tolist(), lines[first:], strict=True):
         name, text = line[key_at], line[value_at]
         key = _key(name)
         if not text:
-            sheet.rows.setdefault(key, row)
+            sheet.rows.setdefault(key, []).append(row)
         elif name.startswith("#"):
             continue
         elif fault := _fault(key, text, sheet):
@@ -61,7 +62,7 @@ def read_settings_sheet(
             is_stored = bool(grid.column(value_at, np.array([row - 1])).is_numeric[0])
             value = _names(text, exists) if names_files(key) else _typed(key, text, is_stored)
             sheet.values[key] = [*sheet.values[key], *value] if key in sheet.values else value
-            sheet.rows[key] = row
+            sheet.rows.setdefault(key, []).insert(0, row)
     return sheet
 
 
@@ -103,7 +104,7 @@ def _fault(key: Key, text: str, sheet: SettingsSheet) -> tuple[str, str] | None:
         return f"{'.'.join(key)} has no value, but {quoted(text)}.", remedy
     for other in sheet.values:
         if other[: len(key)] == key[: len(other)] and not (other == key and names_files(key)):
-            message = f"{'.'.join(other)} is already set in row {sheet.rows[other]}."
+            message = f"{'.'.join(other)} is already set in row {sheet.rows[other][0]}."
             return message, "Keep one of the two rows."
     return None
 

@@ -16,9 +16,7 @@ def stored_cell(cell: Cell, column: Column) -> Cell:
         return float(cell) if _PLAIN_NUMBER.fullmatch(cell) else cell
     if cell is None or math.isnan(cell):
         return None
-    if (
-        column.kind == "flag" and column.default is not REQUIRED
-    ):  # in a fleet table, and not over time
+    if column.kind == "flag" and column.default is not REQUIRED:  # not those that vary in time
         return "yes" if cell else "no"
     return cell if math.isfinite(cell) else str(cell)
 

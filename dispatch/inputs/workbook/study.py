@@ -77,7 +77,7 @@ def read_workbook_study(path: Path, label: str) -> WorkbookStudy:
     for name in index.filled(SETTINGS):
         grid, own = index.book.grid(name, file), replace(file, sheet=name)
         settings = read_settings_sheet(grid, own, index.exists, findings.problems)
-        places = {key: (name, row) for key, row in settings.rows.items()}
+        places = {key: (name, rows[0]) for key, rows in settings.rows.items()}
     values = {("format",): LATEST_FORMAT, **settings.values}
     for name in index.filled(FUELS):
         with findings.problems.collect():

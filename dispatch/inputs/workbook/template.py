@@ -18,7 +18,6 @@ from dispatch.inputs.workbook.drop_downs import FIRST_ROW, LAST_ROW, add_plant_l
 from dispatch.inputs.workbook.layout import FUEL_COLUMNS, FUELS, INSTRUCTIONS, SETTINGS
 from dispatch.inputs.workbook.stored import stored_cell, stored_setting
 from dispatch.system.columns import REQUIRED, Column
-from dispatch.system.settings import Settings
 
 _EXCEL_ROWS = 1_048_576
 _HEADER = {"bold": True, "bottom": 1, "bg_color": "#DDE7F1"}
@@ -44,7 +43,8 @@ class Contents:
 
 
 def workbook_bytes(contents: Contents) -> bytes:
-    currency = contents.settings.get(("currency",), Settings.model_fields["currency"].default)
+    # The template's units must hold in whichever currency the planner then chooses.
+    currency = contents.settings.get(("currency",), "currency")
     known = {FUELS: FUEL_COLUMNS, **{key: kind.columns for key, kind in TABLES.items()}}
     blank = {name: Sheet(columns, []) for name, columns in (known | guidance.TIMED).items()}
     sheets = blank | dict(contents.sheets)
@@ -57,7 +57,10 @@ def workbook_bytes(contents: Contents) -> bytes:
             page = book.add_worksheet(name)
             if name in known:
                 _write_fleet_header(page, styles, sheet, sheets, currency)
-            _write_table(page, styles, sheet, FIRST_ROW if name in known else 1)
+            elif sheet.units:
+                for at, column in enumerate(sheet.columns):
+                    _write_unit(page, styles, at, sheet.units.get(column.name, ""))
+            _write_table(page, styles, sheet, FIRST_ROW if name in known or sheet.units else 1)
         add_plant_list(book, sheets)
     return buffer.getvalue()
 
@@ -100,10 +103,18 @@ def _write_fleet_header(
 ) -> None:
     """Add the row of units and the drop-down lists. A header may state a unit of its own."""
     for at, column in enumerate(sheet.columns):
-        unit = "" if column.name in sheet.own_headers else unit_text(column, currency)
-        _write_cell(page, 1, at, f"[{unit}]" if unit else None, styles["unit"])
-        if choices := drop_down(column, sheets):
+        heading = sheet.headings.get(column.name)
+        is_stated = heading is not None and heading.stated is not None
+        unit = sheet.units.get(column.name) or ("" if is_stated else unit_text(column, currency))
+        _write_unit(page, styles, at, unit)
+        if choices := drop_down(page.name, column, sheets):
             page.data_validation(FIRST_ROW, at, LAST_ROW, at, choices)
+
+
+def _write_unit(page: Any, styles: Mapping[str, Any], column: int, unit: str) -> None:
+    """The brackets tell the reader that this row is no data."""
+    bare = unit[1:-1] if unit[:1] + unit[-1:] in ("[]", "()") else unit
+    _write_cell(page, 1, column, f"[{bare}]" if bare else None, styles["unit"])
 
 
 def _write_table(page: Any, styles: Mapping[str, Any], sheet: Sheet, first: int) -> None:

@@ -14,7 +14,7 @@ from dispatch.ui.draft.attachments import attached
 from dispatch.ui.draft.document import in_force, written
 from dispatch.ui.draft.folder import Version
 
-_LABELS = (("name",), ("description",), ("currency",), ("files",))
+_LABELS = (("format",), ("name",), ("description",), ("currency",), ("files",))
 _SET_UP = (
     ("demand",),
     ("estimator",),
@@ -107,10 +107,10 @@ def _varies(now: Version, key: Key) -> bool:
 def _cells(base: Study, now: Study, kind: str) -> dict[str, tuple[Any, Any]] | None:
     """Each changed cell's old and new value, or None if the rows are not the same."""
     old, new = base.tables[kind], now.tables[kind]
-    if TABLES[kind].role == "event" or old.names != new.names:
+    if TABLES[kind].role in ("detail", "event") or old.names != new.names:
         return None
     prefix, cells = "plants" if new.of_plants else kind, {}
-    for column in TABLES[kind].columns[1:]:
+    for column in (column for column in TABLES[kind].columns if column.name != "name"):
         before, after = (
             records.texts[column.name]
             if column.kind == "text"

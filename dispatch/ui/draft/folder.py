@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import tempfile
 import threading
 from collections import deque
@@ -28,9 +29,13 @@ from dispatch.tables import InputFile
 from dispatch.tables.settings import FileSettings
 from dispatch.ui.draft.attachments import reading_of
 from dispatch.ui.draft.disk_record import DiskRecord
-from dispatch.ui.draft.document import SCENARIOS, STUDY, Files, content_of
+from dispatch.ui.draft.document import SCENARIOS, STUDY, Files, content_of, written
+from dispatch.ui.draft.formats import FORMAT, depends_on_format, in_latest_format
+from dispatch.ui.draft.workbook import OpenedWorkbook
 
 _UNDO_STEPS = 50
+_OWN_SHEET = re.compile(r"^(.+?), sheet '\1'")
+"""A file that stands for a workbook's sheet has its name, which need not be said twice."""
 
 
 @dataclass(frozen=True)
@@ -48,7 +53,9 @@ class Version:
         """A value that is equal for versions that give the same results."""
         if self.study is None:
             return None
-        return self.settings, {n: c for n, c in self.study.checksums.items() if n != STUDY}
+        checksums = {n: c for n, c in self.study.checksums.items() if n != STUDY}
+        # Where the format makes a difference, the warnings differ too.
+        return self.settings.model_dump(exclude={"format"}), checksums, self.study.warnings
 
 
 class Draft:
@@ -58,11 +65,14 @@ class Draft:
         files: Files,
         origin: Path | None = None,
         disk_record: DiskRecord | None = None,
+        workbook: OpenedWorkbook | None = None,
     ) -> None:
         self.folder = Path(tempfile.mkdtemp(dir=root))
         self.origin = origin
         """The user's study folder, where files that the study newly names are looked for."""
         self.disk_record = disk_record or DiskRecord()
+        self.workbook = workbook
+        """Where the study came from, if it is a workbook."""
         self._lock = threading.RLock()  # a browser's tabs share the draft
         self._on_disk: dict[str, bytes] = {}
         self._undo_stack: deque[tuple[Files, Version]] = deque(maxlen=_UNDO_STEPS)
@@ -85,13 +95,15 @@ class Draft:
 
     def copy(self, root: Path) -> Draft:
         """Return a copy with a folder of its own, and nothing to undo."""
-        draft = Draft(root, self.files, self.origin, deepcopy(self.disk_record))
+        draft = Draft(root, self.files, self.origin, deepcopy(self.disk_record), self.workbook)
         draft.saved = self.saved
         return draft
 
     def edit(self, change: Callable[[Files], Files], *, rebase: bool = False) -> None:
         with self._lock:
             if (files := change(self.files)) != self.files:
+                if self._can_upgrade(files):
+                    files = in_latest_format(files)
                 before, self.now = self.files, self._load(files)
                 self._undo_stack.append((before, self.base))
             # Edits that mend a broken study do not count as a scenario's changes.
@@ -132,6 +144,13 @@ class Draft:
             read = read_scenarios(self.folder / SCENARIOS, self.folder / STUDY, {})
         return replace(read, all=[replace(s, study=self._relabelled(s.study)) for s in read.all])
 
+    def _can_upgrade(self, edited: Files) -> bool:
+        """Whether an edit may bring the latest format, in which all the editors' columns act."""
+        stated = any(written(files, FORMAT) is not None for files in (self.files, edited))
+        if stated or content_of(edited) is None or self.now.study is None:
+            return False
+        return not depends_on_format(self.files, self.study_with)
+
     def _load(self, files: Files) -> Version:
         self._write(files)
         content = content_of(files) or {}
@@ -159,7 +178,7 @@ class Draft:
 
     def _relative(self, text: str) -> str:
         """Remove the private folder's path, since the planner knows files only by their names."""
-        return text.replace(f"{self.folder}{sep}", "")
+        return _OWN_SHEET.sub(r"\1", text.replace(f"{self.folder}{sep}", ""))
 
     def _relabelled(self, study: Study) -> Study:
         return replace(study, source=STUDY, warnings=tuple(map(self._relative, study.warnings)))
@@ -169,5 +188,8 @@ class Draft:
         try:
             yield
         except InputError as error:
-            problems = (replace(p, file=p.file and self._relative(p.file)) for p in error.problems)
-            raise InputError(*problems) from None
+            raise InputError(*map(self._in_page_terms, error.problems)) from None
+
+    def _in_page_terms(self, problem: Problem) -> Problem:
+        sheet = None if problem.sheet == problem.file else problem.sheet
+        return replace(problem, file=problem.file and self._relative(problem.file), sheet=sheet)

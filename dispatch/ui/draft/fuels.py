@@ -3,14 +3,9 @@
 from typing import Any
 
 from dispatch.inputs.sheets import Cell, Sheet
-from dispatch.system.columns import REQUIRED, Column
+from dispatch.inputs.workbook.layout import FUEL_COLUMNS
 from dispatch.system.settings import Fuel
 from dispatch.ui.draft.document import Files, with_setting, written
-
-_COLUMNS = (
-    Column("name", REQUIRED, "As in the thermal units' column fuel.", "text"),
-    *(Column(name, 0.0, field.description or "") for name, field in Fuel.model_fields.items()),
-)
 
 
 def fuel_sheet(files: Files) -> Sheet:
@@ -18,7 +13,7 @@ def fuel_sheet(files: Files) -> Sheet:
         {"name": name, **{key: _cell(fuel.get(key)) for key in Fuel.model_fields}}
         for name, fuel in _fuels(files).items()
     ]
-    return Sheet(_COLUMNS, rows)
+    return Sheet(FUEL_COLUMNS, rows)
 
 
 def with_fuels(files: Files, sheet: Sheet) -> Files:

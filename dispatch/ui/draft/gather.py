@@ -28,10 +28,12 @@ _LARGEST_TO_MEND_BYTES = 1_000_000
 
 def read_documents(path: Path) -> Files:
     """Read a study file, and the scenario file beside it if there is one."""
-    files = {STUDY: _toml_bytes(path)}
-    if (scenarios := path.with_name(SCENARIOS)).is_file():
-        files[SCENARIOS] = _toml_bytes(scenarios)
-    return files
+    return {STUDY: _toml_bytes(path), **scenarios_beside(path)}
+
+
+def scenarios_beside(path: Path) -> Files:
+    scenarios = path.with_name(SCENARIOS)
+    return {SCENARIOS: _toml_bytes(scenarios)} if scenarios.is_file() else {}
 
 
 def _toml_bytes(path: Path) -> bytes:
@@ -87,7 +89,8 @@ class _Copier:
             return items
         if matching(self._before, value) or not (found := self._find(value)):
             return value
-        if _is_inside(value):
+        # A workbook's sheet `history` leaves no room for a folder of that name.
+        if _is_inside(value) and _posix(value).partition("/")[0] not in self._before:
             for file in found:
                 name, content = _posix(file.label), _read(file)
                 self.files[name] = content

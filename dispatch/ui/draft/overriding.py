@@ -6,24 +6,30 @@ from pathlib import Path
 
 from dispatch.fleet.kinds import TABLES
 from dispatch.inputs.overrides import apply_setting, is_row_key, key_path
-from dispatch.inputs.schema import StudySettings
+from dispatch.inputs.schema import LATEST_FORMAT, StudySettings
 from dispatch.inputs.setting_keys import SERIES
-from dispatch.inputs.sheets import read_fleet_sheet
+from dispatch.inputs.sheets import Cell, read_fleet_sheet
 from dispatch.inputs.targets import Targets
 from dispatch.system.study import Study
 from dispatch.ui.draft.attachments import names_at
 from dispatch.ui.draft.document import Files, content_of, with_setting
 from dispatch.ui.draft.folder import Draft
+from dispatch.ui.draft.formats import in_latest_format
 from dispatch.ui.draft.gather import gather
 from dispatch.ui.draft.sheets import with_sheet
 from dispatch.ui.draft.timed import read_series_sheet, without_series
+from dispatch.ui.draft.workbook import with_named_sheets
 
 
 def files_for(wanted: Study, draft: Draft) -> Files:
     """The draft's files, edited until they say by themselves what `wanted` says with overrides."""
     files = _with_settings(draft.files, wanted)
+    if wanted.settings.format == LATEST_FORMAT:  # an override may have switched it on
+        files = in_latest_format(files)
     if draft.origin:
         files = gather(files, draft.origin, draft.disk_record)
+    if book := draft.workbook:
+        files = with_named_sheets(files, book)
     files = gather(files, Path())
     scratch = Draft(draft.folder.parent, files)  # tables are read from disk
     try:
@@ -46,15 +52,17 @@ def _with_settings(files: Files, wanted: Study) -> Files:
 def _with_cells(draft: Draft, wanted: Study) -> Files:
     files = draft.files
     for kind, records in wanted.tables.items():
-        edits: dict[int, dict[str, object]] = {}
+        edits: dict[int, dict[str, Cell]] = {}
         for row, column in records.overridden:
             cells = records.texts.get(column) or records.numbers[column].tolist()
             edits.setdefault(row, {})[column] = cells[row]
         if edits:
             (name,) = names_at(files, ("fleet", kind))
             file = draft.input_file(name, ("fleet", kind))
-            sheet = read_fleet_sheet(file, TABLES[kind].columns, wanted.settings.timezone)
-            files = with_sheet(files, ("fleet", kind), sheet.edited({"edited_rows": edits}), name)
+            settings = wanted.settings
+            sheet = read_fleet_sheet(file, kind, TABLES[kind].columns, settings, settings.format)
+            rows = {row: sheet.as_written(cells) for row, cells in edits.items()}
+            files = with_sheet(files, ("fleet", kind), sheet.edited({"edited_rows": rows}), name)
     return files
 
 

@@ -7,12 +7,15 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from dispatch.errors import InputError, Problem
+from dispatch.inputs.workbook.convert import contents_of
+from dispatch.inputs.workbook.template import workbook_bytes
 from dispatch.reporting.folder import write_file
 from dispatch.reporting.places import writing
 from dispatch.ui.draft.attachments import used_names
 from dispatch.ui.draft.disk_record import Snapshot
 from dispatch.ui.draft.document import SCENARIOS, STUDY, Files, content_of
 from dispatch.ui.draft.folder import Draft
+from dispatch.ui.draft.workbook_saving import saved_workbook
 
 
 @dataclass
@@ -28,6 +31,8 @@ class SavePlan:
     """The files that have changed only on disk, and are left alone."""
     linked: list[str] = field(default_factory=list)
     """The files that stay outside the folder."""
+    remarks: list[str] = field(default_factory=list)
+    """What saving does to a workbook."""
 
 
 def files_to_save(files: Files) -> Files:
@@ -37,6 +42,19 @@ def files_to_save(files: Files) -> Files:
     return {name: files[name] for name in (*tables, SCENARIOS, STUDY) if name in files}
 
 
+def saved_form(draft: Draft, files: Files) -> tuple[Files, list[str]]:
+    """The files in the form in which the study was opened, with any remarks on that."""
+    if draft.workbook is None:
+        return files_to_save(files), []
+    saved = saved_workbook(draft, draft.workbook, files)
+    return saved.files, saved.remarks
+
+
+def one_workbook(draft: Draft) -> bytes:
+    """Any sound study with all of its tables, in the layout of the template."""
+    return workbook_bytes(contents_of(draft.study_with({}), draft.folder))
+
+
 def plan_saving(draft: Draft, folder: Path) -> SavePlan:
     saving, files = SavePlan(), draft.files
     with writing(folder):
@@ -44,7 +62,8 @@ def plan_saving(draft: Draft, folder: Path) -> SavePlan:
             files, copies = draft.disk_record.relinked(files)
             saving.linked = [copy.path for copy in copies]
             saving.newer = [c.path for c in copies if not _has_content(folder / c.path, c.content)]
-        for name, content in files_to_save(files).items():
+        files, saving.remarks = saved_form(draft, files)
+        for name, content in files.items():
             path, snapshot = folder / name, draft.disk_record.snapshots.get(folder / name)
             if path.exists() and not _has_content(path, content):
                 changed_on_disk = snapshot is not None and not _has_content(path, snapshot.on_disk)

@@ -31,9 +31,12 @@ def with_sheet(files: Files, key: Key, sheet: Sheet, name: str) -> Files:
 
 
 def _csv_name(name: str, key: Key) -> str:
-    """A workbook may hold several of the fleet's tables, so each is named after its kind."""
+    """A workbook may hold several of the fleet's tables, so each is named after its kind.
+
+    What stands for a sheet of the study's own workbook keeps the sheet's name.
+    """
     path = PurePosixPath(name)
-    if path.suffix.lower() == ".csv":
+    if path.suffix.lower() in (".csv", ""):
         return name
     return str(path.with_name(f"{key[1] if key[0] == 'fleet' else path.stem}.csv"))
 
@@ -48,6 +51,8 @@ def csv_bytes(sheet: Sheet) -> bytes:
     buffer = io.StringIO()
     writer = csv.writer(buffer, lineterminator="\n")
     writer.writerow(map(escape_formula, names))
+    if any(units := [sheet.units.get(name, "") for name in names]):
+        writer.writerow(map(escape_formula, units))
     writer.writerows([_cell_text(row.get(name)) for name in names] for row in sheet.rows)
     return buffer.getvalue().encode(errors="replace")
 

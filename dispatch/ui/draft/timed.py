@@ -1,5 +1,6 @@
 """The tables that run over time: series, the commitment, and a typed forecast."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
 import pandas as pd
@@ -10,16 +11,19 @@ from dispatch.inputs.setting_keys import SERIES, Key
 from dispatch.inputs.sheets import Sheet, axis_column, read_timed_sheet
 from dispatch.system.columns import REQUIRED, Column
 from dispatch.system.study import Study
-from dispatch.tables import InputFile
+from dispatch.tables import InputFile, header_key
 from dispatch.ui.draft.attachments import attach, attached, free_name
 from dispatch.ui.draft.document import Files
 from dispatch.ui.draft.sheets import with_sheet
 
 HOURS = tuple(map(str, range(24)))
+_VARYING_FLAGS = {
+    c.name for kind in TABLES.values() for c in kind.columns if c.kind == "flag" and c.varies
+}
 
 
 def series_column(header: str) -> Column:
-    is_flag = header.lower().endswith("must_run")
+    is_flag = header_key(header.rpartition(".")[2]) in _VARYING_FLAGS
     return Column(header, REQUIRED, "Replaces the fixed value.", "flag" if is_flag else "number")
 
 
@@ -81,7 +85,10 @@ def _values(study: Study) -> Iterator[tuple[tuple[str, str, str], str, float]]:
         section, _, last = column.name.rpartition(".")
         if (value := ((content.get(section) or {}) if section else content).get(last)) is not None:
             yield ("settings", "", column.name), column.name, value
-    for kind, records in study.tables.items():
+    named = {k: rows for k, rows in study.tables.items() if TABLES[k].role in ("plant", "rule")}
+    uses = Counter(name for records in named.values() for name in records.names)
+    for kind, records in named.items():
         for column in (column for column in TABLES[kind].columns if column.varies):
             for name, value in zip(records.names, records.numbers[column.name], strict=True):
-                yield (kind, name, column.name), f"{name}.{column.name}", float(value)
+                key = kind, name, column.name
+                yield key, ".".join(key if uses[name] > 1 else key[1:]), float(value)

@@ -10,6 +10,7 @@ import streamlit as st
 
 from dispatch.inputs.sheets import Cell, Sheet
 from dispatch.inputs.typed_numbers import plain_number
+from dispatch.inputs.workbook.guidance import column_note
 from dispatch.system.columns import REQUIRED, Column
 from dispatch.ui.draft.document import Files
 from dispatch.ui.parts.fields import entered
@@ -53,8 +54,9 @@ def edit_sheet(
     frame, config = {}, {}
     for column in editing.sheet.columns:
         cells = [row.get(column.name) for row in editing.sheet.rows]
-        listed = (choices or {}).get(column.name)
+        listed = (choices or {}).get(editing.sheet.known_name(column))
         frame[column.name], config[column.name] = _column(column, cells, listed, allow_blank)
+        config[column.name]["label"] = _label(editing.sheet, column)
     with st.container(key=f"table-{name}"):
         st.data_editor(
             pd.DataFrame(frame),
@@ -69,14 +71,23 @@ def edit_sheet(
         )
 
 
+def _label(sheet: Sheet, column: Column) -> str:
+    """The header, with the unit from the row of units unless that is the usual one."""
+    heading, unit = sheet.headings.get(column.name), sheet.units.get(column.name)
+    is_usual = heading is not None and not heading.converts
+    return column.name if is_usual or not unit else f"{column.name} [{unit.strip('[]')}]"
+
+
 def _column(
     column: Column, cells: list[Cell], choices: Sequence[str] | None, allow_blank: bool
 ) -> tuple[pd.Series, Any]:
     kinds, required = st.column_config, column.default is REQUIRED
-    meaning = column.meaning + (" Required." if required and not allow_blank else "")
+    meaning = column.meaning if allow_blank else " ".join(column_note(column).splitlines())
     fits_checkboxes = all(cell in (0, 1) or (cell is None and not required) for cell in cells)
     if column.kind == "flag" and fits_checkboxes and not allow_blank:
-        return pd.Series(cells, dtype=float) == 1, kinds.CheckboxColumn(help=meaning, default=False)
+        default = column.default == 1
+        ticks = pd.Series([default if cell is None else cell == 1 for cell in cells], dtype=bool)
+        return ticks, kinds.CheckboxColumn(help=meaning, default=default)
     texts = pd.Series([str(plain_number(c)) if c is not None else None for c in cells], dtype="str")
     if column.kind in ("number", "flag"):
         # As text, for the study's own reader to judge: the editor would take 20,5 for 205.

@@ -120,7 +120,7 @@ def setting(
         options |= {
             "options": listed,
             "format_func": lambda c: wording.get(c, str(c)),
-            "placeholder": "Automatic" if None in listed else "Choose",
+            "placeholder": wording[None] if None in listed else "Choose",
         }
         widget, value = st.selectbox, value if value in listed else None
     elif bool in kinds:

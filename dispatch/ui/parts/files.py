@@ -80,7 +80,9 @@ def list_files(page: PageState, key: Key, put: Put | None = None) -> None:
             return put(files, rest) if put else attach(files, key, rest)
 
         with st.container(horizontal=True, vertical_alignment="center"):
-            say(f"{file.name} ({max(len(file.content) // 1000, 1):,} kB)")
+            is_sheet = page.draft.workbook and page.draft.workbook.sheet_of(file.name)
+            size = f"{max(len(file.content) // 1000, 1):,} kB"
+            say(f"{file.name} ({'a sheet of the workbook' if is_sheet else size})")
             popover = st.popover("How to read it", key=f"reading-{key[-1]}-{at}", on_change="rerun")
             if popover.open:
                 with popover:

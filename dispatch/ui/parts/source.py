@@ -4,6 +4,7 @@ import streamlit as st
 
 from dispatch.ui.draft.document import Files, text_of
 from dispatch.ui.draft.gather import gather
+from dispatch.ui.draft.workbook import with_named_sheets
 from dispatch.ui.parts.fields import bound
 from dispatch.ui.parts.text import attempt, notice
 from dispatch.ui.state import PageState, Typed
@@ -19,7 +20,8 @@ def edit_source(page: PageState, name: str) -> None:
             del page.typed[name]
 
     def apply(files: Files) -> Files:
-        changed = {**files, name: typed.text.encode(errors="replace")}
+        changed: Files = {**files, name: typed.text.encode(errors="replace")}
+        changed = with_named_sheets(changed, draft.workbook) if draft.workbook else changed
         return gather(changed, draft.origin or draft.folder, draft.disk_record)
 
     with st.container():

@@ -2,14 +2,17 @@
 
 import math
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
-from dispatch.fleet.kinds import PLANTS
+from dispatch.fleet.common.kind import Kind
+from dispatch.fleet.kinds import PLANTS, TABLES
 from dispatch.inputs.setting_keys import SERIES
 from dispatch.ui.draft.attachments import names_at
 from dispatch.ui.draft.document import with_setting, written
 from dispatch.ui.draft.fuels import fuel_sheet, with_fuels
+from dispatch.ui.draft.references import names_in
 from dispatch.ui.draft.timed import fixed_values, read_series_sheet, with_new_series
 from dispatch.ui.parts.editor import edit_sheet
 from dispatch.ui.parts.fields import bound, choice, edit_button, setting
@@ -29,7 +32,7 @@ def show(page: PageState) -> None:
 
 
 def _fixed(page: PageState) -> None:
-    priced = [k.title.lower() for k in PLANTS if any(c.name == "price" for c in k.columns)]
+    priced = [kind.title.lower() for kind in TABLES.values() if _is_priced(kind)]
     currency = page.draft.now.settings.currency
     say(f"Prices are in {currency}. Those of {listing(priced)} are under Plants.", "note")
     left, right = st.columns(2, gap="large")
@@ -38,6 +41,10 @@ def _fixed(page: PageState) -> None:
         setting(page, "co2_price", "CO2 price, per tonne")
     with right:
         _mismatch(page)
+
+
+def _is_priced(kind: Kind[Any]) -> bool:
+    return any(column.name == "price" for column in kind.columns)
 
 
 def _fuels(page: PageState) -> None:
@@ -77,8 +84,7 @@ def _mismatch(page: PageState) -> None:
 
     priced = written(page.draft.files, ("recourse",)) is not None
     if bound(st.toggle, "Put a price on missing the demand", "priced", priced, switch):
-        setting(page, "recourse.shortfall_cost", "Shortfall cost, per MWh")
-        setting(page, "recourse.surplus_cost", "Surplus cost, per MWh (negative if it is sold)")
+        _recourse_costs(page)
         label = "Stay within this share of demand's range (empty: imbalance may pay)"
         setting(page, "recourse.stay_within", label)
         say(
@@ -88,6 +94,24 @@ def _mismatch(page: PageState) -> None:
     else:
         say("The plan meets the expected demand exactly, with no hedge.", "note")
     notice("error", (problem for problem in page.problems if problem.key == "recourse"))
+
+
+def _recourse_costs(page: PageState) -> None:
+    base = written(page.draft.files, ("recourse", "relative_to"))
+    markets = [
+        name for kind in PLANTS if _is_priced(kind) for name in names_in(page.draft, kind.key)
+    ]
+    if markets := [*markets, *([] if base is None else [str(base)])]:
+        choices: dict[str | None, str] = {None: "Prices of their own"}
+        choices |= {name: f"Spreads on the price of {name}" for name in markets}
+        setting(page, "recourse.relative_to", "The two costs are", choices)
+    if base is None:
+        shortfall, surplus = "cost, per MWh", "cost, per MWh (negative if it is sold)"
+    else:
+        shortfall = "spread: a MWh short costs the price plus this"
+        surplus = "spread: a MWh over earns the price less this"
+    setting(page, "recourse.shortfall_cost", f"Shortfall {shortfall}")
+    setting(page, "recourse.surplus_cost", f"Surplus {surplus}")
 
 
 def _series(page: PageState) -> None:

@@ -1,13 +1,18 @@
 """Save the study as files for the command line."""
 
 import shlex
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 import streamlit as st
 
+from dispatch.errors import InputError
+from dispatch.inputs.locate import STUDY_WORKBOOK
 from dispatch.reporting.page import Grid
 from dispatch.ui.draft.document import SCENARIOS, STUDY, Files, content_of
-from dispatch.ui.draft.saving import files_to_save, plan_saving, save, zip_bytes
+from dispatch.ui.draft.folder import Draft
+from dispatch.ui.draft.saving import one_workbook, plan_saving, save, saved_form, zip_bytes
 from dispatch.ui.parts.downloads import download_button
 from dispatch.ui.parts.fields import choice, typed_path
 from dispatch.ui.parts.source import warn_of_typed_text
@@ -28,21 +33,44 @@ def show(page: PageState) -> None:
         text = choice(page, st.text_input, "Folder on this computer", "save-to", default)
         with attempt():
             _save_to(page, files, typed_path(text).absolute())
-    with right:
-        kept = files_to_save(files)
-        sizes = [(name, f"{max(len(content) // 1000, 1):,}") for name, content in kept.items()]
-        show_grid(Grid("", ("File", "kB"), sizes[::-1]))
+    with right, suppress(InputError):  # it is shown on the left
+        _downloads(page.draft, saved_form(draft, files)[0])
+
+
+def _downloads(draft: Draft, kept: Files) -> None:
+    sizes = [(name, f"{max(len(content) // 1000, 1):,}") for name, content in kept.items()]
+    show_grid(Grid("", ("File", "kB"), sizes[::-1]))
+    download_button(
+        "Download as a zip file",
+        "study.zip",
+        lambda: zip_bytes(kept.items()),
+        on_click=draft.mark_saved,
+    )
+    name = _study_name(draft)
+    if draft.workbook:
+        is_all = draft.mark_saved if len(kept) == 1 else None
+        download_button("Download your workbook", name, lambda: kept[name], on_click=is_all)
+    if draft.now.study and kept.keys() - {SCENARIOS, name}:
         download_button(
-            "Download as a zip file",
-            "study.zip",
-            lambda: zip_bytes(kept.items()),
-            on_click=draft.mark_saved,
+            "Download as one workbook",
+            "whole-study.xlsx" if draft.workbook else STUDY_WORKBOOK,
+            partial(one_workbook, draft),
         )
+        say(
+            "That is a new workbook with the settings and all tables, laid out like the template. "
+            "It has no scenarios, comments or formulas, and load only as it was read.",
+            "note",
+        )
+
+
+def _study_name(draft: Draft) -> str:
+    return draft.workbook.path.name if draft.workbook else STUDY
 
 
 def _save_to(page: PageState, files: Files, folder: Path) -> None:
     saving, agreed = plan_saving(page.draft, folder), False
     notice("info", saving.linked, "These stay where they are, and the study goes on naming them")
+    notice("info", saving.remarks, "Your workbook")
     if saving.newer:
         advice = "The page's results rest on the earlier content, until you open the study again."
         notice("info", [*saving.newer, advice], "These have changed on disk, and are left alone")
@@ -61,7 +89,8 @@ def _save_to(page: PageState, files: Files, folder: Path) -> None:
         st.rerun()
     if page.choices.get("saved") == (folder, files):
         notice("done", [f"Saved in {folder}. On the command line:"])
-        study, scenarios = (shlex.quote((folder / name).as_posix()) for name in (STUDY, SCENARIOS))
+        names = _study_name(page.draft), SCENARIOS
+        study, scenarios = (shlex.quote((folder / name).as_posix()) for name in names)
         lines = [f"dispatch schedule {study} --date {page.day}"]
         if content_of(files, SCENARIOS):
             lines.append(f"dispatch compare {study} --scenarios {scenarios} --date {page.day}")

@@ -5,10 +5,12 @@ from functools import partial
 
 import streamlit as st
 
+from dispatch.inputs.bundled import EXAMPLES
+from dispatch.inputs.workbook.messages import sheet_warnings
 from dispatch.reporting.quality import describe_fleet
 from dispatch.ui.draft.document import STUDY, content_of
 from dispatch.ui.draft.folder import Draft
-from dispatch.ui.draft.opening import empty_draft, open_draft, uploaded_draft
+from dispatch.ui.draft.opening import empty_draft, example_draft, open_draft, uploaded_draft
 from dispatch.ui.parts.fields import setting, settings_row, typed_path
 from dispatch.ui.parts.files import clear_uploads, uploads
 from dispatch.ui.parts.report import show_tabs
@@ -35,9 +37,14 @@ def show(page: PageState) -> None:
 def _overview(page: PageState) -> None:
     with st.container():
         notice("error", page.problems, "To be mended")
-        if study := page.draft.now.study:
+        book, study = page.draft.workbook, page.draft.now.study
+        if study:
             say(describe_fleet(study))
-            notice("warning", study.warnings, "Warnings")
+        warnings = [
+            *(sheet_warnings(book.study) if book else ()),
+            *(study.warnings if study else ()),
+        ]
+        notice("warning", warnings, "Warnings")
     with st.container(border=True):
         st.markdown(_GUIDE)
     st.subheader("Settings", anchor=False)
@@ -49,7 +56,10 @@ def _overview(page: PageState) -> None:
 
 
 def _source(page: PageState) -> None:
-    say("Every setting, as it will be saved. The other views edit this same text.", "note")
+    saved = (
+        "The workbook's settings and fuels" if page.draft.workbook else "Every setting, as saved"
+    )
+    say(f"{saved}. The other views edit this same text.", "note")
     edit_source(page, STUDY)
 
 
@@ -67,15 +77,16 @@ def _open(page: PageState) -> None:
     on_disk, uploaded, fresh = st.columns(3, border=True)
     with on_disk:
         st.subheader("From this computer", anchor=False)
-        path = st.text_input("Study file or its folder", placeholder="my-study/study.toml")
+        path = st.text_input("Study file, workbook or folder", placeholder="my-study/study.toml")
         button("Open", lambda: open_draft(page.root, typed_path(path)))
     with uploaded:
         st.subheader("By upload", anchor=False)
         files = uploads(
-            "A study file with its tables, or a zip file of them", "study", several=True
+            "A workbook, a study file with its tables, or a zip file", "study", several=True
         )
         button("Open the upload", lambda: uploaded_draft(page.root, files), files)
     with fresh:
         st.subheader("From scratch", anchor=False)
-        button("Open the example", lambda: open_draft(page.root, None))
+        name = st.selectbox("Example", EXAMPLES, format_func=lambda name: EXAMPLES[name].title)
+        button("Open the example", lambda: example_draft(page.root, name))
         button("Begin an empty study", lambda: empty_draft(page.root))

@@ -1,0 +1,61 @@
+"""The cells to change so that a workbook holds other settings and fuels."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from dispatch.inputs.setting_keys import Key, listed, names_files
+from dispatch.inputs.sheets import Sheet
+from dispatch.inputs.workbook.layout import FUELS, SHEET_OF, role_of
+from dispatch.inputs.workbook.stored import stored_setting
+from dispatch.inputs.workbook.study import WorkbookStudy
+from dispatch.inputs.workbook.table_edits import Edits
+
+
+def setting_edits(study: WorkbookStudy, values: Mapping[Key, Any]) -> Edits:
+    """Change each value in its own row. A key that has no row gets one at the end."""
+    sheet, edits = study.settings, Edits()
+    key_at, value_at = sheet.columns
+    free_rows = count(max(sheet.height, 1))
+    for key in dict.fromkeys([*sheet.values, *values]):
+        was, now = (_to_write(study, key, side.get(key)) for side in (sheet.values, values))
+        if was == now or key == ("format",):
+            continue
+        first, *repeats = [row - 1 for row in sheet.rows.get(key, ())] or [next(free_rows)]
+        if key not in sheet.rows:
+            edits[first, key_at] = ".".join(key)
+        edits[first, value_at] = stored_setting(now)
+        edits |= {(row, value_at): None for row in repeats}
+    if edits and not sheet.height:
+        edits |= {(0, key_at): "key", (0, value_at): "value"}
+    return edits
+
+
+def _to_write(study: WorkbookStudy, key: Key, value: Any) -> Any:
+    """A setting need not name the sheets that are found by their names."""
+    if not names_files(key):
+        return value
+    names = [study.sheets.find(name) or name for name in map(str, listed(value))]
+    if key not in SHEET_OF:
+        return names
+    sheets = (name for name in names if name in study.sheets.names or not Path(name).suffix)
+    found = {name for name in sheets if role_of(name) == SHEET_OF[key] and "/" not in name}
+    return [name for name in names if name not in found]
+
+
+def with_fuel_values(sheet: Sheet, study: WorkbookStudy, fuels: Mapping[Key, Any]) -> Sheet:
+    """The sheet of fuels with these values. A renamed fuel keeps its row and its remarks."""
+    names = list(dict.fromkeys(key[1] for key in fuels))
+    rows = {str(row.get("name")): row for row in sheet.rows}
+    gone, new = [n for n in rows if n not in names], [n for n in names if n not in rows]
+    earlier = dict(zip(new, gone, strict=True)) if len(new) == len(gone) else {}
+    result = {}
+    for name in names:
+        was = earlier.get(name, name)
+        before = {key[2]: v for key, v in study.values.items() if key[:2] == (FUELS, was)}
+        after = {key[2]: value for key, value in fuels.items() if key[1] == name}
+        changed = {c: after.get(c) for c in {*before, *after} if before.get(c) != after.get(c)}
+        result[was] = {**rows.get(was, {}), "name": name, **sheet.as_written(changed)}
+    return replace(sheet, rows=[result[name] for name in {**rows, **result} if name in result])

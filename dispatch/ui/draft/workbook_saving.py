@@ -1,0 +1,198 @@
+"""Write what has changed in a draft back into the workbook that it was opened from."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import PurePosixPath
+from typing import Any
+
+from dispatch.errors import InputError, Problem
+from dispatch.fleet.kinds import TABLES
+from dispatch.inputs.setting_keys import (
+    COMMITMENT,
+    FORECAST,
+    HISTORY,
+    Key,
+    flattened,
+    listed,
+    names_files,
+    takes_several,
+)
+from dispatch.inputs.sheets import Sheet, read_fleet_sheet, read_timed_sheet
+from dispatch.inputs.workbook.convert import TIME_READINGS, free_sheet_name, timed_column
+from dispatch.inputs.workbook.drop_downs import PLANT_LIST
+from dispatch.inputs.workbook.layout import (
+    FUEL_COLUMNS,
+    FUELS,
+    SETTINGS,
+    SHEET_OF,
+    headers_of,
+    role_of,
+)
+from dispatch.inputs.workbook.setting_edits import setting_edits, with_fuel_values
+from dispatch.inputs.workbook.study import sheet_file
+from dispatch.inputs.workbook.table_edits import (
+    NO_TABLE,
+    Edits,
+    PlacedTable,
+    emptied,
+    place_table,
+    table_edits,
+)
+from dispatch.tables import InputFile
+from dispatch.tables.workbook_edits import edit_workbook
+from dispatch.ui.draft.attachments import matching, used_names
+from dispatch.ui.draft.document import SCENARIOS, STUDY, Files, content_of
+from dispatch.ui.draft.folder import Draft
+from dispatch.ui.draft.timed import unit_column
+from dispatch.ui.draft.workbook import OpenedWorkbook
+from dispatch.wording import listing, named
+
+_TEXT_READINGS = ("encoding", "separator", "decimal")
+
+
+@dataclass(frozen=True)
+class SavedWorkbook:
+    files: Files
+    """The files that stay outside the workbook, the scenarios, and last the workbook."""
+    remarks: list[str]
+    """What the planner should know before saving, above all what is not kept."""
+
+
+def saved_workbook(draft: Draft, book: OpenedWorkbook, files: Files) -> SavedWorkbook:
+    """`files` are the draft's, perhaps with other paths to those that lie outside its folder."""
+    if (content := content_of(files)) is None:
+        raise InputError(Problem("The settings are not valid TOML.", "Mend them first.", STUDY))
+    writer = _Writer(draft, book, files, flattened(content))
+    edits = {sheet: cells for sheet, cells in writer.edits().items() if cells}
+    data, remarks = book.path.read_bytes(), []
+    if book.is_converted:
+        remarks.append(
+            f"The workbook is saved as {book.path.name}, with the values of all of its sheets. "
+            "Formulas and formatting are kept only in a workbook that is xlsx already."
+        )
+    if edits:
+        edited = edit_workbook(data, edits)
+        data = edited.data
+        remarks.append(f"Only cells on these sheets change: {named(edits, 20)}.")
+        remarks += [f"The sheet '{sheet}' is emptied." for sheet in writer.emptied]
+        remarks += [
+            f"On '{sheet}', values replace the formulas in {listing(cells)}."
+            for sheet, cells in edited.lost_formulas.items()
+        ]
+        if edited.with_formulas - {PLANT_LIST}:
+            remarks.append(
+                "Other formulas stay, with their last results. If one depends on a cell that you "
+                "changed here, open and save the workbook in Excel to bring it up to date."
+            )
+    outside = [
+        n for n in used_names(files, by=[SCENARIOS]) | writer.outside if not book.sheet_of(n)
+    ]
+    kept = {name: files[name] for name in (*sorted(outside), SCENARIOS) if name in files}
+    return SavedWorkbook({**kept, book.path.name: data}, remarks)
+
+
+class _Writer:
+    def __init__(
+        self, draft: Draft, book: OpenedWorkbook, files: Files, values: dict[Key, Any]
+    ) -> None:
+        self._draft, self._book, self._files, self._values = draft, book, files, values
+        self._study = book.study
+        self._edits: dict[str, Edits] = {}
+        self._taken = set(filter(None, map(book.sheet_of, used_names(files))))
+        self.outside: set[str] = set()
+        self.emptied: list[str] = []
+
+    def edits(self) -> dict[str, Edits]:
+        for key in [key for key in self._values if names_files(key)]:
+            self._values[key] = [self._place(key, name) for name in listed(self._values[key])]
+        for key, role in SHEET_OF.items():
+            self._empty_unused(key, role)
+        self._write_fuels()
+        sheet = self._sheet_for(SETTINGS)
+        self._edits[sheet] = setting_edits(self._study, self._values)
+        return self._edits
+
+    def _place(self, key: Key, name: Any) -> Any:
+        """Write one of a key's tables to its sheet, and return what the settings now call it."""
+        name = str(name)
+        own = self._book.sheet_of(name)
+        if own and (key not in SHEET_OF or self._files.get(name) in (None, self._book.original)):
+            return own
+        if not own and not self._belongs_on_a_sheet(key, name):
+            self.outside.update(matching(self._files, name))
+            return name
+        role = SHEET_OF[key]
+        sheet = own or self._free_sheet(role, name)
+        new = self._reader(role)(self._draft.input_file(name, key))
+        self._edits[sheet] = table_edits(self._old_table(sheet, role), new)
+        for reading in [k for k in self._values if k[:2] == ("files", name) and len(k) == 3]:
+            value = self._values.pop(reading)
+            if reading[2] in TIME_READINGS or own:
+                self._values["files", sheet, reading[2]] = value
+        for reading in (("files", sheet, option) for option in _TEXT_READINGS):
+            self._values[reading] = self._study.values.get(reading)
+        return sheet
+
+    def _belongs_on_a_sheet(self, key: Key, name: str) -> bool:
+        """What was a file stays one, and so does an operator's download of load."""
+        if key not in SHEET_OF or name not in self._files or name in self._book.outside:
+            return False
+        if key in (HISTORY, FORECAST) and not self._files[name].startswith(b"time,"):
+            return False
+        try:
+            self._reader(SHEET_OF[key])(self._draft.input_file(name, key))
+        except InputError:
+            return False
+        return True
+
+    def _free_sheet(self, role: str, name: str) -> str:
+        """A sheet of the usual name that is empty or no longer used, or else a new one."""
+        busy = {*self._taken, *self._study.others}
+        free = (sheet for sheet in self._study.roles.get(role, ()) if sheet not in busy)
+        names = [*self._study.sheets.names, *self._taken]
+        sheet = next(free, None) or free_sheet_name(role, PurePosixPath(name).stem, names)
+        self._taken.add(sheet)
+        return sheet
+
+    def _empty_unused(self, key: Key, role: str) -> None:
+        """Empty the sheets that the study no longer uses, but that their name would bring in."""
+        now = self._values.get(key, [])
+        if now and not takes_several(key):
+            return
+        for sheet in {*listed(self._study.values.get(key)), *self._study.others}:
+            if sheet in self._study.roles.get(role, ()) and sheet not in now:
+                self._edits[sheet] = emptied(self._old_table(sheet, role))
+                self.emptied.append(sheet)
+
+    def _write_fuels(self) -> None:
+        """The fuels that the sheet of settings gives stay there."""
+        elsewhere = {key[1:2] for key in self._study.settings.values if key[0] == FUELS}
+        keys: list[Key] = [key for key in self._values if key[0] == FUELS and len(key) == 3]
+        keys = [key for key in keys if key[1:2] not in elsewhere]
+        fuels, sheet = {key: self._values.pop(key) for key in keys}, self._sheet_for(FUELS)
+        old = self._old_table(sheet, FUELS)
+        if fuels or old.sheet.rows:
+            table = old.sheet if old.positions else Sheet(FUEL_COLUMNS, [])
+            self._edits[sheet] = table_edits(old, with_fuel_values(table, self._study, fuels))
+
+    def _sheet_for(self, role: str) -> str:
+        used = (sheet for sheet, _ in self._study.places.values() if role_of(sheet) == role)
+        return next(used, self._study.roles.get(role, [role])[0])
+
+    def _old_table(self, sheet: str, role: str) -> PlacedTable:
+        if sheet not in self._study.sheets.names:
+            return NO_TABLE
+        file = sheet_file(self._book.path, sheet)
+        reading = self._draft.input_file(sheet).settings.model_dump(include=TIME_READINGS)
+        reading["decimal"] = self._study.values.get(("files", sheet, "decimal"))
+        file = replace(file, settings=file.settings.model_copy(update=reading))
+        return place_table(file, headers_of(role), self._reader(role))
+
+    def _reader(self, role: str) -> Callable[[InputFile], Sheet]:
+        if role == FUELS or role in TABLES:
+            known = FUEL_COLUMNS if role == FUELS else TABLES[role].columns
+            settings = self._draft.now.settings
+            return partial(read_fleet_sheet, key=role, known=known, settings=settings)
+        describe = unit_column if role == SHEET_OF[COMMITMENT] else timed_column
+        return partial(read_timed_sheet, describe=describe)

@@ -1,0 +1,216 @@
+"""A workbook is opened on the page, edited, and saved as a workbook again."""
+
+import io
+import zipfile
+
+import openpyxl
+import pytest
+import xlsxwriter
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+
+import dispatch
+from dispatch.inputs.setting_keys import HISTORY, SERIES
+from dispatch.tables.sheet_edits import edit_sheet
+from dispatch.ui.draft.attachments import Attachment, attach
+from dispatch.ui.draft.fuels import fuel_sheet, with_fuels
+from dispatch.ui.draft.opening import open_draft, uploaded_draft
+from dispatch.ui.draft.saving import one_workbook, plan_saving, save, saved_form
+from dispatch.ui.draft.timed import with_new_series
+from dispatch.ui.state import PageState
+from tests.studies import load_history, store
+from tests.ui.editing import cost, edit_table, set_key
+from tests.ui.test_views import VIEWS, Screen
+from tests.workbooks import COST, SHEETS, assert_same_inputs, write_workbook
+
+THERMAL = [
+    ["Our units"],
+    ["name", "Max (kW)", "fuel", "efficiency (%)", "cost_linear", "Owner"],
+    ["A", 200_000, "gas", 50, 0, "Town"],
+    ["B", 150_000, "gas", 50, 0, "Town"],
+    ["C", 50_000, "gas", 50, 0, "Mill"],
+    ["Total", 400_000],
+]
+
+
+@pytest.fixture
+def path(tmp_path):
+    """As Excel would save it: with formulas and their results, formats, and a chart."""
+    path = tmp_path / "own" / "study.xlsx"
+    path.parent.mkdir()
+    with xlsxwriter.Workbook(path, {"default_date_format": "yyyy-mm-dd hh:mm"}) as book:
+        fuels = [
+            ["name", "price (EUR/GJ)", "co2_t_per_mwh", "Source"],
+            ["gas", 20 / 3.6, 0.2, "Hub"],
+        ]
+        for name, rows in (SHEETS | {"thermal": THERMAL, "fuels": fuels, "_sums": [[100]]}).items():
+            sheet = book.add_worksheet(name)
+            for at, row in enumerate(rows):
+                sheet.write_row(at, 0, row)
+        thermal = book.get_worksheet_by_name("thermal")
+        thermal.write(2, 1, 200_000, book.add_format({"bold": True}))
+        thermal.write(3, 3, 0.5, book.add_format({"num_format": "0%"}))
+        thermal.write_formula(3, 1, "=1500*_sums!A1", None, 150_000)
+        thermal.write_formula(5, 1, "=SUM(B3:B5)", None, 400_000)
+        chart = book.add_chart({"type": "bar"})
+        chart.add_series({"values": "=thermal!$B$3:$B$5"})
+        sheet.insert_chart("C3", chart)
+    return path
+
+
+@pytest.fixture
+def draft(root, path):
+    return open_draft(root, path.parent)
+
+
+def saved(draft, folder):
+    save(draft, folder, ["study.xlsx"])
+    study = dispatch.load_study(folder)
+    assert_same_inputs(draft.now.study, study)
+    return openpyxl.load_workbook(folder / "study.xlsx")
+
+
+def parts(data):
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        return {name: archive.read(name) for name in archive.namelist()}
+
+
+def test_it_opens_by_path_or_upload_and_untouched_is_saved_as_it_is(draft, path, root, tmp_path):
+    upload = uploaded_draft(root, [Attachment("study.xlsx", path.read_bytes())])
+    assert cost(draft.now.study) == cost(upload.now.study) == pytest.approx(COST)
+    assert plan_saving(draft, path.parent).replaced == []
+    save(upload, tmp_path / "copy")
+    assert [file.read_bytes() for file in (tmp_path / "copy").iterdir()] == [path.read_bytes()]
+
+
+def test_an_edit_keeps_formulas_formats_remarks_and_all_other_parts(draft, path):
+    before = parts(path.read_bytes())
+    edit_table(
+        draft, "thermal", edited_rows={0: {"Max (kW)": "210000"}, 1: {"efficiency (%)": "55"}}
+    )
+    sheet = saved(draft, path.parent)["thermal"]
+    assert list(draft.now.study.tables["thermal"].numbers["max_mw"]) == [210, 150, 50]
+    assert [cell.value for cell in sheet["B"][2:]] == [
+        210_000,
+        "=1500*_sums!A1",
+        50_000,
+        "=SUM(B3:B5)",
+    ]
+    assert (sheet["A1"].value, sheet["F5"].value, sheet["B3"].font.b) == ("Our units", "Mill", True)
+    after = parts(path.read_bytes())
+    changed = [name for name in before if before[name] != after[name]]
+    assert [name for name in changed if name != "xl/workbook.xml"] == ["xl/worksheets/sheet3.xml"]
+
+
+def test_a_formula_that_gives_way_to_a_value_is_named_first(draft, path):
+    edit_table(draft, "thermal", edited_rows={1: {"Max (kW)": "160000"}})
+    assert (
+        "On 'thermal', values replace the formulas in B4."
+        in plan_saving(draft, path.parent).remarks
+    )
+
+
+def test_a_deleted_row_moves_no_other(draft, path):
+    edit_table(draft, "thermal", deleted_rows=[0])
+    sheet = saved(draft, path.parent)["thermal"]
+    assert [cell.value for cell in sheet["A"][2:]] == [None, "B", "C", "Total"]
+    assert sheet["B4"].value == "=1500*_sums!A1"
+
+
+def test_settings_fuels_and_new_tables_go_to_their_sheets(draft, path):
+    set_key(draft, "co2_price", None)
+    set_key(draft, "name", "=A1 & <b>")
+    set_key(draft, "demand.screen", False)
+    edits = {"edited_rows": {0: {"price": "36"}}, "added_rows": [{"name": "oil", "price": "72"}]}
+    draft.edit(lambda files: with_fuels(files, fuel_sheet(files).edited(edits)))
+    edit_table(draft, "storage", added_rows=[store()])
+    edit_table(
+        draft, "outages", added_rows=[{"name": "A", "start": "2024-01-10", "end": "2024-01-11"}]
+    )
+    draft.edit(lambda files: with_new_series(files, "Import.price", 90))
+    book = saved(draft, path.parent)
+    assert list(book["fuels"].values)[1:] == [("gas", 10, 0.2, "Hub"), ("oil", 20, None, None)]
+    assert {"storage", "outages", "series"} < set(book.sheetnames)
+    assert [file.name for file in path.parent.iterdir()] == ["study.xlsx"]
+
+
+def test_a_download_of_load_stays_a_file_and_a_removed_table_leaves_its_header(root, tmp_path):
+    history = load_history(9)
+    path = write_workbook(
+        tmp_path / "own" / "study.xlsx",
+        history=[list(history.columns), *history.values.tolist()],
+        series=[["hour", "Import.price"], *([hour, 70] for hour in range(24))],
+    )
+    draft = open_draft(root, path)
+    download = Attachment("tso.csv", history[24:].to_csv(index=False, sep=";").encode())
+    draft.edit(lambda files: attach(attach(files, HISTORY, [download]), SERIES, []))
+    assert "The sheet 'history' is emptied." in plan_saving(draft, path.parent).remarks
+    book = saved(draft, path.parent)
+    assert path.with_name("tso.csv").read_bytes() == download.content
+    assert ("demand.history", "tso.csv") in book["settings"].values
+    assert [row for row in book["series"].values if any(row)] == [("hour", "Import.price")]
+
+
+def test_an_override_is_written_in_the_sheets_own_unit(root, path):
+    draft = open_draft(root, path, {"plants.A.max_mw": "250", "plants.C.efficiency": "0.4"})
+    sheet = saved(draft, path.parent)["thermal"]
+    assert (sheet["B3"].value, sheet["D5"].value) == (250_000, "40%")
+
+
+def test_a_workbook_that_changed_on_disk_meanwhile_is_a_conflict(draft, path):
+    write_workbook(path)
+    set_key(draft, "co2_price", 1)
+    assert plan_saving(draft, path.parent).conflicts == ["study.xlsx"]
+
+
+def test_any_study_is_downloaded_as_one_workbook(root, study_file, tmp_path):
+    draft = open_draft(root, study_file)
+    (tmp_path / "one.xlsx").write_bytes(one_workbook(draft))
+    assert_same_inputs(draft.now.study, dispatch.load_study(tmp_path / "one.xlsx"))
+
+
+def test_every_view_shows_it(root, draft):
+    screen = Screen(PageState(root, draft), "Study")
+    for view in VIEWS:
+        screen.open(view)
+    assert "study.xlsx" in screen.text and not draft.unsaved
+
+
+CELLS = st.fixed_dictionaries(
+    {},
+    optional={
+        "Max (kW)": st.sampled_from(["1000", "2500,5"]),
+        "efficiency (%)": st.sampled_from(["35", "41,5%"]),
+        "start_cost": st.sampled_from(["7", None]),
+        "Owner": st.sampled_from(["007", "=1", "a\nb", "_x0041_", None]),
+    },
+)
+STEPS = st.lists(
+    st.tuples(st.sampled_from(["edit", "add", "delete"]), st.integers(0, 9), CELLS), max_size=4
+)
+
+
+@settings(max_examples=10, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@given(STEPS)
+def test_the_saved_workbook_gives_the_study_that_the_page_showed(root, path, tmp_path, steps):
+    draft = open_draft(root, path)
+    for number, (action, row, cells) in enumerate(steps):
+        count = len(draft.now.study.tables["thermal"])
+        new = {"name": f"N{number}", "Max (kW)": "9", "efficiency (%)": "30", "fuel": "gas"}
+        if action == "add":
+            edit_table(draft, "thermal", added_rows=[new | cells])
+        elif action == "edit" or count == 1:
+            edit_table(draft, "thermal", edited_rows={row % count: cells})
+        else:
+            edit_table(draft, "thermal", deleted_rows=[row % count])
+    (tmp_path / "out.xlsx").write_bytes(saved_form(draft, draft.files)[0]["study.xlsx"])
+    assert_same_inputs(draft.now.study, dispatch.load_study(tmp_path / "out.xlsx"))
+
+
+def test_a_sheet_may_have_prefixes_unnumbered_cells_and_shared_formulas():
+    first = '<x:c><x:f t="shared" si="0" ref="A1:B1">C1</x:f><x:v>1</x:v></x:c>'
+    second = '<x:c><x:f t="shared" si="0"/><x:v>2</x:v></x:c>'
+    xml = f"<x:sheetData><x:row>{first}{second}</x:row></x:sheetData>"
+    cells = '<x:c r="A1"><x:v>5.0</x:v></x:c><x:c r="B1"><x:v>2</x:v></x:c>'
+    expected = f'<x:sheetData><x:row r="1">{cells}</x:row></x:sheetData>'
+    assert edit_sheet(xml, {(0, 0): 5}) == (expected, ["A1", "B1"])
