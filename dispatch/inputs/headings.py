@@ -1,8 +1,9 @@
 """Which column a header stands for, and the unit in which its numbers are written."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 
 from dispatch.inputs.key_units import UNIT_WORDS, Unit, unit_of, unit_text, words_of
 from dispatch.inputs.stated_units import StatedUnit, is_convertible, parse_unit
@@ -46,13 +47,14 @@ def find_heading(
 
     `table` is the key of the table that has the columns, and `below` is from the row of units.
     """
+    key = header_key(header)
     headings = [
         replace(heading, fault=heading.fault or _carrier_fault(heading, table))
         for column in columns
         for name in (column.name, *column.aliases)
-        if (heading := _as_name(Heading(column, header), name, currency, below))
+        if key.startswith(_stem(name))
+        and (heading := _as_name(Heading(column, header), name, currency, below))
     ]
-    key = header_key(header)
     return min(headings, key=lambda each: (each.column.name != key, bool(each.fault)), default=None)
 
 
@@ -66,15 +68,17 @@ def _as_name(heading: Heading, name: str, currency: str, below: str) -> Heading 
     texts = [text for text in (bracket, below) if text.strip("-–[]() ")]
     if key == name:
         return _with_units(heading, name, texts, currency)
-    if key == stem and texts and _parse(texts[0], column, name, currency):
-        return _with_units(heading, "", texts, currency)
-    for suffix in _suffixes(key, (name, stem)):
-        stated = _parse(suffix, column, name, currency)
+    if key == stem and texts and _parse(texts[0], column, stem, currency):
+        return _with_units(heading, stem, texts, currency)
+    for beginning in (name, stem):
+        suffix = re.fullmatch(rf"{re.escape(beginning)}(?![^\W_])[_,]*(.+)", key)
+        stated = suffix and _parse(suffix[1], column, beginning, currency)
         if stated and is_convertible(stated.unit, unit_of(column)):
             return _with_units(replace(heading, stated=stated), key, texts, currency)
     return _with_units(heading, name, texts[1:], currency) if is_name else None
 
 
+@cache
 def _stem(name: str) -> str:
     """A name without the unit at its end."""
     words = name.split("_")
@@ -83,20 +87,18 @@ def _stem(name: str) -> str:
     return "_".join(words)
 
 
-def _suffixes(key: str, beginnings: Sequence[str]) -> Iterator[str]:
-    for beginning in beginnings:
-        if key.startswith(beginning) and not key[len(beginning) :][:1].isalnum():
-            yield key[len(beginning) :].lstrip("_,")
-
-
 def _parse(text: str, column: Column, name: str, currency: str) -> StatedUnit | None:
-    """A unit may leave out what goes without saying: `loss_per_h (%)`, or `price (EUR)`."""
+    """A unit may leave out what goes without saying after the `name` that the header begins with.
+
+    So `loss_per_h (%)` and `price (EUR)` are whole, but `loss (%)` is not.
+    """
     own = unit_of(column)
     implied = own.parts[0] if own.quantities[:1] in (("money",), ("share",)) else ""
     stated = parse_unit(text, currency, implied)
     if stated and len(stated.unit.parts) == 1 and stated.unit.quantities == own.quantities[:1]:
         per = parse_unit("".join(name.partition("_per_")[1:]), currency, stated.unit.parts[0])
-        if per or stated.unit.parts == ("currency",):
+        is_plain_money = stated.unit.parts == ("currency",) and "per" not in words_of(text)
+        if per or is_plain_money:
             return replace(stated, unit=per.unit if per else own)
     return stated
 

@@ -53,7 +53,8 @@ def key_path(key: str) -> tuple[str, ...]:
 
 
 def is_row_key(path: tuple[str, ...]) -> bool:
-    return path[0] in ROW_PREFIXES
+    """A table's key on its own is rather a key of `[fleet]` that has lost its place."""
+    return path[0] in ROW_PREFIXES and (len(path) > 1 or path[0] not in TABLES)
 
 
 def apply_setting(
