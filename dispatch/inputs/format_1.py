@@ -121,7 +121,7 @@ def tell_switch(source: str, first: Findings, findings: Findings) -> None:
     for file in dict.fromkeys(file.place for file, _ in first.dormant):
         headers = named((header for each, header in first.dormant if each.place == file), 20)
         findings.warnings.append(
-            f"{file}: these columns count, with their units, since {_why(first)}: {headers}. "
+            f"{file}: {_why(first)}. These columns therefore count, with their units: {headers}. "
             f"If that is meant, {_SWITCH}. Rename any that is only a remark."
         )
 

@@ -98,7 +98,7 @@ def read_records(source: FleetTable, timezone: str, problems: Problems) -> Recor
         heading = source.headings.get(column.name)
         if column.kind == "text":
             cells = table.text(heading.header) if heading else [""] * len(table)
-            texts[column.name] = tuple(cell or str(column.default or "") for cell in cells)
+            texts[column.name] = tuple(_text(column, cell) for cell in cells)
         elif heading:
             numbers[column.name] = _numbers(table, heading, timezone, faults)
         else:
@@ -107,6 +107,11 @@ def read_records(source: FleetTable, timezone: str, problems: Problems) -> Recor
     problems.add(*faults)
     own = texts["name"], numbers, texts, file.label, rows
     return Records(*own, sheet=file.sheet, has_faults=bool(faults))
+
+
+def _text(column: Column, cell: str) -> str:
+    """A choice counts in any letter case, since spreadsheets like to begin with a capital."""
+    return cell.lower() if cell.lower() in column.choices else cell or str(column.default or "")
 
 
 def _default(column: Column) -> float:

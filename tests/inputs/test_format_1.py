@@ -102,7 +102,7 @@ def test_what_format_1_refuses_switches_format_2_on(tmp_path, keys, changes):
     study = load(tmp_path, changes, **keys | {"thermal": thermal})
     assert study.settings.format == 2
     assert study.tables["thermal"].numbers["efficiency"].tolist() == [0.5]
-    told = any("so is read in format 2: 'efficiency'" in warning for warning in study.warnings)
+    told = any("therefore count" in w and "'efficiency'" in w for w in study.warnings)
     assert told == (changes != {"format": "2"})
 
 

@@ -53,6 +53,11 @@ def test_a_prefix_or_the_column_tells_the_table(tmp_path, text, key):
     assert list(load(tmp_path, varying={text: [9] * 24}).series) == [key]
 
 
+def test_a_choice_may_have_capitals(tmp_path):
+    study = load(tmp_path, reserves=[{"name": "FCR", "direction": "Both", "max_mw": 0}])
+    assert study.tables["reserves"].texts["direction"] == ("both",)
+
+
 def test_a_share_is_set_as_a_percentage(tmp_path):
     study = load(tmp_path, {"plants.Lake.loss_per_h": "0.2%", "demand.loss_share": "4 %"})
     assert study.tables["storage"].numbers["loss_per_h"].tolist() == [0.002]
