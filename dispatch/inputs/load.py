@@ -91,7 +91,7 @@ class _Loader:
             self.settings = self.settings.model_copy(update={"format": 2})
             self.findings = Findings()
             self.problems.add(*in_settings)
-            format_1.tell_switch(self.file.label, first, self.findings)
+            format_1.tell_switch(self.path.name, first, self.findings)
             study = self._fleet()
         study = self._with_demand(study)
         if self.problems:
