@@ -124,6 +124,7 @@ def test_bad_arguments_are_refused_and_nothing_is_overwritten(cli, tmp_path):
         (["case.json", "--out", "mine"], "The folder is not empty"),
         (["case.json", "--out", "case.json"], "case.json: It cannot be written"),
         (["case.json", "--out", "new", "--date", "13.11.2019"], "--date: '13.11.2019' is not"),
+        (["case.json", "--out", "new", "--date", "1969-12-31"], "the years 1971 to 2198"),
         (["lost.json", "--out", "new"], "lost.json: The file cannot be read"),
         (["mine", "--out", "new"], "no format that can be imported"),
     ):
