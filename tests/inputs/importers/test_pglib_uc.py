@@ -79,6 +79,15 @@ def test_without_reserve_a_stop_within_a_ramp_is_exact(tmp_path):
     assert not warnings
 
 
+def test_a_renewables_minimum_forces_the_units_off(tmp_path):
+    case = plain_case(startup=starts((1, 900)))
+    case["renewable_generators"]["Wind"] = renewable(least=15)
+    case["demand"][5], case["reserves"][5] = 20, 0
+    plan = schedule(imported(tmp_path, case)[0])
+    assert plan.expected_cost == pytest.approx(least_cost(case), rel=1e-6)
+    assert plan.schedule["Wind"].iloc[5] == pytest.approx(20)
+
+
 def test_a_case_with_no_schedule_has_none_as_a_study(tmp_path):
     case = plain_case(**OFF, must_run=1, time_down_minimum=3)
     assert least_cost(case) is None
