@@ -29,6 +29,13 @@ EXAMPLES = {
         _ROOT / "data" / "example",
         11_000,
     ),
+    "utility": Example(
+        "A town's utility, with heat and reserves",
+        CONFIGS / "utility.toml",
+        CONFIGS / "utility-scenarios.toml",
+        _ROOT / "data" / "utility",
+        105,
+    ),
 }
 """By the name that `dispatch init --example` takes."""
 

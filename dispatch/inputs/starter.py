@@ -50,10 +50,12 @@ def as_workbook(files: Mapping[str, bytes]) -> dict[str, bytes]:
         for name, content in files.items():
             (folder / name).parent.mkdir(exist_ok=True)
             (folder / name).write_bytes(content)
-        book = workbook_bytes(contents_of(load_study(folder), folder))
+        contents = contents_of(load_study(folder), folder)
     scenarios = files[SCENARIO_TOML]
+    for name, sheet in contents.origins.items():
+        scenarios = scenarios.replace(f'"{name}"'.encode(), f'"{sheet}"'.encode())
     named = {name: files[name] for name in files if f'"{name}"'.encode() in scenarios}
-    return {STUDY_WORKBOOK: book, SCENARIO_TOML: scenarios, **named}
+    return {STUDY_WORKBOOK: workbook_bytes(contents), SCENARIO_TOML: scenarios, **named}
 
 
 def own_history_files(
@@ -88,7 +90,7 @@ def own_history_files(
 
 
 def _advice(record: LoadRecord, suits_mw: float, zone: str, chosen: bool) -> list[str]:
-    advice = ["The fleet is the example's. Replace its tables with your own plants."]
+    advice = ["The fleet is the example's. Replace its tables and series with your own."]
     loads = record.forecast.values
     if loads.size and not 0.7 < (load := float(np.median(loads))) / suits_mw < 1.4:
         advice.append(

@@ -1,11 +1,14 @@
 """The workbooks that `init` and the page write."""
 
+from pathlib import Path
+
 import openpyxl
 import pytest
 
 import dispatch
 from dispatch.fleet.kinds import TABLES
 from dispatch.inputs.bundled import EXAMPLES
+from dispatch.inputs.scenario_file import read_scenarios
 from dispatch.inputs.workbook.convert import contents_of
 from dispatch.inputs.workbook.template import workbook_bytes
 from dispatch.system.columns import REQUIRED
@@ -74,6 +77,8 @@ def test_an_example_is_the_same_as_a_workbook_and_as_a_folder(cli, name):
     folder, book = dispatch.load_study("folder"), dispatch.load_study("book")
     assert_same_inputs(folder, book)
     assert (folder.settings.format, book.warnings) == (2, ())
+    scenarios = read_scenarios(Path("book/scenarios.toml"), Path("book"), {})
+    assert len(scenarios.all) > 1
 
 
 def test_an_unknown_example_is_refused(cli):

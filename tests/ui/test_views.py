@@ -9,6 +9,7 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 import dispatch
+from dispatch.fleet.kinds import TABLES
 from dispatch.inputs.setting_keys import SERIES
 from dispatch.reporting.charts import Figure
 from dispatch.ui.app import MENU
@@ -24,7 +25,7 @@ from tests.ui.editing import contents, edit_table, set_key
 VIEWS = {title: view for entries in MENU.values() for title, _, view in entries}
 TABS = {
     "Demand": ("demand-tab", ["Forecast", "Synthetic history", "Adjustments"]),
-    "Plants": ("plants-tab", ["Storage", "Contracts", "Quotas", "Outages"]),
+    "Plants": ("plants-tab", [kind.title for kind in TABLES.values()][1:]),
     "Prices": ("prices-tab", ["Series: values that vary in time"]),
     "Scenarios": ("scenarios-tab", ["Compare", "Scenario file"]),
 }

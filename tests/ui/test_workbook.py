@@ -10,13 +10,17 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 import dispatch
-from dispatch.inputs.setting_keys import HISTORY, SERIES
+from dispatch.inputs.scenario_file import read_scenarios
+from dispatch.inputs.setting_keys import FORECAST, HISTORY, SERIES
 from dispatch.tables.sheet_edits import edit_sheet
-from dispatch.ui.draft.attachments import Attachment, attach
+from dispatch.ui.draft.attachments import Attachment, attach, attached
+from dispatch.ui.draft.changes import changes_between
 from dispatch.ui.draft.fuels import fuel_sheet, with_fuels
 from dispatch.ui.draft.opening import open_draft, uploaded_draft
 from dispatch.ui.draft.saving import one_workbook, plan_saving, save, saved_form
-from dispatch.ui.draft.timed import with_new_series
+from dispatch.ui.draft.scenarios import keep_scenario, rebase_changes
+from dispatch.ui.draft.sheets import with_sheet
+from dispatch.ui.draft.timed import read_series_sheet, with_new_series
 from dispatch.ui.state import PageState
 from tests.studies import load_history, store
 from tests.ui.editing import cost, edit_table, set_key
@@ -149,6 +153,41 @@ def test_a_download_of_load_stays_a_file_and_a_removed_table_leaves_its_header(r
     assert path.with_name("tso.csv").read_bytes() == download.content
     assert ("demand.history", "tso.csv") in book["settings"].values
     assert [row for row in book["series"].values if any(row)] == [("hour", "Import.price")]
+
+
+def test_a_history_that_now_only_gives_the_forecast_moves_to_that_sheet(root, tmp_path):
+    history = load_history(9)
+    rows = [list(history.columns), *history.values.tolist()]
+    path = write_workbook(tmp_path / "own" / "study.xlsx", history=rows, forecast=None)
+    draft = open_draft(root, path)
+    other = Attachment("drawn.csv", history[48:].to_csv(index=False).encode())
+    draft.edit(lambda files: attach(files, FORECAST, attached(files, HISTORY)))
+    draft.edit(lambda files: attach(files, HISTORY, [other]))
+    book = saved(draft, path.parent)
+    assert book["forecast"].max_row == len(rows)
+
+
+def test_scenarios_follow_the_sheets_that_they_name(root, tmp_path):
+    hourly = {
+        "series": [["hour", "Import.price"], *([hour, 70] for hour in range(24))],
+        "series fuel": [["hour", "fuels.gas.price"], *([hour, 10] for hour in range(24))],
+    }
+    path = write_workbook(tmp_path / "own" / "study.xlsx", **hourly)
+    draft = open_draft(root, path)
+
+    def set_all(name, column, value):
+        sheet = read_series_sheet(draft.input_file(name, SERIES))
+        edited = sheet.edited({"edited_rows": {row: {column: value} for row in range(24)}})
+        draft.edit(lambda files: with_sheet(files, SERIES, edited, name))
+
+    set_all("series", "Import.price", "90")
+    changes = changes_between(draft.base, draft.now)
+    rebase_changes(draft, lambda files: keep_scenario(files, draft.base.files, "Dear", changes))
+    set_all("series fuel", "fuels.gas.price", "15")
+    assert saved(draft, path.parent).sheetnames == [*SHEETS, *hourly]
+    scenarios = read_scenarios(path.with_name("scenarios.toml"), path, {})
+    costs = [cost(scenario.study) for scenario in scenarios.all]
+    assert costs == pytest.approx([24 * (400 * 50 + 100 * price) for price in (70, 90)])
 
 
 def test_an_override_is_written_in_the_sheets_own_unit(root, path):

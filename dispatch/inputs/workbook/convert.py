@@ -41,12 +41,13 @@ def contents_of(study: Study, folder: Path) -> Contents:
     locator = Locator(folder, own.files, {})
     fuels = [{"name": name, **fuel.model_dump()} for name, fuel in own.fuels.items()]
     sheets = {FUELS: Sheet(FUEL_COLUMNS, fuels)}
+    origins = {}
     for key in TABLES:
         if name := getattr(own.fleet, key):
             file = locator.find_one(name, study.source, f"fleet.{key}")
-            sheets[key] = _fleet_sheet(file, key, study)
+            sheets[key], origins[file.label] = _fleet_sheet(file, key, study), key
     for role, file in _timed_files(study, locator):
-        name = free_sheet_name(role, Path(file.label).stem, sheets)
+        name = origins[file.label] = free_sheet_name(role, Path(file.label).stem, sheets)
         sheet = read_timed_sheet(file, timed_column)
         sheets[name] = replace(sheet, units={}) if own.format == 1 else sheet
         reading = file.settings.model_dump(include=TIME_READINGS, exclude_none=True)
@@ -60,7 +61,7 @@ def contents_of(study: Study, folder: Path) -> Contents:
     load = dict(_load_sheets(study))
     if own.demand.quantity == "net_load":  # naming its column says that the load is net already
         settings |= {("files", name, "forecast_column"): "forecast_mw" for name in load}
-    return Contents(settings, sheets | load)
+    return Contents(settings, sheets | load, origins)
 
 
 def timed_column(header: str) -> Column:

@@ -17,6 +17,7 @@ from dispatch.inputs.workbook.layout import SHEET_OF
 from dispatch.inputs.workbook.stored import stored_setting
 from dispatch.keys import choices_of, member_types
 from dispatch.system.columns import REQUIRED, Column
+from dispatch.wording import listing
 
 TITLE = "A study for dispatch"
 
@@ -76,8 +77,8 @@ _OTHER_SHEETS = {
 }
 _MEANINGS: dict[Key, str] = {
     ("timezone",): "The zone whose days are planned, such as Europe/Berlin.",
-    SERIES: "Files of series beside this workbook, in addition to its sheets. Part them with ;",
-    HISTORY: "Files of history, such as an operator's downloads. Part them with ; or use *.csv.",
+    SERIES: "Files of series beside this workbook, in addition to its sheets. Put ; between names.",
+    HISTORY: "Files of history, such as downloads. Put ; between names, or use *.csv.",
     FORECAST: "Files with the forecast to plan for, if it is not on a sheet.",
 }
 
@@ -87,10 +88,16 @@ def instructions() -> dict[tuple[str, str], dict[str, str]]:
     sheets = {
         "settings": "The time zone, the price of CO2 and of imbalance, and how to plan.",
         "fuels": "The price and the CO2 of each fuel.",
-        **{key: f"{kind.title}." for key, kind in TABLES.items()},
+        **{key: _about(key) for key in TABLES},
         **_OTHER_SHEETS,
     }
     return {("Step", ""): _STEPS, ("Good to know", ""): _RULES, ("Sheet", ""): sheets}
+
+
+def _about(table: str) -> str:
+    kind = TABLES[table]
+    required = [column.name for column in kind.columns if column.default is REQUIRED]
+    return f"{kind.title}: a row for each {kind.noun}, with {listing(required, 12)}."
 
 
 def setting_keys() -> Iterator[Key]:

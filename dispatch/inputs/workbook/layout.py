@@ -57,6 +57,11 @@ def nearest_role(sheet: str) -> str | None:
     return next((spellings[text] for text in (*close, *held)), None)
 
 
+def could_be_sheet(name: str) -> bool:
+    """Whether a name has neither a folder nor a file's ending."""
+    return not re.search(r"[/\\]|\.[A-Za-z]\w*$", name)
+
+
 def headers_of(role: str | None) -> list[str]:
     """The names by which the header row of such a sheet is found."""
     columns = FUEL_COLUMNS if role == FUELS else TABLES[role].columns if role in TABLES else ()

@@ -3,12 +3,11 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from itertools import count
-from pathlib import Path
 from typing import Any
 
 from dispatch.inputs.setting_keys import Key, listed, names_files
 from dispatch.inputs.sheets import Sheet
-from dispatch.inputs.workbook.layout import FUELS, SHEET_OF, role_of
+from dispatch.inputs.workbook.layout import FUELS, SHEET_OF, could_be_sheet, role_of
 from dispatch.inputs.workbook.stored import stored_setting
 from dispatch.inputs.workbook.study import WorkbookStudy
 from dispatch.inputs.workbook.table_edits import Edits
@@ -40,8 +39,8 @@ def _to_write(study: WorkbookStudy, key: Key, value: Any) -> Any:
     names = [study.sheets.find(name) or name for name in map(str, listed(value))]
     if key not in SHEET_OF:
         return names
-    sheets = (name for name in names if name in study.sheets.names or not Path(name).suffix)
-    found = {name for name in sheets if role_of(name) == SHEET_OF[key] and "/" not in name}
+    sheets = (name for name in names if name in study.sheets.names or could_be_sheet(name))
+    found = {name for name in sheets if role_of(name) == SHEET_OF[key]}
     return [name for name in names if name not in found]
 
 

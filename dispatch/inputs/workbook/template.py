@@ -30,7 +30,6 @@ _STYLES: dict[str, dict[str, Any]] = {
     "prose": {"text_wrap": True, "valign": "top"},
     "entry": {"bg_color": "#FFF9E5", "border": 1, "border_color": "#DDE2E7", "align": "left"},
     "text": {"num_format": "@"},
-    "time": {"num_format": "yyyy-mm-dd hh:mm"},
 }
 
 
@@ -40,6 +39,8 @@ class Contents:
 
     settings: Mapping[Key, Any] = field(default_factory=dict)
     sheets: Mapping[str, Sheet] = field(default_factory=dict)
+    origins: Mapping[str, str] = field(default_factory=dict)
+    """By a file's name, the sheet that holds its table now."""
 
 
 def workbook_bytes(contents: Contents) -> bytes:

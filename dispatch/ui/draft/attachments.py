@@ -11,6 +11,7 @@ from typing import Any
 
 from dispatch.inputs.overrides import key_path
 from dispatch.inputs.setting_keys import Key, names_files
+from dispatch.inputs.workbook.layout import could_be_sheet
 from dispatch.ui.draft.document import SCENARIOS, STUDY, Files, content_of, with_setting, written
 
 _UNSAFE = re.compile(r'[\x00-\x1f<>:"|?*\[\]]')
@@ -108,9 +109,13 @@ def attached(files: Files, key: Key) -> list[Attachment]:
 
 
 def attach(files: Files, key: Key, attachments: Sequence[Attachment]) -> Files:
-    """Make these the files of a key. One that another key uses, such as a workbook, is kept."""
+    """Make these the files of a key. One that another key uses, such as a workbook, is kept.
+
+    A sheet of the study's own workbook changes in place, also for the scenarios that name it.
+    """
     others = used_names(files, apart_from=key)
     dropped = set(names_at(files, key)) - others
+    others -= set(filter(could_be_sheet, others)) - used_names(files, key, by=[STUDY])
     result = {name: content for name, content in files.items() if name not in dropped}
     placed: dict[str, Attachment] = {}
     for attachment in attachments:

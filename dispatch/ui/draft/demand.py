@@ -4,7 +4,7 @@ import datetime as dt
 import re
 from collections.abc import Sequence
 
-from dispatch.inputs.bundled import EXAMPLE_STUDY
+from dispatch.inputs.bundled import EXAMPLES
 from dispatch.inputs.setting_keys import FORECAST, HISTORY
 from dispatch.inputs.synthetic import Recipe, draw_history
 from dispatch.reporting.tables import table_bytes
@@ -28,8 +28,10 @@ def with_history(files: Files, history: Sequence[Attachment]) -> Files:
         files = with_setting(_with_label(files, ""), ("estimator", "model"), None)
     if not kept and (text := written(files, ("description",))):
         # The example's description speaks of the example's history.
-        example = written({STUDY: EXAMPLE_STUDY.read_bytes()}, ("description",))
-        files = with_setting(files, ("description",), str(text).replace(example, _EXAMPLE_FLEET))
+        for example in EXAMPLES.values():
+            own = written({STUDY: example.study.read_bytes()}, ("description",))
+            text = str(text).replace(own, _EXAMPLE_FLEET)
+        files = with_setting(files, ("description",), text)
     return attach(files, HISTORY, history)
 
 

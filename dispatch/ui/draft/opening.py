@@ -77,7 +77,8 @@ def uploaded_draft(root: Path, uploads: Sequence[Attachment]) -> Draft:
     try:
         opened, book = _read(root, unpacked / study, DiskRecord())
     except InputError as error:
-        raise InputError(*(replace(problem, file=study) for problem in error.problems)) from None
+        problems = (replace(p, file=p.file and Path(p.file).name) for p in error.problems)
+        raise InputError(*problems) from None
     return Draft(root, opened, workbook=book)
 
 

@@ -9,7 +9,9 @@ import tomlkit
 from dispatch.errors import InputError, Problem
 from dispatch.inputs.overrides import flatten
 from dispatch.inputs.setting_keys import Key, names_files
+from dispatch.inputs.workbook.layout import could_be_sheet
 from dispatch.system.scenarios import BASE
+from dispatch.tables.reading import WORKBOOK_MARKS
 from dispatch.ui.draft.attachments import attach, attached, free_name, safe_name
 from dispatch.ui.draft.changes import Change
 from dispatch.ui.draft.document import (
@@ -104,12 +106,18 @@ def _check(files: Files, name: str, changes: Sequence[Change]) -> None:
 
 
 def _with_copies(files: Files, key: Key, scenario: str) -> tuple[Files, dict[str, Any]]:
-    """Give the scenario its own copies of a key's files."""
+    """Give the scenario its own copies of a key's files. An unedited sheet is only named."""
     result, names = dict(files), []
     overrides: dict[str, Any] = {}
     for file in attached(files, key):
+        own = PurePosixPath(file.name).name
+        if could_be_sheet(file.name):
+            if file.content.startswith(WORKBOOK_MARKS):
+                names.append(file.name)
+                continue
+            own += ".csv"
         folder = f"scenarios/{safe_name(scenario.replace('/', '_'))}"
-        names.append(name := free_name(f"{folder}/{PurePosixPath(file.name).name}", result))
+        names.append(name := free_name(f"{folder}/{own}", result))
         result[name] = file.content
         overrides |= {f"files.{name}.{option}": value for option, value in file.reading.items()}
     return result, {".".join(key): names[0] if len(names) == 1 else names or "", **overrides}

@@ -9,6 +9,7 @@ from pathlib import PurePosixPath
 from dispatch.inputs.setting_keys import Key
 from dispatch.inputs.sheets import Cell, Sheet
 from dispatch.inputs.typed_numbers import plain_number
+from dispatch.inputs.workbook.layout import could_be_sheet
 from dispatch.system.columns import REQUIRED
 from dispatch.tables.words import escape_formula
 from dispatch.ui.draft.attachments import Attachment, attach, attached
@@ -36,7 +37,7 @@ def _csv_name(name: str, key: Key) -> str:
     What stands for a sheet of the study's own workbook keeps the sheet's name.
     """
     path = PurePosixPath(name)
-    if path.suffix.lower() in (".csv", ""):
+    if path.suffix.lower() == ".csv" or could_be_sheet(name):
         return name
     return str(path.with_name(f"{key[1] if key[0] == 'fleet' else path.stem}.csv"))
 

@@ -26,6 +26,7 @@ from dispatch.inputs.workbook.layout import (
     FUELS,
     SETTINGS,
     SHEET_OF,
+    TABLE_SHEETS,
     headers_of,
     role_of,
 )
@@ -41,7 +42,7 @@ from dispatch.inputs.workbook.table_edits import (
 )
 from dispatch.tables import InputFile
 from dispatch.tables.workbook_edits import edit_workbook
-from dispatch.ui.draft.attachments import matching, used_names
+from dispatch.ui.draft.attachments import matching, names_at, used_names
 from dispatch.ui.draft.document import SCENARIOS, STUDY, Files, content_of
 from dispatch.ui.draft.folder import Draft
 from dispatch.ui.draft.timed import unit_column
@@ -75,7 +76,7 @@ def saved_workbook(draft: Draft, book: OpenedWorkbook, files: Files) -> SavedWor
         edited = edit_workbook(data, edits)
         data = edited.data
         remarks.append(f"Only cells on these sheets change: {named(edits, 20)}.")
-        remarks += [f"The sheet '{sheet}' is emptied." for sheet in writer.emptied]
+        remarks += writer.remarks
         remarks += [
             f"On '{sheet}', values replace the formulas in {listing(cells)}."
             for sheet, cells in edited.lost_formulas.items()
@@ -99,9 +100,9 @@ class _Writer:
         self._draft, self._book, self._files, self._values = draft, book, files, values
         self._study = book.study
         self._edits: dict[str, Edits] = {}
-        self._taken = set(filter(None, map(book.sheet_of, used_names(files))))
+        self._taken = set(filter(None, map(self._own_sheet, used_names(files))))
         self.outside: set[str] = set()
-        self.emptied: list[str] = []
+        self.remarks: list[str] = []
 
     def edits(self) -> dict[str, Edits]:
         for key in [key for key in self._values if names_files(key)]:
@@ -116,7 +117,7 @@ class _Writer:
     def _place(self, key: Key, name: Any) -> Any:
         """Write one of a key's tables to its sheet, and return what the settings now call it."""
         name = str(name)
-        own = self._book.sheet_of(name)
+        own = self._own_sheet(name) if key in SHEET_OF else self._book.sheet_of(name)
         if own and (key not in SHEET_OF or self._files.get(name) in (None, self._book.original)):
             return own
         if not own and not self._belongs_on_a_sheet(key, name):
@@ -125,7 +126,10 @@ class _Writer:
         role = SHEET_OF[key]
         sheet = own or self._free_sheet(role, name)
         new = self._reader(role)(self._draft.input_file(name, key))
-        self._edits[sheet] = table_edits(self._old_table(sheet, role), new)
+        old = self._old_table(sheet, role)
+        self._edits[sheet] = table_edits(old, new)
+        if old.sheet.rows and not own:
+            self.remarks.append(f"The table on the sheet '{sheet}' is replaced by {name}.")
         for reading in [k for k in self._values if k[:2] == ("files", name) and len(k) == 3]:
             value = self._values.pop(reading)
             if reading[2] in TIME_READINGS or own:
@@ -134,11 +138,23 @@ class _Writer:
             self._values[reading] = self._study.values.get(reading)
         return sheet
 
+    def _own_sheet(self, name: str) -> str | None:
+        """The sheet that a file stands for, unless that sheet's name would mislead.
+
+        The sheet `history` cannot stay as it is once it serves only as the forecast.
+        """
+        sheet = self._book.sheet_of(name)
+        if (key := TABLE_SHEETS.get(role_of(sheet or "") or "")) is None:
+            return sheet
+        users = {k for k in SHEET_OF if name in names_at(self._files, k)}
+        return None if users and key not in users else sheet
+
     def _belongs_on_a_sheet(self, key: Key, name: str) -> bool:
         """What was a file stays one, and so does an operator's download of load."""
         if key not in SHEET_OF or name not in self._files or name in self._book.outside:
             return False
-        if key in (HISTORY, FORECAST) and not self._files[name].startswith(b"time,"):
+        is_plain = self._book.sheet_of(name) or self._files[name].startswith(b"time,")
+        if key in (HISTORY, FORECAST) and not is_plain:
             return False
         try:
             self._reader(SHEET_OF[key])(self._draft.input_file(name, key))
@@ -163,7 +179,7 @@ class _Writer:
         for sheet in {*listed(self._study.values.get(key)), *self._study.others}:
             if sheet in self._study.roles.get(role, ()) and sheet not in now:
                 self._edits[sheet] = emptied(self._old_table(sheet, role))
-                self.emptied.append(sheet)
+                self.remarks.append(f"The sheet '{sheet}' is emptied.")
 
     def _write_fuels(self) -> None:
         """The fuels that the sheet of settings gives stay there."""

@@ -131,7 +131,11 @@ def _forecast(page: PageState) -> None:
     files, forecast = attached(page.draft.files, FORECAST), _forecast_mw(page)
     if not files:
         say("Without a file of its own, the forecast is read from the history.", "note")
-    typed = len(files) == 1 and files[0].content.startswith(b"time,forecast_mw\n")
+    book = page.draft.workbook
+    typed = len(files) == 1 and (
+        files[0].content.startswith(b"time,forecast_mw\n")
+        or bool(book and book.sheet_of(files[0].name))
+    )
     with st.container():
         if study := page.draft.now.study:
             _show_warnings(page, study, FORECAST)
