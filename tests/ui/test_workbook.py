@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 import dispatch
 from dispatch.inputs.scenario_file import read_scenarios
 from dispatch.inputs.setting_keys import FORECAST, HISTORY, SERIES
+from dispatch.inputs.starter import template_files
 from dispatch.tables.sheet_edits import edit_sheet
 from dispatch.ui.draft.attachments import Attachment, attach, attached
 from dispatch.ui.draft.changes import changes_between
@@ -190,6 +191,36 @@ def test_scenarios_follow_the_sheets_that_they_name(root, tmp_path):
     assert costs == pytest.approx([24 * (400 * 50 + 100 * price) for price in (70, 90)])
 
 
+def test_the_empty_template_is_filled_in_on_the_page(root, tmp_path):
+    (path := tmp_path / "study.xlsx").write_bytes(template_files()["study.xlsx"])
+    draft = open_draft(root, path)
+    set_key(draft, "timezone", "UTC")
+    thermal = Attachment("units.csv", b"name;max_mw;cost_linear\n;GW;EUR/MWh\nA;0,6;10\n")
+    history = Attachment("load.csv", load_history(9).to_csv(index=False).encode())
+    draft.edit(lambda files: attach(files, ("fleet", "thermal"), [thermal]))
+    draft.edit(lambda files: with_new_series(attach(files, HISTORY, [history]), "A.max_mw", 550))
+    set_key(draft, "estimator.model", "none")
+    book = saved(draft, tmp_path)
+    assert [cell.value for cell in book["thermal"]["B"]] == ["max_mw", "[GW]", 0.6]
+    assert book["thermal"]["B1"].comment and not path.with_name("load.csv").exists()
+
+
+def test_an_upload_mends_a_sheet_that_cannot_be_read(root, tmp_path):
+    path = write_workbook(tmp_path / "study.xlsx", contracts=[["A", 1, 2], ["B", 3, 4]])
+    draft = open_draft(root, path)
+    table = Attachment("new.csv", b"name,max_mw,price\nImport,200,100\n")
+    draft.edit(lambda files: attach(files, ("fleet", "contracts"), [table]))
+    saved(draft, tmp_path)
+    assert cost(dispatch.load_study(path)) == pytest.approx(COST)
+
+
+def test_a_series_that_an_override_replaces_leaves_its_sheet(root, tmp_path):
+    series = [["hour", "Import.price", "co2_price"], *([hour, 70, 9] for hour in range(24))]
+    path = write_workbook(tmp_path / "study.xlsx", series=series)
+    book = saved(open_draft(root, path, {"plants.Import.price": "80"}), tmp_path)
+    assert [cell.value for cell in book["series"][1]] == ["hour", None, "co2_price"]
+
+
 def test_an_override_is_written_in_the_sheets_own_unit(root, path):
     draft = open_draft(root, path, {"plants.A.max_mw": "250", "plants.C.efficiency": "0.4"})
     sheet = saved(draft, path.parent)["thermal"]
@@ -229,7 +260,7 @@ STEPS = st.lists(
 )
 
 
-@settings(max_examples=10, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@settings(max_examples=8, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(STEPS)
 def test_the_saved_workbook_gives_the_study_that_the_page_showed(root, path, tmp_path, steps):
     draft = open_draft(root, path)

@@ -6,10 +6,11 @@ row is left blank, and new rows and columns go at the end.
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from difflib import SequenceMatcher
 from typing import Any
 
+from dispatch.errors import InputError
 from dispatch.inputs.sheets import Cell, Sheet, is_in_percent
 from dispatch.inputs.workbook.stored import stored_cell
 from dispatch.system.columns import REQUIRED, Column
@@ -37,6 +38,8 @@ class PlacedTable:
     """Of the columns that the sheet has."""
     cells: Sequence[Sequence[Any]]
     """All of the sheet, with its title and its footer."""
+    unreadable: Sequence[Place] = ()
+    """The filled cells of a sheet on which no table could be found. A new one replaces them all."""
 
 
 NO_TABLE = PlacedTable(Sheet([], []), 0, 1, {}, [])
@@ -49,18 +52,22 @@ def place_table(
     grid = book.grid(name, file)
     if not len(rows := grid.filled_rows()):
         return NO_TABLE
-    head = read_head(grid, rows, file, frozenset(map(header_key, headers)))
-    sheet = read(file)
+    cells = book.values(name, file)
+    try:
+        head = read_head(grid, rows, file, frozenset(map(header_key, headers)))
+        sheet = read(file)
+    except InputError:
+        return replace(NO_TABLE, unreadable=[place for place, _ in _filled(cells, 0)])
     names = {column.name for column in sheet.columns}
     used = (at for at, n in enumerate(head.names) if n or f"(column {at + 1})" in names)
     positions = {column.name: at for column, at in zip(sheet.columns, used, strict=False)}
     has_rare_units = bool(sheet.units) and not any(head.units)  # `read_head` knows few units
     first_row = int(rows[head.height - 1 + has_rare_units]) + 1
-    return PlacedTable(sheet, head.row, first_row, positions, book.values(name, file))
+    return PlacedTable(sheet, head.row, first_row, positions, cells)
 
 
 def table_edits(old: PlacedTable, new: Sheet) -> Edits:
-    edits = dict(_dropped_headers(old, new))
+    edits: Edits = dict.fromkeys(old.unreadable) | dict(_dropped_headers(old, new))
     positions = dict(old.positions)
     free = max((len(row) for row in old.cells), default=0)
     for column in new.columns:
@@ -112,7 +119,7 @@ def _states_other_unit(name: str, *sheets: Sheet) -> bool:
 
 def emptied(old: PlacedTable) -> Edits:
     """Clear all below the header, after which the sheet counts as absent."""
-    return {place: None for place, _ in _filled(old, old.first_row)}
+    return dict.fromkeys([*old.unreadable, *dict(_filled(old.cells, old.first_row))])
 
 
 def _is_needed(column: Column, sheet: Sheet) -> bool:
@@ -150,7 +157,7 @@ def _target_rows(old: PlacedTable, new: Sheet) -> list[int]:
 
 def _footer_edits(old: PlacedTable, before: _Rows, after: _Rows) -> Edits:
     """Keep the remarks and totals below the table, and keep the totals right."""
-    footer = dict(_filled(old, max(before, default=old.first_row - 1) + 1))
+    footer = dict(_filled(old.cells, max(before, default=old.first_row - 1) + 1))
     shift = max(0, max(after, default=-1) + 1 - min((row for row, _ in footer), default=2**31))
     edits: Edits = dict.fromkeys(footer) if shift else {}
     names = {at: name for name, at in old.positions.items()}
@@ -165,8 +172,8 @@ def _footer_edits(old: PlacedTable, before: _Rows, after: _Rows) -> Edits:
     return edits
 
 
-def _filled(table: PlacedTable, first: int) -> Iterator[tuple[Place, Any]]:
-    for row, cells in enumerate(table.cells[first:], first):
+def _filled(rows: Sequence[Sequence[Any]], first: int) -> Iterator[tuple[Place, Any]]:
+    for row, cells in enumerate(rows[first:], first):
         yield from (((row, at), cell) for at, cell in enumerate(cells) if cell != "")
 
 

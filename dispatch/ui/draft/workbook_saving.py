@@ -19,7 +19,7 @@ from dispatch.inputs.setting_keys import (
     takes_several,
 )
 from dispatch.inputs.sheets import Sheet, read_fleet_sheet, read_timed_sheet
-from dispatch.inputs.workbook.convert import TIME_READINGS, free_sheet_name, timed_column
+from dispatch.inputs.workbook.convert import TIME_READINGS, free_sheet_name
 from dispatch.inputs.workbook.drop_downs import PLANT_LIST
 from dispatch.inputs.workbook.layout import (
     FUEL_COLUMNS,
@@ -45,7 +45,7 @@ from dispatch.tables.workbook_edits import edit_workbook
 from dispatch.ui.draft.attachments import matching, names_at, used_names
 from dispatch.ui.draft.document import SCENARIOS, STUDY, Files, content_of
 from dispatch.ui.draft.folder import Draft
-from dispatch.ui.draft.timed import unit_column
+from dispatch.ui.draft.timed import series_column, unit_column
 from dispatch.ui.draft.workbook import OpenedWorkbook
 from dispatch.wording import listing, named
 
@@ -128,7 +128,7 @@ class _Writer:
         new = self._reader(role)(self._draft.input_file(name, key))
         old = self._old_table(sheet, role)
         self._edits[sheet] = table_edits(old, new)
-        if old.sheet.rows and not own:
+        if (old.sheet.rows or old.unreadable) and not own:
             self.remarks.append(f"The table on the sheet '{sheet}' is replaced by {name}.")
         for reading in [k for k in self._values if k[:2] == ("files", name) and len(k) == 3]:
             value = self._values.pop(reading)
@@ -210,5 +210,5 @@ class _Writer:
             known = FUEL_COLUMNS if role == FUELS else TABLES[role].columns
             settings = self._draft.now.settings
             return partial(read_fleet_sheet, key=role, known=known, settings=settings)
-        describe = unit_column if role == SHEET_OF[COMMITMENT] else timed_column
+        describe = unit_column if role == SHEET_OF[COMMITMENT] else series_column
         return partial(read_timed_sheet, describe=describe)

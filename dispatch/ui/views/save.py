@@ -38,8 +38,6 @@ def show(page: PageState) -> None:
 
 
 def _downloads(draft: Draft, kept: Files) -> None:
-    sizes = [(name, f"{max(len(content) // 1000, 1):,}") for name, content in kept.items()]
-    show_grid(Grid("", ("File", "kB"), sizes[::-1]))
     download_button(
         "Download as a zip file",
         "study.zip",
@@ -61,6 +59,8 @@ def _downloads(draft: Draft, kept: Files) -> None:
             "It has no scenarios, comments or formulas, and load only as it was read.",
             "note",
         )
+    sizes = [(name, f"{max(len(content) // 1000, 1):,}") for name, content in kept.items()]
+    show_grid(Grid("", ("File", "kB"), sizes[::-1]))
 
 
 def _study_name(draft: Draft) -> str:
