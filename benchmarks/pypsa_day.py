@@ -40,8 +40,8 @@ def read_inputs(path: Path) -> Inputs:
     return Inputs(settings, tables, forecast * settings["demand"].get("scale", 1))
 
 
-def solve_day(inputs: Inputs, date: str) -> tuple[float, pd.DataFrame]:
-    """The day's cost and the generators' outputs."""
+def solve_day(inputs: Inputs, date: str, threads: int = 0) -> tuple[float, pd.DataFrame]:
+    """The day's cost and the generators' outputs. With 0 `threads`, HiGHS chooses their number."""
     settings, tables = inputs.settings, inputs.tables
     step = pd.Timedelta(settings.get("step", "1h"))
     step_h, hourly = step / pd.Timedelta("1h"), inputs.forecast.loc[date]
@@ -100,7 +100,7 @@ def solve_day(inputs: Inputs, date: str) -> tuple[float, pd.DataFrame]:
             if pd.notna(quota["min"]):
                 network.model.add_constraints(used >= quota["min"], name=f"min {name}")
 
-    options = {"output_flag": False, "time_limit": 120}
+    options = {"output_flag": False, "time_limit": 120, "threads": threads}
     status = network.optimize(extra_functionality=add_quotas, solver_options=options)
     if status != ("ok", "optimal"):
         return float("nan"), pd.DataFrame()
