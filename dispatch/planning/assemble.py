@@ -1,7 +1,7 @@
 """The whole fleet as one program. The same one serves the commitment and the exact dispatch."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -50,8 +50,10 @@ def assemble(
     opposed = stacked(blocks.values())
     if exclusive:
         add_modes(model, opposed)
-    program = model.program(balance.tenders)
-    return FleetModel(program, model.switches(), blocks, opposed, balance, model.ceiling_mw)
+    program, switches = model.program(balance.tenders), model.switches()
+    if fleet.plain_search:
+        switches = replace(switches, cuts=None)
+    return FleetModel(program, switches, blocks, opposed, balance, model.ceiling_mw)
 
 
 def _ceiling(fleet: Fleet, demand_mw: Floats) -> float:

@@ -10,6 +10,7 @@ from dispatch.fleet.common.accounts import Accounts, Amounts, Arrays
 from dispatch.fleet.common.conflicts import Capability
 from dispatch.fleet.common.kind import A, Kind
 from dispatch.fleet.kinds import KINDS, PLANTS, RULES
+from dispatch.inputs.format_1 import FLEET_TABLES
 from dispatch.system.horizon import Horizon
 from dispatch.system.values import Values
 
@@ -22,6 +23,8 @@ class Fleet:
     horizon: Horizon
     arrays: Mapping[str, Arrays]
     optimise_commitment: bool
+    plain_search: bool
+    """Fleets of format 1's tables keep it, as another could end elsewhere within the gap."""
 
     def __getitem__(self, kind: Kind[A]) -> A:
         return cast(A, self.arrays[kind.key])
@@ -77,4 +80,6 @@ def resolve_fleet(values: Values) -> Fleet:
         for low, high in kind.ordered:
             values.require_order(kind.key, low, high)
         arrays[kind.key] = kind.resolve(values)
-    return Fleet(values.horizon, arrays, values.study.settings.commitment.mode == "optimise")
+    is_decided = values.study.settings.commitment.mode == "optimise"
+    in_use = {key for key, records in values.study.tables.items() if records}
+    return Fleet(values.horizon, arrays, is_decided, plain_search=in_use <= {*FLEET_TABLES})

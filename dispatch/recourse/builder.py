@@ -32,6 +32,8 @@ class Builder:
         self._costs: list[tuple[Ints, Floats, Floats]] = []
         self._terms: _Entries = []
         self._squares: _Entries = []
+        self._cuts: _Entries = []
+        self._cut_count = 0
         self._binaries: list[tuple[Ints, Floats]] = []
         self._switched: list[tuple[Ints, Ints, Floats]] = []
 
@@ -80,6 +82,12 @@ class Builder:
             self.add(rows, *terms)
         return rows
 
+    def cuts(self, *terms: Term, where: Bools) -> None:
+        """Sums that no solution takes above zero, and that only tighten a search's relaxation."""
+        rows = _number(where, self._cut_count)
+        self._cut_count += int(np.count_nonzero(where))
+        self._cuts.extend(_entries(rows, term) for term in terms)
+
     def least_row(self, upper: float) -> Ints:
         """An empty row, whose limit is the least that allows a solution."""
         self._least = self._rows
@@ -103,8 +111,8 @@ class Builder:
             upper=upper,
             linear=linear,
             quadratic=quadratic,
-            matrix=self._matrix(self._terms),
-            squares=self._matrix(self._squares),
+            matrix=self._matrix(self._terms, self._rows),
+            squares=self._matrix(self._squares, self._rows),
             row_lower=row_lower.astype(float),
             row_upper=row_upper.astype(float),
             tender_rows=tender_rows,
@@ -119,10 +127,11 @@ class Builder:
         for columns, switches, lower in self._switched:
             switch_of[columns], lower_when_on[columns] = switches, lower
         binaries, fallback = map(np.concatenate, zip(*self._binaries, strict=True))
-        return Switches(binaries, switch_of, lower_when_on, fallback.astype(float))
+        cuts = self._matrix(self._cuts, self._cut_count)
+        return Switches(binaries, switch_of, lower_when_on, fallback.astype(float), cuts)
 
-    def _matrix(self, entries: _Entries) -> csr_array:
-        shape = (self._rows, self._columns)
+    def _matrix(self, entries: _Entries, count: int) -> csr_array:
+        shape = (count, self._columns)
         if not entries:
             return csr_array(shape)
         rows, columns, values = map(np.concatenate, zip(*entries, strict=True))

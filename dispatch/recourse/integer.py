@@ -13,6 +13,7 @@ from dispatch.recourse.continuous import TARGET_GAP, solve_continuous
 from dispatch.recourse.exact import Recourse
 from dispatch.recourse.program import Infeasible, Program, Solution, Switches, Unbounded
 from dispatch.recourse.tangents import TangentModel
+from dispatch.recourse.tree import INTEGER_TOL, Tree
 
 _LEAST_SECONDS = 10.0
 """However short the time limit, rounding gets this long to find a first solution."""
@@ -20,7 +21,8 @@ _GRACE_SECONDS = 120.0
 """How much longer the search may go on if even the fallback is infeasible."""
 _RELAXATION_ROUNDS = 8
 _MAX_ROUNDS = 60
-_INTEGER_TOL = 1e-6
+_TREE_NODES, _TREE_SWITCHES = 200, 6_000
+"""Our own tree is for searches that few nodes finish, with this many open binaries at most."""
 _DIVE_BUDGET = 120_000
 """Round more binaries per LP solve in large models, where each solve is slow."""
 
@@ -95,6 +97,7 @@ class _MilpSearch:
             self._solve_fixed(start)
         if (relaxed := self._solve_relaxation()) is not None:
             self._dive(relaxed)
+            self._grow_tree()
         if self.best is None and self._seconds_left() <= 0:
             self._fall_back()
         self.overtime = _GRACE_SECONDS
@@ -136,7 +139,7 @@ class _MilpSearch:
         with suppress(Infeasible):
             while found is not None:
                 share = found[columns]
-                fractional = np.flatnonzero((share > _INTEGER_TOL) & (share < 1 - _INTEGER_TOL))
+                fractional = np.flatnonzero((share > INTEGER_TOL) & (share < 1 - INTEGER_TOL))
                 if not fractional.size:
                     self._solve_fixed(share)
                     break
@@ -159,6 +162,27 @@ class _MilpSearch:
                 return self._round(columns[: len(columns) // 2])
             self.model.linear.set_bounds(columns, off, off)
             return self.model.solve(self._seconds_left()).values
+
+    def _grow_tree(self) -> None:
+        """It may take half of the time that is left."""
+        program, columns = self.program, self.switches.columns
+        is_small = np.sum(program.lower[columns] < program.upper[columns]) <= _TREE_SWITCHES
+        if self.switches.cuts is None or not is_small or self._gap_closed():
+            return
+        share = TimeLimit(self._seconds_left() / 2)
+        tree = Tree(self.model, program, self.switches, lambda: share.left)
+        with tree.planted(self.bound):
+            for _ in range(_TREE_NODES):
+                if not tree.grow(self._try_out):
+                    break
+                if np.isfinite(tree.bound):  # otherwise HiGHS is to confirm that nothing is left
+                    self.bound = min(tree.bound, self.best.cost if self.best else np.inf)
+                if self._gap_closed():
+                    break
+
+    def _try_out(self, values: Floats) -> None:
+        self.model.tighten(values, 0.05 * self.gap * abs(self.bound))
+        self._solve_fixed(values[self.switches.columns])
 
     def _branch_and_bound(self, gap: float) -> None:
         if self.best is None:

@@ -1,6 +1,6 @@
 """A linear or mixed-integer program in HiGHS, with the status of every call checked."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
@@ -20,6 +20,11 @@ _ANSWERS = (_Status.kOptimal, _Status.kTimeLimit, *_FAILURES)
 _FALLBACKS = (("threads", 0), ("simplex_strategy", 4), ("solver", "ipm"))
 """HiGHS refuses a thread count that differs from an earlier user's in the same process, and its
 dual simplex can fail on extreme prices."""
+
+
+class Basis(NamedTuple):
+    statuses: Any
+    rows: int
 
 
 class LinearProgram:
@@ -49,6 +54,14 @@ class LinearProgram:
     def set_integer(self, columns: Ints, integer: bool) -> None:
         kinds = np.full(len(columns), integer, np.uint8)
         _require(self.highs.changeColsIntegrality(len(columns), columns.astype(np.int32), kinds))
+
+    def basis(self) -> Basis:
+        return Basis(self.highs.getBasis(), self.highs.getNumRow())
+
+    def start_from(self, basis: Basis) -> None:
+        """One from before the last rows were added no longer fits, and the present one stays."""
+        if basis.rows == self.highs.getNumRow() and basis.statuses.valid:
+            _require(self.highs.setBasis(basis.statuses))
 
     def run(self) -> bool:
         """Solve, and say whether that ended before the time limit.

@@ -130,6 +130,9 @@ class Switches:
     lower_when_on: Floats
     fallback: Floats | None = None
     """Values of `columns` that are likely to be feasible, for when the search runs out of time."""
+    cuts: csr_array | None = None
+    """Rows that are at most zero in every solution, though not in the relaxation. With None, the
+    search is the plain one: it has no cuts, and leaves all branching to HiGHS."""
 
 
 @dataclass(frozen=True)

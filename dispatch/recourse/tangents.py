@@ -58,6 +58,8 @@ class TangentModel:
         )
 
         self._load(tenders)
+        if (cuts := switches.cuts) is not None and cuts.nnz:
+            self.linear.add_rows(cuts, np.full(cuts.shape[0], -np.inf), np.zeros(cuts.shape[0]))
         lower, upper = switches.lower_when_on[self._squared], program.upper[self._squared]
         for share in _FIRST_TANGENTS:
             self._cut_squares(lower + share * (upper - lower), np.ones(len(lower), dtype=bool))

@@ -74,7 +74,11 @@ def _add_holdings(model: Model, reserves: Reserves, offer: Offer, held: Ints) ->
         if (ramp := offer.ramp_mw_per_h.get(direction)) is not None:
             for minutes in np.unique(reserves.minutes[(counts > 0) & (reserves.minutes < np.inf)]):
                 reach = _ramped_mw(ramp, minutes)
-                fit(counts * (reserves.minutes <= minutes), Spare([], reach, reach < offer.most_mw))
+                due = Spare([], reach) if offer.online is None else Spare([(reach, offer.online)])
+                fit(
+                    counts * (reserves.minutes <= minutes),
+                    due._replace(where=reach < offer.most_mw),
+                )
     shares = (reserves.counts("up") & reserves.shares_ramp)[reserve]
     for limits in offer.ramp_rows:
         model.add(limits[plant[shares]], (1, holds[shares]))

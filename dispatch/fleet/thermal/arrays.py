@@ -99,6 +99,13 @@ class Units(Arrays):
         step_h = self.horizon.step_h
         return {name: self.fuel_use.times(step_h * each) for name, each in self.per_fuel.items()}
 
+    @property
+    def fall_mw(self) -> Floats:
+        """The largest fall from the interval before: the ramp, or else the fall of the maximum."""
+        with np.errstate(invalid="ignore"):
+            lost = -np.diff(self.max_mw, axis=1, prepend=self.before.max_mw[:, None])
+        return np.asarray(np.fmax(self.ramp_down_mw_per_h * self.horizon.step_h, lost))
+
     def burnt_at(self, loading_mw: Floats, online: Bools) -> dict[str, Floats]:
         return {account: curve.at(loading_mw, online) for account, curve in self.burnt.items()}
 

@@ -7,6 +7,7 @@ from dispatch.fleet.common.accounts import Amounts
 from dispatch.fleet.common.model import Block, Model, Offer, Rule, Spare
 from dispatch.fleet.thermal.arrays import Units
 from dispatch.fleet.thermal.commitment import Status, add_commitment
+from dispatch.fleet.thermal.cuts import add_trajectory_cuts
 from dispatch.fleet.thermal.running import Running, add_running_costs
 from dispatch.recourse.builder import ABSENT
 
@@ -22,7 +23,7 @@ def add(model: Model, units: Units) -> Block:
     model.rows((1, loading), (-units.min_mw, online), lower=0, where=undecided)
     model.note_switch(loading, online, units.min_mw)
     running, step_h = Running(online, loading, max_mw), units.horizon.step_h
-    add_running_costs(model, units, running)
+    filled = add_running_costs(model, units, running)
     heat, lost = _add_heat(model, units, running), units.chp.power_loss
     model.book(units, "net_mw", (1, loading), (-lost, heat))
     model.book(units, "output_mwh", (step_h, loading), (-lost * step_h, heat))
@@ -31,6 +32,7 @@ def add(model: Model, units: Units) -> Block:
     model.book(units, "room_down_mw", (1, loading), (-units.min_mw, online))
     up, down = _add_ramps(model, units, status, loading, max_mw)
     starting, stopping, at_once = _add_switching_limits(model, units, status, loading, max_mw)
+    add_trajectory_cuts(model, units, status, running, heat, filled)
     handover = _add_handover(model, units, status, loading)
     model.offers.append(_offer(units, running, heat, [up.rows, starting.rows, stopping.rows]))
 
@@ -81,10 +83,7 @@ def _add_ramps(
     known = ~np.isnan(initial)
     earlier = np.column_stack([model.variables(initial, initial, known), loading[:, :-1]])
     earlier_min, earlier_max = previous(initial, units.min_mw), previous(initial, max_mw)
-    with np.errstate(invalid="ignore"):
-        lost = -np.diff(units.max_mw, axis=1, prepend=units.before.max_mw[:, None])
-    rise = units.ramp_up_mw_per_h * step_h
-    fall = np.fmax(units.ramp_down_mw_per_h * step_h, lost)
+    rise, fall = units.ramp_up_mw_per_h * step_h, units.fall_mw
     up = model.rows(
         (1, loading),
         (-1, earlier),

@@ -16,7 +16,8 @@ class Running(NamedTuple):
     max_mw: Floats
 
 
-def add_running_costs(model: Model, units: Units, running: Running) -> None:
+def add_running_costs(model: Model, units: Units, running: Running) -> Ints:
+    """Return the variables that say how full each segment of a curve is."""
     online, loading, _ = running
     cost, owners = units.cost.times(units.horizon.step_h), units.fuel_use.segments.unit
     filled = _add_segments(model, units, running)
@@ -28,6 +29,7 @@ def add_running_costs(model: Model, units: Units, running: Running) -> None:
         model.book(units, account, (fixed, online), (curve.linear, loading))
         model.book(units, account, (curve.quadratic, loading), squared=True)
         model.book(units, account, (curve.steeper, filled), owners=owners)
+    return filled
 
 
 def _add_segments(model: Model, units: Units, running: Running) -> Ints:
