@@ -10,6 +10,7 @@ from dispatch.distributions.bootstrap import CONFIDENCE
 from dispatch.distributions.fitting import has_spread
 from dispatch.distributions.measures import l1_distance
 from dispatch.planning.plan import SolvedPlan
+from dispatch.system.study import plant_texts
 
 _THIN_DENSITY = 0.02
 """Times the standard deviation. A normal density is that low 2.4 deviations from its mean."""
@@ -47,6 +48,19 @@ def band_table(plan: SolvedPlan, results: list[TrialResult]) -> pd.DataFrame:
 def plant_band_table(plan: SolvedPlan, results: list[TrialResult]) -> pd.DataFrame:
     low, high = _limits(np.array([result.net_mw.T.ravel() for result in results]))
     return plan.plants[["time", "name", "net_mw"]].assign(low_mw=low, high_mw=high)
+
+
+def heat_band_table(plan: SolvedPlan, results: list[TrialResult]) -> pd.DataFrame:
+    """For the plants that feed a heat network."""
+    low, high = _limits(np.array([result.courses["heat_mw"] for result in results]))
+    table = plan.plants[["time", "name", "heat_mw"]].assign(low_mw=low, high_mw=high)
+    feeding = [name for name, network in plant_texts(plan.study, "heat_network").items() if network]
+    return table[table["name"].isin(feeding)].reset_index(drop=True)
+
+
+def holding_band_table(plan: SolvedPlan, results: list[TrialResult]) -> pd.DataFrame:
+    low, high = _limits(np.array([result.courses["held_mw"] for result in results]))
+    return plan.own_tables["holdings"].assign(low_mw=low, high_mw=high)
 
 
 def convergence_table(costs: pd.DataFrame, sizes: Floats, plan: SolvedPlan) -> pd.DataFrame:

@@ -9,8 +9,12 @@ import numpy as np
 from dispatch.arrays import Floats, Ints
 from dispatch.distributions import Samples
 from dispatch.estimation import Demand
+from dispatch.planning.assemble import assemble
 from dispatch.planning.plan import SolvedPlan
 from dispatch.planning.planner import make_plan
+
+SEARCH_GAP = 1e-5
+"""The widest gap for a trial that still makes 0/1 choices. It is well below what history moves."""
 
 
 @dataclass(frozen=True)
@@ -21,6 +25,8 @@ class Trial:
     bandwidth_factor: float = 1.0
     certain_mw: Floats | None = None
     """A demand that is known beforehand, in place of an estimate."""
+    with_courses: bool = False
+    """Whether to keep its heat and its holdings, which in a large fleet take much memory."""
 
 
 @dataclass(frozen=True)
@@ -32,6 +38,9 @@ class TrialResult:
     """Of the real plan, under the trial's estimate."""
     net_mw: Floats
     bandwidth_mw: float
+    gap: float
+    courses: dict[str, Floats]
+    """`heat_mw` and `held_mw`, in the order of the tables of plants and of holdings."""
 
 
 @dataclass(frozen=True)
@@ -40,13 +49,19 @@ class TrialBase:
     """With its commitment kept, so that a search's gap is not mistaken for instability."""
     past: Floats
     """The errors of each past day and interval."""
+    searches: bool
+    """Whether 0/1 choices remain all the same, as for a curve that is not convex."""
 
     @classmethod
     def of(cls, plan: SolvedPlan) -> TrialBase:
         assert plan.demand.errors is not None
         study = replace(plan.study, history=None)  # less to send to workers
         base = replace(plan, study=study, fleet=plan.fleet.committed_as(plan.operation))
-        return cls(base, plan.demand.errors.by_day().values)
+        model = assemble(base.fleet, plan.demand.marginals.mean, False, exclusive=False)
+        searches = not model.program.fixes(model.switches.columns)
+        return cls(
+            _narrowed(base) if searches else base, plan.demand.errors.by_day().values, searches
+        )
 
     def demand(self, trial: Trial) -> Demand:
         if trial.certain_mw is not None:
@@ -68,6 +83,22 @@ class TrialBase:
         return Samples.of([column[~np.isnan(column)] for column in columns])
 
 
+def _narrowed(plan: SolvedPlan) -> SolvedPlan:
+    """Search to a narrow gap from now on, and first for the plan that trials are measured from."""
+    search = plan.study.settings.commitment
+    narrow = search.model_copy(update={"gap": min(search.gap, SEARCH_GAP)})
+    plan = replace(plan, study=plan.study.with_settings(commitment=narrow))
+    better = make_plan(plan, plan.demand)
+    return better if better.expected_cost < plan.expected_cost - 0.005 else plan
+
+
+def _courses(plan: SolvedPlan) -> dict[str, Floats]:
+    return {
+        "heat_mw": plan.accounts["heat_mw"].T.ravel(),
+        "held_mw": plan.own_tables["holdings"]["held_mw"].to_numpy(),
+    }
+
+
 def run_trial(trial_base: TrialBase, trial: Trial) -> TrialResult:
     base, demand = trial_base.base, trial_base.demand(trial)
     zone = base.zone
@@ -80,4 +111,6 @@ def run_trial(trial_base: TrialBase, trial: Trial) -> TrialResult:
         cost_of_base=base.generation_cost + plan.recourse_cost_of(base.scheduled_mw),
         net_mw=plan.accounts["net_mw"],
         bandwidth_mw=float(demand.bandwidth_mw.mean()),
+        gap=plan.gap,
+        courses=_courses(plan) if trial.with_courses else {},
     )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -79,7 +79,10 @@ class Destination:
         from dispatch.reporting.contents import report_files
         from dispatch.reporting.folder import new_folder_name, write_folder
         from dispatch.reporting.fonts import with_font_warning
+        from dispatch.reporting.tables import sheet_warnings
 
+        if self.file_format == "xlsx":
+            report = replace(report, warnings=[*report.warnings, *sheet_warnings(report.tables)])
         report = report if self.no_report else with_font_warning(report)
         folder = self.folder or new_folder_name(report.kind)
         write_folder(folder, report_files(report, self.file_format, not self.no_report), self.force)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import datetime as dt
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -82,6 +82,11 @@ class Series:
     style: Literal["line", "bold", "dashed", "marked", "points", "stack", "band"] = "line"
     """Stacks pile up on either side of zero. A band runs from `low` to `values`."""
     low: ArrayLike = 0.0
+
+
+def visible(series: Iterable[Series]) -> list[Series]:
+    """Leave out those that are zero or blank throughout, so that the legend does not list them."""
+    return [each for each in series if (np.abs(np.asarray(each.values, float)) >= 0.005).any()]
 
 
 @dataclass(frozen=True)

@@ -67,7 +67,7 @@ def draw(figure: Figure) -> bytes:
         legend: dict[tuple[str, str], Artist] = {}
         for index, panel in enumerate(map(rounded_panel, figure.panels)):
             axes = canvas.add_subplot(rows, figure.columns, index + 1)
-            axes.set_title(panel.title)
+            axes.set_title(shorten(panel.title, 96 // figure.columns))
             if isinstance(panel, Heatmap):
                 _heatmap(canvas, axes, panel)
             else:
@@ -192,6 +192,8 @@ def _axis(axes: Axes, axis: Axis, columns: int, at_bottom: bool) -> None:
         axes.set_xticks(axis.values[:: -(-len(axis.values) * columns // 16)])
     elif axis.kind == "intervals":
         axes.set_xlim(0, len(axis.values))
+    elif axis.ticks:
+        axes.set_xmargin(0)  # so that levels line up with the intervals beneath them
     else:
         axes.xaxis.set_major_locator(MaxNLocator(max(3, 10 // columns), steps=[1, 2, 5, 10]))
     if axis.ticks:

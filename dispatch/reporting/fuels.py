@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from dispatch.analysis.totals import HEAT_SOURCES
 from dispatch.arrays import Floats
 from dispatch.reporting import charts
 
@@ -15,6 +16,13 @@ _CUSTOMARY = {
     charts.GREEN: ("bio", "wind"),
     charts.GOLD: ("solar", "pv"),
 }
+_SPARE = (
+    *(colour for colour in charts.PALETTE if colour != charts.GREY),  # which is too like coal's
+    *("#17616b", charts.PALE, "#a8326e", "#8a9a2b", "#7fc8a9", "#f2b880", "#b9a0d6", "#3d3f8f"),
+)
+HEAT_COLOURS = dict(
+    zip(HEAT_SOURCES, (charts.ORANGE, charts.BROWN, charts.GREEN, charts.BLUE), strict=True)
+)
 
 
 def colours_for(names: Sequence[str], taken: Sequence[str] = ()) -> list[str]:
@@ -24,8 +32,7 @@ def colours_for(names: Sequence[str], taken: Sequence[str] = ()) -> list[str]:
         for colour, words in _CUSTOMARY.items():
             if colour not in chosen.values() and any(word in name.casefold() for word in words):
                 chosen.setdefault(index, colour)
-    spare = (*charts.PALETTE, charts.PALE, "#7fc8a9", "#f2b880", "#b9a0d6")
-    free = [colour for colour in spare if colour not in (*taken, *chosen.values())]
+    free = [colour for colour in _SPARE if colour not in (*taken, *chosen.values())]
     others = [index for index in range(len(names)) if index not in chosen]
     chosen.update({index: free[at % len(free)] for at, index in enumerate(others)})
     return [chosen[index] for index in range(len(names))]
@@ -46,3 +53,14 @@ def at_most(groups: Mapping[str, Floats], most: int, rest: str) -> dict[str, Flo
     labels = [name if name in largest else rest for name in groups]
     merged = summed_by(labels, np.array(list(groups.values())))
     return {name: merged[name] for name in sorted(merged, key=lambda name: name == rest)}
+
+
+def trade_layers(names: Sequence[str], traded_mw: Floats, most: int) -> dict[str, Floats]:
+    """The largest by name, and the others as two layers, so that sales do not cancel purchases."""
+    traded = summed_by(names, traded_mw)
+    layers = at_most(traded, most, "Other purchases")
+    if len(layers) < len(traded):
+        others = np.array([mw for name, mw in traded.items() if name not in layers])
+        layers["Other purchases"] = np.maximum(others, 0).sum(axis=0)
+        layers["Other sales"] = np.minimum(others, 0).sum(axis=0)
+    return layers

@@ -59,7 +59,29 @@ def describe_prices(shortfall: Iterable[float], surplus: Iterable[float], curren
     """State the imbalance prices, which must be shown beside any saving."""
     costs = list(surplus)
     over = f"costs {_price(costs)}" if max(costs) > 0 else f"earns {_price(-c for c in costs)}"
+    if min(costs) < 0 < max(costs):
+        over = f"earns up to {_price([-min(costs)])} or costs up to {_price([max(costs)])}"
     return f"shortfall costs {_price(shortfall)} and surplus {over} {currency}/MWh"
+
+
+def describe_recourse(study: Study, shortfall: Iterable[float], surplus: Iterable[float]) -> str:
+    """The same for the study's own prices, with any spreads on a market from which they follow."""
+    recourse, currency = study.settings.recourse, study.settings.currency
+    prices = describe_prices(shortfall, surplus, currency)
+    if recourse is None or recourse.relative_to is None:
+        return prices
+
+    def spread(key: str, if_positive: str, if_negative: str) -> str:
+        if ("settings", "", f"recourse.{key}") in study.series:
+            return f"{if_positive} a spread that varies"
+        value = getattr(recourse, key)
+        return f"{if_negative if value < 0 else if_positive} {_price([abs(value)])}"
+
+    return (
+        f"{prices} (a MWh short costs the price of '{recourse.relative_to}' "
+        f"{spread('shortfall_cost', 'plus', 'less')}, and a MWh over earns that price "
+        f"{spread('surplus_cost', 'less', 'plus')})"
+    )
 
 
 def _price(values: Iterable[float]) -> str:

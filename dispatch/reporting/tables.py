@@ -16,7 +16,7 @@ Format = Literal["csv", "parquet", "xlsx"]
 
 _FORMATS: tuple[Format, ...] = get_args(Format)
 _DECIMALS = 6
-_SHEET_ROWS = 1_048_575
+_SHEET_ROWS, _SHEET_COLUMNS = 1_048_575, 16_384
 
 
 def format_of(path: Path) -> Format:
@@ -38,6 +38,16 @@ def table_bytes(name: str, table: pd.DataFrame, file_format: Format) -> bytes:
     return str(plain.to_csv(index=False, lineterminator="\n")).encode()
 
 
+def sheet_warnings(tables: Mapping[str, pd.DataFrame]) -> list[str]:
+    """Whoever reads only a workbook's first sheet would miss the rest of a long table."""
+    return [
+        f"The table '{name}' has {len(table):,} rows, more than a sheet of Excel holds, and "
+        f"continues on the sheet '{name} 2'. The formats csv and parquet keep it in one piece."
+        for name, table in tables.items()
+        if len(table) > _SHEET_ROWS
+    ]
+
+
 def workbook_bytes(tables: Mapping[str, pd.DataFrame]) -> bytes:
     """Write a sheet for each table. One that is too long for Excel continues on further sheets."""
     import xlsxwriter
@@ -47,6 +57,9 @@ def workbook_bytes(tables: Mapping[str, pd.DataFrame]) -> bytes:
     with xlsxwriter.Workbook(buffer, options) as book:
         bold = book.add_format({"bold": True, "bottom": 1})
         for name, table in tables.items():
+            if (width := len(table.columns)) > _SHEET_COLUMNS:
+                message = f"The table '{name}' has {width:,} columns, more than Excel holds."
+                raise InputError(Problem(message, "Use csv or parquet.", key="--format"))
             plain = _for_export(table)
             for part, first in enumerate(range(0, max(len(plain), 1), _SHEET_ROWS)):
                 sheet = book.add_worksheet(f"{name} {part + 1}" if part else name)

@@ -1,9 +1,11 @@
 """Numbers and lists, as a reader wants them."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
+from dispatch.arrays import Bools
 from dispatch.fleet.kinds import CAUSES
+from dispatch.system.horizon import Horizon
 
 NOTHING = "–"
 COST_NAMES = {**CAUSES, "recourse": "Shortfall and surplus"}
@@ -20,6 +22,23 @@ def number(value: float, decimals: int = 0, signed: bool = False) -> str:
 
 def numbers(values: Iterable[float], decimals: int = 0, signed: bool = False) -> list[str]:
     return [number(value, decimals, signed) for value in values]
+
+
+def quantities(values: Iterable[float]) -> list[str]:
+    """With the decimals that give the largest three digits, as plants come in all sizes."""
+    known = list(values)
+    largest = max((abs(value) for value in known if math.isfinite(value)), default=0.0)
+    return numbers(known, 0 if not 0.005 <= largest < 99.95 else 2 if largest < 9.995 else 1)
+
+
+def quantity(value: float) -> str:
+    return quantities([value])[0]
+
+
+def unless_zero(columns: Mapping[str, Iterable[float]]) -> dict[str, list[str]]:
+    """Format a table's columns, and leave out those that would show nothing but zeros."""
+    cells = {header: quantities(values) for header, values in columns.items()}
+    return {header: texts for header, texts in cells.items() if {*texts} - {"0", NOTHING}}
 
 
 def money(value: float, currency: str, signed: bool = False) -> str:
@@ -51,6 +70,11 @@ def span(values: Iterable[float], decimals: int = 0) -> str:
 
 def count(amount: int, noun: str, plural: str = "") -> str:
     return f"{amount:,} {noun if amount == 1 else plural or noun + 's'}"
+
+
+def times_of(cells: Bools, horizon: Horizon) -> str:
+    """The periods in which any row is marked."""
+    return horizon.describe(cells.sum(axis=0) > 0, dated=False)
 
 
 def shorten(text: str, most: int) -> str:

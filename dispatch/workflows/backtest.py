@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from dispatch.analysis.policies import POLICIES, choose_policies, require_history
+from dispatch.analysis.totals import TOTALS
 from dispatch.distributions.bootstrap import interval_of_sum
 from dispatch.planning.dates import DateLike, date_range
 from dispatch.runner import Progress, Workers, run_chains
@@ -70,7 +71,7 @@ class Backtest:
             for day in self.settled
             for policy, outcome in day.outcomes.items()
         ]
-        columns = ["date", "policy", "status", *DAY_TOTALS, "compared", "reason"]
+        columns = ["date", "policy", "status", *DAY_TOTALS, "compared", "reason", *TOTALS]
         return pd.DataFrame(rows).reindex(columns=columns)
 
     @cached_property
@@ -111,12 +112,12 @@ class Backtest:
     def policies(self) -> pd.DataFrame:
         """Each policy's totals, and its saving against the baseline with a 95% interval."""
         names, summed = list(self.period.policies), [name for name in DAY_TOTALS if name != "gap"]
-        totals = self.compared.groupby("policy")[summed].sum().reindex(names)
+        sums = self.compared.groupby("policy")[[*summed, *TOTALS]].sum().reindex(names)
         savings = pd.DataFrame([self._saving(self.baseline, name) for name in names], index=names)
         distance = savings["saving"].get("perfect", 0.0) if self.baseline == "forecast" else 0.0
         is_real = distance > 1e-7 * self.costs[self.baseline].abs().sum()  # above rounding error
         savings["share_of_perfect"] = savings["saving"] / (distance if is_real else np.nan)
-        return totals.join(savings).rename_axis("policy").reset_index()
+        return sums[summed].join([savings, sums[list(TOTALS)]]).rename_axis("policy").reset_index()
 
     @cached_property
     def savings(self) -> pd.DataFrame:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -11,6 +11,14 @@ import numpy as np
 import pandas as pd
 
 from dispatch.analysis.risk import KeptPlan, cost_of_keeping, daily_cost_spread
+from dispatch.analysis.totals import (
+    TOTALS,
+    heat_only,
+    heat_sources,
+    plan_totals,
+    power_to_heat,
+    reserve_totals,
+)
 from dispatch.errors import DispatchError, InputError, Problem
 from dispatch.estimation import HistoryUsed
 from dispatch.fleet.kinds import CAUSES, PLANTS
@@ -19,7 +27,7 @@ from dispatch.planning.plan import SolvedPlan
 from dispatch.runner import Progress, Workers, run_all
 from dispatch.system.scenarios import Scenario, Scenarios
 from dispatch.system.state import State
-from dispatch.system.study import Study, plant_fuels
+from dispatch.system.study import Study, plant_fuels, plant_texts
 from dispatch.workflows.schedule import solve_from
 
 CONTRACTS = "contracts"
@@ -82,12 +90,15 @@ class ScenarioResult:
     reason: str = ""
     figures: dict[str, float] = field(default_factory=dict)
     energy_mwh: dict[str, float] = field(default_factory=dict)
-    """By fuel; a plant without one counts under the key of its kind. Stores are left out."""
+    """By fuel; a plant that burns none for power counts under the key of its kind. Stores, and
+    boilers that draw no power, are left out."""
     system: pd.DataFrame | None = None
     base_plan_fault: str = ""
     warnings: tuple[str, ...] = ()
     history_used: dict[dt.date, HistoryUsed | None] = field(default_factory=dict)
     """For the first and the last plan."""
+    heat: pd.DataFrame | None = None
+    reserves: pd.DataFrame | None = None
 
 
 @dataclass(frozen=True)
@@ -106,7 +117,7 @@ class Comparison:
         ]
         columns = ["scenario", "status", *_RELEASED_FIGURES, "base_plan_fault", "reason", *_TRADES]
         columns += [f"{cause}_cost" for cause in CAUSES if f"{cause}_cost" not in columns]
-        table = pd.DataFrame(rows).reindex(columns=columns)
+        table = pd.DataFrame(rows).reindex(columns=[*columns, *TOTALS])
         return table.assign(difference=table["expected_cost"] - table["expected_cost"].iloc[0])
 
     @cached_property
@@ -122,11 +133,24 @@ class Comparison:
 
     @cached_property
     def system(self) -> pd.DataFrame:
-        """Each scenario's `system` table, one below the other."""
-        tables = {name: r.system for name, r in self.results.items() if r.system is not None}
-        if not tables:
-            return pd.DataFrame(columns=["scenario", "time"])
-        return pd.concat(tables, names=["scenario"]).reset_index(level=0).reset_index(drop=True)
+        return self._stacked({name: result.system for name, result in self.results.items()}, "time")
+
+    @cached_property
+    def heat(self) -> pd.DataFrame:
+        """The net heat of each plant that feeds a network."""
+        return self._stacked({name: result.heat for name, result in self.results.items()})
+
+    @cached_property
+    def reserves(self) -> pd.DataFrame:
+        return self._stacked({name: result.reserves for name, result in self.results.items()})
+
+    @staticmethod
+    def _stacked(tables: dict[str, pd.DataFrame | None], *always: str) -> pd.DataFrame:
+        """Each scenario's table, one below the other."""
+        filled = {name: table for name, table in tables.items() if table is not None and len(table)}
+        if not filled:
+            return pd.DataFrame(columns=["scenario", *always])
+        return pd.concat(filled, names=["scenario"]).reset_index(level=0).reset_index(drop=True)
 
 
 def compare(
@@ -185,7 +209,10 @@ def _summarise(plans: list[SolvedPlan], kept: list[KeptPlan]) -> ScenarioResult:
     energy = pd.concat(map(_energy_by_source, plans)).groupby(level=0, sort=False).sum().to_dict()
     warnings = tuple(dict.fromkeys(warning for plan in plans for warning in plan.warnings))
     history = {plan.horizon.date: plan.history_used for plan in (plans[0], plans[-1])}
-    return ScenarioResult("ok", "", figures, energy, system, fault, warnings, history)
+    heat, reserves = _summed(map(_heat_by_plant, plans)), _summed(map(reserve_totals, plans))
+    return ScenarioResult(
+        "ok", "", figures, energy, system, fault, warnings, history, heat, reserves
+    )
 
 
 def _totals(plan: SolvedPlan) -> dict[str, float]:
@@ -202,10 +229,35 @@ def _totals(plan: SolvedPlan) -> dict[str, float]:
         **dict(zip(_TRADES, plan.traded_mwh, strict=True)),
         "shortfall_mwh": plan.system["expected_shortfall_mw"].sum() * step_h,
         "surplus_mwh": plan.system["expected_surplus_mw"].sum() * step_h,
+        **plan_totals(plan),
     }
 
 
+def _summed(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
+    """Add up the rows that have the same index, which becomes the first columns."""
+    table = pd.concat(tables)
+    return table.groupby(level=table.index.names, sort=False).sum().reset_index()
+
+
 def _energy_by_source(plan: SolvedPlan) -> pd.Series:
-    fuels, energy = plant_fuels(plan.study), plan.accounts["net_mw"].sum(axis=1)
-    sources = [fuels[name] or kind.key for kind in PLANTS for name in plan.fleet[kind].names]
-    return pd.Series(energy * plan.horizon.step_h, sources)[~plan.accounts.has("level_mwh")]
+    heaters, energy = heat_only(plan), plan.accounts["net_mw"].sum(axis=1) * plan.horizon.step_h
+    keys = [kind.key for kind in PLANTS for _ in plan.fleet[kind].names]
+    sources = [
+        key if is_heater else fuel or key
+        for key, fuel, is_heater in zip(
+            keys, plant_fuels(plan.study).values(), heaters, strict=True
+        )
+    ]
+    counted = ~plan.accounts.has("level_mwh") & (~heaters | power_to_heat(plan))
+    return pd.Series(energy, sources)[counted]
+
+
+def _heat_by_plant(plan: SolvedPlan) -> pd.DataFrame:
+    labels = {
+        "heat_network": list(plant_texts(plan.study, "heat_network").values()),
+        "name": plan.fleet.names,
+        "source": heat_sources(plan),
+    }
+    heat_mwh = plan.accounts["heat_mw"].sum(axis=1) * plan.horizon.step_h
+    table = pd.DataFrame({**labels, "heat_mwh": heat_mwh})
+    return table[table["heat_network"] != ""].set_index(list(labels))

@@ -8,6 +8,7 @@ import numpy as np
 
 from dispatch.analysis.hazards import plan_hazards
 from dispatch.analysis.policies import Estimates, as_on_the_eve
+from dispatch.analysis.totals import plan_totals
 from dispatch.arrays import Floats
 from dispatch.errors import DispatchError, InputError, Problem
 from dispatch.planning.plan import SolvedPlan
@@ -105,7 +106,7 @@ def _settle(plan: SolvedPlan, actual_mw: Floats, prices: tuple[Floats, Floats]) 
     )
     return Outcome(
         "ok",
-        totals=dict(zip(DAY_TOTALS, totals, strict=True)),
+        totals=dict(zip(DAY_TOTALS, totals, strict=True)) | plan_totals(plan),
         intervals=dict(zip(INTERVAL_VALUES, (course.tolist() for course in courses), strict=True)),
         end_state=plan.end_state,
     )

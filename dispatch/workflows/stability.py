@@ -1,6 +1,6 @@
 """How far a plan can be trusted, and whether more history would help (sections 3 and 4)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import get_args
 
 import numpy as np
@@ -15,6 +15,8 @@ from dispatch.analysis.trial_tables import (
     cost_table,
     distance_table,
     fitted_rate,
+    heat_band_table,
+    holding_band_table,
     plant_band_table,
 )
 from dispatch.analysis.trials import Trial, TrialBase, run_trial
@@ -41,6 +43,8 @@ class Stability:
     bootstrap: pd.DataFrame
     bands: pd.DataFrame
     plant_bands: pd.DataFrame
+    heat_bands: pd.DataFrame
+    holding_bands: pd.DataFrame
     convergence: pd.DataFrame
     rates: dict[str, float]
     """The fitted exponents of the errors in "cost" and "schedule", against the sample size."""
@@ -50,6 +54,8 @@ class Stability:
     """The saving against planning for the expected demand (VSS)."""
     information_value: tuple[float, float]
     """The saving if demand were known beforehand (EVPI), and its standard error."""
+    search_gap: float | None
+    """The widest that any trial was left with, if trials had to search."""
 
 
 def stability(
@@ -63,6 +69,7 @@ def stability(
     _require(study, seed, resamples)
     plan = solve_days(study.with_settings(look_ahead_hours=0), date)
     trial_base = TrialBase.of(plan)
+    plan = replace(trial_base.base, study=plan.study, fleet=plan.fleet, warnings=plan.warnings)
     count, rng = len(trial_base.past), np.random.default_rng(seed)
     if count < FEWEST_DAYS:
         message = f"This needs {FEWEST_DAYS} days of past errors, and the estimate has {count}."
@@ -73,7 +80,7 @@ def stability(
     courses = whole_days(plan, np.arange(len(plan.system)))
     spaced = np.unique(np.linspace(0, len(courses) - 1, min(len(courses), resamples)).astype(int))
     groups = {
-        "bootstrap": [Trial(days) for days in blocks.draw(rng, resamples)],
+        "bootstrap": [Trial(days, with_courses=True) for days in blocks.draw(rng, resamples)],
         "convergence": [Trial(rng.integers(count, size=size)) for size in sizes.repeat(repeats)],
         "bandwidth": _smoothing_trials(),
         "distances": [
@@ -93,6 +100,7 @@ def stability(
         cost_table(results["convergence"], plan), sizes.repeat(repeats), plan
     )
     gains = np.array([result.cost_of_base - result.cost for result in results["foresight"]])
+    widest_gap = max(result.gap for group in results.values() for result in group)
     return Stability(
         plan=plan,
         seed=seed,
@@ -101,6 +109,8 @@ def stability(
         bootstrap=bootstrap.rename_axis("resample").reset_index(),
         bands=band_table(plan, results["bootstrap"]),
         plant_bands=plant_band_table(plan, results["bootstrap"]),
+        heat_bands=heat_band_table(plan, results["bootstrap"]),
+        holding_bands=holding_band_table(plan, results["bootstrap"]),
         convergence=convergence,
         rates={
             name: fitted_rate(convergence, column)
@@ -110,6 +120,7 @@ def stability(
         distances=distance_table(trial_base, groups["distances"], results["distances"]),
         stochastic_value=cost_if_certain(plan, corrected=True) - plan.expected_cost,
         information_value=(float(pd.Series(gains).mean()), float(pd.Series(gains).sem())),
+        search_gap=widest_gap if trial_base.searches else None,
     )
 
 

@@ -64,7 +64,7 @@ def test_purchases_and_sales_are_not_netted(tmp_path, fuel):
 
 def test_the_tables_gain_purchases_and_sales_and_keep_the_net(tmp_path):
     tables = report_of(tmp_path).tables
-    assert list(tables["scenarios"].iloc[0, -2:]) == pytest.approx([840, 360])
+    assert list(tables["scenarios"].loc[0, ["bought_mwh", "sold_mwh"]]) == pytest.approx([840, 360])
     generation = tables["generation"].query("scenario == 'base'").set_index("source")
     assert list(generation.index) == ["gas", "contracts"]
     assert list(generation.loc["contracts", "energy_mwh":]) == pytest.approx([480, 840, 360])

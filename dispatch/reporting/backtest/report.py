@@ -47,7 +47,9 @@ def backtest_report(result: Backtest) -> Report:
         "backtest",
         f"Backtest, {first} to {last}",
         cards=[*_cards(result), days] if compared else [days],
-        lead=[*_headline(result), _totals(result)] if compared else [],
+        lead=[*_headline(result), _totals(result), *terms.taken_as_planned(result)]
+        if compared
+        else [],
         warnings=warnings,
         sections=backtest_sections(result),
         method=[

@@ -1,12 +1,16 @@
 """The sections of a backtest's report."""
 
+from dispatch.fleet.heat_networks import HEAT_NETWORKS
+from dispatch.fleet.renewables import RENEWABLES
+from dispatch.fleet.reserves import RESERVES
 from dispatch.reporting import charts
 from dispatch.reporting.backtest import terms
 from dispatch.reporting.backtest.verdicts import describe_saving, verdicts
 from dispatch.reporting.charts import Axis, Figure, Plot, Series
-from dispatch.reporting.page import Grid, Section
+from dispatch.reporting.page import Block, Grid, Section
 from dispatch.reporting.policies import COLOURS, WITH_SPREAD, calibration_figure
-from dispatch.reporting.words import money_scale, numbers
+from dispatch.reporting.words import money_scale, numbers, quantities
+from dispatch.wording import listing
 from dispatch.workflows.backtest import Backtest
 from dispatch.workflows.score import LEVELS
 
@@ -17,11 +21,26 @@ _PARTS = {
     "hedging": "Hedging",
     "foresight": "Only with perfect foresight",
 }
+_SERVICES = (
+    (HEAT_NETWORKS, "heat_shortage_mwh", "Shortage of heat", "MWh"),
+    (HEAT_NETWORKS, "heat_dumped_mwh", "Dumped heat", "MWh"),
+    (RESERVES, "reserve_shortage_mw_h", "Reserves missing", "MW·h"),
+    (RESERVES, "reserve_earnings", "Reserves' earnings", ""),
+    (RENEWABLES, "curtailed_mwh", "Curtailed", "MWh"),
+)
+"""The kind that a total belongs to, its column, its title, and its unit unless that is money."""
 
 
 def backtest_sections(result: Backtest) -> list[Section | None]:
     """Build the sections. If no day could be compared, only the failures are left to show."""
-    builders = (_saving_parts, _cumulative_savings, _imbalance, _calibration, _worst_days)
+    builders = (
+        _saving_parts,
+        _cumulative_savings,
+        _imbalance,
+        _services,
+        _calibration,
+        _worst_days,
+    )
     return [*(build(result) for build in builders if len(result.costs)), _failures(result)]
 
 
@@ -83,6 +102,32 @@ def _imbalance(result: Backtest) -> Section:
     ]
     caption = "A hedge accepts more of the cheaper mistake, to make less of the dearer one."
     return Section("Shortfall and surplus", [Figure("energy", caption, panels, columns=2)])
+
+
+def _services(result: Backtest) -> Section | None:
+    table, study = result.policies, result.period.study
+    totals = {
+        (title, unit or terms.currency_of(result)): table[column]
+        for kind, column, title, unit in _SERVICES
+        if study.tables[kind.key]
+    }
+    if not totals:
+        return None
+    axis = Axis.of_rows(list(table["policy"]))
+    plots = [
+        Plot(axis, unit, [Series("", total, charts.PURPLE, "stack")], title, (0, None))
+        for (title, unit), total in totals.items()
+        if total.max() >= 0.005
+    ]
+    caption = "Totals over the days compared, as each policy planned them."
+    columns = {", ".join(heading): quantities(total) for heading, total in totals.items()}
+    note = "What these cost or earn is part of each policy's cost of generation."
+    blocks: list[Block] = [Grid.of("", {"Policy": table["policy"], **columns}, note=note)]
+    if plots:
+        blocks.insert(0, Figure("services", caption, plots, columns=min(len(plots), 3)))
+    titles = {HEAT_NETWORKS.key: "heat", RESERVES.key: "reserves", RENEWABLES.key: "curtailment"}
+    parts = [title for key, title in titles.items() if study.tables[key]]
+    return Section(listing(parts).capitalize(), blocks)
 
 
 def _calibration(result: Backtest) -> Section | None:

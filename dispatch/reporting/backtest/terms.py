@@ -2,7 +2,10 @@
 
 import pandas as pd
 
-from dispatch.reporting.provenance import describe_prices
+from dispatch.fleet.heat_networks import HEAT_NETWORKS
+from dispatch.fleet.renewables import RENEWABLES
+from dispatch.fleet.reserves import RESERVES
+from dispatch.reporting.provenance import describe_prices, describe_recourse
 from dispatch.reporting.words import NOTHING, money_scale, numbers
 from dispatch.workflows.backtest import Backtest
 from dispatch.workflows.settle import settles_at_real_prices
@@ -14,10 +17,23 @@ def currency_of(result: Backtest) -> str:
 
 def price_note(result: Backtest) -> str:
     study, table = result.period.study, result.intervals
-    prices = describe_prices(table["shortfall_cost"], table["surplus_cost"], currency_of(result))
+    prices = table["shortfall_cost"], table["surplus_cost"]
     if settles_at_real_prices(study):
-        return f"Settled at the series of imbalance prices, where {prices}."
-    return f"Assumed prices: {prices}."
+        told = describe_prices(*prices, currency_of(result))
+        return f"Settled at the series of imbalance prices, where {told}."
+    return f"Assumed prices: {describe_recourse(study, *prices)}."
+
+
+def taken_as_planned(result: Backtest) -> list[str]:
+    """What a backtest does not put to the test, among the parts that the study has."""
+    tables = result.period.study.tables
+    assumptions = {
+        RENEWABLES.key: "Wind and solar are taken to give what was forecast.",
+        HEAT_NETWORKS.key: "The demand for heat is taken to be as forecast.",
+        RESERVES.key: "Reserves are held and paid for, but never called.",
+    }
+    told = [text for key, text in assumptions.items() if tables[key]]
+    return [" ".join(["Only the demand for power differs from the plan.", *told])] if told else []
 
 
 def headline_policy(result: Backtest) -> str:

@@ -1,21 +1,25 @@
 """The comparison's charts, each with a row for each scenario."""
 
-from itertools import cycle
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
+from dispatch.analysis.totals import POWER_TO_HEAT
+from dispatch.fleet.boilers import BOILERS
+from dispatch.fleet.renewables import RENEWABLES
 from dispatch.reporting import charts
-from dispatch.reporting.charts import Axis, Figure, Plot, Series
+from dispatch.reporting.charts import Axis, Figure, Plot, Series, visible
 from dispatch.reporting.fuels import at_most, colours_for
 from dispatch.reporting.page import Block, Grid, Section
-from dispatch.reporting.words import COST_NAMES, money_scale, numbers
+from dispatch.reporting.words import COST_NAMES, money_scale, numbers, unless_zero
 from dispatch.system.scenarios import BASE
 from dispatch.workflows.compare import CONTRACTS, Comparison
 
 _MOST_ROWS = 60
 _FOLD_ABOVE = 12
-_CAUSE_COLOURS = (charts.BROWN, charts.GREY, charts.PURPLE, charts.GOLD, charts.GREEN, charts.SKY)
+_MOST_CAUSES = 7
+_SOURCE_TITLES = {BOILERS.key: POWER_TO_HEAT, RENEWABLES.key: RENEWABLES.title}
 
 
 def differences(ranked: pd.DataFrame) -> pd.DataFrame:
@@ -24,7 +28,7 @@ def differences(ranked: pd.DataFrame) -> pd.DataFrame:
     return costs - costs.reindex([BASE]).iloc[0]
 
 
-def _charted(ranked: pd.DataFrame) -> tuple[pd.DataFrame, str]:
+def charted(ranked: pd.DataFrame) -> tuple[pd.DataFrame, str]:
     """The rows that a chart has room for, and a remark if they are not all."""
     if len(ranked) <= _MOST_ROWS:
         return ranked, ""
@@ -33,7 +37,7 @@ def _charted(ranked: pd.DataFrame) -> tuple[pd.DataFrame, str]:
     return ranked[kept], f" Of {len(ranked)} scenarios, {kept.sum()} across the range are shown."
 
 
-def _table(title: str, ranked: pd.DataFrame, columns: dict[str, list[str]]) -> Grid:
+def scenario_grid(title: str, ranked: pd.DataFrame, columns: dict[str, list[str]]) -> Grid:
     return Grid.of(title, {"Scenario": ranked.index, **columns}, folded=len(ranked) > _FOLD_ABOVE)
 
 
@@ -51,21 +55,26 @@ def causes(comparison: Comparison, ranked: pd.DataFrame, currency: str) -> Secti
         for name, group in (("causes", parts[~swept]), ("causes-sweep", parts[swept]))
         if len(group)
     ]
+    by_title = {COST_NAMES[cause]: parts[cause].to_numpy() for cause in moved}
     columns = {
-        f"{COST_NAMES[cause]}: cost difference, {currency}": numbers(parts[cause], signed=True)
-        for cause in moved
+        f"{title}: cost difference, {currency}": numbers(costs, signed=True)
+        for title, costs in at_most(by_title, _MOST_CAUSES, "Other causes").items()
     }
     columns[f"Cost difference, {currency}"] = numbers(parts.sum(axis=1), signed=True)
-    table = _table("Differences from the base, by cause", parts, columns)
+    table = scenario_grid("Differences from the base, by cause", parts, columns)
     return Section("Where the differences come from", [*figures, table])
 
 
 def _causes_figure(name: str, parts: pd.DataFrame, currency: str) -> Figure:
-    shown, remark = _charted(parts)
+    shown, remark = charted(parts)
     size, unit = money_scale(shown.to_numpy().ravel(), currency)
-    colours = dict(zip(COST_NAMES, cycle(_CAUSE_COLOURS))) | {"recourse": charts.RED}
+    titles = [COST_NAMES[cause] for cause in shown]
+    colours = dict(zip(shown, colours_for(titles, taken=[charts.RED]), strict=True))
+    colours["recourse"] = charts.RED
     series = [
-        Series(COST_NAMES[cause], shown[cause] / size, colours[cause], "stack") for cause in shown
+        Series(COST_NAMES[cause], shown[cause] / size, colours[cause], "stack")
+        for cause in shown
+        if shown[cause].abs().max() >= 0.5
     ]
     series.append(Series("Net difference", shown.sum(axis=1) / size, charts.INK, "points"))
     caption = (
@@ -76,7 +85,7 @@ def _causes_figure(name: str, parts: pd.DataFrame, currency: str) -> Figure:
 
 
 def side_by_side(comparison: Comparison, ranked: pd.DataFrame, currency: str) -> Section:
-    shown, remark = _charted(ranked)
+    shown, remark = charted(ranked)
     axis = Axis.of_rows(list(shown.index))
 
     def bars(column: str, title: str, label: str, colour: str, divisor: float = 1.0) -> Plot:
@@ -91,6 +100,8 @@ def side_by_side(comparison: Comparison, ranked: pd.DataFrame, currency: str) ->
         )
     if shown["turbine_mwh"].max() >= 0.5:
         measures.append(bars("turbine_mwh", "From storage", "MWh", charts.BLUE))
+    if shown["curtailed_mwh"].max() >= 0.5:
+        measures.append(bars("curtailed_mwh", "Curtailed", "MWh", charts.GREEN))
     columns = {
         "Total CO2, t": numbers(ranked["co2_t"]),
         f"Mean price, {currency}/MWh": numbers(ranked["mean_price"], 2),
@@ -98,23 +109,25 @@ def side_by_side(comparison: Comparison, ranked: pd.DataFrame, currency: str) ->
         "Bought, MWh": numbers(ranked["bought_mwh"]),
         "Sold, MWh": numbers(ranked["sold_mwh"]),
         "From storage, MWh": numbers(ranked["turbine_mwh"]),
-        "Pumped, MWh": numbers(ranked["pump_mwh"]),
+        "Into storage, MWh": numbers(ranked["pump_mwh"]),
+        **unless_zero({"Curtailed, MWh": ranked["curtailed_mwh"]}),
         "Expected shortfall, MWh": numbers(ranked["shortfall_mwh"]),
         "Number of starts": numbers(ranked["starts"]),
     }
     blocks: list[Block] = [
         Figure(
             "generation",
-            f"Generation by fuel, and what contracts buy and sell. Sales are negative.{remark}",
+            "Generation by fuel, and what contracts buy and sell. Sales, and any power that is "
+            f"drawn to make heat, are negative.{remark}",
             [_energy_plot(comparison, shown, axis)],
         ),
         Figure(
             "measures",
-            f"Emissions, prices and the use of storage.{remark}",
+            f"Totals and means over the whole period.{remark}",
             measures,
             len(measures),
         ),
-        _table("Each scenario's own figures", ranked, columns),
+        scenario_grid("Each scenario's own figures", ranked, columns),
     ]
     return Section("Side by side", blocks)
 
@@ -127,22 +140,21 @@ def _energy_plot(comparison: Comparison, shown: pd.DataFrame, axis: Axis) -> Plo
     # A fuel that is itself called "contracts" shares that entry, and is what remains of it.
     if (remainder := fuels.pop(CONTRACTS, 0.0) - bought + sold).max() >= 0.5:
         fuels[CONTRACTS] = remainder
-    fuels = at_most(fuels, 8, "Others")
+    apart = {title: fuels.pop(key) for key, title in _SOURCE_TITLES.items() if key in fuels}
+    fuels = at_most(fuels, 8, "Others") | apart
     trades = [("Bought", bought, charts.SKY), ("Sold", -sold, charts.RED)]
     colours = colours_for(list(fuels), taken=[colour for *_, colour in trades])
-    layers = [
-        *zip(fuels, fuels.values(), colours, strict=True),
-        *(trade for trade in trades if np.abs(trade[1]).max() >= 0.5),
-    ]
+    layers = [*zip(fuels, fuels.values(), colours, strict=True), *trades]
     size, unit = (1e3, "GWh") if (energy.sum(axis=1) + sold).max() > 1e4 else (1.0, "MWh")
-    return Plot(axis, unit, [Series(name, mwh / size, c, "stack") for name, mwh, c in layers])
+    stack = visible(Series(*layer, "stack") for layer in layers)
+    return Plot(axis, unit, [replace(each, values=np.divide(each.values, size)) for each in stack])
 
 
 def spread(ranked: pd.DataFrame, currency: str) -> Section | None:
     tails = ranked[["daily_cost_var95", "daily_cost_cvar95"]].sub(ranked["daily_cost_mean"], axis=0)
     if not tails.max(axis=None) >= 0.5:
         return None
-    shown, remark = _charted(tails)
+    shown, remark = charted(tails)
     size, unit = money_scale(shown["daily_cost_cvar95"], currency)
     series = [
         Series(
@@ -169,5 +181,5 @@ def spread(ranked: pd.DataFrame, currency: str) -> Section | None:
     figure = Figure("spread", f"How much dearer than usual a bad day is.{remark}", [plot])
     return Section(
         "Spread of the daily cost",
-        [text, figure, _table("The cost of one day", ranked, columns)],
+        [text, figure, scenario_grid("The cost of one day", ranked, columns)],
     )

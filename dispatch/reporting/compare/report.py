@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from dispatch.reporting.compare import panels, sweeps
+from dispatch.reporting.compare import panels, services, sweeps
 from dispatch.reporting.history_used import describe_history, summarise_history
 from dispatch.reporting.page import Block, Card, Grid, Report, Section
 from dispatch.reporting.provenance import study_report
@@ -25,6 +25,7 @@ from dispatch.wording import listing
 from dispatch.workflows.compare import Comparison
 
 _ENDS = 7
+_NOTABLE_NOISE = 10.0
 
 
 def compare_report(comparison: Comparison) -> Report:
@@ -43,6 +44,8 @@ def compare_report(comparison: Comparison) -> Report:
             panels.causes(comparison, ranked, currency),
             sweeps.sweep_section(comparison, currency),
             panels.side_by_side(comparison, ranked, currency),
+            services.heat_section(comparison, ranked),
+            services.reserve_section(comparison, ranked, currency),
             panels.spread(ranked, currency),
             _keeping(ranked, currency),
         ]
@@ -56,6 +59,7 @@ def compare_report(comparison: Comparison) -> Report:
         (scenario.name, "; ".join(f"{key} = {value}" for key, value in scenario.changes.items()))
         for scenario in scenarios.all[1:]
     ]
+    optional = {"heat": comparison.heat, "reserves": comparison.reserves}
     return study_report(
         study,
         "compare",
@@ -68,6 +72,7 @@ def compare_report(comparison: Comparison) -> Report:
             "Each scenario is planned and checked as the daily schedule would be. Costs are "
             "expected costs over the whole period, with shortfall and surplus at that scenario's "
             "prices.",
+            *_search_noise(solved, currency),
             *_histories(comparison),
             Grid(
                 "What each scenario changes",
@@ -81,6 +86,7 @@ def compare_report(comparison: Comparison) -> Report:
             "scenarios": table,
             "generation": comparison.generation,
             "system": comparison.system,
+            **{name: part for name, part in optional.items() if len(part)},
         },
         summary={
             "date": days.dates[0],
@@ -96,6 +102,16 @@ def compare_report(comparison: Comparison) -> Report:
             },
         },
     )
+
+
+def _search_noise(solved: pd.DataFrame, currency: str) -> list[str]:
+    noise = (solved["gap"] * solved["expected_cost"].abs()).max()
+    if not noise >= _NOTABLE_NOISE:
+        return []
+    return [
+        f"A scenario's plan may cost up to about {money(noise, currency)} more than its best. "
+        "A smaller difference may be due to the search; a lower commitment.gap would tell."
+    ]
 
 
 def _histories(comparison: Comparison) -> list[str]:
@@ -223,6 +239,8 @@ def _keeping(ranked: pd.DataFrame, currency: str) -> Section | None:
         "What it would cost to carry out the base plan unchanged if the scenario came true. "
         "A small worth means that the base plan is good enough there too."
     )
+    if ranked["heat_demand_mwh"].round(2).nunique() > 1:
+        text += " A plan fixes each plant's heat, so it cannot be kept where heat demand differs."
     grid = Grid.of(
         "Every scenario" if len(others) > 20 else "",
         columns,

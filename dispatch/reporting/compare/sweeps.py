@@ -14,6 +14,15 @@ from dispatch.reporting.words import money_scale
 from dispatch.workflows.compare import Comparison
 
 _MOST_MAPS = 6
+_WHERE_THEY_VARY = {
+    "curtailed_mwh": ("Curtailed", "MWh", charts.GREEN),
+    "heat_shortage_mwh": ("Shortage of heat", "MWh", charts.RED),
+    "heat_dumped_mwh": ("Dumped heat", "MWh", charts.BROWN),
+    "reserve_held_mw_h": ("Reserves held", "MW·h", charts.PURPLE),
+    "reserve_shortage_mw_h": ("Reserves missing", "MW·h", charts.RED),
+    "reserve_earnings": ("Earnings from reserves", "", charts.GOLD),
+}
+"""Further curves, each with its title, its unit unless that is money, and its colour."""
 
 
 def sweep_section(comparison: Comparison, currency: str) -> Section | None:
@@ -43,11 +52,15 @@ def _curves(table: pd.DataFrame, key: str, values: Sequence[Any], currency: str)
     ]
     if table["co2_t"].any():
         curves.append(("Total CO2", "t", table["co2_t"].round(1), charts.GREY))
+    for column, (title, label, colour) in _WHERE_THEY_VARY.items():
+        if table[column].max() - table[column].min() >= 0.05:
+            curves.append((title, label or currency, table[column].round(2), colour))
     panels = [
         Plot(axis, label, [Series("", y, colour, "marked")], title)
         for title, label, y, colour in curves
     ]
-    return Figure("sweep", f"As {key} varies.", panels, len(panels), height=2.5)
+    columns = 2 if len(panels) in (2, 4) else 3
+    return Figure("sweep", f"As {key} varies.", panels, columns, height=2.5)
 
 
 def _maps(table: pd.DataFrame, varied: dict[str, Sequence[Any]], currency: str) -> list[Block]:

@@ -14,6 +14,13 @@ from dispatch.system.outages import Outage, outages_in
 from dispatch.wording import listing
 
 _MOST_PATTERNS = 3
+_TITLES = {
+    "reservoir full": "Store full",
+    "reservoir at its minimum": "Store at its minimum",
+    "turbine maximum": "Maximum discharge",
+    "pump maximum": "Maximum charge",
+}
+"""The table of limits keeps the words of pumped storage, on which scripts rely."""
 
 
 def outage_section(plan: SolvedPlan) -> Section | None:
@@ -62,12 +69,14 @@ def limit_section(plan: SolvedPlan, limits: list[Limit]) -> Section:
             f"Shadow price, {currency}": numbers(quotas["shadow_price"], 2),
         }
         note = "The shadow price is the saving from raising the limit that binds by one unit."
+        if quotas["shadow_price"].isna().any():
+            note += " Starts are whole and have none: to price one more, compare two scenarios."
         options = {"text_columns": (0, 1), "note": note, "folded": len(quotas) > 20}
         blocks.append(Grid.of("Quotas", columns, **options))
     if rows := _limit_rows(plan, limits):
         note = "The table 'limits' lists every plant and limit."
         blocks.append(
-            Grid("Plants at their limits", ("Limit", "Plants", "When"), rows, (0, 1, 2), note=note)
+            Grid("Limits that are reached", ("Limit", "By", "When"), rows, (0, 1, 2), note=note)
         )
     return Section("Binding limits", blocks or ["The plan touches no limit."])
 
@@ -85,7 +94,7 @@ def _limit_rows(plan: SolvedPlan, limits: list[Limit]) -> list[tuple[str, str, s
         ranked = sorted(groups.values(), key=lambda group: -group[0].binds.sum())
         shown = ranked if len(ranked) <= _MOST_PATTERNS + 1 else ranked[:_MOST_PATTERNS]
         for group in shown:
-            title = kind.capitalize() if group is ranked[0] else ""
+            title = _TITLES.get(kind, kind.capitalize()) if group is ranked[0] else ""
             rows.append((title, listing([at.name for at in group], 4), _when(horizon, group[0])))
         if rest := [at for group in ranked[len(shown) :] for at in group]:
             hours = max(at.binds.sum() for at in rest) * horizon.step_h

@@ -7,10 +7,12 @@ import numpy as np
 from dispatch.analysis.imbalance import Imbalance, imbalances
 from dispatch.arrays import Floats
 from dispatch.fleet.common.reasons import SHORT
+from dispatch.fleet.heat_networks import HEAT_NETWORKS
+from dispatch.fleet.reserves import RESERVES
 from dispatch.planning.plan import SolvedPlan
 from dispatch.reporting.charts import clock_names
 from dispatch.reporting.page import Block, Card, Grid
-from dispatch.reporting.provenance import describe_prices
+from dispatch.reporting.provenance import describe_prices, describe_recourse
 from dispatch.reporting.words import money, number, numbers, percent, percents, share_of
 from dispatch.wording import listing
 
@@ -32,8 +34,13 @@ def cards(plan: SolvedPlan, forecast_only_cost: float | None) -> list[Card]:
     system = plan.system
     currency = plan.study.settings.currency
     margin = (system["scheduled_mw"] - system["forecast_mw"]).mean()
+    has = {
+        "trades": plan.accounts.has("traded_mw").any(),
+        "heat": plan.fleet[HEAT_NETWORKS].names,
+        "reserves": plan.fleet[RESERVES].names,
+    }
     parts = (
-        f"{number(plan.generation_cost)} for plants and contracts, "
+        f"{number(plan.generation_cost)} for {listing(['plants', *filter(has.get, has)])}; "
         f"{number(plan.recourse_cost, signed=True)} for shortfall and surplus"
     )
     result = [
@@ -73,7 +80,7 @@ def lead(plan: SolvedPlan, forecast_only_cost: float | None) -> list[Block]:
             blocks.append(
                 "A plan that took the forecast as certain would be expected to cost "
                 f"{money(forecast_only_cost, currency)}. That assumes that demand errs as "
-                f"estimated, and that {describe_prices(*plan.zone.recourse_prices, currency)}."
+                f"estimated, and that {describe_recourse(plan.study, *plan.zone.recourse_prices)}."
             )
     if riskiest := _riskiest(plan):
         rows, names = plan.system.iloc[riskiest], clock_names(plan.horizon)

@@ -7,14 +7,31 @@ import numpy as np
 import pandas as pd
 
 from dispatch.analysis.explain import binding_limits
+from dispatch.analysis.totals import plan_totals
 from dispatch.planning.plan import SolvedPlan
 from dispatch.reporting.history_used import summarise_history
 from dispatch.reporting.page import Report
 from dispatch.reporting.provenance import describe_estimator, study_report
-from dispatch.reporting.schedule import costs, demand, opening, stores, supply, units
+from dispatch.reporting.schedule import (
+    costs,
+    curves,
+    demand,
+    heat,
+    markets,
+    opening,
+    renewables,
+    reserves,
+    stores,
+    supply,
+    units,
+)
 from dispatch.reporting.schedule.limits import limit_section, outage_section
 from dispatch.reporting.words import number
 from dispatch.system.horizon import to_times
+from dispatch.wording import listing
+
+_ALWAYS_WRITTEN = ("commitment", "quotas")
+"""As in release 1. The tables of other kinds follow, and only if they have rows."""
 
 
 def schedule_report(plan: SolvedPlan, forecast_only_cost: float | None = None) -> Report:
@@ -35,11 +52,16 @@ def schedule_report(plan: SolvedPlan, forecast_only_cost: float | None = None) -
             supply.dispatch_section(plan),
             outage_section(plan),
             demand.hedge_section(plan),
-            stores.reservoir_section(plan),
+            heat.heat_section(plan),
+            reserves.reserve_section(plan),
+            renewables.renewable_section(plan),
+            markets.market_section(plan),
+            stores.storage_section(plan),
             stores.price_section(plan),
             demand.risk_section(plan),
             limit_section(plan, limits),
             units.unit_section(plan),
+            curves.curve_section(plan),
             costs.cost_section(plan),
         ],
         method=_method(plan),
@@ -47,8 +69,9 @@ def schedule_report(plan: SolvedPlan, forecast_only_cost: float | None = None) -
             "schedule": plan.schedule,
             "system": plan.system,
             "plants": plan.plants,
-            **plan.own_tables,
+            **{name: plan.own_tables[name] for name in _ALWAYS_WRITTEN},
             "limits": pd.DataFrame(limit_rows, columns=["name", "limit", "hours"]),
+            **{name: table for name, table in plan.own_tables.items() if len(table)},
         },
         summary=_summary(plan, forecast_only_cost),
     )
@@ -66,6 +89,12 @@ def _method(plan: SolvedPlan) -> list[str]:
         f"below {bound} {settings.currency}, so the gap is {gap}. A separate check confirmed "
         "every limit and the cost.",
     ]
+    if bent := list(curves.flattening_points(plan)):
+        paragraphs.append(
+            f"Curves that are not convex, here for {listing(bent, 4)}, take a search over 0/1 "
+            f"choices{'' if decided else ', although the commitment is given'}. It may stop at the "
+            "gap that commitment.gap allows. Prices hold for the stretches that it chose."
+        )
     if share := plan.zone.stay_within:
         paragraphs.append(
             f"The scheduled power stays within demand's central {100 * share:g}% band, or as near "
@@ -77,7 +106,8 @@ def _method(plan: SolvedPlan) -> list[str]:
         paragraphs.append(
             f"The plan looked {settings.look_ahead_hours} hours further ahead. All figures refer "
             "to the days shown, and the bound to schedules that leave those further hours as they "
-            "are. No cost or saving counts the worth of the water that is left at the end."
+            "are. No cost or saving counts the worth of the energy that is left in a store at the "
+            "end, unless the store has an end_value."
         )
     return paragraphs
 
@@ -100,6 +130,7 @@ def _summary(plan: SolvedPlan, forecast_only_cost: float | None) -> dict[str, An
         "sold_mwh": sold_mwh,
         "co2_t": plan.accounts["co2_t"].sum(),
         "starts": int(plan.accounts["starts"].sum()),
+        **plan_totals(plan),
         "estimator_used": errors.model if errors else "none",
         "history_used": summarise_history({horizon.date: plan.history_used}),
         "after": plan.after.source if plan.after else None,

@@ -1,59 +1,76 @@
-"""The schedule's sections that show stores: their levels, and their water values with the price."""
+"""The schedule's sections on storage, and on the price with the value of stored energy."""
 
-import numpy as np
-
+from dispatch.fleet.common.conflicts import real_mw
 from dispatch.fleet.storage import STORAGE
 from dispatch.planning.plan import SolvedPlan
 from dispatch.reporting import charts
-from dispatch.reporting.charts import Axis, Figure, Heatmap, Plot, Series
-from dispatch.reporting.page import Section
+from dispatch.reporting.charts import Axis, Figure, Plot, Series, visible
+from dispatch.reporting.page import Grid, Section
+from dispatch.reporting.schedule import panels
+from dispatch.reporting.words import numbers, quantities, share_of, unless_zero
 
-_MOST_LINES = 8
-_MOST_ROWS = 45
-_MOST_WATER_VALUES = 5
+_MOST_VALUES = 5
 
 
-def reservoir_section(plan: SolvedPlan) -> Section | None:
-    stores, level = plan.fleet[STORAGE], plan.operation[STORAGE.key]["level_mwh"]
+def storage_section(plan: SolvedPlan) -> Section | None:
+    stores, run = plan.fleet[STORAGE], plan.operation[STORAGE.key]
     if not stores.names:
         return None
-    axis = Axis.of_horizon(plan.horizon)
-    caption = "The energy in each reservoir."
-    panel: Plot | Heatmap
-    if len(stores.names) <= _MOST_LINES:
-        ends = np.arange(len(axis.values) + 1.0)
-        edges = Axis(axis.label, ends, "number", (*axis.names, "end"), axis.ticks)
-        levels = np.column_stack([stores.initial_mwh, level])
-        series = [
-            Series(*line, "bold")
-            for line in zip(stores.names, levels, charts.PALETTE, strict=False)
-        ]
-        panel = Plot(edges, "MWh", series, stores.names[0] if len(series) == 1 else "", (0, None))
-    else:
-        swing = np.ptp(level, axis=1)
-        moving = int(np.clip((swing >= 0.5).sum(), _MOST_LINES, _MOST_ROWS))
-        shown = np.sort(np.argsort(-swing, kind="stable")[:moving])
-        full = 100 * level / np.maximum(stores.capacity_mwh, 1e-9)
-        names = [stores.names[row] for row in shown]
-        panel = Heatmap(axis, names, full[shown], "% full", limits=(0, 100))
-        if len(shown) < len(stores.names):
-            caption += f" Of {len(stores.names)} stores, the {len(shown)} that move most are shown."
-    return Section("Reservoirs", [Figure("reservoirs", caption, [panel], height=2.6)])
+    levels, remark = panels.level_panel(stores, run["level_mwh"])
+    caption, shown = f"How each store fills and empties.{remark}", [levels]
+    flows = zip(stores.names, run["turbine_mw"] - run["pump_mw"], charts.PALETTE, strict=False)
+    if isinstance(levels, Plot) and (stack := visible(Series(*flow, "stack") for flow in flows)):
+        title = "Discharging above zero, and charging below"
+        shown.append(Plot(Axis.of_horizon(plan.horizon), "MW", stack, title))
+    return Section("Storage", [Figure("reservoirs", caption, shown, height=2.2), _balances(plan)])
+
+
+def _balances(plan: SolvedPlan) -> Grid:
+    stores, run = plan.fleet[STORAGE], plan.operation[STORAGE.key]
+    step_h, currency = plan.horizon.step_h, plan.study.settings.currency
+    flows_mw = run["pump_mw"], run["turbine_mw"], stores.inflow_mw - run["spill_mw"]
+    charged, discharged, inflow = (mw.sum(axis=1) * step_h for mw in flows_mw)
+    start, end = stores.initial_mwh, run["level_mwh"][:, -1]
+    emptied = (run["turbine_mw"] / stores.turbine_efficiency).sum(axis=1) * step_h
+    usable = (real_mw(stores.capacity_mwh) - stores.min_mwh).max(axis=1).clip(0.0)
+    rows = plan.accounts.rows_of(stores.names)
+    amounts = {
+        f"Wear, {currency}": plan.costs["wear"][rows].sum(axis=1),
+        f"Value at the start, {currency}": stores.end_value * start,
+        f"Value at the end, {currency}": stores.end_value * end,
+    }
+    columns = {
+        "Store": stores.names,
+        "Start, MWh": quantities(start),
+        "Charged, MWh": quantities(charged),
+        **unless_zero({"Inflow less spill, MWh": inflow}),
+        "Discharged, MWh": quantities(discharged),
+        "Lost, MWh": quantities(start + charged + inflow - discharged - end),
+        "End, MWh": quantities(end),
+        "Full cycles": numbers(map(share_of, emptied, usable), 2),
+        **unless_zero(amounts),
+    }
+    note = (
+        "Losses are those of charging, of discharging and of standing. A full cycle takes from the "
+        "store all that lies between its lowest and its highest level."
+    )
+    if stores.end_value.any():
+        note += " Stored energy is valued at its end_value, and a fall in that value is a cost."
+    return Grid.of("Each store", columns, note=note, folded=len(rows) > panels.FOLD_ABOVE)
 
 
 def price_section(plan: SolvedPlan) -> Section:
-    stores, water = plan.fleet[STORAGE], plan.operation[STORAGE.key]["water_value"]
-    largest = np.argsort(-stores.turbine_mw.max(axis=1), kind="stable")[:_MOST_WATER_VALUES]
+    stores, values = plan.fleet[STORAGE], plan.operation[STORAGE.key]["water_value"]
+    largest = panels.foremost(_MOST_VALUES, stores.turbine_mw.max(axis=1))
     series = [
-        Series(f"Water value, {stores.names[row]}", water[row], colour, "dashed")
-        for row, colour in zip(np.sort(largest), charts.PALETTE, strict=False)
+        Series(f"Value in store, {stores.names[row]}", values[row], colour, "dashed")
+        for row, colour in zip(largest, charts.PALETTE, strict=False)
     ]
     series.insert(0, Series("Price", plan.price.round(4), charts.INK, "bold"))
     caption = "The price is the cost of one more MWh of demand."
     if stores.names:
-        caption += " A water value is the saving from one more MWh in that reservoir."
-    if len(stores.names) > _MOST_WATER_VALUES:
-        caption += f" The {_MOST_WATER_VALUES} largest stores are shown."
+        caption += " The value in a store, or water value, is the saving from one more MWh in it."
+    caption += panels.remark_on(len(largest), len(stores.names), "stores", "largest")
     unit = f"{plan.study.settings.currency}/MWh"
     plot = Plot(Axis.of_horizon(plan.horizon), unit, series)
     return Section("Prices", [Figure("prices", caption, [plot], height=2.6)])

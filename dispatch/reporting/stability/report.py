@@ -1,18 +1,19 @@
-"""The report of `dispatch stability`."""
+"""The stability report's headline, tables, and sections on the estimate."""
 
-import numpy as np
+from collections.abc import Iterator
 
+from dispatch.analysis.trials import SEARCH_GAP
 from dispatch.distributions.bootstrap import CONFIDENCE
 from dispatch.reporting import charts
-from dispatch.reporting.charts import Axis, Figure, Heatmap, Plot, Series
+from dispatch.reporting.charts import Axis, Figure, Plot, Series
 from dispatch.reporting.history_used import summarise_history
-from dispatch.reporting.page import Block, Card, Grid, Report, Section
-from dispatch.reporting.provenance import describe_estimator, describe_prices, study_report
+from dispatch.reporting.page import Card, Grid, Report, Section
+from dispatch.reporting.provenance import describe_estimator, describe_recourse, study_report
+from dispatch.reporting.stability import bands
 from dispatch.reporting.words import money, number, numbers, percent, share_of
 from dispatch.workflows.stability import Stability
 
 _PAPER_RATES = {"cost": -0.5, "schedule": -0.25}
-_MOST_PLANTS = 30
 
 
 def stability_report(result: Stability) -> Report:
@@ -29,6 +30,13 @@ def stability_report(result: Stability) -> Report:
             "has hardly ever been. Unless a limit holds it there, other values cost nearly the "
             "same, and a little new history can move it far."
         )
+    if (gap := result.search_gap or 0.0) > 2 * SEARCH_GAP:
+        warnings.append(
+            f"Some plans were left with a gap of up to {percent(gap, 3)}, so "
+            "a part of what moves here may be due to the search. Allow a longer "
+            "commitment.time_limit_s."
+        )
+    optional = {"heat_bands": result.heat_bands, "holding_bands": result.holding_bands}
     lead = [
         f"With other history of the same kind, the expected cost would lie between {number(low)} "
         "and "
@@ -40,7 +48,7 @@ def stability_report(result: Stability) -> Report:
         f"({percent(share_of(regret, plan.expected_cost), 3)}). "
         f"Knowing demand beforehand would save {money(information, currency)}, give or take "
         f"{number(2 * error)}; a better forecast could gain a part of that.",
-        f"These savings assume that {describe_prices(*plan.zone.recourse_prices, currency)}.",
+        f"These savings assume that {describe_recourse(plan.study, *plan.zone.recourse_prices)}.",
     ]
     return study_report(
         plan.study,
@@ -67,7 +75,9 @@ def stability_report(result: Stability) -> Report:
         lead=lead,
         warnings=warnings,
         sections=[
-            _bands(result),
+            bands.band_section(result),
+            bands.heat_section(result),
+            bands.reserve_section(result),
             _convergence(result, currency),
             _smoothing(result, currency),
             _distances(result, currency),
@@ -80,6 +90,7 @@ def stability_report(result: Stability) -> Report:
             "keeps "
             "this one's commitment, and none looks ahead. With the conditional model, the past "
             "errors are drawn and the day's predicted correction is kept.",
+            *_search_notes(result),
         ],
         tables={
             "bootstrap": result.bootstrap,
@@ -88,6 +99,7 @@ def stability_report(result: Stability) -> Report:
             "convergence": result.convergence,
             "bandwidth": result.bandwidth,
             "distances": result.distances,
+            **{name: table for name, table in optional.items() if len(table)},
         },
         summary={
             "date": plan.horizon.date,
@@ -97,6 +109,7 @@ def stability_report(result: Stability) -> Report:
             "cost_interval": result.cost_interval,
             "confidence": CONFIDENCE,
             "rates": result.rates,
+            "search_gap": result.search_gap,
             "value_of_stochastic_solution": result.stochastic_value,
             "value_of_perfect_information": information,
             "value_of_more_history": regret,
@@ -105,52 +118,24 @@ def stability_report(result: Stability) -> Report:
     )
 
 
-def _bands(result: Stability) -> Section:
-    fleet, bands = result.plan.fleet, result.bands
-    axis, scheduled = Axis.of_horizon(fleet.horizon), bands["scheduled_mw"]
-    series = [
-        Series(
-            "95% of the plans",
-            bands["high_mw"] - scheduled,
-            charts.BLUE,
-            "band",
-            bands["low_mw"] - scheduled,
-        ),
-        Series("This plan", 0.0, charts.INK, "bold"),
-    ]
-    if bands["thin_density"].any():
-        series.append(
-            Series(
-                "Density near zero",
-                np.where(bands["thin_density"], 0.0, np.nan),
-                charts.RED,
-                "points",
-            )
+def _search_notes(result: Stability) -> Iterator[str]:
+    """Say how much of each figure could be due to a search that stopped at its gap."""
+    plan, settings = result.plan, result.plan.study.settings
+
+    def worth(gap: float) -> str:
+        return money(gap * abs(plan.expected_cost), settings.currency)
+
+    if result.search_gap is not None:
+        yield (
+            "Curves that are not convex make each of those plans a search. So that its gap does "
+            "not pass for instability, this plan and all others were searched further, and none "
+            f"lies more than about {worth(result.search_gap)} above the best with this commitment."
         )
-    caption = "Where the scheduled power would lie with other history of the same kind."
-    blocks: list[Block] = [
-        Figure("bands", caption, [Plot(axis, "MW from this plan", series)], height=2.4)
-    ]
-    widths = (
-        (result.plant_bands["high_mw"] - result.plant_bands["low_mw"])
-        .to_numpy()
-        .reshape(len(bands), -1)
-        .T
-    )
-    moving = np.argsort(-widths.max(axis=1), kind="stable")[:_MOST_PLANTS]
-    if (shown := np.sort(moving[widths[moving].max(axis=1) >= 0.5])).size:
-        chart = Heatmap(
-            axis,
-            [fleet.names[row] for row in shown],
-            np.where(widths < 0.5, np.nan, widths)[shown],
-            "MW",
+    if result.search_gap is not None or plan.fleet.optimise_commitment:
+        yield (
+            "The worth of the hedge compares two searches at the study's own commitment.gap, "
+            f"and so may be out by about {worth(settings.commitment.gap)}."
         )
-        caption = (
-            f"The width of each plant's band, for the {len(shown)} of {len(widths)} plants that "
-            "move most. White is settled."
-        )
-        blocks.append(Figure("plant-bands", caption, [chart]))
-    return Section("How firm is the plan?", blocks)
 
 
 def _convergence(result: Stability, currency: str) -> Section:

@@ -1,0 +1,61 @@
+"""A plan's heat, curtailment and reserves in a few figures, as every job reports them."""
+
+import numpy as np
+import pandas as pd
+
+from dispatch.arrays import Bools
+from dispatch.planning.plan import SolvedPlan
+from dispatch.system.study import plant_fuels
+
+TOTALS = (
+    "heat_demand_mwh",
+    "heat_shortage_mwh",
+    "heat_dumped_mwh",
+    "curtailed_mwh",
+    "reserve_held_mw_h",
+    "reserve_shortage_mw_h",
+    "reserve_earnings",
+)
+HEAT_SOURCES = CHP, BOILERS, POWER_TO_HEAT, HEAT_STORES = (
+    "CHP",
+    "Boilers",
+    "Power to heat",
+    "Heat stores",
+)
+
+
+def plan_totals(plan: SolvedPlan) -> dict[str, float]:
+    """Each is zero in a study without that part."""
+    heat, reserves = plan.own_tables["heat"], plan.own_tables["reserves"]
+    courses = (
+        *(heat[column] for column in ("demand_mw", "shortage_mw", "dumped_mw")),
+        plan.accounts.filled("curtailed_mw", 0.0),
+        *(reserves[column] for column in ("held_mw", "shortage_mw")),
+    )
+    energies = [float(mw.sum()) * plan.horizon.step_h for mw in courses]
+    return dict(zip(TOTALS, [*energies, 0.0 - plan.cost_by_cause["reserves"]], strict=True))
+
+
+def reserve_totals(plan: SolvedPlan) -> pd.DataFrame:
+    """For each reserve: the MW·h that are required, held and missing, and its net cost."""
+    sums = plan.own_tables["reserves"].drop(columns="time").groupby("reserve", sort=False).sum()
+    hourly = sums[["required_mw", "held_mw", "shortage_mw"]] * plan.horizon.step_h
+    return hourly.add_suffix("_h").assign(cost=sums["cost"])
+
+
+def heat_only(plan: SolvedPlan) -> Bools:
+    """The plants that make or store heat, and deliver no power."""
+    return plan.accounts.has("heat_mw") & ~plan.accounts.has("output_mwh")
+
+
+def power_to_heat(plan: SolvedPlan) -> Bools:
+    """Those among them that run on power: heat pumps and electric boilers."""
+    fuels = np.array([fuel.casefold() for fuel in plant_fuels(plan.study).values()], dtype=object)
+    return np.asarray(heat_only(plan) & (fuels == "electricity"))
+
+
+def heat_sources(plan: SolvedPlan) -> list[str]:
+    """For each plant, which of the `HEAT_SOURCES` any heat of its own counts as."""
+    cases = [~heat_only(plan), plan.accounts.has("level_mwh"), power_to_heat(plan)]
+    sources: list[str] = np.select(cases, [CHP, HEAT_STORES, POWER_TO_HEAT], BOILERS).tolist()
+    return sources

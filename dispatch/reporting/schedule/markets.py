@@ -1,0 +1,68 @@
+"""The schedule's section on markets and contracts, with purchases and sales apart."""
+
+import numpy as np
+
+from dispatch.arrays import Floats
+from dispatch.fleet.contracts import CONTRACTS
+from dispatch.planning.plan import SolvedPlan
+from dispatch.reporting import charts
+from dispatch.reporting.charts import Axis, Figure, Plot, Series, visible
+from dispatch.reporting.fuels import colours_for, trade_layers
+from dispatch.reporting.page import Block, Grid, Section
+from dispatch.reporting.provenance import describe_recourse
+from dispatch.reporting.schedule import panels
+from dispatch.reporting.words import NOTHING, money, numbers, quantities, quantity
+
+_MOST_LAYERS = 6
+
+
+def market_section(plan: SolvedPlan) -> Section | None:
+    contracts, mw = plan.fleet[CONTRACTS], plan.operation[CONTRACTS.key]["traded_mw"]
+    if not contracts.names:
+        return None
+    currency, recourse = plan.study.settings.currency, plan.study.settings.recourse
+    block_h = plan.study.tables[CONTRACTS.key].numbers["block_h"]
+    columns = {"Name": list(contracts.names)}
+    if (block_h > 0).any():
+        columns["Blocks, h"] = [f"{hours:g}" if hours > 0 else NOTHING for hours in block_h]
+    told = []
+    for verb, amount, payment, sign in (
+        ("buys", "Bought", "Paid", 1),
+        ("sells", "Sold", "Earned", -1),
+    ):
+        each_mwh = np.maximum(sign * mw, 0.0) * plan.horizon.step_h
+        mwh, paid = each_mwh.sum(axis=1), (each_mwh * contracts.price).sum(axis=1)
+        mean_price = paid / np.where(mwh >= 0.005, mwh, np.nan)
+        columns[f"{amount}, MWh"] = quantities(mwh)
+        columns[f"{payment}, {currency}"] = numbers(paid)
+        columns[f"{amount} at, {currency}/MWh"] = numbers(mean_price, 2)
+        total = f"{quantity(mwh.sum())} MWh for {money(paid.sum(), currency)}"
+        told.append(f"{verb} {total if mwh.sum() >= 0.005 else 'nothing'}")
+    text = f"The plan {', and '.join(told)}."
+    if recourse and recourse.relative_to and (prices := plan.zone.recourse_prices):
+        text += f" If demand then differs, {describe_recourse(plan.study, *prices)}."
+    note = "Each price is the mean over the MWh that are bought, or sold."
+    table = Grid.of("Purchases and sales", columns, note=note, folded=len(mw) > panels.FOLD_ABOVE)
+    blocks: list[Block] = [text, _figure(plan, mw), table]
+    return Section("Markets", blocks)
+
+
+def _figure(plan: SolvedPlan, mw: Floats) -> Figure:
+    contracts, axis = plan.fleet[CONTRACTS], Axis.of_horizon(plan.horizon)
+    layers = trade_layers(contracts.names, mw, _MOST_LAYERS)
+    colours = dict(zip(layers, colours_for(list(layers)), strict=True))
+    prices = [
+        Series(name, price, colours[name], "bold")
+        for name, price in zip(contracts.names, contracts.price, strict=True)
+        if name in layers
+    ]
+    caption = (
+        "Within its limits, the plan buys where a price lies below its own price, the cost of one "
+        "more MWh of demand, and sells where it lies above. A block must pay as a whole."
+    )
+    caption += panels.remark_on(len(prices), len(mw), "prices", "with the most trade")
+    own = Series("The plan's own price", plan.price, charts.INK, "dashed")
+    plots = [Plot(axis, f"{plan.study.settings.currency}/MWh", [*prices, own], "Prices")]
+    if stack := visible(Series(name, layers[name], colours[name], "stack") for name in layers):
+        plots.insert(0, Plot(axis, "MW", stack, "Bought above zero, and sold below"))
+    return Figure("markets", caption, plots, height=2.2)

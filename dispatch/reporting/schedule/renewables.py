@@ -1,0 +1,98 @@
+"""The schedule's section on wind and solar: what was available, used and curtailed, and why."""
+
+import numpy as np
+
+from dispatch.arrays import Floats, sums_by
+from dispatch.fleet.renewables import RENEWABLES
+from dispatch.fleet.reserves import RESERVES
+from dispatch.planning.plan import SolvedPlan
+from dispatch.reporting import charts
+from dispatch.reporting.charts import Axis, Figure, Plot, Series, visible
+from dispatch.reporting.page import Grid, Section
+from dispatch.reporting.schedule import panels
+from dispatch.reporting.words import (
+    percent,
+    percents,
+    quantities,
+    quantity,
+    share_of,
+    times_of,
+    unless_zero,
+)
+
+_MOST_PANELS = 6
+_SAME_PRICE = 0.01
+
+
+def renewable_section(plan: SolvedPlan) -> Section | None:
+    plants = plan.fleet[RENEWABLES]
+    if not plants.names:
+        return None
+    rows = plan.accounts.rows_of(plants.names)
+    used_mw, curtailed_mw = plan.accounts["net_mw"][rows], plan.accounts["curtailed_mw"][rows]
+    available, used, curtailed = (
+        mw.sum(axis=1) * plan.horizon.step_h for mw in (plants.available_mw, used_mw, curtailed_mw)
+    )
+    text = (
+        f"By the forecast, which counts as certain, {quantity(available.sum())} MWh are available."
+    )
+    if curtailed.sum() < 0.005:
+        text += " The plan uses all of it."
+    else:
+        share = percent(share_of(curtailed.sum(), available.sum()), 1)
+        text += f" The plan curtails {quantity(curtailed.sum())} MWh, or {share}."
+        text += _reasons(plan, curtailed_mw)
+    cost = plan.plant_costs[rows].sum(axis=1)
+    columns = {
+        "Plant": plants.names,
+        "Available, MWh": quantities(available),
+        "Used, MWh": quantities(used),
+        "Curtailed, MWh": quantities(curtailed),
+        "Curtailed, %": percents(map(share_of, curtailed, available), 1),
+        **unless_zero({f"Cost less subsidy, {plan.study.settings.currency}": cost}),
+    }
+    table = Grid.of("Each plant", columns, folded=len(rows) > panels.FOLD_ABOVE)
+    return Section("Wind and solar", [text, _figure(plan, used_mw, curtailed_mw), table])
+
+
+def _figure(plan: SolvedPlan, used_mw: Floats, curtailed_mw: Floats) -> Figure:
+    names, axis = plan.fleet[RENEWABLES].names, Axis.of_horizon(plan.horizon)
+    courses = list(zip(names, used_mw, curtailed_mw, strict=True))
+    if len(names) > _MOST_PANELS:
+        courses = [(f"All {len(names)} plants", used_mw.sum(axis=0), curtailed_mw.sum(axis=0))]
+    plots = []
+    for title, used, curtailed in courses:
+        stack = [
+            Series("Used", used, charts.GREEN, "stack"),
+            Series("Curtailed", curtailed, charts.RED, "stack"),
+        ]
+        series = [*visible(stack), Series("Available", used + curtailed, charts.INK)]
+        plots.append(Plot(axis, "MW", series, title, (0, None)))
+    caption = "A plant can give its forecast, as far as its max_mw and any outage allow."
+    return panels.small_multiples("renewables", caption, plots)
+
+
+def _reasons(plan: SolvedPlan, curtailed_mw: Floats) -> str:
+    plants = plan.fleet[RENEWABLES]
+    held_mw = np.minimum(
+        curtailed_mw, _upward_reserve_mw(plan)[plan.accounts.rows_of(plants.names)]
+    )
+    worthless = plan.price <= plants.cost_linear + _SAME_PRICE
+    parts = {
+        "power is worth no more than the plant's cost_linear": curtailed_mw * worthless,
+        "the room is held as upward reserve": held_mw * ~worthless,
+        "a quota or another limit holds the plant back": (curtailed_mw - held_mw) * ~worthless,
+    }
+    return "".join(
+        f" For {times_of(mw >= 0.005, plan.horizon)}, {why}: "
+        f"{quantity(mw.sum() * plan.horizon.step_h)} MWh."
+        for why, mw in parts.items()
+        if mw.max() >= 0.005
+    )
+
+
+def _upward_reserve_mw(plan: SolvedPlan) -> Floats:
+    """For each plant of the fleet."""
+    reserves, held_mw = plan.fleet[RESERVES], plan.operation[RESERVES.key]["held_mw"]
+    upward = reserves.counts("up")[reserves.holdings.reserve]
+    return sums_by(reserves.holdings.plant[upward], held_mw[upward], len(plan.fleet.names))
