@@ -39,7 +39,7 @@ def with_changes(
         series.pop(target.key, None)
         with findings.problems.collect():
             records = tables[target.table]
-            row = records.names.index(target.name)
+            row = records.labels.index(target.name)
             own = records.numbers.get(target.column.name, np.full(len(records), np.nan))[row]
             overridden = {(row, target.column.name): own, **records.overridden}
             tables[target.table] = records = replace(records, overridden=overridden)

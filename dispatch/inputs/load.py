@@ -118,8 +118,7 @@ class _Loader:
                 records = found[1]
             elif name is not None or lost:
                 unread.add(key)
-            of_plants = kind.role == "plant"
-            tables[key] = replace(records, of_plants=of_plants, holds_reserves=kind.holds_reserves)
+            tables[key] = kind.marked(records)
         study = Study(self.settings, self.file.label, tables, overrides=self.overrides)
         # Without the names of all plants and rules, every series would be reported as unknown.
         if has_names := all(TABLES[key].role in ("detail", "event") for key in unread):

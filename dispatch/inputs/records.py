@@ -159,7 +159,7 @@ def missing_values(
             row
             for row in empty
             if (row, column.name) not in records.overridden
-            and (source.key, records.names[row], column.name) not in series
+            and (source.key, records.labels[row], column.name) not in series
         ]
         if len(lacking) < len(empty):
             findings.beyond_format_1.append(f"a {column.name} that {records.place} does not give")
@@ -168,12 +168,12 @@ def missing_values(
                 message = "The cell is empty."
                 if empty[row]:
                     message = f"'{empty[row]}' is no value, and this column needs one."
-                remedy = f"Fill it in{_or_series(column, records.names[row])}."
+                remedy = f"Fill it in{_or_series(column, _series_name(records, row))}."
                 yield table.problem(message, remedy, index=row, column=heading.header)
         elif lacking or not empty:
             names = [records.names[row] for row in lacking]
             whose = f" for {named(names)}" if len(lacking) < len(empty) else ""
-            other = _or_series(column, names[0] if names else "")
+            other = _or_series(column, _series_name(records, lacking[0]) if lacking else "")
             remedy = f"Add it{other}. The columns found are: {', '.join(table.columns[:12])}."
             yield table.problem(f"The column '{column.name}' is missing{whose}.", remedy)
 
@@ -183,6 +183,11 @@ def _empty_cells(table: Table, heading: Heading | None) -> dict[int, str]:
     cells = table.text(heading.header) if heading else [""] * len(table)
     blank = "" if heading and heading.column.kind == "text" else "-–—"
     return {row: cell for row, cell in enumerate(cells) if not cell.strip(blank)}
+
+
+def _series_name(records: Records, row: int) -> str:
+    is_detail = len(records.label_columns) > 1
+    return f"{records.key}.{records.labels[row]}" if is_detail else records.names[row]
 
 
 def _or_series(column: Column, name: str) -> str:

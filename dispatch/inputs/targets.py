@@ -76,8 +76,7 @@ class Targets:
     def __init__(self, study: Study) -> None:
         self._currency = study.settings.currency
         self._rows = {key: Names(study.tables[key].names) for key in _NAMED_TABLES}
-        details = (key for key, kind in TABLES.items() if kind.role == "detail")
-        self._detailed = {key: set(study.tables[key].names) for key in details}
+        self._details = {k: study.tables[k] for k, kind in TABLES.items() if kind.role == "detail"}
         self.fuels = Names([*study.settings.fuels, *filter(None, plant_fuels(study).values())])
 
     def cell(self, path: Sequence[str]) -> Target:
@@ -125,8 +124,10 @@ class Targets:
 
     def _in_row(self, prefix: str, name: str, column: str, below: str | None) -> Target:
         """Where tables share a name, the column tells them apart, or else the prefix does."""
-        if prefix in TABLES and prefix not in _NAMED_TABLES:
-            raise _not_changeable(prefix, "A row")
+        if prefix in TABLES and TABLES[prefix].role == "event":
+            message = f"A row of the {prefix} table can neither vary in time nor be set."
+            remedy = f"Edit that table, or name another one with --set fleet.{prefix}=FILE."
+            raise UnknownTarget(message, remedy)
         rows = self._rows_named(prefix, name)
         targets = [
             replace(target, prefix=prefix)
@@ -148,6 +149,8 @@ class Targets:
 
     def _rows_named(self, prefix: str, name: str) -> dict[str, str]:
         """The prefixes of format 1 reach every table, and the others only their own."""
+        if prefix in self._details:
+            return {prefix: Names(self._details[prefix].labels).require(name, TABLES[prefix].noun)}
         rows = self._find(name)
         if prefix not in ("", *format_1.ROW_PREFIXES):
             if rows and prefix not in rows:
@@ -176,11 +179,15 @@ class Targets:
         return Target(table, name, heading, is_renamed=key != column.name)
 
     def _unknown_column(self, rows: dict[str, str], text: str, varying: bool) -> UnknownTarget:
-        for key, plants in self._detailed.items():
-            if plants.intersection(rows.values()) and self._target(
+        for key, records in self._details.items():
+            own = (at for at, name in enumerate(records.names) if name in rows.values())
+            if (row := next(own, None)) is not None and self._target(
                 key, "", _changeable(key), text, ""
             ):
-                return _not_changeable(key, f"The column '{text}'")
+                message = f"'{text}' is in the {key} table, where a plant may have several rows."
+                return UnknownTarget(
+                    message, f"Name one, as in {key}.{records.labels[row]}.{text}."
+                )
         names = [
             name
             for table in rows
@@ -193,12 +200,5 @@ class Targets:
 
 
 def _changeable(table: str) -> list[Column]:
-    return [column for column in TABLES[table].columns if column.name != "name"]
-
-
-def _not_changeable(table: str, what: str) -> UnknownTarget:
-    return UnknownTarget(
-        f"{what} of the {table} table can neither vary in time nor be set, since a plant may have "
-        "several rows there.",
-        f"Edit that table, or name another one with --set fleet.{table}=FILE.",
-    )
+    kind = TABLES[table]
+    return [column for column in kind.columns if column.name not in kind.label_columns]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import PurePath
 from typing import Any, Literal
 
@@ -29,15 +30,31 @@ class Records:
     """The cells that were set from outside the file, with the file's own number or else NaN."""
     has_faults: bool = False
     """Whether a NaN may stand for a faulty cell, which has been reported, and not an empty one."""
+    key: str = ""
+    """Of the table, under `[fleet]`."""
     of_plants: bool = False
     holds_reserves: HoldsReserves = "never"
+
+    label_columns: tuple[str, ...] = ("name",)
 
     def __len__(self) -> int:
         return len(self.names)
 
+    @cached_property
+    def labels(self) -> tuple[str, ...]:
+        """What series and overrides call each row: its name, or the likes of "Block 1.100"."""
+        parts = [
+            self.texts[column]
+            if column in self.texts
+            else [f"{n:.12g}" for n in self.numbers[column]]
+            for column in self.label_columns
+        ]
+        return tuple(map(".".join, zip(*parts, strict=True)))
+
     def problem(self, index: int, column: str, message: str, remedy: str) -> Problem:
         if (index, column) in self.overridden:
-            return Problem(message, remedy, "--set", key=f"plants.{self.names[index]}.{column}")
+            prefix = "plants" if self.of_plants else self.key
+            return Problem(message, remedy, "--set", key=f"{prefix}.{self.labels[index]}.{column}")
         return Problem(message, remedy, self.source, self.rows[index], column, sheet=self.sheet)
 
     @property

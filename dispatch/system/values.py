@@ -30,7 +30,7 @@ class Values:
         records = self.study.tables[table]
         values = records.numbers[column][:, None].repeat(len(self.horizon), axis=1)
         if varying := self._varying.get((table, column)):
-            for row, name in enumerate(records.names):
+            for row, name in enumerate(records.labels):
                 if name in varying:
                     values[row] = self.complete(varying[name])
         return values

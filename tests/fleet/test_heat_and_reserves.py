@@ -161,3 +161,17 @@ def test_a_reading_corrects_a_level_and_leaves_the_end_as_it_was(tmp_path):
     assert tank["level_mwh"].iloc[0] + tank["heat_mw"].iloc[0] == pytest.approx(5 * 0.995)
     assert tank["level_mwh"].iloc[-1] == pytest.approx(50)
     assert np.isnan(plan._solved.fleet.arrays["storage"].final_mwh).all()
+
+
+def test_a_limit_a_start_step_and_a_point_can_vary_or_be_set(tmp_path):
+    keys = utility()
+    del keys["reserve_limits"][0]["max_mw"]
+    keys["varying"]["reserve_limits.FCR.Battery.max_mw"] = [3] * 12 + [0] * 12
+    keys["varying"]["starts.Engine.4.cost"] = np.arange(24) + 500
+    path = write_study(tmp_path, **keys)
+    plan = dispatch.schedule(dispatch.load_study(path, {"curves.CCGT.50.efficiency": "40%"}), DAY)
+    held = plan.holdings[plan.holdings["name"] == "Battery"]["held_mw"].to_numpy()
+    assert (held[:12].max(), held[12:].max()) == pytest.approx((3, 0), abs=1e-5)
+    assert plan.plants["start_cost"].sum() == 500
+    at_50 = plan._solved.fleet.arrays["thermal"].fuel_use.at(np.full((2, 24), 50.0), True)
+    assert at_50[0] == pytest.approx(125)

@@ -155,3 +155,9 @@ def test_wind_is_curtailed_only_below_its_subsidy_and_as_far_as_it_may(tmp_path)
     assert list(wind["net_mw"]) == pytest.approx([50, 10, 4] * 8, abs=1e-4)
     assert list(wind["curtailed_mw"]) == pytest.approx([0, 40, 0] * 8, abs=1e-4)
     assert list(plan.schedule["Sun"]) == pytest.approx([20] * 12 + [5] * 12)
+
+
+@pytest.mark.parametrize("column", [{"efficiency": "40%"}, {"heat_rate (kJ/kWh)": 9000}])
+def test_one_efficiency_or_heat_rate_needs_no_curve(tmp_path, column):
+    plan = plan_for(tmp_path, 100, thermal=[burner(**column)], **GAS)
+    assert plan.expected_cost == pytest.approx(24 * 250 * 30)

@@ -68,9 +68,13 @@ def test_a_share_is_set_as_a_percentage(tmp_path):
     ("keys", "changes", "text"),
     [
         ({"varying": {"FCR.price": [9] * 24}}, None, "contracts.FCR.price or reserves.FCR.price"),
-        ({"curves": POINTS, "varying": {"A.cost_per_h": [9] * 24}}, None, "can neither vary"),
-        ({"varying": {"curves.A.efficiency": [0.4] * 24}}, None, "--set fleet.curves=FILE"),
-        ({}, {"starts.A.cost": 9}, "--set fleet.starts=FILE"),
+        (
+            {"curves": POINTS, "varying": {"A.cost_per_h": [9] * 24}},
+            None,
+            "Name one, as in curves.A.",
+        ),
+        ({}, {"outages.A.available_mw": 9}, "--set fleet.outages=FILE"),
+        ({}, {"starts.A.0.cost": 9}, "There is no start step 'A.0'"),
         ({}, {"thermal.Wind.max_mw": 9}, "Begin with renewables.Wind."),
         ({}, {"reserves.FRC.price": 9}, "There is no reserve 'FRC'. Did you mean 'FCR'?"),
         ({}, {"plants.A.max_mw": "40%"}, "is not a number"),

@@ -13,7 +13,7 @@ from dispatch.wording import named
 
 def varies(study: Study, table: str, *columns: str) -> Bools:
     """The rows for which a series replaces one of these columns."""
-    names = study.tables[table].names
+    names = study.tables[table].labels
     return np.array(
         [any((table, n, c) in study.series for c in columns) for n in names], dtype=bool
     )

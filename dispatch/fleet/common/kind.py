@@ -5,7 +5,7 @@ amounts that its `Block` has read. A step that a kind leaves out does nothing.
 """
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Generic, Literal, TypeVar
 
 import pandas as pd
@@ -20,7 +20,7 @@ from dispatch.fleet.common.reasons import Limit, Margin, Room
 from dispatch.keys import Section
 from dispatch.system.columns import Column
 from dispatch.system.state import State
-from dispatch.system.study import HoldsReserves, Study
+from dispatch.system.study import HoldsReserves, Records, Study
 from dispatch.system.values import Values
 
 A = TypeVar("A", bound=Arrays)
@@ -54,6 +54,8 @@ class Kind(Generic[A]):
 
     # Input
     columns: tuple[Column, ...] = ()
+    label_columns: tuple[str, ...] = ("name",)
+    """Those that together tell its rows apart."""
     section: type[Section] | None = None
     """In place of columns: a table of the study file, of amounts that may vary in time."""
     rating: str = ""
@@ -102,6 +104,16 @@ class Kind(Generic[A]):
     def label(self) -> str:
         """How the table of plants names the kind."""
         return self.key.removesuffix("s")
+
+    def marked(self, records: Records) -> Records:
+        """Its table, with what other kinds may know of it."""
+        return replace(
+            records,
+            key=self.key,
+            of_plants=self.role == "plant",
+            holds_reserves=self.holds_reserves,
+            label_columns=self.label_columns,
+        )
 
 
 def plant_details(**fields: Any) -> Kind[Arrays]:

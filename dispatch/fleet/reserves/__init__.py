@@ -29,5 +29,6 @@ RESERVE_LIMITS = plant_details(
     noun="reserve limit",
     role="detail",
     columns=table.LIMIT_COLUMNS,
+    label_columns=("reserve", "name"),
     problems=table.limit_problems,
 )

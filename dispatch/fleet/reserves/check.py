@@ -19,9 +19,10 @@ def check(audit: Audit, reserves: Reserves, run: Amounts) -> None:
     held = np.zeros((len(names), len(plants), len(reserves.horizon)))
     held[reserves.holdings.reserve, reserves.holdings.plant] = run["held_mw"]
     audit.require("the least holding of zero", plants, -held.min(axis=0))
-    for row, (reserve, plant) in enumerate(zip(limits.texts["reserve"], limits.names, strict=True)):
+    limit_mw = values.column("reserve_limits", "max_mw")
+    for reserve, plant, most in zip(limits.texts["reserve"], limits.names, limit_mw, strict=True):
         mw = held[names.index(reserve), plants.index(plant), None]
-        audit.require(f"its limit in '{reserve}'", (plant,), mw - limits.numbers["max_mw"][row], mw)
+        audit.require(f"its limit in '{reserve}'", (plant,), mw - most, mw)
     for direction in DIRECTIONS:
         _check_plants(audit, plants, held, direction)
 

@@ -89,7 +89,7 @@ def _holding_variables(
 ) -> Ints:
     """Each is held to the least of its own limits, and to zero while its plant is off."""
     reserve = reserves.holdings.reserve[own]
-    most = np.minimum(offer.most_mw[plant], reserves.holdings.max_mw[own, None])
+    most = np.minimum(offer.most_mw[plant], reserves.limit_mw[own])
     most = np.minimum(most, reserves.max_mw[reserve])
     for direction, ramp in offer.ramp_mw_per_h.items():
         reach = _ramped_mw(ramp[plant], reserves.minutes[reserve, None])
@@ -121,7 +121,7 @@ def conflicts(reserves: Reserves, fleet: Capability) -> Iterator[str]:
         return
     range_mw = fleet.most["net_mw"] - fleet.least["net_mw"]
     spare_mw = np.where(fleet.most.has("spare_up_mw")[:, None], fleet.most["spare_up_mw"], range_mw)
-    of_members = reserves.totals(np.minimum(spare_mw[pairs.plant], pairs.max_mw[:, None]))
+    of_members = reserves.totals(np.minimum(spare_mw[pairs.plant], reserves.limit_mw))
     firm_mw = np.where(np.isnan(reserves.shortage_cost), reserves.required_mw, 0.0)
     for limit_mw, cause in (
         (reserves.max_mw, "its max_mw is {possible}"),

@@ -56,7 +56,7 @@ COLUMNS = (
 LIMIT_COLUMNS = (
     Column("reserve", REQUIRED, "The reserve.", "text", refers_to="reserves"),
     Column("name", REQUIRED, "One of its members.", "text", refers_to="plants"),
-    Column("max_mw", REQUIRED, "The most that this plant holds of it.", least=0, is_limit=True),
+    limit("max_mw", REQUIRED, "The most that this plant holds of it."),
 )
 
 
@@ -69,13 +69,14 @@ class Holdings:
     """Its place in the fleet."""
     names: tuple[str, ...]
     """Of those plants."""
-    max_mw: Floats
 
 
 @dataclass(frozen=True)
 class Reserves(Arrays):
     directions: tuple[str, ...]
     holdings: Holdings
+    limit_mw: Floats
+    """For each holding."""
     required_mw: Floats
     max_mw: Floats
     price: Floats
@@ -103,20 +104,20 @@ def _holders(study: Study) -> dict[str, HoldsReserves]:
 
 
 def holdings(study: Study) -> Holdings:
-    records, limits, holders = (
-        study.tables["reserves"],
-        study.tables["reserve_limits"],
-        _holders(study),
-    )
-    can, by_default = (np.array([*holders.values()]) == way for way in ("if named", "by default"))
-    chosen = members(study, "reserves") & (can | by_default)
-    chosen[[not text for text in records.texts["members"]]] = by_default
+    holders = _holders(study)
+    ways = np.array([*holders.values()])
+    chosen = members(study, "reserves") & (ways != "never")
+    chosen[[not text for text in study.tables["reserves"].texts["members"]]] = ways == "by default"
     reserve, plant = np.nonzero(chosen)
-    names = tuple(np.array([*holders], dtype=object)[plant])
-    pairs = zip(limits.texts["reserve"], limits.names, strict=True)
-    most = dict(zip(pairs, limits.numbers["max_mw"], strict=True))
-    max_mw = [most.get((records.names[row], n), inf) for row, n in zip(reserve, names, strict=True)]
-    return Holdings(reserve, plant, names, np.array(max_mw))
+    return Holdings(reserve, plant, tuple(np.array([*holders], dtype=object)[plant]))
+
+
+def _limited_rows(study: Study, held: Holdings) -> list[int | None]:
+    """For each row of the table of limits, that of its holding, unless the plant is no member."""
+    reserves, limits = study.tables["reserves"].names, study.tables["reserve_limits"]
+    pairs = zip(held.reserve, held.names, strict=True)
+    rows = {(reserves[reserve], name): row for row, (reserve, name) in enumerate(pairs)}
+    return [rows.get(pair) for pair in zip(limits.texts["reserve"], limits.names, strict=True)]
 
 
 def problems(study: Study, all_tables_read: bool) -> Iterator[Problem]:
@@ -142,11 +143,7 @@ def limit_problems(study: Study, all_tables_read: bool) -> Iterator[Problem]:
 
 
 def warnings(study: Study) -> Iterator[str]:
-    records, limits, held = (
-        study.tables["reserves"],
-        study.tables["reserve_limits"],
-        holdings(study),
-    )
+    records, held = study.tables["reserves"], holdings(study)
     yield from ambiguous_members(study, "reserves", "reserve")
     wanted = is_given(study, "reserves", "required_mw", "required_share", "price")
     is_free = (records.numbers["shortage_cost"] == 0) & ~varies(study, "reserves", "shortage_cost")
@@ -156,20 +153,25 @@ def warnings(study: Study) -> Iterator[str]:
         (is_free, "a shortage of {names} costs nothing. To forbid it, leave shortage_cost empty."),
     ):
         yield from warn_of_rows(records, marked, text)
-    pairs = {(records.names[row], name) for row, name in zip(held.reserve, held.names, strict=True)}
-    idle = [pair not in pairs for pair in zip(limits.texts["reserve"], limits.names, strict=True)]
+    idle = [row is None for row in _limited_rows(study, held)]
     text = "the rows for {names} have no effect: a limit makes no plant a member of its reserve."
-    yield from warn_of_rows(limits, np.array(idle, dtype=bool), text)
+    yield from warn_of_rows(study.tables["reserve_limits"], np.array(idle, dtype=bool), text)
 
 
 def resolve(values: Values) -> Reserves:
     records, column = values.study.tables["reserves"], partial(values.column, "reserves")
     required_mw = column("required_mw") + column("required_share") * values.forecast_mw
+    held, limits = holdings(values.study), values.column("reserve_limits", "max_mw")
+    limit_mw = np.full((len(held.plant), len(values.horizon)), inf)
+    for row, mw in zip(_limited_rows(values.study, held), limits, strict=True):
+        if row is not None:
+            limit_mw[row] = mw
     return Reserves(
         records.names,
         values.horizon,
         directions=records.texts["direction"],
-        holdings=holdings(values.study),
+        holdings=held,
+        limit_mw=limit_mw,
         required_mw=required_mw.clip(0.0),
         max_mw=column("max_mw"),
         price=column("price"),

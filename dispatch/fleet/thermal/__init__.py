@@ -50,6 +50,7 @@ CURVES = plant_details(
     noun="curve point",
     role="detail",
     columns=points.COLUMNS,
+    label_columns=("name", "output_mw"),
     problems=points.problems,
     warnings=points.warnings,
 )
@@ -59,6 +60,7 @@ STARTS = plant_details(
     noun="start step",
     role="detail",
     columns=starts.COLUMNS,
+    label_columns=("name", "off_h"),
     problems=starts.problems,
     warnings=starts.warnings,
 )

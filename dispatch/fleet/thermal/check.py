@@ -11,7 +11,6 @@ from dispatch.fleet.common.accounts import Amounts
 from dispatch.fleet.common.audit import Audit
 from dispatch.fleet.common.cells import rows_by_name
 from dispatch.fleet.thermal.arrays import Units
-from dispatch.system.study import Records
 
 
 def check(audit: Audit, units: Units, run: Amounts) -> None:
@@ -31,7 +30,7 @@ def check(audit: Audit, units: Units, run: Amounts) -> None:
             unused_ramp = np.minimum(unused_ramp, np.where(applies, -excess, np.inf))
 
     other_cost, fuel_mw = _hourly(audit, units, loading)
-    switching_cost, start_fuel, starts = _spells(audit, units, on)
+    switching_cost, start_fuel, starts = _switching(audit, units, on)
     fuel_mwh = on * fuel_mw * step_h + start_fuel
     co2_t = fuel_mwh * values.of_fuels("thermal", "co2_t_per_mwh")
     cost = on * other_cost * step_h + fuel_mwh * values.of_fuels("thermal", "price")
@@ -81,6 +80,7 @@ def _hourly(audit: Audit, units: Units, loading: Floats) -> tuple[Floats, Floats
         for of in ("cost", "fuel")
     )
     fuel += np.nan_to_num(loading / column("efficiency"))
+    fuel += np.nan_to_num(loading * column("heat_rate"))
     for name, rows in rows_by_name(curves, "output_mw").items():
         row, points = units.names.index(name), {c: v[rows] for c, v in curves.numbers.items()}
         mw = points["output_mw"]
@@ -126,52 +126,49 @@ def _changes(
     yield "min_mw in the next day", last & on, handover.least_last_mw[:, None] - loading
 
 
-def _spells(audit: Audit, units: Units, online: Bools) -> tuple[Floats, Floats, Floats]:
-    """Walk through each unit's spells on and off, and note the rules that are broken.
-
-    Return the cost of starts and stops, the fuel of starts, and the starts themselves.
-    """
-    horizon, table = units.horizon, audit.values.study.tables["thermal"].numbers
-    stop_cost, starts = (
-        audit.values.column("thermal", "stop_cost"),
-        audit.values.study.tables["starts"],
-    )
-    steps, (costs, fuel, started) = rows_by_name(starts, "off_h"), np.zeros((3, *online.shape))
-    hot_cost = audit.values.column("thermal", "start_cost")
-    cold_cost = np.fmax(audit.values.column("thermal", "cold_start_cost"), hot_cost)
+def _switching(audit: Audit, units: Units, online: Bools) -> tuple[Floats, Floats, Floats]:
+    """Note the rules that starts and stops break. Return their cost, their fuel, and the starts."""
+    column, tables = audit.values.column, audit.values.study.tables
+    table, steps = tables["thermal"].numbers, rows_by_name(tables["starts"], "off_h")
+    hot_cost, stop_cost = column("thermal", "start_cost"), column("thermal", "stop_cost")
+    cold_cost = np.fmax(column("thermal", "cold_start_cost"), hot_cost)
+    step_cost, off_h = column("starts", "cost"), tables["starts"].numbers["off_h"]
+    costs, fuel, started = np.zeros((3, *online.shape))
     broken = audit.breaches if units.is_decided else audit.notices
-    for row, (name, states) in enumerate(zip(units.names, online.tolist(), strict=True)):
+    for row, at, on, hours in _switches(units, online):
+        name, when = units.names[row], f"{units.horizon.times[at]:%H:%M on %Y-%m-%d}"
+        broken.extend(
+            f"'{name}' {'starts' if on else 'stops'} at {when} {breach}."
+            for breach in _switch_breaches(table, units, row, at, on, hours)
+        )
+        started[row, at] = on
+        if not on:
+            costs[row, at] = stop_cost[row, at]
+        elif name in steps:
+            step = [steps[name][0], *(s for s in steps[name] if off_h[s] <= hours + 1e-9)][-1]
+            costs[row, at] = step_cost[step, at]
+            fuel[row, at] = tables["starts"].numbers["fuel_mwh"][step]
+        else:
+            is_cold = hours > table["cold_after_h"][row] + 1e-9
+            costs[row, at] = (cold_cost if is_cold else hot_cost)[row, at]
+    for row in rows_with(units.must_run & ~online):
+        when = units.horizon.describe(units.must_run[row] & ~online[row])
+        broken.append(f"'{units.names[row]}' must run, but is off for {when}.")
+    return costs, fuel, started
+
+
+def _switches(units: Units, online: Bools) -> Iterator[tuple[int, int, bool, float]]:
+    """Each start and stop: its unit, its interval, whether it is a start, and the hours before."""
+    for row, states in enumerate(online.tolist()):
         known = not np.isnan(units.before.online[row])
         was_on = bool(units.before.online[row]) if known else states[0]
         hours, at = units.before.hours[row], 0
         for on, spell in groupby(states):
             if on != was_on:
-                when = f"{horizon.times[at]:%H:%M on %Y-%m-%d}"
-                broken.extend(
-                    f"'{name}' {'starts' if on else 'stops'} at {when} {breach}."
-                    for breach in _switch_breaches(table, units, row, at, on, hours)
-                )
-                if not on:
-                    costs[row, at] = stop_cost[row, at]
-                elif name in steps:
-                    costs[row, at], fuel[row, at] = _start_step(starts, steps[name], hours)
-                else:
-                    cold = hours > table["cold_after_h"][row] + 1e-9
-                    costs[row, at] = (cold_cost if cold else hot_cost)[row, at]
-                started[row, at] = on
+                yield row, at, on, hours
                 was_on, hours = on, 0.0
             length = len(list(spell))
-            hours, at = hours + length * horizon.step_h, at + length
-    for row in rows_with(units.must_run & ~online):
-        when = horizon.describe(units.must_run[row] & ~online[row])
-        broken.append(f"'{units.names[row]}' must run, but is off for {when}.")
-    return costs, fuel, started
-
-
-def _start_step(starts: Records, rows: list[int], hours_off: float) -> tuple[float, float]:
-    reached = [row for row in rows if starts.numbers["off_h"][row] <= hours_off + 1e-9]
-    row = reached[-1] if reached else rows[0]
-    return starts.numbers["cost"][row], starts.numbers["fuel_mwh"][row]
+            hours, at = hours + length * units.horizon.step_h, at + length
 
 
 def _switch_breaches(

@@ -27,9 +27,7 @@ COLUMNS = (
     Column("efficiency", nan, "Or the average efficiency.", least=0.01, most=1),
     Column("heat_rate", nan, "Or the average MWh of fuel per MWh.", least=0, unit="mwh mwh"),
 )
-_HEAT_RATES = (1.0, 100.0)
-"""Those of the efficiencies that are allowed."""
-_LEAST_LIKELY_EFFICIENCY = 0.17
+LEAST_LIKELY_EFFICIENCY = 0.17
 
 
 class Points(NamedTuple):
@@ -77,19 +75,8 @@ def with_fuel_curve(study: Study) -> set[str]:
 
 def problems(study: Study, all_tables_read: bool) -> Iterator[Problem]:
     curves = study.tables["curves"]
-    output, measures, heat_rate = (
-        curves.numbers["output_mw"],
-        _measures(curves),
-        curves.numbers["heat_rate"],
-    )
-    yield from refuse_rows(
-        curves,
-        (heat_rate < _HEAT_RATES[0]) | (heat_rate > _HEAT_RATES[1]),
-        "heat_rate",
-        "No unit burns {value:g} MWh of fuel per MWh of power.",
-        "Give the inverse of the efficiency, such as 2.5, or name the unit in the header, as in "
-        "heat_rate (Btu/kWh) or heat_rate (kJ/kWh).",
-    )
+    output, measures = curves.numbers["output_mw"], _measures(curves)
+    yield from impossible_heat_rates(curves)
     for name, rows in rows_by_name(curves, "output_mw").items():
         first = next((row for row in sorted(rows) if len(measures[row]) == 1), rows[0])
         for before, row in zip([None, *rows], rows, strict=False):
@@ -97,6 +84,18 @@ def problems(study: Study, all_tables_read: bool) -> Iterator[Problem]:
                 message = f"Row {curves.rows[before]} already gives '{name}' at {output[row]:g} MW."
                 yield curves.problem(row, "output_mw", message, "Keep one of the two.")
             yield from _measure_problems(curves, row, measures[row], first, measures[first])
+
+
+def impossible_heat_rates(records: Records) -> Iterator[Problem]:
+    """They must be those of an efficiency from 1 to 100%."""
+    return refuse_rows(
+        records,
+        (records.numbers["heat_rate"] < 1) | (records.numbers["heat_rate"] > 100),
+        "heat_rate",
+        "No unit burns {value:g} MWh of fuel per MWh of power.",
+        "Give the inverse of the efficiency, such as 2.5, or name the unit in the header, as in "
+        "heat_rate (Btu/kWh) or heat_rate (kJ/kWh).",
+    )
 
 
 def _measure_problems(
@@ -145,9 +144,9 @@ def _doubts(points: Points, min_mw: float, max_mw: float) -> Iterator[str]:
             "the curve of {names} burns less fuel than the unit gives power, at a point or where "
             "its first line runs on to min_mw. Check its unit, or add a point at min_mw."
         )
-    elif output[-1] < _LEAST_LIKELY_EFFICIENCY * points.totals[-1]:
+    elif output[-1] < LEAST_LIKELY_EFFICIENCY * points.totals[-1]:
         yield (
-            f"the curve of {{names}} is under {_LEAST_LIKELY_EFFICIENCY:.0%} efficient at its top. "
+            f"the curve of {{names}} is under {LEAST_LIKELY_EFFICIENCY:.0%} efficient at its top. "
             "If it is in MMBtu or GJ, say so in the header, as in heat_rate (MMBtu/MWh)."
         )
 
@@ -173,7 +172,7 @@ def resolve_curves(values: Values) -> tuple[Curve, Curve]:
         bent = (steeper * share).repeat(len(values.horizon), axis=1)
         return Curve(fixed, linear + more, column(f"{prefix}_quadratic"), segments, bent)
 
-    heat_rate = np.nan_to_num(1 / column("efficiency"))
+    heat_rate = np.nansum([1 / column("efficiency"), column("heat_rate")], axis=0)
     return curve("cost", first_lines[0], is_cost), curve(
         "fuel", first_lines[1], 1 - is_cost, heat_rate
     )

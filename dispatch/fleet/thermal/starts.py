@@ -9,7 +9,7 @@ import numpy as np
 from dispatch.arrays import Bools, Floats, Ints, sums_by
 from dispatch.errors import Problem
 from dispatch.fleet.common.cells import is_given, named_in, rows_by_name, warn_of_rows
-from dispatch.system.columns import REQUIRED, Column
+from dispatch.system.columns import REQUIRED, Column, rate
 from dispatch.system.study import Study
 from dispatch.system.values import Values
 
@@ -18,7 +18,7 @@ COLUMNS = (
         "name", REQUIRED, "A thermal unit, with a row for each step.", "text", refers_to="thermal"
     ),
     Column("off_h", REQUIRED, "The step applies from so many hours off.", least=0),
-    Column("cost", 0.0, "Per start, beside its fuel.", least=0, unit="currency"),
+    rate("cost", "Per start, beside its fuel.", 0, unit="currency"),
     Column("fuel_mwh", 0.0, "The fuel that the start burns.", least=0),
 )
 _ROUNDING_H = 1e-9
@@ -97,17 +97,17 @@ def resolve_starts(values: Values) -> Starts:
         "Raise cold_start_cost to at least start_cost, or leave it empty.",
     )
     fuel_mwh, count = np.zeros((len(units), 1)), len(values.horizon)
+    costs = values.column("starts", "cost")
+    off_h, fuels = table.numbers["off_h"], table.numbers["fuel_mwh"]
     steps: list[tuple[int, float, float]] = []
     extra_costs: list[Floats] = []
     for row, name in enumerate(units.names):
         if name in stepped:
-            off_h, costs, fuels = (table.numbers[c.name][stepped[name]] for c in COLUMNS[1:])
-            cost[row], fuel_mwh[row] = costs[0], fuels[0]
-            steps += [
-                (row, h - _ROUNDING_H, mwh)
-                for h, mwh in zip(off_h[1:], np.diff(fuels), strict=True)
-            ]
-            extra_costs += [np.full(count, extra) for extra in np.diff(costs)]
+            first = stepped[name][0]
+            cost[row], fuel_mwh[row] = costs[first], fuels[first]
+            for before, step in pairwise(stepped[name]):
+                steps.append((row, off_h[step] - _ROUNDING_H, fuels[step] - fuels[before]))
+                extra_costs.append(costs[step] - costs[before])
         elif gets_cold[row]:
             steps.append((row, cold_after_h[row] + _ROUNDING_H, 0.0))
             extra_costs.append(np.fmax(cold_cost[row] - cost[row], 0.0))

@@ -1,14 +1,14 @@
 """The table of thermal units: its columns, and the checks on it."""
 
 from collections.abc import Iterator
+from itertools import compress
 from math import inf, nan
 
 import numpy as np
 
-from dispatch.arrays import Bools
+from dispatch.arrays import Bools, rows_with
 from dispatch.errors import Problem
-from dispatch.fleet.common.cells import is_given, named_in, out_of_order, refuse_rows, warn_of_rows
-from dispatch.fleet.common.conflicts import literal
+from dispatch.fleet.common.cells import is_given, named_in, out_of_order, warn_of_rows
 from dispatch.fleet.common.fuels import has_price, unknown_fuels
 from dispatch.fleet.thermal import chp, points, starts
 from dispatch.system.columns import PLANT_NAME, REQUIRED, Column, added, limit, rate
@@ -41,11 +41,12 @@ COLUMNS = (
     ),
     *added(
         Column("efficiency", nan, "MWh of power per MWh of fuel.", least=0.01, most=1, varies=True),
+        Column("heat_rate", nan, "Or its inverse.", least=0, unit="mwh mwh"),
         rate("stop_cost", "Per stop.", 0, unit="currency"),
         *chp.COLUMNS,
     ),
 )
-_FUEL_TERMS = ("fuel_fixed", "fuel_linear", "fuel_quadratic")
+_FUEL_COLUMNS = ("efficiency", "heat_rate", "fuel_fixed", "fuel_linear", "fuel_quadratic")
 
 
 def problems(study: Study, all_tables_read: bool) -> Iterator[Problem]:
@@ -69,6 +70,7 @@ def problems(study: Study, all_tables_read: bool) -> Iterator[Problem]:
         if sum((row, key) in units.overridden for key in ("initial_hours", "initial_mw")) != 1:
             yield off_yet_producing(units, row)
     yield from _two_fuel_uses(study)
+    yield from points.impossible_heat_rates(units)
     burns = _burns_fuel(study) | named_in(units, starts.with_start_fuel(study))
     yield from unknown_fuels(study, "thermal", burns)
     yield from chp.problems(study)
@@ -82,16 +84,19 @@ def off_yet_producing(units: Records, row: int) -> Problem:
 
 
 def _two_fuel_uses(study: Study) -> Iterator[Problem]:
-    units = study.tables["thermal"]
-    curved = named_in(units, points.with_fuel_curve(study))
-    efficient = is_given(study, "thermal", "efficiency")
-    curve = f"its curve in {study.tables['curves'].place}"
-    for column in ("efficiency", *_FUEL_TERMS):
-        for other, has_other in ((curve, curved), ("its efficiency", efficient & ~curved)):
-            if other != f"its {column}":
-                message = f"'{{name}}' has its fuel use from both {column} and {literal(other)}."
-                faulty = is_given(study, "thermal", column) & has_other
-                yield from refuse_rows(units, faulty, column, message, "Keep one of the two.")
+    """Only the three `fuel_…` terms go together."""
+    units, curved = study.tables["thermal"], points.with_fuel_curve(study)
+    given = np.column_stack([is_given(study, "thermal", column) for column in _FUEL_COLUMNS])
+    for row in rows_with(given):
+        name, columns = units.names[row], list(compress(_FUEL_COLUMNS, given[row]))
+        if name in curved:
+            other, column = f"its curve in {study.tables['curves'].place}", columns[0]
+        elif len(columns) > 1 and not columns[0].startswith("fuel_"):
+            other, column = f"its {columns[0]}", columns[1]
+        else:
+            continue
+        message = f"'{name}' has its fuel use from both {column} and {other}."
+        yield units.problem(row, column, message, "Keep one of the two.")
 
 
 def warnings(study: Study) -> Iterator[str]:
@@ -115,6 +120,10 @@ def warnings(study: Study) -> Iterator[str]:
             named_in(units, starts.with_start_fuel(study)) & ~priced & ~burns,
             "have start fuel but no priced fuel, so it costs nothing",
         ),
+        (
+            numbers["heat_rate"] > 1 / points.LEAST_LIKELY_EFFICIENCY,
+            "have a heat_rate that looks like MMBtu or GJ per MWh; if so, say that in its header",
+        ),
         (cold & np.isinf(numbers["cold_after_h"]), "have no cold_after_h, so no start is cold"),
     ):
         yield from warn_of_rows(units, marked, f"these units {text}: {{names}}.")
@@ -123,4 +132,4 @@ def warnings(study: Study) -> Iterator[str]:
 
 def _burns_fuel(study: Study) -> Bools:
     curved = named_in(study.tables["thermal"], points.with_fuel_curve(study))
-    return curved | is_given(study, "thermal", "efficiency", *_FUEL_TERMS)
+    return curved | is_given(study, "thermal", *_FUEL_COLUMNS)
