@@ -24,11 +24,15 @@ def numbers(values: Iterable[float], decimals: int = 0, signed: bool = False) ->
     return [number(value, decimals, signed) for value in values]
 
 
+def decimals_for(values: Iterable[float]) -> int:
+    """Those that give the largest three digits, up to two, as plants come in all sizes."""
+    largest = max((abs(value) for value in values if math.isfinite(value)), default=0.0)
+    return 0 if not 0.005 <= largest < 99.95 else 2 if largest < 9.995 else 1
+
+
 def quantities(values: Iterable[float]) -> list[str]:
-    """With the decimals that give the largest three digits, as plants come in all sizes."""
     known = list(values)
-    largest = max((abs(value) for value in known if math.isfinite(value)), default=0.0)
-    return numbers(known, 0 if not 0.005 <= largest < 99.95 else 2 if largest < 9.995 else 1)
+    return numbers(known, decimals_for(known))
 
 
 def quantity(value: float) -> str:

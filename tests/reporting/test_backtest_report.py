@@ -16,7 +16,7 @@ SWINGS = np.random.default_rng(0).normal(0, 500, 30)
 SWINGS -= SWINGS.mean()
 
 
-def report_of(folder, savings):
+def report_of(folder, savings, gap=0.0):
     """Each day, `corrected` saves 1,000, hedging the given amount less that, and foresight more."""
     keys = {"thermal": [unit("A", 900, 20)], "recourse": RECOURSE, "history": load_history(60)}
     study = dispatch.load_study(write_study(folder, None, **keys))
@@ -24,6 +24,7 @@ def report_of(folder, savings):
 
     def outcome(saving):
         totals = dict.fromkeys(DAY_TOTALS, 1.0) | {"realised_cost": 1e5 - saving}
+        totals |= {"expected_cost": 1e5, "gap": gap}
         return Outcome("ok", "", totals, {name: [1.0] for name in INTERVAL_VALUES})
 
     days = []
@@ -63,6 +64,12 @@ def test_each_part_of_the_saving_is_judged_on_its_own(tmp_path):
     assert "lies above zero" in correction
     assert hedging.startswith("Hedging: 'conditional' cost 300 EUR less than 'corrected'. It may")
     assert [row[-1] for row in grid.rows] == ["a clear saving", "may be chance", "a clear saving"]
+
+
+@pytest.mark.parametrize(("gap", "warns"), [(0.001, False), (0.003, True)])
+def test_a_saving_within_the_gaps_of_the_searches_draws_a_warning(tmp_path, gap, warns):
+    warnings = report_of(tmp_path, [200] * 20, gap).warnings
+    assert any("gaps that the searches left" in warning for warning in warnings) == warns
 
 
 def test_no_difference_is_neither_a_saving_nor_a_loss(tmp_path):

@@ -27,6 +27,7 @@ def backtest_report(result: Backtest) -> Report:
     warnings = [
         *_plan_warnings(result),
         *_stay_within_warning(result),
+        *_search_warning(result),
         *study.warnings,
         *fallback_warnings(sum(day.fell_back for day in result.settled)),
     ]
@@ -108,6 +109,22 @@ def _stay_within_warning(result: Backtest) -> list[str]:
         "'perfect' is no bound here, and the savings include gains from planned imbalance. Under "
         "stay_within, a policy that takes demand as certain must meet it exactly, while the others "
         "may use their band."
+    ]
+
+
+def _search_warning(result: Backtest) -> list[str]:
+    """Two searches that stop short of the optimum can differ by that alone."""
+    if not len(result.costs) or (policy := terms.headline_policy(result)) == result.baseline:
+        return []
+    days = result.compared[result.compared["policy"].isin([policy, result.baseline])]
+    noise = (days["gap"] * days["expected_cost"].abs()).groupby(days["policy"]).sum().max()
+    saving = (result.costs[result.baseline] - result.costs[policy]).sum()
+    if noise <= max(abs(saving), len(result.costs)):
+        return []
+    return [
+        f"The gaps that the searches left add up to {money(noise, terms.currency_of(result))} for "
+        f"one policy, which is more than the difference between '{policy}' and "
+        f"'{result.baseline}'. A lower commitment.gap would tell them apart."
     ]
 
 

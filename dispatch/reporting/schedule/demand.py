@@ -8,7 +8,12 @@ from dispatch.planning.plan import SolvedPlan
 from dispatch.reporting import charts
 from dispatch.reporting.charts import Axis, Figure, Plot, Series, clock_names
 from dispatch.reporting.page import Block, Grid, Section
-from dispatch.reporting.words import number, numbers, percents, span
+from dispatch.reporting.words import decimals_for, number, numbers, percents, span
+
+
+def mw_decimals(plan: SolvedPlan) -> int:
+    """A town's forecast errs by a MW or two, which whole numbers would hide."""
+    return decimals_for(plan.zone.forecast_mw / 2)
 
 
 def hedge_section(plan: SolvedPlan) -> Section | None:
@@ -45,9 +50,12 @@ def hedge_section(plan: SolvedPlan) -> Section | None:
 def reasons_grid(reasons: dict[str, Floats], scale: Floats) -> Grid:
     """What the conditional estimate's correction is made of, the weightiest first."""
     ranked = sorted(reasons.items(), key=lambda item: -np.abs(item[1]).mean())
+    parts = [(name, scale * mw) for name, mw in ranked]
+    parts.append(("In all", np.sum([mw for _, mw in parts], axis=0)))
+    digits = decimals_for(np.abs(mw).max() for _, mw in parts)
     rows = [
-        (name[:1].upper() + name[1:], number((scale * mw).mean(), signed=True), span(scale * mw))
-        for name, mw in [*ranked, ("In all", np.sum(list(reasons.values()), axis=0))]
+        (name[:1].upper() + name[1:], number(mw.mean(), digits, signed=True), span(mw, digits))
+        for name, mw in parts
     ]
     return Grid("Why the forecast is corrected", ("Reason", "On average, MW", "Range, MW"), rows)
 
@@ -56,15 +64,16 @@ def risk_section(plan: SolvedPlan) -> Section:
     system = plan.system
     horizon, currency = plan.horizon, plan.study.settings.currency
     shortfall, surplus = system["expected_shortfall_mw"], system["expected_surplus_mw"]
+    digits = mw_decimals(plan)
     columns = {
         "Time": clock_names(horizon),
-        "Forecast, MW": numbers(system["forecast_mw"]),
-        "Expected demand, MW": numbers(system["expected_demand_mw"]),
-        "Scheduled, MW": numbers(system["scheduled_mw"]),
+        "Forecast, MW": numbers(system["forecast_mw"], digits),
+        "Expected demand, MW": numbers(system["expected_demand_mw"], digits),
+        "Scheduled, MW": numbers(system["scheduled_mw"], digits),
         f"Price, {currency}/MWh": numbers(system["price"], 2),
         "Chance of shortfall": percents(system["shortfall_probability"]),
-        "Expected shortfall, MW": numbers(shortfall),
-        "Expected surplus, MW": numbers(surplus),
+        "Expected shortfall, MW": numbers(shortfall, digits),
+        "Expected surplus, MW": numbers(surplus, digits),
     }
     table = Grid.of("Every interval", columns, folded=True)
     if max(shortfall.max(), surplus.max()) < 0.05:

@@ -13,6 +13,7 @@ from dispatch.planning.plan import SolvedPlan
 from dispatch.reporting.charts import clock_names
 from dispatch.reporting.page import Block, Card, Grid
 from dispatch.reporting.provenance import describe_prices, describe_recourse
+from dispatch.reporting.schedule.demand import mw_decimals
 from dispatch.reporting.words import money, number, numbers, percent, percents, share_of
 from dispatch.wording import listing
 
@@ -31,7 +32,7 @@ _OVER = (
 
 
 def cards(plan: SolvedPlan, forecast_only_cost: float | None) -> list[Card]:
-    system = plan.system
+    system, digits = plan.system, mw_decimals(plan)
     currency = plan.study.settings.currency
     margin = (system["scheduled_mw"] - system["forecast_mw"]).mean()
     has = {
@@ -51,7 +52,7 @@ def cards(plan: SolvedPlan, forecast_only_cost: float | None) -> list[Card]:
         ),
         Card(
             "Plan against forecast",
-            f"{number(margin, signed=True)} MW",
+            f"{number(margin, digits, signed=True)} MW",
             f"on average, or {percent(share_of(margin, system['forecast_mw'].mean()), 1, True)}",
         ),
     ]
@@ -59,12 +60,14 @@ def cards(plan: SolvedPlan, forecast_only_cost: float | None) -> list[Card]:
         saving = forecast_only_cost - plan.expected_cost
         share = percent(share_of(round(saving, 2), forecast_only_cost), 1)
         note = f"{share} against planning on the forecast alone"
+        if (noise := plan.expected_cost - plan.lower_bound) > max(abs(saving), 1.0):
+            note += f"; less than the search's gap of {money(noise, currency)}"
         result.append(Card("Expected saving", money(saving, currency), note))
     for at in _riskiest(plan)[:1]:
         row = system.iloc[at]
         note = (
             f"{percent(row['shortfall_probability'])} chance of a shortfall; "
-            f"{number(row['expected_shortfall_mw'])} MW expected"
+            f"{number(row['expected_shortfall_mw'], digits)} MW expected"
         )
         result.append(Card("Riskiest time", clock_names(plan.horizon)[at], note))
     return result
@@ -84,14 +87,15 @@ def lead(plan: SolvedPlan, forecast_only_cost: float | None) -> list[Block]:
             )
     if riskiest := _riskiest(plan):
         rows, names = plan.system.iloc[riskiest], clock_names(plan.horizon)
+        digits = mw_decimals(plan)
         bad_day = np.maximum(rows["demand_q95_mw"] - rows["scheduled_mw"], 0)
         columns = {
             "Time": [names[at] for at in riskiest],
-            "Forecast, MW": numbers(rows["forecast_mw"]),
-            "Scheduled, MW": numbers(rows["scheduled_mw"]),
+            "Forecast, MW": numbers(rows["forecast_mw"], digits),
+            "Scheduled, MW": numbers(rows["scheduled_mw"], digits),
             "Chance of shortfall": percents(rows["shortfall_probability"]),
-            "Expected shortfall, MW": numbers(rows["expected_shortfall_mw"]),
-            "Shortfall 1 day in 20, MW": numbers(bad_day),
+            "Expected shortfall, MW": numbers(rows["expected_shortfall_mw"], digits),
+            "Shortfall 1 day in 20, MW": numbers(bad_day, digits),
         }
         blocks.append(Grid.of("The riskiest times", columns))
     return blocks
@@ -117,14 +121,14 @@ def _distance(plan: SolvedPlan, sides: list[Imbalance]) -> str:
         ),
         *_departures(plan, sides),
     ]
-    told = [f"{number(mw, signed=True)} MW {why}" for mw, why in causes if abs(mw) >= 0.5]
+    digits = mw_decimals(plan)
+    told = [f"{number(mw, digits, True)} MW {why}" for mw, why in causes if round(mw, digits)]
     if not told:
         return "On average the plan follows the forecast."
     margin = float((scheduled - zone.forecast_mw).mean())
     side = "above" if margin >= 0 else "below"
-    return (
-        f"On average the plan is {number(abs(margin))} MW {side} the forecast: {listing(told, 8)}."
-    )
+    distance = f"{number(abs(margin), digits)} MW {side}"
+    return f"On average the plan is {distance} the forecast: {listing(told, 8)}."
 
 
 def _departures(plan: SolvedPlan, sides: list[Imbalance]) -> Iterator[tuple[float, str]]:
