@@ -26,6 +26,11 @@ _RAMPS = Reason(
     "ramps or start and stop limits hold back {names}",
     "ramps keep {names} from going lower",
 )
+_BLOCKS = Reason(
+    "limit",
+    "more from {names} would have to be bought for a whole block",
+    "less from {names} would have to be bought for a whole block",
+)
 _OWN_RULES = Reason("limit", "limits hold back {names}", "limits keep {names} from going lower")
 """For a kind that gives no reasons of its own."""
 
@@ -71,7 +76,8 @@ def _weighed(plan: SolvedPlan, margin: Margin, plants: Bools, mw: Floats) -> Ite
     yield room.where(pays & ~sells, COST)
     yield room.where(declined & ~pays, HEDGE)
     held, rest = margin.held_by_rules(room.where(~declined))
-    yield from (*held, rest)
+    is_traded = accounts.has("traded_mw")[plants, None]
+    yield from (*held, rest.where(~is_traded), rest.where(is_traded, _BLOCKS))
 
 
 def _held_by_rules(plan: SolvedPlan, side: int, room: Room) -> tuple[list[Room], Room]:

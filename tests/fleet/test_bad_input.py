@@ -94,7 +94,7 @@ def test_other_faults(tmp_path, changes, words):
         ({"curves": rows("CCGT", CURVE, (140, 0.6), (150, 0.4))}, "burns less fuel than"),
         ({"curves": rows("CCGT", "output_mw heat_rate", (50, 8), (150, 7))}, "MMBtu"),
         ({"thermal__1": {"start_cost": 5}}, "replaced by the table of starts"),
-        ({"thermal": {"heat_network": ""}}, "'CCGT' has no heat_network"),
+        ({"thermal": {"heat_network": ""}}, "no heat_network for 'CCGT'"),
         ({"thermal": {"power_to_heat": 0, "power_loss": 0}}, "heat of 'CCGT' costs nothing"),
         ({"storage": {"final_mwh": 20}}, "end_value of 'Battery' is not used"),
         ({"storage": {"loss_per_h": 0.2}}, "0.2% is 0.002"),

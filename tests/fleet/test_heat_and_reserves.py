@@ -110,9 +110,14 @@ def test_a_store_holds_what_it_can_sustain_and_an_empty_one_is_warned_of(tmp_pat
             {"thermal": [CHP | {"back_pressure": 1}], "heat_networks": town(20)},
             "demand for heat holds back 'CHP'",
         ),
+        (
+            {"thermal": [], "contracts": [MARKET | {"block_h": 24}], "format": 2}
+            | {"varying": {"demand.shift_mw": [0] * 23 + [50]}},
+            "from 'Market' would have to be bought for a whole block",
+        ),
     ],
 )
-def test_a_shortfall_is_traced_to_heat_or_reserves(tmp_path, keys, words):
+def test_a_shortfall_is_traced_to_heat_reserves_or_a_block(tmp_path, keys, words):
     keys = {"thermal": [unit("A", 100, 20)], "recourse": {"shortfall_cost": 200}} | keys
     assert words in plan_for(tmp_path, 90, **keys).warnings[0]
 

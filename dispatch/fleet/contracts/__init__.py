@@ -81,10 +81,8 @@ def _conflicts(contracts: Contracts, fleet: Capability) -> Iterator[str]:
 
 def _add(model: Model, contracts: Contracts) -> Block:
     step_h, ceiling_mw = contracts.horizon.step_h, model.ceiling_mw
-    least, most = (
-        np.maximum(contracts.min_mw, -ceiling_mw),
-        np.minimum(contracts.max_mw, ceiling_mw),
-    )
+    least = np.maximum(contracts.min_mw, -ceiling_mw)
+    most = np.minimum(contracts.max_mw, ceiling_mw)
     bought = model.variables(least, most)
     tied = continues(contracts.blocks)
     steady = model.rows((1, bought), (-1, np.roll(bought, 1, axis=1)), lower=0, upper=0, where=tied)

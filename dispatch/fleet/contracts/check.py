@@ -7,9 +7,8 @@ from dispatch.fleet.common.audit import Audit
 def check(audit: Audit, contracts: Arrays, run: Amounts) -> None:
     values, bought = audit.values, run["traded_mw"]
     caps, bought_mwh = values.outage_caps("contracts"), bought * values.horizon.step_h
-    least, most = (
-        values.column("contracts", end).clip(-caps, caps) for end in ("min_mw", "max_mw")
-    )
+    least = values.column("contracts", "min_mw").clip(-caps, caps)
+    most = values.column("contracts", "max_mw").clip(-caps, caps)
     audit.require("max_mw", contracts.names, bought - most, bought)
     audit.require("min_mw", contracts.names, least - bought, bought)
     audit.require_blocks("contracts", bought)

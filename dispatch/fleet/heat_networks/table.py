@@ -47,7 +47,7 @@ def warnings(study: Study) -> Iterator[str]:
     networks = study.tables["heat_networks"]
     text = "no plant feeds {names}. Name it in the heat_network of a unit or a boiler."
     yield from warn_of_rows(networks, _members(study).sum(axis=1) == 0, text)
-    text = "{names} needs no heat. Give its demand_mw, or a series called <name>.demand_mw."
+    text = "there is no demand in {names}. Give demand_mw, or a series called <name>.demand_mw."
     yield from warn_of_rows(networks, ~is_given(study, "heat_networks", "demand_mw"), text)
     is_free = networks.numbers["shortage_cost"] == 0
     text = "a shortage costs nothing in {names}. To forbid it, leave shortage_cost empty."

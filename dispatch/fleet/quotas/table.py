@@ -53,14 +53,10 @@ class Quotas(Arrays):
 
 def resolve(values: Values) -> Quotas:
     records = values.study.tables["quotas"]
-    least, most, measures = (
-        values.daily("quotas", "min"),
-        daily_most(values),
-        records.texts["measure"],
-    )
+    least, most = values.daily("quotas", "min"), daily_most(values)
     used = np.zeros_like(least)
     used[:, 0] = [values.carried(STATE_KEY).get(name, 0.0) for name in records.names]
-    chosen = members(values.study, "quotas")
+    measures, chosen = records.texts["measure"], members(values.study, "quotas")
     return Quotas(records.names, values.horizon, measures, chosen, least, most, used)
 
 

@@ -72,10 +72,8 @@ def _resolve(values: Values) -> Renewables:
 
 
 def _doubts(plants: Renewables, values: Values) -> Iterator[str]:
-    forecast, rating = (
-        values.column("renewables", "forecast_mw"),
-        values.column("renewables", "max_mw"),
-    )
+    column = partial(values.column, "renewables")
+    forecast, rating = column("forecast_mw"), column("max_mw")
     is_rated = ~varies(values.study, "renewables", "max_mw")[:, None] & (rating > 0)
     for row in rows_with(is_rated & (forecast > _UNLIKELY_FORECAST * rating)):
         yield (

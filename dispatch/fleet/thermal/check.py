@@ -60,13 +60,10 @@ def _heat(audit: Audit, units: Units, run: Amounts) -> tuple[Floats, Floats, Boo
     is_chp = np.array([bool(network) for network in table.texts["heat_network"]], bool)[:, None]
     most = np.where(is_chp & run["online"], column("max_heat_mw"), 0.0)
     audit.require("max_heat_mw", units.names, np.maximum(heat - most, -heat), heat)
-    beyond, is_tied = (
-        power - column("power_to_heat") * heat,
-        is_chp & (column("back_pressure") == 1),
-    )
-    audit.require(
-        "power_to_heat", units.names, np.where(is_tied, abs(beyond), -beyond * is_chp), power
-    )
+    beyond = power - column("power_to_heat") * heat
+    is_tied = is_chp & (column("back_pressure") == 1)
+    excess = np.where(is_tied, abs(beyond), -beyond * is_chp)
+    audit.require("power_to_heat", units.names, excess, power)
     return power + column("power_loss") * heat, beyond, is_tied
 
 

@@ -92,9 +92,7 @@ def warnings(study: Study) -> Iterator[str]:
     units, is_chp = study.tables["thermal"], _is_chp(study)
     tied = is_given(study, "thermal", "power_to_heat", "power_loss")
     limited = np.isfinite(units.numbers["max_heat_mw"]) & (units.numbers["max_heat_mw"] > 0)
-    text = (
-        "{names} has no heat_network, so it gives no heat, and its columns for heat are not used."
-    )
+    text = "there is no heat_network for {names}, so the columns for heat are not used there."
     yield from warn_of_rows(
         units, ~is_chp & (tied | limited | (units.numbers["back_pressure"] == 1)), text
     )

@@ -1,7 +1,9 @@
 """The table of curves: points of total cost or fuel use, which straight lines join."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
+from itertools import compress
 from math import nan
 from typing import NamedTuple
 
@@ -66,11 +68,8 @@ def points_by_unit(study: Study) -> dict[str, Points]:
 
 def with_fuel_curve(study: Study) -> set[str]:
     curves = study.tables["curves"]
-    return {
-        name
-        for name, own in zip(curves.names, _measures(curves), strict=True)
-        if {*own} - {"cost_per_h"}
-    }
+    empty = np.isnan([curves.numbers[measure] for measure in MEASURES if measure != "cost_per_h"])
+    return set(compress(curves.names, (~empty).sum(axis=0)))
 
 
 def problems(study: Study, all_tables_read: bool) -> Iterator[Problem]:
@@ -118,8 +117,9 @@ def warnings(study: Study) -> Iterator[str]:
     limits = zip(units.numbers["min_mw"], units.numbers["max_mw"], strict=True)
     doubts: dict[str, list[str]] = {}
     for name, (min_mw, max_mw) in zip(units.names, limits, strict=True):
-        for text in _doubts(found[name], min_mw, max_mw) if name in found and max_mw > 0 else ():
-            doubts.setdefault(text, []).append(name)
+        if name in found and max_mw != 0:
+            for text in _doubts(found[name], min_mw, max_mw):
+                doubts.setdefault(text, []).append(name)
     curves = study.tables["curves"]
     for text, names in doubts.items():
         yield from warn_of_rows(curves, named_in(curves, names), text)
@@ -127,8 +127,9 @@ def warnings(study: Study) -> Iterator[str]:
 
 def _doubts(points: Points, min_mw: float, max_mw: float) -> Iterator[str]:
     (at_zero, slopes), output = points.lines(), points.output_mw
-    if len(output) == 1 and output[0] > 0 and min_mw < max_mw:
-        yield "the curve of {names} has one point, so it is a straight line from zero."
+    if len(output) == 1 and not min_mw >= max_mw:
+        line = "a straight line from zero" if output[0] else "flat"
+        yield f"the curve of {{names}} has one point, and so is {line}."
     if (slopes < 0).any():
         yield (
             "the total of {names} falls as the output rises. Points give totals and averages, "
@@ -167,12 +168,12 @@ def resolve_curves(values: Values) -> tuple[Curve, Curve]:
     unit, is_cost, low_mw, high_mw, steeper = np.reshape(bends, (-1, 5)).T[:, :, None]
     segments = Segments(unit[:, 0].astype(np.int64), low_mw, high_mw)
 
-    def curve(prefix: str, line: Floats, share: Floats, more: Floats | float = 0.0) -> Curve:
+    def curve(prefix: str, line: Floats, share: Floats) -> Curve:
         fixed, linear = column(f"{prefix}_fixed") + line[0], column(f"{prefix}_linear") + line[1]
         bent = (steeper * share).repeat(len(values.horizon), axis=1)
-        return Curve(fixed, linear + more, column(f"{prefix}_quadratic"), segments, bent)
+        return Curve(fixed, linear, column(f"{prefix}_quadratic"), segments, bent)
 
     heat_rate = np.nansum([1 / column("efficiency"), column("heat_rate")], axis=0)
-    return curve("cost", first_lines[0], is_cost), curve(
-        "fuel", first_lines[1], 1 - is_cost, heat_rate
-    )
+    fuel_use = curve("fuel", first_lines[1], 1 - is_cost)
+    fuel_use = replace(fuel_use, linear=fuel_use.linear + heat_rate)
+    return curve("cost", first_lines[0], is_cost), fuel_use
