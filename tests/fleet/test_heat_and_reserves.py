@@ -180,3 +180,19 @@ def test_a_limit_a_start_step_and_a_point_can_vary_or_be_set(tmp_path):
     assert plan.plants["start_cost"].sum() == 500
     at_50 = plan._solved.fleet.arrays["thermal"].fuel_use.at(np.full((2, 24), 50.0), True)
     assert at_50[0] == pytest.approx(125)
+
+
+def test_a_shortage_of_heat_is_not_advised_as_a_way_to_fill_a_heat_store(tmp_path):
+    boiler = {"name": "Rod", "max_heat_mw": 1, "fuel": "electricity", "efficiency": 1, **TOWN}
+    levels = {"capacity_mwh": 100, "initial_mwh": 0, "final_mwh": 50}
+    tank = {"name": "Tank", "charge_mw": 10, "discharge_mw": 10, **levels, **TOWN}
+    with pytest.raises(dispatch.InfeasibleError, match="final_mwh of 'Tank' by 26 MWh") as error:
+        plan_for(
+            tmp_path,
+            0,
+            contracts=[MARKET],
+            heat_networks=town(30, shortage_cost=100),
+            boilers=[boiler],
+            heat_stores=[tank],
+        )
+    assert "shortage_cost" not in str(error.value)

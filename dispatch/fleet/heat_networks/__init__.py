@@ -52,10 +52,13 @@ def _add(model: Model, networks: Networks) -> Block:
     model.add_cost(shortage, np.nan_to_num(networks.shortage_cost) * step_h)
     model.add_cost(dumped, np.nan_to_num(networks.dump_cost) * step_h)
     rows = model.rows((1, shortage), (-1, dumped), lower=demand, upper=demand, priced=True)
-    of_plants = np.full((networks.members.shape[1], len(networks.horizon)), ABSENT)
+    # The balance implies this. Once it is relaxed, a shortage could otherwise fill a heat store.
+    delivered = model.rows(lower=np.zeros(networks.shape))
     network, plant = np.nonzero(networks.members)
-    of_plants[plant] = rows[network]
-    model.add_account(of_plants, "heat_mw")
+    for of_networks in (rows, delivered):
+        of_plants = np.full((networks.members.shape[1], len(networks.horizon)), ABSENT)
+        of_plants[plant] = of_networks[network]
+        model.add_account(of_plants, "heat_mw")
 
     def read(values: Floats, savings: Floats) -> Amounts:
         # More demand also allows more shortage, which the row's slope does not know.
