@@ -15,6 +15,8 @@ from dispatch.recourse.program import ZERO_TURNOVER, Program, Switches
 
 _FIRST_TANGENTS = (0.0, 0.5, 1.0)
 _FIRST_SEGMENTS = 10
+_TOLERANCES = (1e-8, 1e-6)
+"""The narrowest that HiGHS copes with, and its default."""
 
 
 @dataclass(frozen=True)
@@ -94,6 +96,7 @@ class TangentModel:
         if start is not None:
             known = self._with_auxiliaries(start)
             highs.setSolution(len(known), np.arange(len(known), dtype=np.int32), known)
+            self.linear.set_options(mip_feasibility_tolerance=self._tolerance(gap, known))
         try:
             self.linear.run()
             info, unit = highs.getInfo(), self._cost_unit
@@ -132,6 +135,15 @@ class TangentModel:
         self._cut_squares(points, inside & (share > 0))
         if self._recourse:
             self._cut_recourse(self._program.tenders(x)[:, None])
+
+    def _tolerance(self, gap: float, known: Floats) -> float:
+        """HiGHS may undercut each tangent by this much, which together must stay within the gap.
+
+        Its default is too wide only where the whole cost is small, as with plants of some kW.
+        """
+        count = len(self._program.lower)
+        allowed = gap * self._program.turnover(known[:count]) / self._cost_unit
+        return float(np.clip(allowed / max(len(known) - count, 1), *_TOLERANCES))
 
     def _load(self, tenders: int) -> None:
         program = self._program

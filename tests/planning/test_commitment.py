@@ -185,3 +185,16 @@ def test_with_no_time_at_all_every_unit_that_may_run_does_and_the_gap_is_true(
     plan = plan_for(tmp_path, **keys, commitment=OPTIMISE | {"time_limit_s": 1e-9})
     assert list(plan.commitment["G0"]) == [0, 0] + [1] * 22
     assert 0.5 * best.expected_cost < plan.expected_cost * (1 - plan.gap) <= best.expected_cost
+
+
+def test_a_plant_of_some_kw_reaches_a_narrow_gap_too(tmp_path):
+    plan = plan_for(
+        tmp_path,
+        0.03 + 0.015 * np.sin(np.arange(24) / 3),
+        thermal=[unit("Engine", 0.09, 100, cost_fixed=0.45)],
+        commitment_table={"Engine": [1] * 22 + [None] * 2},
+        residuals=skewed_residuals() * 6e-5,
+        recourse=RECOURSE,
+        commitment={"mode": "optimise", "gap": 1e-6},
+    )
+    assert plan.gap <= 1e-6
