@@ -81,6 +81,7 @@ def _nearest_to(band: Band, fleet: Fleet, demand_mw: Floats, limit: TimeLimit) -
         model = assemble(fleet, demand_mw, False, exclusive, replace(band, outside_mwh=np.inf))
         energy, nothing = np.zeros((2, len(model.program.linear)))
         energy[model.balance.outside] = fleet.horizon.step_h
-        return replace(model, program=replace(model.program, linear=energy, quadratic=nothing))
+        program = replace(model.program, linear=energy, quadratic=nothing, constant=0.0)
+        return replace(model, program=program)
 
     return solve_with_ban(build, None, _NEAREST, TimeLimit(limit.left / 2))

@@ -197,3 +197,15 @@ def test_a_near_tie_for_the_least_energy_outside_leaves_the_prices_exact(tmp_pat
         recourse=RECOURSE | {"stay_within": 0.9},
     )
     assert plan.system["price"].to_numpy() == pytest.approx([150] * 12 + [200] * 12, rel=1e-3)
+
+
+@pytest.mark.parametrize("end_value", [200, -20])
+def test_a_stores_end_value_does_not_count_as_energy_outside_the_band(tmp_path, end_value):
+    plan = plan_for(
+        tmp_path,
+        format=2,
+        thermal=[unit("Dear", 400, 300)],
+        storage=[store(end_value=end_value)],
+        recourse=RECOURSE | {"stay_within": 0.9},
+    )
+    assert plan.system["scheduled_mw"].sum() == pytest.approx(24 * 400 + 0.9 * 200)
