@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from dispatch.arrays import Bools
+from dispatch.fleet.common.fuels import ELECTRICITY
 from dispatch.planning.plan import SolvedPlan
 from dispatch.system.study import plant_fuels
 
@@ -51,7 +52,7 @@ def heat_only(plan: SolvedPlan) -> Bools:
 def power_to_heat(plan: SolvedPlan) -> Bools:
     """Those among them that run on power: heat pumps and electric boilers."""
     fuels = np.array([fuel.casefold() for fuel in plant_fuels(plan.study).values()], dtype=object)
-    return np.asarray(heat_only(plan) & (fuels == "electricity"))
+    return np.asarray(heat_only(plan) & (fuels == ELECTRICITY))
 
 
 def heat_sources(plan: SolvedPlan) -> list[str]:

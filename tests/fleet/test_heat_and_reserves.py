@@ -196,3 +196,16 @@ def test_a_shortage_of_heat_is_not_advised_as_a_way_to_fill_a_heat_store(tmp_pat
             heat_stores=[tank],
         )
     assert "shortage_cost" not in str(error.value)
+
+
+def test_heat_that_nothing_can_give_costs_its_shortage_and_fills_no_store(tmp_path):
+    tank = {"name": "Tank", "capacity_mwh": 99, "initial_mwh": 0, "charge_mw": 9, "discharge_mw": 9}
+    plan = plan_for(
+        tmp_path,
+        0,
+        heat_stores=[tank | TOWN],
+        heat_networks=town(0),
+        varying={"Town.demand_mw": [0, 5] * 12, "Town.shortage_cost": [100, 300] * 12},
+    )
+    assert list(plan.heat["price"]) == pytest.approx([100, 300] * 12)
+    assert plan.expected_cost == pytest.approx(12 * 5 * 300)

@@ -340,10 +340,10 @@ def test_a_reservoir_is_at_its_limit_from_when_it_gets_there(tmp_path):
         contracts=[MARKET | {"max_mw": 900}],
         varying={"Market.price": prices},
     )
-    (grid,) = (grid for grid in grids(plan) if grid.title == "Plants at their limits")
+    (grid,) = (grid for grid in grids(plan) if grid.title == "Limits that are reached")
     when = {row[0]: row[2] for row in grid.rows}
-    assert when["Reservoir at its minimum"] == "02:00–06:00; briefly at 10:00"
-    assert when["Reservoir full"] == "12:00–24:00; briefly at 08:00"
+    assert when["Store at its minimum"] == "02:00–06:00; briefly at 10:00"
+    assert when["Store full"] == "12:00–24:00; briefly at 08:00"
 
 
 def test_purchases_and_sales_are_reported_apart(tmp_path):

@@ -10,12 +10,11 @@ from dispatch.arrays import Bools, Floats
 from dispatch.errors import Problem
 from dispatch.fleet.common.accounts import Arrays
 from dispatch.fleet.common.cells import refuse_rows, warn_of_rows
-from dispatch.fleet.common.fuels import has_price, unknown_fuels
+from dispatch.fleet.common.fuels import ELECTRICITY, has_price, unknown_fuels
 from dispatch.system.columns import PLANT_NAME, REQUIRED, Column, limit, rate
 from dispatch.system.study import Study
 from dispatch.system.values import Values
 
-ELECTRICITY = "electricity"
 _MOST_WITH_FUEL, _MOST_COP = 2.5, 15.0
 """No boiler or absorption heat pump, and no electric heat pump, does better."""
 _TOO_EFFICIENT = "Write 90% as 0.9. For a heat pump, give its COP, and the fuel electricity."

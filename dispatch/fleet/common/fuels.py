@@ -6,6 +6,8 @@ from dispatch.arrays import Bools
 from dispatch.errors import Problem, suggest
 from dispatch.system.study import Study
 
+ELECTRICITY = "electricity"
+"""In place of a fuel, it is drawn from the schedule."""
 RUNNING_COSTS = {"fuel": "Fuel", "co2": "CO2", "other_running": "Other running costs"}
 
 

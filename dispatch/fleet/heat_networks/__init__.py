@@ -15,7 +15,6 @@ from dispatch.fleet.common.reasons import NOISE_MW, SHORT, Limit, Reason, Room, 
 from dispatch.fleet.heat_networks import table
 from dispatch.fleet.heat_networks.check import check
 from dispatch.fleet.heat_networks.table import Networks
-from dispatch.recourse.builder import ABSENT
 from dispatch.wording import amount
 
 _TIED = Reason(
@@ -47,22 +46,21 @@ def _conflicts(networks: Networks, fleet: Capability) -> Iterator[str]:
 
 def _add(model: Model, networks: Networks) -> Block:
     step_h, demand = networks.horizon.step_h, networks.demand_mw
-    shortage = model.variables(0, np.where(np.isnan(networks.shortage_cost), 0.0, demand))
+    may_lack = ~np.isnan(networks.shortage_cost)
+    shortage = model.variables(0, np.where(may_lack, model.ceiling_mw, 0.0))
     dumped = model.variables(0, np.where(np.isnan(networks.dump_cost), 0.0, model.ceiling_mw))
     model.add_cost(shortage, np.nan_to_num(networks.shortage_cost) * step_h)
     model.add_cost(dumped, np.nan_to_num(networks.dump_cost) * step_h)
     rows = model.rows((1, shortage), (-1, dumped), lower=demand, upper=demand, priced=True)
-    # The balance implies this. Once it is relaxed, a shortage could otherwise fill a heat store.
-    delivered = model.rows(lower=np.zeros(networks.shape))
-    network, plant = np.nonzero(networks.members)
-    for of_networks in (rows, delivered):
-        of_plants = np.full((networks.members.shape[1], len(networks.horizon)), ABSENT)
-        of_plants[plant] = of_networks[network]
-        model.add_account(of_plants, "heat_mw")
+    # A shortage cannot fill a store. Unlike a bound on it, this row holds in a diagnosis too,
+    # and leaves the price true.
+    delivered = model.rows((-1, dumped), lower=0)
+    for network, members in enumerate(networks.members):
+        model.add_account(rows[network], "heat_mw", members)
+        model.add_account(delivered[network], "heat_mw", members)
 
     def read(values: Floats, savings: Floats) -> Amounts:
-        # More demand also allows more shortage, which the row's slope does not know.
-        price = np.fmin(-savings[rows] / step_h, networks.shortage_cost)
+        price = -savings[rows] / step_h
         return {"shortage_mw": values[shortage], "dumped_mw": values[dumped], "price": price}
 
     advice = (

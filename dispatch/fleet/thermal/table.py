@@ -108,6 +108,7 @@ def warnings(study: Study) -> Iterator[str]:
     costed = is_given(study, "thermal", "cost_fixed", "cost_linear", "cost_quadratic")
     cost_curve = named_in(units, {*study.tables["curves"].names} - points.with_fuel_curve(study))
     free = ~costed & ~cost_curve & ~(burns & priced)
+    idle = priced & ~burns & ~free
     cold = numbers["cold_start_cost"] > numbers["start_cost"]
     for marked, text in (
         (free, "cost nothing to run, with no cost_linear and no use of a priced fuel"),
@@ -115,7 +116,8 @@ def warnings(study: Study) -> Iterator[str]:
             burns & ~priced & ~free,
             "have a fuel curve but no priced fuel, so their fuel costs nothing",
         ),
-        (priced & ~burns & ~free, "have a priced fuel but no fuel curve, so they burn none"),
+        (idle & ~cost_curve, "have a priced fuel but no fuel curve, so they burn none"),
+        (idle & cost_curve, "have a curve of costs alone, so no fuel or CO2 is counted for them"),
         (
             named_in(units, starts.with_start_fuel(study)) & ~priced & ~burns,
             "have start fuel but no priced fuel, so it costs nothing",

@@ -3,7 +3,7 @@
 from contextlib import suppress
 
 from dispatch.errors import InputError
-from dispatch.fleet.boilers.table import ELECTRICITY
+from dispatch.fleet.common.fuels import ELECTRICITY
 from dispatch.fleet.kinds import PLANTS, TABLES
 from dispatch.inputs.sheets import read_fleet_sheet, reference_of
 from dispatch.system.columns import Column
