@@ -30,6 +30,8 @@ def use_commands(folder: Path) -> None:
         run(folder, "schedule", *decided)
         run(folder, "schedule", "study", *given)
     run(folder, "solve", "--no-report")
+    run(folder, "init", "town", "--example", "utility", "--workbook")
+    run(folder, "schedule", "town", "--set", "step=1h")
 
 
 def use_cluster(folder: Path) -> None:

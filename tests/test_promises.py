@@ -17,7 +17,8 @@ TESTS = Path(__file__).parent
 WRITES = "--set --out --force --format --no-report"
 WORKERS = "--jobs --scheduler"
 COMMANDS = {
-    "init": "--history --timezone --area --quantity",
+    "init": "--history --timezone --area --quantity --example --workbook",
+    "import": "--out --date",
     "check": "--date --set --all",
     "history": "--out --timezone --area --quantity --force --time-column --actual-column "
     "--forecast-column --unit --hour-ending --decimal --date-order --encoding --separator --sheet",
@@ -39,11 +40,20 @@ FUNCTIONS = {
 
 
 @pytest.fixture
-def stored(tmp_path):
-    shutil.copytree(TESTS / "stored" / "format-1", tmp_path, dirs_exist_ok=True)
+def stored(request, tmp_path):
+    version = getattr(request, "param", 1)
+    shutil.copytree(TESTS / "stored" / f"format-{version}", tmp_path, dirs_exist_ok=True)
     return tmp_path
 
 
+@pytest.mark.parametrize("stored", [2], indirect=True)
+def test_a_stored_workbook_gives_its_stored_cost(stored):
+    then = json.loads((stored / "day-1" / "summary.json").read_text())
+    plan = dispatch.schedule(dispatch.load_study(stored / "study.xlsx"), "2024-01-10")
+    assert plan.expected_cost == pytest.approx(then["expected_cost"], rel=1e-4)
+
+
+@pytest.mark.parametrize("stored", [1, 2], indirect=True)
 @pytest.mark.parametrize(
     ("day", "options"), [("day-1", ["--date", "2024-01-10"]), ("day-2", ["--after", "day-1"])]
 )
