@@ -10,6 +10,7 @@ from tests.fleet.plain_model import Case, PlainModel, Switching
 
 _LONG_H = 8
 """No minimum time or start step in the random fleets looks further back."""
+_ROUNDING_MWH = 1e-6
 
 
 class Unit:
@@ -84,7 +85,7 @@ class Unit:
         return Switching(whole, *others)
 
 
-def enumerated_optimum(keys):
+def enumerated_optimum(keys, spare_mwh=_ROUNDING_MWH):
     """Each commitment and choice of segments is an LP, but for which way the stores run."""
     case = Case(keys)
     units = {row["name"]: Unit(case, row).every_switching() for row in case.rows("thermal")}
@@ -92,7 +93,7 @@ def enumerated_optimum(keys):
         PlainModel(case, LinearProgram(), dict(zip(units, switching, strict=True)))
         for switching in product(*units.values())
     ]
-    return _least_cost(case, models, lambda model: product(*model.segments))
+    return _least_cost(case, models, lambda model: product(*model.segments), spare_mwh)
 
 
 def milp_optimum(keys):
@@ -101,12 +102,12 @@ def milp_optimum(keys):
     return _least_cost(case, [PlainModel(case, lp, switching)], lambda model: [()])
 
 
-def _least_cost(case, models, choices):
-    """Among the schedules with the fewest MWh outside the band. Infinity if there is none."""
+def _least_cost(case, models, choices, spare_mwh=_ROUNDING_MWH):
+    """Among the schedules within `spare_mwh` of the fewest MWh outside the band, or infinity."""
     if "stay_within" in case.keys.get("recourse", {}):
         fewest = _least(models, choices, lambda model: model.outside_mwh)
         for model in models:
-            model.lp.at_most(model.outside_mwh, fewest + 1e-6)
+            model.lp.at_most(model.outside_mwh, fewest + spare_mwh)
     return _least(models, choices, lambda model: model.cost)
 
 

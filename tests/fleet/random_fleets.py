@@ -228,7 +228,7 @@ class _Draw:
 
     def add_renewable(self, _):
         row = {"name": "Wind", "max_mw": self.number(20, 50), "curtailable": self.chance(0.7)}
-        row |= self.some(0.5, min_mw=self.number(0, 15), cost_linear=self.number(-30, 40))
+        row |= self.some(0.5, min_mw=self.number(5, 20), cost_linear=self.number(-30, 90))
         if self.chance(0.85):
             self.varying["Wind.forecast_mw"] = self.wave(-10, 60).clip(0)
         self.add("renewables", row)
@@ -270,8 +270,8 @@ class _Draw:
             "co2_t": 0.6 * mwh,
         }
         row = {"name": f"Quota{index}", "members": "|".join(dict.fromkeys(members))}
-        row |= {"measure": measure, "max": most.get(measure, mwh)}
-        self.add("quotas", row | self.some(0.4 * (measure == "output_mwh"), min=0.4 * mwh))
+        row |= {"measure": measure, "max": most.get(measure, 0.7 * mwh)}
+        self.add("quotas", row | self.some(0.4 * (measure == "output_mwh"), min=0.5 * mwh))
 
     def add_outage(self, _):
         plants = self.names(

@@ -43,3 +43,16 @@ def test_with_the_commitment_given_curves_that_are_not_convex_are_still_exact(tm
 def test_two_days_with_a_clock_change_agree_with_a_plain_lp(tmp_path, seed):
     keys = random_fleet(seed, "none", date=("2024-03-30", "2024-10-27")[seed % 2], days=2)
     assert_optimal(tmp_path, keys, enumerated_optimum(keys), days=2)
+
+
+@pytest.mark.parametrize("seed", range(42, 52))
+def test_with_a_small_market_the_plan_is_the_cheapest_of_those_nearest_to_the_band(tmp_path, seed):
+    """The last kWh towards the band can be very dear, so the cost is held between two optima."""
+    keys = random_fleet(seed, "none")
+    keys["varying"] |= {"Market.min_mw": -20, "Market.max_mw": 40}
+    keys["recourse"] = {"shortfall_cost": 30, "surplus_cost": -10, "stay_within": 0.5}
+    nearest, almost = enumerated_optimum(keys), enumerated_optimum(keys, spare_mwh=0.01)
+    if np.isinf(nearest):
+        assert_optimal(tmp_path, keys, nearest)
+    else:
+        assert almost - 0.01 <= plan_for(tmp_path, **keys).expected_cost <= nearest + 0.01
