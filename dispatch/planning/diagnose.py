@@ -65,7 +65,7 @@ def _changes(fleet: Fleet, model: FleetModel, rules: list[Rule]) -> list[str] | 
                 _describe(fleet, rule, advice, rule.names[row], excess[row])
                 for row in rows_with(excess > _NOISE)
             ]
-    return changes
+    return list(dict.fromkeys(changes))
 
 
 def _describe(fleet: Fleet, rule: Rule, advice: str, name: str, excess: Floats) -> str:

@@ -209,3 +209,14 @@ def test_heat_that_nothing_can_give_costs_its_shortage_and_fills_no_store(tmp_pa
     )
     assert list(plan.heat["price"]) == pytest.approx([100, 300] * 12)
     assert plan.expected_cost == pytest.approx(12 * 5 * 300)
+
+
+def test_a_holding_counts_against_a_stop_that_is_fixed_for_midnight(tmp_path):
+    plan = plan_for(
+        tmp_path,
+        15,
+        thermal=[unit("A", 100, 20, min_mw=10, stop_mw=20)],
+        reserves=[UP | {"required_mw": 0, "price": 50, "shares_ramp": 1}],
+        commitment_table={"A": [1] * 24 + [0] * 24},
+    )
+    assert list(plan.reserves["held_mw"]) == pytest.approx([85] * 23 + [5])

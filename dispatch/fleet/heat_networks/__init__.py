@@ -39,8 +39,8 @@ def _conflicts(networks: Networks, fleet: Capability) -> Iterator[str]:
             np.where(np.isnan(networks.dump_cost[row]), least, -np.inf),
             demand,
             f"The heat demand of '{name}' is too low for {{when}}: at {{at}} it is {{possible}} "
-            "MW, but the back-pressure units that are online give at least {needed} MW more than "
-            "its stores can take. Take {gap} MW of heat offline, or give the network a dump_cost.",
+            "MW, but its back-pressure units leave at least {needed} MW that cannot be stored. "
+            "Take {gap} MW of heat offline, or give the network a dump_cost.",
         )
 
 
@@ -60,7 +60,7 @@ def _add(model: Model, networks: Networks) -> Block:
         model.add_account(delivered[network], "heat_mw", members)
 
     def read(values: Floats, savings: Floats) -> Amounts:
-        price = -savings[rows] / step_h
+        price = 0.0 - savings[rows] / step_h
         return {"shortage_mw": values[shortage], "dumped_mw": values[dumped], "price": price}
 
     advice = (

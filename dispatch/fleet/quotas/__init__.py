@@ -35,14 +35,19 @@ def _conflicts(quotas: Quotas, fleet: Capability) -> Iterator[str]:
     least, most = _used(quotas, fleet.least), _used(quotas, fleet.most)
     for row, day in np.argwhere(exceeds(least, quotas.most)).tolist():
         unit, allowed, needed = UNITS[quotas.measures[row]], quotas.most[row, day], least[row, day]
-        cause, remedy = "minimum outputs come", "take units offline"
+        name, date = quotas.names[row], quotas.horizon.date_of(day)
         if quotas.measures[row] == "starts":
-            cause, remedy = "fixed commitment comes", "change the commitment"
-        yield (
-            f"Quota '{quotas.names[row]}' allows {amount(allowed)} {unit} on "
-            f"{quotas.horizon.date_of(day)}, but its members' {cause} to {amount(needed)} {unit}. "
-            f"Raise its max by {rounded_up(needed - allowed)} {unit}, or {remedy}."
-        )
+            yield (
+                f"Quota '{name}' limits the starts on {date} to {amount(allowed)}, but its "
+                f"members' fixed commitment comes to {amount(needed)}. Raise its max to that, or "
+                "change the commitment."
+            )
+        else:
+            yield (
+                f"Quota '{name}' allows {amount(allowed)} {unit} on {date}, but its members' "
+                f"minimum outputs come to {amount(needed)} {unit}. Raise its max by "
+                f"{rounded_up(needed - allowed)} {unit}, or take units offline."
+            )
     for row, day in np.argwhere(exceeds(quotas.least, most)).tolist():
         unit, asked, possible = UNITS[quotas.measures[row]], quotas.least[row, day], most[row, day]
         yield (
@@ -58,7 +63,8 @@ def _add(model: Model, quotas: Quotas) -> Block:
     rows, rules = days[:, quotas.horizon.day_of], []
     for row, (name, measure) in enumerate(zip(quotas.names, quotas.measures, strict=True)):
         model.add_account(rows[row], measure, quotas.members[row])
-        change = f"of quota '{{name}}' by {{amount}} {UNITS[measure]}, on {{when}}."
+        unit = "" if measure == "starts" else f" {UNITS[measure]}"
+        change = f"of quota '{{name}}' by {{amount}}{unit}, on {{when}}."
         advice = f"Raise the max {change}", f"Lower the min {change}"
         rules.append(Rule("quotas", (name,), days[row][None], *advice, daily=True))
     return Block(lambda _, savings: {"shadow_price": savings[rows]}, rules)

@@ -63,7 +63,7 @@ def _add_holdings(model: Model, reserves: Reserves, offer: Offer, held: Ints) ->
         model.add(limits[plant], (weights[reserve, None], holds))
         return limits
 
-    advice = "Let '{name}' lack up to {amount} MWh of what its reserves may need, for {when}."
+    advice = "Ask up to {amount} MWh less of '{name}' for the sustain_h of reserves, for {when}."
     for direction in DIRECTIONS:
         counts = reserves.counts(direction).astype(np.float64)
         for spare in offer.mw[direction]:

@@ -36,11 +36,15 @@ class Handover:
     """The most in the last interval, from which a coming stop can still be made."""
     least_last_mw: Floats
     """The least there while online, from which a rising minimum can still be reached."""
+    stops_at_once: Bools
+    """Whether the coming stop is in the first interval, so that `last_mw` is its `stop_mw`."""
 
     @classmethod
     def free(cls, units: int, intervals: int) -> Handover:
         no_start, no_stop = np.zeros((2, units, intervals), dtype=bool)
-        return cls(no_start, no_stop, np.full(units, np.inf), np.zeros(units))
+        return cls(
+            no_start, no_stop, np.full(units, np.inf), np.zeros(units), np.zeros(units, bool)
+        )
 
     @property
     def is_free(self) -> bool:

@@ -113,10 +113,10 @@ def _changes(
     yield "the ramp up", running, rise - column("ramp_up_mw_per_h") * step_h
     yield "the ramp down", running, -rise - np.fmax(column("ramp_down_mw_per_h") * step_h, lost)
     yield "start_mw", starting, loading - np.minimum(column("start_mw"), units.start_mw)
-    stopping = on & ~np.column_stack([on[:, 1:], np.ones(len(on), dtype=bool)])
+    handover, last = units.handover, np.arange(on.shape[1]) == on.shape[1] - 1
+    stopping = on & np.column_stack([~on[:, 1:], handover.stops_at_once])
     yield "stop_mw", stopping, loading - column("stop_mw")
 
-    handover, last = units.handover, np.arange(on.shape[1]) == on.shape[1] - 1
     late = handover.no_start & starting | handover.no_stop & ~on & (was_on == 1)
     yield "a minimum time in the next day", late, np.ones(on.shape)
     yield "stop_mw in the next day", last, loading - handover.last_mw[:, None]

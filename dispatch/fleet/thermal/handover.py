@@ -25,6 +25,7 @@ def resolve_handover(study: Study, horizon: Horizon, fixed_online: Floats) -> Ha
         off, on, handover.least_last_mw[row], handover.last_mw[row] = _next_status(
             study, longer, count, row
         )
+        handover.stops_at_once[row] = off[0]
         undecided, to_go = np.isnan(fixed_online[row]), count - np.arange(count)
         up, down = (horizon.intervals(units.numbers[h][row]) for h in ("min_up_h", "min_down_h"))
         handover.no_start[row] = undecided & (to_go + _first(off) < up)

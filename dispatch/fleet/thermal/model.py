@@ -33,8 +33,9 @@ def add(model: Model, units: Units) -> Block:
     up, down = _add_ramps(model, units, status, loading, max_mw)
     starting, stopping, at_once = _add_switching_limits(model, units, status, loading, max_mw)
     add_trajectory_cuts(model, units, status, running, heat, filled)
-    handover = _add_handover(model, units, status, loading)
-    model.offers.append(_offer(units, running, heat, [up.rows, starting.rows, stopping.rows]))
+    handover, last_stop = _add_handover(model, units, status, loading)
+    ramp_rows = [up.rows, starting.rows, stopping.rows, last_stop]
+    model.offers.append(_offer(units, running, heat, ramp_rows))
 
     def read(values: Floats, _: Floats) -> Amounts:
         is_on = values[online] > 0.5
@@ -139,10 +140,13 @@ def _add_switching_limits(
     )
 
 
-def _add_handover(model: Model, units: Units, status: Status, loading: Ints) -> list[Rule]:
+def _add_handover(
+    model: Model, units: Units, status: Status, loading: Ints
+) -> tuple[list[Rule], Ints]:
+    """Also return the rows that hold `stop_mw` for a stop just after the horizon."""
     names, handover = units.names, units.handover
     if handover.is_free:
-        return []
+        return [], np.full(units.shape, ABSENT)
     last_mw, least_mw = np.full(loading.shape, np.inf), np.zeros(loading.shape)
     last_mw[:, -1], least_mw[:, -1] = handover.last_mw, handover.least_last_mw
     advice = {
@@ -153,10 +157,11 @@ def _add_handover(model: Model, units: Units, status: Status, loading: Ints) -> 
             model.rows((1, status.stop), upper=0, where=handover.no_stop)
         ),
         "Raise the stop_mw of '{name}' by {amount} MW, for its coming stop.": (
-            model.rows((1, loading), upper=last_mw, where=np.isfinite(last_mw))
+            last := model.rows((1, loading), upper=last_mw, where=np.isfinite(last_mw))
         ),
         "Lower the coming min_mw of '{name}' by {amount} MW.": (
             model.rows((least_mw, status.online), (-1, loading), upper=0, where=least_mw > 0)
         ),
     }
-    return [Rule("limits from the next day", names, rows, text) for text, rows in advice.items()]
+    rules = [Rule("limits from the next day", names, rows, text) for text, rows in advice.items()]
+    return rules, np.where(handover.stops_at_once[:, None], last, ABSENT)
