@@ -58,11 +58,10 @@ class KeptPlan:
     layouts: tuple[object, ...]
     after: State | None
     operation: Operation
-    scheduled_mw: Floats
 
     @classmethod
     def of(cls, plan: SolvedPlan) -> KeptPlan:
-        return cls(plan.horizon, _layouts(plan), plan.after, plan.operation, plan.scheduled_mw)
+        return cls(plan.horizon, _layouts(plan), plan.after, plan.operation)
 
 
 def cost_of_keeping(kept: KeptPlan, plan: SolvedPlan) -> float | str:
@@ -75,11 +74,12 @@ def cost_of_keeping(kept: KeptPlan, plan: SolvedPlan) -> float | str:
     verdict = check_schedule(inputs, kept.operation, plan.zone.exact_mw(plan.demand))
     if verdict.violations:
         return verdict.violations[0]
+    scheduled_mw = verdict.accounts["net_mw"].sum(axis=0)  # a heat pump may draw more there
     if band := plan.zone.band(plan.demand):
-        outside = band.mwh_outside(kept.scheduled_mw, plan.horizon.step_h)
+        outside = band.mwh_outside(scheduled_mw, plan.horizon.step_h)
         if outside > band.mwh_outside(plan.scheduled_mw, plan.horizon.step_h) + 0.01:
             return f"It lies {outside:,.1f} MWh outside the band of stay_within."
-    return verdict.generation_cost + plan.recourse_cost_of(kept.scheduled_mw)
+    return verdict.generation_cost + plan.recourse_cost_of(scheduled_mw)
 
 
 def _layouts(plan: SolvedPlan) -> tuple[object, ...]:

@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator
 
 from dispatch.errors import Problem, suggest
 from dispatch.fleet.common.cells import out_of_order
+from dispatch.fleet.common.fuels import fuel_warnings
 from dispatch.fleet.kinds import PLANTS, RULES, TABLES
 from dispatch.inputs.hints import suggest_key
 from dispatch.system.columns import Column
@@ -30,6 +31,7 @@ def fleet_problems(study: Study, unread: Collection[str]) -> Iterator[Problem]:
 
 def fleet_warnings(study: Study) -> Iterator[str]:
     yield from (warning for kind in PLANTS for warning in kind.warnings(study))
+    yield from fuel_warnings(study)
     for key, records in study.tables.items():
         if records.source and not records and TABLES[key].role != "event":  # no events is usual
             yield f"{records.place}: the table is empty. Add rows, or take {key} out of [fleet]."

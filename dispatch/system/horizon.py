@@ -104,15 +104,17 @@ class Horizon:
         """How many intervals it takes for so many hours to pass."""
         return np.ceil(np.divide(hours, self.step_h) - 1e-9)
 
-    def blocks(self, hours: float) -> Ints:
-        """The block of each interval, for blocks of so many hours by the local clock from midnight.
+    def blocks(self, hours: float, from_h: float = 0.0) -> Ints:
+        """The block of each interval, for blocks of so many hours by the local clock.
 
-        The hour that a clock change repeats lengthens its block, unless it holds whole blocks.
+        One begins at `from_h`, and none crosses midnight. The hour that a clock change repeats
+        lengthens its block, unless it holds whole blocks.
         """
         if not hours > self.step_h:
             return np.arange(len(self))
         clock_h = (self.times.hour + self.times.minute / 60).to_numpy()
-        begins = (np.diff(np.floor(clock_h / hours + 1e-9)) != 0) | (np.diff(self.day_of) != 0)
+        number = np.floor((clock_h - from_h) / hours + 1e-9)
+        begins = (np.diff(number) != 0) | (np.diff(self.day_of) != 0)
         begins |= (np.diff(clock_h) <= 0) & (hours <= 1)
         return np.append(0, begins.cumsum())
 

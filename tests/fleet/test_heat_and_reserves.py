@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import dispatch
+from dispatch.analysis.risk import KeptPlan, cost_of_keeping
 from dispatch.planning.check import check_schedule
 from dispatch.planning.planner import make_plan, prepare
 from tests.fleet.utility import TOWN, utility
@@ -220,3 +221,14 @@ def test_a_holding_counts_against_a_stop_that_is_fixed_for_midnight(tmp_path):
         commitment_table={"A": [1] * 24 + [0] * 24},
     )
     assert list(plan.reserves["held_mw"]) == pytest.approx([85] * 23 + [5])
+
+
+def test_a_kept_plan_pays_for_the_power_that_a_worse_heat_pump_draws(tmp_path):
+    pump = {"name": "Pump", "max_heat_mw": 30, "fuel": "electricity", "efficiency": 3, **TOWN}
+    keys = {"contracts": [MARKET], "boilers": [pump], "heat_networks": town(30)}
+    path = write_study(tmp_path, 100, recourse={"shortfall_cost": 200}, **keys)
+    base, worse = (
+        dispatch.schedule(dispatch.load_study(path, {"plants.Pump.efficiency": cop}), DAY)._solved
+        for cop in (3, 2)
+    )
+    assert cost_of_keeping(KeptPlan.of(base), worse) == pytest.approx(24 * (110 * 50 + 5 * 200))

@@ -161,3 +161,14 @@ def test_wind_is_curtailed_only_below_its_subsidy_and_as_far_as_it_may(tmp_path)
 def test_one_efficiency_or_heat_rate_needs_no_curve(tmp_path, column):
     plan = plan_for(tmp_path, 100, thermal=[burner(**column)], **GAS)
     assert plan.expected_cost == pytest.approx(24 * 250 * 30)
+
+
+def test_a_peak_product_has_one_amount_for_its_hours(tmp_path):
+    peak = {"name": "Peak", "price": 10, "block_h": 12, "block_from_h": 8}
+    plan = plan_for(
+        tmp_path,
+        100 + np.arange(24),
+        contracts=[MARKET | {"min_mw": 0}, peak],
+        varying={"Peak.max_mw": [0] * 8 + [500] * 12 + [0] * 4},
+    )
+    assert list(plan.schedule["Peak"]) == pytest.approx([0] * 8 + [108] * 12 + [0] * 4, abs=1e-4)

@@ -23,6 +23,8 @@ def unpublished_warnings(study: Study, horizon: Horizon) -> Iterator[str]:
         for (_, _, column), profile in study.series.items()
         if column in _NEVER_FREE or (column in _MAY_BE_FREE and profile.values.any())
     ]
+    heat = (profile for (_, _, column), profile in study.series.items() if column == "demand_mw")
+    watched += [(profile, "heat demands", "needing no heat") for profile in heat]
     if study.forecast is not None and study.forecast.values.any():
         watched.append((study.forecast, "forecasts", "having no load"))
     for profile, what, reading in watched:

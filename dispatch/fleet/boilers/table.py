@@ -17,6 +17,7 @@ from dispatch.system.values import Values
 
 _MOST_WITH_FUEL, _MOST_COP = 2.5, 15.0
 """No boiler or absorption heat pump, and no electric heat pump, does better."""
+_LEAST_LIKELY = 0.3
 _TOO_EFFICIENT = "Write 90% as 0.9. For a heat pump, give its COP, and the fuel electricity."
 COLUMNS = (
     PLANT_NAME,
@@ -71,12 +72,19 @@ def problems(study: Study, all_tables_read: bool) -> Iterator[Problem]:
 def warnings(study: Study) -> Iterator[str]:
     boilers = study.tables["boilers"]
     priced = np.array([has_price(study, fuel) for fuel in boilers.texts["fuel"]], dtype=bool)
-    return warn_of_rows(
-        boilers,
-        priced & is_electric(study),
-        "the price of the fuel electricity is not used, since the power for {names} is drawn from "
-        "the schedule. Put grid fees and taxes into cost_linear.",
-    )
+    for marked, text in (
+        (
+            priced & is_electric(study),
+            "the price of the fuel electricity is not used, since the power for {names} is drawn "
+            "from the schedule. Put grid fees and taxes into cost_linear.",
+        ),
+        (~priced & ~is_electric(study), "the fuel of {names} costs nothing."),
+        (
+            boilers.numbers["efficiency"] < _LEAST_LIKELY,
+            f"the efficiency of {{names}} is under {_LEAST_LIKELY:.0%}. A COP is no percentage.",
+        ),
+    ):
+        yield from warn_of_rows(boilers, marked, text)
 
 
 def resolve(values: Values) -> Boilers:

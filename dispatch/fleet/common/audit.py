@@ -36,8 +36,9 @@ class Audit:
         """Each row's amount must be the same throughout each of its blocks of `block_h`."""
         records = self.values.study.tables[table]
         spread = np.zeros(mw.shape)
-        for row in np.flatnonzero(records.numbers["block_h"] > 0):
-            blocks = self.values.horizon.blocks(records.numbers["block_h"][row])
+        hours, from_h = records.numbers["block_h"], records.numbers["block_from_h"]
+        for row in np.flatnonzero(hours > 0):
+            blocks = self.values.horizon.blocks(hours[row], from_h[row])
             for block in np.unique(blocks):
                 spread[row, blocks == block] = np.ptp(mw[row, blocks == block])
         self.require("block_h", records.names, spread, mw)

@@ -1,6 +1,7 @@
 """Products that are traded in blocks, and so have one amount for several intervals."""
 
 from collections.abc import Iterator
+from functools import cache
 from math import nan
 
 import numpy as np
@@ -12,8 +13,9 @@ from dispatch.system.columns import Column
 from dispatch.system.study import Study
 from dispatch.system.values import Values
 
-BLOCK = Column(
-    "block_h", nan, "The amount is the same for so many hours, from midnight.", least=0, most=24
+BLOCK_COLUMNS = (
+    Column("block_h", nan, "The amount is the same for so many hours.", least=0, most=24),
+    Column("block_from_h", 0.0, "The hour of the day at which a block begins.", least=0, most=24),
 )
 
 
@@ -21,22 +23,26 @@ def uneven_blocks(study: Study, table: str) -> Iterator[Problem]:
     """A block must end where an interval does, unless each interval holds whole blocks."""
     records, step_h = study.tables[table], study.settings.step_minutes / 60
     hours = np.where(records.numbers["block_h"] > 0, records.numbers["block_h"], step_h)
-    ratio = np.maximum(hours / step_h, step_h / hours)
-    yield from refuse_rows(
-        records,
-        np.abs(ratio - ratio.round()) > 1e-6,
-        "block_h",
-        "A block of {value:g} h of '{name}' would end within an interval.",
-        f"Use a multiple of the step, {study.settings.step}, or plan with a finer step.",
-    )
+    for column, ratio in (
+        ("block_h", np.maximum(hours / step_h, step_h / hours)),
+        ("block_from_h", records.numbers["block_from_h"] / step_h * (hours > step_h)),
+    ):
+        yield from refuse_rows(
+            records,
+            np.abs(ratio - ratio.round()) > 1e-6,
+            column,
+            "With {value:g} h, a block of '{name}' would end within an interval.",
+            f"Use a multiple of the step, {study.settings.step}, or plan with a finer step.",
+        )
 
 
 def resolve_blocks(values: Values, table: str) -> Ints:
     """For each row and interval, the number of its block. No two rows share a number."""
-    hours, count = np.nan_to_num(values.study.tables[table].numbers["block_h"]), len(values.horizon)
-    by_length = {length: values.horizon.blocks(length) for length in np.unique(hours)}
-    blocks = [by_length[length] + row * count for row, length in enumerate(hours)]
-    return np.array(blocks, dtype=np.int64).reshape(len(hours), count)
+    numbers, count = values.study.tables[table].numbers, len(values.horizon)
+    patterns = zip(np.nan_to_num(numbers["block_h"]), numbers["block_from_h"], strict=True)
+    blocks_of = cache(values.horizon.blocks)
+    blocks = [blocks_of(*pattern) + row * count for row, pattern in enumerate(patterns)]
+    return np.array(blocks, dtype=np.int64).reshape(len(blocks), count)
 
 
 def continues(blocks: Ints) -> Bools:

@@ -1,5 +1,6 @@
 """The `members` of a rule: plants, or fuels for all plants that burn them."""
 
+import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -38,7 +39,16 @@ def unknown_members(study: Study, table: str) -> Iterator[Problem]:
             yield records.problem(row, "members", "This names no plant.", "Name plants or fuels.")
         for name in (name for name in names if name not in known):
             message = f"'{name}' is neither a plant nor a fuel."
-            yield records.problem(row, "members", message, suggest(name, sorted(known)))
+            yield records.problem(row, "members", message, _remedy(name, known))
+
+
+def _remedy(name: str, known: set[str]) -> str:
+    parts = [part.strip() for part in re.split("[,;+/]", name)]
+    if known.issuperset(parts):
+        return f"Join names with a vertical bar: {'|'.join(parts)}."
+    if whole := next((each for each in sorted(known) if name in each.split("|")), None):
+        return f"'{whole}' holds a vertical bar, so rename it to list it with others."
+    return suggest(name, sorted(known))
 
 
 def ambiguous_members(study: Study, table: str, noun: str) -> Iterator[str]:

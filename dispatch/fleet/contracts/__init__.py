@@ -10,7 +10,7 @@ from dispatch.arrays import Floats, Ints, rows_with
 from dispatch.errors import Problem, suggest
 from dispatch.fleet.common.accounts import Amounts, Arrays
 from dispatch.fleet.common.blocks import (
-    BLOCK,
+    BLOCK_COLUMNS,
     block_range,
     continues,
     resolve_blocks,
@@ -79,6 +79,16 @@ def _conflicts(contracts: Contracts, fleet: Capability) -> Iterator[str]:
         )
 
 
+def _doubts(contracts: Contracts, values: Values) -> Iterator[str]:
+    least, most = block_range(contracts.blocks, contracts.min_mw, contracts.max_mw)
+    offered = (contracts.max_mw > contracts.min_mw).any(axis=1)
+    for row in np.flatnonzero(offered & ((least == 0) & (most == 0)).all(axis=1)):
+        yield (
+            f"'{contracts.names[row]}' cannot be traded, since its limits or outages leave 0 MW "
+            "in some part of each block. Fit block_h and block_from_h to its hours."
+        )
+
+
 def _add(model: Model, contracts: Contracts) -> Block:
     step_h, ceiling_mw = contracts.horizon.step_h, model.ceiling_mw
     least = np.maximum(contracts.min_mw, -ceiling_mw)
@@ -123,7 +133,7 @@ CONTRACTS = Kind(
         limit("max_mw", REQUIRED, "The most that is bought.", -inf),
         Column("price", REQUIRED, "Per MWh, bought or sold.", varies=True),
         limit("min_mw", 0.0, "The least; a negative value allows sales.", -inf),
-        *added(BLOCK),
+        *added(*BLOCK_COLUMNS),
     ),
     rating="max_mw",
     ordered=(("min_mw", "max_mw"),),
@@ -136,4 +146,5 @@ CONTRACTS = Kind(
     causes={"contracts": "Contracts"},
     accounts=_accounts,
     limits=_limits,
+    doubts=_doubts,
 )

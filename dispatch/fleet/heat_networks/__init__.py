@@ -2,20 +2,29 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 import pandas as pd
 
-from dispatch.arrays import Floats, rows_with
+from dispatch.arrays import Bools, Floats, rows_with
 from dispatch.fleet.common.accounts import Accounts, Amounts
 from dispatch.fleet.common.conflicts import Capability, literal, worst_shortage
 from dispatch.fleet.common.kind import Kind
 from dispatch.fleet.common.model import Block, Model, Rule
-from dispatch.fleet.common.reasons import NOISE_MW, SHORT, Limit, Reason, Room, limits_where
+from dispatch.fleet.common.reasons import (
+    NOISE_MW,
+    SHORT,
+    TOUCHING,
+    Limit,
+    Reason,
+    Room,
+    limits_where,
+)
 from dispatch.fleet.heat_networks import table
 from dispatch.fleet.heat_networks.check import check
 from dispatch.fleet.heat_networks.table import Networks
-from dispatch.wording import amount
+from dispatch.wording import amount, named
 
 _TIED = Reason(
     "limit", "the demand for heat holds back {names}", "the demand for heat ties {names} down"
@@ -40,7 +49,8 @@ def _conflicts(networks: Networks, fleet: Capability) -> Iterator[str]:
             demand,
             f"The heat demand of '{name}' is too low for {{when}}: at {{at}} it is {{possible}} "
             "MW, but its back-pressure units leave at least {needed} MW that cannot be stored. "
-            "Take {gap} MW of heat offline, or give the network a dump_cost.",
+            "Take {gap} MW of heat offline, let the plan decide the commitment, or give the "
+            "network a dump_cost.",
         )
 
 
@@ -89,7 +99,7 @@ def _limits(networks: Networks, run: Amounts) -> Iterator[Limit]:
         yield from limits_where(networks.names, limit, run[column] > NOISE_MW, weight=2)
 
 
-def _hazards(networks: Networks, run: Amounts, _: Accounts) -> Iterator[str]:
+def _hazards(networks: Networks, run: Amounts, accounts: Accounts) -> Iterator[str]:
     horizon, mw = networks.horizon, run["shortage_mw"]
     for row in rows_with(short := mw > NOISE_MW):
         at, mwh = mw[row].argmax(), mw[row].sum() * horizon.step_h
@@ -99,7 +109,18 @@ def _hazards(networks: Networks, run: Amounts, _: Accounts) -> Iterator[str]:
             f"{amount(networks.demand_mw[row, at])} MW, and {amount(mwh)} MWh in all. "
             "Its plants cannot give more for less than its shortage_cost of "
             f"{amount(networks.shortage_cost[row, at])}."
-        )
+        ) + _withheld(accounts, networks.members[row], short[row])
+
+
+def _withheld(accounts: Accounts, members: Bools, short: Bools) -> str:
+    """The heat that stores keep from the last shortage on, mostly to end at `final_mwh`."""
+    kept_mwh = accounts["level_mwh"][:, np.flatnonzero(short)[-1] :].min(axis=1) * members
+    if not (stores := list(compress(accounts.names, kept_mwh > TOUCHING))):
+        return ""
+    return (
+        f" Yet {amount(kept_mwh.sum())} MWh stay in {named(stores)}, since a store must end at its "
+        "final_mwh, or else where it began. A lower one frees heat, as far as discharge_mw allows."
+    )
 
 
 def _hold(

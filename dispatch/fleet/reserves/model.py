@@ -92,12 +92,17 @@ def _holding_variables(
     most = np.minimum(offer.most_mw[plant], reserves.limit_mw[own])
     most = np.minimum(most, reserves.max_mw[reserve])
     for direction, ramp in offer.ramp_mw_per_h.items():
-        reach = _ramped_mw(ramp[plant], reserves.minutes[reserve, None])
-        most = np.where(reserves.counts(direction)[reserve, None], np.minimum(most, reach), most)
+        most = np.minimum(most, _reach_mw(reserves, reserve, direction, ramp[plant]))
     holds = model.variables(0, most)
     if offer.online is not None:
         model.rows((1, holds), (-most, offer.online[plant]), upper=0, where=most > 0)
     return holds
+
+
+def _reach_mw(reserves: Reserves, rows: Ints, direction: str, ramp_mw_per_h: Floats) -> Floats:
+    """What ramps in one direction allow of each of these reserves."""
+    reach = _ramped_mw(ramp_mw_per_h, reserves.minutes[rows, None])
+    return np.where(reserves.counts(direction)[rows, None], reach, np.inf)
 
 
 def _ramped_mw(ramp_mw_per_h: Floats, minutes: Floats | float) -> Floats:
@@ -121,16 +126,23 @@ def conflicts(reserves: Reserves, fleet: Capability) -> Iterator[str]:
         return
     range_mw = fleet.most["net_mw"] - fleet.least["net_mw"]
     spare_mw = np.where(fleet.most.has("spare_up_mw")[:, None], fleet.most["spare_up_mw"], range_mw)
-    of_members = reserves.totals(np.minimum(spare_mw[pairs.plant], reserves.limit_mw))
+    each_mw = np.minimum(spare_mw[pairs.plant], reserves.limit_mw)
+    for direction in DIRECTIONS:
+        ramp = fleet.most.filled(f"ramp_{direction}_mw_per_h", np.inf)[pairs.plant]
+        each_mw = np.minimum(each_mw, _reach_mw(reserves, pairs.reserve, direction, ramp))
     firm_mw = np.where(np.isnan(reserves.shortage_cost), reserves.required_mw, 0.0)
     for limit_mw, cause in (
         (reserves.max_mw, "its max_mw is {possible}"),
-        (of_members, "its members can hold at most {possible} MW"),
+        (
+            reserves.totals(each_mw),
+            "their ranges, ramps and limits let its members hold at most {possible} MW",
+        ),
     ):
         needed, possible = block_range(reserves.blocks, firm_mw, limit_mw)
         for row, name in enumerate(map(literal, reserves.names)):
             text = (
                 f"The reserve '{name}' cannot be held for {{when}}: at {{at}} it requires "
-                f"{{needed}} MW, but {cause}. Require {{gap}} MW less, or give it a shortage_cost."
+                f"{{needed}} MW, but {cause}. Require at least {{gap}} MW less, or give it a "
+                "shortage_cost."
             )
             yield from worst_shortage(reserves.horizon, needed[row], possible[row], text)

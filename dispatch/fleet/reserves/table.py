@@ -11,7 +11,7 @@ import numpy as np
 from dispatch.arrays import Bools, Floats, Ints, sums_by
 from dispatch.errors import Problem
 from dispatch.fleet.common.accounts import DIRECTIONS, Arrays
-from dispatch.fleet.common.blocks import BLOCK, resolve_blocks, uneven_blocks
+from dispatch.fleet.common.blocks import BLOCK_COLUMNS, resolve_blocks, uneven_blocks
 from dispatch.fleet.common.cells import is_given, varies, warn_of_rows
 from dispatch.fleet.common.members import (
     ambiguous_members,
@@ -50,7 +50,7 @@ COLUMNS = (
     ),
     Column("minutes", inf, "The time to deliver it.", least=0, is_limit=True, unit="minute"),
     Column("sustain_h", 0.0, "How long a store must be able to deliver it.", least=0),
-    BLOCK,
+    *BLOCK_COLUMNS,
     Column("shares_ramp", 0.0, "Counts like output against a unit's ramp up.", "flag"),
 )
 LIMIT_COLUMNS = (

@@ -11,6 +11,7 @@ from dispatch.arrays import Bools, Floats, previous
 from dispatch.errors import Problem
 from dispatch.fleet.common import reservoirs
 from dispatch.fleet.common.cells import out_of_order, varies, warn_of_rows
+from dispatch.fleet.common.conflicts import real_mw
 from dispatch.system.columns import PLANT_NAME, REQUIRED, Column, added, limit, rate
 from dispatch.system.state import State
 from dispatch.system.study import Study
@@ -76,6 +77,13 @@ def problems(study: Study, all_tables_read: bool) -> Iterator[Problem]:
 
 
 def warnings(study: Study) -> Iterator[str]:
+    numbers = study.tables["storage"].numbers
+    size_mw = real_mw(np.minimum(numbers["turbine_mw"], numbers["pump_mw"]))
+    yield from warn_of_rows(
+        study.tables["storage"],
+        (numbers["capacity_mwh"] > 0) & (size_mw > 60 * numbers["capacity_mwh"]),
+        "{names} would fill or empty in under a minute. Check that the power is not in kW.",
+    )
     yield from reservoirs.unlikely_losses(study, "storage")
     yield from warn_of_rows(
         study.tables["storage"],

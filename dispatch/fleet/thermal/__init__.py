@@ -41,7 +41,7 @@ THERMAL = Kind(
     tables=results.tables,
     limits=results.limits,
     room=results.idle_room,
-    doubts=hazards.forced_off,
+    doubts=hazards.doubts,
     hazards=hazards.jump_warnings,
 )
 CURVES = plant_details(

@@ -110,6 +110,13 @@ class Units(Arrays):
             lost = -np.diff(self.max_mw, axis=1, prepend=self.before.max_mw[:, None])
         return np.asarray(np.fmax(self.ramp_down_mw_per_h * self.horizon.step_h, lost))
 
+    @property
+    def overheats(self) -> Bools:
+        """Where a back-pressure unit would give too much heat even at its minimum."""
+        heat_mw = np.where(self.chp.loading_per_heat > 0, self.chp.heat_at(self.min_mw), 0.0)
+        allowed_mw = self.chp.loading_per_heat * heat_mw
+        return np.asarray(self.chp.back_pressure & (self.min_mw > allowed_mw * (1 + 1e-9) + 1e-6))
+
     def burnt_at(self, loading_mw: Floats, online: Bools) -> dict[str, Floats]:
         return {account: curve.at(loading_mw, online) for account, curve in self.burnt.items()}
 

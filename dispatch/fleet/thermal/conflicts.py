@@ -33,6 +33,8 @@ def capability(units: Units) -> tuple[Amounts, Amounts]:
         "heat_mw": most_heat,
         "room_up_mw": room,
         "spare_up_mw": np.where(chp.back_pressure, 0.0, room),
+        "ramp_up_mw_per_h": units.ramp_up_mw_per_h,
+        "ramp_down_mw_per_h": units.ramp_down_mw_per_h,
         "size_mw": real_mw(units.max_mw) + units.min_mw,
     }
 
@@ -55,10 +57,8 @@ def conflicts(units: Units, fleet: Capability) -> Iterator[str]:
                 f"Raise {column} by {rounded_up(least - limit[row, at])} MW."
             )
     chp, bound = units.chp, (units.fixed_online == 1) | units.must_run
-    heat_mw = np.where(
-        chp.back_pressure, units.min_mw / np.maximum(chp.loading_per_heat, 1e-9), 0.0
-    )
-    for row in rows_with(hot := bound & exceeds(heat_mw, chp.max_heat_mw)):
+    heat_mw = units.min_mw / np.maximum(chp.loading_per_heat, 1e-9)
+    for row in rows_with(hot := bound & units.overheats):
         at = hot[row].argmax()
         yield (
             f"'{units.names[row]}' is online for {horizon.describe(hot[row])}, and as a "

@@ -1,4 +1,4 @@
-"""Warnings of thermal units that are off unexpectedly, or that start or stop in one jump."""
+"""Warnings of thermal units that are implausible, are off unexpectedly, or switch in one jump."""
 
 from collections.abc import Iterator
 
@@ -6,15 +6,22 @@ import numpy as np
 
 from dispatch.arrays import Floats, previous, rows_with
 from dispatch.fleet.common.accounts import Accounts, Amounts
+from dispatch.fleet.common.conflicts import real_mw
 from dispatch.fleet.thermal.arrays import Units
 from dispatch.system.values import Values
 from dispatch.wording import amount, named
 
 _MOST_UNITS = 8
 _JUMP_MW = 0.01
+_MOST_TOTAL_EFFICIENCY = 1.25
+"""Condensing the flue gas of a wet fuel can give a fifth more than its lower heating value."""
 
 
-def forced_off(units: Units, values: Values) -> list[str]:
+def doubts(units: Units, values: Values) -> list[str]:
+    return [*_chp_doubts(units), *_forced_off(units, values)]
+
+
+def _forced_off(units: Units, values: Values) -> list[str]:
     """Units that must run but cannot, and units that a derating takes off altogether."""
     horizon, caps = units.horizon, values.outage_caps("thermal")
     min_mw, rated_mw = values.column("thermal", "min_mw"), values.column("thermal", "max_mw")
@@ -73,3 +80,23 @@ def _jumps(units: Units, column: str, step_mw: Floats, ramp_mw_per_h: Floats) ->
         + (f"The same goes for {named(others)}. " if others else "")
         + f"Set {column} to limit that; an empty one means no limit."
     )
+
+
+def _chp_doubts(units: Units) -> Iterator[str]:
+    chp, names = units.chp, units.names
+    loading = np.minimum(units.max_mw, chp.loading_per_heat * real_mw(chp.max_heat_mw))
+    loading = real_mw(np.where(loading > 0, loading, units.max_mw).clip(units.min_mw))
+    heat, fuel = real_mw(chp.heat_at(loading)), units.fuel_use.at(loading, units.available)
+    given = loading + (1 - chp.power_loss) * heat
+    total = np.divide(given, fuel, out=np.zeros(fuel.shape), where=(fuel > 0) & (heat > 0))
+    for row in rows_with(total > _MOST_TOTAL_EFFICIENCY):
+        yield (
+            f"At full heat, '{names[row]}' would give {total[row].max():.0%} of its fuel's energy "
+            "as power and heat. Its efficiency or curve must be the electrical one, not the total."
+        )
+    for row in rows_with(stuck := np.isnan(units.fixed_online) & units.overheats):
+        yield (
+            f"'{names[row]}' cannot run for {units.horizon.describe(stuck[row])}: as a "
+            "back-pressure unit, it would give more than its max_heat_mw even at its min_mw. "
+            "Check those two and its power_to_heat."
+        )
