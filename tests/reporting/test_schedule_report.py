@@ -129,7 +129,7 @@ def test_a_curve_shows_its_points_its_use_and_where_it_is_not_convex(tmp_path):
     points = layers(figure(report, "curves").panels[0])["Point"]
     assert points[np.isfinite(points)] == pytest.approx([40, 40, 50])
     start = list(cells(report, "Units and starts")["00:00"].values())
-    assert start == ["00:00", "A", "warm", "9", "600", "12.0", "120"]
+    assert start == ["00:00", "A", "warm", "9", "12.0", "120", "600", "720"]
     assert "although the commitment is given" in blocks(report, "How this was made")[2]
 
 

@@ -65,10 +65,9 @@ def cards(plan: SolvedPlan, forecast_only_cost: float | None) -> list[Card]:
         result.append(Card("Expected saving", money(saving, currency), note))
     for at in _riskiest(plan)[:1]:
         row = system.iloc[at]
-        note = (
-            f"{percent(row['shortfall_probability'])} chance of a shortfall; "
-            f"{number(row['expected_shortfall_mw'], digits)} MW expected"
-        )
+        mw = row["expected_shortfall_mw"]
+        most = "largest" if mw == system["expected_shortfall_mw"].max() else "costliest"
+        note = f"has the {most} expected shortfall, {number(mw, digits)} MW"
         result.append(Card("Riskiest time", clock_names(plan.horizon)[at], note))
     return result
 
@@ -97,7 +96,9 @@ def lead(plan: SolvedPlan, forecast_only_cost: float | None) -> list[Block]:
             "Expected shortfall, MW": numbers(rows["expected_shortfall_mw"], digits),
             "Shortfall 1 day in 20, MW": numbers(bad_day, digits),
         }
-        blocks.append(Grid.of("The riskiest times", columns))
+        note = "Times are ranked by the expected shortfall"
+        note += ", multiplied by its price." if plan.zone.recourse_prices else "."
+        blocks.append(Grid.of("The riskiest times", columns, note=note))
     return blocks
 
 

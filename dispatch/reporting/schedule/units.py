@@ -47,8 +47,15 @@ def _starts(plan: SolvedPlan) -> Iterator[Grid]:
         return
     hours, currency = units.hours_before(online), plan.study.settings.currency
     warmth, (cost, fuel_mwh) = units.starts.warmth(hours), units.starts.taken(hours)
-    burnt = {"Fuel, MWh": fuel_mwh, f"Its cost with CO2, {currency}": fuel_mwh * units.fuel_cost}
-    fuel = unless_zero({header: each[rows, times] for header, each in burnt.items()})
+    cost, fuel_cost = cost[rows, times], (fuel_mwh * units.fuel_cost)[rows, times]
+    parts, note = {}, ""
+    if fuel := unless_zero({"Start fuel, MWh": fuel_mwh[rows, times]}):
+        parts = {
+            **fuel,
+            f"Fuel and CO2, {currency}": numbers(fuel_cost),
+            f"Other costs, {currency}": numbers(cost),
+        }
+        note = "In the table of costs by cause, start fuel counts under fuel and CO2, not starts."
     columns = {
         **_events(plan, rows, times),
         "Start": [
@@ -56,10 +63,9 @@ def _starts(plan: SolvedPlan) -> Iterator[Grid]:
             for row, at in zip(rows, times, strict=True)
         ],
         "Hours off": _hours(hours[rows, times]),
-        f"Cost, {currency}": numbers(cost[rows, times]),
-        **fuel,
+        **parts,
+        f"Total cost, {currency}": numbers(cost + fuel_cost),
     }
-    note = "Start fuel comes on top, and counts under fuel and CO2 in the costs." if fuel else ""
     title, folded = count(len(rows), "start"), len(rows) > _FOLD_ABOVE
     yield Grid.of(title, columns, text_columns=(0, 1, 2), folded=folded, note=note)
 

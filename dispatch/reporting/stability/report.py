@@ -39,10 +39,8 @@ def stability_report(result: Stability) -> Report:
     optional = {"heat_bands": result.heat_bands, "holding_bands": result.holding_bands}
     lead = [
         f"With other history of the same kind, the expected cost would lie between {number(low)} "
-        "and "
-        f"{money(high, currency)} ({percent(CONFIDENCE)} confidence). This is the uncertainty of "
-        "the "
-        "estimate, not the spread of tomorrow's cost.",
+        f"and {money(high, currency)} ({percent(CONFIDENCE)} confidence). This is the uncertainty "
+        "of the estimate, not the spread of tomorrow's cost.",
         f"The estimate's spread rests on the errors of {result.blocks.count} past days. Endless "
         f"history of that kind would save about {money(regret, currency)} on this day "
         f"({percent(share_of(regret, plan.expected_cost), 3)}). "
@@ -61,11 +59,7 @@ def stability_report(result: Stability) -> Report:
                 f"± {number((high - low) / 2)}, from the limited history",
             ),
             Card("Scheduled power", f"± {number(width / 2)} MW", "on average, for the same reason"),
-            Card(
-                "Worth of the hedge",
-                money(result.stochastic_value, currency),
-                "the value of the stochastic solution",
-            ),
+            _hedge_card(result),
             Card(
                 "Worth of foresight",
                 money(information, currency),
@@ -85,11 +79,10 @@ def stability_report(result: Stability) -> Report:
         method=[
             describe_estimator(plan.study.settings, plan.demand.errors),
             f"The bootstrap drew {len(result.bootstrap)} histories in blocks of "
-            f"{result.blocks.length} "
-            f"days, with the seed {result.seed}, and planned the day for each. Every such plan "
-            "keeps "
-            "this one's commitment, and none looks ahead. With the conditional model, the past "
-            "errors are drawn and the day's predicted correction is kept.",
+            f"{result.blocks.length} days, with the seed {result.seed}, and planned the day for "
+            "each. Every such plan keeps this one's commitment, and none looks ahead. With the "
+            "conditional model, the past errors are drawn and the day's predicted correction is "
+            "kept.",
             *_search_notes(result),
         ],
         tables={
@@ -118,23 +111,34 @@ def stability_report(result: Stability) -> Report:
     )
 
 
+def _hedge_noise(result: Stability) -> float:
+    """How far the worth of the hedge may be out, where it compares two searches."""
+    plan = result.plan
+    searched = result.search_gap is not None or plan.fleet.optimise_commitment
+    return plan.study.settings.commitment.gap * abs(plan.expected_cost) if searched else 0.0
+
+
+def _hedge_card(result: Stability) -> Card:
+    currency, note = result.plan.study.settings.currency, "the value of the stochastic solution"
+    if noise := _hedge_noise(result):
+        note += f"; the search's gap may put it out by {money(noise, currency)}"
+    return Card("Worth of the hedge", money(result.stochastic_value, currency), note)
+
+
 def _search_notes(result: Stability) -> Iterator[str]:
     """Say how much of each figure could be due to a search that stopped at its gap."""
-    plan, settings = result.plan, result.plan.study.settings
-
-    def worth(gap: float) -> str:
-        return money(gap * abs(plan.expected_cost), settings.currency)
-
+    currency = result.plan.study.settings.currency
     if result.search_gap is not None:
+        worth = money(result.search_gap * abs(result.plan.expected_cost), currency)
         yield (
             "Curves that are not convex make each of those plans a search. So that its gap does "
             "not pass for instability, this plan and all others were searched further, and none "
-            f"lies more than about {worth(result.search_gap)} above the best with this commitment."
+            f"lies more than about {worth} above the best with this commitment."
         )
-    if result.search_gap is not None or plan.fleet.optimise_commitment:
+    if noise := _hedge_noise(result):
         yield (
             "The worth of the hedge compares two searches at the study's own commitment.gap, "
-            f"and so may be out by about {worth(settings.commitment.gap)}."
+            f"and so may be out by about {money(noise, currency)}. A lower gap narrows that."
         )
 
 
