@@ -17,6 +17,7 @@ INK, GREY, PALE = "#1c2733", "#6b7785", "#c5ccd4"
 BLUE, ORANGE, GREEN, RED = "#1f6fb2", "#e08a1e", "#2a9d78", "#c8402f"
 PURPLE, SKY, BROWN, GOLD = "#8a63b0", "#6cb4e4", "#97704f", "#d9b93c"
 PALETTE = (BLUE, ORANGE, GREEN, PURPLE, RED, SKY, BROWN, GOLD, GREY, "#d584b4")
+LONGEST_ROW_NAME = 52
 _TICK_HOURS = {1: 2, 2: 6, 5: 12, 99: 24}
 """The hours between ticks, for a horizon of up to so many days."""
 

@@ -1,6 +1,7 @@
 """Draw a figure as a PNG file, with matplotlib."""
 
 import io
+import textwrap
 import threading
 import unicodedata
 import warnings
@@ -22,7 +23,7 @@ from dispatch.reporting import charts
 from dispatch.reporting.charts import Axis, Figure, Heatmap, Plot, Series
 from dispatch.reporting.fonts import fonts_for
 from dispatch.reporting.noise import rounded_panel
-from dispatch.reporting.words import number, shorten
+from dispatch.reporting.words import number, shorten_apart
 
 _WIDTH_INCHES = 10.0
 _DPI = 140
@@ -65,16 +66,17 @@ def draw(figure: Figure) -> bytes:
         canvas = Canvas(figsize=(_WIDTH_INCHES, height + 0.5), dpi=_DPI, layout="constrained")
         renderer = FigureCanvasAgg(canvas)
         legend: dict[tuple[str, str], Artist] = {}
+        titles = shorten_apart([panel.title for panel in figure.panels], 96 // figure.columns)
         for index, panel in enumerate(map(rounded_panel, figure.panels)):
             axes = canvas.add_subplot(rows, figure.columns, index + 1)
-            axes.set_title(shorten(panel.title, 96 // figure.columns))
+            axes.set_title(titles[index])
             if isinstance(panel, Heatmap):
                 _heatmap(canvas, axes, panel)
             else:
                 legend |= _plot(axes, panel, figure.columns)
             _axis(axes, panel.axis, figure.columns, index >= len(figure.panels) - figure.columns)
         if len(legend) > 1:
-            labels = [shorten(label, 44) for label, _ in legend]
+            labels = shorten_apart([label for label, _ in legend], 44)
             ncols = min(len(labels), max(1, 125 // (max(map(_text_width, labels)) + 6)))
             canvas.legend(list(legend.values()), labels, loc="outside upper left", ncols=ncols)
         buffer = io.BytesIO()
@@ -163,10 +165,11 @@ def _heatmap(canvas: Canvas, axes: Axes, heatmap: Heatmap) -> None:
     mesh = axes.pcolormesh(*edges, values, cmap=colours, vmin=low, vmax=high)
     axes.hlines(edges[1], 0, values.shape[1], color="white", linewidth=1.2)
     _name_rows(axes, heatmap.rows)
-    axes.set_ylabel(heatmap.row_label)
+    # Upright, a long label would not fit beside a map of few rows.
+    axes.set_ylabel(textwrap.fill(heatmap.row_label, 32), rotation=0, ha="right", va="center")
     shrink = min(1.0, 14 / len(values))
     bar = canvas.colorbar(mesh, ax=axes, shrink=shrink, pad=0.01, fraction=0.02, anchor=(0, 1))
-    bar.set_label(heatmap.unit)
+    bar.set_label(textwrap.fill(heatmap.unit, 18))
     bar.ax.yaxis.set_major_formatter(FuncFormatter(_tick_label))
     if _shows_values(heatmap):
         for (row, column), value in np.ndenumerate(values):
@@ -176,7 +179,7 @@ def _heatmap(canvas: Canvas, axes: Axes, heatmap: Heatmap) -> None:
 
 
 def _name_rows(axes: Axes, names: Sequence[str]) -> None:
-    axes.set_yticks(range(len(names)), [shorten(name, 42) for name in names], fontsize=8)
+    axes.set_yticks(range(len(names)), shorten_apart(names, charts.LONGEST_ROW_NAME), fontsize=8)
     axes.set_ylim(len(names) - 0.5, -0.5)
     axes.tick_params(axis="y", length=0)
 
@@ -198,7 +201,7 @@ def _axis(axes: Axes, axis: Axis, columns: int, at_bottom: bool) -> None:
         axes.xaxis.set_major_locator(MaxNLocator(max(3, 10 // columns), steps=[1, 2, 5, 10]))
     if axis.ticks:
         shown = axis.ticks[:: -(-len(axis.ticks) * columns // 16)]
-        axes.set_xticks([at for at, _ in shown], [shorten(name, 20) for _, name in shown])
+        axes.set_xticks([at for at, _ in shown], shorten_apart([name for _, name in shown], 20))
     else:
         axes.xaxis.set_major_formatter(FuncFormatter(_tick_label))
     axes.set_xlabel(axis.label if at_bottom else "")

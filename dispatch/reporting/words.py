@@ -1,7 +1,9 @@
 """Numbers and lists, as a reader wants them."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import takewhile
 
 from dispatch.arrays import Bools
 from dispatch.fleet.kinds import CAUSES
@@ -85,6 +87,31 @@ def shorten(text: str, most: int) -> str:
     """On one line, and cut in the middle, since names often differ only at the end."""
     text = " ".join(text.split())
     return text if len(text) <= most else f"{text[: most // 2]}…{text[1 - most // 2 :]}"
+
+
+def shorten_apart(texts: Sequence[str], most: int) -> list[str]:
+    """Shorten each, but so that different texts never look the same.
+
+    Those that would are shown from the word in which they first differ, or else are numbered.
+    """
+    labels = {text: shorten(text, most) for text in texts}
+    for alike in _same_label(labels):
+        shared = takewhile(lambda letters: len(set(letters)) == 1, zip(*alike, strict=False))
+        start = "".join(letters[0] for letters in shared)
+        if cut := max(start.rfind(" ") + 1, len(start) - most // 4):
+            head = f"{start[: min(cut, most // 4)].rstrip()}…"
+            labels |= {text: head + shorten(text[cut:], most - len(head)) for text in alike}
+    for alike in _same_label(labels):
+        numbered = enumerate(sorted(alike), start=1)
+        labels |= {text: f"{labels[text]} ({at})" for at, text in numbered}
+    return [labels[text] for text in texts]
+
+
+def _same_label(labels: Mapping[str, str]) -> list[list[str]]:
+    groups = defaultdict(list)
+    for text, label in labels.items():
+        groups[label].append(text)
+    return [texts for texts in groups.values() if len(texts) > 1]
 
 
 def money_scale(values: Iterable[float], currency: str) -> tuple[float, str]:

@@ -10,6 +10,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from dispatch.analysis.hazards import input_doubts, plan_hazards
+from dispatch.analysis.hazards.balance import balance_warnings
 from dispatch.analysis.risk import KeptPlan, cost_of_keeping, daily_cost_spread
 from dispatch.analysis.totals import (
     TOTALS,
@@ -94,7 +96,8 @@ class ScenarioResult:
     boilers that draw no power, are left out."""
     system: pd.DataFrame | None = None
     base_plan_fault: str = ""
-    warnings: tuple[str, ...] = ()
+    warnings: dict[str, int] = field(default_factory=dict)
+    """Each with its rank, which is 0 for the gravest."""
     history_used: dict[dt.date, HistoryUsed | None] = field(default_factory=dict)
     """For the first and the last plan."""
     heat: pd.DataFrame | None = None
@@ -207,12 +210,21 @@ def _summarise(plans: list[SolvedPlan], kept: list[KeptPlan]) -> ScenarioResult:
     if keeping and not fault:
         figures["base_plan_cost"] = sum(map(float, keeping))
     energy = pd.concat(map(_energy_by_source, plans)).groupby(level=0, sort=False).sum().to_dict()
-    warnings = tuple(dict.fromkeys(warning for plan in plans for warning in plan.warnings))
+    warnings = {text: rank for plan in plans for text, rank in _ranked_warnings(plan).items()}
     history = {plan.horizon.date: plan.history_used for plan in (plans[0], plans[-1])}
     heat, reserves = _summed(map(_heat_by_plant, plans)), _summed(map(reserve_totals, plans))
     return ScenarioResult(
         "ok", "", figures, energy, system, fault, warnings, history, heat, reserves
     )
+
+
+def _ranked_warnings(plan: SolvedPlan) -> dict[str, int]:
+    """Power out of balance is gravest, then what else the plan does, and last its input."""
+    unbalanced = set(balance_warnings(plan))
+    hazards = set(plan_hazards(plan)) - set(input_doubts(plan))
+    return {
+        text: 0 if text in unbalanced else 1 if text in hazards else 2 for text in plan.warnings
+    }
 
 
 def _totals(plan: SolvedPlan) -> dict[str, float]:

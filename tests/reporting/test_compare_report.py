@@ -6,6 +6,7 @@ from dispatch.inputs.scenario_file import read_scenarios
 from dispatch.reporting.compare import compare_report
 from dispatch.reporting.page import Grid
 from dispatch.workflows.compare import Days, compare
+from tests.reporting.parts import figure
 from tests.studies import DAY, RECOURSE, skewed_residuals, unit, write_study
 
 GAS = {"gas": {"price": 10, "co2_t_per_mwh": 0.2}}
@@ -68,3 +69,40 @@ def test_the_tables_gain_purchases_and_sales_and_keep_the_net(tmp_path):
     generation = tables["generation"].query("scenario == 'base'").set_index("source")
     assert list(generation.index) == ["gas", "contracts"]
     assert list(generation.loc["contracts", "energy_mwh":]) == pytest.approx([480, 840, 360])
+
+
+@pytest.mark.parametrize(
+    ("more", "label"),
+    [
+        ("", "A.start_cost={}"),
+        ('"plants.A.fuel_linear" = [2, 3]\n"fuels.gas.co2_t_per_mwh" = [0.2, 0.3]', "{}, 3, 0.2"),
+    ],
+)
+def test_a_sweeps_rows_keep_their_values(tmp_path, more, label):
+    report = report_of(tmp_path, f'co2_price = [50]\n"plants.A.start_cost" = [6, 7]\n{more}')
+    chart = figure(report, "generation")
+    names = chart.panels[0].axis.names
+    assert {"base", label.format(6), label.format(7)} <= set(names)
+    assert len(set(names)) == len(report.tables["scenarios"])
+    assert ("values of plants.A.start_cost" in chart.caption) == bool(more)
+
+
+def test_one_scenarios_shortage_of_heat_comes_before_warnings_that_all_share(tmp_path):
+    town = {"name": "Town", "demand_mw": 20, "shortage_cost": 300}
+    boiler = {
+        "name": "B",
+        "heat_network": "Town",
+        "max_heat_mw": 30,
+        "fuel": "gas",
+        "efficiency": 1,
+    }
+    report = report_of(
+        tmp_path,
+        '"heat_networks.Town.demand_mw" = [60]',
+        format=2,
+        heat_networks=[town],
+        boilers=[boiler],
+        residuals=skewed_residuals()[:20],
+        recourse=RECOURSE,
+    )
+    assert len(report.warnings) > 1 and "short of heat" in report.warnings[0]

@@ -10,6 +10,7 @@ from dispatch.fleet.boilers import BOILERS
 from dispatch.fleet.renewables import RENEWABLES
 from dispatch.reporting import charts
 from dispatch.reporting.charts import Axis, Figure, Plot, Series, visible
+from dispatch.reporting.compare.labels import sweep_labels
 from dispatch.reporting.fuels import at_most, colours_for
 from dispatch.reporting.page import Block, Grid, Section
 from dispatch.reporting.words import COST_NAMES, money_scale, numbers, unless_zero
@@ -28,13 +29,17 @@ def differences(ranked: pd.DataFrame) -> pd.DataFrame:
     return costs - costs.reindex([BASE]).iloc[0]
 
 
-def charted(ranked: pd.DataFrame) -> tuple[pd.DataFrame, str]:
-    """The rows that a chart has room for, and a remark if they are not all."""
-    if len(ranked) <= _MOST_ROWS:
-        return ranked, ""
-    shown = np.linspace(0, len(ranked) - 1, _MOST_ROWS).round().astype(int)
-    kept = ranked.index.isin([BASE, *ranked.index[shown]])
-    return ranked[kept], f" Of {len(ranked)} scenarios, {kept.sum()} across the range are shown."
+def charted(comparison: Comparison, ranked: pd.DataFrame) -> tuple[pd.DataFrame, Axis, str]:
+    """The rows that a chart has room for, their axis, and what the caption must add."""
+    shown, remark = ranked, ""
+    if len(ranked) > _MOST_ROWS:
+        spaced = np.linspace(0, len(ranked) - 1, _MOST_ROWS).round().astype(int)
+        shown = ranked[ranked.index.isin([BASE, *ranked.index[spaced]])]
+        remark = f" Of {len(ranked)} scenarios, {len(shown)} across the range are shown."
+    labels, legend = sweep_labels(comparison.scenarios)
+    if shown.index.isin(list(labels)).any():
+        remark += legend
+    return shown, Axis.of_rows([labels.get(name, name) for name in shown.index]), remark
 
 
 def scenario_grid(title: str, ranked: pd.DataFrame, columns: dict[str, list[str]]) -> Grid:
@@ -51,7 +56,7 @@ def causes(comparison: Comparison, ranked: pd.DataFrame, currency: str) -> Secti
         [scenario.name for scenario in comparison.scenarios.all if scenario.swept]
     )
     figures = [
-        _causes_figure(name, group[moved], currency)
+        _causes_figure(comparison, name, group[moved], currency)
         for name, group in (("causes", parts[~swept]), ("causes-sweep", parts[swept]))
         if len(group)
     ]
@@ -65,8 +70,8 @@ def causes(comparison: Comparison, ranked: pd.DataFrame, currency: str) -> Secti
     return Section("Where the differences come from", [*figures, table])
 
 
-def _causes_figure(name: str, parts: pd.DataFrame, currency: str) -> Figure:
-    shown, remark = charted(parts)
+def _causes_figure(comparison: Comparison, name: str, parts: pd.DataFrame, currency: str) -> Figure:
+    shown, axis, remark = charted(comparison, parts)
     size, unit = money_scale(shown.to_numpy().ravel(), currency)
     titles = [COST_NAMES[cause] for cause in shown]
     colours = dict(zip(shown, colours_for(titles, taken=[charts.RED]), strict=True))
@@ -80,13 +85,12 @@ def _causes_figure(name: str, parts: pd.DataFrame, currency: str) -> Figure:
     caption = (
         f"Costs that rise stand to the right of zero, and those that fall to the left.{remark}"
     )
-    plot = Plot(Axis.of_rows(list(shown.index)), f"{unit} against the base", series)
+    plot = Plot(axis, f"{unit} against the base", series)
     return Figure(name, caption, [plot])
 
 
 def side_by_side(comparison: Comparison, ranked: pd.DataFrame, currency: str) -> Section:
-    shown, remark = charted(ranked)
-    axis = Axis.of_rows(list(shown.index))
+    shown, axis, remark = charted(comparison, ranked)
 
     def bars(column: str, title: str, label: str, colour: str, divisor: float = 1.0) -> Plot:
         return Plot(axis, label, [Series("", shown[column] / divisor, colour, "stack")], title)
@@ -150,11 +154,11 @@ def _energy_plot(comparison: Comparison, shown: pd.DataFrame, axis: Axis) -> Plo
     return Plot(axis, unit, [replace(each, values=np.divide(each.values, size)) for each in stack])
 
 
-def spread(ranked: pd.DataFrame, currency: str) -> Section | None:
+def spread(comparison: Comparison, ranked: pd.DataFrame, currency: str) -> Section | None:
     tails = ranked[["daily_cost_var95", "daily_cost_cvar95"]].sub(ranked["daily_cost_mean"], axis=0)
     if not tails.max(axis=None) >= 0.5:
         return None
-    shown, remark = charted(tails)
+    shown, axis, remark = charted(comparison, tails)
     size, unit = money_scale(shown["daily_cost_cvar95"], currency)
     series = [
         Series(
@@ -162,12 +166,7 @@ def spread(ranked: pd.DataFrame, currency: str) -> Section | None:
         ),
         Series("CVaR less the mean", shown["daily_cost_cvar95"] / size, charts.RED, "points"),
     ]
-    plot = Plot(
-        Axis.of_rows(list(shown.index)),
-        f"{unit} above the day's mean cost",
-        series,
-        limits=(0, None),
-    )
+    plot = Plot(axis, f"{unit} above the day's mean cost", series, limits=(0, None))
     text = (
         "A day's cost exceeds its value at risk one day in twenty, and on those days it averages "
         "the CVaR. Both come from replaying whole past days of forecast errors against the plan. "

@@ -46,7 +46,7 @@ def compare_report(comparison: Comparison) -> Report:
             panels.side_by_side(comparison, ranked, currency),
             services.heat_section(comparison, ranked),
             services.reserve_section(comparison, ranked, currency),
-            panels.spread(ranked, currency),
+            panels.spread(comparison, ranked, currency),
             _keeping(ranked, currency),
         ]
     if len(failed):
@@ -127,14 +127,16 @@ def _histories(comparison: Comparison) -> list[str]:
 
 
 def _warnings(comparison: Comparison) -> list[str]:
-    """A warning that several scenarios share is said once."""
+    """The gravest first. A warning that several scenarios share is said once."""
     whose: dict[str, list[str]] = {}
+    ranks: dict[str, int] = {}
     for name, result in comparison.results.items():
+        ranks |= result.warnings
         for warning in result.warnings:
             whose.setdefault(warning, []).append(name)
     warnings = [
-        text if BASE in names else f"In {listing(names, 3)}: {text}"
-        for text, names in whose.items()
+        text if BASE in whose[text] else f"In {listing(whose[text], 3)}: {text}"
+        for text in sorted(whose, key=lambda text: (ranks[text], BASE in whose[text]))
     ]
     if failed := [name for name, result in comparison.results.items() if result.status != "ok"]:
         base = ", among them the base" if BASE in failed else ""

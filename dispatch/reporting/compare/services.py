@@ -4,7 +4,7 @@ import pandas as pd
 
 from dispatch.analysis.totals import HEAT_SOURCES
 from dispatch.reporting import charts
-from dispatch.reporting.charts import Axis, Figure, Plot, Series, visible
+from dispatch.reporting.charts import Figure, Plot, Series, visible
 from dispatch.reporting.compare.panels import charted, scenario_grid
 from dispatch.reporting.fuels import HEAT_COLOURS, at_most, colours_for
 from dispatch.reporting.page import Section
@@ -26,7 +26,7 @@ def heat_section(comparison: Comparison, ranked: pd.DataFrame) -> Section | None
     parts = _wide(comparison.heat, "source", "heat_mwh", ranked)
     parts = parts.reindex(columns=HEAT_SOURCES, fill_value=0.0)
     parts = parts.assign(Shortage=ranked["heat_shortage_mwh"], Dumped=-ranked["heat_dumped_mwh"])
-    shown, remark = charted(parts)
+    shown, axis, remark = charted(comparison, parts)
     colours = HEAT_COLOURS | {"Shortage": charts.RED, "Dumped": charts.PALE}
     series = visible(Series(name, shown[name], colours[name], "stack") for name in shown)
     series.append(Series("Demand", shown.sum(axis=1), charts.INK, "points"))
@@ -34,7 +34,7 @@ def heat_section(comparison: Comparison, ranked: pd.DataFrame) -> Section | None
         "Where the heat of all networks comes from. Stores count with what they give less what "
         f"they take, and dumped heat is negative.{remark}"
     )
-    figure = Figure("heat", caption, [Plot(Axis.of_rows(list(shown.index)), "MWh of heat", series)])
+    figure = Figure("heat", caption, [Plot(axis, "MWh of heat", series)])
     columns = {
         "Demand, MWh": quantities(ranked["heat_demand_mwh"]),
         **unless_zero({f"{name}, MWh": parts[name] for name in parts}),
@@ -45,8 +45,7 @@ def heat_section(comparison: Comparison, ranked: pd.DataFrame) -> Section | None
 def reserve_section(comparison: Comparison, ranked: pd.DataFrame, currency: str) -> Section | None:
     if comparison.reserves.empty:
         return None
-    shown, remark = charted(ranked)
-    axis = Axis.of_rows(list(shown.index))
+    shown, axis, remark = charted(comparison, ranked)
     held = _wide(comparison.reserves, "reserve", "held_mw_h", shown)
     layers = at_most({name: held[name].to_numpy() for name in held}, _MOST_RESERVES, "Others")
     colours = colours_for(list(layers), taken=[charts.RED, charts.GOLD])

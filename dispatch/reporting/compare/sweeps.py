@@ -78,7 +78,8 @@ def _maps(table: pd.DataFrame, varied: dict[str, Sequence[Any]], currency: str) 
     for at, setting in enumerate(islice(product(*(values for _, values in rest)), _MOST_MAPS)):
         title = ", ".join(f"{key} = {value}" for (key, _), value in zip(rest, setting, strict=True))
         chart = Heatmap(axis, names, grids[..., at], scale, title, (-reach, reach), True, rows)
-        blocks.append(Figure(f"sweep-{at + 1}", f"{caption}, in {unit}.", [chart]))
+        where = f", with {title}" if title else ""
+        blocks.append(Figure(f"sweep-{at + 1}", f"{caption}, in {unit}{where}.", [chart]))
     if grids.shape[2] > _MOST_MAPS:
         blocks.append(
             f"These are the first {_MOST_MAPS} of {grids.shape[2]} maps; the tables hold all."

@@ -8,9 +8,9 @@ import altair as alt
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dispatch.reporting.charts import Axis, Plot
+from dispatch.reporting.charts import LONGEST_ROW_NAME, Axis, Plot
 from dispatch.reporting.noise import SHOWN_DECIMALS
-from dispatch.reporting.words import numbers, shorten
+from dispatch.reporting.words import numbers, shorten, shorten_apart
 
 
 def x_channel(axis: Axis, field: str = "at") -> Any:
@@ -21,7 +21,7 @@ def x_channel(axis: Axis, field: str = "at") -> Any:
     marks: dict[str, Any] = {"grid": False, "ticks": True, "labelOverlap": True}
     if axis.ticks:
         places = [float(at) for at, _ in axis.ticks]
-        labels = json.dumps([shorten(name, 20) for _, name in axis.ticks])
+        labels = json.dumps(shorten_apart([name for _, name in axis.ticks], 20))
         marks |= {"values": places, "labelExpr": f"{labels}[indexof({places}, datum.value)]"}
     elif axis.kind == "log":
         marks["values"] = values.tolist()
@@ -34,11 +34,11 @@ def x_channel(axis: Axis, field: str = "at") -> Any:
 
 def row_channel(names: Sequence[str], title: str = "") -> Any:
     """Encode rows by position, so that a name is never taken for a number and may be repeated."""
-    labels = json.dumps([shorten(name, 42) for name in names])
+    labels = json.dumps(shorten_apart(names, LONGEST_ROW_NAME))
     axis = alt.Axis(
         title=title or None,
         labelExpr=f"{labels}[datum.value]",
-        labelLimit=280,
+        labelLimit=400,
         labelOverlap=False,
         labelFlush=False,
     )
