@@ -6,6 +6,7 @@ import socket
 import tempfile
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 import streamlit as st
@@ -62,7 +63,8 @@ def serve(
         listen(port) as listener,
         tempfile.TemporaryDirectory(prefix="dispatch-", ignore_cleanup_errors=True) as root,
     ):
-        open_pages = OpenPages(Path(root), open_draft(Path(root), study, overrides))
+        open_pages = OpenPages(Path(root), partial(open_draft, Path(root), study, overrides))
+        open_pages.begin()  # a study that cannot be opened is refused in the terminal
         port = listener.getsockname()[1]
         server = _server(open_pages, port)
         announce(f"http://{HOST}:{port}")

@@ -90,11 +90,11 @@ class OpenPages:
     """The pages of one running server."""
 
     root: Path
-    first: Draft
-    """What each browser starts with."""
+    begin: Callable[[], Draft]
+    """Reads the study for a new browser, as it is on disk by then."""
     pages: dict[str, PageState] = field(default_factory=dict)
 
     def page_of(self, visitor: str) -> PageState:
         if visitor not in self.pages:
-            self.pages[visitor] = PageState(self.root, self.first.copy(self.root))
+            self.pages[visitor] = PageState(self.root, self.begin())
         return self.pages[visitor]

@@ -50,10 +50,10 @@ def test_a_file_that_changed_on_disk_only_is_left_alone(draft, tmp_path, where):
     assert plan_saving(draft, folder).conflicts == ["thermal.csv"]
 
 
-def test_an_untouched_study_has_nothing_to_write(linked, study_file, root):
+def test_an_untouched_study_has_nothing_to_write(linked, study_file):
     append(study_file, "# meanwhile\n")
     before = contents(study_file.parent)
-    save(linked.copy(root), study_file.parent)
+    save(linked, study_file.parent)
     assert contents(study_file.parent) == before
 
 

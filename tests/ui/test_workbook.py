@@ -2,6 +2,7 @@
 
 import io
 import zipfile
+from functools import partial
 
 import openpyxl
 import pytest
@@ -22,7 +23,7 @@ from dispatch.ui.draft.saving import one_workbook, plan_saving, save, saved_form
 from dispatch.ui.draft.scenarios import keep_scenario, rebase_changes
 from dispatch.ui.draft.sheets import with_sheet
 from dispatch.ui.draft.timed import read_series_sheet, with_new_series
-from dispatch.ui.state import PageState
+from dispatch.ui.state import OpenPages, PageState
 from tests.studies import load_history, store
 from tests.ui.editing import cost, edit_table, set_key
 from tests.ui.test_views import VIEWS, Screen
@@ -284,3 +285,24 @@ def test_a_sheet_may_have_prefixes_unnumbered_cells_and_shared_formulas():
     cells = '<x:c r="A1"><x:v>5.0</x:v></x:c><x:c r="B1"><x:v>2</x:v></x:c>'
     expected = f'<x:sheetData><x:row r="1">{cells}</x:row></x:sheetData>'
     assert edit_sheet(xml, {(0, 0): 5}) == (expected, ["A1", "B1"])
+
+
+@pytest.mark.parametrize("form", ["path", "study_file"])
+def test_a_new_browser_reads_what_another_has_saved(request, root, form):
+    study = request.getfixturevalue(form)
+    pages = OpenPages(root, partial(open_draft, root, study))
+    set_key(first := pages.page_of("first").draft, "co2_price", 80)
+    save(first, study.parent, [study.name])
+    second = pages.page_of("second").draft
+    assert (second.now.settings.co2_price, second.unsaved) == (80, False)
+    set_key(second, "name", "Second")
+    assert plan_saving(second, study.parent).conflicts == []
+
+
+def test_saving_over_a_changed_workbook_does_not_promise_to_keep_its_cells(draft, root, path):
+    set_key(draft, "co2_price", 80)
+    assert plan_saving(draft, path.parent).remarks[0].startswith("Only cells")
+    set_key(other := open_draft(root, path), "name", "Other")
+    save(other, path.parent, [path.name])
+    remarks = " ".join(plan_saving(draft, path.parent).remarks)
+    assert ("replaces all of it" in remarks, "Only cells" in remarks) == (True, False)

@@ -8,7 +8,6 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from copy import deepcopy
 from dataclasses import dataclass, replace
 from os import sep
 from pathlib import Path
@@ -92,12 +91,6 @@ class Draft:
     @property
     def can_undo(self) -> bool:
         return bool(self._undo_stack)
-
-    def copy(self, root: Path) -> Draft:
-        """Return a copy with a folder of its own, and nothing to undo."""
-        draft = Draft(root, self.files, self.origin, deepcopy(self.disk_record), self.workbook)
-        draft.saved = self.saved
-        return draft
 
     def edit(self, change: Callable[[Files], Files], *, rebase: bool = False) -> None:
         with self._lock:

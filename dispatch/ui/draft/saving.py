@@ -42,11 +42,11 @@ def files_to_save(files: Files) -> Files:
     return {name: files[name] for name in (*tables, SCENARIOS, STUDY) if name in files}
 
 
-def saved_form(draft: Draft, files: Files) -> tuple[Files, list[str]]:
+def saved_form(draft: Draft, files: Files, over_another: bool = False) -> tuple[Files, list[str]]:
     """The files in the form in which the study was opened, with any remarks on that."""
     if draft.workbook is None:
         return files_to_save(files), []
-    saved = saved_workbook(draft, draft.workbook, files)
+    saved = saved_workbook(draft, draft.workbook, files, over_another)
     return saved.files, saved.remarks
 
 
@@ -62,7 +62,7 @@ def plan_saving(draft: Draft, folder: Path) -> SavePlan:
             files, copies = draft.disk_record.relinked(files)
             saving.linked = [copy.path for copy in copies]
             saving.newer = [c.path for c in copies if not _has_content(folder / c.path, c.content)]
-        files, saving.remarks = saved_form(draft, files)
+        files, saving.remarks = saved_form(draft, files, _holds_another_workbook(draft, folder))
         for name, content in files.items():
             path, snapshot = folder / name, draft.disk_record.snapshots.get(folder / name)
             if path.exists() and not _has_content(path, content):
@@ -94,6 +94,14 @@ def zip_bytes(files: Iterable[tuple[str, bytes]]) -> bytes:
         for name, content in files:
             archive.writestr(name, content)
     return buffer.getvalue()
+
+
+def _holds_another_workbook(draft: Draft, folder: Path) -> bool:
+    """Whether saving would meet a workbook that is not as this draft last read or wrote it."""
+    if draft.workbook is None or not (path := folder / draft.workbook.path.name).exists():
+        return False
+    snapshot = draft.disk_record.snapshots.get(path)
+    return not _has_content(path, snapshot.on_disk if snapshot else draft.workbook.original)
 
 
 def _has_content(path: Path, content: bytes) -> bool:

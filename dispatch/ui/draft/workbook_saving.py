@@ -60,8 +60,13 @@ class SavedWorkbook:
     """What the planner should know before saving, above all what is not kept."""
 
 
-def saved_workbook(draft: Draft, book: OpenedWorkbook, files: Files) -> SavedWorkbook:
-    """`files` are the draft's, perhaps with other paths to those that lie outside its folder."""
+def saved_workbook(
+    draft: Draft, book: OpenedWorkbook, files: Files, over_another: bool
+) -> SavedWorkbook:
+    """`files` are the draft's, perhaps with other paths to those that lie outside its folder.
+
+    `over_another` says that the result would replace a workbook with other content than `book`.
+    """
     if (content := content_of(files)) is None:
         raise InputError(Problem("The settings are not valid TOML.", "Mend them first.", STUDY))
     writer = _Writer(draft, book, files, flattened(content))
@@ -75,7 +80,12 @@ def saved_workbook(draft: Draft, book: OpenedWorkbook, files: Files) -> SavedWor
     if edits:
         edited = edit_workbook(data, edits)
         data = edited.data
-        remarks.append(f"Only cells on these sheets change: {named(edits, 20)}.")
+        remarks.append(
+            f"The {book.path.name} in that folder is not the one that you opened. Saving replaces "
+            f"all of it by the one that you opened, with your changes on {named(edits, 20)}."
+            if over_another
+            else f"Only cells on these sheets change: {named(edits, 20)}."
+        )
         remarks += writer.remarks
         remarks += [
             f"On '{sheet}', values replace the formulas in {listing(cells)}."
