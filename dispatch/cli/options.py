@@ -23,7 +23,11 @@ Changes = Annotated[
     Option(
         "--set",
         metavar="KEY=VALUE",
-        help="Change a study key, or plants.<name>.<column>. May be repeated.",
+        help=(
+            "Change a study key or a cell: co2_price=80, <name>.<column>=20, or with its table, as "
+            "in reserves.FCR.price=9 or curves.<unit>.<MW>.heat_rate=2.5. A value may carry a "
+            "unit. May be repeated."
+        ),
     ),
 ]
 Date = Annotated[

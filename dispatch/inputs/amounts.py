@@ -5,7 +5,7 @@ import numpy as np
 from dispatch.arrays import Bools, Floats
 from dispatch.errors import Problems
 from dispatch.inputs.findings import Findings
-from dispatch.inputs.headings import Heading
+from dispatch.inputs.headings import Heading, header_in
 from dispatch.inputs.key_units import Unit, unit_of, unit_text
 from dispatch.inputs.stated_units import compounds, convert
 from dispatch.keys import MAX_MAGNITUDE
@@ -61,11 +61,14 @@ def tell_conversion(table: Table, heading: Heading, currency: str, findings: Fin
     how = _factor(stated.unit, unit_of(column))
     change = f"was converted from {unit} to {unit_text(column, currency)} ({how})"
     findings.note(table, f"The column {header} {change}, and read as {column.name}.")
+    if heading.overrules_row:
+        findings.note(table, f"The unit in the header {header} overrules the row of units.")
     if heading.overrules_name:
         findings.warn(
             table,
             f"the column {header} is said to be in {unit}, which its name contradicts. It "
-            f"{change}. If that is wrong, remove the unit.",
+            f"{change}. If that is right, rename the header to '{header_in(heading, unit)}', which "
+            "ends this warning. If it is wrong, remove the unit.",
         )
 
 
@@ -98,5 +101,5 @@ def range_fault(heading: Heading, value: float, written: str = "") -> tuple[str,
     if value < column.least:
         return message, f"Use {column.least:g} or more."
     if value > column.most:
-        return message, f"Use {column.most:g} or less, or state its unit in the header."
+        return message, f"Use {column.most:g} or less, or state its unit."
     return message, "Use an ordinary number."

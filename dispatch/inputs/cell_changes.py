@@ -10,9 +10,9 @@ from dispatch.errors import InputError, Problem
 from dispatch.inputs.amounts import out_of_range, range_fault
 from dispatch.inputs.findings import Findings
 from dispatch.inputs.headings import Heading
-from dispatch.inputs.key_units import unit_of
-from dispatch.inputs.overrides import SOURCE, as_share, parse_value
+from dispatch.inputs.overrides import SOURCE, parse_value
 from dispatch.inputs.targets import Targets, UnknownTarget
+from dispatch.inputs.typed_amounts import Amount, typed_amount
 from dispatch.system.columns import REQUIRED, Column
 from dispatch.system.study import Records, Study
 
@@ -34,7 +34,8 @@ def with_changes(
         if was_alias != target.is_renamed:
             message = f"{earlier} already sets this {target.column.name}."
             findings.problems.add(Problem(message, "Keep one of the two.", SOURCE, key=key))
-        if not target.is_in_format_1 or as_share(value, unit_of(target.column)) is not None:
+        amount = typed_amount(value, target.column, target.table, study.settings.currency)
+        if amount or not target.is_in_format_1:
             findings.beyond_format_1.append(f"{SOURCE} {key}={value}")
         series.pop(target.key, None)
         with findings.problems.collect():
@@ -43,12 +44,17 @@ def with_changes(
             own = records.numbers.get(target.column.name, np.full(len(records), np.nan))[row]
             overridden = {(row, target.column.name): own, **records.overridden}
             tables[target.table] = records = replace(records, overridden=overridden)
-            tables[target.table] = _with_cell(records, row, target.column, value)
+            tables[target.table] = _with_cell(records, row, target.column, value, amount)
     return replace(study, tables=tables, series=series)
 
 
-def _with_cell(records: Records, index: int, column: Column, value: Any) -> Records:
-    """The table with one cell replaced. An empty value stands for the default."""
+def _with_cell(
+    records: Records, index: int, column: Column, value: Any, amount: Amount | None
+) -> Records:
+    """The table with one cell replaced. An empty value stands for the default.
+
+    `amount` is what the value comes to, if it has a unit.
+    """
 
     def fault(message: str, remedy: str) -> InputError:
         return InputError(records.problem(index, column.name, message, remedy))
@@ -58,8 +64,10 @@ def _with_cell(records: Records, index: int, column: Column, value: Any) -> Reco
         if column.default is REQUIRED:
             raise fault("This column needs a value.", "Give one.")
         value = column.default
-    elif (share := as_share(value, unit_of(column))) is not None:
-        value = share
+    elif amount:
+        if amount.heading.fault:
+            raise fault(*amount.heading.fault)
+        value = amount.value
     elif isinstance(value, str):
         value = parse_value(value, as_text=column.kind == "text")
         if isinstance(value, float) and np.isnan(value):
@@ -71,9 +79,10 @@ def _with_cell(records: Records, index: int, column: Column, value: Any) -> Reco
     if column.kind == "flag" and value not in (0, 1):
         raise fault(f"{value!r} is not a yes or no.", "Use true or false.")
     if not isinstance(value, int | float | np.number):
-        raise fault(f"{value!r} is not a number.", "Write it with a decimal point and no unit.")
+        raise fault(f"{value!r} is not a number.", "Write it like 1250.5.")
     numbers = records.numbers[column.name].copy()
     numbers[index] = value
     if out_of_range(column, numbers)[index]:
-        raise fault(*range_fault(Heading(column, column.name), float(value), written))
+        heading = amount.heading if amount else Heading(column, column.name)
+        raise fault(*range_fault(heading, float(value), written))
     return replace(records, numbers={**records.numbers, column.name: numbers})

@@ -13,8 +13,7 @@ from dispatch.errors import Problem, Problems
 from dispatch.fleet.kinds import TABLES
 from dispatch.inputs.findings import Findings
 from dispatch.inputs.headings import Heading, find_heading
-from dispatch.inputs.key_units import unit_of_key
-from dispatch.inputs.overrides import SOURCE, as_share
+from dispatch.inputs.overrides import SOURCE, setting_amount
 from dispatch.inputs.unknown_columns import KnownColumns, report_unknown_columns
 from dispatch.system.columns import REQUIRED, Column
 from dispatch.system.study import Study
@@ -40,7 +39,7 @@ def later_features(study: Study, setting_changes: Mapping[tuple[str, ...], Any])
     if getattr(study.settings.recourse, "relative_to", None) is not None:
         yield "recourse.relative_to"
     for path, value in setting_changes.items():
-        if as_share(value, unit_of_key(path[-1])) is not None:
+        if setting_amount(path, value, study.settings.currency):
             yield f"{SOURCE} {'.'.join(path)}={value}"
     choices = next(c.choices for c in TABLES["quotas"].columns if c.name == "measure")
     for measure in study.tables["quotas"].texts["measure"]:

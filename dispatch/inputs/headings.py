@@ -10,6 +10,7 @@ from dispatch.inputs.stated_units import StatedUnit, is_convertible, parse_unit
 from dispatch.system.columns import Column
 from dispatch.tables.words import header_key, quoted
 
+OR_RENAME = " If the column means something else, rename it."
 _BRACKET = re.compile(r"\s*[(\[]((?:[^()\[\]]|\([^()]*\))*)[)\]]$")
 
 
@@ -20,7 +21,9 @@ class Heading:
     stated: StatedUnit | None = None
     """The unit of its numbers, if the header or the row of units gives one."""
     overrules_name: bool = False
-    """Whether that unit contradicts the column's name, as in `max_mw (kW)`."""
+    """Whether the header's bracket contradicts the column's name, as in `max_mw (kW)`."""
+    overrules_row: bool = False
+    """Whether the header's unit takes the place of the column's own in the row of units."""
     fault: tuple[str, str] | None = None
     """Why its numbers cannot be read, and the remedy."""
 
@@ -65,17 +68,23 @@ def _as_name(heading: Heading, name: str, currency: str, below: str) -> Heading 
         return heading if is_name else None
     label, bracket = split_bracket(heading.header)
     key, stem = header_key(label), _stem(name)
-    texts = [text for text in (bracket, below) if text.strip("-–[]() ")]
+    bracket, below = (text if text.strip("-–[]() ") else "" for text in (bracket, below))
     if key == name:
-        return _with_units(heading, name, texts, currency)
-    if key == stem and texts and _parse(texts[0], column, stem, currency):
-        return _with_units(heading, stem, texts, currency)
+        return _with_units(heading, name, bracket, below, currency)
+    if key == stem and _parse(bracket or below, column, stem, currency):
+        return _with_units(heading, stem, bracket, below, currency)
     for beginning in (name, stem):
         suffix = re.fullmatch(rf"{re.escape(beginning)}(?![^\W_])[_,]*(.+)", key)
         stated = suffix and _parse(suffix[1], column, beginning, currency)
         if stated and is_convertible(stated.unit, unit_of(column)):
-            return _with_units(replace(heading, stated=stated), key, texts, currency)
-    return _with_units(heading, name, texts[1:], currency) if is_name else None
+            return _with_units(replace(heading, stated=stated), key, bracket, below, currency)
+    return _with_units(heading, name, "", below, currency) if is_name else None
+
+
+def header_in(heading: Heading, unit: str) -> str:
+    """The header that states this unit and no other: `ramp_up (MW/min)`."""
+    owner, dot, name = split_bracket(heading.header)[0].rpartition(".")
+    return f"{owner}{dot}{_stem(header_key(name))} ({unit})"
 
 
 @cache
@@ -103,23 +112,26 @@ def _parse(text: str, column: Column, name: str, currency: str) -> StatedUnit | 
     return stated
 
 
-def _with_units(heading: Heading, name: str, texts: Sequence[str], currency: str) -> Heading:
+def _with_units(heading: Heading, name: str, bracket: str, below: str, currency: str) -> Heading:
     """Take the unit from a bracket and the row of units.
 
-    They overrule the unit in a column's own name, which a planner cannot choose. Any other two
-    units that disagree are a fault.
+    They overrule what a planner did not choose: the unit in a column's own name, and a row of
+    units that only repeats it, as the template's does. Any other two that disagree are a fault.
     """
     column, own = heading.column, unit_of(heading.column)
-    for text in texts:
+    for text in filter(None, (bracket, below)):
         stated, earlier = _parse(text, column, name, currency), heading.stated
         if stated is None or not is_convertible(stated.unit, own):
             return replace(heading, fault=_unit_fault(column, text, stated is not None, currency))
-        if earlier and earlier.unit.size != stated.unit.size and not _completes(stated, earlier):
+        if earlier and text != bracket and stated == StatedUnit(text, own):
+            heading = replace(heading, overrules_row=heading.converts)
+        elif earlier and earlier.unit.size != stated.unit.size and not _completes(stated, earlier):
             message = f"Two units are given: {quoted(earlier.text)} and {quoted(text)}."
             return replace(heading, fault=(message, "Keep the one that the numbers are in."))
-        heading = replace(heading, stated=stated)
+        else:
+            heading = replace(heading, stated=stated)
     overrules = name in (column.name, *column.aliases) and _states_another(name, heading.unit)
-    return replace(heading, overrules_name=overrules and heading.converts)
+    return replace(heading, overrules_name=bool(bracket) and overrules and heading.converts)
 
 
 def _completes(stated: StatedUnit, earlier: StatedUnit) -> bool:
@@ -141,7 +153,7 @@ def _unit_fault(column: Column, text: str, is_known: bool, currency: str) -> tup
     if not is_known:
         return f"The unit {shown} is not known.", f"Give {column.name} in {wanted}."
     message = f"{shown} cannot be converted to {own}, the unit of {column.name}."
-    return message, f"Give it in {wanted}. If the column means something else, rename it."
+    return message, f"Give it in {wanted}.{OR_RENAME}"
 
 
 def _carrier_fault(heading: Heading, table: str) -> tuple[str, str] | None:
@@ -153,4 +165,4 @@ def _carrier_fault(heading: Heading, table: str) -> tuple[str, str] | None:
     if stated.carrier == carrier:
         return None
     message = f"{quoted(stated.text)} is {stated.carrier}, but {name} is {carrier}."
-    return message, f"Give the {carrier} amount. If the column means something else, rename it."
+    return message, f"Give the {carrier} amount.{OR_RENAME}"

@@ -149,7 +149,8 @@ class _Loader:
         series = read_series(settings, source, targets, self.locator, self.findings)
         for path in self.setting_changes:
             with suppress(UnknownTarget):
-                series.pop(targets.series(".".join(path)).key, None)
+                if (target := targets.series(".".join(path))).table not in TABLES:
+                    series.pop(target.key, None)
         study = replace(study, series=series)
         study = with_changes(study, self.cell_changes, targets, self.findings)
         for path in self.setting_changes:

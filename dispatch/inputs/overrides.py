@@ -1,17 +1,18 @@
 """Changes to a study from outside its files: `--set` and scenarios."""
 
-import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping
-from decimal import Decimal
 from typing import Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel
 
 from dispatch.errors import InputError, Problem, Problems
 from dispatch.fleet.kinds import TABLES
-from dispatch.inputs.key_units import Unit, unit_of_key
+from dispatch.inputs.schema import StudySettings
 from dispatch.inputs.toml_file import parse_toml, section_at
+from dispatch.inputs.typed_amounts import Amount, typed_amount
+from dispatch.inputs.typed_numbers import plain_number
+from dispatch.system.columns import Column
 
 SOURCE = "--set"
 ROW_PREFIXES = ("plants", *TABLES)
@@ -53,8 +54,11 @@ def key_path(key: str) -> tuple[str, ...]:
 
 
 def is_row_key(path: tuple[str, ...]) -> bool:
-    """A table's key on its own is rather a key of `[fleet]` that has lost its place."""
-    return path[0] in ROW_PREFIXES and (len(path) > 1 or path[0] not in TABLES)
+    """Whether a key begins with a table or a row's name, and so not with a setting.
+
+    A table's key on its own is rather a key of `[fleet]` that has lost its place.
+    """
+    return path[0] not in StudySettings.model_fields if len(path) > 1 else path[0] == "plants"
 
 
 def apply_setting(
@@ -68,20 +72,22 @@ def apply_setting(
         table = table[key]
     section = section_at(model, path[:-1])
     field = section.model_fields.get(path[-1]) if section else None
+    currency = str(content.get("currency", StudySettings.model_fields["currency"].default))
     if value in (None, "") and (field or path[-1] in table):
         table.pop(path[-1], None)
-    elif (share := as_share(value, unit_of_key(path[-1]))) is not None:
-        table[path[-1]] = share
+    elif field and (amount := setting_amount(path, value, currency)):
+        if fault := amount.heading.fault:
+            raise InputError(Problem(*fault, SOURCE, key=".".join(path)))
+        table[path[-1]] = plain_number(amount.value)
     elif isinstance(value, str):
         table[path[-1]] = parse_value(value, as_text=bool(field and _is_text(field.annotation)))
     else:
         table[path[-1]] = value
 
 
-def as_share(value: Any, unit: Unit) -> float | None:
-    """The share that a text such as 42% stands for, if the unit is that of a share."""
-    found = isinstance(value, str) and re.fullmatch(r"([+-]?(?:\d+\.?\d*|\.\d+))\s?%", value)
-    return float(Decimal(found[1]) / 100) if found and unit.is_share else None
+def setting_amount(path: tuple[str, ...], value: Any, currency: str) -> Amount | None:
+    """A setting's value with a unit. The key's last part tells its own unit, as a column's does."""
+    return typed_amount(value, Column(path[-1], None, ""), path[0], currency)
 
 
 def parse_value(text: str, as_text: bool) -> Any:

@@ -30,8 +30,9 @@ def read_settings(
 ) -> Settings:
     """Faulty keys are reported and then left out, so that the tables can be checked as well."""
     content = copy.deepcopy(file.content)
-    for path, value in overrides.items():
-        apply_setting(StudySettings, content, path, value)
+    for path in sorted(overrides, key=lambda path: path != ("currency",)):  # units may name it
+        with problems.collect():
+            apply_setting(StudySettings, content, path, overrides[path])
     reported: list[KeyPath] = []
     while True:
         try:

@@ -8,8 +8,8 @@ from dispatch.fleet.kinds import TABLES
 from dispatch.inputs import format_1
 from dispatch.inputs.headings import Heading, find_heading, split_bracket
 from dispatch.inputs.hints import find_hint, suggest_key
-from dispatch.inputs.overrides import ROW_PREFIXES
-from dispatch.inputs.schema import FUEL_SERIES, SETTING_SERIES
+from dispatch.inputs.overrides import ROW_PREFIXES, key_path
+from dispatch.inputs.schema import FUEL_SERIES, SETTING_SERIES, StudySettings
 from dispatch.system.columns import Column
 from dispatch.system.study import Study, plant_fuels
 from dispatch.tables import header_key
@@ -81,6 +81,11 @@ class Targets:
 
     def cell(self, path: Sequence[str]) -> Target:
         """What a key of `--set` replaces. It names a column by any of its names, without a unit."""
+        if path[0] not in ROW_PREFIXES:
+            _, name, column = key_path(".".join(("plants", *path)))
+            if not self._find(name):
+                raise UnknownTarget("This key is not known.", self._nearest_key(path, name))
+            return self._in_row("", name, column, None)
         if len(path) != 3:
             raise UnknownTarget("This key is incomplete.", f"Write {path[0]}.<name>.<column>.")
         prefix, name, column = path
@@ -117,6 +122,17 @@ class Targets:
             message = f"{target.column.name} cannot vary in time."
             raise UnknownTarget(message, f"Set it in the {target.table} table.")
         return replace(target, heading=replace(target.heading, header=header))
+
+    def _nearest_key(self, path: Sequence[str], name: str) -> str:
+        """The remedy for a key that begins with no setting, no table and no row's name."""
+        others = {"fuels": self.fuels} | {k: Names(r.labels) for k, r in self._details.items()}
+        for table, names in others.items():
+            if found := names.find(name):
+                return f"Did you mean '{table}.{found}.{path[-1]}'?"
+        if hint := find_hint(path[0], [*StudySettings.model_fields, *ROW_PREFIXES]):
+            return hint.remedy
+        rows = [row for names in self._rows.values() for row in names.names]
+        return f"Begin it with a setting, a table, or the name of a row. {suggest(name, rows)}"
 
     def _find(self, name: str) -> dict[str, str]:
         """The tables that have a row of this name, with its spelling in each."""
@@ -169,7 +185,7 @@ class Targets:
     def _target(
         self, table: str, name: str, columns: Sequence[Column], text: str, below: str | None
     ) -> Target | None:
-        """`below` is None for `--set`, whose values are in the column's own unit."""
+        """`below` is None for `--set`, where only the value may state a unit."""
         heading = find_heading(text, columns, table, self._currency, below or "")
         if heading is None:
             return None

@@ -42,6 +42,8 @@ def only_problem(folder, changes=None, **keys):
         ("plants.FCR.required_mw", ("reserves", "FCR", "required_mw")),
         ("heat_networks.Town.shortage_cost", ("heat_networks", "Town", "shortage_cost")),
         ("plants.town.demand_mw", ("heat_networks", "Town", "demand_mw")),
+        ("Town.demand_mw", ("heat_networks", "Town", "demand_mw")),
+        ("FCR.required_mw", ("reserves", "FCR", "required_mw")),
         ("renewables.Wind.max_mw", ("renewables", "Wind", "max_mw")),
         ("storage.Lake.charge_mw", ("storage", "Lake", "pump_mw")),
     ],
@@ -77,7 +79,7 @@ def test_a_share_is_set_as_a_percentage(tmp_path):
         ({}, {"starts.A.0.cost": 9}, "There is no start step 'A.0'"),
         ({}, {"thermal.Wind.max_mw": 9}, "Begin with renewables.Wind."),
         ({}, {"reserves.FRC.price": 9}, "There is no reserve 'FRC'. Did you mean 'FCR'?"),
-        ({}, {"plants.A.max_mw": "40%"}, "is not a number"),
+        ({}, {"plants.A.max_mw": "40%"}, "cannot be converted to MW"),
         ({}, {"plants.Lake.charge_efficiency": 92}, "write 0.92 or 92%"),
         ({}, {"plants.Lake.pump_mw": 1, "plants.Lake.charge_mw": 2}, "already sets this pump_mw"),
         ({"varying": {"Lake.pump_mw": [1] * 24, "Lake.charge_mw": [1] * 24}}, None, "already"),
@@ -129,3 +131,20 @@ def test_a_broken_table_of_details_does_not_hide_the_faults_of_series(tmp_path):
     with pytest.raises(dispatch.InputError) as failure:
         dispatch.load_study(path)
     assert [problem.file for problem in failure.value.problems] == ["curves.csv", "series.csv"]
+
+
+@pytest.mark.parametrize(
+    ("key", "text"),
+    [
+        ("Twon.demand_mw", "Did you mean 'Town'?"),
+        ("Town.demand", "demand_mw"),
+        ("FCR.price", "Write contracts.FCR.price or reserves.FCR.price."),
+        ("gas.price", "Did you mean 'fuels.gas.price'?"),
+        ("A.600.cost_per_h", "Did you mean 'curves.A.600.cost_per_h'?"),
+        ("recours.shortfall_cost", "Did you mean 'recourse'?"),
+        ("heat_network.Town.demand_mw", "Did you mean 'heat_networks'?"),
+    ],
+)
+def test_a_faulty_key_is_the_only_problem_where_a_series_gives_the_cell(tmp_path, key, text):
+    keys = {"heat_networks": [{"name": "Town"}], "varying": {"Town.demand_mw": [10] * 24}}
+    assert text in only_problem(tmp_path, {key: "20"}, curves=POINTS, **keys)

@@ -117,17 +117,70 @@ def test_a_fleet_in_random_units_costs_the_same(tmp_path):
         assert cost(below, row) == pytest.approx(12 * (100 * 10 + 250 * 10 + 250 * 50))
 
 
-@pytest.mark.parametrize(
-    "rows",
-    [
-        [{"name": "A", "ramp_up_mw_per_h (MW/min)": 2}],
-        [{"name": "", "ramp_up_mw_per_h": "MW/min"}, {"name": "A", "ramp_up_mw_per_h": 2}],
-    ],
-)
-def test_a_stated_unit_overrules_the_columns_name_with_a_warning(tmp_path, rows):
-    numbers, findings = read(tmp_path, "thermal", *rows)
+def test_a_bracket_that_contradicts_the_name_warns_until_it_is_renamed_as_advised(tmp_path):
+    numbers, findings = read(tmp_path, "thermal", {"name": "A", "ramp_up_mw_per_h (MW/min)": 2})
     assert numbers["ramp_up_mw_per_h"].tolist() == [120]
     assert "in MW/min, which its name contradicts" in findings.warnings[0]
+    assert "rename the header to 'ramp_up (MW/min)'" in findings.warnings[0]
+    (warning,) = study_with(tmp_path, varying={"A.max_mw (kW)": [6e5] * 24}).warnings
+    assert "rename the header to 'A.max (kW)'" in warning
+
+
+@pytest.mark.parametrize(
+    ("header", "below", "overrules"),
+    [
+        ("ramp_up_mw_per_h", "[MW/min]", False),
+        ("ramp_up (MW/min)", "[MW/min]", False),
+        ("ramp_up (MW/min)", "[MW/h]", True),
+        ("ramp_up_mw_per_min", "[MW/h]", True),
+    ],
+)
+def test_ones_own_unit_in_the_template_draws_only_notes(tmp_path, header, below, overrules):
+    rows = {"name": "", header: below}, {"name": "A", header: 2}
+    numbers, findings = read(tmp_path, "thermal", *rows)
+    assert numbers["ramp_up_mw_per_h"].tolist() == [120]
+    assert (findings.warnings, list(findings.problems)) == ([], [])
+    notes = " ".join(findings.notes)
+    assert ("from MW/min" in notes, "overrules the row of units" in notes) == (True, overrules)
+
+
+def test_a_header_and_a_row_of_units_that_were_both_chosen_must_agree(tmp_path):
+    rows = {"name": "", "max (kW)": "[GW]"}, {"name": "A", "max (kW)": 2}
+    (problem,) = read(tmp_path, "thermal", *rows)[1].problems
+    assert "Two units are given" in problem.message
+
+
+def test_a_value_that_is_set_may_carry_its_unit(tmp_path):
+    changes = {
+        "A.ramp_up_mw_per_h": "2 MW/min",
+        "A.heat_rate": "9000 Btu/kWh",
+        "A.max_mw": "7e5kW",
+        "A.min_mw": "1e1",
+        "A.fuel": "gas",
+        "fuels.gas.price": "10 SEK/GJ",
+        "look_ahead_hours": "1 day",
+        "currency": "SEK",
+    }
+    study = study_with(tmp_path, changes)
+    numbers = [study.tables["thermal"].numbers[key[2:]][0] for key in list(changes)[:4]]
+    assert numbers == pytest.approx([120, 9e6 * BTU, 700, 10])
+    assert (study.settings.fuels["gas"].price, study.settings.look_ahead_hours) == (36, 24)
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "text"),
+    [
+        ("A.max_mw", "5 MWh", "'MWh' cannot be converted to MW"),
+        ("A.max_mw", "5 MWth", "is thermal"),
+        ("A.max_mw", "5,000 kW", "is not a number"),
+        ("A.cost_linear", "5 USD/MWh", "is in USD, but the study is in EUR"),
+        ("co2_price", "5 MW", "cannot be converted to EUR/t"),
+        ("A.heat_rate", "9000", 'after the number, as in "9000 Btu/kWh"'),
+    ],
+)
+def test_a_value_in_the_wrong_unit_is_refused(tmp_path, key, value, text):
+    with pytest.raises(dispatch.InputError, match=text):
+        study_with(tmp_path, {key: value})
 
 
 def test_another_currency_is_not_converted_and_says_so(tmp_path):

@@ -11,7 +11,7 @@ import numpy as np
 
 from dispatch.arrays import Floats
 from dispatch.errors import Problem
-from dispatch.fleet.common.cells import named_in, refuse_rows, rows_by_name, warn_of_rows
+from dispatch.fleet.common.cells import named_in, rows_by_name, warn_of_rows
 from dispatch.fleet.thermal.curves import Curve, Segments
 from dispatch.system.columns import REQUIRED, Column
 from dispatch.system.study import Records, Study
@@ -87,14 +87,14 @@ def problems(study: Study, all_tables_read: bool) -> Iterator[Problem]:
 
 def impossible_heat_rates(records: Records) -> Iterator[Problem]:
     """They must be those of an efficiency from 1 to 100%."""
-    return refuse_rows(
-        records,
-        (records.numbers["heat_rate"] < 1) | (records.numbers["heat_rate"] > 100),
-        "heat_rate",
-        "No unit burns {value:g} MWh of fuel per MWh of power.",
-        "Give the inverse of the efficiency, such as 2.5, or name the unit in the header, as in "
-        "heat_rate (Btu/kWh) or heat_rate (kJ/kWh).",
-    )
+    rates = records.numbers["heat_rate"]
+    for row in np.flatnonzero((rates < 1) | (rates > 100)).tolist():
+        how = "in the header, as in heat_rate (Btu/kWh) or heat_rate (kJ/kWh)"
+        if (row, "heat_rate") in records.overridden:
+            how = 'after the number, as in "9000 Btu/kWh" or "9000 kJ/kWh"'
+        message = f"No unit burns {rates[row]:g} MWh of fuel per MWh of power."
+        remedy = f"Give the inverse of the efficiency, such as 2.5, or name the unit {how}."
+        yield records.problem(row, "heat_rate", message, remedy)
 
 
 def _measure_problems(

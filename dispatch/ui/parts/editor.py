@@ -74,7 +74,7 @@ def edit_sheet(
 def _label(sheet: Sheet, column: Column) -> str:
     """The header, with the unit from the row of units unless that is the usual one."""
     heading, unit = sheet.headings.get(column.name), sheet.units.get(column.name)
-    is_usual = heading is not None and not heading.converts
+    is_usual = heading is not None and (heading.overrules_row or not heading.converts)
     return column.name if is_usual or not unit else f"{column.name} [{unit.strip('[]')}]"
 
 
