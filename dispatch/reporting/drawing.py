@@ -141,8 +141,10 @@ def _series(axes: Axes, series: Series, x: Floats, low: Floats, high: Floats) ->
     if series.style in _LINES:
         return axes.plot(x, high, color=series.colour, zorder=4, **_LINES[series.style])[0]
     if series.style == "band":
+        # Only its edge lies over a stack, whose colours would otherwise not match the legend's.
         face, edge = (series.colour, 0.2), (series.colour, 0.7)
-        return axes.fill_between(x, low, high, facecolor=face, edgecolor=edge, lw=0.6, zorder=3)
+        axes.fill_between(x, low, high, facecolor="none", edgecolor=edge, lw=0.6, zorder=3)
+        return axes.fill_between(x, low, high, facecolor=face, edgecolor=edge, lw=0.6, zorder=1)
     return axes.fill_between(x, low, high, color=series.colour, alpha=0.72, linewidth=0, zorder=2)
 
 

@@ -62,6 +62,24 @@ def test_both_tables_of_costs_add_up_to_the_total(town):
         assert sum(parts) == last == total
 
 
+def colours_by_label(report):
+    found = {}
+    for name in ("dispatch", "heat", "reserves", "markets", "reservoirs"):
+        for plot in figure(report, name).panels:
+            for series in plot.series:
+                found.setdefault(series.label, set()).add(series.colour)
+    return found
+
+
+def test_a_plant_has_a_colour_of_its_own_in_every_figure_whatever_runs(tmp_path):
+    names, seen = ["A", "B", "S", "Wind", "Market", "Boiler", "Pump"], []
+    for day, (a, b) in enumerate([(50, 60), (60, 50)]):
+        plants = {"thermal": [unit("A", 200, a), unit("B", 200, b)], "storage": [store("S")]}
+        colours = colours_by_label(report_of(tmp_path / str(day), **TOWN | plants))
+        seen.append([colour for name in names for colour in colours[name]])
+    assert seen[0] == seen[1] and len(set(seen[0])) == len(seen[0]) == len(names)
+
+
 def test_a_plain_study_has_no_new_section_or_table(tmp_path):
     report = report_of(tmp_path, thermal=[unit("A", 900, 50)])
     assert [each.name for each in report.figures()] == ["dispatch", "prices", "commitment"]

@@ -11,7 +11,7 @@ from dispatch.fleet.renewables import RENEWABLES
 from dispatch.reporting import charts
 from dispatch.reporting.charts import Axis, Figure, Plot, Series, visible
 from dispatch.reporting.compare.labels import sweep_labels
-from dispatch.reporting.fuels import at_most, colours_for
+from dispatch.reporting.fuels import HEAT_COLOURS, at_most, colours_for
 from dispatch.reporting.page import Block, Grid, Section
 from dispatch.reporting.words import COST_NAMES, money_scale, numbers, unless_zero
 from dispatch.system.scenarios import BASE
@@ -147,8 +147,10 @@ def _energy_plot(comparison: Comparison, shown: pd.DataFrame, axis: Axis) -> Plo
     apart = {title: fuels.pop(key) for key, title in _SOURCE_TITLES.items() if key in fuels}
     fuels = at_most(fuels, 8, "Others") | apart
     trades = [("Bought", bought, charts.SKY), ("Sold", -sold, charts.RED)]
-    colours = colours_for(list(fuels), taken=[colour for *_, colour in trades])
-    layers = [*zip(fuels, fuels.values(), colours, strict=True), *trades]
+    taken = [HEAT_COLOURS[POWER_TO_HEAT], *(colour for *_, colour in trades)]
+    colours = dict(zip(fuels, colours_for(list(fuels), taken), strict=True))
+    colours[POWER_TO_HEAT] = HEAT_COLOURS[POWER_TO_HEAT]
+    layers = [*((name, mwh, colours[name]) for name, mwh in fuels.items()), *trades]
     size, unit = (1e3, "GWh") if (energy.sum(axis=1) + sold).max() > 1e4 else (1.0, "MWh")
     stack = visible(Series(*layer, "stack") for layer in layers)
     return Plot(axis, unit, [replace(each, values=np.divide(each.values, size)) for each in stack])

@@ -11,9 +11,10 @@ from dispatch.fleet.heat_stores import HEAT_STORES
 from dispatch.planning.plan import SolvedPlan
 from dispatch.reporting import charts
 from dispatch.reporting.charts import Axis, Figure, Plot, Series, visible
-from dispatch.reporting.fuels import HEAT_COLOURS, colours_for, summed_by
+from dispatch.reporting.fuels import HEAT_COLOURS, summed_by
 from dispatch.reporting.page import Block, Grid, Section
 from dispatch.reporting.schedule import panels
+from dispatch.reporting.schedule.colours import plant_colours
 from dispatch.reporting.words import numbers, quantities, quantity, times_of, unless_zero
 from dispatch.wording import listing
 
@@ -64,9 +65,7 @@ def _supply(plan: SolvedPlan) -> Figure:
     plants = sorted(np.flatnonzero(giving), key=lambda row: HEAT_SOURCES.index(sources[row]))
     labels, colours = sources, HEAT_COLOURS
     if len(plants) <= panels.MOST_LINES:
-        labels = list(plan.fleet.names)
-        names = [labels[row] for row in plants]
-        colours = dict(zip(names, colours_for(names, (charts.RED, charts.PALE)), strict=True))
+        labels, colours = list(plan.fleet.names), plant_colours(plan)
     axis, plots = Axis.of_horizon(plan.horizon), []
     for row in shown:
         own = [plant for plant in plants if networks.members[row, plant]]
@@ -111,7 +110,7 @@ def _levels(plan: SolvedPlan) -> Iterator[Block]:
     stores, run = plan.fleet[HEAT_STORES], plan.operation[HEAT_STORES.key]
     if not stores.names:
         return
-    panel, remark = panels.level_panel(stores, run["level_mwh"])
+    panel, remark = panels.level_panel(stores, run["level_mwh"], plant_colours(plan))
     mwh = run["heat_mw"] * plan.horizon.step_h
     lost = stores.initial_mwh.sum() - mwh.sum() - run["level_mwh"][:, -1].sum()
     caption = (

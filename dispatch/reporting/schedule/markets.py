@@ -7,10 +7,11 @@ from dispatch.fleet.contracts import CONTRACTS
 from dispatch.planning.plan import SolvedPlan
 from dispatch.reporting import charts
 from dispatch.reporting.charts import Axis, Figure, Plot, Series, visible
-from dispatch.reporting.fuels import colours_for, trade_layers
+from dispatch.reporting.fuels import trade_layers
 from dispatch.reporting.page import Block, Grid, Section
 from dispatch.reporting.provenance import describe_recourse
 from dispatch.reporting.schedule import panels
+from dispatch.reporting.schedule.colours import plant_colours
 from dispatch.reporting.words import NOTHING, money, numbers, quantities, quantity
 
 _MOST_LAYERS = 6
@@ -50,7 +51,7 @@ def market_section(plan: SolvedPlan) -> Section | None:
 def _figure(plan: SolvedPlan, mw: Floats) -> Figure:
     contracts, axis = plan.fleet[CONTRACTS], Axis.of_horizon(plan.horizon)
     layers = trade_layers(contracts.names, mw, _MOST_LAYERS)
-    colours = dict(zip(layers, colours_for(list(layers)), strict=True))
+    colours = plant_colours(plan)
     prices = [
         Series(name, price, colours[name], "bold")
         for name, price in zip(contracts.names, contracts.price, strict=True)

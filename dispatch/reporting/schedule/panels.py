@@ -1,6 +1,6 @@
 """Layouts that read well whether a study has one of a thing or dozens."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -34,9 +34,11 @@ def small_multiples(name: str, caption: str, plots: Sequence[Plot]) -> Figure:
     return Figure(name, caption, plots, columns=2 if len(plots) in (2, 4) else 3, height=2.3)
 
 
-def _lines(axis: Axis, names: Sequence[str], values: Floats, unit: str, what: str) -> Plot:
-    series = [Series(*line, "bold") for line in zip(names, values, charts.PALETTE, strict=False)]
-    return Plot(axis, unit, series, f"{what} of {names[0]}" if len(series) == 1 else f"{what}s")
+def _lines(axis: Axis, lines: Iterable[tuple[str, Floats, str]], unit: str, what: str) -> Plot:
+    """Each line is a name, its values and its colour."""
+    series = [Series(*line, "bold") for line in lines]
+    title = f"{what} of {series[0].label}" if len(series) == 1 else f"{what}s"
+    return Plot(axis, unit, series, title)
 
 
 def price_figure(
@@ -44,21 +46,25 @@ def price_figure(
 ) -> Figure:
     """A line for each name, or a panel each where lines would be too many."""
     if len(names) <= MOST_LINES:
-        return Figure(name, caption, [_lines(axis, names, prices, unit, "Price")], height=2.0)
+        lines = zip(names, prices, charts.PALETTE, strict=False)
+        return Figure(name, caption, [_lines(axis, lines, unit, "Price")], height=2.0)
     shown = foremost(MOST_PANELS, prices.max(axis=1))
     plots = [Plot(axis, unit, [Series("", prices[row].round(2))], names[row]) for row in shown]
     caption += remark_on(len(shown), len(names), "prices", "highest")
     return Figure(name, caption, plots, columns=3, height=1.6)
 
 
-def level_panel(stores: Reservoirs, level_mwh: Floats) -> tuple[Plot | Heatmap, str]:
+def level_panel(
+    stores: Reservoirs, level_mwh: Floats, colours: Mapping[str, str]
+) -> tuple[Plot | Heatmap, str]:
     """The levels of stores of power or of heat, and a remark if they are not all."""
     axis, names = Axis.of_horizon(stores.horizon), stores.names
     if len(names) <= MOST_LINES:
         ends = np.arange(len(axis.values) + 1.0)
         edges = Axis(axis.label, ends, "number", (*axis.names, "end"), axis.ticks)
         levels = np.column_stack([stores.initial_mwh, level_mwh])
-        plot = _lines(edges, names, levels, "MWh", "Level")
+        lines = zip(names, levels, [colours[name] for name in names], strict=True)
+        plot = _lines(edges, lines, "MWh", "Level")
         return replace(plot, limits=(0, None)), ""
     swing = np.ptp(level_mwh, axis=1)
     shown = foremost(int(np.clip((swing >= 0.5).sum(), MOST_LINES, MOST_ROWS)), swing)

@@ -10,6 +10,7 @@ from dispatch.reporting import charts
 from dispatch.reporting.charts import Axis, Figure, Plot, Series, visible
 from dispatch.reporting.page import Grid, Section
 from dispatch.reporting.schedule import panels
+from dispatch.reporting.schedule.colours import plant_colours
 from dispatch.reporting.words import (
     percent,
     percents,
@@ -57,13 +58,13 @@ def renewable_section(plan: SolvedPlan) -> Section | None:
 
 def _figure(plan: SolvedPlan, used_mw: Floats, curtailed_mw: Floats) -> Figure:
     names, axis = plan.fleet[RENEWABLES].names, Axis.of_horizon(plan.horizon)
-    courses = list(zip(names, used_mw, curtailed_mw, strict=True))
+    courses, colours = list(zip(names, used_mw, curtailed_mw, strict=True)), plant_colours(plan)
     if len(names) > _MOST_PANELS:
-        courses = [(f"All {len(names)} plants", used_mw.sum(axis=0), curtailed_mw.sum(axis=0))]
+        courses = [(RENEWABLES.title, used_mw.sum(axis=0), curtailed_mw.sum(axis=0))]
     plots = []
     for title, used, curtailed in courses:
         stack = [
-            Series("Used", used, charts.GREEN, "stack"),
+            Series(f"{title}, used", used, colours[title], "stack"),
             Series("Curtailed", curtailed, charts.RED, "stack"),
         ]
         series = [*visible(stack), Series("Available", used + curtailed, charts.INK)]

@@ -10,9 +10,10 @@ from dispatch.fleet.reserves import RESERVES
 from dispatch.planning.plan import SolvedPlan
 from dispatch.reporting import charts
 from dispatch.reporting.charts import Axis, Figure, Plot, Series, visible
-from dispatch.reporting.fuels import at_most, colours_for, summed_by
+from dispatch.reporting.fuels import at_most, summed_by
 from dispatch.reporting.page import Block, Grid, Section
 from dispatch.reporting.schedule import panels
+from dispatch.reporting.schedule.colours import OTHER_PLANTS, plant_colours
 from dispatch.reporting.words import money, numbers, percents, quantities, times_of, unless_zero
 from dispatch.system.study import plant_fuels
 from dispatch.wording import listing
@@ -73,8 +74,8 @@ def _labels(plan: SolvedPlan, pairs: Ints) -> list[str]:
         fuels = plant_fuels(plan.study)
         kinds = {name: kind.title for kind in PLANTS for name in plan.fleet[kind].names}
         labels = [fuels[name] or kinds[name] for name in labels]
-    kept = at_most(summed_by(labels, held_mw[pairs]), panels.MOST_LINES, "Others")
-    return [label if label in kept else "Others" for label in labels]
+    kept = at_most(summed_by(labels, held_mw[pairs]), panels.MOST_LINES, OTHER_PLANTS)
+    return [label if label in kept else OTHER_PLANTS for label in labels]
 
 
 def _stacks(plan: SolvedPlan) -> Figure:
@@ -84,8 +85,7 @@ def _stacks(plan: SolvedPlan) -> Figure:
     of_reserve = reserves.holdings.reserve
     pairs = np.flatnonzero(np.isin(of_reserve, shown) & (held_mw.max(axis=1) >= 0.005))
     labels = np.array(_labels(plan, pairs), dtype=object)
-    names = list(dict.fromkeys(labels))
-    colours = dict(zip(names, colours_for(names, (charts.RED, charts.GREY)), strict=True))
+    colours = plant_colours(plan)
     axis, plots = Axis.of_horizon(plan.horizon), []
     for row in shown:
         own, required = of_reserve[pairs] == row, reserves.required_mw[row]

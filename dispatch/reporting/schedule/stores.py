@@ -7,6 +7,7 @@ from dispatch.reporting import charts
 from dispatch.reporting.charts import Axis, Figure, Plot, Series, visible
 from dispatch.reporting.page import Grid, Section
 from dispatch.reporting.schedule import panels
+from dispatch.reporting.schedule.colours import plant_colours
 from dispatch.reporting.words import numbers, quantities, share_of, unless_zero
 
 _MOST_VALUES = 5
@@ -16,10 +17,12 @@ def storage_section(plan: SolvedPlan) -> Section | None:
     stores, run = plan.fleet[STORAGE], plan.operation[STORAGE.key]
     if not stores.names:
         return None
-    levels, remark = panels.level_panel(stores, run["level_mwh"])
+    colours = plant_colours(plan)
+    levels, remark = panels.level_panel(stores, run["level_mwh"], colours)
     caption, shown = f"How each store fills and empties.{remark}", [levels]
-    flows = zip(stores.names, run["turbine_mw"] - run["pump_mw"], charts.PALETTE, strict=False)
-    if isinstance(levels, Plot) and (stack := visible(Series(*flow, "stack") for flow in flows)):
+    flows = zip(stores.names, run["turbine_mw"] - run["pump_mw"], strict=True)
+    stack = visible(Series(name, mw, colours[name], "stack") for name, mw in flows)
+    if isinstance(levels, Plot) and stack:
         title = "Discharging above zero, and charging below"
         shown.append(Plot(Axis.of_horizon(plan.horizon), "MW", stack, title))
     return Section("Storage", [Figure("reservoirs", caption, shown, height=2.2), _balances(plan)])
@@ -62,9 +65,10 @@ def _balances(plan: SolvedPlan) -> Grid:
 def price_section(plan: SolvedPlan) -> Section:
     stores, values = plan.fleet[STORAGE], plan.operation[STORAGE.key]["water_value"]
     largest = panels.foremost(_MOST_VALUES, stores.turbine_mw.max(axis=1))
+    names, colours = stores.names, plant_colours(plan)
     series = [
-        Series(f"Value in store, {stores.names[row]}", values[row], colour, "dashed")
-        for row, colour in zip(largest, charts.PALETTE, strict=False)
+        Series(f"Value in store, {names[row]}", values[row], colours[names[row]], "dashed")
+        for row in largest
     ]
     series.insert(0, Series("Price", plan.price.round(4), charts.INK, "bold"))
     caption = "The price is the cost of one more MWh of demand."
