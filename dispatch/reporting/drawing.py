@@ -176,7 +176,7 @@ def _heatmap(canvas: Canvas, axes: Axes, heatmap: Heatmap) -> None:
     if _shows_values(heatmap):
         for (row, column), value in np.ndenumerate(values):
             text = "no plan" if np.isnan(value) else number(value, 2 if largest < 100 else 0)
-            colour = "white" if abs(value) > 0.7 * largest else charts.INK
+            colour = "white" if abs(value) > 0.7 * high else charts.INK
             axes.text(column + 0.5, row, text, ha="center", va="center", color=colour)
 
 

@@ -10,6 +10,9 @@ import pandas as pd
 
 from dispatch.reporting.charts import Figure
 
+FOLD_ABOVE = 12
+"""A table of details with more rows starts closed."""
+
 
 @dataclass(frozen=True)
 class Card:

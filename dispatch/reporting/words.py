@@ -78,6 +78,11 @@ def count(amount: int, noun: str, plural: str = "") -> str:
     return f"{amount:,} {noun if amount == 1 else plural or noun + 's'}"
 
 
+def remark_on(shown: int, total: int, nouns: str, chosen: str) -> str:
+    """The end of a caption, where a figure has no room for all."""
+    return f" Of {total} {nouns}, the {shown} {chosen} are shown." if shown < total else ""
+
+
 def times_of(cells: Bools, horizon: Horizon) -> str:
     """The periods in which any row is marked."""
     return horizon.describe(cells.sum(axis=0) > 0, dated=False)

@@ -12,13 +12,12 @@ from dispatch.reporting import charts
 from dispatch.reporting.charts import Axis, Figure, Plot, Series, visible
 from dispatch.reporting.compare.labels import sweep_labels
 from dispatch.reporting.fuels import HEAT_COLOURS, at_most, colours_for
-from dispatch.reporting.page import Block, Grid, Section
+from dispatch.reporting.page import FOLD_ABOVE, Block, Grid, Section
 from dispatch.reporting.words import COST_NAMES, money_scale, numbers, unless_zero
 from dispatch.system.scenarios import BASE
 from dispatch.workflows.compare import CONTRACTS, Comparison
 
 _MOST_ROWS = 60
-_FOLD_ABOVE = 12
 _MOST_CAUSES = 7
 _SOURCE_TITLES = {BOILERS.key: POWER_TO_HEAT, RENEWABLES.key: RENEWABLES.title}
 
@@ -43,7 +42,7 @@ def charted(comparison: Comparison, ranked: pd.DataFrame) -> tuple[pd.DataFrame,
 
 
 def scenario_grid(title: str, ranked: pd.DataFrame, columns: dict[str, list[str]]) -> Grid:
-    return Grid.of(title, {"Scenario": ranked.index, **columns}, folded=len(ranked) > _FOLD_ABOVE)
+    return Grid.of(title, {"Scenario": ranked.index, **columns}, folded=len(ranked) > FOLD_ABOVE)
 
 
 def causes(comparison: Comparison, ranked: pd.DataFrame, currency: str) -> Section | None:

@@ -4,8 +4,7 @@ import numpy as np
 
 from dispatch.fleet.kinds import PLANTS
 from dispatch.planning.plan import SolvedPlan
-from dispatch.reporting.page import Grid, Section
-from dispatch.reporting.schedule.panels import FOLD_ABOVE
+from dispatch.reporting.page import FOLD_ABOVE, Grid, Section
 from dispatch.reporting.words import COST_NAMES, number, numbers, percents, quantities, unless_zero
 from dispatch.system.study import plant_fuels
 

@@ -11,9 +11,18 @@ from dispatch.fleet.thermal.points import Points, points_by_unit
 from dispatch.planning.plan import SolvedPlan
 from dispatch.reporting import charts
 from dispatch.reporting.charts import Axis, Plot, Series, visible
-from dispatch.reporting.page import Grid, Section
+from dispatch.reporting.page import FOLD_ABOVE, Grid, Section
 from dispatch.reporting.schedule import panels
-from dispatch.reporting.words import NOTHING, count, number, percent, quantity, share_of, span
+from dispatch.reporting.words import (
+    NOTHING,
+    count,
+    number,
+    percent,
+    quantity,
+    remark_on,
+    share_of,
+    span,
+)
 from dispatch.wording import listing
 
 _DRAWN_AT = 60
@@ -68,13 +77,13 @@ def curve_section(plan: SolvedPlan) -> Section | None:
     caption = "Efficiencies are averages, and costs are totals. Both leave out starts."
     if plan.fleet[THERMAL].chp.power_loss.any():
         caption += " The loading of a CHP unit is its power plus the power that its heat costs."
-    caption += panels.remark_on(len(shown), len(curves), "curves", "not convex or most used")
+    caption += remark_on(len(shown), len(curves), "curves", "not convex or most used")
     figure = panels.small_multiples(
         "curves", caption, [_plot(curves[at], currency) for at in shown]
     )
     headers = ("Unit", "Hours on", "Loading, MW", "Mean along the curve", "Shape")
     rows = [_row(curve, plan.horizon.step_h, currency) for curve in curves]
-    table = Grid("Each curve", headers, rows, (0, 4), folded=len(rows) > panels.FOLD_ABOVE)
+    table = Grid("Each curve", headers, rows, (0, 4), folded=len(rows) > FOLD_ABOVE)
     return Section("Curves", [text, figure, table])
 
 
@@ -112,8 +121,8 @@ def _plot(curve: _UnitCurve, currency: str) -> Plot:
     series = [
         Series("Curve", values, charts.GREY, "dashed"),
         Series("Stretch that the plan uses", only(used_stretch), charts.SKY, "bold"),
-        Series("Mean loading", only(mw == mean), charts.ORANGE, "points"),
         Series("Point", only(np.isin(mw, given)), charts.INK, "points"),
+        Series("Mean loading", only(mw == mean), charts.ORANGE, "points"),
         Series("Point where it is not convex", only(flattens), charts.RED, "points"),
     ]
     return Plot(Axis.of_numbers("Loading, MW", mw), unit, visible(series) or series[:1], curve.name)

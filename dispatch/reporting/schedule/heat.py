@@ -12,10 +12,10 @@ from dispatch.planning.plan import SolvedPlan
 from dispatch.reporting import charts
 from dispatch.reporting.charts import Axis, Figure, Plot, Series, visible
 from dispatch.reporting.fuels import HEAT_COLOURS, summed_by
-from dispatch.reporting.page import Block, Grid, Section
+from dispatch.reporting.page import FOLD_ABOVE, Block, Grid, Section
 from dispatch.reporting.schedule import panels
 from dispatch.reporting.schedule.colours import plant_colours
-from dispatch.reporting.words import numbers, quantities, quantity, times_of, unless_zero
+from dispatch.reporting.words import numbers, quantities, quantity, remark_on, times_of, unless_zero
 from dispatch.wording import listing
 
 
@@ -80,7 +80,7 @@ def _supply(plan: SolvedPlan) -> Figure:
         caption += (
             " The demand is the stack less what is below zero: heat that is stored or dumped."
         )
-    caption += panels.remark_on(len(shown), len(networks.names), "networks", "shortest or largest")
+    caption += remark_on(len(shown), len(networks.names), "networks", "shortest or largest")
     return panels.small_multiples("heat", caption, plots)
 
 
@@ -102,7 +102,7 @@ def _balances(plan: SolvedPlan) -> Grid:
     note = "The parts add up to the demand."
     if STORED in columns:
         note += " Stores count with what they give less what they take."
-    folded = len(networks.names) > panels.FOLD_ABOVE
+    folded = len(networks.names) > FOLD_ABOVE
     return Grid.of("The heat balance, MWh", columns, note=note, folded=folded)
 
 

@@ -8,11 +8,11 @@ from dispatch.planning.plan import SolvedPlan
 from dispatch.reporting import charts
 from dispatch.reporting.charts import Axis, Figure, Plot, Series, visible
 from dispatch.reporting.fuels import trade_layers
-from dispatch.reporting.page import Block, Grid, Section
+from dispatch.reporting.page import FOLD_ABOVE, Grid, Section
 from dispatch.reporting.provenance import describe_recourse
 from dispatch.reporting.schedule import panels
 from dispatch.reporting.schedule.colours import plant_colours
-from dispatch.reporting.words import NOTHING, money, numbers, quantities, quantity
+from dispatch.reporting.words import NOTHING, money, numbers, quantities, quantity, remark_on
 
 _MOST_LAYERS = 6
 
@@ -22,10 +22,10 @@ def market_section(plan: SolvedPlan) -> Section | None:
     if not contracts.names:
         return None
     currency, recourse = plan.study.settings.currency, plan.study.settings.recourse
-    block_h = plan.study.tables[CONTRACTS.key].numbers["block_h"]
+    block_h = _block_hours(plan)
     columns = {"Name": list(contracts.names)}
-    if (block_h > 0).any():
-        columns["Blocks, h"] = [f"{hours:g}" if hours > 0 else NOTHING for hours in block_h]
+    if block_h.any():
+        columns["Blocks, h"] = [f"{hours:g}" if hours else NOTHING for hours in block_h]
     told = []
     for verb, amount, payment, sign in (
         ("buys", "Bought", "Paid", 1),
@@ -43,9 +43,13 @@ def market_section(plan: SolvedPlan) -> Section | None:
     if recourse and recourse.relative_to and (prices := plan.zone.recourse_prices):
         text += f" If demand then differs, {describe_recourse(plan.study, *prices)}."
     note = "Each price is the mean over the MWh that are bought, or sold."
-    table = Grid.of("Purchases and sales", columns, note=note, folded=len(mw) > panels.FOLD_ABOVE)
-    blocks: list[Block] = [text, _figure(plan, mw), table]
-    return Section("Markets", blocks)
+    table = Grid.of("Purchases and sales", columns, note=note, folded=len(mw) > FOLD_ABOVE)
+    return Section("Markets", [text, _figure(plan, mw), table])
+
+
+def _block_hours(plan: SolvedPlan) -> Floats:
+    """Zero for a contract that is not traded in blocks."""
+    return np.nan_to_num(plan.study.tables[CONTRACTS.key].numbers["block_h"])
 
 
 def _figure(plan: SolvedPlan, mw: Floats) -> Figure:
@@ -59,9 +63,11 @@ def _figure(plan: SolvedPlan, mw: Floats) -> Figure:
     ]
     caption = (
         "Within its limits, the plan buys where a price lies below its own price, the cost of one "
-        "more MWh of demand, and sells where it lies above. A block must pay as a whole."
+        "more MWh of demand, and sells where it lies above."
     )
-    caption += panels.remark_on(len(prices), len(mw), "prices", "with the most trade")
+    if _block_hours(plan).any():
+        caption += " A block must pay as a whole."
+    caption += remark_on(len(prices), len(mw), "prices", "with the most trade")
     own = Series("The plan's own price", plan.price, charts.INK, "dashed")
     plots = [Plot(axis, f"{plan.study.settings.currency}/MWh", [*prices, own], "Prices")]
     if stack := visible(Series(name, layers[name], colours[name], "stack") for name in layers):

@@ -9,23 +9,17 @@ from dispatch.arrays import Floats, Ints
 from dispatch.fleet.common.reservoirs import Reservoirs
 from dispatch.reporting import charts
 from dispatch.reporting.charts import Axis, Figure, Heatmap, Plot, Series
+from dispatch.reporting.words import remark_on
 
 MOST_LINES = 8
 MOST_PANELS = 12
 MOST_ROWS = 45
-FOLD_ABOVE = 12
-"""A table with more rows starts closed."""
 
 
 def foremost(most: int, *weights: Floats) -> Ints:
     """The rows that weigh most, in their own order. Each further weight settles ties."""
     order = np.lexsort([-np.asarray(weight, dtype=float) for weight in reversed(weights)])
     return np.sort(order[:most])
-
-
-def remark_on(shown: int, total: int, nouns: str, chosen: str) -> str:
-    """The end of a caption, where a figure has no room for all."""
-    return f" Of {total} {nouns}, the {shown} {chosen} are shown." if shown < total else ""
 
 
 def small_multiples(name: str, caption: str, plots: Sequence[Plot]) -> Figure:

@@ -8,7 +8,7 @@ from dispatch.fleet.reserves import RESERVES
 from dispatch.planning.plan import SolvedPlan
 from dispatch.reporting import charts
 from dispatch.reporting.charts import Axis, Figure, Plot, Series, visible
-from dispatch.reporting.page import Grid, Section
+from dispatch.reporting.page import FOLD_ABOVE, Grid, Section
 from dispatch.reporting.schedule import panels
 from dispatch.reporting.schedule.colours import plant_colours
 from dispatch.reporting.words import (
@@ -52,7 +52,7 @@ def renewable_section(plan: SolvedPlan) -> Section | None:
         "Curtailed, %": percents(map(share_of, curtailed, available), 1),
         **unless_zero({f"Cost less subsidy, {plan.study.settings.currency}": cost}),
     }
-    table = Grid.of("Each plant", columns, folded=len(rows) > panels.FOLD_ABOVE)
+    table = Grid.of("Each plant", columns, folded=len(rows) > FOLD_ABOVE)
     return Section("Wind and solar", [text, _figure(plan, used_mw, curtailed_mw), table])
 
 

@@ -11,10 +11,18 @@ from dispatch.planning.plan import SolvedPlan
 from dispatch.reporting import charts
 from dispatch.reporting.charts import Axis, Figure, Plot, Series, visible
 from dispatch.reporting.fuels import at_most, summed_by
-from dispatch.reporting.page import Block, Grid, Section
+from dispatch.reporting.page import FOLD_ABOVE, Block, Grid, Section
 from dispatch.reporting.schedule import panels
 from dispatch.reporting.schedule.colours import OTHER_PLANTS, plant_colours
-from dispatch.reporting.words import money, numbers, percents, quantities, times_of, unless_zero
+from dispatch.reporting.words import (
+    money,
+    numbers,
+    percents,
+    quantities,
+    remark_on,
+    times_of,
+    unless_zero,
+)
 from dispatch.system.study import plant_fuels
 from dispatch.wording import listing
 
@@ -104,7 +112,7 @@ def _stacks(plan: SolvedPlan) -> Figure:
         "Who holds each reserve. Where several plants could hold it at the same cost, the split "
         "between them is one of many."
     )
-    caption += panels.remark_on(len(shown), len(reserves.names), "reserves", "shortest or largest")
+    caption += remark_on(len(shown), len(reserves.names), "reserves", "shortest or largest")
     return panels.small_multiples("reserves", caption, plots)
 
 
@@ -130,7 +138,7 @@ def _products(plan: SolvedPlan) -> Grid:
         columns[f"Earnings, {currency}"] = numbers(-costs["reserves_cost"].sum(axis=1))
     columns[f"Price of one more, {currency}/MW·h"] = numbers(run["price"].mean(axis=1), 2)
     note = "MW and prices are means over the plan. A MW·h is one MW for one hour."
-    folded = len(reserves.names) > panels.FOLD_ABOVE
+    folded = len(reserves.names) > FOLD_ABOVE
     return Grid.of("Each reserve", columns, text_columns=(0, 1), note=note, folded=folded)
 
 
@@ -157,5 +165,5 @@ def _holders(plan: SolvedPlan) -> Iterator[Grid]:
     note = "The table 'holdings' has every plant and interval."
     if len(pairs) < len(holding):
         note = f"These are each reserve's {_MOST_HOLDERS} largest holders. {note}"
-    folded = len(pairs) > panels.FOLD_ABOVE
+    folded = len(pairs) > FOLD_ABOVE
     yield Grid.of("Who holds them", columns, text_columns=(0, 1), note=note, folded=folded)

@@ -5,10 +5,10 @@ from dispatch.fleet.storage import STORAGE
 from dispatch.planning.plan import SolvedPlan
 from dispatch.reporting import charts
 from dispatch.reporting.charts import Axis, Figure, Plot, Series, visible
-from dispatch.reporting.page import Grid, Section
+from dispatch.reporting.page import FOLD_ABOVE, Grid, Section
 from dispatch.reporting.schedule import panels
 from dispatch.reporting.schedule.colours import plant_colours
-from dispatch.reporting.words import numbers, quantities, share_of, unless_zero
+from dispatch.reporting.words import numbers, quantities, remark_on, share_of, unless_zero
 
 _MOST_VALUES = 5
 
@@ -59,7 +59,7 @@ def _balances(plan: SolvedPlan) -> Grid:
     )
     if stores.end_value.any():
         note += " Stored energy is valued at its end_value, and a fall in that value is a cost."
-    return Grid.of("Each store", columns, note=note, folded=len(rows) > panels.FOLD_ABOVE)
+    return Grid.of("Each store", columns, note=note, folded=len(rows) > FOLD_ABOVE)
 
 
 def price_section(plan: SolvedPlan) -> Section:
@@ -74,7 +74,7 @@ def price_section(plan: SolvedPlan) -> Section:
     caption = "The price is the cost of one more MWh of demand."
     if stores.names:
         caption += " The value in a store, or water value, is the saving from one more MWh in it."
-    caption += panels.remark_on(len(largest), len(stores.names), "stores", "largest")
+    caption += remark_on(len(largest), len(stores.names), "stores", "largest")
     unit = f"{plan.study.settings.currency}/MWh"
     plot = Plot(Axis.of_horizon(plan.horizon), unit, series)
     return Section("Prices", [Figure("prices", caption, [plot], height=2.6)])

@@ -10,7 +10,7 @@ from dispatch.planning.plan import SolvedPlan
 from dispatch.reporting.charts import Axis, Figure, Heatmap, clock_names
 from dispatch.reporting.page import Grid, Section
 from dispatch.reporting.schedule import panels
-from dispatch.reporting.words import NOTHING, count, numbers, unless_zero
+from dispatch.reporting.words import NOTHING, count, numbers, remark_on, unless_zero
 from dispatch.wording import listing
 
 _FOLD_ABOVE = 20
@@ -34,7 +34,7 @@ def _loadings(plan: SolvedPlan) -> Figure:
     caption = "Which units are on, and how hard they run. White is off."
     if units.chp.power_loss.any():
         caption += " A CHP unit's loading includes the power that its heat costs."
-    caption += panels.remark_on(len(shown), len(units.names), "units", "that switch or move most")
+    caption += remark_on(len(shown), len(units.names), "units", "that switch or move most")
     names, axis = [units.names[row] for row in shown], Axis.of_horizon(plan.horizon)
     chart = Heatmap(axis, names, load[shown], "% of maximum", limits=(0, 100))
     return Figure("commitment", caption, [chart])

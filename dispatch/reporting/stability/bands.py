@@ -8,6 +8,7 @@ import pandas as pd
 from dispatch.reporting import charts
 from dispatch.reporting.charts import Axis, Figure, Heatmap, Plot, Series
 from dispatch.reporting.page import Block, Section
+from dispatch.reporting.words import remark_on
 from dispatch.workflows.stability import Stability
 
 _MOST_ROWS = 30
@@ -51,9 +52,7 @@ def heat_section(result: Stability) -> Section | None:
     text = (
         "Heat demand is taken as certain. Other history can only shift who supplies it, and when."
     )
-    figures: list[Block] = [
-        *_widths("heat-bands", axis, table, "the band of each plant's heat", "plants")
-    ]
+    figures = _widths("heat-bands", axis, table, "the band of each plant's heat", "plants")
     return Section("How firm is the heat?", [text, *_or_settled(figures, "plant's heat")])
 
 
@@ -66,14 +65,12 @@ def reserve_section(result: Stability) -> Section | None:
         "Where several could hold a reserve at the same cost, a wide band costs nothing."
     )
     table = table.assign(name=table["reserve"] + ": " + table["name"])
-    figures: list[Block] = [
-        *_widths("holding-bands", axis, table, "each holding's band", "holdings")
-    ]
+    figures = _widths("holding-bands", axis, table, "each holding's band", "holdings")
     return Section("How firm are the reserves?", [text, *_or_settled(figures, "holding")])
 
 
-def _or_settled(figures: list[Block], what: str) -> list[Block]:
-    return figures or [f"No {what} moves by as much as {_SETTLED_MW} MW."]
+def _or_settled(figures: Iterator[Figure], what: str) -> list[Block]:
+    return [*figures] or [f"No {what} moves by as much as {_SETTLED_MW} MW."]
 
 
 def _widths(name: str, axis: Axis, table: pd.DataFrame, band: str, nouns: str) -> Iterator[Figure]:
@@ -82,8 +79,6 @@ def _widths(name: str, axis: Axis, table: pd.DataFrame, band: str, nouns: str) -
     moving = np.argsort(-widths.max(axis=1), kind="stable")[:_MOST_ROWS]
     if (shown := np.sort(moving[widths[moving].max(axis=1) >= _SETTLED_MW])).size:
         values = np.where(widths < _SETTLED_MW, np.nan, widths)[shown]
-        caption = (
-            f"The width of {band}, for the {len(shown)} of {len(widths)} {nouns} that move most. "
-            "White is settled."
-        )
+        caption = f"The width of {band}. White is settled."
+        caption += remark_on(len(shown), len(widths), nouns, "that move most")
         yield Figure(name, caption, [Heatmap(axis, list(table["name"].iloc[shown]), values, "MW")])
