@@ -10,7 +10,6 @@ from dispatch.reporting.charts import Axis, Figure, Plot, Series, visible
 from dispatch.reporting.fuels import trade_layers
 from dispatch.reporting.page import FOLD_ABOVE, Grid, Section
 from dispatch.reporting.provenance import describe_recourse
-from dispatch.reporting.schedule import panels
 from dispatch.reporting.schedule.colours import plant_colours
 from dispatch.reporting.words import NOTHING, money, numbers, quantities, quantity, remark_on
 

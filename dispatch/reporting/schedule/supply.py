@@ -52,7 +52,7 @@ def dispatch_section(plan: SolvedPlan) -> Section:
     series.append(Series("Forecast", system["forecast_mw"], charts.INK, "dashed"))
     series.append(Series("Scheduled", system["scheduled_mw"], charts.INK))
     plot = Plot(Axis.of_horizon(plan.horizon), "MW", series)
-    return Section("Dispatch", [Figure("dispatch", caption, [plot], height=4.8)])
+    return Section("Dispatch", [Figure("dispatch", caption, [plot], height=4.2)])
 
 
 def _renewables(plan: SolvedPlan) -> dict[str, Floats]:

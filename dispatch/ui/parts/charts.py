@@ -53,14 +53,18 @@ def chart_of(panel: Plot | Heatmap, height: int) -> Any:
 def _marks(plot: Plot) -> Iterator[Any]:
     """Yield one layer for each style, with the fills beneath the lines."""
     points, sideways = _points(plot), plot.axis.kind == "rows"
-    for style in (*_FILLS, *_LINES, "points"):
-        if (data := points[points["style"] == style]).empty:
+    # Only a band's edge lies over an upright stack, which its fill would tint.
+    fills = tuple(_FILLS) if sideways else ("band", "stack", "edge")
+    for style in (*fills, *_LINES, "points"):
+        if (data := points[points["style"] == ("band" if style == "edge" else style)]).empty:
             continue
         base = alt.Chart(data)
         if style in _FILLS and sideways:
             mark = base.mark_bar(opacity=_FILLS[style] + 0.1, clip=True).encode(x2="low:Q")
         elif style in _FILLS:
             mark = base.mark_area(opacity=_FILLS[style], clip=True).encode(y2="low:Q")
+        elif style == "edge":
+            mark = base.mark_area(filled=False, strokeWidth=0.7, clip=True).encode(y2="low:Q")
         elif style == "points" or sideways:
             mark = base.mark_point(shape="diamond", filled=True, opacity=1, size=55)
         else:
