@@ -18,12 +18,17 @@ from dispatch.inputs.load import load_study
 from dispatch.inputs.locate import STUDY_TOML, STUDY_WORKBOOK
 from dispatch.inputs.loose_files import read_loose_history
 from dispatch.inputs.scenario_file import SCENARIO_TOML
+from dispatch.inputs.setting_keys import Key
 from dispatch.inputs.timeseries import LoadRecord
 from dispatch.inputs.timeseries.columns import Quantity
 from dispatch.inputs.workbook.convert import contents_of
 from dispatch.inputs.workbook.template import Contents, workbook_bytes
 
 _EXAMPLE_ZONE = "Europe/Berlin"
+_TEMPLATE_SETTINGS: dict[Key, Any] = {
+    ("commitment", "mode"): "optimise",
+    ("recourse", "stay_within"): 0.9,
+}
 
 
 def example_files(name: str = DEFAULT_EXAMPLE) -> dict[str, bytes]:
@@ -40,7 +45,7 @@ def example_files(name: str = DEFAULT_EXAMPLE) -> dict[str, bytes]:
 
 
 def template_files() -> dict[str, bytes]:
-    return {STUDY_WORKBOOK: workbook_bytes(Contents())}
+    return {STUDY_WORKBOOK: workbook_bytes(Contents(_TEMPLATE_SETTINGS))}
 
 
 def as_workbook(files: Mapping[str, bytes]) -> dict[str, bytes]:

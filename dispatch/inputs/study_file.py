@@ -33,6 +33,8 @@ def read_settings(
     for path in sorted(overrides, key=lambda path: path != ("currency",)):  # units may name it
         with problems.collect():
             apply_setting(StudySettings, content, path, overrides[path])
+    if is_recourse_dormant(content) and ("recourse", "stay_within") not in overrides:
+        del content["recourse"]
     reported: list[KeyPath] = []
     while True:
         try:
@@ -52,6 +54,13 @@ def read_settings(
             reported.append(place)
             _remove(content, place)
         content.setdefault("timezone", "UTC")
+
+
+def is_recourse_dormant(content: Mapping[str, Any]) -> bool:
+    """Whether `stay_within` stands alone, as in the template, and waits for a shortfall cost."""
+    table = content.get("recourse")
+    is_alone = isinstance(table, Mapping) and list(table) == ["stay_within"]
+    return is_alone and content.get("format") == LATEST_FORMAT
 
 
 def _unknown_format(value: Any) -> tuple[str, str]:

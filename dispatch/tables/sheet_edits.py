@@ -1,12 +1,14 @@
 """Change cells in the XML of an xlsx sheet, and leave every other byte as it is."""
 
+import datetime as dt
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from xml.sax.saxutils import escape
 
 from xlsxwriter.utility import xl_rowcol_to_cell
 
+from dispatch.tables.number_formats import Shows
 from dispatch.tables.sheet_survey import column_number
 
 
@@ -17,7 +19,33 @@ class Result:
     value: float
 
 
-Value = float | str | Result | None
+@dataclass(frozen=True)
+class Formatted:
+    """A share or a time, for a cell whose format shows it as one. Any other gets `otherwise`."""
+
+    value: float | dt.datetime
+    otherwise: float | str | None
+
+
+@dataclass(frozen=True)
+class Formats:
+    """What a workbook's styles show, and the day from which it counts its dates."""
+
+    styles: Mapping[int, Shows] = field(default_factory=dict)
+    epoch: dt.datetime = dt.datetime(1899, 12, 30)
+
+    def suits(self, style: str | None, formatted: Formatted) -> bool:
+        wanted = "date" if isinstance(formatted.value, dt.datetime) else "percent"
+        return self.styles.get(int(style or 0)) == wanted
+
+    def stored(self, style: str | None, formatted: Formatted) -> float | str | None:
+        if not self.suits(style, formatted):
+            return formatted.otherwise
+        value = formatted.value
+        return (value - self.epoch) / dt.timedelta(1) if isinstance(value, dt.datetime) else value
+
+
+Value = float | str | Result | Formatted | None
 Place = tuple[int, int]
 """A row and a column, counted from 0."""
 
@@ -34,8 +62,11 @@ _DATA, _ROW, _CELL, _FORMULA, _COLUMN, _DIMENSION = map(
 )
 
 
-def edit_sheet(xml: str, edits: Mapping[Place, Value]) -> tuple[str, list[str]]:
-    """The new XML, and the cells whose formulas gave way to values. Cells keep their styles."""
+def edit_sheet(xml: str, edits: Mapping[Place, Value], formats: Formats) -> tuple[str, list[str]]:
+    """The new XML, and the cells whose formulas gave way to values.
+
+    Cells keep their styles. A new one with a share or a time may take that of the cell above it.
+    """
     data = _DATA.search(xml)
     assert data is not None
     prefix, rows, cells = data[1], dict[int, str](), dict[Place, re.Match[str]]()
@@ -45,11 +76,17 @@ def edit_sheet(xml: str, edits: Mapping[Place, Value]) -> tuple[str, list[str]]:
     lost = _lost_formulas(cells, edits)
     styles = dict(_column_styles(xml[: data.start()], max((c for _, c in edits), default=0)))
     lines: dict[int, list[str]] = {row: [] for row in rows}
+    above: dict[int, str | None] = {}
     for place in sorted({*cells, *edits}):
-        old = cells.get(place)
+        old, value = cells.get(place), edits.get(place)
+        style = _attribute(old[2], "s") if old else styles.get(place[1])
+        if isinstance(value, Formatted):
+            if not old and formats.suits(above.get(place[1]), value):
+                style = above.get(place[1])
+            value = formats.stored(style, value)
+        above[place[1]] = style
         if place in edits:
-            style = _attribute(old[2], "s") if old else styles.get(place[1])
-            new = _cell(prefix, place, edits[place], style, old[0] if old else "")
+            new = _cell(prefix, place, value, style, old[0] if old else "")
         else:
             new = _kept(cells[place], place, with_formula=place not in lost)
         lines.setdefault(place[0], []).append(new)
@@ -101,7 +138,9 @@ def _kept(cell: re.Match[str], place: Place, with_formula: bool) -> str:
     return xml.replace(f"<{cell[1]}c", f'<{cell[1]}c r="{xl_rowcol_to_cell(*place)}"', 1)
 
 
-def _cell(prefix: str, place: Place, value: Value, style: str | None, old: str) -> str:
+def _cell(
+    prefix: str, place: Place, value: float | str | Result | None, style: str | None, old: str
+) -> str:
     attributes = f'r="{xl_rowcol_to_cell(*place)}"' + (f' s="{style}"' if style else "")
     if value is None:
         return f"<{prefix}c {attributes}/>"

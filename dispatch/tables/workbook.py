@@ -19,7 +19,7 @@ from dispatch.tables.archives import ZIP_MARK
 from dispatch.tables.cells import Block, Grid
 from dispatch.tables.files import MAX_SHEET_CELLS, InputFile
 from dispatch.tables.header import HEAD_ROWS, count_expected
-from dispatch.tables.percent_formats import percent_rows
+from dispatch.tables.number_formats import percent_rows
 from dispatch.tables.sheet_survey import Survey, check_workbook, survey_sheet
 from dispatch.tables.words import header_key, quoted
 

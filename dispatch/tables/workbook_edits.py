@@ -5,6 +5,7 @@ results of all formulas, without which the workbook could not be read until Exce
 again. Here every part of the file but the edited sheets is copied as it is.
 """
 
+import datetime as dt
 import io
 import re
 import zipfile
@@ -13,7 +14,8 @@ from dataclasses import dataclass
 from itertools import count
 from xml.dom import minidom
 
-from dispatch.tables.sheet_edits import Place, Value, edit_sheet
+from dispatch.tables.number_formats import style_kinds
+from dispatch.tables.sheet_edits import Formats, Place, Value, edit_sheet
 from dispatch.tables.sheet_survey import sheet_parts
 
 _BOOK, _LINKS, _TYPES = "xl/workbook.xml", "xl/_rels/workbook.xml.rels", "[Content_Types].xml"
@@ -42,10 +44,13 @@ def edit_workbook(data: bytes, edits: Mapping[str, Mapping[Place, Value]]) -> Ed
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         sheets = dict(sheet_parts(archive))
         parts = {name: archive.read(name) for name in archive.namelist()}
+        formats = Formats(style_kinds(archive))
+    if re.search(rb"""date1904=["'](1|true)""", parts[_BOOK]):
+        formats = Formats(formats.styles, epoch=dt.datetime(1904, 1, 1))
     lost = {}
     for name, cells in edits.items():
         part = sheets.get(name) or _add_sheet(parts, name)
-        xml, lost[name] = edit_sheet(parts[part].decode(), cells)
+        xml, lost[name] = edit_sheet(parts[part].decode(), cells, formats)
         parts[part] = xml.encode()
     _ask_for_recalculation(parts)
     buffer = io.BytesIO()

@@ -13,7 +13,7 @@ from dispatch.inputs.workbook.convert import contents_of
 from dispatch.inputs.workbook.template import workbook_bytes
 from dispatch.system.columns import REQUIRED
 from tests.studies import DAY, load_history, timed, unit, write_study
-from tests.workbooks import COST, SHEETS, assert_same_inputs
+from tests.workbooks import COST, SHEETS, assert_same_inputs, write_workbook
 
 
 @pytest.fixture
@@ -53,21 +53,61 @@ def test_every_column_has_its_note_its_mark_and_its_list(template):
     assert (units["max_mw"], units["cost_linear"]) == ("[MW]", "[currency/MWh]")
 
 
-@pytest.mark.parametrize("currency", [None, "USD"])
-def test_a_study_that_is_typed_into_the_template_is_planned(template, currency):
+def fill_in(template, currency=None, **sheets):
     book = openpyxl.load_workbook(template)
     values = dict(SHEETS["settings"][1:], currency=currency)
     for key, value, *_ in book["settings"].iter_rows(min_row=2):
-        value.value = values.get(key.value)
+        value.value = values.get(key.value, value.value)
     for name in ("fuels", "thermal", "contracts", "forecast"):
-        header, *rows = SHEETS[name]
+        header, *rows = (SHEETS | sheets)[name]
         for row in rows:
             cells = dict(zip(header, row, strict=True))
             book[name].append([cells.get(cell.value) for cell in book[name][1]])
     book.save(template)
+
+
+@pytest.mark.parametrize("currency", [None, "USD"])
+def test_a_study_that_is_typed_into_the_template_is_planned(template, currency):
+    fill_in(template, currency)
     study = dispatch.load_study(template)
     assert dispatch.schedule(study, DAY).expected_cost == pytest.approx(COST)
     assert study.warnings == ()
+
+
+def test_the_template_stops_a_dear_unit_and_stays_within_once_a_shortfall_has_a_cost(template):
+    header = [*SHEETS["thermal"][0], "min_mw"]
+    fill_in(template, thermal=[header, ["CCGT", 400, "gas", 0.5, 0], ["Old", 90, "gas", 0.2, 50]])
+    study = dispatch.load_study(template)
+    assert dispatch.schedule(study, DAY).expected_cost == pytest.approx(COST)
+    assert study.settings.recourse is None
+    hedged = dispatch.load_study(template, {"recourse.shortfall_cost": 150})
+    assert hedged.settings.recourse.stay_within == 0.9
+    with pytest.raises(dispatch.InputError, match="shortfall_cost"):
+        dispatch.load_study(template, {"recourse.stay_within": 0.8})
+
+
+def test_a_boiler_is_offered_electricity(template, tmp_path):
+    book = openpyxl.load_workbook(template)
+    rules = book["boilers"].data_validations.dataValidation
+    (name,) = (rule.formula1 for rule in rules if "fuel" in rule.formula1)
+    ((sheet, cells),) = book.defined_names[name].destinations
+    assert book[sheet][cells][0][0].value == "electricity"
+    header = ["name", "heat_network", "max_heat_mw", "fuel", "efficiency"]
+    sheets = {"boilers": [header, ["Pump", "Town", 5, "Strom", 3]]}
+    with pytest.raises(dispatch.InputError, match=r"the sheet 'fuels'\. Or write electricity\."):
+        dispatch.load_study(write_workbook(tmp_path / "own.xlsx", **sheets))
+
+
+def test_a_fuel_without_a_price_gets_none(tmp_path):
+    fuels = [SHEETS["fuels"][0], ["gas", None, 0.2], ["waste", 0], ["wood"]]
+    typed = dispatch.load_study(write_workbook(tmp_path / "own.xlsx", fuels=fuels))
+    keys = {"fuels": {"gas": {"co2_t_per_mwh": 0.2}, "waste": {"price": 0}, "wood": {}}}
+    thermal = [unit("A", 600, 10, fuel="gas", fuel_linear=2)]
+    path = write_study(tmp_path / "own", thermal=thermal, co2_price=50, **keys)
+    for study in (typed, *converted(path, tmp_path / "study.xlsx")):
+        priced = {name: "price" in f.model_fields_set for name, f in study.settings.fuels.items()}
+        assert priced == {"gas": False, "waste": True, "wood": False}
+        assert "'gas' has no price" in " ".join(study.warnings)
 
 
 @pytest.mark.parametrize("name", EXAMPLES)

@@ -1,5 +1,6 @@
 """A workbook is opened on the page, edited, and saved as a workbook again."""
 
+import datetime as dt
 import io
 import zipfile
 from functools import partial
@@ -14,7 +15,7 @@ import dispatch
 from dispatch.inputs.scenario_file import read_scenarios
 from dispatch.inputs.setting_keys import FORECAST, HISTORY, SERIES
 from dispatch.inputs.starter import template_files
-from dispatch.tables.sheet_edits import edit_sheet
+from dispatch.tables.sheet_edits import Formats, edit_sheet
 from dispatch.ui.draft.attachments import Attachment, attach, attached
 from dispatch.ui.draft.changes import changes_between
 from dispatch.ui.draft.fuels import fuel_sheet, with_fuels
@@ -225,7 +226,7 @@ def test_a_series_that_an_override_replaces_leaves_its_sheet(root, tmp_path):
 def test_an_override_is_written_in_the_sheets_own_unit(root, path):
     draft = open_draft(root, path, {"plants.A.max_mw": "250", "plants.C.efficiency": "0.4"})
     sheet = saved(draft, path.parent)["thermal"]
-    assert (sheet["B3"].value, sheet["D5"].value) == (250_000, "40%")
+    assert (sheet["B3"].value, sheet["D5"].value) == (250_000, 40)
 
 
 def test_a_workbook_that_changed_on_disk_meanwhile_is_a_conflict(draft, path):
@@ -284,7 +285,7 @@ def test_a_sheet_may_have_prefixes_unnumbered_cells_and_shared_formulas():
     xml = f"<x:sheetData><x:row>{first}{second}</x:row></x:sheetData>"
     cells = '<x:c r="A1"><x:v>5.0</x:v></x:c><x:c r="B1"><x:v>2</x:v></x:c>'
     expected = f'<x:sheetData><x:row r="1">{cells}</x:row></x:sheetData>'
-    assert edit_sheet(xml, {(0, 0): 5}) == (expected, ["A1", "B1"])
+    assert edit_sheet(xml, {(0, 0): 5}, Formats()) == (expected, ["A1", "B1"])
 
 
 @pytest.mark.parametrize("form", ["path", "study_file"])
@@ -306,3 +307,42 @@ def test_saving_over_a_changed_workbook_does_not_promise_to_keep_its_cells(draft
     save(other, path.parent, [path.name])
     remarks = " ".join(plan_saving(draft, path.parent).remarks)
     assert ("replaces all of it" in remarks, "Only cells" in remarks) == (True, False)
+
+
+@pytest.mark.parametrize("typed", ["55", "55%"])
+def test_a_percentage_stays_a_number_in_the_cells_own_format(draft, path, typed):
+    edit_table(draft, "thermal", edited_rows={row: {"efficiency (%)": typed} for row in (0, 1)})
+    cells = saved(draft, path.parent)["thermal"]["D"][2:4]
+    assert [(c.value, c.number_format) for c in cells] == [(55, "General"), (0.55, "0%")]
+
+
+@pytest.mark.parametrize("epoch", [dt.datetime(1899, 12, 30), dt.datetime(1904, 1, 1)])
+def test_a_date_stays_a_date_unless_it_needs_its_offset(root, tmp_path, epoch):
+    day = dt.datetime(2025, 2, 12)
+    sheets = {
+        "settings": [["key", "value"], ["timezone", "Europe/Berlin"]],
+        "outages": [["name", "start", "end"], ["CCGT", day, day.replace(hour=6)]],
+    }
+    book = openpyxl.load_workbook(path := write_workbook(tmp_path / "own" / "study.xlsx", **sheets))
+    book.epoch = epoch
+    book.save(path)
+    draft, repeated = open_draft(root, path), "2025-10-26 02:30+01:00"
+    added = [{"name": "CCGT", "start": "2025-07-01 08:00", "end": repeated}]
+    edit_table(draft, "outages", edited_rows={0: {"end": "2025-02-12 09:00"}}, added_rows=added)
+    edit_table(draft, "thermal", edited_rows={0: {"efficiency": "92%"}})
+    book = saved(draft, path.parent)
+    assert list(book["outages"].values)[1:] == [
+        ("CCGT", day, day.replace(hour=9)),
+        ("CCGT", dt.datetime(2025, 7, 1, 8), repeated),
+    ]
+    assert book["thermal"]["D2"].value == 0.92
+
+
+def test_an_emptied_price_is_not_saved_as_zero(draft, path):
+    edits = {"edited_rows": {0: {"price": None}}, "added_rows": [{"name": "oil"}]}
+    draft.edit(lambda files: with_fuels(files, fuel_sheet(files).edited(edits)))
+    assert [row[:2] for row in saved(draft, path.parent)["fuels"].values][1:] == [
+        ("gas", None),
+        ("oil", None),
+    ]
+    assert "'gas' has no price" in " ".join(draft.now.study.warnings)

@@ -39,7 +39,9 @@ def contents_of(study: Study, folder: Path) -> Contents:
     settings = {k: v for k, v in written.items() if not names_files(k) and k not in left_out}
     settings[("currency",)] = own.currency
     locator = Locator(folder, own.files, {})
-    fuels = [{"name": name, **fuel.model_dump()} for name, fuel in own.fuels.items()]
+    fuels = [
+        {"name": name, **fuel.model_dump(exclude_unset=True)} for name, fuel in own.fuels.items()
+    ]
     sheets = {FUELS: Sheet(FUEL_COLUMNS, fuels)}
     origins = {}
     for key in TABLES:

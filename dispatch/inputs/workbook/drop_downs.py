@@ -5,6 +5,7 @@ from typing import Any
 
 from xlsxwriter.utility import xl_range_abs
 
+from dispatch.fleet.common.fuels import ELECTRICITY
 from dispatch.fleet.kinds import PLANTS
 from dispatch.inputs.sheets import Sheet, reference_of
 from dispatch.inputs.workbook.layout import FUELS
@@ -17,6 +18,8 @@ FLAGS = ("yes", "no")
 
 PLANT_LIST = "_plants"
 _LISTED_PLANTS = 500
+_LISTED_FUELS = 100
+_FUEL_LIST = "electricity_and_fuels"
 
 
 def offer(source: Sequence[Any] | str, strict: bool = True) -> dict[str, Any]:
@@ -27,6 +30,8 @@ def offer(source: Sequence[Any] | str, strict: bool = True) -> dict[str, Any]:
 
 def drop_down(table: str, column: Column, sheets: Mapping[str, Sheet]) -> dict[str, Any] | None:
     """Names are only offered, since a fuel may be a mere label, and a plant not yet entered."""
+    if column.refers_to == FUELS:
+        return offer(f"={_FUEL_LIST}", strict=False)
     target = FUELS if column.name == "fuel" else reference_of(table, column)
     if target == "plants":
         return offer(f"='{PLANT_LIST}'!{xl_range_abs(1, 0, _LISTED_PLANTS, 0)}", strict=False)
@@ -37,13 +42,26 @@ def drop_down(table: str, column: Column, sheets: Mapping[str, Sheet]) -> dict[s
     return offer(column.choices) if column.choices else None
 
 
-def add_plant_list(book: Any, sheets: Mapping[str, Sheet]) -> None:
-    """Add a hidden sheet whose formulas list the plants of all kinds, as a list needs one range.
-
-    Its first row holds, for each kind, how many plants come before it.
-    """
+def add_lists(book: Any, sheets: Mapping[str, Sheet]) -> None:
+    """Add a hidden sheet whose formulas join names from several places: a list needs one range."""
     page = book.add_worksheet(PLANT_LIST)
     page.hide()
+    _list_plants(page, sheets)
+    _list_fuels(page, sheets)
+    book.define_name(_FUEL_LIST, f"='{PLANT_LIST}'!{xl_range_abs(1, 1, _LISTED_FUELS + 1, 1)}")
+
+
+def _list_fuels(page: Any, sheets: Mapping[str, Sheet]) -> None:
+    """In the second column: electricity, and then the names on the sheet of fuels."""
+    page.write_string(1, 1, ELECTRICITY)
+    shown = [row.get("name") for row in sheets[FUELS].rows]
+    for at in range(_LISTED_FUELS):
+        formula = f'=IFERROR(INDEX({_names_on(FUELS, sheets)},{at + 1})&"","")'
+        page.write_formula(at + 2, 1, formula, None, shown[at] if at < len(shown) else "")
+
+
+def _list_plants(page: Any, sheets: Mapping[str, Sheet]) -> None:
+    """In the first column. The first row holds, for each kind, how many plants come before it."""
     ranges = [_names_on(kind.key, sheets) for kind in PLANTS]
     names = [[row.get("name") for row in sheets[kind.key].rows] for kind in PLANTS]
     page.write_number(0, 0, 0)

@@ -23,14 +23,18 @@ TITLE = "A study for dispatch"
 
 _WHEN = "The start of the interval, such as 2025-03-31 14:00, in the study's time zone."
 _OR_HOUR = "For values that are the same every day, call this column hour, and count from 0 to 23."
+_SERIES_HEADERS = (
+    "Add a column for each value that varies. Head it with the row's name, a dot and the column "
+    "that it replaces, as in Import.price, Wind.max_mw or Town.demand_mw; or with "
+    "fuels.gas.price or a setting such as co2_price."
+)
 _FORECAST = Column("forecast_mw", REQUIRED, "The load that was forecast, in MW.")
 TIMED = {
     "series": (
         Column(
             "time",
             REQUIRED,
-            f"{_WHEN} {_OR_HOUR} Add a column for each value that varies, named like "
-            "Import.price, fuels.gas.price or recourse.shortfall_cost.",
+            f"{_WHEN} {_OR_HOUR} {_SERIES_HEADERS}",
             "time",
         ),
     ),
@@ -52,7 +56,7 @@ TIMED = {
 """The columns of the sheets that run over time."""
 
 _STEPS = {
-    "1. Settings": "On the sheet settings, give the time zone. Every other value may stay empty.",
+    "1. Settings": "On the sheet settings, give the time zone. All else may stay as it is.",
     "2. Plants": "Fill in a row for each plant, below the row of units, and list their fuels.",
     "3. Demand": (
         "Fill in the forecast for the day to plan. To hedge against its errors, fill in the "
@@ -70,13 +74,31 @@ _RULES = {
     "Problems": "dispatch check study.xlsx lists them all, each with its sheet and row.",
 }
 _OTHER_SHEETS = {
-    "series": "Prices, limits and demands that vary in time. Add more, such as 'series weather'.",
+    "series": (
+        f"Prices, limits and demands that vary in time. {_SERIES_HEADERS} You may add more "
+        "sheets, such as 'series weather'."
+    ),
     "history": "Past load and its forecasts, from which the forecast's errors are learnt.",
     "forecast": "The load to plan for. If it is empty, the history's forecast is used.",
-    "commitment": "Which thermal units run, if you decide that.",
+    "commitment": "The hours in which you fix a thermal unit as on or off. The plan keeps to them.",
 }
 _MEANINGS: dict[Key, str] = {
     ("timezone",): "The zone whose days are planned, such as Europe/Berlin.",
+    ("commitment", "mode"): (
+        "optimise: the plan decides which thermal units run, and starts and stops them. given: "
+        "they all stay on all day, except where the sheet commitment or an outage has them off."
+    ),
+    ("recourse", "shortfall_cost"): (
+        "Per MWh of demand above the schedule. Give it to hedge against the forecast's errors. "
+        "Without it, the plan meets the expected demand exactly."
+    ),
+    ("recourse", "surplus_cost"): (
+        "Per MWh of demand below the schedule; negative when it is sold. Needs a shortfall_cost."
+    ),
+    ("recourse", "stay_within"): (
+        "0.9 keeps the schedule in demand's central 90% band, even where an imbalance would pay. "
+        "It acts once there is a shortfall_cost."
+    ),
     SERIES: "Files of series beside this workbook, in addition to its sheets. Put ; between names.",
     HISTORY: "Files of history, such as downloads. Put ; between names, or use *.csv.",
     FORECAST: "Files with the forecast to plan for, if it is not on a sheet.",
@@ -118,9 +140,7 @@ def setting_notes(key: Key, field: FieldInfo, currency: str) -> tuple[str, Cell,
     if not field.is_required():
         default = stored_setting(field.default)
         return unit if is_number else "", None if default is None else str(default), meaning
-    if len(key) == 1:
-        return "", "required", meaning
-    return unit, None, f"{meaning} Required if any other {key[0]} key has a value."
+    return ("", "required", meaning) if len(key) == 1 else (unit, None, meaning)
 
 
 def setting_choices(field: FieldInfo) -> dict[str, Any] | None:

@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 from difflib import get_close_matches
+from math import nan
 
 from dispatch.fleet.kinds import TABLES
 from dispatch.inputs.schema import FUEL_SERIES
@@ -27,13 +28,13 @@ SHEET_OF = {key: name for name, key in TABLE_SHEETS.items()}
 OWN_MARKS = ("_", "#")
 """A sheet whose name begins with one of these is the planner's own, and draws no warning."""
 
-_FUEL_UNITS = {"price": "currency mwh", "co2_t_per_mwh": "t mwh"}
+_PRICE, _CO2 = (
+    replace(c, meaning=Fuel.model_fields[c.name].description or "") for c in FUEL_SERIES
+)
 FUEL_COLUMNS = (
     Column("name", REQUIRED, "As in the plants' column fuel.", "text"),
-    *(
-        replace(c, meaning=Fuel.model_fields[c.name].description or "", unit=_FUEL_UNITS[c.name])
-        for c in FUEL_SERIES
-    ),
+    replace(_PRICE, default=nan, unit="currency mwh"),  # an empty price is not one of 0
+    replace(_CO2, unit="t mwh"),
 )
 
 _ROLES = (INSTRUCTIONS, SETTINGS, FUELS, *TABLE_SHEETS)

@@ -11,7 +11,14 @@ from dispatch.inputs.locate import OwnSheets
 from dispatch.inputs.overrides import key_path
 from dispatch.inputs.setting_keys import listed
 from dispatch.inputs.study_file import StudyFile
-from dispatch.inputs.workbook.layout import OWN_MARKS, SETTINGS, SHEET_OF, nearest_role, role_of
+from dispatch.inputs.workbook.layout import (
+    FUELS,
+    OWN_MARKS,
+    SETTINGS,
+    SHEET_OF,
+    nearest_role,
+    role_of,
+)
 from dispatch.inputs.workbook.study import WorkbookStudy
 from dispatch.system.study import Study
 from dispatch.wording import named
@@ -27,7 +34,7 @@ _REWORDINGS = {
     ),
     r"Add it, as in timezone = .*": "Give it a value on the sheet 'settings', as in Europe/Berlin.",
     r"Add it to a table of .*, and name that as (\w+) under .*": r"Add it to the sheet '\1'.",
-    r"Add it under \[fuels\].*": "Add it to the sheet 'fuels'.",
+    r"Add it under \[fuels\], as in .* \}\.": "Add it to the sheet 'fuels'.",
     r"Write a number, with a decimal.*": "Enter it as a number, with no unit or thousands mark.",
     r"Write text in quotes\.": "Give one name.",
     r"Write a table of keys\.": "Give each of its keys a row, such as demand.scale.",
@@ -70,7 +77,7 @@ def _reworded(text: str) -> str:
 
 def _misnamed(book: WorkbookStudy, unused: list[str]) -> Iterator[Problem]:
     """The sheets that seem to be meant as a part of the study which it otherwise lacks."""
-    present = {SHEET_OF.get(key, key[0]) for key in book.values}
+    present = {FUELS if key[0] == FUELS else SHEET_OF.get(key) for key in book.values}
     present |= {SETTINGS} if book.settings.values else set()
     for name in unused:
         role = None if name.startswith(OWN_MARKS) else nearest_role(name)

@@ -9,6 +9,13 @@ from dispatch.system.columns import REQUIRED, Column
 
 _PLAIN_NUMBER = re.compile(r"0|-?[1-9]\d{0,8}|-?(0|[1-9]\d{0,8})\.\d{0,3}[1-9]")
 """Text that reads the same again once it is stored as a number, unlike 007 or 1.10."""
+_PERCENTAGE = re.compile(r"-?\d+(\.\d+)?%")
+
+
+def share_of(cell: Cell, column: Column) -> float | None:
+    """The number that a text such as 92% stands for in a column of numbers."""
+    is_percentage = isinstance(cell, str) and _PERCENTAGE.fullmatch(cell)
+    return float(f"{str(cell)[:-1]}e-2") if is_percentage and column.kind == "number" else None
 
 
 def stored_cell(cell: Cell, column: Column) -> Cell:

@@ -1,11 +1,10 @@
 """Find the settings, the fuels and the tables on a workbook's sheets."""
 
+import math
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
-
-import numpy as np
 
 from dispatch.errors import InputError, Problem, Problems
 from dispatch.inputs.findings import Findings
@@ -157,22 +156,24 @@ def _add_fuels(
 ) -> None:
     currency = str(values.get(("currency",), Settings.model_fields["currency"].default))
     for name, row, properties in _fuels(file, currency, findings):
+        keys = ((FUELS, name, column.name) for column in FUEL_COLUMNS)
+        if given := next((key for key in keys if key in values), None):
+            sheet, other = places[given]
+            message = f"The fuel '{name}' is already given on the sheet '{sheet}', row {other}."
+            findings.problems.add(file.problem(message, "Keep one of the two rows.", row))
         for column, value in properties.items():
-            if (key := (FUELS, name, column)) in values:
-                sheet, other = places[key]
-                message = f"The fuel '{name}' is already given on the sheet '{sheet}', row {other}."
-                findings.problems.add(file.problem(message, "Keep one of the two rows.", row))
-            values[key], places[key] = value, (str(file.sheet), row)
+            values[FUELS, name, column], places[FUELS, name, column] = value, (str(file.sheet), row)
 
 
 def _fuels(
     file: InputFile, currency: str, findings: Findings
 ) -> Iterator[tuple[str, int, dict[str, float]]]:
-    """Each fuel's name, row and properties. A faulty cell is reported, and left at 0."""
+    """Each fuel's name, row and properties. A price that is empty or faulty is left unset."""
     table = open_table(file, FUELS, FUEL_COLUMNS, currency, findings)
     records = read_records(table, "UTC", findings.problems)
     findings.problems.add(*missing_values(table, records, (), findings))
-    numbers = {column: np.nan_to_num(cells).tolist() for column, cells in records.numbers.items()}
     for at, name in enumerate(records.names):
+        cells = {column: float(numbers[at]) for column, numbers in records.numbers.items()}
         if name:
-            yield name, records.rows[at], {c: plain_number(v[at]) for c, v in numbers.items()}
+            given = {c: plain_number(cell) for c, cell in cells.items() if not math.isnan(cell)}
+            yield name, records.rows[at], {"co2_t_per_mwh": 0} | given

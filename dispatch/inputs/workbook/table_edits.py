@@ -4,6 +4,7 @@ No row or column ever moves, so that formulas elsewhere still point at the right
 row is left blank, and new rows and columns go at the end.
 """
 
+import datetime as dt
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -12,7 +13,7 @@ from typing import Any
 
 from dispatch.errors import InputError
 from dispatch.inputs.sheets import Cell, Sheet, is_in_percent
-from dispatch.inputs.workbook.stored import stored_cell
+from dispatch.inputs.workbook.typed_cells import clock_time, edited_cell
 from dispatch.system.columns import REQUIRED, Column
 from dispatch.tables import InputFile, header_key
 from dispatch.tables.footer import is_called_total
@@ -40,14 +41,17 @@ class PlacedTable:
     """All of the sheet, with its title and its footer."""
     unreadable: Sequence[Place] = ()
     """The filled cells of a sheet on which no table could be found. A new one replaces them all."""
+    timezone: str | None = None
+    """The zone in which the sheet's own dates are read, if that is certain."""
 
 
 NO_TABLE = PlacedTable(Sheet([], []), 0, 1, {}, [])
 
 
 def place_table(
-    file: InputFile, headers: Sequence[str], read: Callable[[InputFile], Sheet]
+    file: InputFile, headers: Sequence[str], read: Callable[[InputFile], Sheet], timezone: str
 ) -> PlacedTable:
+    """`timezone` is the study's."""
     book, name = open_workbook(read_bytes(file), file), str(file.sheet)
     grid = book.grid(name, file)
     if not len(rows := grid.filled_rows()):
@@ -63,7 +67,20 @@ def place_table(
     positions = {column.name: at for column, at in zip(sheet.columns, used, strict=False)}
     has_rare_units = bool(sheet.units) and not any(head.units)  # `read_head` knows few units
     first_row = int(rows[head.height - 1 + has_rare_units]) + 1
-    return PlacedTable(sheet, head.row, first_row, positions, cells)
+    placed = PlacedTable(sheet, head.row, first_row, positions, cells)
+    zone = file.settings.timezone or timezone
+    return replace(placed, timezone=zone) if _has_dates_in(placed, zone) else placed
+
+
+def _has_dates_in(table: PlacedTable, timezone: str) -> bool:
+    """Whether each of its dates was read in this zone, and not in one that a title names."""
+    times = [column.name for column in table.sheet.columns if column.kind == "time"]
+    return all(
+        clock_time(str(read[name]), timezone) == dt.datetime.fromisoformat(str(cell))
+        for row, read in zip(table.sheet.file_rows, table.sheet.rows, strict=True)
+        for name in table.positions.keys() & times
+        if isinstance(cell := table.cells[row - 1][table.positions[name]], dt.date)
+    )
 
 
 def table_edits(old: PlacedTable, new: Sheet) -> Edits:
@@ -82,15 +99,11 @@ def table_edits(old: PlacedTable, new: Sheet) -> Edits:
     edits |= _footer_edits(old, before, after)
     columns = {column.name: column for column in (*old.sheet.columns, *new.columns)}
     for name, at in positions.items():
-        # In a cell that Excel shows as a percentage, a bare 42 would be 4200%.
-        needs_sign = is_in_percent(old.sheet, name) and any(
-            str(row.get(name)).endswith("%") for row in old.sheet.rows
-        )
+        in_percent = is_in_percent(new, name)
         for row in {*before, *after}:
             was, now = (side.get(row, {}).get(name) for side in (before, after))
             if was != now:
-                signed = needs_sign and isinstance(now, int | float)
-                edits[row, at] = f"{now:.15g}%" if signed else stored_cell(now, columns[name])
+                edits[row, at] = edited_cell(now, columns[name], in_percent, old.timezone)
     return edits
 
 

@@ -14,19 +14,21 @@ from dispatch.inputs.key_units import unit_text
 from dispatch.inputs.setting_keys import Key, field_at
 from dispatch.inputs.sheets import Sheet
 from dispatch.inputs.workbook import guidance
-from dispatch.inputs.workbook.drop_downs import FIRST_ROW, LAST_ROW, add_plant_list, drop_down
+from dispatch.inputs.workbook.drop_downs import FIRST_ROW, LAST_ROW, add_lists, drop_down
 from dispatch.inputs.workbook.layout import FUEL_COLUMNS, FUELS, INSTRUCTIONS, SETTINGS
-from dispatch.inputs.workbook.stored import stored_cell, stored_setting
+from dispatch.inputs.workbook.stored import share_of, stored_cell, stored_setting
 from dispatch.system.columns import REQUIRED, Column
 
 _EXCEL_ROWS = 1_048_576
+_MEANING_WIDTH = 90
 _HEADER = {"bold": True, "bottom": 1, "bg_color": "#DDE7F1"}
 _STYLES: dict[str, dict[str, Any]] = {
     "title": {"bold": True, "font_size": 15},
     "header": _HEADER,
     "required": _HEADER | {"bg_color": "#1F6FB2", "font_color": "white"},
     "unit": {"italic": True, "font_color": "#5B6775", "bg_color": "#F3F7FB"},
-    "remark": {"font_color": "#5B6775"},
+    "remark": {"font_color": "#5B6775", "text_wrap": True},
+    "percent": {"num_format": "0.0#%"},
     "prose": {"text_wrap": True, "valign": "top"},
     "entry": {"bg_color": "#FFF9E5", "border": 1, "border_color": "#DDE2E7", "align": "left"},
     "text": {"num_format": "@"},
@@ -35,7 +37,7 @@ _STYLES: dict[str, dict[str, Any]] = {
 
 @dataclass(frozen=True)
 class Contents:
-    """What is filled in. Without anything, the workbook is the empty template."""
+    """What is filled in. Every other sheet and setting is written empty."""
 
     settings: Mapping[Key, Any] = field(default_factory=dict)
     sheets: Mapping[str, Sheet] = field(default_factory=dict)
@@ -62,7 +64,7 @@ def workbook_bytes(contents: Contents) -> bytes:
                 for at, column in enumerate(sheet.columns):
                     _write_unit(page, styles, at, sheet.units.get(column.name, ""))
             _write_table(page, styles, sheet, FIRST_ROW if name in known or sheet.units else 1)
-        add_plant_list(book, sheets)
+        add_lists(book, sheets)
     return buffer.getvalue()
 
 
@@ -84,7 +86,7 @@ def _write_settings(
     page: Any, styles: Mapping[str, Any], values: Mapping[Key, Any], currency: str
 ) -> None:
     page.freeze_panes(1, 1)
-    for at, width in enumerate((28, 34, 11, 13, 90)):
+    for at, width in enumerate((28, 34, 11, 13, _MEANING_WIDTH)):
         page.set_column(at, at, width)
     page.write_row(0, 0, ("key", "value", "unit", "default", "meaning"), styles["header"])
     for row, key in enumerate(dict.fromkeys([*guidance.setting_keys(), *values]), 1):
@@ -93,8 +95,10 @@ def _write_settings(
         required = about.is_required() and len(key) == 1
         page.write_string(row, 0, ".".join(key), styles["required"] if required else None)
         _write_cell(page, row, 1, stored_setting(values.get(key)), styles["entry"])
-        for at, text in enumerate(guidance.setting_notes(key, about, currency), 2):
+        notes = guidance.setting_notes(key, about, currency)
+        for at, text in enumerate(notes, 2):
             _write_cell(page, row, at, text, styles["remark"])
+        page.set_row(row, 15 * max(math.ceil(len(notes[-1]) / _MEANING_WIDTH), 1))
         if choices := guidance.setting_choices(about):
             page.data_validation(row, 1, row, 1, choices)
 
@@ -133,7 +137,10 @@ def _write_table(page: Any, styles: Mapping[str, Any], sheet: Sheet, first: int)
         height = 20 * sum(math.ceil(len(line) / 42) for line in note.splitlines()) + 12
         page.write_comment(0, at, note, {"width": 320, "height": height, "font_size": 10})
         for row, cell in enumerate(cells, first):
-            _write_cell(page, row, at, cell)
+            if (share := share_of(cell, column)) is not None:
+                page.write_number(row, at, share, styles["percent"])
+            else:
+                _write_cell(page, row, at, cell)
 
 
 def _width(column: Column, cells: Sequence[Any]) -> int:

@@ -28,7 +28,9 @@ def with_fuels(files: Files, sheet: Sheet) -> Files:
         files = with_setting(files, ("fuels", name), None)
     for name, row in rows.items():
         values = {key: _value(row.get(key)) for key in Fuel.model_fields}
-        for key, value in {**values, "price": values["price"] or 0}.items():
+        if all(value is None for value in values.values()):
+            values["co2_t_per_mwh"] = 0  # a fuel is known by its keys, and a price is not made up
+        for key, value in values.items():
             if written(files, ("fuels", name, key)) != value:
                 files = with_setting(files, ("fuels", name, key), value)
     return files

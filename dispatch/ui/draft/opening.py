@@ -23,7 +23,13 @@ from dispatch.ui.draft.gather import gather, read_documents, scenarios_beside
 from dispatch.ui.draft.overriding import files_for
 from dispatch.ui.draft.workbook import OpenedWorkbook, open_workbook_files
 
-_EMPTY_STUDY = f'format = {LATEST_FORMAT}\nname = "New study"\ntimezone = "Europe/Berlin"\n'
+_EMPTY_STUDY = f"""format = {LATEST_FORMAT}
+name = "New study"
+timezone = "Europe/Berlin"
+
+[commitment]
+mode = "optimise"
+"""
 
 
 def open_draft(root: Path, path: Path | None, overrides: Mapping[str, str] | None = None) -> Draft:

@@ -213,7 +213,9 @@ class _Writer:
         reading = self._draft.input_file(sheet).settings.model_dump(include=TIME_READINGS)
         reading["decimal"] = self._study.values.get(("files", sheet, "decimal"))
         file = replace(file, settings=file.settings.model_copy(update=reading))
-        return place_table(file, headers_of(role), self._reader(role))
+        return place_table(
+            file, headers_of(role), self._reader(role), self._draft.now.settings.timezone
+        )
 
     def _reader(self, role: str) -> Callable[[InputFile], Sheet]:
         if role == FUELS or role in TABLES:

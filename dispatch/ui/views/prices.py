@@ -9,8 +9,9 @@ import streamlit as st
 from dispatch.fleet.common.kind import Kind
 from dispatch.fleet.kinds import PLANTS, TABLES
 from dispatch.inputs.setting_keys import SERIES
+from dispatch.inputs.study_file import is_recourse_dormant
 from dispatch.ui.draft.attachments import names_at
-from dispatch.ui.draft.document import with_setting, written
+from dispatch.ui.draft.document import content_of, with_setting, written
 from dispatch.ui.draft.fuels import fuel_sheet, with_fuels
 from dispatch.ui.draft.references import names_in
 from dispatch.ui.draft.timed import fixed_values, read_series_sheet, with_new_series
@@ -77,12 +78,14 @@ def _mismatch(page: PageState) -> None:
     st.subheader("Shortfall and surplus", anchor=False)
 
     def switch(on: bool) -> None:
+        present = written(page.draft.files, ("recourse",))
         if not on:
-            page.choices["recourse"] = written(page.draft.files, ("recourse",))
-        table = page.choices.get("recourse", _FIRST_RECOURSE) if on else None
+            page.choices["recourse"] = present
+        table = page.choices.get("recourse", _FIRST_RECOURSE | (present or {})) if on else None
         page.draft.edit(lambda files: with_setting(files, ("recourse",), table))
 
-    priced = written(page.draft.files, ("recourse",)) is not None
+    content = content_of(page.draft.files) or {}
+    priced = "recourse" in content and not is_recourse_dormant(content)
     if bound(st.toggle, "Put a price on missing the demand", "priced", priced, switch):
         _recourse_costs(page)
         label = "Stay within this share of demand's range (empty: imbalance may pay)"
