@@ -26,7 +26,7 @@ def usable_names(wanted: Sequence[tuple[str, str]]) -> list[str]:
 
 def _is_usable(name: str) -> bool:
     """Whether a table gives the name back as it is, and takes it for nothing but a name."""
-    is_reserved = name.casefold() in ("", "time") or name.startswith("# ")
+    is_reserved = name.casefold() in ("", "time") or name.startswith("# ") or name.endswith(":")
     return name == _tidied(name) and not is_reserved and not is_called_total([name])
 
 

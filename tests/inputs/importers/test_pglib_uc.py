@@ -167,6 +167,7 @@ NAMES = st.lists(st.sampled_from(AWKWARD) | st.text(), min_size=1, max_size=3, u
 @given(NAMES, NAMES)
 @example(AWKWARD, AWKWARD)
 @example(["a"], AWKWARD[1:])
+@example(["time"], ["time", ":"])
 @example(["a", "Total"], ["b", "Total"])
 def test_plants_keep_their_own_data_whatever_their_names(tmp_path_factory, units, renewables):
     case, folder = plain_case(), tmp_path_factory.mktemp("names")
