@@ -107,7 +107,10 @@ class EstimatorSettings(Section):
 
 
 class CommitmentSettings(Section):
-    mode: Literal["given", "optimise"] = Field("given", description="Who decides which units run.")
+    mode: Literal["given", "optimise"] = Field(
+        "given",
+        description="`given` runs every unit that the table does not turn off; `optimise` decides.",
+    )
     table: str | None = Field(None, description="Time, and a 0/1 column for each unit.")
     gap: Number = Field(0.001, ge=0, lt=1, description="Stop this close to the best commitment.")
     time_limit_s: Number = Field(60, gt=0, description="Then return the best one found.")
