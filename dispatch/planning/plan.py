@@ -59,16 +59,17 @@ class SolvedPlan(PlanInputs):
     @cached_property
     def costs(self) -> dict[str, Floats]:
         """By cause, for each plant and interval."""
-        return {cause: self.accounts.filled(f"{cause}_cost", 0.0) for cause in CAUSES}
+        causes = dict.fromkeys(cause for kind in PLANTS for cause in kind.causes)
+        return {cause: self.accounts[f"{cause}_cost"] for cause in causes}
 
     @cached_property
     def rule_costs(self) -> dict[str, Floats]:
         """By cause, for each interval: what belongs to no plant, such as a reserve's earnings."""
-        return {
-            cause: kind.accounts(arrays, run)[f"{cause}_cost"].sum(axis=0)
-            for kind, arrays, run in self.fleet.each(self.operation, RULES)
-            for cause in kind.causes
-        }
+        costs: dict[str, Floats] = {}
+        for kind, arrays, run in self.fleet.each(self.operation, RULES):
+            booked = kind.accounts(arrays, run)
+            costs |= {cause: booked[f"{cause}_cost"].sum(axis=0) for cause in kind.causes}
+        return costs
 
     @property
     def plant_costs(self) -> Floats:

@@ -40,8 +40,9 @@ def rate(name: str, meaning: str, least: float = -inf, unit: str = "") -> Column
     return Column(name, 0.0, meaning, least=least, varies=True, unit=unit)
 
 
-def added(*columns: Column, since: int = 2) -> tuple[Column, ...]:
-    return tuple(replace(column, since=since) for column in columns)
+def added(*columns: Column) -> tuple[Column, ...]:
+    """Columns that format 2 added to an older table."""
+    return tuple(replace(column, since=2) for column in columns)
 
 
 PLANT_NAME = Column("name", REQUIRED, "Any text, unique across the fleet.", "text")

@@ -31,6 +31,11 @@ def out_of_order(
         yield records.problem(row, column, message, f"Lower {low} or raise {high}.")
 
 
+def is_filled(study: Study, table: str, column: str) -> Bools:
+    """The rows with a series or a value, even zero, in a column that may stay empty."""
+    return ~np.isnan(study.tables[table].numbers[column]) | varies(study, table, column)
+
+
 def is_given(study: Study, table: str, *columns: str) -> Bools:
     """The rows with a series, or a value other than zero, in one of these columns."""
     numbers = study.tables[table].numbers
@@ -56,8 +61,7 @@ def refuse_rows(
 ) -> Iterator[Problem]:
     """A problem for each faulty row. The message may hold its {name} and its cell's {value}."""
     for row in np.flatnonzero(faulty).tolist():
-        value = records.numbers[column][row] if column in records.numbers else ""
-        text = message.format(name=records.names[row], value=value)
+        text = message.format(name=records.names[row], value=records.numbers[column][row])
         yield records.problem(row, column, text, remedy)
 
 

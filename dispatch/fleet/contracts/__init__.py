@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from math import inf
 
 import numpy as np
@@ -34,6 +35,11 @@ class Contracts(Arrays):
     price: Floats
     blocks: Ints
 
+    @cached_property
+    def range_mw(self) -> tuple[Floats, Floats]:
+        """The least and the most that hold throughout each block."""
+        return block_range(self.blocks, self.min_mw, self.max_mw)
+
 
 def _problems(study: Study, all_tables_read: bool) -> Iterator[Problem]:
     yield from uneven_blocks(study, "contracts")
@@ -63,12 +69,12 @@ def _delivery(contracts: Contracts, mw: Floats) -> Amounts:
 
 
 def _capability(contracts: Contracts) -> tuple[Amounts, Amounts]:
-    least, most = block_range(contracts.blocks, contracts.min_mw, contracts.max_mw)
+    least, most = contracts.range_mw
     return _delivery(contracts, least), _delivery(contracts, most)
 
 
 def _conflicts(contracts: Contracts, fleet: Capability) -> Iterator[str]:
-    least, most = block_range(contracts.blocks, contracts.min_mw, contracts.max_mw)
+    least, most = contracts.range_mw
     for row in rows_with(crossed := exceeds(least, most)):
         at = crossed[row].argmax()
         yield (
@@ -80,7 +86,7 @@ def _conflicts(contracts: Contracts, fleet: Capability) -> Iterator[str]:
 
 
 def _doubts(contracts: Contracts, values: Values) -> Iterator[str]:
-    least, most = block_range(contracts.blocks, contracts.min_mw, contracts.max_mw)
+    least, most = contracts.range_mw
     offered = (contracts.max_mw > contracts.min_mw).any(axis=1)
     for row in np.flatnonzero(offered & ((least == 0) & (most == 0)).all(axis=1)):
         yield (

@@ -81,9 +81,8 @@ def _state(quotas: Quotas, _: Amounts, accounts: Accounts, count: int) -> dict[s
 def _tables(quotas: Quotas, run: Amounts, accounts: Accounts) -> dict[str, pd.DataFrame]:
     horizon = quotas.horizon
     prices = run["shadow_price"][:, horizon.day_starts]
-    prices[[measure == "starts" for measure in quotas.measures]] = (
-        np.nan
-    )  # whole ones have no slope
+    counts_starts = [measure == "starts" for measure in quotas.measures]
+    prices[counts_starts] = np.nan  # starts are whole, and have no slope
     figures = np.array([_used(quotas, accounts), quotas.least, quotas.most, prices])
     rows = [
         (horizon.date_of(day), quotas.names[row], quotas.measures[row], *figures[:, row, day])

@@ -9,7 +9,7 @@ import numpy as np
 
 from dispatch.arrays import Floats, rows_with
 from dispatch.fleet.common.accounts import Amounts, Arrays
-from dispatch.fleet.common.cells import varies, warn_of_rows
+from dispatch.fleet.common.cells import is_filled, varies, warn_of_rows
 from dispatch.fleet.common.kind import Kind
 from dispatch.fleet.common.model import Block, Model, range_offer
 from dispatch.fleet.common.reasons import TOUCHING, Limit, limits_where
@@ -32,19 +32,15 @@ class Renewables(Arrays):
 
 def _warnings(study: Study) -> Iterator[str]:
     plants = study.tables["renewables"]
-    has = {
-        column: ~np.isnan(plants.numbers[column]) | varies(study, "renewables", column)
-        for column in ("forecast_mw", "actual_mw")
-    }
     yield from warn_of_rows(
         plants,
-        ~has["forecast_mw"] & ~varies(study, "renewables", "max_mw"),
+        ~is_filled(study, "renewables", "forecast_mw") & ~varies(study, "renewables", "max_mw"),
         "there is no forecast for {names}, so max_mw counts as available day and night. "
         "Add a series called <name>.forecast_mw.",
     )
     yield from warn_of_rows(
         plants,
-        has["actual_mw"],
+        is_filled(study, "renewables", "actual_mw"),
         "the actual_mw of {names} is not used: the forecast counts as certain.",
     )
     if plants and study.settings.demand.quantity == "net_load":

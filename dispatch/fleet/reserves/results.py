@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from dispatch.arrays import Floats, rows_with, sums_by
+from dispatch.arrays import Floats, rows_with
 from dispatch.fleet.common.accounts import DIRECTIONS, Accounts, Amounts, Arrays
 from dispatch.fleet.common.reasons import (
     NOISE_MW,
@@ -68,16 +68,12 @@ def limits(reserves: Reserves, run: Amounts) -> Iterator[Limit]:
     yield from limits_where(names, "reserve maximum", sold_out, weight=1)
 
 
-def _by_plant(reserves: Reserves, run: Amounts, direction: str, plants: int) -> Floats:
-    pairs = reserves.holdings
-    counted = reserves.counts(direction)[pairs.reserve]
-    return sums_by(pairs.plant[counted], run["held_mw"][counted], plants)
-
-
 def hold(
     reserves: Reserves, run: Amounts, accounts: Accounts, side: int, room: Room
 ) -> tuple[list[Room], Room]:
-    held_mw = _by_plant(reserves, run, "up" if side == SHORT else "down", len(accounts.names))
+    held_mw = reserves.by_plant(
+        run["held_mw"], "up" if side == SHORT else "down", len(accounts.names)
+    )
     held = Room.of(_HELD, room.names, np.minimum(room.mw, held_mw[accounts.rows_of(room.names)]))
     rest_mw = room.mw - held.mw
     return [held], replace(room, mw=rest_mw * (rest_mw > NOISE_MW))

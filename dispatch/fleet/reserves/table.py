@@ -98,6 +98,11 @@ class Reserves(Arrays):
     def totals(self, of_holdings: Floats) -> Floats:
         return sums_by(self.holdings.reserve, of_holdings, len(self.names))
 
+    def by_plant(self, of_holdings: Floats, direction: str, plants: int) -> Floats:
+        """For each of the fleet's plants, the sum over the reserves that count in a direction."""
+        counted = self.counts(direction)[self.holdings.reserve]
+        return sums_by(self.holdings.plant[counted], of_holdings[counted], plants)
+
 
 def _holders(study: Study) -> dict[str, HoldsReserves]:
     return {name: table.holds_reserves for table in plant_tables(study) for name in table.names}

@@ -10,7 +10,7 @@ import numpy as np
 from dispatch.arrays import Bools, Floats, previous
 from dispatch.errors import Problem
 from dispatch.fleet.common import reservoirs
-from dispatch.fleet.common.cells import out_of_order, varies, warn_of_rows
+from dispatch.fleet.common.cells import is_filled, out_of_order, warn_of_rows
 from dispatch.fleet.common.conflicts import real_mw
 from dispatch.system.columns import PLANT_NAME, REQUIRED, Column, added, limit, rate
 from dispatch.system.state import State
@@ -87,18 +87,15 @@ def warnings(study: Study) -> Iterator[str]:
     yield from reservoirs.unlikely_losses(study, "storage")
     yield from warn_of_rows(
         study.tables["storage"],
-        _has_end_value(study) & ~free_end(study),
+        is_filled(study, "storage", "end_value") & ~free_end(study),
         "the end_value of {names} is not used, since final_mwh fixes the level at the end.",
     )
 
 
 def free_end(study: Study) -> Bools:
-    return _has_end_value(study) & np.isnan(study.tables["storage"].numbers["final_mwh"])
-
-
-def _has_end_value(study: Study) -> Bools:
-    in_table = ~np.isnan(study.tables["storage"].numbers["end_value"])
-    return in_table | varies(study, "storage", "end_value")
+    return is_filled(study, "storage", "end_value") & np.isnan(
+        study.tables["storage"].numbers["final_mwh"]
+    )
 
 
 def resolve(values: Values) -> Stores:

@@ -93,6 +93,11 @@ class Units(Arrays):
         return self.other_cost.plus(self.fuel_use.times(self.fuel_cost))
 
     @property
+    def flattens(self) -> Bools:
+        """The segments that make cost or fuel use not convex. A quota would exploit the latter."""
+        return self.cost.flattens | self.fuel_use.flattens
+
+    @property
     def per_fuel(self) -> dict[str, Floats]:
         """What a MWh of fuel books."""
         return {"fuel_mwh": np.ones(self.shape), "co2_t": self.co2_t_per_mwh}
@@ -141,6 +146,9 @@ class Units(Arrays):
 
     def started(self, online: Bools) -> Bools:
         return np.asarray(online & (self.was_online(online) == 0))
+
+    def stopped(self, online: Bools) -> Bools:
+        return np.asarray(~online & (self.was_online(online) == 1))
 
     def without_handover(self) -> Units:
         free = Handover.free(*self.shape)

@@ -61,7 +61,7 @@ def accounts(units: Units, run: Amounts) -> Amounts:
         "co2_cost": use["co2_t"] * units.co2_price,
         "other_running_cost": units.other_cost.at(loading, on) * step_h,
         "starts_cost": start_cost,
-        "stops_cost": units.stop_cost * (~on & (units.was_online(on) == 1)),
+        "stops_cost": units.stop_cost * units.stopped(on),
         "start_cost": start_cost,  # as the table of plants names it
     }
 

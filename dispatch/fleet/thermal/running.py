@@ -46,9 +46,7 @@ def _add_segments(model: Model, units: Units, running: Running) -> Ints:
     parts = model.rows((1, loading), (-units.min_mw, online), lower=0, upper=0, where=is_bent)
     model.add(parts[unit], (-1, filled))
 
-    # A quota would prefer the segment with less fuel, whatever it costs.
-    flattens = units.cost.flattens | units.fuel_use.flattens
-    opens = flattens & (segments.low_mw > units.min_mw[unit]) & (width > 0)
+    opens = units.flattens & (segments.low_mw > units.min_mw[unit]) & (width > 0)
     reached = model.binaries(0, 1, fallback=0, where=opens)
     own, following = _stretches(opens | (segments.low_mw == 0))
     gates = np.take_along_axis(np.where(opens, reached, online[unit]), own, axis=0)

@@ -51,7 +51,7 @@ def flattening_points(plan: SolvedPlan) -> dict[str, list[float]]:
     unit, at_mw = units.cost.segments.unit, units.cost.segments.low_mw
     within = (units.min_mw[unit] < at_mw) & (at_mw < units.max_mw[unit])
     found: dict[str, list[float]] = {}
-    for segment in rows_with((units.cost.flattens | units.fuel_use.flattens) & within):
+    for segment in rows_with(units.flattens & within):
         found.setdefault(units.names[unit[segment]], []).append(float(at_mw[segment, 0]))
     return found
 

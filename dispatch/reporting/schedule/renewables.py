@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dispatch.arrays import Floats, sums_by
+from dispatch.arrays import Floats
 from dispatch.fleet.renewables import RENEWABLES
 from dispatch.fleet.reserves import RESERVES
 from dispatch.planning.plan import SolvedPlan
@@ -75,9 +75,9 @@ def _figure(plan: SolvedPlan, used_mw: Floats, curtailed_mw: Floats) -> Figure:
 
 def _reasons(plan: SolvedPlan, curtailed_mw: Floats) -> str:
     plants = plan.fleet[RENEWABLES]
-    held_mw = np.minimum(
-        curtailed_mw, _upward_reserve_mw(plan)[plan.accounts.rows_of(plants.names)]
-    )
+    holdings_mw, count = plan.operation[RESERVES.key]["held_mw"], len(plan.fleet.names)
+    upward_mw = plan.fleet[RESERVES].by_plant(holdings_mw, "up", count)
+    held_mw = np.minimum(curtailed_mw, upward_mw[plan.accounts.rows_of(plants.names)])
     worthless = plan.price <= plants.cost_linear + _SAME_PRICE
     parts = {
         "power is worth no more than the plant's cost_linear": curtailed_mw * worthless,
@@ -90,10 +90,3 @@ def _reasons(plan: SolvedPlan, curtailed_mw: Floats) -> str:
         for why, mw in parts.items()
         if mw.max() >= 0.005
     )
-
-
-def _upward_reserve_mw(plan: SolvedPlan) -> Floats:
-    """For each plant of the fleet."""
-    reserves, held_mw = plan.fleet[RESERVES], plan.operation[RESERVES.key]["held_mw"]
-    upward = reserves.counts("up")[reserves.holdings.reserve]
-    return sums_by(reserves.holdings.plant[upward], held_mw[upward], len(plan.fleet.names))

@@ -73,7 +73,7 @@ def _starts(plan: SolvedPlan) -> Iterator[Grid]:
 def _stops(plan: SolvedPlan) -> Iterator[Grid]:
     """Only in a study in which stops cost something."""
     units, online = plan.fleet[THERMAL], plan.operation[THERMAL.key]["online"]
-    times, rows = np.nonzero((~online & (units.was_online(online) == 1)).T)
+    times, rows = np.nonzero(units.stopped(online).T)
     if not (rows.size and units.stop_cost.any()):
         return
     columns = {
