@@ -1,15 +1,11 @@
 """The schedule's report, tables and summary, put together."""
 
 import math
-from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from dispatch.analysis.explain import binding_limits
-from dispatch.analysis.totals import plan_totals
 from dispatch.planning.plan import SolvedPlan
-from dispatch.reporting.history_used import summarise_history
 from dispatch.reporting.page import Report
 from dispatch.reporting.provenance import describe_estimator, study_report
 from dispatch.reporting.schedule import (
@@ -26,8 +22,8 @@ from dispatch.reporting.schedule import (
     units,
 )
 from dispatch.reporting.schedule.limits import limit_section, outage_section
+from dispatch.reporting.schedule.summary import plan_summary
 from dispatch.reporting.words import number
-from dispatch.system.horizon import to_times
 from dispatch.wording import listing
 
 _ALWAYS_WRITTEN = ("commitment", "quotas")
@@ -73,7 +69,7 @@ def schedule_report(plan: SolvedPlan, forecast_only_cost: float | None = None) -
             "limits": pd.DataFrame(limit_rows, columns=["name", "limit", "hours"]),
             **{name: table for name, table in plan.own_tables.items() if len(table)},
         },
-        summary=_summary(plan, forecast_only_cost),
+        summary=plan_summary(plan, forecast_only_cost),
     )
 
 
@@ -110,32 +106,3 @@ def _method(plan: SolvedPlan) -> list[str]:
             "end, unless the store has an end_value."
         )
     return paragraphs
-
-
-def _summary(plan: SolvedPlan, forecast_only_cost: float | None) -> dict[str, Any]:
-    horizon, state, errors = plan.horizon, plan.end_state, plan.demand.errors
-    bought_mwh, sold_mwh = plan.traded_mwh
-    return {
-        "date": horizon.date.isoformat(),
-        "days": horizon.days,
-        "intervals": len(horizon),
-        "expected_cost": plan.expected_cost,
-        "generation_cost": plan.generation_cost,
-        "recourse_cost": plan.recourse_cost,
-        "gap": plan.gap,
-        "lower_bound": plan.lower_bound,
-        "generation_cost_by_cause": plan.cost_by_cause,
-        "forecast_only_cost": forecast_only_cost,
-        "bought_mwh": bought_mwh,
-        "sold_mwh": sold_mwh,
-        "co2_t": plan.accounts["co2_t"].sum(),
-        "starts": int(plan.accounts["starts"].sum()),
-        **plan_totals(plan),
-        "estimator_used": errors.model if errors else "none",
-        "history_used": summarise_history({horizon.date: plan.history_used}),
-        "after": plan.after.source if plan.after else None,
-        "end_state": {
-            "time": to_times(np.array([state.instant]), horizon.timezone)[0].isoformat(),
-            **state.carried,
-        },
-    }
