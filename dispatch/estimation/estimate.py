@@ -22,6 +22,7 @@ def estimate_errors(
     known: Known, forecast_mw: Floats, horizon: Horizon, settings: Settings
 ) -> Errors:
     """Estimate how the forecast will err in each interval, from nothing but what was known."""
+    known = known.measured_against(forecast_mw)
     usable = np.flatnonzero(~np.isnan(known.history.residual_mw))
     if not usable.size:
         raise InputError(_no_history(known, settings))
@@ -55,7 +56,7 @@ def _no_history(known: Known, settings: Settings) -> Problem:
 
 def _stale_history(known: Known, last_usable: int, timezone: str) -> list[str]:
     end = known.history.start + (last_usable + 1) * known.history.step_minutes * 60
-    days = (known.cutoff - end) // DAY
+    days = ((known.cutoff if known.has_news else known.eve_cutoff) - end) // DAY
     if days < _STALE_DAYS:
         return []
     return [

@@ -1,15 +1,19 @@
 """The history as known at the cut-off. Estimators see only this, which prevents look-ahead."""
 
+from __future__ import annotations
+
 import datetime as dt
+import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from dispatch.arrays import Floats, Ints
 from dispatch.estimation.calendar import DAY, days_and_slots
-from dispatch.estimation.screening import Fault, screen
+from dispatch.estimation.screening import Fault, Screening, screen
 from dispatch.system.horizon import HOUR, Horizon, describe_instant
-from dispatch.system.profiles import History
+from dispatch.system.profiles import History, Profile
 from dispatch.system.settings import Settings
 
 _SCREENING_DAYS = 60
@@ -30,15 +34,80 @@ class HistoryUsed:
 class Known:
     """What a planner knew at the cut-off."""
 
-    history: History
-    """A screened copy at the plan's step, from the window's start up to the plan's.
-
-    After the cut-off it holds forecasts only.
-    """
+    unscreened: History
+    """A copy at the history's own step. After the cut-off it holds forecasts only."""
     cutoff: int
-    screened: tuple[Fault, ...]
-    """The faults that were left out of the window."""
-    warnings: tuple[str, ...]
+    window_end: int
+    """The eve's cut-off, or the end of the last known outcome if that is later."""
+    horizon: Horizon
+    settings: Settings
+
+    @property
+    def eve_cutoff(self) -> int:
+        return _eve_cutoff(self.horizon, self.settings)
+
+    @property
+    def has_news(self) -> bool:
+        """Whether it holds any outcome that was not known on the eve."""
+        return self.window_end > self.eve_cutoff
+
+    @property
+    def window_start(self) -> int:
+        return self.window_end - self.settings.estimator.window_days * DAY
+
+    @cached_property
+    def history(self) -> History:
+        """The screened window at the plan's step, up to the plan's start or the last outcome."""
+        past = self._screening.clean(self.unscreened)
+        origin, step = self.horizon.start, self.horizon.step_minutes * 60
+        after = max((self.window_end - origin) // step, 0)
+        first = min(-((origin - max(self.window_start, past.start)) // step), after)
+        starts = origin + step * np.arange(first, after)
+        settled = starts + step <= min(self.cutoff, self.window_end)
+        return replace(
+            past,
+            start=origin + first * step,
+            step_minutes=self.horizon.step_minutes,
+            actual_mw=np.where(settled, _averaged(past, past.actual_mw, starts, step), np.nan),
+            forecast_mw=_averaged(past, past.forecast_mw, starts, step),
+            residual_mw=np.where(settled, _averaged(past, past.residual_mw, starts, step), np.nan),
+        )
+
+    @property
+    def screened(self) -> tuple[Fault, ...]:
+        """The faults that were left out of the window."""
+        return tuple(fault for fault in self._screening.faults if fault.end > self.window_start)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        found = []
+        if faults := self.screened:
+            found.append(_screened_warning(faults, self.window_start, self.horizon.timezone))
+        if self.unscreened.step_minutes > self.horizon.step_minutes:
+            found.append(
+                f"The history has a step of {self.unscreened.step_minutes} minutes and the plan "
+                f"one of {self.horizon.step_minutes}. Each past error is held over its period, so "
+                "the spread within that period is missing from the estimate."
+            )
+        return tuple(found)
+
+    def measured_against(self, forecast_mw: Floats) -> Known:
+        """The same, with the errors within the horizon measured against the plan's forecast.
+
+        The history may hold an older forecast for those hours, or none.
+        """
+        past, horizon = self.unscreened, self.horizon
+        if self.window_end <= horizon.start:
+            return self
+        forecast = Profile(horizon.starts, horizon.ends, forecast_mw, past.source)
+        planned = forecast.average(past.starts, past.starts + past.step_minutes * 60)
+        residual = past.actual_mw - planned
+        measured = replace(
+            past,
+            forecast_mw=np.where(np.isnan(planned), past.forecast_mw, planned),
+            residual_mw=np.where(np.isnan(residual), past.residual_mw, residual),
+        )
+        return replace(self, unscreened=measured)
 
     def used(self, timezone: str) -> HistoryUsed | None:
         """The days that the window really holds, which are often fewer than the settings allow."""
@@ -49,49 +118,50 @@ class Known:
         first, last = days[[0, -1]].astype("datetime64[D]").tolist()
         return HistoryUsed(first, last, len(days))
 
-
-def known_before(history: History, horizon: Horizon, settings: Settings) -> Known:
-    """Copy out the outcomes that end by the cut-off, and the forecasts up to the plan's start."""
-    cutoff = horizon.start - round(settings.estimator.lead_hours * HOUR)
-    window_start = cutoff - settings.estimator.window_days * DAY
-    since = min(window_start, cutoff - _SCREENING_DAYS * DAY)
-    past = _copy_known(history, since, cutoff, horizon.start)
-
-    faults: tuple[Fault, ...] = ()
-    if settings.demand.screen:
-        screening = screen(past, horizon.timezone, settings.demand.quantity)
-        past = screening.clean(past)
-        faults = tuple(fault for fault in screening.faults if fault.end > window_start)
-
-    warnings = [_screened_warning(faults, window_start, horizon.timezone)] if faults else []
-    if history.step_minutes > horizon.step_minutes:
-        warnings.append(
-            f"The history has a step of {history.step_minutes} minutes and the plan one of "
-            f"{horizon.step_minutes}. Each past error is held over its period, so the spread "
-            "within that period is missing from the estimate."
-        )
-
-    step = horizon.step_minutes * 60
-    count = max(horizon.start - max(window_start, history.start), 0) // step
-    starts = horizon.start + step * np.arange(-count, 0)
-    settled = starts + step <= cutoff
-    at_step = History(
-        start=horizon.start - count * step,
-        step_minutes=horizon.step_minutes,
-        actual_mw=np.where(settled, _averaged(past, past.actual_mw, starts, step), np.nan),
-        forecast_mw=_averaged(past, past.forecast_mw, starts, step),
-        residual_mw=np.where(settled, _averaged(past, past.residual_mw, starts, step), np.nan),
-        source=history.source,
-        sheet=history.sheet,
-    )
-    return Known(at_step, cutoff, faults, tuple(warnings))
+    @cached_property
+    def _screening(self) -> Screening:
+        demand = self.settings.demand
+        if not demand.screen:
+            return Screening(np.zeros(len(self.unscreened), dtype=bool), ())
+        offsets_from = self.horizon.start - DAY if self.has_news else math.inf
+        return screen(self.unscreened, self.horizon.timezone, demand.quantity, offsets_from)
 
 
-def _copy_known(history: History, since: int, cutoff: int, plan_start: int) -> History:
+def known_before(
+    history: History, horizon: Horizon, settings: Settings, at: int | None = None
+) -> Known:
+    """Copy out the outcomes that end by the cut-off, and the forecasts that go with them.
+
+    `at` is the instant of a re-plan, or None on the eve. The horizon is the whole plan's either
+    way. The window moves on from the eve's only as far as there are new outcomes, so a re-plan
+    that knows nothing new gets the eve's estimate.
+    """
+    cutoff = window_end = _eve_cutoff(horizon, settings)
+    if at is not None:
+        cutoff = at - round(settings.estimator.delay_hours * HOUR)
+        window_end = _end_of_outcomes(history, window_end, cutoff)
+    since = window_end - max(settings.estimator.window_days, _SCREENING_DAYS) * DAY
+    copy = _copy_known(history, since, min(cutoff, window_end), max(horizon.start, window_end))
+    return Known(copy, cutoff, window_end, horizon, settings)
+
+
+def _eve_cutoff(horizon: Horizon, settings: Settings) -> int:
+    return horizon.start - round(settings.estimator.lead_hours * HOUR)
+
+
+def _end_of_outcomes(history: History, earliest: int, latest: int) -> int:
+    """When the last period with an outcome ends, up to `latest`. It is at least `earliest`."""
+    part = history.between(earliest, latest)
+    ends = part.starts + part.step_minutes * 60
+    present = np.isfinite(part.actual_mw) | np.isfinite(part.residual_mw)
+    return int(ends[present & (ends <= latest)].max(initial=earliest))
+
+
+def _copy_known(history: History, since: int, cutoff: int, until: int) -> History:
     step = history.step_minutes * 60
     first = max((since - history.start) // step, 0)
     outcomes_end = max((cutoff - history.start) // step, first)
-    forecasts_end = max(-((history.start - plan_start) // step), first)
+    forecasts_end = max(-((history.start - until) // step), first)
 
     def copy(values: Floats, end: int) -> Floats:
         kept, copied = values[first:end], np.full(forecasts_end - first, np.nan)

@@ -1,5 +1,6 @@
 """Finding history that cannot be real, so that it does not shape the estimate."""
 
+import math
 from dataclasses import dataclass, replace
 from statistics import median
 from typing import Literal
@@ -47,8 +48,13 @@ class Screening:
         )
 
 
-def screen(history: History, timezone: str, quantity: Quantity) -> Screening:
-    """Find copied stretches, stuck values, drop-outs and spikes. The zone is for the wording."""
+def screen(
+    history: History, timezone: str, quantity: Quantity, offsets_from: float = math.inf
+) -> Screening:
+    """Find copied stretches, stuck values, drop-outs and spikes. The zone is for the wording.
+
+    A constant error that begins at `offsets_from` or later is taken as a real offset, not as stuck.
+    """
     step = history.step_minutes * 60
     left_out = np.zeros(len(history), dtype=bool)
     faults = []
@@ -58,7 +64,7 @@ def screen(history: History, timezone: str, quantity: Quantity) -> Screening:
         faults.append(Fault(start, end, kind, reason))
         left_out[first:after] = True
 
-    for first, after, kind, reason in _stuck_and_copied(history):
+    for first, after, kind, reason in _stuck_and_copied(history, offsets_from):
         for begin, end in first + runs(~left_out[first:after]):
             record(begin, end, kind, reason)
 
@@ -69,7 +75,9 @@ def screen(history: History, timezone: str, quantity: Quantity) -> Screening:
     return Screening(left_out, tuple(sorted(faults, key=lambda fault: fault.start)))
 
 
-def _stuck_and_copied(history: History) -> list[tuple[int, int, FaultKind, str]]:
+def _stuck_and_copied(
+    history: History, offsets_from: float
+) -> list[tuple[int, int, FaultKind, str]]:
     """Find runs of one value. Where they overlap, the most specific description comes first."""
     step_h = history.step_minutes / 60
     found: list[tuple[int, int, FaultKind, str]] = []
@@ -89,7 +97,7 @@ def _stuck_and_copied(history: History) -> list[tuple[int, int, FaultKind, str]]
         if (apart := np.abs(residual[first:after]).max()) > SAME_MW:
             reason += f", to within {apart:,.3g} MW"
         found.append((first, after, "copy", f"{reason}."))
-    for first, after in constant:
+    for first, after in constant[history.starts[constant[:, 0]] < offsets_from]:
         if (hours := (after - first) * step_h) >= _MIN_STUCK_H:
             reason = f"The forecast's error stays at {residual[first]:,.0f} MW for {hours:,g} h."
             found.append((first, after, "stuck", reason))

@@ -101,6 +101,9 @@ class EstimatorSettings(Section):
     lead_hours: Number = Field(
         24, ge=0, le=87_840, description="History counts up to this long before the day starts."
     )
+    delay_hours: Number = Field(
+        1, ge=0, le=87_840, description="For a re-plan, actuals count up to this long before it."
+    )
     day_types: bool = Field(
         True, description="Tell working days and each day of the weekend apart."
     )

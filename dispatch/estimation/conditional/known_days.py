@@ -128,7 +128,7 @@ def known_days(
     known: Known, forecast_mw: Floats, horizon: Horizon, settings: Settings
 ) -> Iterator[KnownDays]:
     """Yield the tables for each day of the horizon. None depends on the days after its own."""
-    history = known.history
+    history = known.history.between(known.history.start, horizon.start)
     days, slots = days_and_slots(
         np.concatenate([history.starts, horizon.starts]), horizon.timezone, horizon.step_minutes
     )
