@@ -31,7 +31,7 @@ def init(
         bool, Option("--workbook", help="Write one workbook. Alone, it is an empty template.")
     ] = False,
     history: Annotated[
-        list[str] | None, Option(metavar="FILE...", help="Start on these files of load history.")
+        list[str] | None, Option(metavar="FILE...", help="Load history: files, or their folder.")
     ] = None,
     timezone: Timezone = None,
     area: Area = None,
@@ -64,6 +64,8 @@ def init(
         edit = ". Edit it" if workbook else " and its tables. Edit them"
         say(f"Written: {study}{edit}, and then run:", "green")
     say(f"  dispatch schedule {study}")
+    if history:
+        say(f"Put new downloads into {folder / starter.HISTORY_FOLDER}: every run reads them all.")
 
 
 def check(

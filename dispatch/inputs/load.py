@@ -103,9 +103,8 @@ class _Loader:
             for pattern in self.locator.unused_settings()
         ]
         checksums = {self.path.name: checksum(self.path, self.file.label), **self.locator.checksums}
-        return replace(
-            study, checksums=checksums, notes=tuple(self.findings.notes), warnings=tuple(warnings)
-        )
+        notes = (*self.findings.notes, *dict.fromkeys(self.locator.notes))
+        return replace(study, checksums=checksums, notes=notes, warnings=tuple(warnings))
 
     def _fleet(self) -> Study:
         """Read and check the tables, with their series and changes."""

@@ -8,10 +8,12 @@ from fnmatch import fnmatch
 from pathlib import Path
 
 from dispatch.errors import InputError, Problem, Problems, suggest
+from dispatch.inputs.folders import in_folder, list_folder, names_folder
 from dispatch.tables import InputFile, header_key
 from dispatch.tables.settings import FileSettings
 
 _LARGER_THAN_ANY_INPUT = 2**30
+_CHECK_THE_NAME = "Check the name. In a study, a path is relative to the study file."
 STUDY_TOML = "study.toml"
 STUDY_WORKBOOK = "study.xlsx"
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
@@ -25,6 +27,8 @@ class OwnSheets:
     names: tuple[str, ...]
 
     def find(self, text: str) -> str | None:
+        if names_folder(text):
+            return None
         alike = (name for name in self.names if header_key(name) == header_key(text))
         return text if text in self.names else next(alike, None)
 
@@ -49,11 +53,17 @@ class Locator:
         self._sheets = sheets
         self._used: set[str] = set()
         self.checksums: dict[str, str] = {}
+        self.notes: list[str] = []
+        """What was skipped in the folders that were read."""
 
     def find(self, names: Iterable[str], source: str, key: str) -> list[InputFile]:
-        """The files for names and patterns. `source` and `key` say where they were named."""
+        """The files for names, patterns and folders. `source` and `key` say who named them."""
         problems, found = Problems(), list[InputFile]()
         for name in names:
+            if names_folder(name):
+                with problems.collect():
+                    found += self._folder_files(name.replace("\\", "/"), source, key)
+                continue
             if not (files := self._sheet(name, key) or self._files(name, key)):
                 message = f"There is no {'sheet or ' if self._sheets else ''}file '{name}'."
                 problems.add(Problem(message, self._remedy_for_missing(name), source, key=key))
@@ -65,6 +75,9 @@ class Locator:
         return list(dict.fromkeys(found))
 
     def find_one(self, name: str, source: str, key: str) -> InputFile:
+        if names_folder(name):
+            message = f"'{name}' is a folder."
+            raise InputError(Problem(message, "Name one file in it.", source, key=key))
         first, *others = self.find([name], source, key)
         if others:
             message = f"'{name}' fits {len(others) + 1} files."
@@ -84,16 +97,32 @@ class Locator:
         ]
 
     def _files(self, name: str, key: str) -> list[InputFile]:
-        return [
-            InputFile(
-                path,
-                label,
-                self._settings_for(label),
-                purpose_of(key),
-                settings_key=f"files.{label}" if self._sheets else "",
-            )
-            for label, path in self._matches(name.replace("\\", "/"), key)
-        ]
+        matches = self._matches(name.replace("\\", "/"), key)
+        return [self._file(label, path, key) for label, path in matches]
+
+    def _folder_files(self, name: str, source: str, key: str) -> list[InputFile]:
+        places = self._folder / name, self._elsewhere.get(key, self._folder) / name
+        try:
+            folder = next(filter(Path.is_dir, places), places[0])
+            listing = list_folder(folder)
+        except (FileNotFoundError, NotADirectoryError, ValueError):
+            message = f"There is no folder '{name}'."
+            raise InputError(Problem(message, _CHECK_THE_NAME, source, key=key)) from None
+        except OSError as error:
+            message = f"The folder '{name}' cannot be read: {error.strerror}."
+            remedy = "Check that you may read it and all of its files."
+            raise InputError(Problem(message, remedy, source, key=key)) from None
+        if not listing.tables:
+            message = " ".join([f"The folder '{name}' holds no table.", *listing.notes])
+            raise InputError(Problem(message, "Put your downloads into it.", source, key=key))
+        self.notes += [f"{name}: {note}" for note in listing.notes]
+        files = (self._file(name + table, folder / table, key) for table in listing.tables)
+        return [in_folder(file, name) for file in files]
+
+    def _file(self, label: str, path: Path, key: str) -> InputFile:
+        settings_key = f"files.{label}" if self._sheets else ""
+        settings = self._settings_for(label)
+        return InputFile(path, label, settings, purpose_of(key), settings_key=settings_key)
 
     def _matches(self, name: str, key: str) -> list[tuple[str, Path]]:
         for folder in (self._folder, self._elsewhere.get(key, self._folder)):
@@ -111,13 +140,12 @@ class Locator:
     def _remedy_for_missing(self, name: str) -> str:
         try:
             if (self._folder / name).is_dir():
-                return "It is a folder: name the files in it, or a pattern such as *.csv."
+                return f"It is a folder: name a file in it, or write '{name}/' for all of them."
             near = [path.name for path in (self._folder / name).parent.iterdir()]
         except (OSError, ValueError):
             near = []
         advice = suggest(Path(name).name, [*near, *(self._sheets.names if self._sheets else ())])
-        general = "Check the name. In a study, a path is relative to the study file."
-        return advice if advice.startswith("Did") else general
+        return advice if advice.startswith("Did") else _CHECK_THE_NAME
 
     def _settings_for(self, *labels: str) -> FileSettings:
         """Merge the settings of all patterns that fit a file. Later ones win."""

@@ -1,8 +1,9 @@
 """The tables whose columns vary in time: series, and the commitment."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import combinations
 from typing import TypeVar
 
 import numpy as np
@@ -15,10 +16,18 @@ from dispatch.inputs.findings import Findings
 from dispatch.inputs.locate import Locator
 from dispatch.inputs.targets import Names, Target, Targets, UnknownTarget
 from dispatch.inputs.timeseries import profiles_of, read_named_column, read_profiles, time_columns
+from dispatch.inputs.timeseries.overlaps import (
+    OVERLAP_OPENING,
+    join_series,
+    overlap_notes,
+    overlap_warnings,
+    share_times,
+)
 from dispatch.system.horizon import describe_instant
-from dispatch.system.profiles import DailyProfile, Profile, joint_sheet
+from dispatch.system.profiles import DailyProfile, Profile
 from dispatch.system.settings import Settings
 from dispatch.tables import InputFile, Table
+from dispatch.wording import named
 
 Series = dict[tuple[str, str, str], Profile | DailyProfile]
 AXES = ("time", "hour")
@@ -34,7 +43,7 @@ def read_series(
         for file in locator.find(settings.fleet.series, source, "fleet.series"):
             with problems.collect():
                 found.extend(_series_table(file, settings, targets, findings))
-    for header, named in settings.series.items():
+    for header, given in settings.series.items():
         key = f'series."{header}"'
         with problems.collect():
             try:
@@ -48,19 +57,21 @@ def read_series(
                 continue
             if not target.is_in_format_1:
                 findings.beyond_format_1.append(key)
-            files = locator.find(named.file, source, f"{key}.file")
-            column = read_named_column(
-                files, named.column, settings.timezone, warnings=findings.warnings
-            )
-            column = replace(column, values=column.values * named.scale)
+            files = locator.find(given.file, source, f"{key}.file")
+            column = read_named_column(files, given.column, settings.timezone, findings)
+            column = replace(column, values=column.values * given.scale)
             problems.add(*_range_problems(target, column, settings))
             found.append((target, column))
 
-    series: Series = {}
+    pieces: dict[tuple[str, str, str], list[Profile | DailyProfile]] = {}
     for target, profile in found:
-        earlier = series.get(target.key)
-        series[target.key] = profile if earlier is None else _joined(earlier, profile, problems)
-    return series
+        pieces.setdefault(target.key, []).append(profile)
+    several = [profiles for profiles in pieces.values() if len(profiles) > 1]
+    findings.notes.extend(_told_once(several, partial(overlap_notes, timezone=settings.timezone)))
+    findings.warnings.extend(
+        _told_once(several, partial(overlap_warnings, timezone=settings.timezone))
+    )
+    return {key: join_series(profiles) for key, profiles in pieces.items()}
 
 
 def _series_table(
@@ -78,6 +89,7 @@ def _series_table(
         values[target.column.kind][header] = read_amounts(table, target.heading, problems, True)
     for columns in filter(None, values.values()):
         profiles = profiles_of(table, columns, settings.timezone, findings.warnings)
+        problems.add(*_repeated_columns(profiles, wanted))
         for header, profile in profiles.items():
             written = partial(_cell_with, table, header, columns[header])
             problems.add(*_range_problems(wanted[header], profile, settings, written))
@@ -126,22 +138,30 @@ def _range_problems(
         yield profile.problem(message, remedy)
 
 
-def _joined(
-    first: Profile | DailyProfile, second: Profile | DailyProfile, problems: Problems
-) -> Profile | DailyProfile:
-    """One series from two files, such as a file for each year. They may not overlap."""
-    if isinstance(first, Profile) and isinstance(second, Profile):
-        order = np.argsort(np.concatenate([first.starts, second.starts]), kind="stable")
-        starts = np.concatenate([first.starts, second.starts])[order]
-        ends = np.concatenate([first.ends, second.ends])[order]
-        if np.all(starts[1:] >= ends[:-1]):
-            values = np.concatenate([first.values, second.values])[order]
-            source = f"{first.source}, {second.source}"
-            sheet = joint_sheet([first.sheet, second.sheet])
-            return Profile(starts, ends, values, source, first.column, sheet)
-    message = f"{first.place} already gives this series for some of the same times."
-    problems.add(second.problem(message, "Keep one of the two."))
-    return first
+def _repeated_columns(
+    profiles: Mapping[str, Profile | DailyProfile], targets: Mapping[str, Target]
+) -> Iterator[Problem]:
+    """Within one table, neither of two columns is the later one."""
+    by_target: dict[tuple[str, str, str], list[str]] = {}
+    for header in profiles:
+        by_target.setdefault(targets[header].key, []).append(header)
+    for headers in by_target.values():
+        for first, second in combinations(headers, 2):
+            if share_times(profiles[first], profiles[second]):
+                message = f"The column '{first}' already gives this series for the same times."
+                yield profiles[second].problem(message, "Keep one of the two.")
+
+
+def _told_once(
+    series: Sequence[Sequence[Profile | DailyProfile]],
+    tell: Callable[[Sequence[Profile | DailyProfile]], Iterator[str]],
+) -> Iterator[str]:
+    """Each sentence once, after the columns that it is true of."""
+    columns: dict[str, list[str]] = {}
+    for profiles in series:
+        for sentence in tell(profiles):
+            columns.setdefault(sentence, []).append(profiles[0].column or "")
+    return (f"{OVERLAP_OPENING} {named(names)}: {text}" for text, names in columns.items())
 
 
 def read_commitment(

@@ -14,6 +14,7 @@ import tomlkit
 
 from dispatch.errors import InputError, Problem, list_choices
 from dispatch.inputs.bundled import DEFAULT_EXAMPLE, EXAMPLES
+from dispatch.inputs.folders import is_system_file, reason_to_skip
 from dispatch.inputs.load import load_study
 from dispatch.inputs.locate import STUDY_TOML, STUDY_WORKBOOK
 from dispatch.inputs.loose_files import read_loose_history
@@ -24,6 +25,7 @@ from dispatch.inputs.timeseries.columns import Quantity
 from dispatch.inputs.workbook.convert import contents_of
 from dispatch.inputs.workbook.template import Contents, workbook_bytes
 
+HISTORY_FOLDER = "history/"
 _EXAMPLE_ZONE = "Europe/Berlin"
 _TEMPLATE_SETTINGS: dict[Key, Any] = {
     ("commitment", "mode"): "optimise",
@@ -49,18 +51,24 @@ def template_files() -> dict[str, bytes]:
 
 
 def as_workbook(files: Mapping[str, bytes]) -> dict[str, bytes]:
-    """A new study's files as one workbook, beside its scenarios and any files that they name."""
+    """A new study's files as one workbook, beside its scenarios, their files and its downloads."""
     with tempfile.TemporaryDirectory() as temporary:
         folder = Path(temporary)
         for name, content in files.items():
             (folder / name).parent.mkdir(exist_ok=True)
             (folder / name).write_bytes(content)
-        contents = contents_of(load_study(folder), folder)
+        downloads = {name: files[name] for name in files if name.startswith(HISTORY_FOLDER)}
+        contents = contents_of(load_study(folder), folder, with_load=not downloads)
     scenarios = files[SCENARIO_TOML]
     for name, sheet in contents.origins.items():
         scenarios = scenarios.replace(f'"{name}"'.encode(), f'"{sheet}"'.encode())
     named = {name: files[name] for name in files if f'"{name}"'.encode() in scenarios}
-    return {STUDY_WORKBOOK: workbook_bytes(contents), SCENARIO_TOML: scenarios, **named}
+    return {
+        STUDY_WORKBOOK: workbook_bytes(contents),
+        SCENARIO_TOML: scenarios,
+        **named,
+        **downloads,
+    }
 
 
 def own_history_files(
@@ -72,10 +80,10 @@ def own_history_files(
 ) -> tuple[dict[str, bytes], list[str]]:
     """The files, with the history copied in as it is, and what the user should know about them."""
     files = example_files(example)
-    inputs, record = read_loose_history(names, timezone, area, quantity, {})
+    inputs, record = read_loose_history(names, timezone, area, quantity, {}, HISTORY_FOLDER)
     del files["history.csv"]
-    copies = [f"history/{file.path.name}" for file in inputs]
-    if len(set(copies)) < len(copies):
+    copies = [HISTORY_FOLDER + _name_in_folder(file.path) for file in inputs]
+    if len(set(map(str.casefold, copies))) < len(copies):
         raise InputError(Problem("Two history files have the same name.", "Rename one of them."))
     files |= {copy: file.path.read_bytes() for copy, file in zip(copies, inputs, strict=True)}
 
@@ -84,7 +92,8 @@ def own_history_files(
     study["name"] = "New study"
     study["description"] = "The fleet and all prices are those of the example, not your own."
     study["timezone"] = zone
-    study["demand"]["history"] = tomlkit.item(copies).multiline(True)
+    study["demand"]["history"] = HISTORY_FOLDER
+    study["demand"]["history"].comment("Every download in this folder, the newest winning.")
     study["demand"].update({"area": area} if area else {})
     study["demand"].update({"quantity": quantity} if quantity != "load" else {})
     if zone != _EXAMPLE_ZONE:
@@ -92,6 +101,12 @@ def own_history_files(
     files[STUDY_TOML] = tomlkit.dumps(study).encode()
     advice = _advice(record, EXAMPLES[example].load_mw, zone, timezone is not None)
     return files, [*record.notes, *record.warnings, *advice]
+
+
+def _name_in_folder(path: Path) -> str:
+    """The file's own name, unless the folder would take it for clutter."""
+    is_skipped = is_system_file(path.name) or reason_to_skip(path)
+    return f"load {path.name}.csv" if is_skipped else path.name
 
 
 def _advice(record: LoadRecord, suits_mw: float, zone: str, chosen: bool) -> list[str]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -51,6 +51,11 @@ class Profile(_FromTable):
 
     def average(self, starts: Ints, ends: Ints) -> Floats:
         """The time-weighted mean over each period, or NaN unless all of it is covered."""
+        means, covered = self._parts(starts, ends)
+        return np.where(covered == ends - starts, means, np.nan)
+
+    def _parts(self, starts: Ints, ends: Ints) -> tuple[Floats, Floats]:
+        """What the values add to each period's mean, and how many of its seconds they cover."""
         first = self.ends.searchsorted(starts, "right")
         counts = np.maximum(self.starts.searchsorted(ends) - first, 0)
         owner = np.repeat(np.arange(len(starts)), counts)
@@ -59,7 +64,7 @@ class Profile(_FromTable):
         seconds -= np.maximum(self.starts[piece], starts[owner])
         lengths = ends - starts
         means = np.bincount(owner, self.values[piece] * (seconds / lengths[owner]), len(starts))
-        return np.where(np.bincount(owner, seconds, len(starts)) == lengths, means, np.nan)
+        return means.astype(float), np.bincount(owner, seconds, len(starts)).astype(float)
 
     def describe_span(self, timezone: str) -> str:
         if not len(self.starts):
@@ -87,6 +92,18 @@ class DailyProfile(_FromTable):
     def over(self, horizon: Horizon) -> Floats:
         hours: Ints = np.asarray(horizon.times.hour)
         return self.values[hours]
+
+
+@dataclass(frozen=True)
+class LayeredProfile(Profile):
+    """Dated values, over a daily profile that fills their gaps on any horizon."""
+
+    daily: DailyProfile = field(kw_only=True)
+
+    def over(self, horizon: Horizon) -> Floats:
+        means, covered = self._parts(horizon.starts, horizon.ends)
+        rest = 1 - covered / (horizon.ends - horizon.starts)
+        return np.asarray(means + rest * np.where(rest > 0, self.daily.over(horizon), 0))
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from dispatch.tables import Table
 from dispatch.tables.words import plain, quoted
 
 Side = Literal["actual", "forecast", "residual"]
+SIDES: tuple[Side, ...] = ("actual", "forecast", "residual")
 Quantity = Literal["load", "net_load"]
 Role = Literal["history", "forecast"]
 

@@ -6,6 +6,7 @@ from itertools import combinations
 
 import numpy as np
 
+from dispatch.arrays import Bools, Floats, Ints
 from dispatch.inputs.timeseries.steps import coarsest_step
 from dispatch.system.horizon import describe_instant
 from dispatch.system.profiles import Profile, joint_sheet
@@ -17,20 +18,30 @@ _ROUNDING = 1e-4
 
 def join(profiles: Sequence[Profile], source: str) -> Profile:
     """Join profiles. Where several have a value, the finer step wins, and then the later file."""
-    ranked, sheet = _ranked(profiles), joint_sheet(profile.sheet for profile in profiles)
-    if not ranked:
+    order, sheet = ranked(profiles), joint_sheet(profile.sheet for profile in profiles)
+    if not order:
         nothing = np.empty(0, dtype=np.int64)
         return Profile(nothing, nothing, np.empty(0), source, sheet=sheet)
-    if len(ranked) == 1:
-        return replace(ranked[0], source=source, sheet=sheet)
-    edges = np.sort(np.concatenate([part for one in ranked for part in (one.starts, one.ends)]))
-    edges = edges[np.diff(edges, prepend=edges[0] - 1) > 0]
+    if len(order) == 1:
+        return replace(order[0], source=source, sheet=sheet)
+    edges = edges_of(order)
     values = np.full(len(edges) - 1, np.nan)
-    for profile in ranked:
+    for profile in order:
         first, last = edges.searchsorted([profile.starts[0], profile.ends[-1]])
         own = profile.average(edges[first:last], edges[first + 1 : last + 1])
         values[first:last] = np.where(np.isnan(own), values[first:last], own)
-    return without_gaps(Profile(edges[:-1], edges[1:], values, source, ranked[-1].column, sheet))
+    return without_gaps(Profile(edges[:-1], edges[1:], values, source, order[-1].column, sheet))
+
+
+def edges_of(profiles: Sequence[Profile]) -> Ints:
+    """Every instant at which a period starts or ends, in order."""
+    edges = np.sort(np.concatenate([part for one in profiles for part in (one.starts, one.ends)]))
+    return np.asarray(edges[np.diff(edges, prepend=edges[0] - 1) > 0])
+
+
+def differ(new: Floats, old: Floats) -> Bools:
+    """Where both have a value, and those are further apart than rounding explains."""
+    return np.asarray(~(np.isnan(new) | np.isnan(old) | np.isclose(new, old, _ROUNDING, 0)))
 
 
 def without_gaps(profile: Profile) -> Profile:
@@ -41,7 +52,7 @@ def without_gaps(profile: Profile) -> Profile:
 
 def disagreements(profiles: Sequence[Profile], what: str) -> Iterator[str]:
     """A warning for each pair of files that give different values for the same time."""
-    for loser, winner in combinations(_ranked(profiles), 2):
+    for loser, winner in combinations(ranked(profiles), 2):
         if loser.starts[0] >= winner.ends[-1] or winner.starts[0] >= loser.ends[-1]:
             continue
         differences = np.abs(winner.average(loser.starts, loser.ends) - loser.values)
@@ -55,9 +66,13 @@ def disagreements(profiles: Sequence[Profile], what: str) -> Iterator[str]:
             )
 
 
-def _ranked(profiles: Sequence[Profile]) -> list[Profile]:
+def ranked(profiles: Sequence[Profile]) -> list[Profile]:
     """The profiles that hold values, sorted so that a later one wins where they overlap."""
     filled = [profile for profile in profiles if len(profile.values)]
     if len(filled) < 2:
         return filled
-    return sorted(filled, key=lambda profile: -coarsest_step(profile.starts, profile.ends))
+    return sorted(filled, key=lambda profile: -step_of(profile))
+
+
+def step_of(profile: Profile) -> int:
+    return coarsest_step(profile.starts, profile.ends)

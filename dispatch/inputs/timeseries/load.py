@@ -6,8 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from dispatch.errors import InputError, Problem, Problems
+from dispatch.inputs.folders import by_folder
 from dispatch.inputs.timeseries.areas import same_area
-from dispatch.inputs.timeseries.columns import Quantity, Request, Role, Side
+from dispatch.inputs.timeseries.columns import SIDES, Quantity, Request, Role, Side
+from dispatch.inputs.timeseries.downloads import as_one_file
 from dispatch.inputs.timeseries.joining import disagreements, join
 from dispatch.inputs.timeseries.load_file import LoadFile, read_load_file
 from dispatch.inputs.timeseries.plausibility import scale_warnings
@@ -19,7 +21,6 @@ from dispatch.tables.files import MAX_ROWS
 from dispatch.tables.spellings import DAY
 
 MAX_YEARS = 50
-_SIDES: tuple[Side, ...] = ("actual", "forecast", "residual")
 
 
 @dataclass(frozen=True)
@@ -48,19 +49,20 @@ def read_load(
     `timezone` is for stamps without an offset, where neither the file nor its settings name one.
     """
     request, problems = Request(timezone, area, quantity, role), Problems()
-    parts: list[LoadFile] = []
-    for file in files:
-        with problems.collect():
-            parts.append(read_load_file(file, request))
+    runs = [
+        (folder, list(_read_each(run, folder, request, problems)))
+        for folder, run in by_folder(files)
+    ]
     problems.raise_if_any()
+    parts = [p for folder, run in runs for p in ([as_one_file(folder, run)] if folder else run)]
 
     source, sheet = name_files(files), joint_sheet(part.sheet for part in parts)
-    pieces = {side: [part.sides[side] for part in parts if side in part.sides] for side in _SIDES}
-    joined = {side: join(pieces[side], source) for side in _SIDES}
-    history = _on_grid(joined, [piece for side in _SIDES for piece in pieces[side]], source, sheet)
+    pieces = {side: [part.sides[side] for part in parts if side in part.sides] for side in SIDES}
+    joined = {side: join(pieces[side], source) for side in SIDES}
+    history = _on_grid(joined, [piece for side in SIDES for piece in pieces[side]], source, sheet)
     warnings = [warning for part in parts for warning in part.warnings]
-    warnings += _mixed_areas(parts, history.place)
-    for side in _SIDES:
+    warnings += _mixed_areas([part for _, run in runs for part in run], history.place)
+    for side in SIDES:
         warnings += disagreements(pieces[side], side)
     if role == "history":
         warnings += _missing_sides(history, parts)
@@ -75,6 +77,20 @@ def name_files(files: Sequence[InputFile]) -> str:
     if len(files) > 3:
         return f"{files[0].label} and {len(files) - 1} more files"
     return ", ".join(file.label for file in files)
+
+
+def _read_each(
+    files: Sequence[InputFile], folder: str, request: Request, problems: Problems
+) -> Iterator[LoadFile]:
+    for file in files:
+        try:
+            yield read_load_file(file, request)
+        except InputError as error:
+            first, *others = error.problems
+            if folder and file.in_study:
+                way_out = "If the file is not needed, move it out of the folder."
+                first = replace(first, remedy=f"{first.remedy} {way_out}")
+            problems.add(first, *others)
 
 
 def _on_grid(
@@ -99,7 +115,7 @@ def _on_grid(
         remedy = "Look for a mistyped year, or use less."
         raise InputError(Problem(message, remedy, source, sheet=sheet))
     starts = np.arange(first, last, step)
-    actual, forecast, given = (joined[side].average(starts, starts + step) for side in _SIDES)
+    actual, forecast, given = (joined[side].average(starts, starts + step) for side in SIDES)
     actual = np.where(np.isnan(actual), forecast + given, actual)
     forecast = np.where(np.isnan(forecast), actual - given, forecast)
     residual = np.where(np.isnan(actual - forecast), given, actual - forecast)

@@ -29,6 +29,7 @@ _LOAD_HEADERS = ("actual_mw", "forecast_mw", "residual_mw", "actual", "forecast"
 
 @dataclass(frozen=True)
 class LoadFile:
+    file: InputFile
     sheet: str | None
     sides: Mapping[Side, Profile]
     """The actual, the forecast and the residual, as far as they hold values."""
@@ -85,6 +86,7 @@ def read_load_file(file: InputFile, request: Request) -> LoadFile:
         warnings.append("The load columns hold no values.")
     opening = f"Read as {source.name}" + (f", area {area}." if area else ".")
     return LoadFile(
+        file,
         file.sheet,
         sides,
         area,

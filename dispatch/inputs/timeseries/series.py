@@ -7,12 +7,16 @@ import numpy as np
 
 from dispatch.arrays import Floats
 from dispatch.errors import InputError, Problems
+from dispatch.inputs.findings import Findings
+from dispatch.inputs.folders import by_folder
 from dispatch.inputs.timeseries.areas import best_version
 from dispatch.inputs.timeseries.axis import TIME_HEADERS, Axis, find_axis
 from dispatch.inputs.timeseries.clocks import read_times_of_day
+from dispatch.inputs.timeseries.downloads import newest_last, revisions
 from dispatch.inputs.timeseries.headers import pick_column
-from dispatch.inputs.timeseries.joining import disagreements, join
+from dispatch.inputs.timeseries.joining import join
 from dispatch.inputs.timeseries.load import name_files
+from dispatch.inputs.timeseries.overlaps import OVERLAP_OPENING, overlap_notes, overlap_warnings
 from dispatch.inputs.timeseries.periods import read_periods
 from dispatch.inputs.timeseries.sources import recognise
 from dispatch.inputs.timeseries.units import stated_unit, to_megawatts
@@ -20,6 +24,7 @@ from dispatch.inputs.timeseries.vocabulary import PLAIN
 from dispatch.system.horizon import HOUR
 from dispatch.system.profiles import DailyProfile, Profile
 from dispatch.tables import InputFile, Table, read_table
+from dispatch.tables.words import counted
 
 
 def read_profiles(
@@ -57,30 +62,50 @@ def profiles_of(
 
 
 def read_named_column(
-    files: Sequence[InputFile], column: str, timezone: str, *, warnings: list[str] | None = None
+    files: Sequence[InputFile], column: str, timezone: str, findings: Findings | None = None
 ) -> Profile:
     """A column of any files with time stamps. Power and energy become MW, and prices stay.
 
-    What the user should hear, such as which of two files won, is added to `warnings`.
+    What the user should hear, such as which of two files won, is added to `findings`.
     """
-    problems = Problems()
-    profiles, remarks = [], []
+    findings, problems, read = findings or Findings(), Problems(), {}
     for file in files:
         with problems.collect():
-            source, table = recognise(read_table(file, (*TIME_HEADERS, column)))
-            name, axis = pick_column(table, column), find_axis(table)
-            if axis.date is None:
-                remedy = "Add dates, or list the table under fleet.series."
-                raise table.file.error("The rows have hours but no dates.", remedy)
-            unit, table = stated_unit(table, name), replace(best_version(table, source), units={})
-            values = {name: table.numbers(name, problems, gaps=True)}
-            periods = read_periods(table, axis, values, source, timezone)
-            profiles.append(to_megawatts(periods.profiles[name], unit or "MW"))
-            remarks += [f"{table.file.place}: {warning}" for warning in periods.warnings]
+            read[file] = _read_column(file, column, timezone, findings)
     problems.raise_if_any()
-    if warnings is not None:
-        warnings += [*remarks, *disagreements(profiles, f"column '{column}'")]
+    profiles = []
+    for folder, run in by_folder(files):
+        found = [read[file] for file in run]
+        profiles += [_join_downloads(folder, found, column, findings)] if folder else found
+    about = f"{OVERLAP_OPENING} '{column}': "
+    findings.notes.extend(about + note for note in overlap_notes(profiles, timezone))
+    findings.warnings.extend(about + warning for warning in overlap_warnings(profiles, timezone))
     return join(profiles, name_files(files))
+
+
+def _read_column(file: InputFile, column: str, timezone: str, findings: Findings) -> Profile:
+    source, table = recognise(read_table(file, (*TIME_HEADERS, column)))
+    name, axis, problems = pick_column(table, column), find_axis(table), Problems()
+    if axis.date is None:
+        remedy = "Add dates, or list the table under fleet.series."
+        raise table.file.error("The rows have hours but no dates.", remedy)
+    unit, table = stated_unit(table, name), replace(best_version(table, source), units={})
+    values = {name: table.numbers(name, problems, gaps=True)}
+    with problems.collect():
+        periods = read_periods(table, axis, values, source, timezone)
+    problems.raise_if_any()
+    findings.warn(table, *periods.warnings)
+    return to_megawatts(periods.profiles[name], unit or "MW")
+
+
+def _join_downloads(
+    folder: str, profiles: Sequence[Profile], column: str, findings: Findings
+) -> Profile:
+    profiles = newest_last(profiles)
+    joined = join(profiles, folder)
+    revised = revisions(profiles, joined, f"column '{column}'")
+    findings.notes.append(" ".join([f"{folder}: {counted(len(profiles), 'file')} read.", *revised]))
+    return joined
 
 
 def _daily_profiles(

@@ -31,8 +31,11 @@ _LONGEST_SHEET_NAME = 31
 _END = Column("end", np.nan, "The end of the interval.", "time")
 
 
-def contents_of(study: Study, folder: Path) -> Contents:
-    """Copy the tables that the study in `folder` names. Downloads become plain tables."""
+def contents_of(study: Study, folder: Path, with_load: bool = True) -> Contents:
+    """Copy the tables that the study in `folder` names. Downloads become plain tables.
+
+    Unless it is `with_load`, the workbook goes on naming the files of history and forecast.
+    """
     own = study.settings
     written = flattened(own.model_dump(exclude_unset=True, exclude={FUELS, "series", "files"}))
     left_out = {("format",), ("demand", "area")}
@@ -60,6 +63,9 @@ def contents_of(study: Study, folder: Path) -> Contents:
         scaled = replace(profile, values=profile.values * source.scale)
         name = free_sheet_name("series", header, sheets)
         sheets[name] = _profile_sheet(scaled, timed_column(header), own.timezone)
+    if not with_load:
+        demand = {key: value for key, value in written.items() if key[0] == "demand"}
+        return Contents(settings | demand, sheets, origins)
     load = dict(_load_sheets(study))
     if own.demand.quantity == "net_load":  # naming its column says that the load is net already
         settings |= {("files", name, "forecast_column"): "forecast_mw" for name in load}

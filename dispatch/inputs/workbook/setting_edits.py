@@ -1,11 +1,11 @@
 """The cells to change so that a workbook holds other settings and fuels."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import count
 from typing import Any
 
-from dispatch.inputs.setting_keys import Key, listed, names_files
+from dispatch.inputs.setting_keys import SERIES, Key, listed, names_files
 from dispatch.inputs.sheets import Sheet
 from dispatch.inputs.workbook.layout import FUELS, SHEET_OF, could_be_sheet, role_of
 from dispatch.inputs.workbook.stored import stored_setting
@@ -41,7 +41,17 @@ def _to_write(study: WorkbookStudy, key: Key, value: Any) -> Any:
         return names
     sheets = (name for name in names if name in study.sheets.names or could_be_sheet(name))
     found = {name for name in sheets if role_of(name) == SHEET_OF[key]}
+    if key == SERIES:
+        return _out_of_turn(names, found, study.sheets.names)
     return [name for name in names if name not in found]
+
+
+def _out_of_turn(names: list[str], found: set[str], sheets: Sequence[str]) -> list[str]:
+    """The series from where their order, which decides overlaps, is no longer the workbook's."""
+    in_turn = [name for name in dict.fromkeys([*sheets, *names]) if name in found]
+    while names and in_turn and names[0] == in_turn[0]:
+        names, in_turn = names[1:], in_turn[1:]
+    return names
 
 
 def with_fuel_values(sheet: Sheet, study: WorkbookStudy, fuels: Mapping[Key, Any]) -> Sheet:

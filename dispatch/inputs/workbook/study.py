@@ -11,7 +11,7 @@ from dispatch.inputs.findings import Findings
 from dispatch.inputs.locate import WORKBOOK_SUFFIXES, OwnSheets, is_file
 from dispatch.inputs.records import missing_values, open_table, read_records
 from dispatch.inputs.schema import LATEST_FORMAT
-from dispatch.inputs.setting_keys import Key, listed, names_files, nested, takes_several
+from dispatch.inputs.setting_keys import SERIES, Key, listed, names_files, nested, takes_several
 from dispatch.inputs.toml_file import KeyPath, dotted
 from dispatch.inputs.typed_numbers import plain_number
 from dispatch.inputs.workbook.layout import (
@@ -143,6 +143,8 @@ def _with_sheets(values: Mapping[Key, Any], index: _SheetIndex) -> dict[Key, Any
         named = [sheets.find(name) or name for name in values.get(key, ())]
         if key in SHEET_OF and (found := index.filled(SHEET_OF[key])):
             named = [name for name in named if name != sheets.path.name]
+            if key == SERIES:  # a setting may put sheets last, where they win
+                found = [name for name in found if name not in named]
             named = [*found, *named] if takes_several(key) else named or found
         if names := list(dict.fromkeys(named)):
             result[key] = names[0] if len(names) == 1 else names

@@ -3,14 +3,15 @@
 import re
 import unicodedata
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fnmatch import fnmatch
 from itertools import count
-from pathlib import PurePosixPath
+from pathlib import PurePosixPath, PureWindowsPath
 from typing import Any
 
+from dispatch.inputs.folders import name_order
 from dispatch.inputs.overrides import key_path
-from dispatch.inputs.setting_keys import Key, names_files
+from dispatch.inputs.setting_keys import Key, listed, names_files
 from dispatch.inputs.workbook.layout import could_be_sheet
 from dispatch.ui.draft.document import SCENARIOS, STUDY, Files, content_of, with_setting, written
 
@@ -54,23 +55,25 @@ def file_slots(document: Any) -> Iterator[tuple[Key, Any, str]]:
                 yield from walk(table[entry], f"{prefix}{entry}.")
 
     scenarios = document.get("scenario")
-    listed = scenarios if isinstance(scenarios, list) else []
+    tables = scenarios if isinstance(scenarios, list) else []
     for table in (
         document,
         document.get("sweep"),
-        *(s.get("set") for s in listed if isinstance(s, dict)),
+        *(s.get("set") for s in tables if isinstance(s, dict)),
     ):
         yield from walk(table, "")
 
 
 def matching(files: Files, value: Any) -> list[str]:
-    """The draft's files that a name, a pattern or a list of them stands for."""
+    """The draft's files that a name, a pattern, a folder or a list of them stands for."""
     if isinstance(value, list):
         return list(dict.fromkeys(name for item in value for name in matching(files, item)))
     if not isinstance(value, str):
         return []
     if value in files:
         return [value]
+    if value.endswith("/"):
+        return sorted((name for name in files if folder_of(name) == value), key=name_order)
     depth = value.count("/")
     return sorted(
         name
@@ -83,6 +86,33 @@ def matching(files: Files, value: Any) -> list[str]:
 
 def names_at(files: Files, key: Key) -> list[str]:
     return matching(files, written(files, key))
+
+
+def folder_of(name: str) -> str:
+    """With its closing slash, as a study names a folder."""
+    return name[: name.rfind("/") + 1]
+
+
+def folders_at(files: Files, key: Key) -> list[str]:
+    """The folders of which a key reads every file."""
+    return _folders_among(written(files, key))
+
+
+def used_folders(files: Files) -> list[str]:
+    """The folders that the study and its scenarios name, within the study's own."""
+    documents = (content_of(files, name) or {} for name in (STUDY, SCENARIOS))
+    slots = (slot for document in documents for slot in file_slots(document))
+    return list(dict.fromkeys(f for _, table, entry in slots for f in _folders_among(table[entry])))
+
+
+def _folders_among(value: Any) -> list[str]:
+    names = (item for item in listed(value) if isinstance(item, str))
+    return [name for name in names if name.endswith("/") and is_inside(name)]
+
+
+def is_inside(name: str) -> bool:
+    path = PureWindowsPath(name)  # it knows both kinds of slash, and drives
+    return bool(path.parts) and not path.anchor and ".." not in path.parts
 
 
 def used_names(
@@ -112,7 +142,11 @@ def attach(files: Files, key: Key, attachments: Sequence[Attachment]) -> Files:
     """Make these the files of a key. One that another key uses, such as a workbook, is kept.
 
     A sheet of the study's own workbook changes in place, also for the scenarios that name it.
+    A key that names a folder goes on naming it, and new files go into it.
     """
+    folders = folders_at(files, key)
+    if folders:
+        attachments = _new_ones_into(folders[-1], files, key, attachments)
     others = used_names(files, apart_from=key)
     dropped = set(names_at(files, key)) - others
     others -= set(filter(could_be_sheet, others)) - used_names(files, key, by=[STUDY])
@@ -122,11 +156,27 @@ def attach(files: Files, key: Key, attachments: Sequence[Attachment]) -> Files:
         shared = attachment.name in others and files[attachment.name] == attachment.content
         name = attachment.name if shared else free_name(attachment.name, {*others, *placed})
         result[name], placed[name] = attachment.content, attachment
-    names = list(placed)
+    whole = [folder for folder in folders if placed.keys() >= set(matching(result, folder))]
+    names = list(dict.fromkeys(folder_of(n) if folder_of(n) in whole else n for n in placed))
     changed = with_setting(result, key, names[0] if len(names) == 1 else names or None)
     for name, attachment in placed.items():
         changed = with_reading(changed, name, attachment.reading)
     return without_readings(changed, dropped)
+
+
+def _new_ones_into(
+    folder: str, files: Files, key: Key, attachments: Sequence[Attachment]
+) -> list[Attachment]:
+    """Each is read as the folder's patterns under [files] say, as if it had been put there."""
+    present, result = names_at(files, key), []
+    for file in attachments:
+        if file.name in present or folder_of(file.name):
+            result.append(file)
+        else:
+            name = folder + file.name
+            reading = {**reading_of(files, name), **file.reading}
+            result.append(replace(file, name=name, reading=reading))
+    return result
 
 
 def with_reading(files: Files, name: str, reading: Mapping[str, Any]) -> Files:
@@ -149,8 +199,8 @@ def without_readings(files: Files, gone: Collection[str]) -> Files:
 
 def reading_entries(files: Files) -> dict[str, dict[str, Any]]:
     entries = written(files, ("files",))
-    listed = entries.items() if isinstance(entries, dict) else ()
-    return {pattern: entry for pattern, entry in listed if isinstance(entry, dict)}
+    items = entries.items() if isinstance(entries, dict) else ()
+    return {pattern: entry for pattern, entry in items if isinstance(entry, dict)}
 
 
 def fits(pattern: str, name: str) -> bool:

@@ -7,7 +7,15 @@ from typing import Any
 
 import tomlkit
 
-from dispatch.ui.draft.attachments import file_slots, fits, reading_of, with_reading
+from dispatch.inputs.folders import names_folder
+from dispatch.ui.draft.attachments import (
+    file_slots,
+    fits,
+    folder_of,
+    matching,
+    reading_of,
+    with_reading,
+)
 from dispatch.ui.draft.document import (
     SCENARIOS,
     STUDY,
@@ -65,11 +73,13 @@ class DiskRecord:
         return self._with_readings(result, readings), list(dict.fromkeys(linked))
 
     def _original_paths(self, files: Files, value: Any) -> tuple[Any, list[Copy]]:
-        """Restore a pattern if all of its files are unedited, and else each file's own path."""
+        """Restore a pattern or folder whose files are unedited, and else each file's own path."""
         items, found = list(value) if isinstance(value, list) else [value], list[Copy]()
         singles = [(copy.path, [copy]) for copies in self.links.values() for copy in copies]
         for path, copies in (*self.links.items(), *singles):
             names = [copy.name for copy in copies]
+            if names_folder(path) and {*matching(files, folder_of(names[0]))} == {*names}:
+                names = [folder_of(names[0])]
             if names[0] in items and all(files.get(c.name) == c.content for c in copies):
                 run = slice(at := items.index(names[0]), at + len(names))
                 if items[run] == names:

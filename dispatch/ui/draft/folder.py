@@ -103,6 +103,15 @@ class Draft:
             if rebase or self.base.study is None:
                 self.base = self.now
 
+    def refresh(self, change: Callable[[Files], Files]) -> None:
+        """Apply a change that was made on disk. It is no edit: nothing to save, or to undo."""
+        with self._lock:
+            self.saved = change(self.saved)
+            base = None if self.base is self.now else self._load(change(self.base.files))
+            self.now = self._load(change(self.files))
+            self.base = base or self.now
+            self._undo_stack.clear()  # its versions lack the change
+
     def problems_with(self, files: Files) -> tuple[Problem, ...]:
         """Return the problems that the draft would have with these files, without changing it."""
         with self._lock:

@@ -1,18 +1,20 @@
 """Copy a study's files from wherever they lie, so that the draft depends on nothing else."""
 
 from contextlib import suppress
-from pathlib import Path, PurePosixPath, PureWindowsPath
+from pathlib import Path, PurePosixPath
 from typing import Any
 
 import tomlkit
 
 from dispatch.errors import InputError, Problem
+from dispatch.inputs.folders import names_folder
 from dispatch.inputs.locate import Locator
 from dispatch.inputs.toml_file import read_toml
 from dispatch.tables import InputFile
 from dispatch.ui.draft.attachments import (
     file_slots,
     free_name,
+    is_inside,
     matching,
     reading_entries,
     reading_of,
@@ -24,6 +26,7 @@ from dispatch.ui.draft.disk_record import Copy, DiskRecord, Snapshot
 from dispatch.ui.draft.document import SCENARIOS, STUDY, Files, content_of, editable, with_document
 
 _LARGEST_TO_MEND_BYTES = 1_000_000
+_COPIED_FOLDER = "downloads"
 
 
 def read_documents(path: Path) -> Files:
@@ -90,22 +93,26 @@ class _Copier:
         if matching(self._before, value) or not (found := self._find(value)):
             return value
         # A workbook's sheet `history` leaves no room for a folder of that name.
-        if _is_inside(value) and _posix(value).partition("/")[0] not in self._before:
+        if is_inside(value) and _posix(value).partition("/")[0] not in self._before:
             for file in found:
-                name, content = _posix(file.label), _read(file)
+                name, content = _posix(file.label), read_content(file.path, file.label)
                 self.files[name] = content
                 self._disk_record.snapshots[self._folder / name] = Snapshot(content, content)
             return _posix(value)
+        folder = ""
+        if names_folder(value):  # its copy is a folder too, so that the same rules apply
+            folder = free_name(_COPIED_FOLDER, {*self.files, *self._reserved}) + "/"
         for file in found:
-            if file.label not in self.renamed:
-                name = free_name(safe_name(file.label), {*self.files, *self._reserved})
-                self.files[name], self.renamed[file.label] = _read(file), name
+            if folder or file.label not in self.renamed:
+                name = free_name(folder + safe_name(file.label), {*self.files, *self._reserved})
+                self.files[name] = read_content(file.path, file.label)
+                self.renamed[file.label] = name
         names = [self.renamed[file.label] for file in found]
         self._disk_record.links[value] = [
             Copy(name, file.label, self.files[name])
             for name, file in zip(names, found, strict=True)
         ]
-        return names if len(names) > 1 else names[0]
+        return folder or (names if len(names) > 1 else names[0])
 
     def _find(self, value: Any) -> list[InputFile]:
         if isinstance(value, list):
@@ -117,18 +124,13 @@ class _Copier:
 
 
 def _posix(name: str) -> str:
-    return str(PurePosixPath(name.replace("\\", "/")))
+    return str(PurePosixPath(name.replace("\\", "/"))) + ("/" if names_folder(name) else "")
 
 
-def _is_inside(name: str) -> bool:
-    path = PureWindowsPath(name)  # it knows both kinds of slash, and drives
-    return not path.anchor and ".." not in path.parts
-
-
-def _read(file: InputFile) -> bytes:
+def read_content(path: Path, label: str) -> bytes:
     try:
-        file.check_bytes(file.path.stat().st_size)
-        return file.path.read_bytes()
+        InputFile(path, label).check_bytes(path.stat().st_size)
+        return path.read_bytes()
     except OSError as error:
         message = f"The file cannot be read: {error.strerror}."
-        raise InputError(Problem(message, "Close it in any other program.", file.label)) from None
+        raise InputError(Problem(message, "Close it in any other program.", label)) from None

@@ -9,6 +9,7 @@ from pathlib import Path, PureWindowsPath
 
 from dispatch.errors import InputError, Problem
 from dispatch.inputs.bundled import DEFAULT_EXAMPLE
+from dispatch.inputs.folders import is_system_file
 from dispatch.inputs.load import load_study
 from dispatch.inputs.locate import find_study
 from dispatch.inputs.schema import LATEST_FORMAT
@@ -108,7 +109,7 @@ def _unzipped(upload: Attachment) -> Iterator[tuple[str, bytes]]:
             file.check_bytes(sum(member.file_size for member in members))
             for member in members:
                 parts = PureWindowsPath(member.filename).parts
-                if "__MACOSX" not in parts:
+                if "__MACOSX" not in parts and not any(map(is_system_file, parts[-1:])):
                     yield "/".join(map(safe_name, parts)), archive.read(member)
     except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError):
         raise file.damaged("zip file") from None

@@ -14,6 +14,7 @@ from dispatch.reporting.places import writing
 from dispatch.ui.draft.attachments import used_names
 from dispatch.ui.draft.disk_record import Snapshot
 from dispatch.ui.draft.document import SCENARIOS, STUDY, Files, content_of
+from dispatch.ui.draft.downloads import has_content, left_out, set_aside
 from dispatch.ui.draft.folder import Draft
 from dispatch.ui.draft.workbook_saving import saved_workbook
 
@@ -29,6 +30,8 @@ class SavePlan:
     """The files in `replaced` that have changed on disk too."""
     newer: list[str] = field(default_factory=list)
     """The files that have changed only on disk, and are left alone."""
+    removed: list[str] = field(default_factory=list)
+    """The downloads that were removed on the page, and are moved out of their folder."""
     linked: list[str] = field(default_factory=list)
     """The files that stay outside the folder."""
     remarks: list[str] = field(default_factory=list)
@@ -61,12 +64,16 @@ def plan_saving(draft: Draft, folder: Path) -> SavePlan:
         if (folder := folder.resolve()) == draft.origin:
             files, copies = draft.disk_record.relinked(files)
             saving.linked = [copy.path for copy in copies]
-            saving.newer = [c.path for c in copies if not _has_content(folder / c.path, c.content)]
+            saving.newer = [c.path for c in copies if not has_content(folder / c.path, c.content)]
+        for name in left_out(draft.files, folder):
+            known = draft.disk_record.snapshots.get(folder / name)
+            was_removed = known and has_content(folder / name, known.on_disk)
+            (saving.removed if was_removed else saving.newer).append(name)
         files, saving.remarks = saved_form(draft, files, _holds_another_workbook(draft, folder))
         for name, content in files.items():
             path, snapshot = folder / name, draft.disk_record.snapshots.get(folder / name)
-            if path.exists() and not _has_content(path, content):
-                changed_on_disk = snapshot is not None and not _has_content(path, snapshot.on_disk)
+            if path.exists() and not has_content(path, content):
+                changed_on_disk = snapshot is not None and not has_content(path, snapshot.on_disk)
                 if snapshot and snapshot.on_page == content:
                     saving.newer += [name] if changed_on_disk else []
                     continue
@@ -83,9 +90,12 @@ def save(draft: Draft, folder: Path, replace: Collection[str] = ()) -> None:
         remedy = "Agree to replace it, or choose another folder."
         raise InputError(*(Problem("It exists already.", remedy, str(folder / n)) for n in refused))
     for name, content in saving.files.items():
-        if not _has_content(folder / name, content):
+        if not has_content(folder / name, content):
             write_file(folder / name, content, force=name in replace)
         draft.disk_record.snapshots[folder.resolve() / name] = Snapshot(content, content)
+    for name in saving.removed:
+        set_aside(folder / name)
+        del draft.disk_record.snapshots[folder.resolve() / name]
 
 
 def zip_bytes(files: Iterable[tuple[str, bytes]]) -> bytes:
@@ -101,8 +111,4 @@ def _holds_another_workbook(draft: Draft, folder: Path) -> bool:
     if draft.workbook is None or not (path := folder / draft.workbook.path.name).exists():
         return False
     snapshot = draft.disk_record.snapshots.get(path)
-    return not _has_content(path, snapshot.on_disk if snapshot else draft.workbook.original)
-
-
-def _has_content(path: Path, content: bytes) -> bool:
-    return path.is_file() and path.stat().st_size == len(content) and path.read_bytes() == content
+    return not has_content(path, snapshot.on_disk if snapshot else draft.workbook.original)

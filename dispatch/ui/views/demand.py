@@ -18,14 +18,15 @@ from dispatch.reporting.page import Block, Grid
 from dispatch.reporting.quality import quality_blocks
 from dispatch.reporting.words import number
 from dispatch.system.study import Study
-from dispatch.ui.draft.attachments import attached, names_at
+from dispatch.ui.draft.attachments import attached, folders_at, names_at
 from dispatch.ui.draft.demand import is_synthetic, with_history
+from dispatch.ui.draft.downloads import SET_ASIDE, changed_downloads, reload_downloads
 from dispatch.ui.draft.timed import dated_sheet, forecast_column, with_only_sheet
 from dispatch.ui.parts.fields import edit_button, setting, settings_row
 from dispatch.ui.parts.files import edit_file, list_files, upload_files
 from dispatch.ui.parts.problems import problems_of, remarks_on
 from dispatch.ui.parts.report import show_blocks, show_figure, show_tabs
-from dispatch.ui.parts.text import notice, say
+from dispatch.ui.parts.text import attempt, notice, say
 from dispatch.ui.state import PageState
 from dispatch.ui.views import synthetic
 from dispatch.wording import listing
@@ -37,6 +38,7 @@ _MOST_UNFOLDED = 8
 
 def show(page: PageState) -> None:
     with st.container():
+        offer_new_downloads(page)
         notice("error", (p for p in page.problems if p.key in ("demand", "estimator.model")))
         if is_synthetic(page.draft.files):
             notice("warning", [page.draft.now.settings.description or "The history is synthetic."])
@@ -49,10 +51,29 @@ def show(page: PageState) -> None:
     show_tabs("demand-tab", {title: partial(tab, page) for title, tab in tabs.items()})
 
 
+def offer_new_downloads(page: PageState) -> None:
+    """Tell of downloads that were put into the study's folder while the page was open."""
+    if names := changed_downloads(page.draft):
+        notice("info", [f"The downloads have changed on disk: {listing(names)}."])
+        if st.button("Read the downloads again", icon=":material/refresh:"):
+            with attempt():
+                reload_downloads(page.draft)
+                st.rerun()
+
+
 def _history(page: PageState) -> None:
     label = "Past actual and forecast load, as downloaded, in one file or several"
-    upload_files(page, HISTORY, label, several=True, put=with_history)
-    list_files(page, HISTORY, with_history)
+    put = partial(with_history, folders=folders_at(page.draft.saved, HISTORY))
+    upload_files(page, HISTORY, label, several=True, put=put)
+    for folder in folders_at(page.draft.files, HISTORY):
+        text = (
+            f"The study reads every download in {folder}. Saving puts your uploads there, and "
+            f"moves the files that you remove or replace to {folder}{SET_ASIDE}."
+        )
+        say(text, "note")
+    count = len(names_at(page.draft.files, HISTORY))
+    with st.expander(f"{count} files") if count > _MOST_UNFOLDED else st.container():
+        list_files(page, HISTORY, put)
     notice("error", problems_of(page, HISTORY))
     settings_row(
         page, {"demand.area": "Area, if a file has several", "demand.quantity": "Quantity"}, 3
@@ -73,14 +94,16 @@ def _history(page: PageState) -> None:
 
 def _show_warnings(page: PageState, study: Study, key: Key) -> None:
     names = names_at(page.draft.files, key)
-    notice("warning", (w for name in names for w in remarks_on(page, key, name, study.warnings)))
+    warnings = (w for name in names for w in remarks_on(page, key, name, study.warnings))
+    notice("warning", dict.fromkeys(warnings))
 
 
 def _show_notes(page: PageState, study: Study, key: Key) -> None:
-    for name in names_at(page.draft.files, key):
+    for name in (*folders_at(page.draft.files, key), *names_at(page.draft.files, key)):
         place = re.compile(rf"{re.escape(name)}(, sheet '.*?')?: ")
         notes = [note for note in remarks_on(page, key, name, study.notes) if place.match(note)]
-        say(f"{name}: {' '.join(dict.fromkeys(place.sub('', note, 1) for note in notes))}")
+        if notes:
+            say(f"{name}: {' '.join(dict.fromkeys(place.sub('', note, 1) for note in notes))}")
 
 
 def _quality(study: Study) -> list[Block]:

@@ -10,6 +10,7 @@ from dispatch.fleet.common.kind import Kind
 from dispatch.fleet.kinds import PLANTS, TABLES
 from dispatch.inputs.setting_keys import SERIES
 from dispatch.inputs.study_file import is_recourse_dormant
+from dispatch.inputs.timeseries.overlaps import OVERLAP_OPENING
 from dispatch.ui.draft.attachments import names_at
 from dispatch.ui.draft.document import content_of, with_setting, written
 from dispatch.ui.draft.fuels import fuel_sheet, with_fuels
@@ -132,6 +133,7 @@ def _series(page: PageState) -> None:
         )
         edit_file(page, SERIES, read_series_sheet, names.index(name) if name else 0)
         notice("error", (p for p in page.problems if (p.key or "").startswith("series")))
+        _overlaps(page)
     with side:
         if study := page.draft.now.study:
             values = fixed_values(study)
@@ -145,3 +147,10 @@ def _series(page: PageState) -> None:
         label = "Tables with time or hour, and columns such as Import.price or fuels.gas.price"
         upload_files(page, SERIES, label, several=True)
         list_files(page, SERIES)
+
+
+def _overlaps(page: PageState) -> None:
+    """Say which file wins, since an edit of the other one would change nothing there."""
+    if study := page.draft.now.study:
+        notice("warning", (text for text in study.warnings if text.startswith(OVERLAP_OPENING)))
+        notice("info", (text for text in study.notes if text.startswith(OVERLAP_OPENING)))

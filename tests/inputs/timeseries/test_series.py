@@ -7,6 +7,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from dispatch.errors import InputError, Problems
+from dispatch.inputs.findings import Findings
 from dispatch.inputs.timeseries import read_named_column, read_profiles, time_columns
 from dispatch.system.horizon import Horizon
 from dispatch.tables import read_table
@@ -97,10 +98,11 @@ def test_a_named_price_stays_and_energy_becomes_power(file):
 def test_named_columns_are_joined_and_say_which_file_won(file):
     later = file("time,price_eur_mwh", "2024-01-01T01:00Z,5", name="b.csv")
     earlier = file("time,price_eur_mwh", "2024-01-01T00:00Z,1", "2024-01-01T01:00Z,2")
-    warnings = []
-    prices = read_named_column([earlier, later], "price", BERLIN, warnings=warnings)
+    findings = Findings()
+    prices = read_named_column([earlier, later], "price", BERLIN, findings)
     assert prices.values.tolist() == [1, 5]
-    assert warnings[0].endswith("b.csv wins.")
+    assert "b.csv wins over" in findings.notes[0]
+    assert not findings.warnings
 
 
 def test_numbered_units_make_a_header_under_any_name_for_the_time(file):
