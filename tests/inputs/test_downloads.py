@@ -42,7 +42,7 @@ def actuals(study):
 
 def test_copies_sort_after_their_original():
     names = ["x.csv", "x (1).CSV", "x (2).csv.gz", "x (10).csv"]
-    assert sorted(reversed(names), key=name_order) == names
+    assert sorted([*names[2:], *names[1::-1]], key=name_order) == names
 
 
 def test_the_download_that_reaches_further_wins_whatever_its_name_and_date(folder):
@@ -118,6 +118,7 @@ def test_a_month_of_revisions_takes_few_words(folder):
     assert actuals(study) == [102.9] * 30
     assert not study.warnings
     assert len([note for note in study.notes if "history/" in note]) == 4
+    assert "history/x (2).csv and 26 more add nothing" in " ".join(study.notes)
 
 
 def test_a_download_for_another_area_draws_one_warning(folder):

@@ -6,16 +6,17 @@ import pytest
 
 import dispatch
 from dispatch.inputs.setting_keys import HISTORY, SERIES
+from dispatch.inputs.synthetic import SHAPES, Recipe
 from dispatch.inputs.workbook.convert import contents_of
 from dispatch.inputs.workbook.template import workbook_bytes
 from dispatch.ui.draft.attachments import Attachment, attach, attached
-from dispatch.ui.draft.demand import with_history
+from dispatch.ui.draft.demand import SYNTHETIC_FILE, with_history, with_synthetic_history
 from dispatch.ui.draft.document import written
 from dispatch.ui.draft.downloads import changed_downloads, reload_downloads
 from dispatch.ui.draft.opening import open_draft, uploaded_draft
 from dispatch.ui.draft.saving import plan_saving, save, zip_bytes
 from tests.inputs.test_downloads import actuals, download, load
-from tests.studies import timed
+from tests.studies import timed, times
 from tests.ui.editing import contents, set_key
 
 
@@ -117,3 +118,11 @@ def test_a_saved_workbook_keeps_the_order_of_its_series(root, own):
     save_over(draft, own)
     for study in (draft.now.study, dispatch.load_study(own)):
         assert set(study.series["settings", "", "co2_price"].values) == {1}
+
+
+def test_a_synthetic_history_stays_out_of_the_folder(root, own):
+    draft, recipe = open_draft(root, own), Recipe(next(iter(SHAPES)), 0, 10, days=60)
+    day, settings = times()[0].date(), draft.now.settings
+    draft.edit(lambda files: with_synthetic_history(files, recipe, day, settings))
+    assert written(draft.files, ("demand",)) == {"forecast": "history/", "history": SYNTHETIC_FILE}
+    assert not plan_saving(draft, own).removed

@@ -41,6 +41,9 @@ def as_one_file(folder: str, parts: Sequence[LoadFile]) -> LoadFile:
         summary.append("Only the newest are described.")
     for side, found in pieces.items():
         summary += revisions(found, sides[side], side)
+    used = {label for found in pieces.values() for label in _contributors(found)}
+    if len(idle := [p.file.label for p in parts if p.file.label not in used]) > _MOST_DESCRIBED:
+        summary.append(f"{listing(idle, 3)} add nothing to the others, and only take time to read.")
     doubts = (doubt for side in pieces for doubt in _mismatches(pieces[side], sides[side], side))
     return replace(
         parts[0],
@@ -79,6 +82,12 @@ def _newest_last(parts: Sequence[LoadFile], side: Side) -> list[Profile]:
         return *reaches, name_order(part.file.label)
 
     return [part.sides[side] for part in sorted(parts, key=newness) if side in part.sides]
+
+
+def _contributors(profiles: Sequence[Profile]) -> set[str]:
+    """The files that win somewhere, found by joining their positions in place of their values."""
+    marked = [replace(p, values=np.full(len(p.values), float(at))) for at, p in enumerate(profiles)]
+    return {profiles[int(at)].source for at in np.unique(join(marked, "").values)}
 
 
 def _reach(profile: Profile) -> float:
