@@ -26,7 +26,13 @@ def render_html(report: Report, pictures: Mapping[str, bytes]) -> bytes:
     )
     environment.tests["figure"] = lambda block: isinstance(block, Figure)
     environment.tests["grid"] = lambda block: isinstance(block, Grid)
+    environment.filters["css_text"] = _css_text
     encoded = {name: base64.b64encode(picture).decode() for name, picture in pictures.items()}
     template = environment.get_template("report.html")
     html = template.render(report=with_font_warning(report), pictures=encoded, version=__version__)
     return html.encode(errors="replace")
+
+
+def _css_text(text: str) -> str:
+    """Escape text for a string in a style sheet, where HTML's own escapes mean nothing."""
+    return "".join(c if c.isascii() and c.isalnum() else f"\\{ord(c):06x}" for c in text)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import pandas as pd
 
@@ -35,10 +35,20 @@ class Grid:
     folded: bool = False
     """Long tables start closed on screen."""
     note: str = ""
+    layout: Literal["plain", "agenda", "timetable"] = "plain"
+    """An agenda groups its rows by their first cell, and a timetable has a row an interval. Both
+    scroll on screen, and are printed closely, with their title on every page."""
 
     @classmethod
     def of(cls, title: str, columns: Mapping[str, Iterable[str]], **options: Any) -> Grid:
         return cls(title, list(columns), list(zip(*columns.values(), strict=True)), **options)
+
+    def opens_group(self, row: int) -> bool:
+        """Whether a rule is drawn above a row: at each time of an agenda, or at each full hour."""
+        first = self.rows[row][0]
+        if self.layout == "agenda":
+            return row == 0 or first != self.rows[row - 1][0]
+        return self.layout == "timetable" and ":00" in first
 
 
 Block = str | Grid | Figure
@@ -48,6 +58,8 @@ Block = str | Grid | Figure
 class Section:
     title: str
     blocks: Sequence[Block]
+    handout: bool = False
+    """It is printed on pages of its own, and can be printed without the rest."""
 
 
 @dataclass(frozen=True)
@@ -65,6 +77,8 @@ class Report:
     sections: Sequence[Section]
     tables: dict[str, pd.DataFrame]
     summary: dict[str, Any]
+    origin: str = ""
+    """When it was made, and from what. The first sentence is repeated on every printed page."""
 
     def figures(self) -> Iterator[Figure]:
         blocks = [*self.lead, *(block for section in self.sections for block in section.blocks)]

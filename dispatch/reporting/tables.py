@@ -3,13 +3,14 @@
 import io
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, Literal, get_args
+from typing import Literal, get_args
 
 import pandas as pd
-from pandas.api.types import infer_dtype, is_string_dtype
+from pandas.api.types import is_string_dtype
 
 from dispatch.errors import InputError, Problem
 from dispatch.reporting.noise import rounded_table
+from dispatch.reporting.sheet import fill_sheet, holds_times, sheet_columns
 from dispatch.tables.words import escape_formula
 
 Format = Literal["csv", "parquet", "xlsx"]
@@ -55,38 +56,23 @@ def workbook_bytes(tables: Mapping[str, pd.DataFrame]) -> bytes:
     buffer = io.BytesIO()
     options = {"strings_to_formulas": False, "strings_to_urls": False, "constant_memory": True}
     with xlsxwriter.Workbook(buffer, options) as book:
-        bold = book.add_format({"bold": True, "bottom": 1})
         for name, table in tables.items():
-            if (width := len(table.columns)) > _SHEET_COLUMNS:
-                message = f"The table '{name}' has {width:,} columns, more than Excel holds."
+            columns = sheet_columns(name, table, _for_export(table))
+            if len(columns) > _SHEET_COLUMNS:
+                message = f"The table '{name}' has {len(columns):,} columns, more than Excel holds."
                 raise InputError(Problem(message, "Use csv or parquet.", key="--format"))
-            plain = _for_export(table)
-            for part, first in enumerate(range(0, max(len(plain), 1), _SHEET_ROWS)):
-                sheet = book.add_worksheet(f"{name} {part + 1}" if part else name)
-                _fill_sheet(sheet, plain.iloc[first : first + _SHEET_ROWS], bold)
+            for part, first in enumerate(range(0, max(len(table), 1), _SHEET_ROWS)):
+                title = f"{name} {part + 1}" if part else name
+                fill_sheet(book, title, columns, slice(first, first + _SHEET_ROWS))
     return buffer.getvalue()
-
-
-def _fill_sheet(sheet: Any, table: pd.DataFrame, header_format: Any) -> None:
-    sheet.freeze_panes(1, 1)
-    for column, header in enumerate(table.columns):
-        widest = max(len(str(cell)) for cell in [header, *table.iloc[:50, column]])
-        sheet.set_column(column, column, min(widest + 2, 50))
-        sheet.write_string(0, column, header, header_format)
-    for row, cells in enumerate(table.itertuples(index=False, name=None), start=1):
-        for column, cell in enumerate(cells):
-            if isinstance(cell, str):  # `write` would take "{=1}" for a formula
-                sheet.write_string(row, column, cell)
-            elif pd.notna(cell) and abs(cell) != float("inf"):
-                sheet.write_number(row, column, cell)
 
 
 def _for_export(table: pd.DataFrame) -> pd.DataFrame:
     """Write times as ISO 8601 text with their offset, and round away the solver's noise."""
     columns = dict(rounded_table(table, _DECIMALS).items())
     for name, column in columns.items():
-        if isinstance(column.dtype, pd.DatetimeTZDtype) or infer_dtype(column) == "date":
+        if holds_times(column):
             codes, distinct = pd.factorize(column)
             texts = pd.array([value.isoformat() for value in distinct], dtype="str")
-            columns[name] = pd.Series(texts.take(codes), index=table.index)
+            columns[name] = pd.Series(texts.take(codes, allow_fill=True), index=table.index)
     return pd.DataFrame(columns)

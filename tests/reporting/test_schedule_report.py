@@ -83,7 +83,8 @@ def test_a_plant_has_a_colour_of_its_own_in_every_figure_whatever_runs(tmp_path)
 def test_a_plain_study_has_no_new_section_or_table(tmp_path):
     report = report_of(tmp_path, thermal=[unit("A", 900, 50)])
     assert [each.name for each in report.figures()] == ["dispatch", "prices", "commitment"]
-    assert list(report.tables) == ["schedule", "system", "plants", "commitment", "quotas", "limits"]
+    first = ["schedule", "system", "plants", "commitment", "quotas", "limits"]
+    assert list(report.tables) == [*first, "timetable", "instructions"]
 
 
 def test_many_networks_and_holders_are_grouped_and_still_add_up(tmp_path):

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from dispatch.inputs.timeseries.headers import fitting_columns, list_columns, pick_column
 from dispatch.inputs.timeseries.kinds import TIME_WORD, Kind, time_kinds
 from dispatch.tables import Table
+from dispatch.tables.spellings import looks_like_date
 from dispatch.tables.words import plain, quoted
 
 TIME_HEADERS = (
@@ -16,6 +17,7 @@ TIME_HEADERS = (
 """Names by which a header row is known."""
 
 _TIME = re.compile(rf"\b(?:{TIME_WORD})\b")
+_LOCAL_COPY = re.compile(r"local_time(?: \(\d+\))?")
 _PERIOD = "(?:(?:settlement|trading) ?)?period(?: ?(?:id|number))?|sp|isp"
 _DATE_PARTS = ("year|jahr|annee", "month|monat|mois", "day|tag|jour")
 _START = re.compile(r"\b(?:start\w*|begin\w*|from|von|anfang|debut)\b")
@@ -52,8 +54,17 @@ class Axis:
 
 
 def time_columns(table: Table) -> tuple[str, ...]:
-    """The columns that make up the time axis. `InputError` if there are none."""
-    return find_axis(table).columns
+    """The columns of the time axis, and any that repeats it. `InputError` if there are none."""
+    axis = find_axis(table).columns
+    copies = (name for name in table.columns if name not in axis and _is_local_copy(table, name))
+    return (*axis, *copies)
+
+
+def _is_local_copy(table: Table, name: str) -> bool:
+    """Whether a column is the Excel time that a result's workbook has beside its exact time."""
+    if not _LOCAL_COPY.fullmatch(name):
+        return False
+    return any(map(looks_like_date, table.column(name).cells.first(2)))
 
 
 def find_axis(table: Table) -> Axis:

@@ -1,6 +1,7 @@
 """The schedule's report, tables and summary, put together."""
 
 import math
+from dataclasses import replace
 
 import pandas as pd
 
@@ -22,7 +23,10 @@ from dispatch.reporting.schedule import (
     units,
 )
 from dispatch.reporting.schedule.limits import limit_section, outage_section
+from dispatch.reporting.schedule.origin import REPLACES_NOTHING, describe_origin, local_now
 from dispatch.reporting.schedule.summary import plan_summary
+from dispatch.reporting.timetable import instruction_table, timetable_section, timetable_table
+from dispatch.reporting.timetable.clock import times_of_day
 from dispatch.reporting.words import number
 from dispatch.wording import listing
 
@@ -30,14 +34,25 @@ _ALWAYS_WRITTEN = ("commitment", "quotas")
 """As in release 1. The tables of other kinds follow, and only if they have rows."""
 
 
-def schedule_report(plan: SolvedPlan, forecast_only_cost: float | None = None) -> Report:
-    """`forecast_only_cost` is the expected cost of planning on the forecast alone, if known."""
-    horizon, limits = plan.horizon, binding_limits(plan)
+def schedule_report(
+    plan: SolvedPlan,
+    forecast_only_cost: float | None = None,
+    *,
+    replaces: str = REPLACES_NOTHING,
+    actuals_until: int | None = None,
+) -> Report:
+    """`forecast_only_cost` is the expected cost of planning on the forecast alone, if known.
+
+    `replaces` and `actuals_until` go into the report's origin, as `describe_origin` takes them.
+    """
+    horizon, limits, made_at = plan.horizon, binding_limits(plan), local_now(plan)
     period = f"{horizon.date:%A} {horizon.date.day} {horizon.date:%B %Y}"
     if horizon.days > 1:
         period = f"{horizon.days} days from {period}"
+    if horizon.elapsed:
+        period += f", from {times_of_day(horizon)[0]}"
     limit_rows = [(at.name, at.limit, at.binds.sum() * horizon.step_h) for at in limits]
-    return study_report(
+    report = study_report(
         plan.study,
         "schedule",
         f"Schedule for {period}",
@@ -46,6 +61,7 @@ def schedule_report(plan: SolvedPlan, forecast_only_cost: float | None = None) -
         warnings=plan.warnings,
         sections=[
             supply.dispatch_section(plan),
+            timetable_section(plan),
             outage_section(plan),
             demand.hedge_section(plan),
             heat.heat_section(plan),
@@ -68,9 +84,12 @@ def schedule_report(plan: SolvedPlan, forecast_only_cost: float | None = None) -
             **{name: plan.own_tables[name] for name in _ALWAYS_WRITTEN},
             "limits": pd.DataFrame(limit_rows, columns=["name", "limit", "hours"]),
             **{name: table for name, table in plan.own_tables.items() if len(table)},
+            "timetable": timetable_table(plan),
+            "instructions": instruction_table(plan),
         },
-        summary=plan_summary(plan, forecast_only_cost),
+        summary={**plan_summary(plan, forecast_only_cost), "made_at": made_at.isoformat()},
     )
+    return replace(report, origin=describe_origin(plan, made_at, replaces, actuals_until))
 
 
 def _method(plan: SolvedPlan) -> list[str]:

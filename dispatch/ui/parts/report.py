@@ -28,6 +28,8 @@ def show_report(report: Report, extra: Tabs | None = None, shown: Report | None 
         with st.container():
             say(report.title, "title")
         _downloads(report)
+    if report.origin:
+        say(report.origin, "note")
     if report.description:
         say(report.description, "note")
     notice("warning", report.warnings, "Warnings")
@@ -98,7 +100,10 @@ def _tables(report: Report) -> None:
     name = st.segmented_control("Table", names, default=names[0], required=True, key=key)
     table = rounded_table(report.tables[name])
     times = table.select_dtypes("datetimetz")
-    as_text = {column: [t.isoformat(" ", "minutes") for t in times[column]] for column in times}
+    as_text = {
+        column: times[column].map(lambda time: time.isoformat(" ", "minutes"), na_action="ignore")
+        for column in times
+    }
     st.dataframe(table.assign(**as_text), hide_index=True, placeholder="", height=520)
 
 

@@ -76,16 +76,17 @@ def show_cards(cards: Sequence[Card]) -> None:
 
 
 def show_grid(grid: Grid) -> None:
-    def row(tag: str, cells: Sequence[str]) -> str:
+    def row(tag: str, cells: Sequence[str], opens_group: bool = False) -> str:
         kinds = ("text" if at in grid.text_columns else "number" for at in range(len(cells)))
         parts = (
             f'<{tag} class="{k}">{escape(c)}</{tag}>' for k, c in zip(kinds, cells, strict=True)
         )
-        return f"<tr>{''.join(parts)}</tr>"
+        start = '<tr class="opens">' if opens_group else "<tr>"
+        return f"{start}{''.join(parts)}</tr>"
 
-    body = "".join(row("td", cells) for cells in grid.rows)
+    body = "".join(row("td", cells, grid.opens_group(at)) for at, cells in enumerate(grid.rows))
     table = f"<table><thead>{row('th', grid.headers)}</thead><tbody>{body}</tbody></table>"
-    html = f'<div class="d-grid" tabindex="0">{table}</div>'
+    html = f'<div class="d-grid {grid.layout}" tabindex="0">{table}</div>'
     html += f'<p class="d-note">{escape(grid.note)}</p>' if grid.note else ""
     if grid.folded:
         html = f'<details class="d-fold"><summary>{escape(grid.title)}</summary>{html}</details>'

@@ -1,0 +1,54 @@
+"""When a plan was made, from which data, and which plan it replaces."""
+
+import datetime as dt
+from collections.abc import Iterator
+from pathlib import PurePath
+from zoneinfo import ZoneInfo
+
+from dispatch.planning.plan import SolvedPlan
+from dispatch.system.horizon import HOUR, midnight
+from dispatch.wording import listing
+
+REPLACES_NOTHING = "It replaces no earlier plan."
+
+
+def local_now(plan: SolvedPlan) -> dt.datetime:
+    """The present moment in the study's zone, to the second."""
+    return dt.datetime.now(ZoneInfo(plan.horizon.timezone)).replace(microsecond=0)
+
+
+def describe_origin(
+    plan: SolvedPlan,
+    made_at: dt.datetime,
+    replaces: str = REPLACES_NOTHING,
+    actuals_until: int | None = None,
+) -> str:
+    """`replaces` is a whole sentence, and `actuals_until` the instant up to which actuals counted.
+
+    The first sentence holds only the time, as it also stands at the foot of every printed page.
+    """
+    made = _local_time(plan, int(made_at.timestamp()))
+    sources = listing(list(_sources(plan, actuals_until)))
+    after = f" It continues from {plan.after.source}." if plan.after else ""
+    return f"Made {made}. It rests on {sources}.{after} {replaces}"
+
+
+def _sources(plan: SolvedPlan, actuals_until: int | None) -> Iterator[str]:
+    study, history = plan.study, plan.study.history
+    yield f"the study {PurePath(study.source).name}"
+    if study.forecast is not None:
+        yield f"the forecast in {study.forecast.place}"
+    if history is not None and (used := plan.history_used):
+        cutoff = plan.horizon.start - round(study.settings.estimator.lead_hours * HOUR)
+        last_day_ends = midnight(used.last + dt.timedelta(1), plan.horizon.timezone)
+        ends = history.profile(history.residual_mw).ends
+        known = ends[ends <= min(actuals_until or cutoff, last_day_ends)]
+        if known.size:
+            yield f"the history in {history.place} up to {_local_time(plan, int(known[-1]))}"
+    if actuals_until is not None:
+        yield f"actuals up to {_local_time(plan, actuals_until)}"
+
+
+def _local_time(plan: SolvedPlan, instant: int) -> str:
+    time = dt.datetime.fromtimestamp(instant, ZoneInfo(plan.horizon.timezone))
+    return f"{time:%Y-%m-%d %H:%M %Z}"
