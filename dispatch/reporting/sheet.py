@@ -20,7 +20,7 @@ _HEADER_HEIGHT = 30
 _A4 = 9
 _PORTRAIT_WIDTH, _LANDSCAPE_WIDTH = 95, 140
 """In characters, across a page of A4."""
-_SHRINK = 1.25
+_SHRINK = 1.15
 """A sheet that is up to so much wider than a page is scaled to fit it."""
 _NARROWEST, _WIDEST, _LONGEST_HEADER_LINE = 8, 50, 24
 
@@ -89,7 +89,7 @@ def _float_format(header: str, largest: float) -> str:
         return "0.0%"
     if 0 < largest < 0.001:
         return "0.00E+00"
-    if 0 < largest < 1:
+    if 0 < largest < 0.1:
         return "0.0000"
     return "#,##0" if largest >= 100_000 else "#,##0.00"
 

@@ -26,7 +26,7 @@ from tests.reporting.parts import TOWN
 from tests.studies import RECOURSE, plan_for, skewed_residuals, store, unit
 
 AUTUMN = {"date": "2024-10-27", "timezone": "Europe/Berlin"}
-HOSTILE = ["</style><b>x", "=1+1", "total_mw", "Total", "Time of day", "{mw}", "W" * 90]
+HOSTILE = ["</style><b>x", "=1+1", "total_mw", "All plants", "Time of day", "{mw}", "W" * 90]
 HEAT_ACTIONS = ("supply heat", "store heat", "stop heat")
 NEGATIVE_ACTIONS = ("charge", "sell", "store heat")
 
@@ -167,6 +167,16 @@ def test_the_first_interval_has_a_start_or_stop_only_after_the_other_state(tmp_p
     assert "Off throughout: Stops and Rests." in timetable_section(plan).blocks[-1]
 
 
+def test_each_day_has_instructions_that_stand_alone(tmp_path):
+    plan = plan_for(tmp_path, 100 + 50 * np.arange(48), days=2, thermal=[unit("A", 2450, 50)])
+    assert [(time, text) for time, _, text in lines_of(plan._solved)] == [
+        ("00:00", "run at 100 MW"),
+        ("01:00", "ramp to 1,250 MW by 23:00"),
+        ("00:00", "run at 1,300 MW"),
+        ("01:00", "ramp to 2,450 MW by 23:00"),
+    ]
+
+
 def test_the_printed_tables_show_off_and_the_repeated_hour(town):
     power = grids_of(timetable_section(town), "timetable")[0]
     assert [row[0] for row in power.rows[7:17:4]] == ["01:45", "02:45 CEST", "02:45 CET"]
@@ -204,7 +214,7 @@ def test_hostile_names_stay_text_and_keep_their_columns(tmp_path):
     html = render_html(report, {figure.name: b"" for figure in report.figures()}).decode()
     assert "<b>" not in html and html.count("</style>") == 1 and '"; } <' not in html
     headers = [h for grid in grids_of(report.sections[1], "timetable") for h in grid.headers[1:]]
-    assert len(set(headers)) == len(HOSTILE) + 1 and headers[-1] == "Total (2)"
+    assert len(set(headers)) == len(HOSTILE) + 1 and headers[-1] == "All plants (2)"
     table = pd.read_csv(io.BytesIO(table_bytes("timetable", report.tables["timetable"], "csv")))
     assert table["total_mw (2)"].tolist() == demand.tolist() and "'=1+1" in table
     orders = table_bytes("instructions", report.tables["instructions"], "csv").decode()

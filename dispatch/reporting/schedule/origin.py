@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from pathlib import PurePath
 from zoneinfo import ZoneInfo
 
+from dispatch.inputs.stored_plan import IssuedPlan
 from dispatch.planning.plan import SolvedPlan
 from dispatch.system.horizon import HOUR, midnight
 from dispatch.wording import listing
@@ -29,7 +30,7 @@ def describe_origin(
     """
     made = _local_time(plan, int(made_at.timestamp()))
     sources = listing(list(_sources(plan, actuals_until)))
-    after = f" It continues from {plan.after.source}." if plan.after else ""
+    after = f" It continues from {plan.continues_from}." if plan.continues_from else ""
     return f"Made {made}. It rests on {sources}.{after} {replaces}"
 
 
@@ -52,3 +53,10 @@ def _sources(plan: SolvedPlan, actuals_until: int | None) -> Iterator[str]:
 def _local_time(plan: SolvedPlan, instant: int) -> str:
     time = dt.datetime.fromtimestamp(instant, ZoneInfo(plan.horizon.timezone))
     return f"{time:%Y-%m-%d %H:%M %Z}"
+
+
+def describe_issued(issued: IssuedPlan) -> str:
+    text, made_at = f"the plan in {issued.source}", issued.facts.made_at
+    if made_at is None:
+        return text
+    return f"{text}, made {made_at.astimezone(ZoneInfo(issued.horizon.timezone)):%Y-%m-%d %H:%M %Z}"

@@ -88,8 +88,8 @@ def _columns(day: DayFigures, shown: Ints) -> list[_Column]:
     labels = shorten_apart([day.names[row] for row in shown], _LONGEST_NAME)
     columns = [(label, day.cells(row)) for label, row in zip(labels, shown, strict=True)]
     if (rest := np.delete(day.rounded, shown, axis=0).sum(axis=0)).any():
-        columns.append((unused_name("All others", labels), day.texts(rest)))
-    return [*columns, (unused_name("Total", labels), day.texts(day.rounded.sum(axis=0)))]
+        columns.append((unused_name("Other plants", labels), day.texts(rest)))
+    return [*columns, (unused_name("All plants", labels), day.texts(day.rounded.sum(axis=0)))]
 
 
 def _split(clock: Sequence[str], columns: list[_Column]) -> list[list[_Column]]:

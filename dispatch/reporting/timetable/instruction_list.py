@@ -44,19 +44,12 @@ def instruction_list(
 def _lines(
     plan: SolvedPlan, listed: Sequence[Instruction], decimals: int
 ) -> Iterator[tuple[str, str, str]]:
-    horizon, names, clock = plan.horizon, plan.fleet.names, times_of_day(plan.horizon)
-
-    def in_words(each: Instruction) -> str:
-        if each.last == each.first:
-            return _wording(each, decimals)
-        is_same_day = horizon.day_of[each.last] == horizon.day_of[each.first]
-        day = "" if is_same_day else f"{horizon.times[each.last]:%a %d %b} "
-        return f"{_wording(each, decimals)} by {day}{clock[each.last]}"
-
+    names, clock = plan.fleet.names, times_of_day(plan.horizon)
     for first, at_once in groupby(listed, key=lambda each: each.first):
         plants_by_text: dict[str, list[str]] = {}
         for plant, own in groupby(at_once, key=lambda each: each.plant):
-            plants_by_text.setdefault("; ".join(map(in_words, own)), []).append(names[plant])
+            text = "; ".join(_in_words(each, decimals, clock) for each in own)
+            plants_by_text.setdefault(text, []).append(names[plant])
         for text, plants in plants_by_text.items():
             prefix = "each: " if len(plants) > 1 and text != _WORDING[STOP] else ""
             yield clock[first], _joined(plants), prefix + text
@@ -69,11 +62,13 @@ def _joined(names: Sequence[str]) -> str:
     return ", ".join(name.replace(" ", "\N{NO-BREAK SPACE}") for name in names)
 
 
-def _wording(each: Instruction, decimals: int) -> str:
-    """A ramp always says so, or "buy 40 MW by 09:00" would read as a deadline."""
-    usual = each.action if each.mw is None else f"{each.action} {{mw}}"
-    mw = f"{number(each.mw or 0.0, decimals)} MW"
-    if each.last > each.first and each.action != RAMP_TO:
-        doing = f"hold {each.reserve}" if each.reserve else each.action.removesuffix(" to")
-        return f"{doing}, ramping to {mw}"
-    return _WORDING.get(each.action, usual).format(mw=mw, reserve=each.reserve)
+def _in_words(each: Instruction, decimals: int, clock: Sequence[str]) -> str:
+    """A ramp always says that it is one, or "buy 40 MW by 09:00" would read as a deadline."""
+    mw = "" if each.mw is None else f"{number(each.mw, decimals)} MW"
+    if each.last == each.first:
+        wording = _WORDING.get(each.action, f"{each.action} {{mw}}")
+        return wording.format(mw=mw, reserve=each.reserve).rstrip()
+    if each.action == RAMP_TO:
+        return f"ramp to {mw} by {clock[each.last]}"
+    doing = f"hold {each.reserve}" if each.reserve else each.action.removesuffix(" to")
+    return f"{doing}, ramping to {mw} by {clock[each.last]}"

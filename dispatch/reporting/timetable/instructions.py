@@ -13,6 +13,7 @@ from dispatch.fleet.thermal import THERMAL
 from dispatch.planning.plan import SolvedPlan
 from dispatch.reporting.timetable.ramps import ramps
 from dispatch.reporting.timetable.setpoints import Setpoints, Timetable, round_plan
+from dispatch.system.horizon import Horizon
 
 TOLERANCE = 0.02
 """How far the instructions may stray from the timetable, as a share of a plant's highest figure."""
@@ -75,27 +76,29 @@ def instruction_table(plan: SolvedPlan) -> pd.DataFrame:
 
 
 def instructions(plan: SolvedPlan, timetable: Timetable) -> list[Instruction]:
-    """By time, and then in the fleet's order. All that the first interval leaves out is at rest."""
-    steady = round(STEADY_H / plan.horizon.step_h)
-    found = list(_for_units(plan, timetable, steady))
+    """By time, and then in the fleet's order. Each day opens with all that is not at rest."""
+    found = list(_for_units(plan, timetable))
     for course in _other_courses(plan, timetable):
-        found += _follow(course, timetable.per_mw, steady)
+        found += _follow(course, timetable.per_mw, plan.horizon)
     return sorted(found, key=lambda each: (each.first, each.plant))
 
 
-def _for_units(plan: SolvedPlan, timetable: Timetable, steady: int) -> Iterator[Instruction]:
+def _for_units(plan: SolvedPlan, timetable: Timetable) -> Iterator[Instruction]:
     """Whether the first interval holds a start or a stop depends on the state before the plan."""
     units, online = plan.fleet[THERMAL], plan.operation[THERMAL.key]["online"]
     started, stopped = units.started(online), units.stopped(online)
+    day_starts = set(plan.horizon.day_starts.tolist())
     for row, plant in enumerate(plan.accounts.rows_of(units.names)):
         if stopped[row, 0]:
             yield Instruction(0, 0, plant, STOP, None)
         course = _Course(plant, timetable.power.rounded[plant], online[row].astype(int), _OF_UNITS)
-        for each in _follow(course, timetable.per_mw, steady):
+        for each in _follow(course, timetable.per_mw, plan.horizon):
             if started[row, each.first]:
                 yield replace(each, action=START)
+            elif each.first in day_starts and each.action == RAMP_TO:
+                yield replace(each, action=RUN_AT)
             else:
-                yield each if each.first else replace(each, action=RUN_AT)
+                yield each
 
 
 def _other_courses(plan: SolvedPlan, timetable: Timetable) -> Iterator[_Course]:
@@ -129,26 +132,26 @@ def _directions(exact: Floats) -> Ints:
     return np.where(np.abs(exact) > 0.999, np.sign(exact), 0).astype(np.int64)
 
 
-def _follow(course: _Course, per_mw: int, steady: int) -> Iterator[Instruction]:
-    """Give an instruction at each change of direction, and one for each ramp in between."""
+def _follow(course: _Course, per_mw: int, horizon: Horizon) -> Iterator[Instruction]:
+    """Give an instruction at each midnight and change of direction, and for each ramp between."""
     if not course.directions.any():
         return
-    figures, tolerances = np.abs(course.figures).tolist(), _tolerances(course.figures, steady)
-    changes = (np.flatnonzero(np.diff(course.directions)) + 1).tolist()
-    for start, end in pairwise([0, *changes, len(figures)]):
+    figures, tolerances = np.abs(course.figures).tolist(), _tolerances(course.figures, horizon)
+    changes = set((np.flatnonzero(np.diff(course.directions)) + 1).tolist())
+    for start, end in pairwise(sorted({*horizon.day_starts.tolist(), *changes, len(figures)})):
         action = course.actions[course.directions[start]]
         if course.directions[start]:
             for first, last in [(0, 0), *ramps(figures[start:end], tolerances[start:end])]:
                 when, mw = (start + first, start + last), figures[start + last] / per_mw
                 yield Instruction(*when, course.plant, action, mw, course.reserve)
-        elif start:
+        elif start in changes:
             yield Instruction(start, start, course.plant, action, None, course.reserve)
 
 
-def _tolerances(figures: Ints, steady: int) -> list[float]:
+def _tolerances(figures: Ints, horizon: Horizon) -> list[float]:
     """Never less than the last digit, so that rounding alone causes no instruction."""
     stretch = np.append(0, np.cumsum(np.diff(figures) != 0))
-    is_steady = np.bincount(stretch)[stretch] >= steady
+    is_steady = np.bincount(stretch)[stretch] * horizon.step_h >= STEADY_H
     usual = max(TOLERANCE * np.abs(figures).max(), 1.0)
     tolerances: list[float] = np.where(is_steady, 1.0, usual).tolist()
     return tolerances

@@ -89,7 +89,7 @@ def _how_to_read(plan: SolvedPlan, timetable: Timetable) -> list[Block]:
         f"{horizon.step_minutes} minutes from its time, and charging and sales are negative. "
         f"Figures are rounded to {digit} in such a way that they add up.",
         "An instruction's figure holds from its time until the next instruction. A ramp 'by' a "
-        f"later time gets there in equal steps. Until its first instruction, a plant {untold}. "
+        f"later time gets there in equal steps. Until its first one that day, a plant {untold}. "
         f"Following the instructions keeps each plant within {digit} of any figure that stands for "
         f"{STEADY_H} hours, and otherwise within {TOLERANCE:.0%} of its highest, if that is more.",
     ]

@@ -94,11 +94,11 @@ def round_plan(plan: SolvedPlan) -> Timetable:
 
 def _decimals(plan: SolvedPlan) -> int:
     """Go by the plants' ratings where possible, so that one day is rounded like the next."""
-    net_mw = plan.accounts["net_mw"]
+    supply_mw = max(plan.accounts[of].clip(0.0).sum(axis=0).max() for of in ("net_mw", "heat_mw"))
     rated = (plan.study.tables[kind.key].numbers[kind.rating] for kind in PLANTS if kind.rating)
     sizes_mw = [mw for ratings in rated for mw in ratings if 0 < mw < np.inf]
     typical_mw = float(np.median(sizes_mw)) if sizes_mw else np.inf
-    if (supply_mw := net_mw.clip(0.0).sum(axis=0).max()) >= 0.005:
+    if supply_mw >= 0.005:
         typical_mw = min(typical_mw, _LARGEST_SHARE * supply_mw)
     return sum(bool(typical_mw < mw) for mw in _DECIMAL_BELOW_MW)
 
