@@ -9,6 +9,7 @@ import numpy as np
 from dispatch.arrays import Floats
 from dispatch.errors import InputError, Problem, suggest
 from dispatch.estimation import Demand, Errors
+from dispatch.planning.actuals import actual_load_mw
 from dispatch.planning.dates import horizon_for
 from dispatch.planning.zone import BalancingZone, learn_errors
 from dispatch.system.horizon import Horizon, local_date
@@ -40,6 +41,24 @@ def choose_policies(names: str | Iterable[str]) -> tuple[str, ...]:
     return chosen
 
 
+def learns(policy: str) -> bool:
+    return POLICIES[policy][0] != "none"
+
+
+def require_replan_hours(every_h: float | None) -> None:
+    if every_h is not None and not 0 < every_h <= 24:
+        remedy = "Give more than 0 and at most 24 hours, such as 4."
+        message = f"A day cannot be re-planned every {every_h:g} hours."
+        raise InputError(Problem(message, remedy, key="--replan-every"))
+
+
+def replan_intervals(horizon: Horizon, every_h: float) -> list[int]:
+    """At midnight, and then by the local clock. A time within an interval moves up to the next."""
+    blocks = horizon.blocks(every_h)[: horizon.planned]
+    firsts: list[int] = np.flatnonzero(np.diff(blocks, prepend=-1)).tolist()
+    return firsts
+
+
 def require_history(study: Study, dates: list[dt.date]) -> History:
     if (history := study.history) is None:
         remedy = "Name files of actuals and forecasts as history under [demand]."
@@ -60,33 +79,26 @@ def as_on_the_eve(study: Study, date: dt.date) -> tuple[Study, Horizon, Floats]:
     forecast = study.forecast.before(horizon.end)
     if np.isnan(forecast.over(horizon)[planned]).any() and study.settings.demand.forecast:
         forecast = history.profile(history.forecast_mw)
-    actual = history.profile(history.actual_mw).over(horizon)
-    implied = forecast.over(horizon) + history.profile(history.residual_mw).over(horizon)
-    return (
-        replace(study, forecast=forecast),
-        horizon,
-        np.where(np.isnan(actual), implied, actual)[planned],
-    )
+    study = replace(study, forecast=forecast)
+    return study, horizon, actual_load_mw(study, horizon)
 
 
 class Estimates:
     """Each policy's view of one day's demand. Policies with the same model share its fit."""
 
-    def __init__(self, study: Study, zone: BalancingZone, actual_mw: Floats) -> None:
-        self._study, self._zone, self._actual_mw = study, zone, actual_mw
-        self._errors: dict[str, Errors | None] = {}
+    def __init__(self, study: Study, zone: BalancingZone, foreseen_mw: Floats) -> None:
+        self._study, self._zone, self._foreseen_mw = study, zone, foreseen_mw
+        self._errors: dict[tuple[str, int | None], Errors | None] = {}
 
-    def demand(self, policy: str) -> Demand:
-        zone = self._zone
+    def demand(self, policy: str, at: int | None = None) -> Demand:
+        """On the eve, or for a re-plan at an instant."""
         if policy == "perfect":
-            look_ahead = zone.raw_forecast_mw[len(self._actual_mw) :]
-            return Demand.certain(zone.to_serve(np.append(self._actual_mw, look_ahead)))
+            return Demand.certain(self._foreseen_mw)
         model, distribution = POLICIES[policy]
         study = self._study.with_estimator(model=model, distribution=distribution)
-        if model not in self._errors:
-            self._errors[model] = learn_errors(study, zone)
-        return zone.demand(self._errors[model], study.settings.estimator)
+        if (model, at) not in self._errors:
+            self._errors[model, at] = learn_errors(study, self._zone, at)
+        return self._zone.demand(self._errors[model, at], study.settings.estimator)
 
     def fell_back(self) -> bool:
-        errors = self._errors.get("conditional")
-        return errors is not None and errors.model != "conditional"
+        return any(used and used.model != asked for (asked, _), used in self._errors.items())

@@ -23,6 +23,8 @@ for command in (
     prepare.history,
     importing.import_,
     daily.schedule,
+    daily.replan,
+    daily.settle,
     daily.fit,
     replay.score,
     replay.backtest,

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 from typer import Argument, Option
 
 from dispatch.cli.terminal import show_report
+from dispatch.errors import InputError, Problem
 
 if TYPE_CHECKING:
     from dispatch.reporting.page import Report
@@ -60,6 +61,18 @@ def open_study(path: Path | None, changes: list[str] | None) -> Study:
     from dispatch.inputs.load import load_study
 
     return load_study(path, overrides_of(changes))
+
+
+def require_apart(out: Path | None, plan: Path) -> None:
+    """A plan that was issued is never changed, not even with `--force`."""
+    if out is None:
+        return
+    new, issued = out.resolve(), plan.resolve()
+    if new.is_relative_to(issued) or (
+        issued.is_relative_to(new) and (new / "summary.json").exists()
+    ):
+        message = f"Writing here would change the plan in {plan}, which must stay as it was issued."
+        raise InputError(Problem(message, "Name a folder beside it.", str(out), key="--out"))
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,10 @@ Policies = Annotated[
         help="Some of forecast, normal, empirical, kernel, corrected, conditional and perfect.",
     ),
 ]
+ReplanEvery = Annotated[
+    float | None,
+    Option(metavar="HOURS", help="Plan again at midnight, and then every so many hours."),
+]
 
 
 def score(
@@ -23,6 +27,7 @@ def score(
     last: Last,
     study: o.StudyFile = None,
     policies: Policies = None,
+    replan_every: ReplanEvery = None,
     jobs: o.Jobs = None,
     scheduler: o.Scheduler = None,
     changes: o.Changes = None,
@@ -39,7 +44,7 @@ def score(
     destination = o.Destination(out, force, file_format, no_report)
     loaded, workers = o.open_study(study, changes), Workers(jobs, scheduler)
     with progress_bar("Days") as progress:
-        scores = score_period(loaded, first, last, policies, workers, progress)
+        scores = score_period(loaded, first, last, policies, workers, progress, replan_every)
     destination.deliver(score_report(scores), with_tables=True)
 
 
@@ -48,6 +53,7 @@ def backtest(
     last: Last,
     study: o.StudyFile = None,
     policies: Policies = None,
+    replan_every: ReplanEvery = None,
     jobs: o.Jobs = None,
     scheduler: o.Scheduler = None,
     restart: Annotated[
@@ -70,7 +76,7 @@ def backtest(
     from dispatch.workflows.backtest import backtest as run_backtest
 
     destination = o.Destination(out, force, file_format, no_report)
-    period = Period.of(o.open_study(study, changes), first, last, policies)
+    period = Period.of(o.open_study(study, changes), first, last, policies, replan_every)
     workers = Workers(jobs, scheduler)
     journal = Journal(period, out)
     with journal.open(restart) as done:

@@ -32,10 +32,13 @@ class Demand:
         return cls(point, point.samples, np.zeros(len(point)), None, (), "mean", "triangular")
 
     def first(self, count: int) -> Demand:
-        """The same demand for the first intervals only."""
-        errors = self.errors and self.errors.first(count)
-        shorter = replace(self, samples=self.samples.take(np.arange(count)), errors=errors)
-        return shorter.with_bandwidth(self.bandwidth_mw[:count])
+        return self.part(slice(count))
+
+    def part(self, intervals: slice) -> Demand:
+        """The same demand for some intervals only."""
+        samples = self.samples.take(np.arange(len(self.samples))[intervals])
+        shorter = replace(self, samples=samples, errors=self.errors and self.errors.part(intervals))
+        return shorter.with_bandwidth(self.bandwidth_mw[intervals])
 
     def with_bandwidth(self, bandwidth_mw: Floats) -> Demand:
         marginals = fit_samples(self.samples, self.family, self.kernel, bandwidth_mw)

@@ -55,10 +55,13 @@ class Errors:
         return self._past_days
 
     def first(self, count: int) -> Errors:
-        """The same estimate for the first intervals only."""
+        return self.part(slice(count))
+
+    def part(self, intervals: slice) -> Errors:
+        """The same estimate for some intervals only."""
         return replace(
             self,
-            samples=self.samples.take(np.arange(count)),
-            reasons={reason: values[:count] for reason, values in self.reasons.items()},
-            _past_days=replace(self._past_days, values=self._past_days.values[:, :count]),
+            samples=self.samples.take(np.arange(len(self.samples))[intervals]),
+            reasons={reason: values[intervals] for reason, values in self.reasons.items()},
+            _past_days=replace(self._past_days, values=self._past_days.values[:, intervals]),
         )

@@ -11,6 +11,7 @@ from typing import Any
 
 from dispatch.errors import Problem, Problems
 from dispatch.fleet.kinds import TABLES
+from dispatch.inputs.amounts import out_of_range, read_amounts
 from dispatch.inputs.findings import Findings
 from dispatch.inputs.headings import Heading, find_heading
 from dispatch.inputs.overrides import SOURCE, setting_amount
@@ -59,6 +60,8 @@ def headings(
         heading = find_heading(header, columns, key, currency, table.units.get(header, ""))
         if heading and header in read:
             found[read[header]] = unconverted(table, heading, findings)
+        elif heading and heading.column.for_replans and _is_readable(table, heading):
+            found[heading.column.name] = heading
         elif heading and heading.column in later.absent and _is_refused(heading, known):
             if heading.fault:
                 found[heading.column.name] = heading
@@ -77,6 +80,15 @@ def headings(
     if table.has_rare_units:
         findings.beyond_format_1.append(_units_row(table))
     return found
+
+
+def _is_readable(table: Table, heading: Heading) -> bool:
+    """A column `firm` of companies' names, say, is a remark."""
+    faults = Problems()
+    with faults.collect():
+        if out_of_range(heading.column, read_amounts(table, heading, faults)).any():
+            return False
+    return not faults
 
 
 def _is_refused(heading: Heading, known: KnownColumns) -> bool:

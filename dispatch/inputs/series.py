@@ -78,7 +78,7 @@ def _series_table(
     file: InputFile, settings: Settings, targets: Targets, findings: Findings
 ) -> Iterator[tuple[Target, Profile | DailyProfile]]:
     table, problems = findings.read(file, AXES, settings.currency), findings.problems
-    wanted = _meanings(table, lambda h: targets.series(h, table.units.get(h, "")), findings)
+    wanted = column_meanings(table, lambda h: targets.series(h, table.units.get(h, "")), findings)
     if settings.format == 1:
         wanted = dict(_in_format_1(table, wanted, findings))
     if not wanted:
@@ -168,14 +168,14 @@ def read_commitment(
     file: InputFile, units: Names, settings: Settings, findings: Findings
 ) -> dict[str, Profile | DailyProfile]:
     table, timezone = findings.read(file, AXES, settings.currency), settings.timezone
-    wanted = _meanings(table, lambda header: units.require(header, "thermal unit"), findings)
+    wanted = column_meanings(table, lambda header: units.require(header, "thermal unit"), findings)
     profiles = read_profiles(
         table, list(wanted), timezone, findings.problems, flags=True, warnings=findings.warnings
     )
     return {wanted[header]: profile for header, profile in profiles.items()}
 
 
-def _meanings(
+def column_meanings(
     table: Table, look_up: Callable[[str], _Meaning], findings: Findings
 ) -> dict[str, _Meaning]:
     """What each column beside the time axis refers to. One of remarks is left alone."""

@@ -1,50 +1,79 @@
-"""The state in which an earlier run's folder ended."""
+"""The summary of an earlier run's folder, and the states that it holds."""
 
 import json
+from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from types import GenericAlias
-from typing import Any
+from typing import Any, TypeVar
 
-from pydantic import AwareDatetime, BaseModel, ValidationError, create_model
+from pydantic import AwareDatetime, BaseModel, FiniteFloat, ValidationError, create_model
 
 from dispatch.errors import InputError, Problem
 from dispatch.fleet.kinds import KINDS
 from dispatch.system.state import FORMAT_VERSION, State
 
 _ALWAYS_STORED = ("units", "levels_mwh")
-"""Any other entry may be absent, as it is from the folders of releases before its kind."""
+"""At a plan's end. Any other entry may be absent, as it is from releases before its kind."""
+_Model = TypeVar("_Model", bound=BaseModel)
 
 
-def _end_state_model() -> type[BaseModel]:
-    fields: dict[str, Any] = {"time": (AwareDatetime, ...)}
+@dataclass(frozen=True)
+class Summary:
+    folder: Path
+    content: dict[str, Any]
+
+    def fault(self, message: str, remedy: str = "Schedule that day again.") -> InputError:
+        return InputError(Problem(message, remedy, str(self.folder / "summary.json")))
+
+    def validated(self, model: type[_Model], entry: Any, *place: object) -> _Model:
+        try:
+            return model.model_validate(entry)
+        except ValidationError as error:
+            path = ".".join(map(str, (*place, *error.errors()[0]["loc"])))
+            raise self.fault(f"The entry {path} is damaged.") from None
+
+    def state(self, entry: Any, *place: object) -> State:
+        """That at the plan's end names every plant. Any other may leave some to their tables."""
+        is_partial = place != ("end_state",)
+        stored = self.validated(_state_model(is_partial), entry, *place)
+        carried = stored.model_dump(exclude_defaults=True)
+        instant, kept = int(carried.pop("time").timestamp()), carried.pop("kept", {})
+        return State(instant, carried, str(self.folder), kept, is_partial)
+
+    @property
+    def end_state(self) -> State:
+        return self.state(self.content["end_state"], "end_state")
+
+
+@cache
+def _state_model(is_partial: bool) -> type[BaseModel]:
+    fields: dict[str, Any] = {
+        "time": (AwareDatetime, ...),
+        "kept": (dict[str, dict[str, list[FiniteFloat]]], {}),
+    }
     for carried in filter(None, (kind.carried for kind in KINDS)):
         by_name = GenericAlias(dict, (str, carried.stored_as))
-        fields[carried.key] = by_name, ... if carried.key in _ALWAYS_STORED else {}
-    return create_model("EndState", **fields)
+        is_required = carried.key in _ALWAYS_STORED and not is_partial
+        fields[carried.key] = by_name, ... if is_required else {}
+    return create_model("StoredState", **fields)
+
+
+def read_summary(folder: Path) -> Summary:
+    """Of a schedule or a re-plan."""
+    unread, remedy = Summary(folder, {}), "Give a folder that `dispatch schedule` wrote."
+    try:
+        content = json.loads((folder / "summary.json").read_bytes())
+    except OSError as error:
+        raise unread.fault(f"The file cannot be read: {error.strerror}.", remedy) from None
+    except (ValueError, RecursionError):
+        raise unread.fault("The file is damaged.") from None
+    if not isinstance(content, dict) or "end_state" not in content:
+        raise unread.fault("This is not the summary of a schedule.", remedy)
+    if content.get("format_version") not in range(1, FORMAT_VERSION + 1):
+        raise unread.fault("A later version of dispatch wrote this folder.", "Upgrade dispatch.")
+    return Summary(folder, content)
 
 
 def read_state(folder: Path) -> State:
-    path = folder / "summary.json"
-
-    def fault(
-        message: str, remedy: str = "Give a folder that `dispatch schedule` wrote."
-    ) -> InputError:
-        return InputError(Problem(message, remedy, str(path)))
-
-    try:
-        summary = json.loads(path.read_bytes())
-    except OSError as error:
-        raise fault(f"The file cannot be read: {error.strerror}.") from None
-    except (ValueError, RecursionError):
-        raise fault("The file is damaged.", "Schedule that day again.") from None
-    if not isinstance(summary, dict) or "end_state" not in summary:
-        raise fault("This is not the summary of a schedule.")
-    if summary.get("format_version") not in range(1, FORMAT_VERSION + 1):
-        raise fault("A later version of dispatch wrote this folder.", "Upgrade dispatch.")
-    try:
-        stored = _end_state_model().model_validate(summary["end_state"])
-    except ValidationError as error:
-        place = ".".join(map(str, ("end_state", *error.errors()[0]["loc"])))
-        raise fault(f"The entry {place} is damaged.", "Schedule that day again.") from None
-    carried = stored.model_dump(exclude_unset=True)
-    return State(int(carried.pop("time").timestamp()), carried, str(folder))
+    return read_summary(folder).end_state

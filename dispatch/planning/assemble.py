@@ -1,17 +1,19 @@
 """The whole fleet as one program. The same one serves the commitment and the exact dispatch."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from dispatch.arrays import Floats
+from dispatch.arrays import Floats, Ints
 from dispatch.fleet.common.conflicts import real_mw
+from dispatch.fleet.common.duties import Duty
 from dispatch.fleet.common.model import Block, Model, Opposed, Rule
 from dispatch.fleet.kinds import AS_EXPLAINED, KINDS, RULES
 from dispatch.planning.balance import Balance, Band, add_balance, add_band
 from dispatch.planning.fleet import Fleet
 from dispatch.planning.opposed import add_modes, stacked
+from dispatch.recourse.builder import ABSENT
 from dispatch.recourse.program import Program, Switches
 
 
@@ -24,12 +26,9 @@ class FleetModel:
     opposed: Opposed
     balance: Balance
     ceiling_mw: float
-
-    @property
-    def rules(self) -> list[Rule]:
-        """Every rule that a planner could relax."""
-        of_kinds = [rule for kind in AS_EXPLAINED for rule in self.blocks[kind.key].rules]
-        return [*of_kinds, *self.balance.rules]
+    rules: Sequence[Rule]
+    """Every rule that a planner could relax."""
+    allowance_rows: Mapping[Duty, Ints]
 
 
 def assemble(
@@ -40,20 +39,32 @@ def assemble(
     With `exclusive`, 0/1 variables keep opposed flows from running at once. They come last, so
     that all other variables keep their places.
     """
-    model = Model(fleet.names, _ceiling(fleet, demand_mw))
+    model = Model(fleet.names, _ceiling(fleet, demand_mw), fleet.allowances)
     blocks = {kind.key: kind.add(model, fleet[kind]) for kind in KINDS}
     if band is None:
         balance = add_balance(model, demand_mw, exact)
     else:
         balance = add_band(model, band, fleet.horizon.step_h, model.ceiling_mw)
     model.add_account(balance.rows, "net_mw")
+    rules = [*(rule for kind in AS_EXPLAINED for rule in blocks[kind.key].rules), *balance.rules]
+    for rule in rules:
+        _let_give_way(model, rule)
     opposed = stacked(blocks.values())
     if exclusive:
         add_modes(model, opposed)
     program, switches = model.program(balance.tenders), model.switches()
     if fleet.plain_search:
         switches = replace(switches, cuts=None)
-    return FleetModel(program, switches, blocks, opposed, balance, model.ceiling_mw)
+    parts = blocks, opposed, balance, model.ceiling_mw, rules, model.allowance_rows
+    return FleetModel(program, switches, *parts)
+
+
+def _let_give_way(model: Model, rule: Rule) -> None:
+    """Let its rows pass their limits, if its duty may be missed."""
+    if rule.duty is not None and rule.duty in model.allowances:
+        for sign in (-1, 1) if rule.below else (-1,):
+            missed = model.misses(rule.duty, rule.rows != ABSENT, rule.interval_mw or 1.0)
+            model.add(rule.rows, (sign, missed))
 
 
 def _ceiling(fleet: Fleet, demand_mw: Floats) -> float:

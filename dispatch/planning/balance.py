@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dispatch.arrays import Floats, Ints
+from dispatch.fleet.common.duties import Duty
 from dispatch.fleet.common.model import Rule
 from dispatch.recourse.builder import Builder
 
@@ -52,8 +53,8 @@ def add_balance(builder: Builder, demand_mw: Floats, exact: bool) -> Balance:
     rows = builder.rows(lower=demand_mw - leeway, upper=demand_mw + leeway, priced=True)
     above = "Allow a surplus of up to {amount} MW for {when}: a [recourse] table prices it."
     below = "Allow a shortfall of up to {amount} MW for {when}: a [recourse] table prices it."
-    rules = (Rule("demand", ("demand",), rows[None], above, below),) if exact else ()
-    return Balance(rows, rows, rules)
+    rule = Rule("demand", ("demand",), rows[None], above, below, duty=Duty.DEMAND)
+    return Balance(rows, rows, (rule,) if exact else ())
 
 
 def add_band(builder: Builder, band: Band, step_h: float, ceiling_mw: float) -> Balance:

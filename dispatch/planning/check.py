@@ -11,12 +11,17 @@ from dispatch.arrays import Floats
 from dispatch.errors import SolverError
 from dispatch.fleet.common.accounts import SHARED, Accounts
 from dispatch.fleet.common.audit import Audit
+from dispatch.fleet.common.duties import Duty, Miss
 from dispatch.planning.fleet import Operation
 from dispatch.planning.optimise import Optimum
 from dispatch.planning.plan import PlanInputs, SolvedPlan
 from dispatch.system.values import Values
 
 _MOST_NOTICES = 10
+_SHORT = "The demand can no longer be met for {when}: up to {amount} MW are missing."
+_OVER = (
+    "The plants can no longer be held down to the demand for {when}: up to {amount} MW are over."
+)
 
 
 @dataclass(frozen=True)
@@ -25,25 +30,32 @@ class Verdict:
     notices: tuple[str, ...]
     accounts: Accounts
     generation_cost: float
+    misses: tuple[str, ...]
+    """Of the duties that a re-plan may miss, the gravest first."""
 
 
 def check_schedule(inputs: PlanInputs, operation: Operation, demand_mw: Floats | None) -> Verdict:
     """Verify every limit and work out the cost. `demand_mw`, if given, must be met exactly."""
-    audit = Audit(Values(inputs.study, inputs.horizon))
+    audit = Audit(Values(inputs.study, inputs.horizon), inputs.fleet.allowances)
     for kind, arrays, run in inputs.fleet.each(operation):
         kind.check(audit, arrays, run)
     accounts = audit.accounts
     if demand_mw is not None:
         net_mw = accounts["net_mw"]
-        imbalance = np.abs(net_mw.sum(axis=0, keepdims=True) - demand_mw)
+        over_mw = net_mw.sum(axis=0, keepdims=True) - demand_mw
         size = net_mw.clip(0.0).sum(axis=0) + np.abs(demand_mw)
-        audit.require("the balance with demand", ("The fleet",), imbalance, size)
+        for mw, text in ((-over_mw, _SHORT), (over_mw, _OVER)):
+            audit.require(
+                "the balance with demand", ("The fleet",), mw, size, Miss(Duty.DEMAND, text)
+            )
     cost = sum(float(part.sum()) for part in (accounts.filled("cost", 0.0), *audit.rule_costs))
-    return Verdict((*audit.violations, *audit.breaches), tuple(audit.notices), accounts, cost)
+    misses = tuple(text for _, text in sorted(audit.misses, key=lambda miss: miss[0]))
+    violations = *audit.violations, *audit.breaches
+    return Verdict(violations, tuple(audit.notices), accounts, cost, misses)
 
 
-def verify(plan: SolvedPlan, optimum: Optimum) -> list[str]:
-    """Refuse a schedule that the checker does not confirm, and pass on its notices."""
+def verify(plan: SolvedPlan, optimum: Optimum) -> tuple[list[str], tuple[str, ...]]:
+    """Refuse a schedule that the checker does not confirm. Pass on its notices and its misses."""
     verdict = check_schedule(plan, plan.operation, plan.zone.exact_mw(plan.demand))
     faults, cost = list(verdict.violations), verdict.generation_cost
     tolerance = 1e-3 + 1e-7 * plan.turnover
@@ -64,4 +76,4 @@ def verify(plan: SolvedPlan, optimum: Optimum) -> list[str]:
     notices = [f"In the given commitment, {notice}" for notice in verdict.notices]
     if (rest := len(notices) - _MOST_NOTICES) > 0:
         notices[_MOST_NOTICES:] = [f"The given commitment breaks {rest} more such rules."]
-    return notices
+    return notices, verdict.misses

@@ -1,11 +1,14 @@
 """Which days a job is about."""
 
 import datetime as dt
+import math
+import re
+from zoneinfo import ZoneInfo
 
 import numpy as np
 
 from dispatch.errors import InputError, Problem
-from dispatch.system.horizon import Horizon, local_date, midnight
+from dispatch.system.horizon import Horizon, describe_instant, local_date, midnight
 from dispatch.system.settings import MAX_DAYS, MAX_PLANT_INTERVALS
 from dispatch.system.study import Study, plant_tables
 
@@ -79,3 +82,41 @@ def _last_complete(study: Study, days: int) -> dt.date:
             sheet=forecast.sheet if forecast else None,
         )
     )
+
+
+def first_interval_from(text: str, horizon: Horizon, source: str) -> int:
+    """The first of a plan's intervals that starts at or after a local time.
+
+    A time alone will do in a plan of one day. One that the clock repeats needs its offset.
+    """
+    zone, written = ZoneInfo(horizon.timezone), text.strip()
+    begin, end = (describe_instant(at, horizon.timezone) for at in (horizon.start, horizon.end))
+
+    def fault(message: str, remedy: str) -> InputError:
+        return InputError(Problem(message, remedy, key="--at"))
+
+    parts = re.fullmatch(r"(?:(\d{4}-\d\d-\d\d)[ T]+)?(\d\d?)(:\d\d.*)", written)
+    try:
+        if not parts or not (parts[1] or horizon.days == 1):
+            raise ValueError
+        moment = dt.datetime.fromisoformat(f"{parts[1] or horizon.date} {parts[2]:0>2}{parts[3]}")
+        readings = [moment.replace(tzinfo=moment.tzinfo or zone, fold=fold) for fold in (0, 1)]
+        earlier, later = (math.ceil(reading.timestamp()) for reading in readings)
+    except (ValueError, OverflowError):
+        remedy = f'Write the date and the local time, such as "{horizon.date} 11:00".'
+        raise fault(f"'{text}' is not a time.", remedy) from None
+    if earlier < later:
+        both = " or ".join(f'"{reading.isoformat(" ", "minutes")}"' for reading in readings)
+        raise fault(f"The clock shows {written} twice that night.", f"Write {both}.")
+    if earlier > later:
+        remedy = "Give a time before or after the change."
+        raise fault(f"The clock skips {written} that night.", remedy)
+    if not horizon.start <= earlier <= horizon.starts[-1]:
+        last = describe_instant(int(horizon.starts[-1]), horizon.timezone)
+        message = f"{written} lies outside the plan in {source}, which runs from {begin} to {end}."
+        if horizon.start < earlier < horizon.end:
+            message = f"At {written}, the last interval of the plan in {source} has begun."
+        raise fault(
+            message, f"Give a time from {begin[:16]} to {last[:16]}, or schedule another day."
+        )
+    return int(horizon.starts.searchsorted(earlier))

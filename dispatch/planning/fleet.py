@@ -1,13 +1,14 @@
 """The whole fleet over one horizon: the arrays of every kind."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self, cast
 
 from dispatch.arrays import Floats
 from dispatch.fleet.common.accounts import Accounts, Amounts, Arrays
 from dispatch.fleet.common.conflicts import Capability
+from dispatch.fleet.common.duties import Duty
 from dispatch.fleet.common.kind import A, Kind
 from dispatch.fleet.kinds import KINDS, PLANTS, RULES
 from dispatch.inputs.format_1 import FLEET_TABLES
@@ -18,6 +19,19 @@ Operation = Mapping[str, Amounts]
 """What each kind does in each interval, by its key."""
 
 
+def costs_by_cause(accounts: Accounts) -> dict[str, Floats]:
+    """For each plant and interval."""
+    causes = dict.fromkeys(cause for kind in PLANTS for cause in kind.causes)
+    return {cause: accounts[f"{cause}_cost"] for cause in causes}
+
+
+def part_of(operation: Operation, intervals: slice) -> Operation:
+    return {
+        key: {name: values[:, intervals] for name, values in run.items()}
+        for key, run in operation.items()
+    }
+
+
 @dataclass(frozen=True)
 class Fleet:
     horizon: Horizon
@@ -25,6 +39,8 @@ class Fleet:
     optimise_commitment: bool
     plain_search: bool
     """Fleets of format 1's tables keep it, as another could end elsewhere within the gap."""
+    allowances: Mapping[Duty, float] = field(default_factory=dict)
+    """By how much each duty may be missed in all, where a re-plan cannot keep it."""
 
     def __getitem__(self, kind: Kind[A]) -> A:
         return cast(A, self.arrays[kind.key])
@@ -53,6 +69,25 @@ class Fleet:
     def accounts(self, operation: Operation) -> Accounts:
         plants = self.each(operation, PLANTS)
         return Accounts([(arrays, kind.accounts(arrays, run)) for kind, arrays, run in plants])
+
+    def rule_costs(self, operation: Operation) -> dict[str, Floats]:
+        """By cause, for each interval: what belongs to no plant, such as a reserve's earnings."""
+        costs: dict[str, Floats] = {}
+        for kind, arrays, run in self.each(operation, RULES):
+            booked = kind.accounts(arrays, run)
+            costs |= {cause: booked[f"{cause}_cost"].sum(axis=0) for cause in kind.causes}
+        return costs
+
+    def carried(
+        self, operation: Operation, accounts: Accounts, count: int, kinds: Iterable[Kind[Any]]
+    ) -> dict[str, Mapping[str, Any]]:
+        """What these kinds hand on after `count` intervals."""
+        entries = {
+            kind.carried.key: kind.carried.after(arrays, run, accounts, count)
+            for kind, arrays, run in self.each(operation, kinds)
+            if kind.carried
+        }
+        return {key: by_name for key, by_name in entries.items() if by_name is not None}
 
     def without_handover(self) -> Self | None:
         """None if the time after the horizon asks nothing."""

@@ -51,7 +51,7 @@ def optimise(
     Where only a `share` of the cost is reported, the gap is narrowed to hold for that part.
     """
     exact = recourse is None
-    if conflicts := plain_conflicts(fleet, demand_mw if exact else None):
+    if not fleet.allowances and (conflicts := plain_conflicts(fleet, demand_mw if exact else None)):
         raise InfeasibleError(*conflicts)
     search_gap = max(search.gap, 2 * TARGET_GAP)
     gaps = Gaps(share * TARGET_GAP, share * search_gap)

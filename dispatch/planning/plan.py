@@ -9,8 +9,8 @@ import pandas as pd
 from dispatch.arrays import Floats
 from dispatch.estimation import Demand, HistoryUsed
 from dispatch.fleet.common.accounts import SHARED, Accounts, Arrays
-from dispatch.fleet.kinds import CAUSES, PLANTS, RULES
-from dispatch.planning.fleet import Fleet, Operation
+from dispatch.fleet.kinds import CAUSES, KINDS, PLANTS
+from dispatch.planning.fleet import Fleet, Operation, costs_by_cause
 from dispatch.planning.zone import BalancingZone
 from dispatch.system.horizon import Horizon
 from dispatch.system.state import State
@@ -36,6 +36,11 @@ class PlanInputs:
     def horizon(self) -> Horizon:
         return self.fleet.horizon
 
+    @property
+    def continues_from(self) -> str | None:
+        """The plan at whose end it starts, if there is one."""
+        return self.after.source if self.after and not self.after.is_partial else None
+
 
 @dataclass(frozen=True)
 class SolvedPlan(PlanInputs):
@@ -51,6 +56,8 @@ class SolvedPlan(PlanInputs):
     gap: float = np.nan
     lower_bound: float = np.nan
     warnings: tuple[str, ...] = ()
+    misses: tuple[str, ...] = ()
+    """The rules that a re-plan could no longer keep."""
 
     @cached_property
     def scheduled_mw(self) -> Floats:
@@ -58,18 +65,11 @@ class SolvedPlan(PlanInputs):
 
     @cached_property
     def costs(self) -> dict[str, Floats]:
-        """By cause, for each plant and interval."""
-        causes = dict.fromkeys(cause for kind in PLANTS for cause in kind.causes)
-        return {cause: self.accounts[f"{cause}_cost"] for cause in causes}
+        return costs_by_cause(self.accounts)
 
     @cached_property
     def rule_costs(self) -> dict[str, Floats]:
-        """By cause, for each interval: what belongs to no plant, such as a reserve's earnings."""
-        costs: dict[str, Floats] = {}
-        for kind, arrays, run in self.fleet.each(self.operation, RULES):
-            booked = kind.accounts(arrays, run)
-            costs |= {cause: booked[f"{cause}_cost"].sum(axis=0) for cause in kind.causes}
-        return costs
+        return self.fleet.rule_costs(self.operation)
 
     @property
     def plant_costs(self) -> Floats:
@@ -125,11 +125,7 @@ class SolvedPlan(PlanInputs):
         return self.demand.errors.history_used if self.demand.errors else None
 
     def state_after(self, intervals: int) -> State:
-        carried = {}
-        for kind, arrays, run in self.fleet.each(self.operation):
-            own = kind.carried
-            if own and (entries := own.after(arrays, run, self.accounts, intervals)) is not None:
-                carried[own.key] = entries
+        carried = self.fleet.carried(self.operation, self.accounts, intervals, KINDS)
         return State(int(self.horizon.ends[intervals - 1]), carried)
 
     @property

@@ -6,7 +6,7 @@ from dispatch.errors import InfeasibleError, InputError, Problem
 from dispatch.estimation import Demand
 from dispatch.fleet.kinds import PLANTS
 from dispatch.planning.check import verify
-from dispatch.planning.fleet import Fleet, resolve_fleet
+from dispatch.planning.fleet import Fleet, part_of, resolve_fleet
 from dispatch.planning.optimise import Optimum, optimise
 from dispatch.planning.plan import PlanInputs, SolvedPlan
 from dispatch.planning.zone import look_ahead_warnings, read_zone
@@ -34,9 +34,9 @@ def prepare(study: Study, horizon: Horizon, state: State | None) -> PlanInputs:
 
 def make_plan(inputs: PlanInputs, demand: Demand) -> SolvedPlan:
     """Solve and verify. Every plan, in every job, is made here."""
-    horizon, limit = inputs.horizon, TimeLimit(inputs.study.settings.commitment.time_limit_s)
+    horizon = inputs.horizon
     try:
-        return _best_plan(inputs, demand, limit, horizon.planned / len(horizon))
+        return plan_as_asked(inputs, demand)
     except InfeasibleError as conflict:
         # The hours that follow must not stand in the way of the day's own plan.
         if horizon.look_ahead_hours:
@@ -59,6 +59,12 @@ def make_plan(inputs: PlanInputs, demand: Demand) -> SolvedPlan:
         return replace(plan, warnings=(warning + conflict.line, *plan.warnings))
 
 
+def plan_as_asked(inputs: PlanInputs, demand: Demand) -> SolvedPlan:
+    """The same, without giving up the look-ahead or the handover."""
+    horizon, limit = inputs.horizon, TimeLimit(inputs.study.settings.commitment.time_limit_s)
+    return _best_plan(inputs, demand, limit, horizon.planned / len(horizon))
+
+
 def _best_plan(inputs: PlanInputs, demand: Demand, limit: TimeLimit, share: float) -> SolvedPlan:
     """The gap must hold for the planned days, whose `share` of the cost is a guess at first."""
     study, zone, fleet, horizon = inputs.study, inputs.zone, inputs.fleet, inputs.horizon
@@ -67,7 +73,7 @@ def _best_plan(inputs: PlanInputs, demand: Demand, limit: TimeLimit, share: floa
     recourse_costs = zone.recourse_costs(demand, optimum.accounts["net_mw"].sum(axis=0))
     solved = optimum.operation, optimum.accounts, optimum.price, recourse_costs
     plan = SolvedPlan(study, inputs.after, zone, fleet, demand, *solved)
-    notices = verify(plan, optimum)
+    notices, misses = verify(plan, optimum)
     if horizon.look_ahead_hours:
         plan = _planned_part(plan)
     cost = plan.expected_cost
@@ -85,7 +91,8 @@ def _best_plan(inputs: PlanInputs, demand: Demand, limit: TimeLimit, share: floa
         *look_ahead_warnings(study, horizon),
         *demand.warnings,
     )
-    return replace(plan, gap=gap, lower_bound=cost - solution.absolute_gap, warnings=warnings)
+    bound = cost - solution.absolute_gap
+    return replace(plan, gap=gap, lower_bound=bound, warnings=warnings, misses=misses)
 
 
 def _gap_warnings(optimum: Optimum, gap: float) -> list[str]:
@@ -100,7 +107,7 @@ def _gap_warnings(optimum: Optimum, gap: float) -> list[str]:
 
 
 def _state_warnings(fleet: Fleet, state: State | None) -> list[str]:
-    if state is None:
+    if state is None or state.is_partial:
         return []
     carrying = {kind.carried.key: fleet[kind] for kind in PLANTS if kind.carried}
     now = {name for plants in carrying.values() for name in plants.names}
@@ -117,10 +124,7 @@ def _state_warnings(fleet: Fleet, state: State | None) -> list[str]:
 def _planned_part(plan: SolvedPlan) -> SolvedPlan:
     """Drop the look-ahead. The plants then end wherever the longer plan had them."""
     count, zone = plan.horizon.planned, plan.zone.planned_part()
-    operation = {
-        key: {name: values[:, :count] for name, values in run.items()}
-        for key, run in plan.operation.items()
-    }
+    operation = part_of(plan.operation, slice(count))
     fleet = prepare(plan.study, zone.horizon, plan.after).fleet.ending_as(operation)
     return replace(
         plan,

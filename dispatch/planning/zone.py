@@ -41,8 +41,9 @@ class BalancingZone:
         """The demand that follows from a load as the files would have it."""
         return self.uplift * (self.load_scale * load_mw + self.load_shift_mw)
 
-    def estimate(self, study: Study) -> Demand:
-        return self.demand(learn_errors(study, self), study.settings.estimator)
+    def estimate(self, study: Study, at: int | None = None) -> Demand:
+        """On the eve, or for a re-plan at an instant."""
+        return self.demand(learn_errors(study, self, at), study.settings.estimator)
 
     def demand(self, errors: Errors | None, estimator: EstimatorSettings) -> Demand:
         scale, shift = self.uplift * self.load_scale, self.uplift * self.load_shift_mw
@@ -97,11 +98,11 @@ def read_zone(values: Values) -> BalancingZone:
     )
 
 
-def learn_errors(study: Study, zone: BalancingZone) -> Errors | None:
+def learn_errors(study: Study, zone: BalancingZone, at: int | None = None) -> Errors | None:
     """The study's estimator, handed only what was known at the cut-off."""
     if study.settings.estimator.model == "none" or study.history is None:
         return None
-    known = known_before(study.history, zone.horizon, study.settings)
+    known = known_before(study.history, zone.horizon, study.settings, at)
     return estimate_errors(known, zone.raw_forecast_mw, zone.horizon, study.settings)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
-from dispatch.analysis.policies import POLICIES
+from dispatch.analysis.policies import learns
 from dispatch.estimation import HistoryUsed, known_before
 from dispatch.planning.dates import horizon_for
 from dispatch.reporting.words import count
@@ -17,7 +17,7 @@ UsedByDay = Mapping[dt.date, HistoryUsed | None]
 
 def used_in_replay(study: Study, dates: Sequence[dt.date], policies: Collection[str]) -> UsedByDay:
     """Find the history used on a replay's first and last day, if any of its policies learns."""
-    if not dates or study.history is None or all(POLICIES[p][0] == "none" for p in policies):
+    if not dates or study.history is None or not any(map(learns, policies)):
         return {}
     settings, ends = study.settings, (dates[0], dates[-1])
     known = {day: known_before(study.history, horizon_for(study, day), settings) for day in ends}

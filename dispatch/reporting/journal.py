@@ -14,7 +14,7 @@ from dispatch.reporting.folder import DEFAULT_PARENT
 from dispatch.reporting.places import HIDDEN_PREFIX, must_stay, writing
 from dispatch.versions import versions
 from dispatch.workflows.backtest import Period
-from dispatch.workflows.settle import SettledDay
+from dispatch.workflows.backtest_day import SettledDay
 
 _DAY = TypeAdapter(SettledDay)
 
@@ -31,6 +31,7 @@ class Journal:
             **{f"the version of {name}": version for name, version in versions().items()},
             "the dates": f"{period.dates[0]} {period.dates[-1]}",
             "the policies": ",".join(period.policies),
+            "the hours between re-plans": period.replan_every_h,
             "the settings": study.settings.model_dump_json()
             + repr(sorted(study.overrides.items())),
             **study.checksums,

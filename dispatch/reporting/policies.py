@@ -6,7 +6,8 @@ from dispatch.arrays import Floats
 from dispatch.reporting import charts
 from dispatch.reporting.charts import Axis, Figure, Plot, Series
 from dispatch.reporting.page import Grid
-from dispatch.reporting.words import count
+from dispatch.reporting.words import count, every
+from dispatch.system.study import Study
 from dispatch.workflows.score import LEVELS
 
 WITH_SPREAD = ("normal", "empirical", "kernel", "conditional")
@@ -56,6 +57,17 @@ def calibration_figure(shares_below: Mapping[str, Floats]) -> Figure:
             plot("Distance from the ideal", "points", LEVELS),
         ],
         columns=2,
+    )
+
+
+def describe_replans(study: Study, every_h: float | None) -> str:
+    """A sentence with a space after it, or nothing."""
+    if every_h is None:
+        return ""
+    return (
+        f"That is done again at midnight and then {every(every_h)}, with the actuals up to "
+        f"{study.settings.estimator.delay_hours:g} h before, and each interval is judged by the "
+        "last one made for it. "
     )
 
 

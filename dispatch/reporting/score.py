@@ -9,18 +9,20 @@ from dispatch.reporting.policies import (
     COLOURS,
     WITH_SPREAD,
     calibration_figure,
+    describe_replans,
     fallback_warnings,
     glossary,
 )
 from dispatch.reporting.provenance import study_report
-from dispatch.reporting.words import count, number, numbers, percent, percents, share_of
+from dispatch.reporting.words import count, every, number, numbers, percent, percents, share_of
 from dispatch.workflows.score import Scores
 
 
 def score_report(scores: Scores) -> Report:
     overall, calibration = scores.by(), scores.calibration()
     hours, months = scores.by("hour"), scores.by("month")
-    first, last = scores.dates[0], scores.dates[-1]
+    first, last, every_h = scores.dates[0], scores.dates[-1], scores.replan_every_h
+    made = f", made {every(every_h)}" if every_h else ""
     shares = {
         policy: rows["share_below"].to_numpy()
         for policy, rows in calibration.groupby("policy", sort=False)
@@ -34,7 +36,7 @@ def score_report(scores: Scores) -> Report:
     return study_report(
         scores.study,
         "score",
-        f"Demand estimates scored, {first} to {last}",
+        f"Demand estimates scored, {first} to {last}{made}",
         cards=_cards(overall),
         lead=[_overall_grid(overall)],
         warnings=[*scores.study.warnings, *warnings, *fallback_warnings(scores.fallbacks)],
@@ -46,7 +48,8 @@ def score_report(scores: Scores) -> Report:
         ],
         method=[
             "Each day is estimated from what was known "
-            f"{scores.study.settings.estimator.lead_hours:g} hours before it began, and scored on "
+            f"{scores.study.settings.estimator.lead_hours:g} hours before it began. "
+            f"{describe_replans(scores.study, every_h)}It is scored on "
             "every interval that has a forecast and an actual. Screening touches only what the "
             "estimators learn from.",
             describe_history(history),
@@ -63,6 +66,7 @@ def score_report(scores: Scores) -> Report:
         summary={
             "from": first,
             "to": last,
+            "replan_every_hours": every_h,
             "history_used": summarise_history(history),
             "policies": overall.set_index("policy").to_dict("index"),
         },

@@ -78,6 +78,15 @@ def count(amount: int, noun: str, plural: str = "") -> str:
     return f"{amount:,} {noun if amount == 1 else plural or noun + 's'}"
 
 
+def days_of(horizon: Horizon) -> str:
+    first = f"{horizon.date:%A} {horizon.date.day} {horizon.date:%B %Y}"
+    return first if horizon.days == 1 else f"{horizon.days} days from {first}"
+
+
+def every(hours: float) -> str:
+    return "every hour" if hours == 1 else f"every {hours:g} hours"
+
+
 def remark_on(shown: int, total: int, nouns: str, chosen: str) -> str:
     """The end of a caption, where a figure has no room for all."""
     return f" Of {total} {nouns}, the {shown} {chosen} are shown." if shown < total else ""

@@ -28,6 +28,8 @@ class Column:
     """Other names for it, from format 2 on."""
     since: int = 1
     """The study format that added it to an older table, where it may stand as a mere remark."""
+    for_replans: bool = False
+    """Whether it acts only in a re-plan. Format 1 then reads it too, unless it holds remarks."""
     refers_to: str = ""
     """What its text must name, if it has any: a table's key, "plants" or "fuels"."""
 

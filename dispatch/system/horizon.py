@@ -1,7 +1,7 @@
 """The intervals that a plan covers."""
 
 import datetime as dt
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from zoneinfo import ZoneInfo
 
@@ -99,6 +99,12 @@ class Horizon:
     def day_starts(self) -> Ints:
         """The first interval of each day."""
         return self.starts.searchsorted(self.midnights[:-1])
+
+    def from_interval(self, first: int) -> "Horizon":
+        """What is left of it from one of its planned intervals on."""
+        day = int(self.day_of[first])
+        elapsed = int(self.starts[first] - self.midnights[day]) // (60 * self.step_minutes)
+        return replace(self, date=self.date_of(day), days=self.days - day, elapsed=elapsed)
 
     def intervals(self, hours: ArrayLike) -> Floats:
         """How many intervals it takes for so many hours to pass."""

@@ -56,7 +56,9 @@ class Fuel(Section):
 
 
 class DemandSettings(Section):
-    history: Files = Field((), description="A file, a pattern or a list: actuals and forecasts.")
+    history: Files = Field(
+        (), description="A file, a pattern, a folder or a list: actuals and forecasts."
+    )
     forecast: Files = Field((), description="The forecast to plan for; else the history's.")
     loss_share: Number = Field(0, ge=0, lt=1, description="Grid losses, as a share of load.")
     reserve_share: Number = Field(0, ge=0, lt=1, description="Reserve served like load.")
@@ -122,7 +124,7 @@ class CommitmentSettings(Section):
 class SeriesColumn(Section):
     """A series taken from a named column of any file with time stamps."""
 
-    file: Files = Field(min_length=1, description="A file, a pattern or a list.")
+    file: Files = Field(min_length=1, description="A file, a pattern, a folder or a list.")
     column: str = Field(description="The header, or a part of it that fits only one column.")
     scale: Number = Field(1, description="Multiplies each value.")
 

@@ -1,7 +1,7 @@
 """What one plan hands to the next."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 FORMAT_VERSION = 1
@@ -14,3 +14,7 @@ class State:
     carried: Mapping[str, Mapping[str, Any]]
     """By the key under which a kind stores it, and then by name, in the plain values of JSON."""
     source: str = "the earlier plan"
+    kept: Mapping[str, Mapping[str, Sequence[float]]] = field(default_factory=dict)
+    """What a re-plan may not change, by table and name: an amount for each coming interval."""
+    is_partial: bool = False
+    """Whether the plants that it does not name are meant to start as their tables say."""

@@ -59,6 +59,16 @@ class Values:
         """What an earlier plan handed over under a kind's key, by name."""
         return self.state.carried.get(key, {}) if self.state else {}
 
+    def kept(self, table: str) -> Floats:
+        """What a re-plan may not change, for each of a table's rows, and NaN wherever it may."""
+        names = self.study.tables[table].names
+        kept = np.full((len(names), len(self.horizon)), np.nan)
+        if by_name := self.state and self.state.kept.get(table):
+            for row, name in enumerate(names):
+                amounts = by_name.get(name, ())[: len(self.horizon)]
+                kept[row, : len(amounts)] = amounts
+        return kept
+
     @cached_property
     def raw_forecast_mw(self) -> Floats:
         """As the files have it."""
@@ -87,11 +97,14 @@ class Values:
                 remedy = f"Add that day, or plan another: {span}."
             message = f"There is no value for {horizon.describe(missing)}."
             self.problems.add(profile.problem(message, remedy))
-        day = 24 * 60 // horizon.step_minutes
-        for index in range(horizon.planned, len(values)):
+        if not np.isnan(values[horizon.planned :]).any():
+            return values
+        day, past = 24 * 60 // horizon.step_minutes, horizon.elapsed
+        values = profile.over(replace(horizon, elapsed=0))
+        for index in range(past + horizon.planned, len(values)):
             if np.isnan(values[index]):
                 values[index] = values[max(index - day, 0)]
-        return values
+        return values[past:]
 
     def refuse(
         self, table: str, faulty: Bools, columns: tuple[str, ...], message: str, remedy: str

@@ -11,19 +11,26 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from dispatch.analysis.policies import POLICIES, choose_policies, require_history
+from dispatch.analysis.policies import (
+    POLICIES,
+    choose_policies,
+    learns,
+    require_history,
+    require_replan_hours,
+)
 from dispatch.analysis.totals import TOTALS
 from dispatch.distributions.bootstrap import interval_of_sum
+from dispatch.planning.actuals import require_prices
 from dispatch.planning.dates import DateLike, date_range
 from dispatch.runner import Progress, Workers, run_chains
 from dispatch.system.horizon import midnight, to_times
 from dispatch.system.state import State
 from dispatch.system.study import Study
-from dispatch.workflows.settle import (
+from dispatch.workflows.backtest_day import (
     DAY_TOTALS,
+    EVE_COST,
     INTERVAL_VALUES,
     SettledDay,
-    require_prices,
     settle_day,
 )
 
@@ -44,16 +51,23 @@ class Period:
     study: Study
     dates: list[dt.date]
     policies: tuple[str, ...]
+    replan_every_h: float | None = None
 
     @classmethod
     def of(
-        cls, study: Study, first: DateLike, last: DateLike, policies: str | Iterable[str] | None
+        cls,
+        study: Study,
+        first: DateLike,
+        last: DateLike,
+        policies: str | Iterable[str] | None,
+        replan_every_h: float | None = None,
     ) -> Period:
         dates = date_range(first, last)
         chosen = choose_policies(POLICIES if policies is None else policies)
         require_history(study, dates)
-        require_prices(study)
-        return cls(study, dates, chosen)
+        require_prices(study, "A backtest")
+        require_replan_hours(replan_every_h)
+        return cls(study, dates, chosen, replan_every_h)
 
 
 @dataclass(frozen=True)
@@ -72,6 +86,7 @@ class Backtest:
             for policy, outcome in day.outcomes.items()
         ]
         columns = ["date", "policy", "status", *DAY_TOTALS, "compared", "reason", *TOTALS]
+        columns += [EVE_COST] if self.period.replan_every_h else []
         return pd.DataFrame(rows).reindex(columns=columns)
 
     @cached_property
@@ -129,13 +144,28 @@ class Backtest:
         ]
         return pd.DataFrame(rows, columns=["part", "from_policy", "to_policy", *_SAVING])
 
+    @cached_property
+    def replanning(self) -> pd.DataFrame:
+        """What re-planning saves each policy that learns, against its own plans of the eve."""
+        rows = [
+            {"policy": policy, **days[[EVE_COST, "realised_cost"]].sum()}
+            | _summed(days[EVE_COST] - days["realised_cost"])
+            for policy, days in self.compared.groupby("policy", sort=False)
+            if self.period.replan_every_h and learns(str(policy))
+        ]
+        return pd.DataFrame(rows, columns=["policy", EVE_COST, "realised_cost", *_SAVING])
+
     def _saving(self, dearer: str, cheaper: str) -> dict[str, float]:
-        daily = (self.costs[dearer] - self.costs[cheaper]).to_numpy(dtype=float)
-        figures = (daily.sum(), *interval_of_sum(daily)) if len(daily) else (np.nan,) * 3
-        return dict(zip(_SAVING, figures, strict=True))
+        return _summed(self.costs[dearer] - self.costs[cheaper])
 
 
 _SAVING = ("saving", "saving_low", "saving_high")
+
+
+def _summed(savings: pd.Series) -> dict[str, float]:
+    daily = savings.to_numpy(dtype=float)
+    figures = (daily.sum(), *interval_of_sum(daily)) if len(daily) else (np.nan,) * 3
+    return dict(zip(_SAVING, figures, strict=True))
 
 
 def backtest(
@@ -163,8 +193,10 @@ def backtest(
     openers = [date for date in dates if date.day == 1 or date == dates[0]]
     firsts = list(filter(None, (next_task(date, fresh) for date in openers)))
     solves = (len(dates) - len(settled)) * len(period.policies)
+    solves *= 1 + int(24 / (period.replan_every_h or np.inf))
+    shared = period.study, period.replan_every_h
     tasks = run_chains(
-        settle_day, period.study, firsts, lambda task, _: next_task(*task), workers, solves
+        settle_day, shared, firsts, lambda task, _: next_task(*task), workers, solves
     )
     with closing(tasks):
         for _, day in tasks:

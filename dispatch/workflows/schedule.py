@@ -6,10 +6,11 @@ from dataclasses import dataclass, field, replace
 import pandas as pd
 
 from dispatch.analysis.hazards import plan_hazards
-from dispatch.fleet.kinds import KINDS
+from dispatch.fleet.common.readings import Readings
 from dispatch.planning.dates import DateLike, horizon_for
 from dispatch.planning.plan import SolvedPlan
 from dispatch.planning.planner import make_plan, prepare
+from dispatch.planning.starting import with_overrides, with_readings
 from dispatch.system.horizon import local_date
 from dispatch.system.state import State
 from dispatch.system.study import Study
@@ -92,15 +93,22 @@ def schedule(
 
 
 def solve_days(
-    study: Study, date: DateLike | None, days: int = 1, after: SolvedPlan | State | None = None
+    study: Study,
+    date: DateLike | None,
+    days: int = 1,
+    after: SolvedPlan | State | None = None,
+    readings: Readings | None = None,
 ) -> SolvedPlan:
     """As `schedule`, but `after` may also be the state that a result folder holds."""
-    if after is None:
-        return solve_from(study, date, days, None)
-    state, earlier = (after, None) if isinstance(after, State) else (after.end_state, after.study)
-    for kind in KINDS:
-        if kind.carried and kind.carried.correct and kind.carried.key in state.carried:
-            study, state = kind.carried.correct(study, state, earlier)
+    state = None
+    if isinstance(after, State):
+        study, state = with_overrides(study, after, None)
+    elif after is not None:
+        study, state = with_overrides(study, after.end_state, after.study)
+    if readings:
+        start = state or State(horizon_for(study, date, days).start, {}, is_partial=True)
+        state = with_readings(study, start, readings)
+        study = replace(study, warnings=(*readings.warnings, *study.warnings))
     return solve_from(study, date, days, state)
 
 

@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -12,13 +13,19 @@ from dispatch.analysis.policies import (
     Estimates,
     as_on_the_eve,
     choose_policies,
+    learns,
+    replan_intervals,
     require_history,
+    require_replan_hours,
 )
+from dispatch.arrays import Floats
+from dispatch.distributions import Marginals
 from dispatch.distributions.measures import crps, pinball_loss
 from dispatch.errors import InputError
 from dispatch.planning.dates import DateLike, date_range
 from dispatch.planning.zone import read_zone
 from dispatch.runner import Progress, Workers, run_all
+from dispatch.system.horizon import Horizon
 from dispatch.system.study import Study
 from dispatch.system.values import Values
 
@@ -38,6 +45,7 @@ class Scores:
     """date and reason."""
     fallbacks: int
     """Days on which the conditional model had too little history, and the static one stood in."""
+    replan_every_h: float | None = None
 
     def by(self, *keys: str) -> pd.DataFrame:
         """Mean scores for each policy, and for each "hour" or "month" if asked."""
@@ -72,12 +80,16 @@ def score(
     policies: str | Iterable[str] | None = None,
     workers: Workers = Workers(),
     progress: Progress | None = None,
+    replan_every_h: float | None = None,
 ) -> Scores:
+    """With `replan_every_h`, each interval is scored by the last estimate that is made for it."""
     dates = date_range(first, last)
+    require_replan_hours(replan_every_h)
     chosen = choose_policies(DEFAULT_POLICIES if policies is None else policies)
     history = require_history(study, dates)
     study = study.with_settings(look_ahead_hours=0)
-    days = run_all(_score_day, (study, chosen), dates, workers, progress, solves_each=2)
+    shared, solves = (study, chosen, replan_every_h), 2 * int(24 / (replan_every_h or 24))
+    days = run_all(_score_day, shared, dates, workers, progress, solves_each=solves)
     scored = [day for day in days if not isinstance(day, str)]
     reasons = [(date, day) for date, day in zip(dates, days, strict=True) if isinstance(day, str)]
     if not scored:
@@ -85,15 +97,17 @@ def score(
         raise InputError(history.problem(message, "Choose other days."))
     quantiles = pd.concat([table for table, _ in scored], ignore_index=True)
     skipped = pd.DataFrame(reasons, columns=["date", "reason"])
-    return Scores(study, dates, chosen, quantiles, skipped, sum(fell for _, fell in scored))
+    fallbacks = sum(fell for _, fell in scored)
+    return Scores(study, dates, chosen, quantiles, skipped, fallbacks, replan_every_h)
 
 
 def _score_day(
-    shared: tuple[Study, tuple[str, ...]], date: dt.date
+    shared: tuple[Study, tuple[str, ...], float | None], date: dt.date
 ) -> tuple[pd.DataFrame, bool] | str:
     """The day's rows, or why it has none. Every policy is scored on the same intervals."""
+    study, policies, every_h = shared
     try:
-        study, horizon, actual = as_on_the_eve(shared[0], date)
+        study, horizon, actual = as_on_the_eve(study, date)
         zone = read_zone(Values(study, horizon))
         known = ~np.isnan(zone.forecast_mw)
         usable = known & ~np.isnan(outcome := zone.to_serve(actual))
@@ -101,17 +115,32 @@ def _score_day(
             return "No interval has both a forecast and an actual."
         # The estimator wants a whole day; the intervals that this fills are not scored.
         forecast = np.interp(horizon.starts, horizon.starts[known], zone.raw_forecast_mw[known])
-        estimates = Estimates(study, replace(zone, raw_forecast_mw=forecast), np.nan_to_num(actual))
-        demands = {policy: estimates.demand(policy).marginals for policy in shared[1]}
+        outcome, tables = np.nan_to_num(outcome), []
+        estimates = Estimates(study, replace(zone, raw_forecast_mw=forecast), outcome)
+        for policy in policies:
+            rows = [
+                _scored(estimates.demand(policy, at).part(own).marginals, outcome[own])
+                for at, own in _periods(horizon, every_h if learns(policy) else None)
+            ]
+            tables.append(np.vstack(rows)[usable])
     except InputError as error:
         return str(error)
-    outcome, tables = np.nan_to_num(outcome), []
-    for demand in demands.values():
-        quantiles = demand.quantile(LEVELS[None])
-        losses = pinball_loss(quantiles, LEVELS, outcome), crps(demand, outcome)
-        tables.append(np.column_stack([outcome, demand.mean, quantiles, *losses])[usable])
     columns = ["actual_mw", "mean_mw", *QUANTILES, "pinball_mw", "crps_mw"]
     table = pd.DataFrame(np.stack(tables, axis=1).reshape(-1, len(columns)), columns=columns)
-    table.insert(0, "time", horizon.times[usable].repeat(len(demands)))
-    table.insert(1, "policy", list(demands) * int(usable.sum()))
+    table.insert(0, "time", horizon.times[usable].repeat(len(policies)))
+    table.insert(1, "policy", list(policies) * int(usable.sum()))
     return table, estimates.fell_back()
+
+
+def _periods(horizon: Horizon, every_h: float | None) -> list[tuple[int | None, slice]]:
+    """When each estimate is made, which is None for the eve, and the intervals that it is for."""
+    if every_h is None:
+        return [(None, slice(None))]
+    edges = pairwise([*replan_intervals(horizon, every_h), len(horizon)])
+    return [(int(horizon.starts[first]), slice(first, after)) for first, after in edges]
+
+
+def _scored(demand: Marginals, outcome: Floats) -> Floats:
+    quantiles = demand.quantile(LEVELS[None])
+    losses = pinball_loss(quantiles, LEVELS, outcome), crps(demand, outcome)
+    return np.column_stack([outcome, demand.mean, quantiles, *losses])

@@ -1,148 +1,118 @@
-"""One historic day: planned by each policy as on its eve, and settled against what happened."""
+"""Hold a plan that was issued against what happened."""
 
-import datetime as dt
-from collections.abc import Collection
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 
-from dispatch.analysis.hazards import plan_hazards
-from dispatch.analysis.policies import Estimates, as_on_the_eve
-from dispatch.analysis.totals import plan_totals
-from dispatch.arrays import Floats
-from dispatch.errors import DispatchError, InputError, Problem
-from dispatch.planning.plan import SolvedPlan
+from dispatch.analysis.hazards.overtaken import doubtful_actuals, outages_in_the_past
+from dispatch.analysis.settlement import Settlement
+from dispatch.arrays import Floats, rows_with
+from dispatch.errors import DispatchError, Problems
+from dispatch.estimation import Demand
+from dispatch.fleet.common.reasons import NOISE_MW
+from dispatch.fleet.kinds import PLANTS
+from dispatch.inputs.meters import read_metered
+from dispatch.inputs.stored_plan import IssuedPlan
+from dispatch.planning.actuals import complete_actuals, imbalance_costs, require_prices
+from dispatch.planning.dates import horizon_for
 from dispatch.planning.planner import make_plan, prepare
-from dispatch.planning.zone import BalancingZone, mismatch
-from dispatch.system.state import State
+from dispatch.planning.recall import recall, require_same_study
+from dispatch.planning.standing import StandingPlan
+from dispatch.system.profiles import Profile
 from dispatch.system.study import Study
-from dispatch.system.values import Values
+from dispatch.wording import amount, named
 
-SETTLEMENT = ("imbalance_price", "shortfall_cost", "surplus_cost")
-DAY_TOTALS = (
-    "generation_cost",
-    "recourse_cost",
-    "realised_cost",
-    "expected_cost",
-    "shortfall_mwh",
-    "surplus_mwh",
-    "gap",
-)
-INTERVAL_VALUES = (
-    "scheduled_mw",
-    "actual_mw",
-    "forecast_mw",
-    "expected_demand_mw",
-    "actual_level",
-    "shortfall_cost",
-    "surplus_cost",
-)
+_UNLIKELY_SHARE = 3.0
+"""Of a plant's size. A meter that shows more is taken to be in another unit."""
 
 
 @dataclass(frozen=True)
-class Outcome:
-    """One policy's day, in plain values, so that it can be stored as JSON."""
-
-    status: str
-    reason: str = ""
-    totals: dict[str, float] = field(default_factory=dict)
-    intervals: dict[str, list[float]] = field(default_factory=dict)
-    end_state: State | None = None
-    hazard: str = ""
-    """The gravest warning of the plan, for the one policy that is watched."""
+class SettledPlan:
+    settlement: Settlement
+    issued: IssuedPlan
+    warnings: tuple[str, ...]
 
 
-@dataclass(frozen=True)
-class SettledDay:
-    date: dt.date
-    outcomes: dict[str, Outcome]
-    fell_back: bool = False
-
-    @property
-    def states(self) -> dict[str, State | None]:
-        """Where each policy stands. One that has no plan for the day starts afresh."""
-        return {policy: outcome.end_state for policy, outcome in self.outcomes.items()}
-
-
-def settle_day(study: Study, task: tuple[dt.date, dict[str, State | None]]) -> SettledDay:
-    date, states = task
-    try:
-        study, horizon, actual = as_on_the_eve(study, date)
-        prepared = {policy: prepare(study, horizon, state) for policy, state in states.items()}
-        zone = next(iter(prepared.values())).zone  # no state changes it
-        prices = _settlement_prices(study, zone.planned_part(), actual)
-    except InputError as error:
-        return SettledDay(date, dict.fromkeys(states, Outcome(error.status, error.line)))
-    estimates, outcomes = Estimates(study, zone, actual), {}
-    for policy, inputs in prepared.items():
-        try:
-            plan = make_plan(inputs, estimates.demand(policy))
-        except DispatchError as error:
-            outcomes[policy] = Outcome(error.status, error.line)
-        else:
-            hazards = plan_hazards(plan) if policy == watched_policy(states) else []
-            outcomes[policy] = replace(_settle(plan, actual, prices), hazard="".join(hazards[:1]))
-    return SettledDay(date, outcomes, estimates.fell_back())
-
-
-def watched_policy(policies: Collection[str]) -> str:
-    """The one whose plans are searched for dangers. Most would be the same in the others."""
-    return "conditional" if "conditional" in policies else next(iter(policies))
-
-
-def _settle(plan: SolvedPlan, actual_mw: Floats, prices: tuple[Floats, Floats]) -> Outcome:
-    scheduled, demand = plan.scheduled_mw, plan.zone.to_serve(actual_mw)
-    shortfall, surplus, cost = mismatch(scheduled, demand, prices, plan.horizon.step_h)
-    costs = plan.generation_cost, cost, plan.generation_cost + cost, plan.expected_cost
-    totals = (float(total) for total in (*costs, shortfall, surplus, plan.gap))
-    estimate = plan.demand.marginals
-    courses = (
-        scheduled,
-        demand,
-        plan.zone.forecast_mw,
-        estimate.mean,
-        estimate.cdf(demand),
-        *prices,
+def settle(study: Study, issued: IssuedPlan, metered_file: Path | None = None) -> SettledPlan:
+    """Without `metered_file`, the plants are taken to have run as planned."""
+    require_same_study(study, issued)
+    require_prices(study, "Settling")
+    horizon = issued.horizon
+    study, meters = read_metered(metered_file, study, horizon) if metered_file else (study, {})
+    plan = recall(study, issued, len(horizon))
+    actuals = complete_actuals(plan.study, plan.stages[0].zone)
+    settlement = Settlement(plan, issued.facts, actuals, _metered_mw(plan, meters))
+    is_unknown = np.isnan(settlement.metered_mw) & np.isnan(actuals.weather_mw)
+    warnings = (
+        *outages_in_the_past(plan, is_unknown, "Give what it really gave with --metered."),
+        *doubtful_actuals(plan.study, horizon, horizon.end),
+        *_gaps(settlement),
+        *_curtailment(settlement),
+        *plan.study.warnings,
     )
-    return Outcome(
-        "ok",
-        totals=dict(zip(DAY_TOTALS, totals, strict=True)) | plan_totals(plan),
-        intervals=dict(zip(INTERVAL_VALUES, (course.tolist() for course in courses), strict=True)),
-        end_state=plan.end_state,
-    )
+    return SettledPlan(settlement, issued, warnings)
 
 
-def settles_at_real_prices(study: Study) -> bool:
-    return any(_key(name) in study.series for name in SETTLEMENT)
+def cost_with_foresight(settlement: Settlement) -> float | None:
+    """What the day would have cost, had it been planned knowing the actuals and the outages.
+
+    None if there is no such plan: a comparison must not cost the planner the settlement.
+    """
+    start, study, actuals = settlement.plan.stages[0], settlement.plan.study, settlement.actuals
+    state = start.after and replace(start.after, kept={})
+    with suppress(DispatchError):
+        inputs = prepare(study, horizon_for(study, start.horizon.date, start.horizon.days), state)
+        plan = make_plan(inputs, Demand.certain(actuals.foreseen_mw(inputs)))
+        imbalance_mw = actuals.demand_mw(plan.accounts) - plan.scheduled_mw
+        imbalance_cost = imbalance_costs(imbalance_mw, actuals.prices, plan.horizon.step_h).sum()
+        return plan.generation_cost + float(imbalance_cost)
+    return None
 
 
-def require_prices(study: Study) -> None:
-    single, short, over = (_key(name) in study.series for name in SETTLEMENT)
-    if study.settings.recourse is None and not (single or (short and over)):
-        message = "A backtest needs prices for shortfall and surplus, and the study has none."
-        remedy = "Add a [recourse] table, or a series settlement.imbalance_price."
-        raise InputError(Problem(message, remedy, study.source, key="recourse"))
+def _metered_mw(plan: StandingPlan, meters: Mapping[str, Profile]) -> Floats:
+    planned_mw, problems = plan.accounts["net_mw"], Problems()
+    metered_mw = np.full(planned_mw.shape, np.nan)
+    least_mw = plan.stages[0].fleet.capability.least["net_mw"]
+    ratings = {
+        name: rating
+        for kind in PLANTS
+        if kind.rating and (table := plan.study.tables[kind.key])
+        for name, rating in zip(table.names, table.numbers[kind.rating], strict=True)
+    }
+    for (name, meter), row in zip(meters.items(), plan.accounts.rows_of(list(meters)), strict=True):
+        metered_mw[row] = meter.over(plan.horizon)
+        size_mw = np.nanmax(np.abs([*planned_mw[row], *least_mw[row], ratings.get(name, 0.0)]))
+        if (
+            (most_mw := np.abs(np.nan_to_num(metered_mw[row])).max())
+            > _UNLIKELY_SHARE * size_mw
+            > 0
+        ):
+            message = f"{amount(most_mw)} MW is far above the {amount(size_mw)} MW of '{name}'."
+            problems.add(meter.problem(message, "Check the values and their unit."))
+    problems.raise_if_any()
+    return metered_mw
 
 
-def _key(name: str) -> tuple[str, str, str]:
-    return "settings", "", f"settlement.{name}"
+def _gaps(settlement: Settlement) -> Iterator[str]:
+    """Plants whose output is known for only a part of the day."""
+    horizon, names = settlement.plan.horizon, np.array(settlement.plan.accounts.names, dtype=object)
+    unmetered = np.isnan(settlement.metered_mw)
+    unknown = unmetered & np.isnan(settlement.actuals.weather_mw)
+    if (partly := unknown.any(axis=1) & ~unknown.all(axis=1)).any():
+        when = horizon.describe(unknown[partly].sum(axis=0) > 0)
+        yield f"What {named(names[partly])} gave is not known for {when}, and counts as planned."
 
 
-def _settlement_prices(
-    study: Study, zone: BalancingZone, actual_mw: Floats
-) -> tuple[Floats, Floats]:
-    """A series for one side, or else the one imbalance price, or else the study's own costs."""
-    values = Values(study, zone.horizon)
-    if np.isnan(actual_mw).any() and study.history:
-        message = f"There is no actual for {zone.horizon.describe(np.isnan(actual_mw))}."
-        values.problems.add(study.history.problem(message, "Add it to settle this day."))
-    single, short, over = (
-        values.complete(study.series[_key(name)]) if _key(name) in study.series else None
-        for name in SETTLEMENT
-    )
-    values.problems.raise_if_any()
-    usual = zone.recourse_prices if single is None else (single, -single)
-    if short is not None and over is not None:
-        return short, over
-    assert usual is not None
-    return usual[0] if short is None else short, usual[1] if over is None else over
+def _curtailment(settlement: Settlement) -> Iterator[str]:
+    accounts = settlement.plan.accounts
+    by_weather = np.isnan(settlement.metered_mw) & ~np.isnan(settlement.actuals.weather_mw)
+    if rows := rows_with(cut := by_weather & (accounts.filled("curtailed_mw", 0.0) > NOISE_MW)):
+        yield (
+            f"The plan curtails {named(accounts.names[row] for row in rows)} for "
+            f"{settlement.plan.horizon.describe(cut.sum(axis=0) > 0)}. The weather's error is "
+            "counted in full there, though a curtailed plant may not have followed it. --metered "
+            "gives the exact figure."
+        )

@@ -38,7 +38,11 @@ def test_no_added_column_changes_or_refuses_a_study_in_format_1(tmp_path, cell):
     fleet = FLEET | {"thermal": [A | {"start_cost": 1}]}
     plain = load(tmp_path, **fleet)
     remarks = {
-        key: [name for c in TABLES[key].columns for name in [c.name] * (c.since > 1) + [*c.aliases]]
+        key: [
+            name
+            for c in TABLES[key].columns
+            for name in [c.name] * (c.since > 1 and not c.for_replans) + [*c.aliases]
+        ]
         for key in fleet
     }
     marked = {key: [fleet[key][0] | dict.fromkeys(names, cell)] for key, names in remarks.items()}
@@ -48,6 +52,18 @@ def test_no_added_column_changes_or_refuses_a_study_in_format_1(tmp_path, cell):
         np.testing.assert_equal(study.tables[key].numbers, plain.tables[key].numbers)
         assert study.tables[key].texts == plain.tables[key].texts
         assert all(any(f"'{name}'" in warning for warning in study.warnings) for name in names)
+
+
+@pytest.mark.parametrize(("cell", "read"), [(1, 1), (0, 0), ("Stadtwerke", 0), (-3, 0)])
+def test_a_column_for_replans_counts_in_format_1_unless_it_holds_remarks(tmp_path, cell, read):
+    market = {"name": "Market", "max_mw": 900, "price": 30}
+    plain = dispatch.schedule(load(tmp_path, thermal=[A], contracts=[market]))
+    study = load(tmp_path, thermal=[A | {"notice_h": cell}], contracts=[market | {"firm": cell}])
+    assert study.settings.format == 1
+    assert study.tables["thermal"].numbers["notice_h"].tolist() == [read]
+    assert study.tables["contracts"].numbers["firm"].tolist() == [read]
+    assert any("'firm' is not used" in warning for warning in study.warnings) == (cell != read)
+    assert dispatch.schedule(study).expected_cost == plain.expected_cost
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from dispatch.arrays import Floats
 from dispatch.fleet.boilers import table
 from dispatch.fleet.boilers.check import check
 from dispatch.fleet.boilers.table import Boilers
-from dispatch.fleet.common.accounts import Amounts
+from dispatch.fleet.common.accounts import Amounts, recall_plants
 from dispatch.fleet.common.conflicts import real_mw
 from dispatch.fleet.common.fuels import RUNNING_COSTS
 from dispatch.fleet.common.kind import Kind
@@ -56,6 +56,12 @@ def _accounts(boilers: Boilers, run: Amounts) -> Amounts:
     return {account: factor * run["heat_mw"] + 0.0 for account, factor in factors.items()}
 
 
+def _metered(boilers: Boilers, run: Amounts, net_mw: Floats) -> Amounts:
+    """The power that a boiler draws tells its heat."""
+    drawn = boilers.power_per_mwh
+    return {"heat_mw": np.divide(-net_mw, drawn, out=run["heat_mw"].copy(), where=drawn > 0)}
+
+
 def _limits(boilers: Boilers, run: Amounts) -> Iterator[Limit]:
     full = at_capacity(run["heat_mw"], boilers.max_heat_mw)
     return limits_where(boilers.names, "maximum heat", full)
@@ -72,6 +78,8 @@ BOILERS = Kind(
     capability=_capability,
     add=_add,
     check=check,
+    recall=lambda boilers, tables: recall_plants(boilers, tables, "heat_mw"),
+    metered=_metered,
     causes=RUNNING_COSTS,
     accounts=_accounts,
     limits=_limits,

@@ -3,11 +3,11 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from dispatch.arrays import Bools, Floats
 from dispatch.system.horizon import Horizon
@@ -38,6 +38,8 @@ SHARED = (
 """Beside these, each cause of cost has an account `<cause>_cost`. For the check of reserves, a
 plant with ramps also books `ramp_up_mw_per_h`, `ramp_down_mw_per_h` and `unused_ramp_mw`."""
 DIRECTIONS = ("up", "down")
+NOT_DECIDED = ("price", "shadow_price", "water_value", "available_mw")
+"""The parts of an operation that a solve finds, and that nobody carries out."""
 
 
 @dataclass(frozen=True)
@@ -71,6 +73,28 @@ class Arrays:
         amounts = {name: values.T.ravel() for name, values in columns.items()}
         times = self.horizon.times.repeat(len(self.names))
         return pd.DataFrame({"time": times, heading: names, **amounts})
+
+
+class ResultTables(Protocol):
+    """The tables of a plan that was issued, from which each kind takes its operation again."""
+
+    def amounts(
+        self,
+        table: str,
+        column: str,
+        keys: Mapping[str, Sequence[str]],
+        otherwise: ArrayLike = 0.0,
+        optional: bool = False,
+    ) -> Floats:
+        """A row for each name in `keys`, which gives them by the table's columns of names.
+
+        A name that the plan did not have gets `otherwise`, as does an empty `optional` cell.
+        """
+
+
+def recall_plants(plants: Arrays, tables: ResultTables, *columns: str) -> dict[str, Floats]:
+    """Columns of the table of plants."""
+    return {column: tables.amounts("plants", column, {"name": plants.names}) for column in columns}
 
 
 @dataclass(frozen=True)

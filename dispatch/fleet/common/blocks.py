@@ -1,13 +1,16 @@
 """Products that are traded in blocks, and so have one amount for several intervals."""
 
 from collections.abc import Iterator
-from functools import cache
+from dataclasses import dataclass
+from functools import cache, cached_property
 from math import nan
+from typing import Any
 
 import numpy as np
 
 from dispatch.arrays import Bools, Floats, Ints
 from dispatch.errors import Problem
+from dispatch.fleet.common.accounts import Arrays
 from dispatch.fleet.common.cells import refuse_rows
 from dispatch.system.columns import Column
 from dispatch.system.study import Study
@@ -17,6 +20,35 @@ BLOCK_COLUMNS = (
     Column("block_h", nan, "The amount is the same for so many hours.", least=0, most=24),
     Column("block_from_h", 0.0, "The hour of the day at which a block begins.", least=0, most=24),
 )
+FIRM = Column("firm", 0.0, "A re-plan keeps the planned amounts.", "flag", for_replans=True)
+
+
+@dataclass(frozen=True)
+class Products(Arrays):
+    """Contracts or reserves. A re-plan keeps those that are firm, and any block that has begun."""
+
+    clock_blocks: Ints
+    """For each row and interval, the number of its block. No two rows share a number."""
+    firm: Bools
+    kept_mw: Floats
+    """NaN where the amount is still to be decided."""
+
+    @cached_property
+    def is_kept(self) -> Bools:
+        return ~np.isnan(self.kept_mw)
+
+    @cached_property
+    def blocks(self) -> Ints:
+        """As `clock_blocks`, but a kept interval stands alone, since an outage may cut it alone."""
+        alone = -2 - np.arange(self.kept_mw.size).reshape(self.shape)
+        return np.where(self.is_kept, alone, self.clock_blocks)
+
+    def kept_after(self, planned_mw: Floats, count: int) -> Floats:
+        """What was kept before is still owed in full, even where the plan falls short of it."""
+        begun = self.clock_blocks == self.clock_blocks[:, [max(count - 1, 0)]]
+        done = self.firm[:, None] | (begun & (self.is_kept | (count > 0)))
+        owed_mw = np.where(self.is_kept, self.kept_mw, planned_mw)
+        return np.where(done, owed_mw, np.nan)[:, count:]
 
 
 def uneven_blocks(study: Study, table: str) -> Iterator[Problem]:
@@ -36,13 +68,19 @@ def uneven_blocks(study: Study, table: str) -> Iterator[Problem]:
         )
 
 
-def resolve_blocks(values: Values, table: str) -> Ints:
-    """For each row and interval, the number of its block. No two rows share a number."""
+def resolve_products(values: Values, table: str, kept_mw: Floats) -> dict[str, Any]:
+    """The fields of `Products`."""
     numbers, count = values.study.tables[table].numbers, len(values.horizon)
     patterns = zip(np.nan_to_num(numbers["block_h"]), numbers["block_from_h"], strict=True)
     blocks_of = cache(values.horizon.blocks)
     blocks = [blocks_of(*pattern) + row * count for row, pattern in enumerate(patterns)]
-    return np.array(blocks, dtype=np.int64).reshape(len(blocks), count)
+    return {
+        "names": values.study.tables[table].names,
+        "horizon": values.horizon,
+        "clock_blocks": np.array(blocks, dtype=np.int64).reshape(len(blocks), count),
+        "firm": numbers["firm"] == 1,
+        "kept_mw": kept_mw,
+    }
 
 
 def continues(blocks: Ints) -> Bools:

@@ -12,10 +12,11 @@ import pandas as pd
 
 from dispatch.arrays import Floats
 from dispatch.errors import Problem
-from dispatch.fleet.common.accounts import Accounts, Amounts, Arrays
+from dispatch.fleet.common.accounts import Accounts, Amounts, Arrays, ResultTables
 from dispatch.fleet.common.audit import Audit
 from dispatch.fleet.common.conflicts import Capability
 from dispatch.fleet.common.model import Block, Model
+from dispatch.fleet.common.readings import Readings
 from dispatch.fleet.common.reasons import Limit, Margin, Room
 from dispatch.keys import Section
 from dispatch.system.columns import Column
@@ -38,6 +39,11 @@ class Carried(Generic[A]):
     """Its entries after so many intervals, or None if the past then binds nothing."""
     correct: Callable[[Study, State, Study | None], tuple[Study, State]] | None = None
     """Applies the study's overrides of initial values, unless the earlier study had the same."""
+    read: Callable[[Study, State, Readings], State] | None = None
+    """Applies the meter readings of its plants."""
+    before: Callable[[A, ResultTables, Mapping[str, Any]], Mapping[str, Any]] | None = None
+    """Infers its entries at a plan's start, from the tables and its entries at the end. Only the
+    folders of release 1 need that."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -83,6 +89,17 @@ class Kind(Generic[A]):
     """Asks for the end that an operation has, where a look-ahead has left the end free."""
     committed_as: Callable[[A, Amounts], A] = lambda arrays, run: arrays
     """Fixes the commitment that an operation has."""
+
+    # Re-planning and settling
+    recall: Callable[[A, ResultTables], Amounts] = lambda arrays, tables: {}
+    """Its operation again, from the tables of a result folder."""
+    keeps: Callable[[A, Amounts, int], Floats] | None = None
+    """What a re-plan after so many intervals may not change, from then on, and else NaN. Its
+    `resolve` gets that back from `Values.kept`."""
+    metered: Callable[[A, Amounts, Floats], Amounts] | None = None
+    """The operation in which its plants give these net MW instead."""
+    actual_mw: Callable[[Values], Floats] | None = None
+    """What the weather really allowed, and NaN where that is not known."""
 
     # Results
     causes: Mapping[str, str] = field(default_factory=dict)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dispatch.arrays import Floats, Ints
+from dispatch.fleet.common.duties import Duty
 from dispatch.fleet.common.model import Model, Rule
 from dispatch.fleet.common.reservoirs import Reservoirs
 from dispatch.recourse.builder import ABSENT, Term
@@ -47,8 +48,9 @@ def add_levels(
     at_end = model.rows((1, level), lower=final, upper=final, where=first[::-1] & ~np.isnan(final))
     beyond = "Let the level of '{name}' go up to {amount} MWh %s, for {when}."
     change = "%s the final_mwh of '{name}' by {amount} MWh."
+    passes = beyond % "above capacity_mwh", beyond % below_minimum
     rules = (
-        Rule(group, stores.names, within, beyond % "above capacity_mwh", beyond % below_minimum),
-        Rule(group, stores.names, at_end, change % "Raise", change % "Lower"),
+        Rule(group, stores.names, within, *passes, duty=Duty.PLANT_LIMITS),
+        Rule(group, stores.names, at_end, change % "Raise", change % "Lower", duty=Duty.END_LEVELS),
     )
     return Levels(level, earlier, balance, rules)

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from dispatch.arrays import Bools, Floats, Ints
 from dispatch.fleet.common.accounts import Amounts, Arrays
+from dispatch.fleet.common.duties import Duty
 from dispatch.recourse.builder import Builder, Term
 
 LEVELS = "reservoir levels"
@@ -51,13 +52,26 @@ def range_offer(plants: Arrays, output: Ints, least_mw: Floats, most_mw: Floats)
 class Model(Builder):
     """A program, with the shared accounts as sums of its variables."""
 
-    def __init__(self, plants: Sequence[str], ceiling_mw: float) -> None:
+    def __init__(
+        self, plants: Sequence[str], ceiling_mw: float, allowances: Mapping[Duty, float]
+    ) -> None:
         super().__init__()
+        self.allowances = allowances
+        self.allowance_rows = {duty: self.least_row(most) for duty, most in allowances.items()}
+        """For each duty that may be missed, the row that sums by how much."""
         self.ceiling_mw = ceiling_mw
         """A power that no sensible plan reaches. It replaces the 1e9 that means "no limit"."""
         self.offers: list[Offer] = []
         self._plant_rows = {name: row for row, name in enumerate(plants)}
         self._booked: dict[str, list[tuple[Ints, Term, bool]]] = defaultdict(list)
+
+    def misses(self, duty: Duty, where: ArrayLike, weight: float = 1.0) -> Ints:
+        """Variables for the amounts by which a duty is missed. They are absent unless it may be."""
+        most = self.allowances.get(duty, 0.0)
+        missed = self.variables(0, most / weight, np.logical_and(where, most > 0))
+        if most:
+            self.add(self.allowance_rows[duty], (weight, missed))
+        return missed
 
     def rows_of(self, plants: Arrays) -> Ints:
         """Their places in the fleet."""
@@ -104,6 +118,8 @@ class Rule:
     daily: bool = False
     interval_mw: float | None = None
     """Set if the rows count intervals. Each weighs like so many MW, and the amount is in hours."""
+    duty: Duty | None = None
+    """Where a re-plan may miss it."""
 
 
 class Opposed(NamedTuple):

@@ -8,9 +8,10 @@ from typing import Any, Self
 import numpy as np
 
 from dispatch.arrays import Bools, Floats, previous, rows_with
-from dispatch.fleet.common.accounts import Accounts, Amounts, Arrays
+from dispatch.fleet.common.accounts import Accounts, Amounts, Arrays, ResultTables
 from dispatch.fleet.common.cells import newly_set, warn_of_rows
 from dispatch.fleet.common.conflicts import exceeds
+from dispatch.fleet.common.readings import Readings
 from dispatch.fleet.common.reasons import TOUCHING, Limit
 from dispatch.system.columns import Column
 from dispatch.system.state import State
@@ -45,6 +46,12 @@ class Reservoirs(Arrays):
 
     def levels_after(self, run: Amounts, _: Accounts, count: int) -> dict[str, float]:
         return dict(zip(self.names, run["level_mwh"][:, count - 1].tolist(), strict=True))
+
+    def recall_levels(self, tables: ResultTables) -> Floats:
+        """A store that the plan did not have stood at its initial level."""
+        return tables.amounts(
+            "plants", "level_mwh", {"name": self.names}, self.initial_mwh[:, None]
+        )
 
 
 def resolve_levels(
@@ -93,6 +100,20 @@ def correct_levels(
         replace(study, tables={**study.tables, table: stores}),
         replace(state, carried={**state.carried, key: levels}),
     )
+
+
+def read_levels(table: str, key: str, study: Study, state: State, readings: Readings) -> State:
+    stores, levels = study.tables[table], dict(state.carried.get(key, {}))
+    for row, store, (level,) in readings.of(stores, "level_mwh"):
+        name, sizes = stores.names[store], stores.numbers
+        if (table, name, "capacity_mwh") not in study.series:
+            readings.require_within(row, "level_mwh", "capacity_mwh", sizes["capacity_mwh"][store])
+        planned, levels[name] = levels.get(name, sizes["initial_mwh"][store]), level
+        if amount(planned) != amount(level):
+            readings.differences.append(
+                f"'{name}' holds {amount(level)} MWh, where {amount(planned)} were planned."
+            )
+    return replace(state, carried={**state.carried, key: levels}) if levels else state
 
 
 def unreachable_ends(stores: Reservoirs, in_mw: Floats, out_mw: Floats) -> Iterator[str]:

@@ -7,20 +7,23 @@ from math import inf
 
 import numpy as np
 
-from dispatch.arrays import Floats, Ints, rows_with
+from dispatch.arrays import Floats, rows_with
 from dispatch.errors import Problem, suggest
-from dispatch.fleet.common.accounts import Amounts, Arrays
+from dispatch.fleet.common.accounts import Amounts, recall_plants
 from dispatch.fleet.common.blocks import (
     BLOCK_COLUMNS,
+    FIRM,
+    Products,
     block_range,
     continues,
-    resolve_blocks,
+    resolve_products,
     uneven_blocks,
 )
 from dispatch.fleet.common.conflicts import Capability, exceeds
+from dispatch.fleet.common.duties import Duty
 from dispatch.fleet.common.kind import Kind
 from dispatch.fleet.common.model import Block, Model, Rule, range_offer
-from dispatch.fleet.common.reasons import Limit, at_capacity, limits_where
+from dispatch.fleet.common.reasons import NOISE_MW, Limit, at_capacity, limits_where
 from dispatch.fleet.contracts.check import check
 from dispatch.system.columns import PLANT_NAME, REQUIRED, Column, added, limit
 from dispatch.system.study import Study
@@ -29,16 +32,20 @@ from dispatch.wording import amount
 
 
 @dataclass(frozen=True)
-class Contracts(Arrays):
+class Contracts(Products):
     min_mw: Floats
     max_mw: Floats
     price: Floats
-    blocks: Ints
+
+    def decided_within(self, least: Floats, most: Floats) -> tuple[Floats, Floats]:
+        """These limits, or the amount that is kept, as far as an outage leaves it."""
+        kept = self.kept_mw.clip(least, most)
+        return np.where(self.is_kept, kept, least), np.where(self.is_kept, kept, most)
 
     @cached_property
     def range_mw(self) -> tuple[Floats, Floats]:
         """The least and the most that hold throughout each block."""
-        return block_range(self.blocks, self.min_mw, self.max_mw)
+        return block_range(self.blocks, *self.decided_within(self.min_mw, self.max_mw))
 
 
 def _problems(study: Study, all_tables_read: bool) -> Iterator[Problem]:
@@ -53,14 +60,12 @@ def _problems(study: Study, all_tables_read: bool) -> Iterator[Problem]:
 
 def _resolve(values: Values) -> Contracts:
     """An outage caps a contract's flow in both directions, and any obligation with it."""
-    caps = values.outage_caps("contracts")
+    caps, kept_mw = values.outage_caps("contracts"), values.kept("contracts")
     return Contracts(
-        values.study.tables["contracts"].names,
-        values.horizon,
-        min_mw=np.clip(values.column("contracts", "min_mw"), -caps, caps),
-        max_mw=np.clip(values.column("contracts", "max_mw"), -caps, caps),
+        **resolve_products(values, "contracts", kept_mw),
+        min_mw=np.fmin(values.column("contracts", "min_mw"), kept_mw).clip(-caps, caps),
+        max_mw=np.fmax(values.column("contracts", "max_mw"), kept_mw).clip(-caps, caps),
         price=values.column("contracts", "price"),
-        blocks=resolve_blocks(values, "contracts"),
     )
 
 
@@ -87,8 +92,14 @@ def _conflicts(contracts: Contracts, fleet: Capability) -> Iterator[str]:
 
 def _doubts(contracts: Contracts, values: Values) -> Iterator[str]:
     least, most = contracts.range_mw
-    offered = (contracts.max_mw > contracts.min_mw).any(axis=1)
-    for row in np.flatnonzero(offered & ((least == 0) & (most == 0)).all(axis=1)):
+    cut_mw = np.abs(contracts.kept_mw - least)
+    for row in rows_with(cut := cut_mw > NOISE_MW):
+        yield (
+            f"An outage cuts the trade that is done on '{contracts.names[row]}' by up to "
+            f"{amount(cut_mw[row, cut[row]].max())} MW, for {contracts.horizon.describe(cut[row])}."
+        )
+    offered = ((contracts.max_mw > contracts.min_mw) & ~contracts.is_kept).any(axis=1)
+    for row in np.flatnonzero(offered & ((least == 0) & (most == 0)).all(axis=1)).tolist():
         yield (
             f"'{contracts.names[row]}' cannot be traded, since its limits or outages leave 0 MW "
             "in some part of each block. Fit block_h and block_from_h to its hours."
@@ -99,7 +110,7 @@ def _add(model: Model, contracts: Contracts) -> Block:
     step_h, ceiling_mw = contracts.horizon.step_h, model.ceiling_mw
     least = np.maximum(contracts.min_mw, -ceiling_mw)
     most = np.minimum(contracts.max_mw, ceiling_mw)
-    bought = model.variables(least, most)
+    bought = model.variables(*contracts.decided_within(least, most))
     tied = continues(contracts.blocks)
     steady = model.rows((1, bought), (-1, np.roll(bought, 1, axis=1)), lower=0, upper=0, where=tied)
     model.offers.append(range_offer(contracts, bought, least, most))
@@ -107,7 +118,7 @@ def _add(model: Model, contracts: Contracts) -> Block:
     model.book(contracts, "net_mw", (1, bought))
     model.book(contracts, "output_mwh", (step_h, bought))
     advice = "Let '{name}' change by {amount} MW within a block, at the start of {when}."
-    rules = [Rule("blocks", contracts.names, steady, advice, advice)]
+    rules = [Rule("blocks", contracts.names, steady, advice, advice, duty=Duty.PLANT_LIMITS)]
     return Block(lambda values, _: {"traded_mw": values[bought]}, rules)
 
 
@@ -139,7 +150,7 @@ CONTRACTS = Kind(
         limit("max_mw", REQUIRED, "The most that is bought.", -inf),
         Column("price", REQUIRED, "Per MWh, bought or sold.", varies=True),
         limit("min_mw", 0.0, "The least; a negative value allows sales.", -inf),
-        *added(*BLOCK_COLUMNS),
+        *added(*BLOCK_COLUMNS, FIRM),
     ),
     rating="max_mw",
     ordered=(("min_mw", "max_mw"),),
@@ -149,6 +160,9 @@ CONTRACTS = Kind(
     conflicts=_conflicts,
     add=_add,
     check=check,
+    recall=lambda each, tables: {"traded_mw": recall_plants(each, tables, "net_mw")["net_mw"]},
+    keeps=lambda contracts, run, count: contracts.kept_after(run["traded_mw"], count),
+    metered=lambda contracts, run, net_mw: {"traded_mw": net_mw},
     causes={"contracts": "Contracts"},
     accounts=_accounts,
     limits=_limits,

@@ -9,6 +9,7 @@ from pydantic import Field
 from dispatch.arrays import Floats
 from dispatch.fleet.common.accounts import Accounts, Amounts, Arrays
 from dispatch.fleet.common.conflicts import Capability, worst_shortage
+from dispatch.fleet.common.duties import Duty
 from dispatch.fleet.common.kind import Kind
 from dispatch.fleet.common.model import Block, Model, Rule
 from dispatch.fleet.common.reasons import (
@@ -68,7 +69,7 @@ def _add(model: Model, headroom: Headroom) -> Block:
     advice = "Ask for up to {amount} MW less {name} headroom, for {when}."
     return Block(
         lambda _, savings: {"price": -savings[rows] / headroom.horizon.step_h},
-        [Rule("headroom", headroom.names, rows, advice, advice)],
+        [Rule("headroom", headroom.names, rows, advice, advice, duty=Duty.RESERVES)],
     )
 
 
@@ -100,6 +101,7 @@ HEADROOM = Kind(
     conflicts=_conflicts,
     add=_add,
     check=check,
+    recall=lambda headroom, _: {"price": np.zeros(headroom.shape)},  # no table holds it
     limits=_limits,
     hold=_hold,
 )

@@ -2,6 +2,11 @@
 
 from dispatch.fleet.common.accounts import Amounts, Arrays
 from dispatch.fleet.common.audit import Audit
+from dispatch.fleet.common.duties import Duty, Miss
+
+_MISSED = Miss(
+    Duty.RESERVES, "The {rule} can no longer be kept for {when}: up to {amount} MW are missing."
+)
 
 
 def check(audit: Audit, headroom: Arrays, run: Amounts) -> None:
@@ -13,4 +18,4 @@ def check(audit: Audit, headroom: Arrays, run: Amounts) -> None:
         ("downward headroom", setting("headroom.down_mw"), "room_down_mw"),
     ):
         lack = asked_mw - accounts[account].sum(axis=0, keepdims=True)
-        audit.require(rule, ("The fleet",), lack, size)
+        audit.require(rule, ("The fleet",), lack, size, _MISSED)

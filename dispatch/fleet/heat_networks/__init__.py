@@ -7,9 +7,10 @@ from itertools import compress
 import numpy as np
 import pandas as pd
 
-from dispatch.arrays import Bools, Floats, rows_with
-from dispatch.fleet.common.accounts import Accounts, Amounts
+from dispatch.arrays import Bools, Floats, Ints, rows_with
+from dispatch.fleet.common.accounts import Accounts, Amounts, ResultTables
 from dispatch.fleet.common.conflicts import Capability, literal, worst_shortage
+from dispatch.fleet.common.duties import Duty
 from dispatch.fleet.common.kind import Kind
 from dispatch.fleet.common.model import Block, Model, Rule
 from dispatch.fleet.common.reasons import (
@@ -24,6 +25,7 @@ from dispatch.fleet.common.reasons import (
 from dispatch.fleet.heat_networks import table
 from dispatch.fleet.heat_networks.check import check
 from dispatch.fleet.heat_networks.table import Networks
+from dispatch.recourse.builder import ABSENT
 from dispatch.wording import amount, named
 
 _TIED = Reason(
@@ -54,13 +56,19 @@ def _conflicts(networks: Networks, fleet: Capability) -> Iterator[str]:
         )
 
 
+def _mismatch(model: Model, cost: Floats) -> Ints:
+    """Variables for the heat that is missing, or dumped. Without a cost, only a re-plan has any."""
+    is_priced = ~np.isnan(cost)
+    priced = model.variables(0, np.where(is_priced, model.ceiling_mw, 0.0))
+    model.add_cost(priced, np.nan_to_num(cost))
+    missed = model.misses(Duty.HEAT, ~is_priced)
+    return np.where(missed == ABSENT, priced, missed)
+
+
 def _add(model: Model, networks: Networks) -> Block:
     step_h, demand = networks.horizon.step_h, networks.demand_mw
-    may_lack = ~np.isnan(networks.shortage_cost)
-    shortage = model.variables(0, np.where(may_lack, model.ceiling_mw, 0.0))
-    dumped = model.variables(0, np.where(np.isnan(networks.dump_cost), 0.0, model.ceiling_mw))
-    model.add_cost(shortage, np.nan_to_num(networks.shortage_cost) * step_h)
-    model.add_cost(dumped, np.nan_to_num(networks.dump_cost) * step_h)
+    shortage = _mismatch(model, networks.shortage_cost * step_h)
+    dumped = _mismatch(model, networks.dump_cost * step_h)
     rows = model.rows((1, shortage), (-1, dumped), lower=demand, upper=demand, priced=True)
     # A shortage cannot fill a store. Unlike a bound on it, this row holds in a diagnosis too,
     # and leaves the price true.
@@ -94,13 +102,18 @@ def _tables(networks: Networks, run: Amounts, _: Accounts) -> dict[str, pd.DataF
     return {"heat": networks.long_table("heat_network", columns)}
 
 
+def _recall(networks: Networks, tables: ResultTables) -> Amounts:
+    keys, columns = {"heat_network": networks.names}, ("shortage_mw", "dumped_mw", "price")
+    return {column: tables.amounts("heat", column, keys) for column in columns}
+
+
 def _limits(networks: Networks, run: Amounts) -> Iterator[Limit]:
     for limit, column in (("short of heat", "shortage_mw"), ("dumping heat", "dumped_mw")):
         yield from limits_where(networks.names, limit, run[column] > NOISE_MW, weight=2)
 
 
 def _hazards(networks: Networks, run: Amounts, accounts: Accounts) -> Iterator[str]:
-    horizon, mw = networks.horizon, run["shortage_mw"]
+    horizon, mw = networks.horizon, run["shortage_mw"] * ~np.isnan(networks.shortage_cost)
     for row in rows_with(short := mw > NOISE_MW):
         at, mwh = mw[row].argmax(), mw[row].sum() * horizon.step_h
         yield (
@@ -146,6 +159,7 @@ HEAT_NETWORKS = Kind(
     conflicts=_conflicts,
     add=_add,
     check=check,
+    recall=_recall,
     causes={"heat_shortage": "Shortage of heat", "heat_dumping": "Dumping heat"},
     accounts=_accounts,
     tables=_tables,

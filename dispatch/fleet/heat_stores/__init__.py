@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from math import nan
 
 import numpy as np
@@ -10,7 +11,7 @@ from pydantic import FiniteFloat
 from dispatch.arrays import Floats
 from dispatch.errors import Problem
 from dispatch.fleet.common import reservoirs
-from dispatch.fleet.common.accounts import Amounts
+from dispatch.fleet.common.accounts import Amounts, ResultTables, recall_plants
 from dispatch.fleet.common.cells import out_of_order
 from dispatch.fleet.common.conflicts import Capability, real_mw
 from dispatch.fleet.common.kind import Carried, Kind
@@ -72,6 +73,10 @@ def _add(model: Model, stores: HeatStores) -> Block:
     return Block(lambda x, _: {"heat_mw": x[heat], "level_mwh": x[levels.end]}, levels.rules)
 
 
+def _recall(stores: HeatStores, tables: ResultTables) -> Amounts:
+    return {**recall_plants(stores, tables, "heat_mw"), "level_mwh": stores.recall_levels(tables)}
+
+
 def _limits(stores: HeatStores, run: Amounts) -> Iterator[Limit]:
     names, heat, level = stores.names, run["heat_mw"], run["level_mwh"]
     yield from reservoirs.level_limits(stores, level, "heat store full", "heat store empty")
@@ -103,8 +108,13 @@ HEAT_STORES: Kind[HeatStores] = Kind(
     add=_add,
     check=check,
     carried=Carried(
-        _STATE_KEY, FiniteFloat, lambda *at: HeatStores.levels_after(*at) or None, _correct
+        _STATE_KEY,
+        FiniteFloat,
+        lambda *at: HeatStores.levels_after(*at) or None,
+        _correct,
+        partial(reservoirs.read_levels, "heat_stores", _STATE_KEY),
     ),
+    recall=_recall,
     ending_as=HeatStores.ending_as,
     accounts=lambda stores, run: {**run, "net_mw": np.zeros(stores.shape)},
     limits=_limits,

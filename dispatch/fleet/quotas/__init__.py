@@ -7,8 +7,9 @@ import pandas as pd
 from pydantic import FiniteFloat
 
 from dispatch.arrays import Floats
-from dispatch.fleet.common.accounts import Accounts, Amounts
+from dispatch.fleet.common.accounts import Accounts, Amounts, ResultTables
 from dispatch.fleet.common.conflicts import Capability, exceeds
+from dispatch.fleet.common.duties import Duty
 from dispatch.fleet.common.kind import Carried, Kind
 from dispatch.fleet.common.model import Block, Model, Rule
 from dispatch.fleet.common.reasons import NOISE_MW, SHORT, Reason, Room
@@ -66,7 +67,9 @@ def _add(model: Model, quotas: Quotas) -> Block:
         unit = "" if measure == "starts" else f" {UNITS[measure]}"
         change = f"of quota '{{name}}' by {{amount}}{unit}, on {{when}}."
         advice = f"Raise the max {change}", f"Lower the min {change}"
-        rules.append(Rule("quotas", (name,), days[row][None], *advice, daily=True))
+        rules.append(
+            Rule("quotas", (name,), days[row][None], *advice, daily=True, duty=Duty.QUOTAS)
+        )
     return Block(lambda _, savings: {"shadow_price": savings[rows]}, rules)
 
 
@@ -80,7 +83,8 @@ def _state(quotas: Quotas, _: Amounts, accounts: Accounts, count: int) -> dict[s
 
 def _tables(quotas: Quotas, run: Amounts, accounts: Accounts) -> dict[str, pd.DataFrame]:
     horizon = quotas.horizon
-    prices = run["shadow_price"][:, horizon.day_starts]
+    day_ends = np.append(horizon.day_starts[1:], len(horizon)) - 1  # where a re-plan's price stands
+    prices = run["shadow_price"][:, day_ends]
     counts_starts = [measure == "starts" for measure in quotas.measures]
     prices[counts_starts] = np.nan  # starts are whole, and have no slope
     figures = np.array([_used(quotas, accounts), quotas.least, quotas.most, prices])
@@ -90,6 +94,11 @@ def _tables(quotas: Quotas, run: Amounts, accounts: Accounts) -> dict[str, pd.Da
     ]
     columns = ["date", "name", "measure", "used", "min", "max", "shadow_price"]
     return {"quotas": pd.DataFrame(rows, columns=columns).replace([np.inf, -np.inf], np.nan)}
+
+
+def _recall(quotas: Quotas, tables: ResultTables) -> Amounts:
+    prices = tables.amounts("quotas", "shadow_price", {"name": quotas.names}, optional=True)
+    return {"shadow_price": prices}
 
 
 def _hold(
@@ -123,6 +132,7 @@ QUOTAS = Kind(
     add=_add,
     check=check,
     carried=Carried(table.STATE_KEY, FiniteFloat, _state),
+    recall=_recall,
     tables=_tables,
     hold=_hold,
 )

@@ -2,7 +2,9 @@
 
 from dispatch.fleet.common.accounts import Amounts
 from dispatch.fleet.common.audit import Audit
+from dispatch.fleet.common.duties import Duty
 from dispatch.fleet.quotas.table import UNITS, Quotas, daily_most
+from dispatch.wording import amount
 
 
 def check(audit: Audit, quotas: Quotas, run: Amounts) -> None:
@@ -15,5 +17,11 @@ def check(audit: Audit, quotas: Quotas, run: Amounts) -> None:
             used = before + amounts[:, today].sum()
             excess = max(used - most[row, day], least[row, day] - used)
             if not excess <= 1e-3 + 1e-7 * abs(used):
-                by, when = f"{excess:.6g} {UNITS[measure]}", horizon.describe(today)
-                audit.breaches.append(f"Quota '{name}' is broken by {by}, {when}.")
+                unit, when = UNITS[measure], horizon.describe(today)
+                side = "above its max" if used > most[row, day] else "below its min"
+                missed = (
+                    f"Quota '{name}' can no longer be kept on {horizon.date_of(day)}: its members "
+                    f"come to {amount(used)} {unit}, which is {amount(excess)} {side}."
+                )
+                broken = f"Quota '{name}' is broken by {excess:.6g} {unit}, {when}."
+                audit.breach(broken, Duty.QUOTAS, missed, excess)

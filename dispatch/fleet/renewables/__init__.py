@@ -8,7 +8,7 @@ from math import nan
 import numpy as np
 
 from dispatch.arrays import Floats, rows_with
-from dispatch.fleet.common.accounts import Amounts, Arrays
+from dispatch.fleet.common.accounts import Amounts, Arrays, ResultTables, recall_plants
 from dispatch.fleet.common.cells import is_filled, varies, warn_of_rows
 from dispatch.fleet.common.kind import Kind
 from dispatch.fleet.common.model import Block, Model, range_offer
@@ -41,7 +41,8 @@ def _warnings(study: Study) -> Iterator[str]:
     yield from warn_of_rows(
         plants,
         is_filled(study, "renewables", "actual_mw"),
-        "the actual_mw of {names} is not used: the forecast counts as certain.",
+        "plans take the forecast of {names} as certain. The actual_mw counts only where a day is "
+        "settled.",
     )
     if plants and study.settings.demand.quantity == "net_load":
         yield (
@@ -50,10 +51,13 @@ def _warnings(study: Study) -> Iterator[str]:
         )
 
 
+def _size_mw(values: Values) -> Floats:
+    return np.minimum(values.column("renewables", "max_mw"), values.outage_caps("renewables"))
+
+
 def _resolve(values: Values) -> Renewables:
     column = partial(values.column, "renewables")
-    size_mw = np.minimum(column("max_mw"), values.outage_caps("renewables"))
-    available_mw = np.fmin(column("forecast_mw"), size_mw)
+    available_mw = np.fmin(column("forecast_mw"), _size_mw(values))
     min_mw = np.where(column("curtailable") > 0, column("min_mw"), np.inf)
     values.refuse(
         "renewables",
@@ -89,14 +93,19 @@ def _add(model: Model, plants: Renewables) -> Block:
     model.book(plants, "net_mw", (1, output))
     model.book(plants, "output_mwh", (step_h, output))
     model.offers.append(range_offer(plants, output, plants.min_mw, most_mw))
-    return Block(lambda values, _: {"net_mw": values[output]})
+    return Block(lambda values, _: {"net_mw": values[output], "available_mw": plants.available_mw})
+
+
+def _recall(plants: Renewables, tables: ResultTables) -> Amounts:
+    net_mw, curtailed_mw = recall_plants(plants, tables, "net_mw", "curtailed_mw").values()
+    return {"net_mw": net_mw, "available_mw": net_mw + curtailed_mw}
 
 
 def _accounts(plants: Renewables, run: Amounts) -> Amounts:
     mw = run["net_mw"]
     return {
         **_delivery(plants, mw),
-        "curtailed_mw": (plants.available_mw - mw).clip(0.0),
+        "curtailed_mw": (run["available_mw"] - mw).clip(0.0),
         "spare_up_mw": plants.available_mw - mw,
         "spare_down_mw": mw - plants.min_mw,
         "marginal_cost": plants.cost_linear,
@@ -106,7 +115,7 @@ def _accounts(plants: Renewables, run: Amounts) -> Amounts:
 
 
 def _limits(plants: Renewables, run: Amounts) -> Iterator[Limit]:
-    curtailed = run["net_mw"] < plants.available_mw - TOUCHING
+    curtailed = run["net_mw"] < run["available_mw"] - TOUCHING
     return limits_where(plants.names, "curtailed", curtailed, weight=1)
 
 
@@ -119,7 +128,9 @@ RENEWABLES = Kind(
         PLANT_NAME,
         limit("max_mw", REQUIRED, "The most that it gives, whatever the forecast."),
         Column("forecast_mw", nan, "What the weather allows; a series.", least=0, varies=True),
-        Column("actual_mw", nan, "What it did allow. Plans do not use it.", varies=True),
+        Column(
+            "actual_mw", nan, "What it did allow. It counts when a day is settled.", varies=True
+        ),
         rate("min_mw", "The least that it gives, if the weather allows as much.", 0),
         rate("cost_linear", "Per MWh; a subsidy is negative.", unit="currency mwh"),
         Column("curtailable", 1.0, "May give less than it can.", "flag", varies=True),
@@ -130,6 +141,9 @@ RENEWABLES = Kind(
     capability=lambda each: (_delivery(each, each.min_mw), _delivery(each, each.available_mw)),
     add=_add,
     check=check,
+    recall=_recall,
+    metered=lambda plants, run, net_mw: {**run, "net_mw": net_mw},
+    actual_mw=lambda values: np.minimum(values.column("renewables", "actual_mw"), _size_mw(values)),
     causes={"renewables": "Wind and solar"},
     accounts=_accounts,
     limits=_limits,

@@ -6,9 +6,15 @@ import numpy as np
 
 from dispatch.arrays import Floats
 from dispatch.fleet.common.accounts import DIRECTIONS, Amounts
-from dispatch.fleet.common.audit import Audit
+from dispatch.fleet.common.audit import PLANT_LIMIT, Audit
+from dispatch.fleet.common.duties import Duty, Miss
 from dispatch.fleet.reserves.table import Reserves
 from dispatch.system.study import plant_fuels
+
+_MISSED = Miss(
+    Duty.RESERVES,
+    "The reserve '{name}' can no longer be held in full for {when}: up to {amount} MW are missing.",
+)
 
 
 def check(audit: Audit, reserves: Reserves, run: Amounts) -> None:
@@ -29,9 +35,11 @@ def check(audit: Audit, reserves: Reserves, run: Amounts) -> None:
     total, shortage_cost = held.sum(axis=1), column("shortage_cost")
     required = column("required_mw") + column("required_share") * values.forecast_mw
     missing = (required - total).clip(0.0)
-    audit.require("the required reserve", names, missing * np.isnan(shortage_cost), total)
-    audit.require("max_mw", names, total - column("max_mw"), total)
-    audit.require_blocks("reserves", total)
+    kept = reserves.kept_mw
+    owed = np.fmax(missing * np.isnan(shortage_cost), kept - total)
+    audit.require("the required reserve", names, owed, total, _MISSED)
+    audit.require("max_mw", names, total - np.where(np.isnan(kept), column("max_mw"), kept), total)
+    audit.require_blocks("reserves", total, kept)
     hourly = missing * np.nan_to_num(shortage_cost) - total * column("price")
     audit.rule_costs.append(hourly * reserves.horizon.step_h)
 
@@ -44,7 +52,7 @@ def _check_plants(audit: Audit, plants: tuple[str, ...], held: Floats, direction
 
     def require(rule: str, weights: Floats, spare: Floats) -> None:
         taken = np.tensordot(counts * weights, held, axes=1)
-        audit.require(rule, plants, taken - spare.clip(0.0), taken + size)
+        audit.require(rule, plants, taken - spare.clip(0.0), taken + size, PLANT_LIMIT)
 
     every = np.ones(len(table))
     require(f"its room for {direction}ward reserve", every, accounts[f"spare_{direction}_mw"])

@@ -8,6 +8,7 @@ from dispatch.arrays import Floats, Ints
 from dispatch.fleet.common.accounts import DIRECTIONS, Amounts
 from dispatch.fleet.common.blocks import block_range, continues, throughout
 from dispatch.fleet.common.conflicts import Capability, literal, worst_shortage
+from dispatch.fleet.common.duties import Duty
 from dispatch.fleet.common.model import LEVELS, Block, Model, Offer, Rule, Spare
 from dispatch.fleet.reserves.table import Reserves
 from dispatch.recourse.builder import ABSENT
@@ -29,14 +30,24 @@ def add(model: Model, reserves: Reserves) -> Block:
     more = _for_each_block(model, blocks, -1.0, np.ones(blocks.shape))
     pinned = model.rows((1, more), lower=0, upper=0, where=~continues(blocks), priced=True)
     required = model.rows((1, total), (1, shortage), (-1, more), lower=reserves.required_mw)
+    kept = model.rows((1, total), lower=reserves.kept_mw, where=reserves.is_kept)
     hours = throughout(blocks, np.add, np.full(blocks.shape, step_h))
 
     def read(values: Floats, savings: Floats) -> Amounts:
         price = throughout(blocks, np.add, -savings[pinned]) / hours
-        return {"held_mw": _without_excess(reserves, values[held]), "price": price + 0.0}
+        held_mw = _without_excess(reserves, values[held])
+        return {
+            "held_mw": held_mw,
+            "missing_mw": reserves.missing_mw(held_mw),
+            "price": price + 0.0,
+        }
 
     advice = "Require up to {amount} MW less of '{name}' for {when}, or give it a shortage_cost."
-    return Block(read, [Rule("reserves", reserves.names, required, advice, advice), *rules])
+    asked = [
+        Rule("reserves", reserves.names, rows, advice, advice, duty=Duty.RESERVES)
+        for rows in (required, kept)
+    ]
+    return Block(read, [*asked, *rules])
 
 
 def _for_each_block(model: Model, blocks: Ints, lower: float, upper: Floats) -> Ints:
@@ -70,7 +81,7 @@ def _add_holdings(model: Model, reserves: Reserves, offer: Offer, held: Ints) ->
             fit(counts, spare)
         for spare in offer.mwh.get(direction, ()):
             limits = fit(counts * reserves.sustain_h, spare)
-            yield Rule(LEVELS, offer.plants.names, limits, advice)
+            yield Rule(LEVELS, offer.plants.names, limits, advice, duty=Duty.PLANT_LIMITS)
         if (ramp := offer.ramp_mw_per_h.get(direction)) is not None:
             for minutes in np.unique(reserves.minutes[(counts > 0) & (reserves.minutes < np.inf)]):
                 reach = _ramped_mw(ramp, minutes)
@@ -116,6 +127,7 @@ def _without_excess(reserves: Reserves, held_mw: Floats) -> Floats:
     held_mw, blocks = held_mw.clip(0.0), reserves.blocks
     total, needed = reserves.totals(held_mw), throughout(blocks, np.maximum, reserves.required_mw)
     excess = (total > needed) & (throughout(blocks, np.add, reserves.price) == 0)
+    excess &= ~reserves.is_kept
     share = np.divide(needed, total, out=np.ones(total.shape), where=excess)
     return np.asarray(held_mw * share[reserves.holdings.reserve])
 
@@ -130,7 +142,7 @@ def conflicts(reserves: Reserves, fleet: Capability) -> Iterator[str]:
     for direction in DIRECTIONS:
         ramp = fleet.most.filled(f"ramp_{direction}_mw_per_h", np.inf)[pairs.plant]
         each_mw = np.minimum(each_mw, _reach_mw(reserves, pairs.reserve, direction, ramp))
-    firm_mw = np.where(np.isnan(reserves.shortage_cost), reserves.required_mw, 0.0)
+    least_mw = np.where(np.isnan(reserves.shortage_cost), reserves.required_mw, 0.0)
     for limit_mw, cause in (
         (reserves.max_mw, "its max_mw is {possible}"),
         (
@@ -138,7 +150,7 @@ def conflicts(reserves: Reserves, fleet: Capability) -> Iterator[str]:
             "their ranges, ramps and limits let its members hold at most {possible} MW",
         ),
     ):
-        needed, possible = block_range(reserves.blocks, firm_mw, limit_mw)
+        needed, possible = block_range(reserves.blocks, least_mw, limit_mw)
         for row, name in enumerate(map(literal, reserves.names)):
             text = (
                 f"The reserve '{name}' cannot be held for {{when}}: at {{at}} it requires "

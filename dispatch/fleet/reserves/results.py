@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from dispatch.arrays import Floats, rows_with
-from dispatch.fleet.common.accounts import DIRECTIONS, Accounts, Amounts, Arrays
+from dispatch.fleet.common.accounts import DIRECTIONS, Accounts, Amounts, Arrays, ResultTables
 from dispatch.fleet.common.reasons import (
     NOISE_MW,
     SHORT,
@@ -47,20 +47,34 @@ def tables(reserves: Reserves, run: Amounts, _: Accounts) -> dict[str, pd.DataFr
     pairs = reserves.holdings
     totals = {
         "held_mw": reserves.totals(run["held_mw"]),
-        "shortage_mw": _shortage_mw(reserves, run),
+        "shortage_mw": run["missing_mw"],
         "price": run["price"],
         "required_mw": reserves.required_mw,
         "cost": np.sum(list(accounts(reserves, run).values()), axis=0),
     }
     holdings = Arrays(pairs.names, reserves.horizon).long_table("name", {"held_mw": run["held_mw"]})
-    products = [reserves.names[row] for row in pairs.reserve]
-    holdings.insert(1, "reserve", pd.Series(products * len(reserves.horizon), dtype="str"))
+    products = _products(reserves) * len(reserves.horizon)
+    holdings.insert(1, "reserve", pd.Series(products, dtype="str"))
     return {"reserves": reserves.long_table("reserve", totals), "holdings": holdings}
+
+
+def recall(reserves: Reserves, tables: ResultTables) -> Amounts:
+    pairs, own = {"reserve": _products(reserves), "name": reserves.holdings.names}, reserves.names
+    return {
+        "held_mw": tables.amounts("holdings", "held_mw", pairs),
+        "missing_mw": tables.amounts("reserves", "shortage_mw", {"reserve": own}),
+        "price": tables.amounts("reserves", "price", {"reserve": own}),
+    }
+
+
+def _products(reserves: Reserves) -> list[str]:
+    """The reserve of each holding."""
+    return [reserves.names[row] for row in reserves.holdings.reserve]
 
 
 def limits(reserves: Reserves, run: Amounts) -> Iterator[Limit]:
     """A requirement binds where one more MW of it would cost money."""
-    short, names = _shortage_mw(reserves, run) > NOISE_MW, reserves.names
+    short, names = run["missing_mw"] > NOISE_MW, reserves.names
     binds = (run["price"] > TOUCHING) & (reserves.required_mw > 0) & ~short
     sold_out = at_capacity(reserves.totals(run["held_mw"]), reserves.max_mw)
     yield from limits_where(names, "short of reserve", short, weight=2)

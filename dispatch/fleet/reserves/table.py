@@ -10,8 +10,14 @@ import numpy as np
 
 from dispatch.arrays import Bools, Floats, Ints, sums_by
 from dispatch.errors import Problem
-from dispatch.fleet.common.accounts import DIRECTIONS, Arrays
-from dispatch.fleet.common.blocks import BLOCK_COLUMNS, resolve_blocks, uneven_blocks
+from dispatch.fleet.common.accounts import DIRECTIONS
+from dispatch.fleet.common.blocks import (
+    BLOCK_COLUMNS,
+    FIRM,
+    Products,
+    resolve_products,
+    uneven_blocks,
+)
 from dispatch.fleet.common.cells import is_given, varies, warn_of_rows
 from dispatch.fleet.common.members import (
     ambiguous_members,
@@ -25,6 +31,8 @@ from dispatch.system.study import HoldsReserves, Study, plant_tables
 from dispatch.system.values import Values
 
 _PER_MW_AND_H = "currency mw h"
+_ROUNDING_MW = 1e-4
+"""A kept amount is a sum of rounded holdings. This near to the requirement, it is that."""
 COLUMNS = (
     Column("name", REQUIRED, "Any text, unique among the reserves.", "text"),
     Column("direction", REQUIRED, "`up`, `down` or `both`.", "text", choices=(*DIRECTIONS, "both")),
@@ -52,6 +60,7 @@ COLUMNS = (
     Column("sustain_h", 0.0, "How long a store must be able to deliver it.", least=0),
     *BLOCK_COLUMNS,
     Column("shares_ramp", 0.0, "Counts like output against a unit's ramp up.", "flag"),
+    FIRM,
 )
 LIMIT_COLUMNS = (
     Column("reserve", REQUIRED, "The reserve.", "text", refers_to="reserves"),
@@ -72,7 +81,7 @@ class Holdings:
 
 
 @dataclass(frozen=True)
-class Reserves(Arrays):
+class Reserves(Products):
     directions: tuple[str, ...]
     holdings: Holdings
     limit_mw: Floats
@@ -85,7 +94,6 @@ class Reserves(Arrays):
     minutes: Floats
     sustain_h: Floats
     shares_ramp: Bools
-    blocks: Ints
 
     @property
     def layout(self) -> tuple[Any, ...]:
@@ -97,6 +105,11 @@ class Reserves(Arrays):
 
     def totals(self, of_holdings: Floats) -> Floats:
         return sums_by(self.holdings.reserve, of_holdings, len(self.names))
+
+    def missing_mw(self, held_mw: Floats) -> Floats:
+        """Of what is required, or of what a re-plan must keep, if that is more."""
+        missing = np.fmax(self.required_mw, self.kept_mw) - self.totals(held_mw)
+        return np.where(missing > _ROUNDING_MW * np.isnan(self.shortage_cost), missing, 0.0)
 
     def by_plant(self, of_holdings: Floats, direction: str, plants: int) -> Floats:
         """For each of the fleet's plants, the sum over the reserves that count in a direction."""
@@ -171,18 +184,18 @@ def resolve(values: Values) -> Reserves:
     for row, mw in zip(_limited_rows(values.study, held), limits, strict=True):
         if row is not None:
             limit_mw[row] = mw
+    kept_mw = values.kept("reserves")
+    kept_mw = np.where(np.abs(kept_mw - required_mw) < _ROUNDING_MW, required_mw, kept_mw)
     return Reserves(
-        records.names,
-        values.horizon,
+        **resolve_products(values, "reserves", kept_mw),
         directions=records.texts["direction"],
         holdings=held,
         limit_mw=limit_mw,
         required_mw=required_mw.clip(0.0),
-        max_mw=column("max_mw"),
+        max_mw=np.where(np.isnan(kept_mw), column("max_mw"), kept_mw),
         price=column("price"),
         shortage_cost=column("shortage_cost"),
         minutes=records.numbers["minutes"],
         sustain_h=records.numbers["sustain_h"],
         shares_ramp=records.numbers["shares_ramp"] == 1,
-        blocks=resolve_blocks(values, "reserves"),
     )

@@ -1,9 +1,12 @@
 """Storage: batteries and pumped storage, which draw power and give it back later."""
 
+from functools import partial
+
 from pydantic import FiniteFloat
 
 from dispatch.fleet.common.kind import Carried, Kind
-from dispatch.fleet.storage import check, model, results, table
+from dispatch.fleet.common.reservoirs import read_levels
+from dispatch.fleet.storage import check, issued, model, results, table
 
 STORAGE: Kind[table.Stores] = Kind(
     key="storage",
@@ -20,8 +23,17 @@ STORAGE: Kind[table.Stores] = Kind(
     conflicts=model.conflicts,
     add=model.add,
     check=check.check,
-    carried=Carried(table.STATE_KEY, FiniteFloat, table.Stores.levels_after, table.correct),
+    carried=Carried(
+        table.STATE_KEY,
+        FiniteFloat,
+        table.Stores.levels_after,
+        table.correct,
+        partial(read_levels, "storage", table.STATE_KEY),
+        issued.levels_before,
+    ),
     ending_as=table.Stores.ending_as,
+    recall=issued.recall,
+    metered=issued.metered,
     causes=results.CAUSES,
     accounts=results.accounts,
     limits=results.limits,

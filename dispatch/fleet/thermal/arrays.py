@@ -79,6 +79,7 @@ class Units(Arrays):
     chp: Chp
     min_up_h: Floats
     min_down_h: Floats
+    notice_h: Floats
     before: Before
     handover: Handover
 

@@ -8,9 +8,12 @@ import numpy as np
 
 from dispatch.arrays import Bools, Floats, previous, rows_with
 from dispatch.fleet.common.accounts import Amounts
-from dispatch.fleet.common.audit import Audit
+from dispatch.fleet.common.audit import PLANT_LIMIT, Audit
 from dispatch.fleet.common.cells import rows_by_name
+from dispatch.fleet.common.duties import Duty, Miss
 from dispatch.fleet.thermal.arrays import Units
+
+_NOT_READY = Miss(Duty.HANDOVER, "'{name}' can no longer be left ready for {rule}.")
 
 
 def check(audit: Audit, units: Units, run: Amounts) -> None:
@@ -25,7 +28,8 @@ def check(audit: Audit, units: Units, run: Amounts) -> None:
     audit.require("min_mw", units.names, -below, loading)
     unused_ramp = np.full(units.shape, np.inf)
     for rule, applies, excess in _changes(audit, units, on, loading, max_mw):
-        audit.require(rule, units.names, np.where(applies, excess, 0.0), loading)
+        miss = _NOT_READY if rule.endswith("next day") else PLANT_LIMIT
+        audit.require(rule, units.names, np.where(applies, excess, 0.0), loading, miss)
         if rule in ("the ramp up", "start_mw", "stop_mw"):
             unused_ramp = np.minimum(unused_ramp, np.where(applies, -excess, np.inf))
 
@@ -134,10 +138,12 @@ def _switching(audit: Audit, units: Units, online: Bools) -> tuple[Floats, Float
     broken = audit.breaches if units.is_decided else audit.notices
     for row, at, on, hours in _switches(units, online):
         name, when = units.names[row], f"{units.horizon.times[at]:%H:%M on %Y-%m-%d}"
-        broken.extend(
-            f"'{name}' {'starts' if on else 'stops'} at {when} {breach}."
-            for breach in _switch_breaches(table, units, row, at, on, hours)
-        )
+        for breach in _switch_breaches(table, units, row, at, on, hours):
+            text = f"'{name}' {'starts' if on else 'stops'} at {when} {breach}."
+            if units.is_decided:
+                audit.breach(text, Duty.PLANT_LIMITS, text)
+            else:
+                audit.notices.append(text)
         started[row, at] = on
         if not on:
             costs[row, at] = stop_cost[row, at]

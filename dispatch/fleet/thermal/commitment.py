@@ -5,10 +5,12 @@ and Takriti's turn-on inequalities). Where the commitment is given, their bounds
 """
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from dispatch.arrays import Bools, Floats, Ints
+from dispatch.fleet.common.duties import Duty
 from dispatch.fleet.common.model import Model, Rule
 from dispatch.fleet.thermal.arrays import Units
 from dispatch.recourse.builder import ABSENT, Term
@@ -113,7 +115,7 @@ def _add_minimum_times(
     _add_recent(model, down, (1, stop), horizon.intervals(units.min_down_h)[:, None] - 1)
     largest_mw = float(np.minimum(units.max_mw, model.ceiling_mw).max(initial=1.0))
     advice = "Shorten the min_{}_h of '{{name}}' by {{amount}} h, so that it can {} for {{when}}."
-    return tuple(
-        Rule("minimum times", units.names, rows, advice.format(*words), interval_mw=largest_mw)
-        for rows, words in ((up, ("up", "be off")), (down, ("down", "run")))
+    rule = partial(
+        Rule, "minimum times", units.names, interval_mw=largest_mw, duty=Duty.PLANT_LIMITS
     )
+    return rule(up, advice.format("up", "be off")), rule(down, advice.format("down", "run"))

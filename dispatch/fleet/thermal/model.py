@@ -1,9 +1,12 @@
 """Thermal units in the program: limits on the loading, heat, ramps, and start and stop limits."""
 
+from functools import partial
+
 import numpy as np
 
 from dispatch.arrays import Floats, Ints, previous
 from dispatch.fleet.common.accounts import Amounts
+from dispatch.fleet.common.duties import Duty
 from dispatch.fleet.common.model import Block, Model, Offer, Rule, Spare
 from dispatch.fleet.thermal.arrays import Units
 from dispatch.fleet.thermal.commitment import Status, add_commitment
@@ -104,9 +107,10 @@ def _add_ramps(
         where=(earlier != ABSENT) & (fall < earlier_max - units.min_mw),
     )
     advice = "Raise the {} of '{{name}}' by {{amount}}, for {{when}}."
+    rule = partial(Rule, "ramps", units.names, scale=1 / step_h, duty=Duty.PLANT_LIMITS)
     return (
-        Rule("ramps", units.names, up, advice.format("ramp_up_mw_per_h"), scale=1 / step_h),
-        Rule("ramps", units.names, down, advice.format("ramp_down_mw_per_h"), scale=1 / step_h),
+        rule(up, advice.format("ramp_up_mw_per_h")),
+        rule(down, advice.format("ramp_down_mw_per_h")),
     )
 
 
@@ -132,11 +136,11 @@ def _add_switching_limits(
     too_high = (excess > 1e-5) & units.available[:, :1] & units.is_decided
     at_once = model.rows((excess, status.stop[:, :1]), upper=0, where=too_high)
     advice = "Raise the {} of '{{name}}' by {{amount}} MW, for {{when}}."
-    group = "start and stop limits"
+    rule = partial(Rule, "start and stop limits", units.names, duty=Duty.PLANT_LIMITS)
     return (
-        Rule(group, units.names, starting, advice.format("start_mw")),
-        Rule(group, units.names, stopping, advice.format("stop_mw")),
-        Rule(group, units.names, at_once, advice.format("stop_mw")),
+        rule(starting, advice.format("start_mw")),
+        rule(stopping, advice.format("stop_mw")),
+        rule(at_once, advice.format("stop_mw")),
     )
 
 
@@ -163,5 +167,6 @@ def _add_handover(
             model.rows((least_mw, status.online), (-1, loading), upper=0, where=least_mw > 0)
         ),
     }
-    rules = [Rule("limits from the next day", names, rows, text) for text, rows in advice.items()]
+    rule = partial(Rule, "limits from the next day", names, duty=Duty.HANDOVER)
+    rules = [rule(rows, text) for text, rows in advice.items()]
     return rules, np.where(handover.stops_at_once[:, None], last, ABSENT)

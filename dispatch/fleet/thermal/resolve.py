@@ -9,6 +9,7 @@ from dispatch.fleet.common.cells import varies
 from dispatch.fleet.thermal.arrays import Before, Units
 from dispatch.fleet.thermal.chp import resolve_chp
 from dispatch.fleet.thermal.handover import resolve_handover
+from dispatch.fleet.thermal.notice import kept_commitment
 from dispatch.fleet.thermal.points import resolve_curves
 from dispatch.fleet.thermal.starts import resolve_starts
 from dispatch.fleet.thermal.state import STATE_KEY, UnitState
@@ -33,7 +34,10 @@ def resolve(values: Values) -> Units:
         for row in rows_with(must_run):
             carried = records.names[row] in values.carried(STATE_KEY)
             must_run[row] &= ~_resting(values, row, available[row], before, carried)
+    kept = kept_commitment(values, available, before)
+    must_run &= kept != 0
     fixed_online = _fixed_online(values, available, must_run)
+    fixed_online = np.where(np.isnan(kept) | ~available, fixed_online, kept)
     other_cost, fuel_use = resolve_curves(values)
     units = Units(
         records.names,
@@ -58,6 +62,7 @@ def resolve(values: Values) -> Units:
         chp=resolve_chp(values),
         min_up_h=records.numbers["min_up_h"],
         min_down_h=records.numbers["min_down_h"],
+        notice_h=records.numbers["notice_h"],
         before=before,
         handover=resolve_handover(values.study, horizon, fixed_online),
     )
@@ -120,7 +125,8 @@ def _before(values: Values) -> Before:
     for row, name in enumerate(records.names):
         if name in values.carried(STATE_KEY):
             unit = UnitState(**values.carried(STATE_KEY)[name])
-            online[row], output[row] = unit.online, unit.output_mw
+            online[row] = unit.online
+            output[row] = np.nan if unit.output_mw is None else unit.output_mw
             hours[row] = np.inf if unit.hours is None else unit.hours
             max_mw[row] = np.inf if unit.max_mw is None else unit.max_mw
         elif online[row] == 0 and records.numbers["initial_mw"][row] > 0:

@@ -2,7 +2,9 @@
 
 from dataclasses import asdict, dataclass, replace
 from math import isfinite, isnan, nan
-from typing import Any
+from typing import Annotated, Any
+
+from pydantic import Field
 
 from dispatch.fleet.common.accounts import Accounts, Amounts
 from dispatch.fleet.common.cells import newly_set
@@ -11,27 +13,38 @@ from dispatch.system.state import State
 from dispatch.system.study import Records, Study
 
 STATE_KEY = "units"
+_Amount = Annotated[float, Field(ge=-1e-3, allow_inf_nan=False)]
 
 
 @dataclass(frozen=True)
 class UnitState:
     online: bool
-    output_mw: float
-    """For CHP, the loading."""
-    hours: float | None
+    output_mw: _Amount | None
+    """For CHP, the loading. None: not known."""
+    hours: _Amount | None
     """How long it has been on or off. None: since before anything known, so nothing is owed."""
-    max_mw: float | None
+    max_mw: _Amount | None
     """Its maximum in the last interval, since a falling maximum loosens the ramp."""
+    lost_mw: _Amount = 0.0
+    """The power that a CHP unit's heat cost, which a meter does not show."""
+
+    def entry(self) -> dict[str, Any]:
+        return {key: value for key, value in asdict(self).items() if value or key != "lost_mw"}
 
 
 def state_after(units: Units, run: Amounts, _: Accounts, count: int) -> dict[str, Any]:
     hours = units.hours_in_state(run["online"])[:, 1:]
-    columns = (run["online"], units.loading_mw(run), hours, units.max_mw)
+    lost_mw = units.chp.power_loss * run["heat_mw"]
+    columns = (run["online"], units.loading_mw(run), hours, units.max_mw, lost_mw)
     rows = zip(units.names, *(column[:, count - 1].tolist() for column in columns), strict=True)
     return {
-        name: asdict(UnitState(online, mw, *(v if isfinite(v) else None for v in unbounded)))
-        for name, online, mw, *unbounded in rows
+        name: UnitState(online, mw, _finite(hours), _finite(most), lost).entry()
+        for name, online, mw, hours, most, lost in rows
     }
+
+
+def _finite(value: float) -> float | None:
+    return value if isfinite(value) else None
 
 
 def correct(study: Study, state: State, earlier: Study | None) -> tuple[Study, State]:
@@ -49,7 +62,7 @@ def correct(study: Study, state: State, earlier: Study | None) -> tuple[Study, S
                     f"'{name}' is set to start {'on' if unit.online else 'off'}, unlike in "
                     f"{state.source}, and counts as having long been so. Set its initial_hours too."
                 )
-            carried[name] = asdict(unit)
+            carried[name] = unit.entry()
     state = replace(state, carried={**state.carried, STATE_KEY: carried})
     return replace(study, warnings=tuple(warnings)), state
 
@@ -64,7 +77,7 @@ def _unit(
         kept = carried.hours if online == carried.online else None
         return replace(carried, online=online, output_mw=output_mw, hours=kept)
     if hours < 0:
-        return replace(carried, online=False, output_mw=0.0, hours=-hours)
-    if isnan(output_mw) and carried.online:
-        output_mw = carried.output_mw
-    return replace(carried, online=True, output_mw=output_mw, hours=hours)
+        return replace(carried, online=False, output_mw=0.0, hours=_finite(-hours))
+    is_kept = isnan(output_mw) and carried.online
+    known_mw = carried.output_mw if is_kept else _finite(output_mw)
+    return replace(carried, online=True, output_mw=known_mw, hours=_finite(hours))

@@ -44,6 +44,14 @@ COLUMNS = (
         Column("heat_rate", nan, "Or its inverse.", least=0, unit="mwh mwh"),
         rate("stop_cost", "Per stop.", 0, unit="currency"),
         *chp.COLUMNS,
+        Column(
+            "notice_h",
+            0.0,
+            "A re-plan keeps its planned commitment for so long.",
+            least=0,
+            is_limit=True,
+            for_replans=True,
+        ),
     ),
 )
 _FUEL_COLUMNS = ("efficiency", "heat_rate", "fuel_fixed", "fuel_linear", "fuel_quadratic")

@@ -3,7 +3,8 @@
 import numpy as np
 
 from dispatch.distributions.bootstrap import FEWEST_DAYS
-from dispatch.reporting.backtest import terms
+from dispatch.planning.actuals import settles_at_real_prices
+from dispatch.reporting.backtest import replanning, terms
 from dispatch.reporting.backtest.sections import backtest_sections
 from dispatch.reporting.backtest.verdicts import (
     Verdict,
@@ -13,12 +14,12 @@ from dispatch.reporting.backtest.verdicts import (
     verdicts,
 )
 from dispatch.reporting.history_used import describe_history, summarise_history, used_in_replay
-from dispatch.reporting.page import Card, Grid, Report
-from dispatch.reporting.policies import fallback_warnings, glossary
+from dispatch.reporting.page import Block, Card, Grid, Report
+from dispatch.reporting.policies import describe_replans, fallback_warnings, glossary
 from dispatch.reporting.provenance import study_report
 from dispatch.reporting.words import NOTHING, count, money, percent, percents, share_of
 from dispatch.workflows.backtest import Backtest
-from dispatch.workflows.settle import settles_at_real_prices, watched_policy
+from dispatch.workflows.backtest_day import watched_policy
 
 
 def backtest_report(result: Backtest) -> Report:
@@ -47,15 +48,14 @@ def backtest_report(result: Backtest) -> Report:
         study,
         "backtest",
         f"Backtest, {first} to {last}",
-        cards=[*_cards(result), days] if compared else [days],
-        lead=[*_headline(result), _totals(result), *terms.taken_as_planned(result)]
-        if compared
-        else [],
+        cards=[*_cards(result), *replanning.cards(result), days] if compared else [days],
+        lead=_lead(result) if compared else [],
         warnings=warnings,
         sections=backtest_sections(result),
         method=[
             "Each policy plans each day as the daily run would, from what was known "
-            f"{study.settings.estimator.lead_hours:g} hours before it began. The plan is carried "
+            f"{study.settings.estimator.lead_hours:g} hours before it began. "
+            f"{describe_replans(study, period.replan_every_h)}The plan is carried "
             "out as it stands, and its difference from the actual demand is settled. Each day "
             "starts where the one before it ended, and each month starts afresh. The intervals "
             "are 95% confidence intervals from a block bootstrap over days.",
@@ -69,6 +69,7 @@ def backtest_report(result: Backtest) -> Report:
             "intervals": result.intervals,
             "policies": result.policies,
             "savings": result.savings,
+            **({"replanning": result.replanning} if period.replan_every_h else {}),
         },
         summary={
             "from": first,
@@ -78,10 +79,17 @@ def backtest_report(result: Backtest) -> Report:
             "baseline": result.baseline,
             "policies": result.policies.set_index("policy").to_dict("index"),
             "savings": result.savings.set_index("part").to_dict("index"),
+            "replan_every_hours": period.replan_every_h,
+            "replanning": result.replanning.set_index("policy").to_dict("index"),
             "verdicts": _verdicts(result) if compared else None,
             "prices": terms.price_note(result) if compared else None,
         },
     )
+
+
+def _lead(result: Backtest) -> list[Block]:
+    notes: list[Block] = [*replanning.blocks(result), *terms.taken_as_planned(result)]
+    return [*_headline(result), _totals(result), *notes]
 
 
 def _verdicts(result: Backtest) -> dict[str, dict[str, str]]:

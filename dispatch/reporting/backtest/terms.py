@@ -1,14 +1,18 @@
 """The policy, the prices and the money unit that all parts of a backtest's report share."""
 
+from itertools import compress
+
 import pandas as pd
 
+from dispatch.fleet.contracts import CONTRACTS
 from dispatch.fleet.heat_networks import HEAT_NETWORKS
 from dispatch.fleet.renewables import RENEWABLES
 from dispatch.fleet.reserves import RESERVES
+from dispatch.planning.actuals import settles_at_real_prices
 from dispatch.reporting.provenance import describe_prices, describe_recourse
 from dispatch.reporting.words import NOTHING, money_scale, numbers
+from dispatch.wording import named
 from dispatch.workflows.backtest import Backtest
-from dispatch.workflows.settle import settles_at_real_prices
 
 
 def currency_of(result: Backtest) -> str:
@@ -28,12 +32,12 @@ def taken_as_planned(result: Backtest) -> list[str]:
     """What a backtest does not put to the test, among the parts that the study has."""
     tables = result.period.study.tables
     assumptions = {
-        RENEWABLES.key: "Wind and solar are taken to give what was forecast.",
+        RENEWABLES.key: "Wind and solar give their actual_mw, or without one what was forecast.",
         HEAT_NETWORKS.key: "The demand for heat is taken to be as forecast.",
         RESERVES.key: "Reserves are held and paid for, but never called.",
     }
     told = [text for key, text in assumptions.items() if tables[key]]
-    return [" ".join(["Only the demand for power differs from the plan.", *told])] if told else []
+    return [" ".join(["The plants run as planned.", *told])] if told else []
 
 
 def headline_policy(result: Backtest) -> str:
@@ -58,3 +62,13 @@ def amounts(result: Backtest, values: pd.Series) -> list[str]:
 def confidence_intervals(result: Backtest, table: pd.DataFrame) -> list[str]:
     lows, highs = amounts(result, table["saving_low"]), amounts(result, table["saving_high"])
     return [NOTHING if a == b else f"{a} to {b}" for a, b in zip(lows, highs, strict=True)]
+
+
+def free_trades(result: Backtest) -> str:
+    """A re-plan that may trade again at the prices of the eve can look better than it would be."""
+    contracts = result.period.study.tables[CONTRACTS.key]
+    if not (free := list(compress(contracts.names, contracts.numbers["firm"] == 0))):
+        return ""
+    return (
+        f"Re-plans trade {named(free)} again at the same prices. Mark a day-ahead market as firm."
+    )

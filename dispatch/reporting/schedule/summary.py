@@ -1,17 +1,19 @@
 """A schedule's figures and states, as its `summary.json` holds them."""
 
+import datetime as dt
 from typing import Any
-
-import numpy as np
+from zoneinfo import ZoneInfo
 
 from dispatch.analysis.totals import plan_totals
 from dispatch.planning.plan import SolvedPlan
 from dispatch.reporting.history_used import summarise_history
-from dispatch.system.horizon import to_times
+from dispatch.system.horizon import Horizon
+from dispatch.system.outages import outages_in
+from dispatch.system.state import State
 
 
 def plan_summary(plan: SolvedPlan, forecast_only_cost: float | None) -> dict[str, Any]:
-    horizon, state, errors = plan.horizon, plan.end_state, plan.demand.errors
+    horizon, errors = plan.horizon, plan.demand.errors
     bought_mwh, sold_mwh = plan.traded_mwh
     return {
         "date": horizon.date.isoformat(),
@@ -31,9 +33,32 @@ def plan_summary(plan: SolvedPlan, forecast_only_cost: float | None) -> dict[str
         **plan_totals(plan),
         "estimator_used": errors.model if errors else "none",
         "history_used": summarise_history({horizon.date: plan.history_used}),
-        "after": plan.after.source if plan.after else None,
-        "end_state": {
-            "time": to_times(np.array([state.instant]), horizon.timezone)[0].isoformat(),
-            **state.carried,
-        },
+        "after": plan.continues_from,
+        "end_state": stored_state(plan.end_state, horizon),
+        "start_states": [stored_state(plan.after, horizon)],
+        "recourse_prices": plan.zone.recourse_prices,
+        "outages": [
+            (
+                each.name,
+                iso_time(each.start, horizon),
+                iso_time(each.end, horizon),
+                each.available_mw,
+            )
+            for each in outages_in(plan.study, horizon)
+        ],
     }
+
+
+def stored_state(state: State | None, horizon: Horizon) -> dict[str, Any] | None:
+    if state is None:
+        return None
+    kept = {table: by_name for table, by_name in state.kept.items() if by_name}
+    return {
+        "time": iso_time(state.instant, horizon),
+        **state.carried,
+        **({"kept": kept} if kept else {}),
+    }
+
+
+def iso_time(instant: int, horizon: Horizon) -> str:
+    return dt.datetime.fromtimestamp(instant, ZoneInfo(horizon.timezone)).isoformat()

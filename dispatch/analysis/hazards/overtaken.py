@@ -1,0 +1,45 @@
+"""Warnings of hours that have passed, and that cannot have gone as they are counted."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from dispatch.arrays import Bools, rows_with
+from dispatch.estimation import screen
+from dispatch.fleet.common.reasons import NOISE_MW
+from dispatch.planning.standing import StandingPlan
+from dispatch.system.horizon import HOUR, Horizon
+from dispatch.system.outages import outage_caps
+from dispatch.system.study import Study
+from dispatch.wording import amount
+
+_SCREENED_HOURS = 60 * 24
+"""Before the day, to show what is usual."""
+
+
+def outages_in_the_past(plan: StandingPlan, counted: Bools, remedy: str) -> Iterator[str]:
+    """Outages in the intervals that are `counted` as planned, for all plants or for each."""
+    horizon, accounts = plan.horizon, plan.accounts
+    caps = outage_caps(plan.study, accounts.names, horizon.starts, horizon.ends)
+    planned_mw = np.maximum(np.abs(accounts["net_mw"]), np.abs(accounts["heat_mw"]))
+    for row in rows_with(overtaken := (planned_mw > caps + NOISE_MW) & counted):
+        when, most = horizon.describe(overtaken[row]), planned_mw[row, overtaken[row]].max()
+        yield (
+            f"'{accounts.names[row]}' had an outage for {when}, where it still counts as planned, "
+            f"with up to {amount(most)} MW. {remedy}"
+        )
+
+
+def doubtful_actuals(study: Study, horizon: Horizon, until: int) -> Iterator[str]:
+    """Screening keeps a fault from the estimate, but nothing could replace it in a settlement."""
+    if study.history is None or until <= horizon.start or not study.settings.demand.screen:
+        return
+    history = study.history.between(horizon.start - _SCREENED_HOURS * HOUR, until)
+    if not len(history):
+        return
+    for fault in screen(history, horizon.timezone, study.settings.demand.quantity).faults:
+        if (hit := (horizon.starts < fault.end) & (horizon.ends > fault.start)).any():
+            yield (
+                f"{history.place}: the load for {horizon.describe(hit)} looks wrong, and is "
+                f"settled as it stands. {fault.reason}"
+            )

@@ -1,0 +1,162 @@
+"""An issued plan against what happened: its realised cost, and why that is not the expected one."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from dispatch.arrays import Bools, Floats
+from dispatch.fleet.common.accounts import Accounts
+from dispatch.fleet.kinds import PLANTS
+from dispatch.inputs.stored_plan import Facts
+from dispatch.planning.actuals import Actuals, Prices, imbalance_costs
+from dispatch.planning.fleet import costs_by_cause
+from dispatch.planning.standing import StandingPlan
+
+_AS_PLANNED_MW = 1e-5
+
+
+@dataclass(frozen=True)
+class Settlement:
+    plan: StandingPlan
+    facts: Facts
+    """The plan's own figures, from when it was made."""
+    actuals: Actuals
+    metered_mw: Floats
+    """For each plant and interval, with NaN where the plan stands for the meter."""
+
+    @cached_property
+    def is_weather(self) -> Bools:
+        """The wind and solar plants."""
+        return self.plan.accounts.has("curtailed_mw")
+
+    @cached_property
+    def deviation_mw(self) -> Floats:
+        """What each plant gave beyond its plan. A meter reading replaces the weather's actual."""
+        accounts = self.plan.accounts
+        metered = self.metered_mw - accounts["net_mw"]
+        return np.where(np.isnan(metered), self.actuals.weather_error_mw(accounts), metered)
+
+    @property
+    def demand_mw(self) -> Floats:
+        return np.asarray(self.actuals.load_mw - self.deviation_mw[self.is_weather].sum(axis=0))
+
+    @property
+    def supply_mw(self) -> Floats:
+        return np.asarray(self.plan.scheduled_mw + self.deviation_mw[~self.is_weather].sum(axis=0))
+
+    @cached_property
+    def planned_costs(self) -> Floats:
+        """For each plant, as planned, but at the study's prices as they are now."""
+        return _costs(self.plan.accounts)
+
+    @cached_property
+    def plant_costs(self) -> Floats:
+        """For each plant, as metered."""
+        plan, fleet = self.plan, self.plan.stages[0].fleet
+        planned_mw, operation = plan.accounts["net_mw"], dict(plan.operation)
+        deviates = np.abs(self.metered_mw - planned_mw) > _AS_PLANNED_MW
+        net_mw = np.where(deviates, self.metered_mw, planned_mw)
+        for kind, arrays, run in fleet.each(plan.operation, PLANTS):
+            if kind.metered:
+                own_mw = net_mw[plan.accounts.rows_of(arrays.names)]
+                operation[kind.key] = kind.metered(arrays, run, own_mw)
+        return np.where(deviates.any(axis=1), _costs(fleet.accounts(operation)), self.planned_costs)
+
+    @cached_property
+    def rule_cost(self) -> float:
+        """Heat and reserves count as planned."""
+        costs = self.plan.stages[0].fleet.rule_costs(self.plan.operation)
+        return float(sum(cost.sum() for cost in costs.values()))
+
+    @property
+    def generation_cost(self) -> float:
+        return float(self.plant_costs.sum()) + self.rule_cost
+
+    @property
+    def imbalance_cost(self) -> float:
+        return float(self.intervals["imbalance_cost"].sum())
+
+    @property
+    def realised_cost(self) -> float:
+        return self.generation_cost + self.imbalance_cost
+
+    @cached_property
+    def differences(self) -> dict[str, float]:
+        """From the expected to the realised cost, with one thing after another put in."""
+        system, step_h, prices = self.plan.system, self.plan.horizon.step_h, self._planned_prices
+        foreseen = step_h * float(
+            system["expected_shortfall_mw"] @ prices[0] + system["expected_surplus_mw"] @ prices[1]
+        )
+        counted = self.facts.expected_cost - self.facts.generation_cost
+        is_replan = len(self.plan.stages) > 1
+        imbalances = (
+            self.actuals.load_mw - self.plan.scheduled_mw,
+            self.demand_mw - self.plan.scheduled_mw,
+            self.demand_mw - self.supply_mw,
+        )
+        load, weather, plants = (imbalance_costs(mw, prices, step_h).sum() for mw in imbalances)
+        dearer = self.plant_costs - self.planned_costs
+        repriced = self.planned_costs.sum() + self.rule_cost - self.facts.generation_cost
+        parts = {
+            "load": load - (foreseen if is_replan else counted),
+            "wind_and_solar": weather - load + dearer[self.is_weather].sum(),
+            "plants": plants - weather + dearer[~self.is_weather].sum(),
+            "prices": self.imbalance_cost - plants + repriced,
+        }
+        parts |= {"known_at_replan": foreseen - counted} if is_replan else {}
+        return {name: float(part) for name, part in parts.items()}
+
+    @cached_property
+    def intervals(self) -> pd.DataFrame:
+        system, imbalance_mw = self.plan.system, self.demand_mw - self.supply_mw
+        prices = self.actuals.prices
+        columns = {
+            "time": system["time"],
+            "scheduled_mw": self.plan.scheduled_mw,
+            "actual_mw": self.demand_mw,
+            "imbalance_mw": imbalance_mw,
+            "imbalance_cost": imbalance_costs(imbalance_mw, prices, self.plan.horizon.step_h),
+            "supply_mw": self.supply_mw,
+            "load_mw": self.actuals.load_mw,
+            **{
+                name: system[name]
+                for name in ("expected_demand_mw", "demand_q05_mw", "demand_q95_mw")
+            },
+            "shortfall_cost": prices[0],
+            "surplus_cost": prices[1],
+        }
+        return pd.DataFrame(columns)
+
+    @cached_property
+    def plants(self) -> pd.DataFrame:
+        step_h, planned_mw = self.plan.horizon.step_h, self.plan.accounts["net_mw"]
+        columns = {
+            "name": pd.Series(self.plan.accounts.names, dtype="str"),
+            "planned_mwh": planned_mw.sum(axis=1) * step_h,
+            "actual_mwh": (planned_mw + self.deviation_mw).sum(axis=1) * step_h,
+            "largest_deviation_mw": [row[np.abs(row).argmax()] for row in self.deviation_mw],
+            "planned_cost": self.planned_costs,
+            "realised_cost": self.plant_costs,
+        }
+        return pd.DataFrame(columns)
+
+    @property
+    def outside_band(self) -> tuple[Bools, Bools] | None:
+        """Where the load lay above, and below, the estimate's 90% band. None if there was none."""
+        low, high = (self.plan.system[f"demand_q{level}_mw"].to_numpy() for level in ("05", "95"))
+        load_mw = self.actuals.load_mw
+        return (load_mw > high, load_mw < low) if (high > low).any() else None
+
+    @property
+    def _planned_prices(self) -> Prices:
+        """Release 1 did not store them, so the study's stand in."""
+        if (stored := self.facts.recourse_prices) is not None:
+            return np.array(stored[0]), np.array(stored[1])
+        return self.plan.stages[0].zone.recourse_prices or self.actuals.prices
+
+
+def _costs(accounts: Accounts) -> Floats:
+    """Of each plant."""
+    return np.asarray(np.sum(list(costs_by_cause(accounts).values()), axis=(0, 2)))

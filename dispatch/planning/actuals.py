@@ -1,0 +1,123 @@
+"""What really happened in a plan's intervals, and the prices at which a mismatch is settled."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dispatch.arrays import Floats
+from dispatch.errors import InputError, Problem
+from dispatch.fleet.common.accounts import Accounts
+from dispatch.fleet.kinds import PLANTS
+from dispatch.planning.plan import PlanInputs
+from dispatch.planning.zone import BalancingZone
+from dispatch.system.horizon import Horizon
+from dispatch.system.study import Study
+from dispatch.system.values import Values
+
+SETTLEMENT = ("imbalance_price", "shortfall_cost", "surplus_cost")
+Prices = tuple[Floats, Floats]
+"""Per MWh of shortfall, and per MWh of surplus."""
+
+
+@dataclass(frozen=True)
+class Actuals:
+    """For each planned interval, with NaN in the gaps."""
+
+    load_mw: Floats
+    """With losses and reserve, as it is served."""
+    weather_mw: Floats
+    """What the weather allowed each plant."""
+    prices: Prices
+
+    def weather_error_mw(self, accounts: Accounts) -> Floats:
+        """For each plant, how far that lay above what a plan counted on."""
+        counted_on = accounts["net_mw"] + accounts.filled("curtailed_mw", 0.0)
+        return np.nan_to_num(self.weather_mw - counted_on)
+
+    def demand_mw(self, accounts: Accounts) -> Floats:
+        """What a plan's scheduled power had to meet."""
+        return np.asarray(self.load_mw - self.weather_error_mw(accounts).sum(axis=0))
+
+    def foreseen_mw(self, inputs: PlanInputs) -> Floats:
+        """The demand that perfect foresight plans for. It knows no more of a look-ahead."""
+        count, zone = len(self.load_mw), inputs.zone
+        forecast_mw = inputs.fleet.capability.most["net_mw"][:, :count]
+        demand_mw = self.load_mw - np.nansum(self.weather_mw - forecast_mw, axis=0)
+        return np.append(demand_mw, zone.to_serve(zone.raw_forecast_mw)[count:])
+
+
+def read_actuals(study: Study, zone: BalancingZone) -> Actuals:
+    """As far as they are known. Where a settlement price is not, the study's own stands in."""
+    zone = zone.planned_part()
+    values, nothing = Values(study, zone.horizon), np.zeros(len(zone.horizon))
+    weather = [
+        kind.actual_mw(values)
+        if kind.actual_mw
+        else np.full((len(study.tables[kind.key]), len(nothing)), np.nan)
+        for kind in PLANTS
+    ]
+    single, short, over = (
+        study.series[key].over(zone.horizon) if key in study.series else nothing + np.nan
+        for key in map(_key, SETTLEMENT)
+    )
+    usual = zone.recourse_prices or (nothing, nothing)
+    prices = _first_known(short, single, usual[0]), _first_known(over, -single, usual[1])
+    return Actuals(zone.to_serve(actual_load_mw(study, zone.horizon)), np.vstack(weather), prices)
+
+
+def complete_actuals(study: Study, zone: BalancingZone) -> Actuals:
+    """Raises `InputError` unless every interval has its load and its settlement prices."""
+    actuals, horizon = read_actuals(study, zone), zone.planned_part().horizon
+    values = Values(study, horizon)
+    if study.history is None:
+        remedy = "Name files with the actual load as history under [demand]."
+        raise InputError(Problem("The study has no history.", remedy, study.source, key="demand"))
+    if (missing := np.isnan(actuals.load_mw)).any():
+        message = f"There is no actual for {horizon.describe(missing)}."
+        values.problems.add(study.history.problem(message, "Add it to settle this day."))
+    for key in map(_key, SETTLEMENT):
+        if key in study.series:
+            values.complete(study.series[key])
+    values.problems.raise_if_any()
+    return actuals
+
+
+def actual_load_mw(study: Study, horizon: Horizon) -> Floats:
+    """As the files have it, in the planned intervals. A residual counts from the forecast."""
+    if study.history is None or study.forecast is None:
+        return np.full(horizon.planned, np.nan)
+    history = study.history.between(horizon.start, horizon.end)
+    actual = history.profile(history.actual_mw).over(horizon)
+    implied = study.forecast.over(horizon) + history.profile(history.residual_mw).over(horizon)
+    return _first_known(actual, implied)[: horizon.planned]
+
+
+def imbalance_costs(imbalance_mw: Floats, prices: Prices, step_h: float) -> Floats:
+    """For each interval. The imbalance is the demand less the supply."""
+    return imbalance_mw * np.where(imbalance_mw > 0, prices[0], -prices[1]) * step_h
+
+
+def settles_at_real_prices(study: Study) -> bool:
+    return any(_key(name) in study.series for name in SETTLEMENT)
+
+
+def has_prices(study: Study) -> bool:
+    single, short, over = (_key(name) in study.series for name in SETTLEMENT)
+    return study.settings.recourse is not None or single or (short and over)
+
+
+def require_prices(study: Study, job: str) -> None:
+    if not has_prices(study):
+        message = f"{job} needs prices for shortfall and surplus, and the study has none."
+        remedy = "Add a [recourse] table, or a series settlement.imbalance_price."
+        raise InputError(Problem(message, remedy, study.source, key="recourse"))
+
+
+def _key(name: str) -> tuple[str, str, str]:
+    return "settings", "", f"settlement.{name}"
+
+
+def _first_known(first: Floats, *others: Floats) -> Floats:
+    for other in others:
+        first = np.where(np.isnan(first), other, first)
+    return first

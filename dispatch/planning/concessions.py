@@ -1,0 +1,68 @@
+"""A plan for a day that events have overtaken: it misses what it must, by as little as it can."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from dispatch.errors import InfeasibleError, SolverError
+from dispatch.estimation import Demand
+from dispatch.fleet.common.duties import Duty
+from dispatch.planning.assemble import assemble
+from dispatch.planning.plan import PlanInputs, SolvedPlan
+from dispatch.planning.planner import make_plan, plan_as_asked
+from dispatch.recourse.elastic import least_violation
+
+_ROOMS = ((1e-5, 1e-8), (1e-3, 1e-6), (0.05, 1e-4), (2.0, 1e-2))
+"""The amounts and shares by which a least miss may be exceeded, tried in turn. The solver needs
+some room, and a least miss on fuel curves is known only from tangents."""
+_ROUNDED = (Duty.PLANT_LIMITS, Duty.RESERVES, Duty.QUOTAS, Duty.END_LEVELS)
+"""The rounding of a stored plan can put these just out of reach."""
+
+
+def plan_regardless(inputs: PlanInputs, demand: Demand) -> SolvedPlan:
+    """The best plan that keeps every rule, or else the best of those that miss the least."""
+    try:
+        return make_plan(inputs, demand)
+    except (InfeasibleError, SolverError):
+        for allowances in _allowances(inputs, demand):
+            with suppress(InfeasibleError, SolverError):
+                fleet = replace(inputs.fleet, allowances=allowances)
+                return plan_as_asked(replace(inputs, fleet=fleet), demand)
+        raise
+
+
+def _allowances(inputs: PlanInputs, demand: Demand) -> Iterator[dict[Duty, float]]:
+    """The least misses, with ever more room. There are none if the study contradicts itself."""
+    least: dict[Duty, float] = {}
+    for duty in Duty:
+        found = (_least_miss(inputs, demand, duty, _widened(least, *room)) for room in _ROOMS)
+        if (miss := next((miss for miss in found if miss is not None), None)) is None:
+            return
+        if miss > 1e-9:
+            least[duty] = miss
+    if least:
+        yield _widened(least, *_ROOMS[0])
+    for room in _ROOMS:
+        yield _widened(dict.fromkeys(_ROUNDED, 0.0), *_ROOMS[0]) | _widened(least, *room)
+
+
+def _widened(least: dict[Duty, float], amount: float, share: float) -> dict[Duty, float]:
+    return {duty: miss + amount + share * miss for duty, miss in least.items()}
+
+
+def _least_miss(
+    inputs: PlanInputs, demand: Demand, duty: Duty, graver: dict[Duty, float]
+) -> float | None:
+    """With the graver duties held to their allowances, and the lesser ones free."""
+    free = {each: np.inf for each in Duty if each >= duty}
+    fleet, is_exact = replace(inputs.fleet, allowances=graver | free), inputs.zone.exact_mw(demand)
+    model = assemble(fleet, demand.marginals.mean, is_exact is not None, exclusive=True)
+    program, row = model.program, model.allowance_rows[duty]
+    if not program.matrix[row].nnz:
+        return 0.0
+    limits = program.row_upper.copy()
+    limits[row] = 0.0
+    miss = least_violation(replace(program, row_upper=limits), model.switches, row, np.ones(1))
+    return None if miss is None else float(miss[0])

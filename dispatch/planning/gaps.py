@@ -1,0 +1,67 @@
+"""Stand-ins for the hours that have passed, where newer files no longer cover them."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from dispatch.arrays import Floats
+from dispatch.inputs.timeseries.joining import without_gaps
+from dispatch.system.horizon import Horizon
+from dispatch.system.profiles import DailyProfile, Profile
+from dispatch.system.study import Study
+from dispatch.system.values import Values
+from dispatch.wording import listing
+
+_ONLY_SETTLED = ("actual_mw", "settlement.")
+"""A gap in such a series means that it is not known yet."""
+
+
+def with_past_filled(study: Study, horizon: Horizon, past: int, planned_mw: Floats) -> Study:
+    """A series takes its next value in the first `past` intervals. The forecast takes the one
+    that was planned for. With no next value, a gap stays, and is refused later."""
+    warnings, stale = list(study.warnings), []
+
+    def filled(profile: Profile | DailyProfile) -> Profile | DailyProfile:
+        values = profile.over(horizon)
+        if not (isinstance(profile, Profile) and np.isnan(values[:past]).any()):
+            return profile
+        known = np.flatnonzero(~np.isnan(values))
+        if not known.size or known[-1] < past:
+            return profile
+        stale.append(f"'{profile.column}' in {profile.place}")
+        return _spliced(profile, horizon, values[known[known.searchsorted(np.arange(past))]])
+
+    series = {
+        key: profile if key[2].startswith(_ONLY_SETTLED) else filled(profile)
+        for key, profile in study.series.items()
+    }
+    commitment = study.commitment
+    if study.settings.commitment.mode == "given":
+        commitment = {name: filled(profile) for name, profile in commitment.items()}
+    study = replace(study, series=series, commitment=commitment)
+    if stale:
+        warnings.append(
+            f"Some hours that have passed are missing from {listing(stale, 3)}. The next value "
+            "stands in, so the cost of the past is only an estimate. Keep the earlier file beside "
+            "the new one."
+        )
+    assert study.forecast is not None
+    if np.isnan(given_mw := study.forecast.over(horizon)[:past]).any():
+        shift_mw = Values(study, horizon).setting("demand.shift_mw")
+        raw_mw = ((planned_mw - shift_mw) / study.settings.demand.scale)[:past]
+        forecast = _spliced(study.forecast, horizon, np.where(np.isnan(given_mw), raw_mw, given_mw))
+        study = replace(study, forecast=forecast)
+    return replace(study, warnings=tuple(warnings))
+
+
+def _spliced(profile: Profile, horizon: Horizon, values: Floats) -> Profile:
+    """These values for the horizon's first intervals, and the profile's own from there on."""
+    past, instant = slice(len(values)), horizon.ends[len(values) - 1]
+    later = profile.ends > instant
+    spliced = replace(
+        profile,
+        starts=np.append(horizon.starts[past], profile.starts[later].clip(instant)),
+        ends=np.append(horizon.ends[past], profile.ends[later]),
+        values=np.append(values, profile.values[later]),
+    )
+    return without_gaps(spliced)

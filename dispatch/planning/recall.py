@@ -1,0 +1,119 @@
+"""From a result folder to the plan that is in force, on the study as it is now."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+import pandas as pd
+
+from dispatch.errors import InputError, Problem
+from dispatch.fleet.kinds import KINDS, PLANTS
+from dispatch.inputs.stored_plan import IssuedPlan
+from dispatch.inputs.stored_state import read_state
+from dispatch.planning.gaps import with_past_filled
+from dispatch.planning.planner import prepare
+from dispatch.planning.standing import StandingPlan, leeway_of
+from dispatch.planning.starting import with_overrides
+from dispatch.system.state import State
+from dispatch.system.study import Study
+from dispatch.wording import listing, named
+
+_SYSTEM_COLUMNS = (
+    *("forecast_mw", "expected_demand_mw", "scheduled_mw", "price", "shortfall_probability"),
+    *("expected_shortfall_mw", "expected_surplus_mw", "demand_q05_mw", "demand_q95_mw"),
+)
+
+
+def recall(study: Study, issued: IssuedPlan, past: int = 0) -> StandingPlan:
+    """Series need not cover the first `past` intervals. What is in doubt joins the warnings."""
+    horizon, facts = issued.horizon, issued.facts
+    columns = {column: issued.amounts("system", column, {})[0] for column in _SYSTEM_COLUMNS}
+    study = with_past_filled(study, horizon, past, columns["forecast_mw"])
+    study = replace(study, warnings=(*_differences(study, issued), *study.warnings))
+    study, states = _start_states(study, issued)
+    firsts = horizon.starts.searchsorted([state.instant if state else 0 for state in states])
+    stages = [
+        prepare(study, horizon.from_interval(first), state)
+        for first, state in zip(firsts.tolist(), states, strict=True)
+    ]
+    operation = {kind.key: kind.recall(stages[0].fleet[kind], issued) for kind in KINDS}
+    system = pd.DataFrame({"time": horizon.times, **columns})
+    leeway = leeway_of(study, facts.expected_cost, facts.gap)
+    return StandingPlan(tuple(stages), operation, system, leeway, issued.source)
+
+
+def require_same_study(study: Study, issued: IssuedPlan) -> None:
+    """A study may have gained plants since, but it may have lost none."""
+    then, now, kinds = issued.facts.settings, study.settings, _kinds(study)
+    faults = [
+        f"its {key} is {getattr(then, key)}, not {getattr(now, key)}"
+        for key in ("timezone", "step", "currency")
+        if getattr(then, key) != getattr(now, key)
+    ]
+    remedy = "Give the study that it was made from"
+    if lost := [name for name, kind in issued.kinds.items() if kinds.get(name) != kind]:
+        faults.append(f"it has {named(lost)}, which {study.source} lacks or has as another kind")
+        remedy += ". To take a plant out, keep its row and enter an outage"
+    elif then.name != now.name and kinds != issued.kinds:
+        faults.append(
+            f"that study has another name, and lacks {named(kinds.keys() - issued.kinds)}"
+        )
+    if faults:
+        if unrepeated := _unrepeated(study, issued):
+            remedy += f". The plan was made with {unrepeated}, which this run may need too"
+        message = f"This plan is from another study: {listing(faults)}."
+        raise InputError(Problem(message, f"{remedy}.", issued.source))
+
+
+def _kinds(study: Study) -> dict[str, str]:
+    return {name: kind.label for kind in PLANTS for name in study.tables[kind.key].names}
+
+
+def _unrepeated(study: Study, issued: IssuedPlan) -> str:
+    then = issued.facts.overrides
+    return listing([f"--set {key}={then[key]}" for key in then if key not in study.overrides])
+
+
+def _differences(study: Study, issued: IssuedPlan) -> Iterator[str]:
+    if (then := issued.facts.settings.name) != study.settings.name:
+        called = f"called '{then}'" if then else "with no name"
+        yield f"The plan in {issued.source} is from a study {called}. Check that this is the same."
+    if unrepeated := _unrepeated(study, issued):
+        yield (
+            f"The plan in {issued.source} was made with {unrepeated}, and this run is not. "
+            "Repeat whatever still holds."
+        )
+    if added := [name for name in _kinds(study) if name not in issued.kinds]:
+        yield f"The plan in {issued.source} does not have {named(added)}, and so gave them 0 MW."
+
+
+def _start_states(study: Study, issued: IssuedPlan) -> tuple[Study, list[State | None]]:
+    """An override of an initial value has had its say in a stored state, but bears on the end."""
+    if (states := issued.start_states) is not None:
+        if states[0] and issued.facts.after:
+            study = replace(with_overrides(study, states[0], None)[0], warnings=study.warnings)
+        return study, states
+    if (after := issued.facts.after) is None:
+        return study, [None]
+    for folder in (Path(after), issued.summary.folder.parent / Path(after).name):
+        with suppress(InputError, ValueError):
+            if (state := read_state(folder)).instant == issued.horizon.start:
+                study, state = with_overrides(study, state, None)
+                return study, [replace(state, is_partial=True)]
+    warning = (
+        f"The plan in {issued.source} continued from '{after}', which is not there any more. Its "
+        "starting state is inferred from its tables. A unit whose hours on or off they do not tell "
+        "counts as having long been so."
+    )
+    return replace(study, warnings=(warning, *study.warnings)), [_inferred_start(study, issued)]
+
+
+def _inferred_start(study: Study, issued: IssuedPlan) -> State:
+    fleet, at_end = prepare(study, issued.horizon, None).fleet, issued.summary.end_state.carried
+    carried = {
+        own.key: own.before(fleet[kind], issued, at_end.get(own.key, {}))
+        for kind in PLANTS
+        if (own := kind.carried) and own.before
+    }
+    return State(issued.horizon.start, carried, issued.source, is_partial=True)

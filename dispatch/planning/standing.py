@@ -1,0 +1,106 @@
+"""The plan that is in force, on the study as it is now."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from dispatch.arrays import Floats
+from dispatch.fleet.common.accounts import Accounts, Amounts
+from dispatch.fleet.common.kind import Kind
+from dispatch.fleet.kinds import KINDS, PLANTS
+from dispatch.planning.fleet import Operation, part_of
+from dispatch.planning.plan import PlanInputs, SolvedPlan
+from dispatch.system.horizon import Horizon
+from dispatch.system.state import State
+from dispatch.system.study import Study
+
+
+@dataclass(frozen=True)
+class StandingPlan:
+    """A schedule, with any re-plans of it joined on."""
+
+    stages: tuple[PlanInputs, ...]
+    """Of the schedule and of each re-plan. Each runs to the end, from a state of its own, which
+    meter readings may have set apart from what the stage before it did."""
+    operation: Operation
+    system: pd.DataFrame
+    """Each interval's row is from the last plan that was made for it."""
+    leeway: float
+    """What a re-plan could save with nothing new known, as far as the study's gap allows it."""
+    source: str
+
+    @classmethod
+    def of(cls, plan: SolvedPlan) -> StandingPlan:
+        inputs = PlanInputs(plan.study, plan.after, plan.zone, plan.fleet)
+        leeway = leeway_of(plan.study, plan.expected_cost, plan.gap)
+        return cls((inputs,), plan.operation, plan.system, leeway, "the earlier plan")
+
+    @property
+    def study(self) -> Study:
+        return self.stages[0].study
+
+    @property
+    def horizon(self) -> Horizon:
+        return self.stages[0].horizon
+
+    @property
+    def firsts(self) -> list[int]:
+        """The first interval of each stage."""
+        return [len(self.horizon) - len(stage.horizon) for stage in self.stages]
+
+    @cached_property
+    def accounts(self) -> Accounts:
+        whole = self.stages[0].fleet
+        return Accounts([(whole[kind], self._joined_accounts(kind)) for kind in PLANTS])
+
+    @property
+    def scheduled_mw(self) -> Floats:
+        return np.asarray(self.accounts["net_mw"].sum(axis=0))
+
+    def state_at(self, count: int) -> State:
+        """All that the first `count` intervals, and the trades and notices, bind the rest to."""
+        index = int(np.searchsorted(self.firsts, count, "right")) - 1
+        stage, first = self.stages[index], self.firsts[index]
+        operation = part_of(self.operation, slice(first, None))
+        kept = {
+            kind.key: dict(_leading_amounts(arrays.names, kind.keeps(arrays, run, count - first)))
+            for kind, arrays, run in stage.fleet.each(operation)
+            if kind.keeps
+        }
+        instant = int(self.horizon.start + 60 * self.horizon.step_minutes * count)
+        if count == first:
+            carried = dict(stage.after.carried) if stage.after else {}
+        else:
+            carried = stage.fleet.carried(operation, self.accounts, count - first, PLANTS)
+        if count:  # a rule counts from the plan's start, whatever the stages
+            rules = [kind for kind in KINDS if kind not in PLANTS]
+            carried |= self.stages[0].fleet.carried(self.operation, self.accounts, count, rules)
+        return State(instant, carried, self.source, kept, is_partial=True)
+
+    def _joined_accounts(self, kind: Kind[Any]) -> Amounts:
+        parts: dict[str, list[Floats]] = {}
+        for stage, first, after in zip(
+            self.stages, self.firsts, [*self.firsts[1:], len(self.horizon)], strict=True
+        ):
+            arrays = stage.fleet[kind]
+            run = {name: values[:, first:] for name, values in self.operation[kind.key].items()}
+            for account, amounts in kind.accounts(arrays, run).items():
+                own = np.broadcast_to(amounts, arrays.shape)[:, : after - first]
+                parts.setdefault(account, []).append(own)
+        return {account: np.hstack(amounts) for account, amounts in parts.items()}
+
+
+def leeway_of(study: Study, cost: float, gap: float) -> float:
+    return abs(cost) * min(gap, study.settings.commitment.gap)
+
+
+def _leading_amounts(names: tuple[str, ...], kept: Floats) -> Iterator[tuple[str, list[float]]]:
+    for name, amounts in zip(names, kept, strict=True):
+        if known := amounts[~np.isnan(amounts)].tolist():
+            yield name, known

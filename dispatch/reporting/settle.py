@@ -1,0 +1,212 @@
+"""The report of `dispatch settle`."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from dispatch.analysis.settlement import Settlement
+from dispatch.planning.actuals import settles_at_real_prices
+from dispatch.reporting import charts
+from dispatch.reporting.charts import Axis, Figure, Plot, Series, clock_names, visible
+from dispatch.reporting.page import FOLD_ABOVE, Block, Card, Grid, Report, Section
+from dispatch.reporting.provenance import describe_prices, study_report
+from dispatch.reporting.schedule.origin import describe_issued
+from dispatch.reporting.words import (
+    days_of,
+    decimals_for,
+    money,
+    number,
+    numbers,
+    percent,
+    quantities,
+    quantity,
+    share_of,
+)
+from dispatch.workflows.settle import SettledPlan
+
+_PARTS = {
+    "load": ("Load", "What its error cost, less what the plan expected that to cost"),
+    "wind_and_solar": ("Wind and solar", "What they gave beyond or below their forecast"),
+    "plants": ("Plants' deviations", "The imbalance that they caused, and their own costs"),
+    "prices": ("Prices", "Imbalance, market and fuel prices, against those of the plan"),
+    "known_at_replan": ("Known at the re-plan", "The part of these that it had already counted"),
+}
+
+
+def settle_report(result: SettledPlan, foresight_cost: float | None = None) -> Report:
+    """`foresight_cost` is that of a plan that knew the actuals, if there is one."""
+    day, issued = result.settlement, result.issued
+    horizon, imbalance_mwh = (
+        day.plan.horizon,
+        day.intervals["imbalance_mw"] * day.plan.horizon.step_h,
+    )
+    report = study_report(
+        day.plan.study,
+        "settle",
+        f"Settlement for {days_of(horizon)}",
+        cards=list(_cards(day, foresight_cost)),
+        lead=[_differences(day), _band(day), _taken_as_planned(day)],
+        warnings=result.warnings,
+        sections=[
+            Section("Demand and imbalance", _imbalance(day)),
+            Section("Plants", [_plants(day)]),
+        ],
+        method=[
+            f"The plan is held against the actual demand. {_prices(day)}",
+            "The difference from the expected cost is split by putting in one thing after another: "
+            "the actual load, then wind and solar, then the meters, and last the prices. In "
+            "another order the parts would differ, but not their sum.",
+            "Heat and reserves count as planned, and no reserve is called.",
+        ],
+        tables={"intervals": day.intervals, "plants": day.plants},
+        summary={
+            "date": horizon.date.isoformat(),
+            "days": horizon.days,
+            "plan": issued.source,
+            "realised_cost": day.realised_cost,
+            "expected_cost": issued.facts.expected_cost,
+            "generation_cost": day.generation_cost,
+            "imbalance_cost": day.imbalance_cost,
+            "difference_by_cause": day.differences,
+            "shortfall_mwh": imbalance_mwh.clip(lower=0).sum(),
+            "surplus_mwh": (-imbalance_mwh).clip(lower=0).sum(),
+            "share_within_band": _share_within(day),
+            "perfect_foresight_cost": foresight_cost,
+        },
+    )
+    return replace(report, origin=f"It settles {describe_issued(issued)}.")
+
+
+def _share_within(day: Settlement) -> float | None:
+    sides = day.outside_band
+    return None if sides is None else 1 - float((sides[0] | sides[1]).mean())
+
+
+def _cards(day: Settlement, foresight_cost: float | None) -> Iterator[Card]:
+    currency, expected = day.plan.study.settings.currency, day.facts.expected_cost
+    parts = (
+        f"{number(day.generation_cost)} for plants and trades; "
+        f"{number(day.imbalance_cost, signed=True)} for the imbalance"
+    )
+    yield Card("Realised cost", money(day.realised_cost, currency), parts)
+    more = day.realised_cost - expected
+    note = (
+        f"{percent(share_of(more, expected), 1, True)} of the expected {money(expected, currency)}"
+    )
+    yield Card("Against the plan", money(more, currency, signed=True), note)
+    if (share := _share_within(day)) is not None:
+        yield Card("Within the 90% band", percent(share), "of the intervals' load")
+    if foresight_cost is not None:
+        note = "had it been planned knowing the actuals and the outages"
+        yield Card("With perfect foresight", money(foresight_cost, currency), note)
+
+
+def _differences(day: Settlement) -> Grid:
+    rows = [
+        ("Expected cost", number(day.facts.expected_cost), ""),
+        *(
+            (_PARTS[part][0], number(cost, signed=True), _PARTS[part][1])
+            for part, cost in day.differences.items()
+        ),
+        ("Realised cost", number(day.realised_cost), ""),
+    ]
+    headers = ("", day.plan.study.settings.currency, "What it is")
+    return Grid("From the expected to the realised cost", headers, rows, (0, 2))
+
+
+def _band(day: Settlement) -> str:
+    if (sides := day.outside_band) is None:
+        return "The plan took the demand as certain, so there is no band to hold the day against."
+    table, horizon = day.intervals, day.plan.horizon
+    beyond = table["load_mw"] - table["demand_q95_mw"], table["demand_q05_mw"] - table["load_mw"]
+    outside = [
+        f"{side} it for {horizon.describe(hours, dated=False)}, by up to {quantity(mw.max())} MW"
+        for side, hours, mw in zip(("above", "below"), sides, beyond, strict=True)
+        if hours.any()
+    ]
+    if not outside:
+        return "The load lay within the estimate's 90% band throughout."
+    return (
+        f"The load left the estimate's 90% band: it lay {', and '.join(outside)}. Over many days, "
+        "one interval in ten should lie outside, and they tend to come together."
+    )
+
+
+def _taken_as_planned(day: Settlement) -> str:
+    metered = int((~np.isnan(day.metered_mw)).any(axis=1).sum())
+    known = ~np.isnan(day.metered_mw) | ~np.isnan(day.actuals.weather_mw)
+    text = "No meters were given, so the plants count as having run as planned."
+    if metered:
+        others = " The others count as planned." if metered < len(known) else ""
+        text = f"The meters cover {metered} of {len(known)} plants.{others}"
+    if (day.is_weather & ~known.any(axis=1)).any():
+        text += " Wind and solar with no actual_mw count as forecast."
+    return text
+
+
+def _prices(day: Settlement) -> str:
+    study = day.plan.study
+    source = (
+        "the series of imbalance prices" if settles_at_real_prices(study) else "the study's own"
+    )
+    return (
+        f"The prices are {source}: {describe_prices(*day.actuals.prices, study.settings.currency)}."
+    )
+
+
+def _imbalance(day: Settlement) -> list[Block]:
+    table, axis = day.intervals, Axis.of_horizon(day.plan.horizon)
+    currency, scheduled = day.plan.study.settings.currency, table["scheduled_mw"]
+    band = Series(
+        "Load, 9 days in 10", table["demand_q95_mw"], charts.BLUE, "band", table["demand_q05_mw"]
+    )
+    courses = [band] if day.outside_band else []
+    courses.append(Series("Scheduled", scheduled, charts.INK, "bold"))
+    if not np.allclose(table["supply_mw"], scheduled, atol=1e-3):
+        courses.append(Series("Supplied", table["supply_mw"], charts.GREEN))
+    courses.append(Series("Actual load", table["load_mw"], charts.RED))
+    if not np.allclose(table["actual_mw"], table["load_mw"], atol=1e-3):
+        courses.append(
+            Series("With the error of wind and solar", table["actual_mw"], charts.ORANGE)
+        )
+    causes = [
+        Series("From the load", table["load_mw"] - scheduled, charts.SKY, "stack"),
+        Series("From wind and solar", table["actual_mw"] - table["load_mw"], charts.GOLD, "stack"),
+        Series("From the plants", scheduled - table["supply_mw"], charts.PURPLE, "stack"),
+    ]
+    total = Series("Imbalance", table["imbalance_mw"], charts.INK)
+    digits = decimals_for(table["actual_mw"] / 2)
+    columns = {
+        "Time": clock_names(day.plan.horizon),
+        "Scheduled, MW": numbers(scheduled, digits),
+        "Supplied, MW": numbers(table["supply_mw"], digits),
+        "Demand, MW": numbers(table["actual_mw"], digits),
+        "Imbalance, MW": numbers(table["imbalance_mw"], digits, signed=True),
+        f"Its cost, {currency}": numbers(table["imbalance_cost"]),
+    }
+    caption = (
+        "The imbalance is the demand less the supply: above zero a shortfall, below it a surplus."
+    )
+    return [
+        Figure("demand", "The plan against what happened.", [Plot(axis, "MW", courses)]),
+        Figure("imbalance", caption, [Plot(axis, "MW", [*visible(causes), total])], height=2.4),
+        Grid.of("Every interval", columns, folded=True),
+    ]
+
+
+def _plants(day: Settlement) -> Grid:
+    table, currency = day.plants, day.plan.study.settings.currency
+    table = table.sort_values(
+        "largest_deviation_mw", key=lambda mw: -mw.abs().round(3), kind="stable"
+    )
+    columns = {
+        "Plant": table["name"],
+        "Planned, MWh": quantities(table["planned_mwh"]),
+        "Actual, MWh": quantities(table["actual_mwh"]),
+        "Largest deviation, MW": quantities(table["largest_deviation_mw"]),
+        f"Cost as planned, {currency}": numbers(table["planned_cost"]),
+        f"Realised cost, {currency}": numbers(table["realised_cost"]),
+    }
+    note = "Both costs are at the study's prices as they are now, and leave out the imbalance."
+    return Grid.of("Every plant", columns, folded=len(table) > FOLD_ABOVE, note=note)
