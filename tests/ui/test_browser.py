@@ -119,6 +119,7 @@ def test_a_mornings_work_gives_what_the_command_line_gives(page, study_file, tmp
 
     settle(page)
     sheet = pd.read_excel(download(page, "Workbook"), "schedule", engine="calamine")
+    assert sheet.pop("local_time").dt.hour.tolist() == list(range(24))
     pd.testing.assert_frame_equal(
         sheet, pd.read_csv(tmp_path / "cli" / "schedule.csv"), check_dtype=False
     )
