@@ -21,12 +21,15 @@ from dispatch.system.profiles import Profile
 from dispatch.system.study import Study, plant_fuels
 from dispatch.tables import InputFile, Table, header_key
 
+MeterFile = Path | InputFile
+"""A path as the command line gives it, or a file that has a label and settings of its own."""
+
 _NET_MW = Column("net_mw", np.nan, "What a plant gave.")
 _TOTAL = ""
 """Stands for a column of totals, in place of a plant's name."""
 
 
-def read_readings(path: Path, study: Study) -> tuple[Study, Readings]:
+def read_readings(path: MeterFile, study: Study) -> tuple[Study, Readings]:
     """The table of `--state`, and the study with that among its inputs."""
     findings, settings, file = Findings(), study.settings, _located(path, study, "--state")
     source, problems = (
@@ -49,7 +52,9 @@ def read_readings(path: Path, study: Study) -> tuple[Study, Readings]:
     return _with_input(study, file, findings), Readings(replace(records, names=tuple(rows)))
 
 
-def read_metered(path: Path, study: Study, horizon: Horizon) -> tuple[Study, dict[str, Profile]]:
+def read_metered(
+    path: MeterFile, study: Study, horizon: Horizon
+) -> tuple[Study, dict[str, Profile]]:
     """The table of `--metered`: time, and the net MW of any of the plants, at any step."""
     findings, settings, file = Findings(), study.settings, _located(path, study, "--metered")
     table, plants = findings.read(file, AXES, settings.currency), Names(list(plant_fuels(study)))
@@ -86,9 +91,10 @@ def _plant_column(table: Table, header: str, plants: Names) -> tuple[str, Headin
     return plant, replace(heading, header=header)
 
 
-def _located(path: Path, study: Study, option: str) -> InputFile:
+def _located(path: MeterFile, study: Study, option: str) -> InputFile:
     """A file on the command line, to which the study's `[files]` settings apply too."""
-    file = Locator(Path(), study.settings.files, {}).find_one(str(path), "", option)
+    locator = Locator(Path(), study.settings.files, {})
+    file = path if isinstance(path, InputFile) else locator.find_one(str(path), "", option)
     return replace(file, purpose=option.lstrip("-"))
 
 

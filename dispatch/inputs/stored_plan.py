@@ -58,7 +58,7 @@ class IssuedPlan:
 
     @property
     def source(self) -> str:
-        return str(self.summary.folder)
+        return str(self.summary.label)
 
     @cached_property
     def horizon(self) -> Horizon:
@@ -137,7 +137,7 @@ class IssuedPlan:
         if name not in self._tables:
             path, horizon = self._file(name), self.horizon
             assert path is not None
-            file = InputFile(path, str(path), purpose=name)
+            file = InputFile(path, str(self.summary.label / path.name), purpose=name)
             if not path.is_file():
                 raise file.error("The file is missing from the plan's folder.", _RESTORE)
             table, problems = read_table(file, ("time", "date", "name")), Problems()
@@ -158,8 +158,8 @@ def _header(table: Table, column: str) -> str:
     return header
 
 
-def read_plan(folder: Path) -> IssuedPlan:
-    summary = read_summary(folder)
+def read_plan(folder: Path, label: Path | None = None) -> IssuedPlan:
+    summary = read_summary(folder, label)
     plan = IssuedPlan(summary, summary.validated(Facts, summary.content))
     if any(len(prices) != len(plan.horizon) for prices in plan.facts.recourse_prices or ()):
         raise summary.fault("The entry recourse_prices is damaged.")

@@ -22,9 +22,11 @@ _Model = TypeVar("_Model", bound=BaseModel)
 class Summary:
     folder: Path
     content: dict[str, Any]
+    label: Path
+    """How messages and reports name the folder."""
 
     def fault(self, message: str, remedy: str = "Schedule that day again.") -> InputError:
-        return InputError(Problem(message, remedy, str(self.folder / "summary.json")))
+        return InputError(Problem(message, remedy, str(self.label / "summary.json")))
 
     def validated(self, model: type[_Model], entry: Any, *place: object) -> _Model:
         try:
@@ -39,7 +41,7 @@ class Summary:
         stored = self.validated(_state_model(is_partial), entry, *place)
         carried = stored.model_dump(exclude_defaults=True)
         instant, kept = int(carried.pop("time").timestamp()), carried.pop("kept", {})
-        return State(instant, carried, str(self.folder), kept, is_partial)
+        return State(instant, carried, str(self.label), kept, is_partial)
 
     @property
     def end_state(self) -> State:
@@ -59,9 +61,10 @@ def _state_model(is_partial: bool) -> type[BaseModel]:
     return create_model("StoredState", **fields)
 
 
-def read_summary(folder: Path) -> Summary:
+def read_summary(folder: Path, label: Path | None = None) -> Summary:
     """Of a schedule or a re-plan."""
-    unread, remedy = Summary(folder, {}), "Give a folder that `dispatch schedule` wrote."
+    label = label or folder
+    unread, remedy = Summary(folder, {}, label), "Give a folder that `dispatch schedule` wrote."
     try:
         content = json.loads((folder / "summary.json").read_bytes())
     except OSError as error:
@@ -72,7 +75,7 @@ def read_summary(folder: Path) -> Summary:
         raise unread.fault("This is not the summary of a schedule.", remedy)
     if content.get("format_version") not in range(1, FORMAT_VERSION + 1):
         raise unread.fault("A later version of dispatch wrote this folder.", "Upgrade dispatch.")
-    return Summary(folder, content)
+    return Summary(folder, content, label)
 
 
 def read_state(folder: Path) -> State:

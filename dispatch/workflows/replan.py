@@ -1,13 +1,12 @@
 """Plan the rest of an issued plan again, from what is known now."""
 
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 import numpy as np
 
 from dispatch.analysis.hazards import plan_hazards
 from dispatch.analysis.hazards.overtaken import doubtful_actuals, outages_in_the_past
-from dispatch.inputs.meters import read_readings
+from dispatch.inputs.meters import MeterFile, read_readings
 from dispatch.inputs.stored_plan import IssuedPlan
 from dispatch.planning.dates import first_interval_from, horizon_for
 from dispatch.planning.recall import recall, require_same_study
@@ -33,7 +32,9 @@ class Replan:
     """Where the meters found a plant not as planned."""
 
 
-def replan(study: Study, issued: IssuedPlan, at: str, state_file: Path | None = None) -> Replan:
+def replan(
+    study: Study, issued: IssuedPlan, at: str, state_file: MeterFile | None = None
+) -> Replan:
     """`at` is a local time, and `state_file` a table of meter readings."""
     require_same_study(study, issued)
     first = first_interval_from(at, issued.horizon, issued.source)

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 import numpy as np
 
@@ -14,7 +13,7 @@ from dispatch.errors import DispatchError, Problems
 from dispatch.estimation import Demand
 from dispatch.fleet.common.reasons import NOISE_MW
 from dispatch.fleet.kinds import PLANTS
-from dispatch.inputs.meters import read_metered
+from dispatch.inputs.meters import MeterFile, read_metered
 from dispatch.inputs.stored_plan import IssuedPlan
 from dispatch.planning.actuals import complete_actuals, imbalance_costs, require_prices
 from dispatch.planning.dates import horizon_for
@@ -36,7 +35,7 @@ class SettledPlan:
     warnings: tuple[str, ...]
 
 
-def settle(study: Study, issued: IssuedPlan, metered_file: Path | None = None) -> SettledPlan:
+def settle(study: Study, issued: IssuedPlan, metered_file: MeterFile | None = None) -> SettledPlan:
     """Without `metered_file`, the plants are taken to have run as planned."""
     require_same_study(study, issued)
     require_prices(study, "Settling")
