@@ -20,9 +20,11 @@ from dispatch.ui.views import (
     estimate,
     plants,
     prices,
+    replan,
     save,
     scenarios,
     schedule,
+    settle,
     stability,
     study,
 )
@@ -37,8 +39,12 @@ MENU: dict[str, list[tuple[str, str, View]]] = {
         ("Commitment", "toggle_on", commitment.show),
         ("Estimate", "ssid_chart", estimate.show),
     ],
-    "Run": [
+    "Every day": [
         ("Schedule", "calendar_today", schedule.show),
+        ("Re-plan", "update", replan.show),
+        ("Settle", "receipt_long", settle.show),
+    ],
+    "Analyse": [
         ("Scenarios", "alt_route", scenarios.show),
         ("Backtest", "history", backtest.show),
         ("Stability", "balance", stability.show),
@@ -85,6 +91,8 @@ def main() -> None:
 
 def show_view(page: PageState, title: str, view: View) -> None:
     st.title(title, anchor=False)
+    with st.container():
+        demand.offer_new_downloads(page)
     if content_of(page.draft.files) is None and view not in (study.show, save.show):
         notice("error", page.problems, "Mend the study file first, under Study")
     else:

@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 from dispatch.reporting.page import Report
 from dispatch.runner import Progress
+from dispatch.ui.plans import PlanFolder
 
 Work = Callable[[Progress], Report]
 
@@ -14,11 +15,13 @@ class _Stopped(Exception):
 
 
 class Job:
-    def __init__(self, inputs: object, work: Work) -> None:
-        self.inputs = inputs
-        """All that the result depends on. When it no longer matches, the result is stale."""
+    def __init__(self, fingerprint: object, options: object, work: Work) -> None:
+        self.fingerprint, self.options = fingerprint, options
+        """The study's, and all else that the result depends on. If either changes, it is stale."""
         self.done, self.total = 0, 0
         self.report: Report | None = None
+        self.issued: PlanFolder | None = None
+        """Where the report went, if it is a plan that has been issued."""
         self.error: Exception | None = None
         self.stopped = False
         self._thread = threading.Thread(target=self._run, args=(work,), daemon=True)

@@ -37,14 +37,14 @@ class PageState:
     typed: dict[str, Typed] = field(default_factory=dict)
     """By file, until it is applied or discarded."""
     jobs: dict[str, Job] = field(default_factory=dict)
-    plans: dict[dt.date, SolvedPlan] = field(default_factory=dict)
-    """The latest plan that leads up to each day."""
+    trials: dict[dt.date, SolvedPlan] = field(default_factory=dict)
+    """The last schedule that was run up to each day, whether or not it was issued."""
     _memos: dict[str, tuple[object, Any]] = field(default_factory=dict)
 
     def open(self, draft: Draft) -> None:
         self.stop_jobs()
         self.draft, self.chosen_day, self.typed = draft, None, {}
-        self.choices, self.jobs, self.plans, self._memos = {}, {}, {}, {}
+        self.choices, self.jobs, self.trials, self._memos = {}, {}, {}, {}
 
     def stop_jobs(self) -> None:
         for job in self.jobs.values():

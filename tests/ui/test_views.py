@@ -200,7 +200,7 @@ def test_a_schedule_continues_from_the_day_before_and_goes_stale(page):
     expected = dispatch.schedule(study, after=dispatch.schedule(study, "2024-01-09")).expected_cost
     assert expected < dispatch.schedule(study, DAY).expected_cost
     assert f"{expected:,.0f} EUR" in screen.text and "Out of date" not in screen.text
-    screen.set("selectbox", "Start", "tables")
+    screen.set("selectbox", "Continue from", "tables")
     assert "Out of date" in screen.text
 
 
@@ -220,10 +220,10 @@ def test_a_schedule_continues_from_a_result_folder(page, cli, study_file):
         == 0
     )
     screen = Screen(page, "Schedule")
-    screen.set("selectbox", "Start", "folder")
+    screen.set("selectbox", "Continue from", "folder")
     screen.press("Run the schedule")
     assert "There is no path" in screen.text
-    screen.set("text_input", "Folder", '"y"')
+    screen.set("text_input", "Plan's folder", '"y"')
     screen.press("Run the schedule")
     assert page.jobs["schedule"].report.summary["after"] == "y"
 
@@ -298,7 +298,7 @@ def test_a_stopped_job_ends_at_its_next_step():
             progress(step, 3)
             steps.append(step)
 
-    job = Job(None, work)
+    job = Job(None, None, work)
     job.stop()
     go_on.set()
     job.wait()

@@ -15,7 +15,7 @@ from dispatch.tables.words import escape_formula
 from dispatch.ui.draft.attachments import Attachment, attach, attached
 from dispatch.ui.draft.document import Files
 
-_PLAIN_CSV = {"encoding": "utf-8", "separator": ",", "decimal": "."}
+PLAIN_CSV = {"encoding": "utf-8", "separator": ",", "decimal": "."}
 _NUMBER = re.compile(r"-?\d+(\.\d*)?(e[+-]?\d+)?|-?inf")
 
 
@@ -25,8 +25,8 @@ def with_sheet(files: Files, key: Key, sheet: Sheet, name: str) -> Files:
     old = next((file for file in present if file.name == name), None)
     content = csv_bytes(sheet)
     reading = {k: v for k, v in (old.reading if old else {}).items() if k != "sheet"}
-    if reading.keys() & _PLAIN_CSV.keys() or re.search(rb'"[^"]*\d,\d', content):
-        reading |= _PLAIN_CSV
+    if reading.keys() & PLAIN_CSV.keys() or re.search(rb'"[^"]*\d,\d', content):
+        reading |= PLAIN_CSV
     new = Attachment(_csv_name(name, key), content, reading)
     return attach(files, key, [new if f is old else f for f in present] if old else [*present, new])
 

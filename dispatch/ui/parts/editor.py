@@ -25,7 +25,7 @@ class _Editing:
 
     sheet: Sheet
     source: object
-    """What the draft held after the editor's last edit. Anything else was changed elsewhere."""
+    """What its source held after the editor's last edit. Anything else was changed elsewhere."""
     key: str = field(default_factory=secrets.token_hex)
 
 
@@ -35,21 +35,35 @@ def edit_sheet(
     sheet: Sheet,
     source: Callable[[Files], object],
     write: Callable[[Files, Sheet], Files],
+    **options: Any,
+) -> None:
+    """Edit a table of the study. `source` picks from its files what the sheet was read from."""
+
+    def store(edited: Sheet) -> None:
+        page.draft.edit(lambda files: write(files, edited))
+
+    sheet_editor(name, sheet, lambda: source(page.draft.files), store, **options)
+
+
+def sheet_editor(
+    name: str,
+    sheet: Sheet,
+    source: Callable[[], object],
+    store: Callable[[Sheet], None],
     *,
     choices: Mapping[str, Sequence[str]] | None = None,
     allow_blank: bool = False,
 ) -> None:
-    """`source` picks what the sheet was read from. With `allow_blank`, a flag may be left blank."""
-    slot, present = f"editor-{name}", (source(page.draft.files), allow_blank)
+    """`source` gives what the sheet was read from. With `allow_blank`, a flag may be left blank."""
+    slot, present = f"editor-{name}", (source(), allow_blank)
     editing: _Editing | None = st.session_state.get(slot)
     if editing is None or editing.source != present or editing.key not in st.session_state:
         editing = st.session_state[slot] = _Editing(sheet, present)
 
-    def store() -> None:
-        if editing.source == (source(page.draft.files), allow_blank):
-            edited = editing.sheet.edited(entered(editing.key))
-            page.draft.edit(lambda files: write(files, edited))
-            editing.source = source(page.draft.files), allow_blank
+    def on_change() -> None:
+        if editing.source == (source(), allow_blank):
+            store(editing.sheet.edited(entered(editing.key)))
+            editing.source = source(), allow_blank
 
     frame, config = {}, {}
     for column in editing.sheet.columns:
@@ -61,7 +75,7 @@ def edit_sheet(
         st.data_editor(
             pd.DataFrame(frame),
             key=editing.key,
-            on_change=store,
+            on_change=on_change,
             column_config=config,
             num_rows="dynamic",
             hide_index=True,

@@ -24,7 +24,13 @@ def start_job(page: PageState, name: str, options: object, work: Work) -> None:
     """`options` are whatever the result depends on, beside the study."""
     if earlier := page.jobs.get(name):
         earlier.stop()
-    page.jobs[name] = Job((page.draft.now.fingerprint, options), work)
+    page.jobs[name] = Job(page.draft.now.fingerprint, options, work)
+
+
+def current_job(page: PageState, name: str, options: object) -> Job | None:
+    """The job of this name, unless the study or its options have changed since it began."""
+    job, asked = page.jobs.get(name), (page.draft.now.fingerprint, options)
+    return job if job and (job.fingerprint, job.options) == asked else None
 
 
 def run_button(
@@ -47,7 +53,7 @@ def show_job(
     """`unit` is what the job's progress counts."""
     if (job := page.jobs.get(name)) is None:
         return
-    stale = job.inputs != (page.draft.now.fingerprint, options)
+    stale = current_job(page, name, options) is None
     if job.running:
         _show_progress(job, unit)
     elif job.stopped:

@@ -7,6 +7,7 @@ import streamlit as st
 from dispatch.analysis.policies import POLICIES
 from dispatch.reporting.backtest import backtest_report
 from dispatch.reporting.policies import glossary
+from dispatch.reporting.words import count
 from dispatch.runner import Workers
 from dispatch.system.horizon import local_date
 from dispatch.ui.jobs import Work
@@ -18,6 +19,7 @@ from dispatch.workflows.backtest import Period, backtest
 
 _DEFAULT_POLICIES = ["forecast", "kernel", "corrected", "conditional", "perfect"]
 _DEFAULT_DAYS = 14
+_REPLAN_HOURS = (1, 2, 3, 4, 6, 8, 12, 24)
 
 
 def show(page: PageState) -> None:
@@ -34,11 +36,12 @@ def show(page: PageState) -> None:
         policies = choice(
             page, st.multiselect, "Policies", "policies", _DEFAULT_POLICIES, options=list(POLICIES)
         )
-        options = first, last, policies
+        every_h = _replan_hours(page)
+        options = first, last, policies, every_h
 
         def prepare() -> Work:
             assert study is not None
-            period = Period.of(study, first, last, policies)
+            period = Period.of(study, first, last, policies, every_h)
             return lambda progress: backtest_report(backtest(period, Workers(None), progress))
 
         if study:
@@ -46,6 +49,21 @@ def show(page: PageState) -> None:
     if "backtest" not in page.jobs:
         show_grid(glossary(POLICIES))
     show_job(page, "backtest", options, "days")
+
+
+def _replan_hours(page: PageState) -> int | None:
+    hours: int = choice(
+        page,
+        st.selectbox,
+        "Re-plan every",
+        "replan-every",
+        0,
+        options=(0, *_REPLAN_HOURS),
+        format_func=lambda hours: count(hours, "hour") if hours else "Never",
+        help="Each day is planned on the eve, and again at midnight and then every so many hours.",
+        width=140,
+    )
+    return hours or None
 
 
 def _last_whole_day(page: PageState) -> dt.date:

@@ -38,7 +38,6 @@ _MOST_UNFOLDED = 8
 
 def show(page: PageState) -> None:
     with st.container():
-        offer_new_downloads(page)
         notice("error", (p for p in page.problems if p.key in ("demand", "estimator.model")))
         if is_synthetic(page.draft.files):
             notice("warning", [page.draft.now.settings.description or "The history is synthetic."])

@@ -11,6 +11,7 @@ from dispatch.errors import InputError
 from dispatch.inputs.locate import STUDY_WORKBOOK
 from dispatch.reporting.page import Grid
 from dispatch.ui.draft.document import SCENARIOS, STUDY, Files, content_of
+from dispatch.ui.draft.downloads import SET_ASIDE
 from dispatch.ui.draft.folder import Draft
 from dispatch.ui.draft.saving import one_workbook, plan_saving, save, saved_form, zip_bytes
 from dispatch.ui.parts.downloads import download_button
@@ -71,6 +72,8 @@ def _save_to(page: PageState, files: Files, folder: Path) -> None:
     saving, agreed = plan_saving(page.draft, folder), False
     notice("info", saving.linked, "These stay where they are, and the study goes on naming them")
     notice("info", saving.remarks, "Your workbook")
+    heading = f"Saving moves these downloads to the folder '{SET_ASIDE}' beside them"
+    notice("info", saving.removed, heading)
     if saving.newer:
         advice = "The page's results rest on the earlier content, until you open the study again."
         notice("info", [*saving.newer, advice], "These have changed on disk, and are left alone")

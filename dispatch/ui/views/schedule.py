@@ -1,6 +1,7 @@
-"""Run the schedule, and explore it."""
+"""Run the schedule, explore it, and issue it."""
 
 import datetime as dt
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import cycle
@@ -10,7 +11,6 @@ import pandas as pd
 import streamlit as st
 
 from dispatch.analysis.explain import cost_on_forecast_alone
-from dispatch.inputs.stored_state import read_state
 from dispatch.planning.plan import SolvedPlan
 from dispatch.reporting import charts
 from dispatch.reporting.charts import Axis, Figure, Plot, Series
@@ -20,18 +20,26 @@ from dispatch.runner import Progress
 from dispatch.system.horizon import Horizon
 from dispatch.system.study import Study
 from dispatch.ui.jobs import Work
-from dispatch.ui.parts.fields import choice, days_choice, typed_path
+from dispatch.ui.parts.fields import choice, days_choice
+from dispatch.ui.parts.plans import (
+    ANOTHER_FOLDER,
+    FOLDER,
+    choose,
+    folder_field,
+    list_plans,
+    offer_to_issue,
+    plan_wording,
+    typed_plan,
+    warn_of_later_start,
+)
 from dispatch.ui.parts.report import show_figure, show_report, split_sections
-from dispatch.ui.parts.results import run_button, show_job, start_job, valid_study
+from dispatch.ui.parts.results import current_job, run_button, show_job, start_job, valid_study
 from dispatch.ui.parts.text import say
+from dispatch.ui.plans import PlanFolder, find_plans
 from dispatch.ui.state import PageState
-from dispatch.workflows.schedule import solve_days, solve_from
+from dispatch.workflows.schedule import solve_days
 
-_STARTS = {
-    "tables": "As the plants' tables say",
-    "plan": "Where this page's plan for the day before ends",
-    "folder": "Where an earlier result folder ends",
-}
+_TABLES, _TRIAL = "tables", "trial"
 _MEASURES = {
     "net_mw": ("Output", "MW"),
     "level_mwh": ("Reservoir level", "MWh"),
@@ -43,12 +51,12 @@ _MEASURES = {
 class _Request:
     day: dt.date
     days: int
-    after: SolvedPlan | str | None
-    """An earlier plan, or the path of its folder."""
+    after: PlanFolder | SolvedPlan | str | None
+    """A plan that was found, the page's own trial, or the typed path of a plan's folder."""
 
     @property
     def options(self) -> object:
-        """Plans hold arrays, and cannot be compared."""
+        """Solved plans hold arrays, and cannot be compared."""
         after = self.after
         return (
             self.day,
@@ -59,46 +67,48 @@ class _Request:
 
 def show(page: PageState) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        request = _request(page)
+        request = _Request(page.day, days_choice(page, "days"), _choose_start(page))
         if study := page.draft.now.study:
-            run_button(
-                page,
-                "schedule",
-                "Run the schedule",
-                request.options,
-                partial(_work, page, study, request),
-            )
+            work = partial(_work, page, study, request)
+            run_button(page, "schedule", "Run the schedule", request.options, work)
             _next_day_button(page, study, request)
-    if valid_study(page) and "schedule" not in page.jobs:
-        say(f"This plans {page.day:%A}, {page.day}. Pick another day on the left.", "note")
+    with st.container():
+        if valid_study(page) and "schedule" not in page.jobs:
+            say(f"This plans {page.day:%A}, {page.day}. Pick another day on the left.", "note")
+        list_plans(page)
+        warn_of_later_start(page)
+        offer_to_issue(page, "schedule", request.options)
     show_job(page, "schedule", request.options, show=partial(_show, page))
 
 
-def _request(page: PageState) -> _Request:
-    days = days_choice(page, "days")
-    starts = [start for start in _STARTS if start != "plan" or page.day in page.plans]
+def _choose_start(page: PageState) -> PlanFolder | SolvedPlan | str | None:
+    """The latest plan of the day before is the default, also over a choice that predates it."""
+    plans, trial = _plans_before(page, page.day), page.trials.get(page.day)
+    wording = {
+        **plan_wording(plans),
+        **({_TRIAL: "The last schedule that was run here for the day before"} if trial else {}),
+        _TABLES: "The initial values in the plants' tables",
+        **ANOTHER_FOLDER,
+    }
+    default = str(plans[0].label) if plans else _TABLES
     meaning = "The outputs, hours on or off, and reservoir levels at the first midnight."
-    start = choice(
-        page,
-        st.selectbox,
-        "Start",
-        "start",
-        "tables",
-        options=starts,
-        format_func=_STARTS.get,
-        help=meaning,
-        width=350,
-    )
-    if start == "folder":
-        return _Request(
-            page.day, days, choice(page, st.text_input, "Folder", "after", "", width=260)
-        )
-    return _Request(page.day, days, page.plans[page.day] if start == "plan" else None)
+    start = choose(page, "Continue from", _start_key(plans), default, wording, help=meaning)
+    if start == FOLDER:
+        return folder_field(page, "after")
+    return trial if start == _TRIAL else next((p for p in plans if str(p.label) == start), None)
+
+
+def _plans_before(page: PageState, day: dt.date) -> list[PlanFolder]:
+    return [plan for plan in find_plans(page.draft) if plan.leads_up_to(day)]
+
+
+def _start_key(plans: Sequence[PlanFolder]) -> str:
+    return f"start-{plans[0].label}" if plans else "start"
 
 
 def _next_day_button(page: PageState, study: Study, request: _Request) -> None:
-    following, job = request.day + dt.timedelta(request.days), page.jobs.get("schedule")
-    if not (job and job.report and job.inputs == (page.draft.now.fingerprint, request.options)):
+    following = request.day + dt.timedelta(request.days)
+    if not ((job := current_job(page, "schedule", request.options)) and job.report):
         return
     if (
         study.forecast is None
@@ -107,23 +117,27 @@ def _next_day_button(page: PageState, study: Study, request: _Request) -> None:
         return
 
     def go_on() -> None:
-        page.chosen_day, page.choices["start"] = following, "plan"
-        after = _Request(following, request.days, page.plans[following])
+        plans = _plans_before(page, following)
+        page.chosen_day = following
+        page.choices[_start_key(plans)] = str(plans[0].label) if plans else _TRIAL
+        after = _Request(following, request.days, plans[0] if plans else page.trials[following])
         start_job(page, "schedule", after.options, _work(page, study, after))
 
-    st.button(f"Continue with {following}", on_click=go_on, icon=":material/skip_next:")
+    meaning = "It starts from this day's latest plan, or from this schedule if there is none."
+    st.button(
+        f"Continue with {following}", on_click=go_on, help=meaning, icon=":material/skip_next:"
+    )
 
 
 def _work(page: PageState, study: Study, request: _Request) -> Work:
-    day, days, after, plans = request.day, request.days, request.after, page.plans
+    day, days, trials = request.day, request.days, page.trials
 
     def work(progress: Progress) -> Report:
-        if isinstance(after, str):
-            plan = solve_from(study, day, days, read_state(typed_path(after)))
-        else:
-            plan = solve_days(study, day, days, after)
+        after = typed_plan(request.after) if isinstance(request.after, str) else request.after
+        start = after.read().summary.end_state if isinstance(after, PlanFolder) else after
+        plan = solve_days(study, day, days, start)
         progress(0, 0)  # a stopped run ends here, and leaves no plan to continue from
-        plans[day + dt.timedelta(days)] = plan
+        trials[day + dt.timedelta(days)] = plan
         return schedule_report(plan, cost_on_forecast_alone(plan))
 
     return work

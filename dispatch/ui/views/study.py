@@ -21,8 +21,9 @@ from dispatch.ui.state import PageState
 _GUIDE = """
 1. **Demand**: upload the history and the forecast, as your operator publishes them.
 2. **Plants**, **Prices** and **Commitment**: edit the tables, or paste from a spreadsheet.
-3. **Schedule**: pick the day on the left, run it, and download the report or the workbook.
-4. **Save**: you are working on a copy, and your own files change only when you save.
+3. **Schedule**: pick the day on the left, run it, and issue the plan.
+4. **Re-plan** when a plant trips or the load turns, and **Settle** once the day is over.
+5. **Save**: you are working on a copy, and your own files change only when you save.
 """
 
 

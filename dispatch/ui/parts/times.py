@@ -1,0 +1,30 @@
+"""Choose a time among a plan's intervals."""
+
+import streamlit as st
+
+from dispatch.reporting.charts import clock_names
+from dispatch.system.horizon import Horizon
+from dispatch.ui.parts.fields import choice
+from dispatch.ui.state import PageState
+
+
+def interval_names(horizon: Horizon) -> dict[int, str]:
+    """By the instant at which each starts, so that an hour which the clock repeats is two."""
+    return dict(zip(horizon.starts.tolist(), clock_names(horizon), strict=True))
+
+
+def time_choice(
+    page: PageState, label: str, name: str, default: int, times: dict[int, str], **options: str
+) -> int:
+    instant: int = choice(
+        page,
+        st.selectbox,
+        label,
+        name,
+        default,
+        options=list(times),
+        format_func=times.get,
+        width=190,
+        **options,
+    )
+    return instant
