@@ -2,11 +2,13 @@
 
 The folder holds a CSV file for each area below, with the columns time, actual_mw and forecast_mw,
 by the hour. Every day is estimated as a daily run would, from what was known at its cut-off.
+With `--replan-every`, each hour is judged by the last estimate that a re-plan made for it.
 """
 
 import argparse
+import datetime as dt
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -14,6 +16,7 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
+from dispatch.arrays import Floats
 from dispatch.estimation import demand_from, estimate_errors, known_before
 from dispatch.system.horizon import Horizon
 from dispatch.system.profiles import History
@@ -37,6 +40,9 @@ class Area:
     """The conditional model's inputs and constants were chosen on these."""
     check_year: int
 
+    def settings(self, estimator: dict[str, str]) -> Settings:
+        return Settings(timezone=self.timezone, holidays=self.holidays, estimator=estimator)
+
 
 AREAS = (
     Area("50hertz", "Europe/Berlin", "DE", (2017, 2018), 2019),
@@ -48,13 +54,35 @@ AREAS = (
 
 
 @dataclass(frozen=True)
+class Day:
+    horizon: Horizon
+    actual_mw: Floats
+    forecast_mw: Floats
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One estimate, held against the actuals."""
+
+    misses_mw: Floats
+    """The actual less each quantile, as `(hours, levels)`."""
+    seconds: float
+    """The time that screening and the estimate took."""
+
+
+@dataclass(frozen=True)
 class Score:
-    days: int
     pinball_mw: float
     held: float
     """The share of hours within the 90% band."""
-    milliseconds: float
-    """The median time of a day's screening and estimate."""
+
+    @classmethod
+    def of(cls, misses_mw: Sequence[Floats]) -> "Score":
+        miss = np.vstack(misses_mw)
+        return cls(
+            pinball_mw=np.maximum(LEVELS * miss, (LEVELS - 1) * miss).mean(),
+            held=((miss[:, 0] >= 0) & (miss[:, -1] <= 0)).mean(),
+        )
 
 
 def read_history(path: Path) -> History:
@@ -65,67 +93,103 @@ def read_history(path: Path) -> History:
     return History(start, 60, actual, forecast, actual - forecast, path.name)
 
 
-def score(history: History, settings: Settings, years: Sequence[int]) -> Score:
-    """Over every day of these years that lacks no hour, screened or not."""
+def whole_days(history: History, timezone: str, dates: Sequence[dt.date]) -> Iterator[Day]:
+    """The days that lack no hour, screened or not."""
     actuals, forecasts = history.profile(history.actual_mw), history.profile(history.forecast_mw)
-    misses, seconds = [], []
-    for date in pd.date_range(f"{years[0]}-01-01", f"{years[-1]}-12-31").date:
-        horizon = Horizon(date, settings.timezone, settings.step_minutes)
-        actual, forecast = actuals.over(horizon), forecasts.over(horizon)
-        if np.isnan(actual + forecast).any():
-            continue
-        began, errors = time.perf_counter(), None
-        if settings.estimator.model != "none":
-            known = known_before(history, horizon, settings)
-            errors = estimate_errors(known, forecast, horizon, settings)
-        seconds.append(time.perf_counter() - began)
-        scale, shift = np.ones(len(horizon)), np.zeros(len(horizon))
-        demand = demand_from(errors, forecast, settings.estimator, scale, shift)
-        misses.append(actual[:, None] - demand.marginals.quantile(LEVELS[None]))
-    miss = np.vstack(misses)
-    return Score(
-        days=len(misses),
-        pinball_mw=np.maximum(LEVELS * miss, (LEVELS - 1) * miss).mean(),
-        held=((miss[:, 0] >= 0) & (miss[:, -1] <= 0)).mean(),
-        milliseconds=1000 * float(np.median(seconds)),
-    )
+    for date in dates:
+        horizon = Horizon(date, timezone, history.step_minutes)
+        day = Day(horizon, actuals.over(horizon), forecasts.over(horizon))
+        if not np.isnan(day.actual_mw + day.forecast_mw).any():
+            yield day
 
 
-def table_row(area: Area, history: History, years: Sequence[int]) -> list[str]:
-    scores = {
-        name: score(
-            history, Settings(timezone=area.timezone, holidays=area.holidays, estimator=keys), years
-        )
-        for name, keys in POLICIES.items()
-    }
+def trial(history: History, day: Day, settings: Settings, at: int | None = None) -> Trial:
+    began, errors = time.perf_counter(), None
+    if settings.estimator.model != "none":
+        known = known_before(history, day.horizon, settings, at)
+        errors = estimate_errors(known, day.forecast_mw, day.horizon, settings)
+    seconds = time.perf_counter() - began
+    scale, shift = np.ones(len(day.horizon)), np.zeros(len(day.horizon))
+    demand = demand_from(errors, day.forecast_mw, settings.estimator, scale, shift)
+    return Trial(day.actual_mw[:, None] - demand.marginals.quantile(LEVELS[None]), seconds)
+
+
+def compare_models(area: Area, history: History, days: list[Day]) -> dict[str, str]:
+    """A row of the table for the estimates on the eve."""
+    scores, times = {}, {}
+    for name, keys in POLICIES.items():
+        settings = area.settings(keys)
+        trials = [trial(history, day, settings) for day in days]
+        scores[name] = Score.of([one.misses_mw for one in trials])
+        times[name] = median_ms(trials)
     static, conditional = scores["Static"], scores["Conditional"]
-    return [
-        area.name,
-        f"{years[0]}–{years[-1]}" if len(years) > 1 else str(years[0]),
-        str(static.days),
-        *(f"{one.pinball_mw:.1f}" for one in scores.values()),
-        f"{1 - conditional.pinball_mw / static.pinball_mw:.1%}",
-        f"{static.held:.1%}, {conditional.held:.1%}",
-        f"{static.milliseconds:.1f}, {conditional.milliseconds:.0f}",
-    ]
+    return {
+        **{name: f"{score.pinball_mw:.1f}" for name, score in scores.items()},
+        "Gain": f"{1 - conditional.pinball_mw / static.pinball_mw:.1%}",
+        "90% band held": f"{static.held:.1%}, {conditional.held:.1%}",
+        "ms a day": f"{times['Static']:.1f}, {times['Conditional']:.0f}",
+    }
+
+
+def compare_replanning(
+    area: Area, history: History, days: list[Day], every_hours: list[int]
+) -> dict[str, str]:
+    """A row of the table for the conditional model, re-planned at each of these intervals."""
+    settings = area.settings(POLICIES["Conditional"])
+    misses = {"On the eve": [trial(history, day, settings).misses_mw for day in days]}
+    trials: dict[int, Trial] = {}
+    for hours in every_hours:
+        judged = misses[f"Every {hours} h"] = []
+        for day in days:
+            blocks = day.horizon.blocks(hours)
+            for block in np.unique(blocks):
+                at = int(day.horizon.starts[blocks == block][0])
+                if at not in trials:
+                    trials[at] = trial(history, day, settings, at)
+                judged.append(trials[at].misses_mw[blocks == block])
+    scores = {name: Score.of(rows) for name, rows in misses.items()}
+    return {
+        **{name: f"{score.pinball_mw:.1f} ({score.held:.1%})" for name, score in scores.items()},
+        "ms a re-plan": f"{median_ms(list(trials.values())):.0f}",
+    }
+
+
+def median_ms(trials: list[Trial]) -> float:
+    return 1000 * float(np.median([one.seconds for one in trials]))
+
+
+def table_row(area: Area, arguments: argparse.Namespace) -> dict[str, str]:
+    history = read_history(arguments.folder / f"{area.name}.csv")
+    years = {
+        "check": (area.check_year,),
+        "tuning": area.tuning_years,
+        "later": (area.check_year + 1,),
+    }[arguments.years]
+    dates = pd.date_range(f"{years[0]}-01-01", f"{years[-1]}-12-31").date[:: arguments.stride]
+    days = list(whole_days(history, area.timezone, dates))
+    row = {
+        "History": area.name,
+        "Years": f"{years[0]}–{years[-1]}" if len(years) > 1 else str(years[0]),
+        "Days": str(len(days)),
+    }
+    if arguments.replan_every:
+        return row | compare_replanning(area, history, days, arguments.replan_every)
+    return row | compare_models(area, history, days)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--years", choices=["check", "tuning", "later"], default="check")
+    parser.add_argument("--replan-every", type=int, nargs="+", metavar="HOURS")
+    parser.add_argument("--stride", type=int, default=1, metavar="N", help="score every Nth day")
     arguments = parser.parse_args()
-    header = ["History", "Years", "Days", *POLICIES, "Gain", "90% band held", "ms a day"]
-    print("|", " | ".join(header), "|\n" + "|---" * len(header) + "|")
     with threadpool_limits(1):
         for area in AREAS:
-            history = read_history(arguments.folder / f"{area.name}.csv")
-            years = {
-                "check": (area.check_year,),
-                "tuning": area.tuning_years,
-                "later": (area.check_year + 1,),
-            }[arguments.years]
-            print("|", " | ".join(table_row(area, history, years)), "|", flush=True)
+            row = table_row(area, arguments)
+            if area is AREAS[0]:
+                print("|", " | ".join(row), "|\n" + "|---" * len(row) + "|")
+            print("|", " | ".join(row.values()), "|", flush=True)
 
 
 if __name__ == "__main__":

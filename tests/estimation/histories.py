@@ -45,6 +45,15 @@ def persistent(days, keep=0.9, seed=2):
     return history_of(load_shape(days), level.repeat(24) + rng.normal(0, 50, days * 24))
 
 
+def autoregressive(days, keep=0.9, step_minutes=60, seed=3):
+    """Normal errors of 100 MW that keep `keep` of themselves from one hour to the next."""
+    forecast, keep = load_shape(days, step_minutes), keep ** (step_minutes / 60)
+    errors = np.random.default_rng(seed).normal(0, 100 * np.sqrt(1 - keep**2), len(forecast))
+    for index in range(1, len(errors)):
+        errors[index] += keep * errors[index - 1]
+    return history_of(forecast, errors, step_minutes=step_minutes)
+
+
 def edited(history, where, actual=None, forecast=None):
     actual_mw, forecast_mw = history.actual_mw.copy(), history.forecast_mw.copy()
     if actual is not None:
@@ -77,6 +86,15 @@ def estimate(history, date, settings, forecast=None, **span):
     if forecast is None:
         forecast = np.nan_to_num(history.profile(history.forecast_mw).over(horizon), nan=10_000)
     return estimate_errors(known_before(history, horizon, settings), forecast, horizon, settings)
+
+
+def replan(history, date, hour, settings, forecast=None, **span):
+    """The estimate of a re-plan, so many hours after the plan's start."""
+    horizon = horizon_of(date, settings, **span)
+    if forecast is None:
+        forecast = np.nan_to_num(history.profile(history.forecast_mw).over(horizon), nan=10_000)
+    known = known_before(history, horizon, settings, horizon.start + round(hour * 3600))
+    return estimate_errors(known, forecast, horizon, settings)
 
 
 def score(history, dates, settings):

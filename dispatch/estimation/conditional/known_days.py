@@ -18,12 +18,24 @@ from dispatch.estimation.calendar import (
 )
 from dispatch.estimation.conditional.tables import ewma, lagged, winsorised
 from dispatch.estimation.known import Known
+from dispatch.estimation.outliers import outliers
 from dispatch.system.horizon import Horizon
 from dispatch.system.settings import Settings
 
 
 class UnfitError(Exception):
     """The history is too short or too regular for the conditional model. The text says why."""
+
+
+@dataclass(frozen=True)
+class News:
+    """The errors up to the last one that a re-plan knows, on the day to predict or its eve."""
+
+    residual: Floats
+    """`(days, slots)`, not winsorised."""
+    days_ago: int
+    slot: int
+    """This and `days_ago` place the last known error."""
 
 
 @dataclass(frozen=True)
@@ -44,6 +56,8 @@ class KnownDays:
     known_slots: int
     calendar: str | None
     by_day_type: bool
+    news: News | None = None
+    """Only for a re-plan. The tables above never hold errors of the day to predict."""
 
     @cached_property
     def holiday(self) -> Bools:
@@ -128,32 +142,53 @@ def known_days(
     known: Known, forecast_mw: Floats, horizon: Horizon, settings: Settings
 ) -> Iterator[KnownDays]:
     """Yield the tables for each day of the horizon. None depends on the days after its own."""
-    history = known.history.between(known.history.start, horizon.start)
-    days, slots = days_and_slots(
-        np.concatenate([history.starts, horizon.starts]), horizon.timezone, horizon.step_minutes
-    )
+    history = known.history
+    before = history.starts < horizon.start
+    starts = np.concatenate([history.starts[before], horizon.starts])
+    errors = _believable_errors(known)
+    present = np.flatnonzero(~np.isnan(errors))
+    if not before[present].any():
+        raise UnfitError("the window has no error from before the plan's first day")
+    days, slots = days_and_slots(starts, horizon.timezone, horizon.step_minutes)
     rows = days - days.min()
 
     def table(values: Floats) -> Floats:
         """Arrange values by day and slot. Of a repeated clock time, the later value is kept."""
         cells = np.full((rows.max() + 1, 24 * 60 // horizon.step_minutes), np.nan)
-        present = np.flatnonzero(~np.isnan(values))
-        cells[rows[present], slots[present]] = values[present]
+        given = np.flatnonzero(~np.isnan(values))
+        cells[rows[given], slots[given]] = values[given]
         return cells
 
-    raw_residual = table(history.residual_mw)
+    raw_residual = table(errors)
     residual = winsorised(raw_residual)
-    forecast = table(np.concatenate([history.forecast_mw, forecast_mw]))
-    first, last = np.flatnonzero(~np.isnan(history.residual_mw))[[0, -1]]
-    for row in np.unique(rows[len(history) :]):
+    forecast = table(np.concatenate([history.forecast_mw[before], forecast_mw]))
+    first, newest = present[[0, -1]]
+    is_news = starts[newest] + horizon.step_minutes * 60 > known.eve_cutoff
+    for row in np.unique(rows[before.sum() :]):
         kept = slice(rows[first], row + 1)
+        last = present[rows[present] < row][-1]
+        news = News(raw_residual[kept], int(row - rows[newest]), int(slots[newest]))
         yield KnownDays(
             days=days.min() + np.arange(rows[first], row + 1),
-            raw_residual=raw_residual[kept],
-            residual=residual[kept],
+            raw_residual=_without_last_day(raw_residual[kept]),
+            residual=_without_last_day(residual[kept]),
             forecast=winsorised(forecast[kept]),
             gap=int(row - rows[last]),
             known_slots=int(slots[last]) + 1,
             calendar=settings.holidays,
             by_day_type=settings.estimator.day_types,
+            news=news if is_news and news.days_ago in (0, 1) else None,
         )
+
+
+def _believable_errors(known: Known) -> Floats:
+    """The errors, without outliers since the eve. A re-plan would follow those, if unscreened."""
+    history, demand = known.history, known.settings.demand
+    if demand.screen or not known.has_news:
+        return history.residual_mw
+    wild = outliers(history, demand.quantity) & (history.starts >= known.eve_cutoff)
+    return np.where(wild, np.nan, history.residual_mw)
+
+
+def _without_last_day(table: Floats) -> Floats:
+    return np.vstack([table[:-1], np.full_like(table[-1], np.nan)])

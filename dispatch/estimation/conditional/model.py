@@ -5,6 +5,7 @@ import numpy as np
 from dispatch.arrays import Bools, Floats
 from dispatch.estimation.calendar import days_and_slots
 from dispatch.estimation.conditional.analogues import SimilarDays
+from dispatch.estimation.conditional.intraday import LatestMisses, updated
 from dispatch.estimation.conditional.known_days import KnownDays, UnfitError, known_days
 from dispatch.estimation.conditional.location import HUBER, predict_location
 from dispatch.estimation.conditional.scale import predict_scale
@@ -23,6 +24,8 @@ _LARGEST_EPSILON = 12.0
 _CENTRING_STEPS = 3
 _MAX_REPEAT_SHARE = 0.75
 _FEW_MISSES = 120
+_MIN_UPDATED_SAMPLE = 20
+_LAST_HOURS = "Errors of the last hours"
 _SKEW = "Large errors lean one way"
 
 
@@ -31,13 +34,14 @@ def conditional_errors(
 ) -> Errors:
     """Estimate the errors. Raises `UnfitError` if the history is too short or too regular."""
     days, slots = days_and_slots(horizon.starts, horizon.timezone, horizon.step_minutes)
+    planned_days = list(known_days(known, forecast_mw, horizon, settings))
+    past_days = planned_days[0].days[: -planned_days[0].gap]
     columns = []
     reasons: dict[str, Floats] = {}
-    for one_day in known_days(known, forecast_mw, horizon, settings):
+    for one_day in planned_days:
         today = days == one_day.days[-1]
         sample, parts = _predict_day(one_day)
-        past_days = one_day.days[: -one_day.gap]
-        columns.append(sample[: -one_day.gap, slots[today]])
+        columns.append(sample[: len(past_days), slots[today]])
         for reason, part in parts.items():
             reasons.setdefault(reason, np.zeros(len(horizon)))[today] = part[slots[today]]
 
@@ -63,16 +67,28 @@ def _predict_day(known: KnownDays) -> tuple[Floats, dict[str, Floats]]:
     """Return the last day's error sample, one row per past day, and its location's reasons."""
     usable = _usable_misses(known)
     similar = SimilarDays.of(known)
-    location = predict_location(known, similar)
-    scale = predict_scale(known, known.residual - location.values, similar)
-    epsilon = np.where(usable, (known.raw_residual - location.values) / scale, np.nan)
+    predicted = predict_location(known, similar)
+    location, reasons = predicted.values, predicted.reasons
+    scale = predict_scale(known, known.residual - location, similar)
+    if known.news:
+        latest = LatestMisses(known.news, location, scale)
+        if _can_update(latest, usable):
+            location, scale = updated(known, latest)
+            reasons = {**reasons, _LAST_HOURS: location[-1] - predicted.values[-1]}
+    epsilon = np.where(usable, (known.raw_residual - location) / scale, np.nan)
 
     # Centre the misses, because today's fit has already corrected the bias of older fits.
     # Huber's rule, which the fit uses too, preserves the skew of the errors.
     for _ in range(_CENTRING_STEPS):
         epsilon -= np.nanmean(np.clip(epsilon, -HUBER, HUBER), axis=0)
     epsilon = np.clip(epsilon, -_LARGEST_EPSILON, _LARGEST_EPSILON)
-    return location.values[-1] + scale[-1] * epsilon, location.reasons
+    return location[-1] + scale[-1] * epsilon, reasons
+
+
+def _can_update(latest: LatestMisses, usable: Bools) -> bool:
+    """Whether any slot is ahead, and enough past days show what a re-plan would have missed."""
+    counts = (usable & ~np.isnan(latest.last))[:, latest.ahead].sum(axis=0)
+    return bool(counts.size and counts.min() >= _MIN_UPDATED_SAMPLE)
 
 
 def _usable_misses(known: KnownDays) -> Bools:
