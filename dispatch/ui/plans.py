@@ -1,7 +1,7 @@
 """The plans that a study has on disk, each an ordinary result folder. Nothing here uses widgets."""
 
 import datetime as dt
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -10,7 +10,7 @@ from pathlib import Path
 
 from pydantic import AwareDatetime, BaseModel
 
-from dispatch.errors import InputError
+from dispatch.errors import InputError, Problem, Problems
 from dispatch.inputs.stored_plan import IssuedPlan, read_plan
 from dispatch.reporting.contents import SUMMARY, report_files
 from dispatch.reporting.folder import DEFAULT_PARENT, write_folder
@@ -59,9 +59,6 @@ class PlanFolder:
     def covers(self, day: dt.date) -> bool:
         return 0 <= (day - self.horizon.date).days < self.horizon.days
 
-    def leads_up_to(self, day: dt.date) -> bool:
-        return self.horizon.date_of(self.horizon.days) == day
-
 
 def find_plans(draft: Draft) -> list[PlanFolder]:
     """Those that the page issued, and those that the command line wrote, with the latest first.
@@ -78,6 +75,25 @@ def find_plans(draft: Draft) -> list[PlanFolder]:
     )
     plans = [*issued, *written]
     return sorted(plans, key=lambda plan: (plan.in_force_since, plan.label), reverse=True)
+
+
+def plans_of(draft: Draft, day: dt.date) -> list[PlanFolder]:
+    return [plan for plan in find_plans(draft) if plan.covers(day)]
+
+
+def plans_before(draft: Draft, day: dt.date) -> list[PlanFolder]:
+    """Those that end as the day begins, and from which it can therefore continue."""
+    return [plan for plan in find_plans(draft) if plan.horizon.date_of(plan.horizon.days) == day]
+
+
+def damaged_plans(draft: Draft, days: Iterable[dt.date]) -> list[Problem]:
+    """Why plans that were issued for these days are not found. An older one would stand in."""
+    problems = Problems()
+    for day in days:
+        for folder in sorted(filter(Path.is_dir, (_home(draft) / ISSUED).glob(f"{day}-*"))):
+            with problems.collect():
+                plan_in(folder, ISSUED / folder.name)
+    return list(problems)
 
 
 def plan_in(folder: Path, label: Path) -> PlanFolder:

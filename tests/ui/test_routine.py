@@ -96,6 +96,9 @@ def test_the_whole_routine_outlives_the_server(root, own):
     assert screen.widget("selectbox", "Plan in force").value == REPLAN
     assert "Out of date" not in screen.text and "not saved" in screen.text
     assert "Issue this plan" not in [button.label for button in screen.app.button]
+    assert f"since this was issued as {SCHEDULE}" in screen.open("Schedule").text
+    screen.press("Continue with 2024-01-11")
+    assert summary(screen, "schedule")["after"] == REPLAN
     save(screen.page.draft, own.parent, ["study.toml"])
 
     screen = start(root, own, "2024-01-11")
@@ -129,13 +132,14 @@ def test_an_issued_replan_is_in_force_for_the_next_and_its_readings_are_used_onc
     assert "Issue this plan" not in [button.label for button in screen.app.button]
 
 
-def test_a_replan_of_the_day_before_puts_tomorrows_schedule_in_doubt(root, own):
+def test_a_replan_of_the_day_before_puts_tomorrows_schedule_in_doubt(root, own, monkeypatch):
     screen = issue_schedule(start(root, own)).open("Schedule")
     screen.press("Continue with 2024-01-11")
     screen.press("Issue this plan")
     assert summary(screen, "schedule")["after"] == SCHEDULE and "planned again" not in screen.text
-    screen.page.chosen_day = dt.date.fromisoformat(DAY)
-    screen.open("Re-plan").press("Run the re-plan")
+    monkeypatch.setattr(replan, "now", lambda: instant("19:30"))
+    screen.open("Re-plan").press(f"Go to {DAY}")
+    screen.press("Run the re-plan")
     screen.press("Issue this plan")
     screen.page.chosen_day = dt.date(2024, 1, 11)
     assert f"planned again, in {REPLAN}" in screen.open("Schedule").text
@@ -161,6 +165,8 @@ def test_a_study_that_is_not_on_disk_has_plans_too_and_shows_no_temporary_path(r
     assert str(root) not in json.dumps(summary(screen, "settle"), default=str)
     (draft.folder / SCHEDULE / "system.csv").unlink()
     assert f"{SCHEDULE}/system.csv: The file is missing" in settle_with("Coal")
+    (draft.folder / SCHEDULE / "summary.json").unlink()
+    assert f"{SCHEDULE}/summary.json: The file cannot be read" in screen.open("Settle").text
 
 
 def test_the_command_line_and_the_page_take_each_others_plans(root, own, cli):

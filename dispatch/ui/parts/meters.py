@@ -1,6 +1,7 @@
 """Meter readings, typed or uploaded. They belong to one job, and are no part of the study."""
 
 import tempfile
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,7 +9,7 @@ import streamlit as st
 
 from dispatch.fleet.common.readings import COLUMNS
 from dispatch.fleet.kinds import PLANTS
-from dispatch.inputs.sheets import Sheet
+from dispatch.inputs.sheets import Cell, Sheet
 from dispatch.reporting.places import writing
 from dispatch.system.study import Study
 from dispatch.tables import InputFile
@@ -17,8 +18,9 @@ from dispatch.ui.draft.attachments import Attachment
 from dispatch.ui.draft.sheets import PLAIN_CSV, csv_bytes
 from dispatch.ui.parts.editor import sheet_editor
 from dispatch.ui.parts.files import clear_uploads, uploads
-from dispatch.ui.parts.text import say
+from dispatch.ui.parts.text import notice, say
 from dispatch.ui.state import PageState
+from dispatch.wording import named
 
 _TYPED = "Meter readings"
 """How messages name the table that is typed."""
@@ -72,7 +74,12 @@ def _typed_readings(page: PageState, study: Study, name: str) -> Attachment | No
         store=lambda edited: page.choices.update({name: edited}),
         choices={"name": [plant for kind in metered for plant in study.tables[kind.key].names]},
     )
-    cells = (cell for row in sheet.rows for column, cell in row.items() if column != "name")
-    if all(cell in (None, "") for cell in cells):
+    if bare := [str(row["name"]) for row in sheet.rows if row.get("name") and not _has_value(row)]:
+        notice("info", [f"There is no reading yet for {named(bare)}."])
+    if not any(map(_has_value, sheet.rows)):
         return None
     return Attachment(_TYPED, csv_bytes(sheet), PLAIN_CSV)
+
+
+def _has_value(row: Mapping[str, Cell]) -> bool:
+    return any(cell not in (None, "") for column, cell in row.items() if column != "name")

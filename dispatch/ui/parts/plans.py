@@ -13,7 +13,16 @@ from dispatch.ui.parts.fields import choice, typed_path
 from dispatch.ui.parts.results import current_job
 from dispatch.ui.parts.text import attempt, notice, say, show_grid
 from dispatch.ui.parts.times import interval_names
-from dispatch.ui.plans import ISSUED, PlanFolder, find_plans, issue, plan_in
+from dispatch.ui.plans import (
+    ISSUED,
+    PlanFolder,
+    damaged_plans,
+    find_plans,
+    issue,
+    plan_in,
+    plans_before,
+    plans_of,
+)
 from dispatch.ui.state import PageState
 
 FOLDER = "folder"
@@ -32,8 +41,7 @@ _NOT_SAVED = (
 
 def choose_plan(page: PageState, label: str, name: str) -> PlanFolder | None:
     """One of the day's plans, or that in any folder. Whenever there is a new latest, it is that."""
-    plans = [plan for plan in find_plans(page.draft) if plan.covers(page.day)]
-    if plans:
+    if plans := plans_of(page.draft, page.day):
         latest, wording = str(plans[0].label), plan_wording(plans) | ANOTHER_FOLDER
         if (chosen := choose(page, label, f"{name}-{latest}", latest, wording)) != FOLDER:
             return next(plan for plan in plans if str(plan.label) == chosen)
@@ -81,8 +89,9 @@ def typed_plan(text: str) -> PlanFolder:
 
 def list_plans(page: PageState, missing: str = "") -> None:
     """List the day's plans. If it has none, say what is `missing`, and offer days that have."""
-    found = find_plans(page.draft)
-    if plans := [plan for plan in found if plan.covers(page.day)]:
+    damaged = damaged_plans(page.draft, [page.day - dt.timedelta(1), page.day])
+    notice("warning", damaged, "These plans cannot be read, and so are not offered")
+    if plans := plans_of(page.draft, page.day):
         columns = {
             "Folder": [str(plan.label) for plan in plans],
             "Plan": [_kind(plan) for plan in plans],
@@ -96,15 +105,19 @@ def list_plans(page: PageState, missing: str = "") -> None:
     elif missing:
         notice("info", [missing], f"There is no plan for {page.day}")
         with st.container(horizontal=True):
-            for day in sorted({plan.horizon.date for plan in found})[-_MOST_OTHER_DAYS:]:
-                st.button(f"Go to {day}", on_click=partial(setattr, page, "chosen_day", day))
+            days = sorted({plan.horizon.date for plan in find_plans(page.draft)})
+            for day in days[-_MOST_OTHER_DAYS:]:
+                day_button(page, day)
+
+
+def day_button(page: PageState, day: dt.date) -> None:
+    st.button(f"Go to {day}", on_click=partial(setattr, page, "chosen_day", day))
 
 
 def warn_of_later_start(page: PageState) -> None:
     """An evening's re-plan changes the state from which the next day has already been planned."""
-    found = find_plans(page.draft)
-    latest = next((plan for plan in found if plan.covers(page.day)), None)
-    before = latest and next((p for p in found if p.leads_up_to(latest.horizon.date)), None)
+    latest = next(iter(plans_of(page.draft, page.day)), None)
+    before = latest and next(iter(plans_before(page.draft, latest.horizon.date)), None)
     if latest and before and before.in_force_since > latest.in_force_since:
         text = (
             f"The day before was planned again, in {before.label}, after {latest.label} was made. "
@@ -127,11 +140,15 @@ def offer_to_issue(page: PageState, name: str, options: object) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         pressed = st.button("Issue this plan", icon=":material/task_alt:")
         place = f"It is kept in {ISSUED}/ beside the study." if origin else _NOT_ON_DISK
-        say(f"Issuing makes it the plan in force, to re-plan, settle and continue. {place}", "note")
+        day = dt.date.fromisoformat(job.report.summary["date"])
+        latest = next(iter(plans_of(page.draft, day)), None)
+        purpose = f"in place of {latest.label}" if latest else "to re-plan, settle and continue"
+        say(f"Issuing makes it the plan in force, {purpose}. {place}", "note")
     if pressed:
         with attempt(), st.spinner("Writing the plan's folder."):
             job.issued = issue(page.draft, job.report)
-            page.chosen_day = page.day if job.issued.covers(page.day) else job.issued.horizon.date
+            if not job.issued.covers(page.day):  # it replaces a plan that was given by its path
+                page.chosen_day = job.issued.horizon.date
             st.rerun()
 
 

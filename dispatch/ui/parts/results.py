@@ -63,9 +63,17 @@ def show_job(
     elif job.report:
         with st.container(key="stale" if stale else "fresh"):
             if stale:
-                advice = "The input has changed since this was made. Run it again."
-                notice("warning", [advice], "Out of date")
+                notice("warning", [_why_stale(job)], "Out of date")
             show(job.report)
+
+
+def _why_stale(job: Job) -> str:
+    if job.issued is None:
+        return "The input has changed since this was made. Run it again."
+    return (
+        f"The input has changed since this was issued as {job.issued.label}, which stays as it "
+        "is. To change a day that has begun, run a re-plan."
+    )
 
 
 @st.fragment(run_every=_POLL_SECONDS)

@@ -7,17 +7,23 @@ from time import time as now
 import streamlit as st
 
 from dispatch.reporting.replan import replan_report
-from dispatch.system.horizon import describe_instant
+from dispatch.system.horizon import describe_instant, local_date
 from dispatch.system.study import Study
 from dispatch.ui.draft.attachments import Attachment
 from dispatch.ui.jobs import Work
 from dispatch.ui.parts.meters import as_input_file, enter_readings
-from dispatch.ui.parts.plans import choose_plan, list_plans, offer_to_issue, warn_of_later_start
+from dispatch.ui.parts.plans import (
+    choose_plan,
+    day_button,
+    list_plans,
+    offer_to_issue,
+    warn_of_later_start,
+)
 from dispatch.ui.parts.results import run_button, show_job, valid_study
 from dispatch.ui.parts.text import notice, say
 from dispatch.ui.parts.times import interval_names, time_choice
 from dispatch.ui.parts.trip import enter_trip, pending_trip
-from dispatch.ui.plans import PlanFolder
+from dispatch.ui.plans import PlanFolder, plans_of
 from dispatch.ui.state import PageState
 from dispatch.workflows.replan import replan
 
@@ -46,6 +52,7 @@ def show(page: PageState) -> None:
         list_plans(page, "" if plan else _NO_PLAN)
         if plan is None or at is None:
             return
+        _offer_today(page, plan)
         warn_of_later_start(page)
         _warn_of_past_time(plan, at)
     job = page.jobs.get("replan")
@@ -79,6 +86,14 @@ def _next_interval(plan: PlanFolder) -> int | None:
     """When the first interval that has not begun starts, if the plan is running now."""
     starts, instant = plan.horizon.starts, now()
     return int(starts[starts >= instant][0]) if starts[0] <= instant <= starts[-1] else None
+
+
+def _offer_today(page: PageState, plan: PlanFolder) -> None:
+    """The day on the left is usually tomorrow, but a trip concerns today."""
+    today = local_date(int(now()), plan.horizon.timezone)
+    if today != page.day and not plan.covers(today) and plans_of(page.draft, today):
+        notice("info", [f"This plan is for {plan.horizon.date}. Today is {today}."])
+        day_button(page, today)
 
 
 def _warn_of_past_time(plan: PlanFolder, at: int) -> None:

@@ -35,7 +35,7 @@ from dispatch.ui.parts.plans import (
 from dispatch.ui.parts.report import show_figure, show_report, split_sections
 from dispatch.ui.parts.results import current_job, run_button, show_job, start_job, valid_study
 from dispatch.ui.parts.text import say
-from dispatch.ui.plans import PlanFolder, find_plans
+from dispatch.ui.plans import PlanFolder, plans_before
 from dispatch.ui.state import PageState
 from dispatch.workflows.schedule import solve_days
 
@@ -83,7 +83,7 @@ def show(page: PageState) -> None:
 
 def _choose_start(page: PageState) -> PlanFolder | SolvedPlan | str | None:
     """The latest plan of the day before is the default, also over a choice that predates it."""
-    plans, trial = _plans_before(page, page.day), page.trials.get(page.day)
+    plans, trial = plans_before(page.draft, page.day), page.trials.get(page.day)
     wording = {
         **plan_wording(plans),
         **({_TRIAL: "The last schedule that was run here for the day before"} if trial else {}),
@@ -98,17 +98,14 @@ def _choose_start(page: PageState) -> PlanFolder | SolvedPlan | str | None:
     return trial if start == _TRIAL else next((p for p in plans if str(p.label) == start), None)
 
 
-def _plans_before(page: PageState, day: dt.date) -> list[PlanFolder]:
-    return [plan for plan in find_plans(page.draft) if plan.leads_up_to(day)]
-
-
 def _start_key(plans: Sequence[PlanFolder]) -> str:
     return f"start-{plans[0].label}" if plans else "start"
 
 
 def _next_day_button(page: PageState, study: Study, request: _Request) -> None:
     following = request.day + dt.timedelta(request.days)
-    if not ((job := current_job(page, "schedule", request.options)) and job.report):
+    plans, job = plans_before(page.draft, following), current_job(page, "schedule", request.options)
+    if not (plans or (job and job.report)):
         return
     if (
         study.forecast is None
@@ -117,7 +114,6 @@ def _next_day_button(page: PageState, study: Study, request: _Request) -> None:
         return
 
     def go_on() -> None:
-        plans = _plans_before(page, following)
         page.chosen_day = following
         page.choices[_start_key(plans)] = str(plans[0].label) if plans else _TRIAL
         after = _Request(following, request.days, plans[0] if plans else page.trials[following])
