@@ -14,8 +14,8 @@ from dispatch.planning.plan import PlanInputs, SolvedPlan
 from dispatch.planning.planner import make_plan, plan_as_asked
 from dispatch.recourse.elastic import least_violation
 
-_ROOMS = ((1e-5, 1e-8), (1e-3, 1e-6), (0.05, 1e-4), (2.0, 1e-2))
-"""The amounts and shares by which a least miss may be exceeded, tried in turn. The solver needs
+_ROOMS = ((1e-4, 1e-7), (2e-3, 1e-6), (0.05, 1e-4), (2.0, 1e-2))
+"""The amounts and shares by which a least miss may be exceeded, tried in turn. The solvers need
 some room, and a least miss on fuel curves is known only from tangents."""
 _ROUNDED = (Duty.PLANT_LIMITS, Duty.RESERVES, Duty.QUOTAS, Duty.END_LEVELS)
 """The rounding of a stored plan can put these just out of reach."""
@@ -26,30 +26,32 @@ def plan_regardless(inputs: PlanInputs, demand: Demand) -> SolvedPlan:
     try:
         return make_plan(inputs, demand)
     except (InfeasibleError, SolverError):
-        for allowances in _allowances(inputs, demand):
+        least = _least_misses(inputs, demand)
+        for allowances in () if least is None else filter(None, _with_room(least)):
             with suppress(InfeasibleError, SolverError):
                 fleet = replace(inputs.fleet, allowances=allowances)
                 return plan_as_asked(replace(inputs, fleet=fleet), demand)
         raise
 
 
-def _allowances(inputs: PlanInputs, demand: Demand) -> Iterator[dict[Duty, float]]:
-    """The least misses, with ever more room. There are none if the study contradicts itself."""
+def _least_misses(inputs: PlanInputs, demand: Demand) -> dict[Duty, float] | None:
+    """Of the duties that must be missed. None if the study contradicts itself."""
     least: dict[Duty, float] = {}
     for duty in Duty:
-        found = (_least_miss(inputs, demand, duty, _widened(least, *room)) for room in _ROOMS)
+        found = (_least_miss(inputs, demand, duty, graver) for graver in _with_room(least))
         if (miss := next((miss for miss in found if miss is not None), None)) is None:
-            return
+            return None
         if miss > 1e-9:
             least[duty] = miss
-    if least:
-        yield _widened(least, *_ROOMS[0])
-    for room in _ROOMS:
-        yield _widened(dict.fromkeys(_ROUNDED, 0.0), *_ROOMS[0]) | _widened(least, *room)
+    return least
 
 
-def _widened(least: dict[Duty, float], amount: float, share: float) -> dict[Duty, float]:
-    return {duty: miss + amount + share * miss for duty, miss in least.items()}
+def _with_room(least: dict[Duty, float]) -> Iterator[dict[Duty, float]]:
+    """The allowances to try in turn."""
+    rounding: dict[Duty, float] = {}
+    for amount, share in _ROOMS:
+        yield rounding | {duty: miss + amount + share * miss for duty, miss in least.items()}
+        rounding = dict.fromkeys(_ROUNDED, _ROOMS[0][0])
 
 
 def _least_miss(
@@ -57,8 +59,11 @@ def _least_miss(
 ) -> float | None:
     """With the graver duties held to their allowances, and the lesser ones free."""
     free = {each: np.inf for each in Duty if each >= duty}
-    fleet, is_exact = replace(inputs.fleet, allowances=graver | free), inputs.zone.exact_mw(demand)
-    model = assemble(fleet, demand.marginals.mean, is_exact is not None, exclusive=True)
+    fleet, is_exact = (
+        replace(inputs.fleet, allowances=graver | free),
+        not inputs.zone.recourse_prices,
+    )
+    model = assemble(fleet, demand.marginals.mean, is_exact, exclusive=True)
     program, row = model.program, model.allowance_rows[duty]
     if not program.matrix[row].nnz:
         return 0.0

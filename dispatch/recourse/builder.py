@@ -25,7 +25,7 @@ class Builder:
     def __init__(self) -> None:
         self._columns = 0
         self._rows = 0
-        self._least: list[int] = []
+        self._least = ABSENT
         self._constant = 0.0
         self._bounds: list[tuple[Floats, Floats]] = [(np.empty(0), np.empty(0))]
         self._limits: list[tuple[Floats, Floats, Bools]] = []
@@ -90,7 +90,7 @@ class Builder:
 
     def least_row(self, upper: float) -> Ints:
         """An empty row, whose limit is the least that allows a solution."""
-        self._least.append(self._rows)
+        self._least = self._rows
         return self.rows(upper=[upper], priced=True)
 
     def add(self, rows: Ints, *terms: Term) -> None:
@@ -118,7 +118,7 @@ class Builder:
             tender_rows=tender_rows,
             priced=priced,
             constant=self._constant,
-            least=np.isin(np.arange(self._rows), self._least),
+            least=np.arange(self._rows) == self._least,
         )
 
     def switches(self) -> Switches:

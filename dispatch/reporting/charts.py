@@ -20,6 +20,7 @@ PALETTE = (BLUE, ORANGE, GREEN, PURPLE, RED, SKY, BROWN, GOLD, GREY, "#d584b4")
 LONGEST_ROW_NAME = 52
 _TICK_HOURS = {1: 2, 2: 6, 5: 12, 99: 24}
 """The hours between ticks, for a horizon of up to so many days."""
+_FEWEST_TICKS, _MOST_CLOSE_TICKS = 3, 6
 
 
 @dataclass(frozen=True)
@@ -62,14 +63,22 @@ class Axis:
         marked = np.flatnonzero((times.minute == 0) & (times.hour % hours == 0)).tolist()
         ticks = [(at, times[at].strftime("%H:%M" if times[at].hour else midnight)) for at in marked]
         axis = cls.of_names(f"Local time ({horizon.timezone})", clock_names(horizon))
+        if len(ticks) < _FEWEST_TICKS:  # as in the last few hours of a day
+            every = 1 if len(horizon) <= _MOST_CLOSE_TICKS else round(1 / horizon.step_h)
+            ticks = [
+                (at, axis.names[at]) for at in range(len(horizon) % every, len(horizon), every)
+            ]
         return replace(axis, ticks=ticks)
 
 
-def clock_names(horizon: Horizon) -> list[str]:
-    """Name each interval by its start, adding the date or zone where the time is ambiguous."""
+def clock_names(horizon: Horizon, dated: bool = True) -> list[str]:
+    """Name each interval by its start, with the zone in an hour that a clock change repeats.
+
+    Unless `dated`, the date is left out even where there are several.
+    """
     times = horizon.times
-    repeated = times.tz_localize(None).duplicated(keep=False)
-    names = times.strftime("%H:%M" if horizon.days == 1 else "%a %d %b %H:%M")
+    repeated = times.tz_localize(None).tz_localize(times.tz, ambiguous="NaT").isna()
+    names = times.strftime("%a %d %b %H:%M" if dated and horizon.days > 1 else "%H:%M")
     return [
         f"{n} {t:%Z}" if again else n for n, t, again in zip(names, times, repeated, strict=True)
     ]

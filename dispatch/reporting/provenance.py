@@ -89,7 +89,7 @@ def _price(values: Iterable[float]) -> str:
     return span(prices, 0 if all(price == round(price) for price in prices) else 2)
 
 
-def describe_estimator(settings: Settings, errors: Errors | None) -> str:
+def describe_estimator(settings: Settings, errors: Errors | None, is_replan: bool = False) -> str:
     """Describe the model and history that were really used, which the settings do not tell."""
     if errors is None:
         return "The forecast is taken as certain."
@@ -111,8 +111,11 @@ def describe_estimator(settings: Settings, errors: Errors | None) -> str:
             "a correction predicted from recent errors and the calendar, plus what such "
             "corrections missed in the past, scaled to the present uncertainty"
         )
+    known = f"{estimator.lead_hours:g} hours before the day starts"
+    if is_replan:
+        known = f"{estimator.delay_hours:g} h before the re-plan"
     return (
         f"Demand in each interval is the forecast plus {source}, {shape}. The history used "
-        f"{describe_span(errors.history_used)}. It is what was known {estimator.lead_hours:g} "
-        f"hours before the day starts, within a window of at most {estimator.window_days} days."
+        f"{describe_span(errors.history_used)}. It is what was known {known}, "
+        f"within a window of at most {estimator.window_days} days."
     )

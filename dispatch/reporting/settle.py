@@ -30,7 +30,10 @@ _PARTS = {
     "wind_and_solar": ("Wind and solar", "What they gave beyond or below their forecast"),
     "plants": ("Plants' deviations", "The imbalance that they caused, and their own costs"),
     "prices": ("Prices", "Imbalance, market and fuel prices, against those of the plan"),
-    "known_at_replan": ("Known at the re-plan", "The part of these that it had already counted"),
+    "known_at_replan": (
+        "Known at the re-plan",
+        "Taken out again, as its expected cost already had it",
+    ),
 }
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from dispatch.arrays import Bools, Floats, rows_with
 from dispatch.errors import Problems
-from dispatch.system.horizon import Horizon
+from dispatch.system.horizon import Horizon, local_date
 from dispatch.system.outages import outage_caps
 from dispatch.system.profiles import DailyProfile, Profile
 from dispatch.system.state import State
@@ -33,6 +33,18 @@ class Values:
             for row, name in enumerate(records.labels):
                 if name in varying:
                     values[row] = self.complete(varying[name])
+        return values
+
+    def just_before(self, table: str, column: str) -> Floats:
+        """Each row's value in the interval before the horizon, or else in its first."""
+        values, horizon = self.column(table, column)[:, 0], self.horizon
+        if varying := self._varying.get((table, column)):
+            date = local_date(horizon.start - 1, horizon.timezone)
+            day = Horizon(date, horizon.timezone, horizon.step_minutes)
+            for row, name in enumerate(self.study.tables[table].labels):
+                if name in varying:
+                    value = varying[name].over(day)[day.starts < horizon.start][-1]
+                    values[row] = values[row] if np.isnan(value) else value
         return values
 
     def daily(self, table: str, column: str) -> Floats:

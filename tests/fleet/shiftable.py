@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dispatch.arrays import Floats
-from dispatch.fleet.common.accounts import Arrays
+from dispatch.fleet.common.accounts import Arrays, recall_plants
 from dispatch.fleet.common.kind import Kind
 from dispatch.fleet.common.model import Block
 from dispatch.system.columns import PLANT_NAME, REQUIRED, limit, rate
@@ -64,4 +64,5 @@ SHIFTABLE = Kind(
     check=check,
     causes={"shifting": "Shifting load"},
     accounts=accounts,
+    recall=lambda loads, tables: recall_plants(loads, tables, "shed_mw", "made_up_mw"),
 )

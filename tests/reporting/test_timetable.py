@@ -186,7 +186,7 @@ def test_the_printed_tables_show_off_and_the_repeated_hour(town):
 @pytest.mark.parametrize(("elapsed", "start"), [(13, "02:15 CET"), (98, "23:30"), (99, "23:45")])
 def test_the_report_of_the_rest_of_a_day(town, elapsed, start):
     report = schedule_report(rest_of(town, elapsed), 1e5)
-    assert report.title.endswith(f"from {start}")
+    assert next(report.figures()).panels[0].axis.names[0] == start
     assert len(report.tables["timetable"]) == 100 - elapsed
     assert next(report.figures()).panels[0].axis.ticks
 
@@ -239,5 +239,5 @@ def test_the_origin_says_when_from_what_and_instead_of_what(tmp_path):
         r"It replaces no earlier plan\.",
         report.origin,
     )
-    again = describe_origin(plan, made_at, "It replaces Monday's.", plan.horizon.start + 7200)
-    assert again.endswith("actuals up to 2024-01-10 02:00 CET. It replaces Monday's.")
+    again = describe_origin(plan, made_at, "It replaces Monday's.", plan.horizon.start - 90_000)
+    assert again.endswith("history.csv up to 2024-01-08 23:00 CET. It replaces Monday's.")

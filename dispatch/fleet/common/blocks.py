@@ -13,7 +13,7 @@ from dispatch.errors import Problem
 from dispatch.fleet.common.accounts import Arrays
 from dispatch.fleet.common.cells import refuse_rows
 from dispatch.system.columns import Column
-from dispatch.system.study import Study
+from dispatch.system.study import Study, plant_tables
 from dispatch.system.values import Values
 
 BLOCK_COLUMNS = (
@@ -25,7 +25,7 @@ FIRM = Column("firm", 0.0, "A re-plan keeps the planned amounts.", "flag", for_r
 
 @dataclass(frozen=True)
 class Products(Arrays):
-    """Contracts or reserves. A re-plan keeps those that are firm, and any block that has begun."""
+    """Trades or reserves. A re-plan keeps those that are firm, and any block that has begun."""
 
     clock_blocks: Ints
     """For each row and interval, the number of its block. No two rows share a number."""
@@ -49,6 +49,12 @@ class Products(Arrays):
         done = self.firm[:, None] | (begun & (self.is_kept | (count > 0)))
         owed_mw = np.where(self.is_kept, self.kept_mw, planned_mw)
         return np.where(done, owed_mw, np.nan)[:, count:]
+
+
+def free_trades(study: Study) -> list[str]:
+    """Those that are not firm, which a re-plan makes again."""
+    markets = [table for table in plant_tables(study) if FIRM.name in table.numbers]
+    return [t.names[row] for t in markets for row in np.flatnonzero(t.numbers[FIRM.name] == 0)]
 
 
 def uneven_blocks(study: Study, table: str) -> Iterator[Problem]:

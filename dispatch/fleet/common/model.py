@@ -57,7 +57,7 @@ class Model(Builder):
     ) -> None:
         super().__init__()
         self.allowances = allowances
-        self.allowance_rows = {duty: self.least_row(most) for duty, most in allowances.items()}
+        self.allowance_rows = {duty: self.rows(upper=[most]) for duty, most in allowances.items()}
         """For each duty that may be missed, the row that sums by how much."""
         self.ceiling_mw = ceiling_mw
         """A power that no sensible plan reaches. It replaces the 1e9 that means "no limit"."""

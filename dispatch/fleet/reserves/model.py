@@ -45,7 +45,7 @@ def add(model: Model, reserves: Reserves) -> Block:
     advice = "Require up to {amount} MW less of '{name}' for {when}, or give it a shortage_cost."
     asked = [
         Rule("reserves", reserves.names, rows, advice, advice, duty=Duty.RESERVES)
-        for rows in (required, kept)
+        for rows in (np.where(may_lack, ABSENT, required), kept)
     ]
     return Block(read, [*asked, *rules])
 

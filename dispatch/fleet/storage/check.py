@@ -30,8 +30,9 @@ def check(audit: Audit, stores: Stores, run: Amounts) -> None:
 
     initial, is_free = stores.initial_mwh, np.isnan(column("final_mwh")[:, :1])
     end_value = np.nan_to_num(column("end_value")[:, -1:]) * is_free
-    above_before = previous((initial - column("min_mwh")[:, 0]).clip(0.0), above)
-    below_before = previous((column("capacity_mwh")[:, 0] - initial).clip(0.0), below)
+    lowest, highest = stores.limits_before_mwh
+    above_before = previous((initial - lowest).clip(0.0), above)
+    below_before = previous((highest - initial).clip(0.0), below)
     audit.book(
         stores,
         net_mw=turbine - pump,

@@ -10,7 +10,7 @@ import numpy as np
 from dispatch.arrays import Bools, Floats, previous
 from dispatch.errors import Problem
 from dispatch.fleet.common import reservoirs
-from dispatch.fleet.common.cells import is_filled, out_of_order, warn_of_rows
+from dispatch.fleet.common.cells import is_filled, named_in, out_of_order, warn_of_rows
 from dispatch.fleet.common.conflicts import real_mw
 from dispatch.system.columns import PLANT_NAME, REQUIRED, Column, added, limit, rate
 from dispatch.system.state import State
@@ -61,12 +61,14 @@ class Stores(reservoirs.Reservoirs):
     cycle_cost: Floats
     end_value: Floats
     """For each store; zero where the end level is fixed."""
+    limits_before_mwh: tuple[Floats, Floats]
+    """The lowest and the highest level that held for each store's initial one."""
 
     @property
     def start_limits_mwh(self) -> tuple[Floats, Floats]:
         """The lowest and the highest level at each interval's start."""
-        lowest = np.minimum(self.min_mwh[:, 0], self.initial_mwh)
-        highest = np.maximum(self.capacity_mwh[:, 0], self.initial_mwh)
+        lowest = np.minimum(self.limits_before_mwh[0], self.initial_mwh)
+        highest = np.maximum(self.limits_before_mwh[1], self.initial_mwh)
         return previous(lowest, self.min_mwh), previous(highest, self.capacity_mwh)
 
 
@@ -101,6 +103,11 @@ def free_end(study: Study) -> Bools:
 def resolve(values: Values) -> Stores:
     records, column = values.study.tables["storage"], partial(values.column, "storage")
     caps, is_free = values.outage_caps("storage"), free_end(values.study)
+    is_carried = named_in(records, values.carried(STATE_KEY))
+    lowest, highest = (
+        np.where(is_carried, values.just_before("storage", key), column(key)[:, 0])
+        for key in ("min_mwh", "capacity_mwh")
+    )
     return Stores(
         **reservoirs.resolve_levels(values, "storage", STATE_KEY, is_free),
         min_mwh=column("min_mwh"),
@@ -112,6 +119,7 @@ def resolve(values: Values) -> Stores:
         simultaneous=records.numbers["simultaneous"] == 1,
         cycle_cost=column("cycle_cost"),
         end_value=np.where(is_free, column("end_value")[:, -1], 0.0),
+        limits_before_mwh=(lowest, highest),
     )
 
 

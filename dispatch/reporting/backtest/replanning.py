@@ -1,9 +1,11 @@
 """What re-planning is worth, in a backtest's report."""
 
+from dispatch.fleet.common.blocks import free_trades
 from dispatch.reporting.backtest import terms
 from dispatch.reporting.backtest.verdicts import explain_verdict, verdicts
 from dispatch.reporting.page import Block, Card, Grid
 from dispatch.reporting.words import every, money, percent, share_of
+from dispatch.wording import named
 from dispatch.workflows.backtest import Backtest
 from dispatch.workflows.backtest_day import EVE_COST
 
@@ -35,7 +37,9 @@ def blocks(result: Backtest) -> list[Block]:
         "Both are realised costs, from the same state at each midnight. The table above has the "
         "re-planned ones. Outages are known on the eve, so only the newer actuals make a saving."
     )
-    if free := terms.free_trades(result):
-        note += f" {free}"
+    if free := free_trades(result.period.study):
+        note += (
+            f" Re-plans trade {named(free)} again at the same prices; mark a done trade as firm."
+        )
     title = f"Re-planning {every(hours)}, {terms.money_unit(result)[1]}"
     return [Grid.of(title, columns, text_columns=(0, 5), note=note)]

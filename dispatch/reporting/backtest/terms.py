@@ -1,17 +1,13 @@
 """The policy, the prices and the money unit that all parts of a backtest's report share."""
 
-from itertools import compress
-
 import pandas as pd
 
-from dispatch.fleet.contracts import CONTRACTS
 from dispatch.fleet.heat_networks import HEAT_NETWORKS
 from dispatch.fleet.renewables import RENEWABLES
 from dispatch.fleet.reserves import RESERVES
 from dispatch.planning.actuals import settles_at_real_prices
 from dispatch.reporting.provenance import describe_prices, describe_recourse
 from dispatch.reporting.words import NOTHING, money_scale, numbers
-from dispatch.wording import named
 from dispatch.workflows.backtest import Backtest
 
 
@@ -62,13 +58,3 @@ def amounts(result: Backtest, values: pd.Series) -> list[str]:
 def confidence_intervals(result: Backtest, table: pd.DataFrame) -> list[str]:
     lows, highs = amounts(result, table["saving_low"]), amounts(result, table["saving_high"])
     return [NOTHING if a == b else f"{a} to {b}" for a, b in zip(lows, highs, strict=True)]
-
-
-def free_trades(result: Backtest) -> str:
-    """A re-plan that may trade again at the prices of the eve can look better than it would be."""
-    contracts = result.period.study.tables[CONTRACTS.key]
-    if not (free := list(compress(contracts.names, contracts.numbers["firm"] == 0))):
-        return ""
-    return (
-        f"Re-plans trade {named(free)} again at the same prices. Mark a day-ahead market as firm."
-    )

@@ -1,12 +1,16 @@
 """What a re-plan does differently, plant by plant."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dispatch.arrays import Floats, rows_with
+from dispatch.fleet.common.blocks import free_trades
+from dispatch.fleet.common.conflicts import literal
 from dispatch.fleet.reserves import RESERVES
 from dispatch.planning.revise import RevisedPlan
 from dispatch.reporting.charts import Axis, Figure, Heatmap, clock_names
@@ -15,7 +19,13 @@ from dispatch.reporting.schedule import panels
 from dispatch.reporting.schedule.demand import mw_decimals
 from dispatch.reporting.words import count, number, remark_on, span
 from dispatch.system.outages import outage_caps
+from dispatch.wording import named
 
+Texts = NDArray[Any]
+Verbs = Iterable[str]
+"""One for each row, with a place for "more" or "less"."""
+
+_SWITCHES = ("Out of service", "Run; it was to be off", "Be off; it was to run")
 _MOST_ROWS = 20
 _MOST_PLANTS_DRAWN = 24
 
@@ -29,7 +39,10 @@ class _Change:
     first: int
     before_mw: Floats
     after_mw: Floats
-    is_switch: bool = False
+
+    @property
+    def is_switch(self) -> bool:
+        return self.action in _SWITCHES
 
     @property
     def after(self) -> int:
@@ -47,7 +60,7 @@ def visible_mw(plan: RevisedPlan) -> Floats:
 
 def instructions(plan: RevisedPlan) -> list[Block]:
     """Every start and stop that differs, and the largest of the other changes."""
-    found = sorted([*_power(plan), *_heat(plan), *_holdings(plan)], key=lambda each: each.weight)
+    found = sorted(_changes(plan), key=lambda each: each.weight)
     if not found:
         return ["There is nothing to do differently: the earlier plan stands."]
     most = max(_MOST_ROWS, sum(change.is_switch for change in found))
@@ -66,6 +79,11 @@ def instructions(plan: RevisedPlan) -> list[Block]:
         largest = max(np.abs(change.after_mw - change.before_mw).max() for change in left)
         changes = count(len(left), "smaller change")
         note = f"Not listed: {changes}, of up to {number(largest, digits)} MW. {note}"
+    moved = {plan.fleet.names[row] for row in rows_with(visible_mw(plan) != 0)}
+    if traded := [name for name in free_trades(plan.study) if name in moved]:
+        note += (
+            f" It trades {named(traded)} again, at the study's prices; mark a done trade as firm."
+        )
     return [Grid.of("What to do differently", columns, text_columns=(0, 1, 2, 3), note=note)]
 
 
@@ -85,74 +103,62 @@ def _least_mw(plan: RevisedPlan) -> float:
     return float(10.0 ** -mw_decimals(plan))
 
 
+def _changes(plan: RevisedPlan) -> Iterator[_Change]:
+    """A plant that is out of service has that one line, and a boiler goes by its heat."""
+    now, then, reserves = plan.accounts, plan.earlier.accounts, plan.fleet[RESERVES]
+    horizon, least = plan.horizon, _least_mw(plan)
+    switched = now.filled("online", 0.0) - then.filled("online", 0.0)
+    caps = outage_caps(plan.study, now.names, horizon.starts, horizon.ends)
+    is_out = np.isfinite(caps) & ((caps == 0) | (now.filled("online", 1.0) == 0))
+    delivers = now.has("output_mwh")[:, None]
+    before, after = (np.where(delivers, each["net_mw"], each["heat_mw"]) for each in (then, now))
+
+    trades, stores = now.has("traded_mw"), now.has("level_mwh")
+    kinds = [trades, stores & delivers[:, 0], stores, ~delivers[:, 0]]
+    gives = np.select(kinds, ["Buy {}", "Discharge {}", *["Give {} heat"] * 2], "Give {}")
+    takes = np.select(kinds, ["Sell {}", "Charge {}", *["Store {} heat"] * 2], "Draw {}")
+    actions = _more_or_less(before, after, least, gives, takes)
+    cases = [is_out & ((actions != "") | (switched != 0)), switched > 0, switched < 0]
+    yield from _stretches(plan, now.names, before, after, np.select(cases, _SWITCHES, actions))
+
+    heat = then["heat_mw"] * delivers, now["heat_mw"] * delivers
+    actions = _more_or_less(*heat, least, ["Give {} heat"] * len(now.names))
+    yield from _stretches(plan, now.names, *heat, np.where(is_out, "", actions))
+
+    pairs = reserves.holdings
+    held = plan.earlier.operation[RESERVES.key]["held_mw"], plan.operation[RESERVES.key]["held_mw"]
+    holds = [f"Hold {{}} {literal(reserves.names[row])}" for row in pairs.reserve]
+    actions = np.where(is_out[pairs.plant], "", _more_or_less(*held, least, holds))
+    yield from _stretches(plan, pairs.names, *held, actions)
+
+
+def _more_or_less(
+    before: Floats, after: Floats, least_mw: float, gives: Verbs, takes: Verbs | None = None
+) -> Texts:
+    """Words for each change. `gives` has them for each row's amounts above zero, `takes` below."""
+
+    def worded(verbs: Verbs, way: str) -> Texts:
+        return np.array([verb.format(way) for verb in verbs], dtype=object)[:, None]
+
+    rises, falls = after - before >= least_mw, before - after >= least_mw
+    takes = gives if takes is None else takes
+    cases = [rises & (after > least_mw / 2), rises, falls & (after < -least_mw / 2), falls]
+    words = [
+        worded(gives, "more"),
+        worded(takes, "less"),
+        worded(takes, "more"),
+        worded(gives, "less"),
+    ]
+    return np.select(cases, words, "")
+
+
 def _stretches(
-    plan: RevisedPlan,
-    names: tuple[str, ...],
-    before: Floats,
-    after: Floats,
-    action: Callable[[int, int], tuple[str, bool]],
-    forced: Floats | bool = False,
+    plan: RevisedPlan, names: Sequence[str], before: Floats, after: Floats, actions: Texts
 ) -> Iterator[_Change]:
-    """`action` words the change of a row in an interval, and says if that is a start or a stop."""
-    differs = (np.abs(after - before) >= _least_mw(plan)) | np.asarray(forced, dtype=bool)
-    differs[:, : plan.first] = False
-    for row in rows_with(differs):
-        actions = [action(row, at) if marked else None for at, marked in enumerate(differs[row])]
-        first = 0
-        for found, stretch in groupby(actions):
+    for row in rows_with(actions[:, plan.first :] != ""):
+        first = plan.first
+        for action, stretch in groupby(actions[row, first:]):
             own = slice(first, first + len(list(stretch)))
-            if found:
-                yield _Change(
-                    names[row], found[0], first, before[row, own], after[row, own], found[1]
-                )
+            if action:
+                yield _Change(names[row], str(action), first, before[row, own], after[row, own])
             first = own.stop
-
-
-def _power(plan: RevisedPlan) -> Iterator[_Change]:
-    horizon, accounts, earlier = plan.horizon, plan.accounts, plan.earlier.accounts
-    before, after = earlier["net_mw"], accounts["net_mw"]
-    switched = accounts.filled("online", 0.0) - earlier.filled("online", 0.0)
-    is_out = outage_caps(plan.study, accounts.names, horizon.starts, horizon.ends) < np.abs(before)
-    traded, stores = accounts.has("traded_mw"), accounts.has("level_mwh")
-    delivers, least = accounts.has("output_mwh"), _least_mw(plan)
-
-    def action(row: int, at: int) -> tuple[str, bool]:
-        more = after[row, at] > before[row, at]
-        if is_out[row, at] and (switched[row, at] or abs(after[row, at]) < least):
-            return "Out of service", True
-        if switched[row, at]:
-            return "Run; it was to be off" if switched[
-                row, at
-            ] > 0 else "Be off; it was to run", True
-        gives, takes = ("Buy", "Sell") if traded[row] else ("Give", "Draw")
-        if stores[row]:
-            gives, takes = "Discharge", "Charge"
-        if more:
-            return f"{gives} more" if after[row, at] >= least else f"{takes} less", False
-        return f"{takes} more" if after[row, at] <= -least else f"{gives} less", False
-
-    before, after = (
-        before * delivers[:, None],
-        after * delivers[:, None],
-    )  # boilers go by their heat
-    return _stretches(plan, accounts.names, before, after, action, switched)
-
-
-def _heat(plan: RevisedPlan) -> Iterator[_Change]:
-    before, after = plan.earlier.accounts["heat_mw"], plan.accounts["heat_mw"]
-
-    def action(row: int, at: int) -> tuple[str, bool]:
-        return f"Give {'more' if after[row, at] > before[row, at] else 'less'} heat", False
-
-    return _stretches(plan, plan.fleet.names, before, after, action)
-
-
-def _holdings(plan: RevisedPlan) -> Iterator[_Change]:
-    reserves = plan.fleet[RESERVES]
-    before, after = (each.operation[RESERVES.key]["held_mw"] for each in (plan.earlier, plan))
-
-    def action(row: int, at: int) -> tuple[str, bool]:
-        way = "more" if after[row, at] > before[row, at] else "less"
-        return f"Hold {way} {reserves.names[reserves.holdings.reserve[row]]}", False
-
-    return _stretches(plan, reserves.holdings.names, before, after, action)

@@ -78,6 +78,8 @@ def _demand(plan: RevisedPlan) -> Iterator[str]:
             f"So far, demand has differed from what was expected by {number(mean, digits, True)} "
             f"MW on average, and last by {number(last, digits, True)} MW."
         )
+    elif plan.rest.history_used and plan.cutoff >= plan.horizon.ends[0]:
+        yield "The history has no actuals of the day yet, from which the estimate could learn."
     yield from moved("The demand that is expected has changed", difference("expected_demand_mw"))
 
 

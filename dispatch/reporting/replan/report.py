@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from dispatch.analysis.explain import binding_limits
 from dispatch.planning.revise import RevisedPlan
 from dispatch.reporting.charts import clock_names
 from dispatch.reporting.page import Block, Card, Grid, Report, Section
@@ -46,7 +47,7 @@ def replan_report(result: Replan) -> Report:
             *others,
         ],
         tables={
-            **plan_tables(plan),
+            **plan_tables(plan, binding_limits(plan)),
             "timetable": pd.concat([past, own.tables["timetable"]], ignore_index=True),
             "instructions": own.tables["instructions"],
             "changes": plan.changes,

@@ -6,9 +6,8 @@ from dispatch.analysis.imbalance import imbalances
 from dispatch.arrays import Floats
 from dispatch.planning.plan import SolvedPlan
 from dispatch.reporting import charts
-from dispatch.reporting.charts import Figure, Plot, Series, clock_names
+from dispatch.reporting.charts import Axis, Figure, Plot, Series, clock_names
 from dispatch.reporting.page import Block, Grid, Section
-from dispatch.reporting.schedule import panels
 from dispatch.reporting.words import decimals_for, number, numbers, percents, span
 
 
@@ -21,7 +20,7 @@ def hedge_section(plan: SolvedPlan) -> Section | None:
     system = plan.system
     if (errors := plan.demand.errors) is None:
         return None
-    axis, forecast = panels.time_axis(plan.horizon), system["forecast_mw"]
+    axis, forecast = Axis.of_horizon(plan.horizon), system["forecast_mw"]
     low, high = system["demand_q05_mw"] - forecast, system["demand_q95_mw"] - forecast
     series = [
         Series("Demand, 9 days in 10", high, charts.BLUE, "band", low),
@@ -79,7 +78,7 @@ def risk_section(plan: SolvedPlan) -> Section:
     table = Grid.of("Every interval", columns, folded=True)
     if max(shortfall.max(), surplus.max()) < 0.05:
         return Section("Shortfall risk", ["The plan meets the demand exactly throughout.", table])
-    axis = panels.time_axis(horizon)
+    axis = Axis.of_horizon(horizon)
     chance = Series("", 100 * system["shortfall_probability"], charts.RED, "stack")
     sizes = [
         Series("Shortfall", shortfall, charts.RED, "stack"),

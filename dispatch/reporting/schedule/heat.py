@@ -10,7 +10,7 @@ from dispatch.fleet.heat_networks import HEAT_NETWORKS
 from dispatch.fleet.heat_stores import HEAT_STORES
 from dispatch.planning.plan import SolvedPlan
 from dispatch.reporting import charts
-from dispatch.reporting.charts import Figure, Plot, Series, visible
+from dispatch.reporting.charts import Axis, Figure, Plot, Series, visible
 from dispatch.reporting.fuels import HEAT_COLOURS, summed_by
 from dispatch.reporting.page import FOLD_ABOVE, Block, Grid, Section
 from dispatch.reporting.schedule import panels
@@ -27,7 +27,7 @@ def heat_section(plan: SolvedPlan) -> Section | None:
         "heat-prices",
         "The price of heat is the cost of one more MWh of demand in the network. It counts the "
         "power that CHP gains or loses by it, and so can be negative.",
-        panels.time_axis(plan.horizon),
+        Axis.of_horizon(plan.horizon),
         networks.names,
         run["price"],
         f"{plan.study.settings.currency}/MWh",
@@ -66,7 +66,7 @@ def _supply(plan: SolvedPlan) -> Figure:
     labels, colours = sources, HEAT_COLOURS
     if len(plants) <= panels.MOST_LINES:
         labels, colours = list(plan.fleet.names), plant_colours(plan)
-    axis, plots = panels.time_axis(plan.horizon), []
+    axis, plots = Axis.of_horizon(plan.horizon), []
     for row in shown:
         own = [plant for plant in plants if networks.members[row, plant]]
         layers = summed_by([labels[plant] for plant in own], heat_mw[own])

@@ -6,11 +6,10 @@ from dispatch.arrays import Floats
 from dispatch.fleet.contracts import CONTRACTS
 from dispatch.planning.plan import SolvedPlan
 from dispatch.reporting import charts
-from dispatch.reporting.charts import Figure, Plot, Series, visible
+from dispatch.reporting.charts import Axis, Figure, Plot, Series, visible
 from dispatch.reporting.fuels import trade_layers
 from dispatch.reporting.page import FOLD_ABOVE, Grid, Section
 from dispatch.reporting.provenance import describe_recourse
-from dispatch.reporting.schedule import panels
 from dispatch.reporting.schedule.colours import plant_colours
 from dispatch.reporting.words import NOTHING, money, numbers, quantities, quantity, remark_on
 
@@ -53,7 +52,7 @@ def _block_hours(plan: SolvedPlan) -> Floats:
 
 
 def _figure(plan: SolvedPlan, mw: Floats) -> Figure:
-    contracts, axis = plan.fleet[CONTRACTS], panels.time_axis(plan.horizon)
+    contracts, axis = plan.fleet[CONTRACTS], Axis.of_horizon(plan.horizon)
     layers = trade_layers(contracts.names, mw, _MOST_LAYERS)
     colours = plant_colours(plan)
     prices = [

@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from pathlib import PurePath
 from zoneinfo import ZoneInfo
 
+import numpy as np
+
 from dispatch.inputs.stored_plan import IssuedPlan
 from dispatch.planning.plan import SolvedPlan
 from dispatch.system.horizon import HOUR, midnight
@@ -39,15 +41,13 @@ def _sources(plan: SolvedPlan, actuals_until: int | None) -> Iterator[str]:
     yield f"the study {PurePath(study.source).name}"
     if study.forecast is not None:
         yield f"the forecast in {study.forecast.place}"
-    if history is not None and (used := plan.history_used):
+    if actuals_until is None and (used := plan.history_used):
         cutoff = plan.horizon.start - round(study.settings.estimator.lead_hours * HOUR)
-        last_day_ends = midnight(used.last + dt.timedelta(1), plan.horizon.timezone)
-        ends = history.profile(history.residual_mw).ends
-        known = ends[ends <= min(actuals_until or cutoff, last_day_ends)]
-        if known.size:
+        actuals_until = min(cutoff, midnight(used.last + dt.timedelta(1), plan.horizon.timezone))
+    if history is not None and actuals_until is not None:
+        ends = history.profile(np.fmax(history.actual_mw, history.residual_mw)).ends
+        if (known := ends[ends <= actuals_until]).size:
             yield f"the history in {history.place} up to {_local_time(plan, int(known[-1]))}"
-    if actuals_until is not None:
-        yield f"actuals up to {_local_time(plan, actuals_until)}"
 
 
 def _local_time(plan: SolvedPlan, instant: int) -> str:

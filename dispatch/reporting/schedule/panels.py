@@ -10,22 +10,10 @@ from dispatch.fleet.common.reservoirs import Reservoirs
 from dispatch.reporting import charts
 from dispatch.reporting.charts import Axis, Figure, Heatmap, Plot, Series
 from dispatch.reporting.words import remark_on
-from dispatch.system.horizon import Horizon
 
 MOST_LINES = 8
 MOST_PANELS = 12
 MOST_ROWS = 45
-_FEWEST_TICKS, _MOST_TICKS = 3, 6
-
-
-def time_axis(horizon: Horizon) -> Axis:
-    """The last few hours of a day hold too few of the usual ticks, and so get closer ones."""
-    axis = Axis.of_horizon(horizon)
-    if len(axis.ticks) >= _FEWEST_TICKS:
-        return axis
-    every = 1 if len(horizon) <= _MOST_TICKS else round(1 / horizon.step_h)
-    marked = range(len(horizon) % every, len(horizon), every)
-    return replace(axis, ticks=[(at, axis.names[at]) for at in marked])
 
 
 def foremost(most: int, *weights: Floats) -> Ints:
@@ -64,7 +52,7 @@ def level_panel(
     stores: Reservoirs, level_mwh: Floats, colours: Mapping[str, str]
 ) -> tuple[Plot | Heatmap, str]:
     """The levels of stores of power or of heat, and a remark if they are not all."""
-    axis, names = time_axis(stores.horizon), stores.names
+    axis, names = Axis.of_horizon(stores.horizon), stores.names
     if len(names) <= MOST_LINES:
         ends = np.arange(len(axis.values) + 1.0)
         edges = Axis(axis.label, ends, "number", (*axis.names, "end"), axis.ticks)

@@ -7,7 +7,7 @@ from dispatch.fleet.renewables import RENEWABLES
 from dispatch.fleet.reserves import RESERVES
 from dispatch.planning.plan import SolvedPlan
 from dispatch.reporting import charts
-from dispatch.reporting.charts import Figure, Plot, Series, visible
+from dispatch.reporting.charts import Axis, Figure, Plot, Series, visible
 from dispatch.reporting.page import FOLD_ABOVE, Grid, Section
 from dispatch.reporting.schedule import panels
 from dispatch.reporting.schedule.colours import plant_colours
@@ -57,7 +57,7 @@ def renewable_section(plan: SolvedPlan) -> Section | None:
 
 
 def _figure(plan: SolvedPlan, used_mw: Floats, curtailed_mw: Floats) -> Figure:
-    names, axis = plan.fleet[RENEWABLES].names, panels.time_axis(plan.horizon)
+    names, axis = plan.fleet[RENEWABLES].names, Axis.of_horizon(plan.horizon)
     courses, colours = list(zip(names, used_mw, curtailed_mw, strict=True)), plant_colours(plan)
     if len(names) > _MOST_PANELS:
         courses = [(RENEWABLES.title, used_mw.sum(axis=0), curtailed_mw.sum(axis=0))]

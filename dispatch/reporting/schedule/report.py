@@ -3,8 +3,6 @@
 import math
 from dataclasses import replace
 
-import pandas as pd
-
 from dispatch.analysis.explain import binding_limits
 from dispatch.planning.plan import SolvedPlan
 from dispatch.reporting.page import Report
@@ -24,14 +22,11 @@ from dispatch.reporting.schedule import (
 )
 from dispatch.reporting.schedule.limits import limit_section, outage_section
 from dispatch.reporting.schedule.origin import REPLACES_NOTHING, describe_origin, local_now
+from dispatch.reporting.schedule.result_tables import plan_tables
 from dispatch.reporting.schedule.summary import plan_summary
 from dispatch.reporting.timetable import instruction_table, timetable_section, timetable_table
-from dispatch.reporting.timetable.clock import times_of_day
-from dispatch.reporting.words import number
+from dispatch.reporting.words import days_of, number
 from dispatch.wording import listing
-
-_ALWAYS_WRITTEN = ("commitment", "quotas")
-"""As in release 1. The tables of other kinds follow, and only if they have rows."""
 
 
 def schedule_report(
@@ -45,17 +40,11 @@ def schedule_report(
 
     `replaces` and `actuals_until` go into the report's origin, as `describe_origin` takes them.
     """
-    horizon, limits, made_at = plan.horizon, binding_limits(plan), local_now(plan)
-    period = f"{horizon.date:%A} {horizon.date.day} {horizon.date:%B %Y}"
-    if horizon.days > 1:
-        period = f"{horizon.days} days from {period}"
-    if horizon.elapsed:
-        period += f", from {times_of_day(horizon)[0]}"
-    limit_rows = [(at.name, at.limit, at.binds.sum() * horizon.step_h) for at in limits]
+    limits, made_at = binding_limits(plan), local_now(plan)
     report = study_report(
         plan.study,
         "schedule",
-        f"Schedule for {period}",
+        f"Schedule for {days_of(plan.horizon)}",
         cards=opening.cards(plan, forecast_only_cost),
         lead=opening.lead(plan, forecast_only_cost),
         warnings=plan.warnings,
@@ -76,14 +65,9 @@ def schedule_report(
             curves.curve_section(plan),
             costs.cost_section(plan),
         ],
-        method=_method(plan),
+        method=_method(plan, is_replan=actuals_until is not None),
         tables={
-            "schedule": plan.schedule,
-            "system": plan.system,
-            "plants": plan.plants,
-            **{name: plan.own_tables[name] for name in _ALWAYS_WRITTEN},
-            "limits": pd.DataFrame(limit_rows, columns=["name", "limit", "hours"]),
-            **{name: table for name, table in plan.own_tables.items() if len(table)},
+            **plan_tables(plan, limits),
             "timetable": timetable_table(plan),
             "instructions": instruction_table(plan),
         },
@@ -92,17 +76,17 @@ def schedule_report(
     return replace(report, origin=describe_origin(plan, made_at, replaces, actuals_until))
 
 
-def _method(plan: SolvedPlan) -> list[str]:
+def _method(plan: SolvedPlan, is_replan: bool) -> list[str]:
     settings, errors = plan.study.settings, plan.demand.errors
     decided = plan.fleet.optimise_commitment
     rival = "No schedule" if decided else "No schedule with this commitment"
     gap = f"{plan.gap:.3%}" if plan.gap >= 1e-5 else f"{max(plan.gap, 1e-12):.0e}"
     bound = number(math.floor(100 * plan.lower_bound) / 100, 2)
     paragraphs = [
-        describe_estimator(settings, errors),
+        describe_estimator(settings, errors, is_replan),
         f"The commitment was {'optimised' if decided else 'given'}. {rival} has an expected cost "
         f"below {bound} {settings.currency}, so the gap is {gap}. A separate check confirmed "
-        "every limit and the cost.",
+        f"the cost and every limit{', but for the misses in the warnings' if plan.misses else ''}.",
     ]
     if bent := list(curves.flattening_points(plan)):
         paragraphs.append(
@@ -115,8 +99,14 @@ def _method(plan: SolvedPlan) -> list[str]:
             f"The scheduled power stays within demand's central {100 * share:g}% band, or as near "
             "to it as the fleet allows. The bound holds for schedules that do the same."
         )
-    if plan.after:
-        paragraphs.append(f"It starts from the state in which {plan.after.source} ended.")
+    if plan.continues_from:
+        paragraphs.append(f"It starts from the state in which {plan.continues_from} ended.")
+    if is_replan:
+        paragraphs.append(
+            "It starts from the state that the earlier plan has at that time, with any meter "
+            "readings. It keeps firm trades and reserves, blocks that have begun, and each unit's "
+            "commitment within its notice_h. The bound is for the hours that are left."
+        )
     if settings.look_ahead_hours:
         paragraphs.append(
             f"The plan looked {settings.look_ahead_hours} hours further ahead. All figures refer "

@@ -9,7 +9,7 @@ from dispatch.fleet.kinds import PLANTS
 from dispatch.fleet.reserves import RESERVES
 from dispatch.planning.plan import SolvedPlan
 from dispatch.reporting import charts
-from dispatch.reporting.charts import Figure, Plot, Series, visible
+from dispatch.reporting.charts import Axis, Figure, Plot, Series, visible
 from dispatch.reporting.fuels import at_most, summed_by
 from dispatch.reporting.page import FOLD_ABOVE, Block, Grid, Section
 from dispatch.reporting.schedule import panels
@@ -40,7 +40,7 @@ def reserve_section(plan: SolvedPlan) -> Section | None:
         "A reserve's price is the cost of requiring one more MW of it for an hour, less what that "
         "MW would earn. It is zero where the plants hold more than is required, or could for "
         "nothing. For a reserve in blocks, it is the mean over the block.",
-        panels.time_axis(plan.horizon),
+        Axis.of_horizon(plan.horizon),
         reserves.names,
         run["price"],
         f"{plan.study.settings.currency}/MW·h",
@@ -94,7 +94,7 @@ def _stacks(plan: SolvedPlan) -> Figure:
     pairs = np.flatnonzero(np.isin(of_reserve, shown) & (held_mw.max(axis=1) >= 0.005))
     labels = np.array(_labels(plan, pairs), dtype=object)
     colours = plant_colours(plan)
-    axis, plots = panels.time_axis(plan.horizon), []
+    axis, plots = Axis.of_horizon(plan.horizon), []
     for row in shown:
         own, required = of_reserve[pairs] == row, reserves.required_mw[row]
         layers = summed_by(labels[own].tolist(), held_mw[pairs[own]])

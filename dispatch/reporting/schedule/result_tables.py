@@ -2,22 +2,20 @@
 
 import pandas as pd
 
-from dispatch.analysis.explain import binding_limits
+from dispatch.fleet.common.reasons import Limit
 from dispatch.planning.plan import SolvedPlan
 
 _ALWAYS_WRITTEN = ("commitment", "quotas")
 """As in release 1. The tables of other kinds follow, and only if they have rows."""
 
 
-def plan_tables(plan: SolvedPlan) -> dict[str, pd.DataFrame]:
-    limits = [
-        (at.name, at.limit, at.binds.sum() * plan.horizon.step_h) for at in binding_limits(plan)
-    ]
+def plan_tables(plan: SolvedPlan, limits: list[Limit]) -> dict[str, pd.DataFrame]:
+    hours = [(at.name, at.limit, at.binds.sum() * plan.horizon.step_h) for at in limits]
     return {
         "schedule": plan.schedule,
         "system": plan.system,
         "plants": plan.plants,
         **{name: plan.own_tables[name] for name in _ALWAYS_WRITTEN},
-        "limits": pd.DataFrame(limits, columns=["name", "limit", "hours"]),
+        "limits": pd.DataFrame(hours, columns=["name", "limit", "hours"]),
         **{name: table for name, table in plan.own_tables.items() if len(table)},
     }

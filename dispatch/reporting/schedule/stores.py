@@ -4,7 +4,7 @@ from dispatch.fleet.common.conflicts import real_mw
 from dispatch.fleet.storage import STORAGE
 from dispatch.planning.plan import SolvedPlan
 from dispatch.reporting import charts
-from dispatch.reporting.charts import Figure, Plot, Series, visible
+from dispatch.reporting.charts import Axis, Figure, Plot, Series, visible
 from dispatch.reporting.page import FOLD_ABOVE, Grid, Section
 from dispatch.reporting.schedule import panels
 from dispatch.reporting.schedule.colours import plant_colours
@@ -24,7 +24,7 @@ def storage_section(plan: SolvedPlan) -> Section | None:
     stack = visible(Series(name, mw, colours[name], "stack") for name, mw in flows)
     if isinstance(levels, Plot) and stack:
         title = "Discharging above zero, and charging below"
-        shown.append(Plot(panels.time_axis(plan.horizon), "MW", stack, title))
+        shown.append(Plot(Axis.of_horizon(plan.horizon), "MW", stack, title))
     return Section("Storage", [Figure("reservoirs", caption, shown, height=2.2), _balances(plan)])
 
 
@@ -76,5 +76,5 @@ def price_section(plan: SolvedPlan) -> Section:
         caption += " The value in a store, or water value, is the saving from one more MWh in it."
     caption += remark_on(len(largest), len(stores.names), "stores", "largest")
     unit = f"{plan.study.settings.currency}/MWh"
-    plot = Plot(panels.time_axis(plan.horizon), unit, series)
+    plot = Plot(Axis.of_horizon(plan.horizon), unit, series)
     return Section("Prices", [Figure("prices", caption, [plot], height=2.6)])

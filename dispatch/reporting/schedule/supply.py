@@ -8,10 +8,9 @@ from dispatch.analysis.totals import POWER_TO_HEAT, heat_only
 from dispatch.arrays import Floats
 from dispatch.planning.plan import SolvedPlan
 from dispatch.reporting import charts
-from dispatch.reporting.charts import Figure, Plot, Series, visible
+from dispatch.reporting.charts import Axis, Figure, Plot, Series, visible
 from dispatch.reporting.fuels import at_most, summed_by, trade_layers
 from dispatch.reporting.page import Section
-from dispatch.reporting.schedule import panels
 from dispatch.reporting.schedule.colours import (
     MOST_OF_A_KIND,
     MOST_PRODUCERS,
@@ -52,7 +51,7 @@ def dispatch_section(plan: SolvedPlan) -> Section:
         series.append(Series("Demand, 9 days in 10", high, charts.RED, "band", low))
     series.append(Series("Forecast", system["forecast_mw"], charts.INK, "dashed"))
     series.append(Series("Scheduled", system["scheduled_mw"], charts.INK))
-    plot = Plot(panels.time_axis(plan.horizon), "MW", series)
+    plot = Plot(Axis.of_horizon(plan.horizon), "MW", series)
     return Section("Dispatch", [Figure("dispatch", caption, [plot], height=4.2)])
 
 

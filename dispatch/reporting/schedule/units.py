@@ -7,7 +7,7 @@ import numpy as np
 from dispatch.arrays import Bools, Floats, Ints
 from dispatch.fleet.thermal import THERMAL
 from dispatch.planning.plan import SolvedPlan
-from dispatch.reporting.charts import Figure, Heatmap, clock_names
+from dispatch.reporting.charts import Axis, Figure, Heatmap, clock_names
 from dispatch.reporting.page import Grid, Section
 from dispatch.reporting.schedule import panels
 from dispatch.reporting.words import NOTHING, count, numbers, remark_on, unless_zero
@@ -35,7 +35,7 @@ def _loadings(plan: SolvedPlan) -> Figure:
     if units.chp.power_loss.any():
         caption += " A CHP unit's loading includes the power that its heat costs."
     caption += remark_on(len(shown), len(units.names), "units", "that switch or move most")
-    names, axis = [units.names[row] for row in shown], panels.time_axis(plan.horizon)
+    names, axis = [units.names[row] for row in shown], Axis.of_horizon(plan.horizon)
     chart = Heatmap(axis, names, load[shown], "% of maximum", limits=(0, 100))
     return Figure("commitment", caption, [chart])
 

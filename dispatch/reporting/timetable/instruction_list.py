@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 
 from dispatch.planning.plan import SolvedPlan
+from dispatch.reporting.charts import clock_names
 from dispatch.reporting.page import Block, Grid
-from dispatch.reporting.timetable.clock import times_of_day
 from dispatch.reporting.timetable.instructions import (
     HOLD_RESERVE,
     RAMP_TO,
@@ -44,7 +44,7 @@ def instruction_list(
 def _lines(
     plan: SolvedPlan, listed: Sequence[Instruction], decimals: int
 ) -> Iterator[tuple[str, str, str]]:
-    names, clock = plan.fleet.names, times_of_day(plan.horizon)
+    names, clock = plan.fleet.names, clock_names(plan.horizon, dated=False)
     for first, at_once in groupby(listed, key=lambda each: each.first):
         plants_by_text: dict[str, list[str]] = {}
         for plant, own in groupby(at_once, key=lambda each: each.plant):

@@ -27,7 +27,7 @@ HOLD_RESERVE, RELEASE_RESERVE = "hold reserve", "release reserve"
 _Actions = tuple[str, str, str]
 _OF_UNITS = STOP, RAMP_TO, ""
 _OF_STORES = "idle", "discharge", "charge"
-_OF_CONTRACTS = "stop trading", "buy", "sell"
+_OF_TRADES = "stop trading", "buy", "sell"
 _OF_RENEWABLES = "end curtailment", "curtail to", ""
 _OF_OTHER_PLANTS = "idle", "deliver", "draw"
 _OF_HEAT = "stop heat", "supply heat", "store heat"
@@ -104,7 +104,7 @@ def _for_units(plan: SolvedPlan, timetable: Timetable) -> Iterator[Instruction]:
 def _other_courses(plan: SolvedPlan, timetable: Timetable) -> Iterator[_Course]:
     """A heat pump is told its heat, from which its power follows."""
     has, power = plan.accounts.has, timetable.power
-    renewables, contracts, stores = has("curtailed_mw"), has("traded_mw"), has("level_mwh")
+    renewables, trades, stores = has("curtailed_mw"), has("traded_mw"), has("level_mwh")
     available = power.exact + plan.accounts.filled("curtailed_mw", 0.0) * timetable.per_mw
     for plant in np.flatnonzero(~has("online") & ~heat_only(plan)).tolist():
         figures = power.rounded[plant]
@@ -113,7 +113,7 @@ def _other_courses(plan: SolvedPlan, timetable: Timetable) -> Iterator[_Course]:
             yield _Course(plant, figures, curtailed.astype(int), _OF_RENEWABLES)
         else:
             actions = _OF_STORES if stores[plant] else _OF_OTHER_PLANTS
-            actions = _OF_CONTRACTS if contracts[plant] else actions
+            actions = _OF_TRADES if trades[plant] else actions
             yield _Course(plant, figures, _directions(power.exact[plant]), actions)
     for network in timetable.heat.values():
         yield from _courses(network, _OF_HEAT)

@@ -6,8 +6,8 @@ import numpy as np
 
 from dispatch.analysis.totals import heat_only
 from dispatch.planning.plan import SolvedPlan
+from dispatch.reporting.charts import clock_names
 from dispatch.reporting.page import Block, Section
-from dispatch.reporting.timetable.clock import times_of_day
 from dispatch.reporting.timetable.grids import DayFigures, figure_blocks
 from dispatch.reporting.timetable.instruction_list import instruction_list
 from dispatch.reporting.timetable.instructions import STEADY_H, TOLERANCE, Instruction, instructions
@@ -72,7 +72,7 @@ def _figures(plan: SolvedPlan, timetable: Timetable, day: int, setpoints: Setpoi
         rounded, plants = rounded[takes_part], plants[takes_part]
     return DayFigures(
         names=[plan.fleet.names[row] for row in plants],
-        clock=np.array(times_of_day(plan.horizon))[intervals].tolist(),
+        clock=np.array(clock_names(plan.horizon, dated=False))[intervals].tolist(),
         rounded=rounded,
         off=timetable.off[np.ix_(plants, intervals)],
         decimals=timetable.decimals,
