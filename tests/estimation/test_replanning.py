@@ -195,14 +195,25 @@ def test_zeros_in_place_of_the_last_actuals_count_as_gaps(screen, since):
     assert said(zeros, "Screening left") == screen
 
 
-def test_one_odd_last_value_that_passes_screening_is_hardly_followed():
-    history = autoregressive(200)
+@pytest.mark.parametrize("step", ["1h", "15min"])
+def test_one_odd_last_value_that_passes_screening_is_hardly_followed(step):
+    settings = study(step=step)
+    history = autoregressive(200, step_minutes=settings.step_minutes)
+    last = hours(history, 11 - settings.step_minutes / 60, 11)
     usual, odd = (
-        replan(one, DATE, 12, study())
-        for one in (history, shifted(history, hours(history, 10, 11), -2000))
+        replan(one, DATE, 12, settings) for one in (history, shifted(history, last, -2000))
     )
     assert not said(odd, "Screening")
     assert np.abs(odd.samples.mean - usual.samples.mean).max() < 300
+
+
+def test_old_unscreened_faults_hardly_move_the_next_hours():
+    history, settings = autoregressive(200), study(screen=False)
+    faulty = edited(history, slice(150 * 24 + 4, 150 * 24 + 12), forecast=500_000)
+    faulty = edited(faulty, slice(100 * 24, 102 * 24), actual=0)
+    clean, moved = (replan(one, DATE, 12, settings).samples for one in (history, faulty))
+    np.testing.assert_allclose(moved.mean[12:16], clean.mean[12:16], atol=40)
+    assert (moved.std / clean.std)[12:16].max() < 2
 
 
 def test_late_actuals_act_as_a_longer_delay():

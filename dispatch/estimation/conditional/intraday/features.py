@@ -51,7 +51,7 @@ def _course_of_misses(known: KnownDays, latest: LatestMisses) -> list[Floats]:
 def _persistence(known: KnownDays, latest: LatestMisses) -> list[Floats]:
     """How much of the last miss stays depends on the predicted scale, the day and the season."""
     growth = latest.since_origin(latest.scale) / latest.at_origin(latest.scale)
-    day_off = (known.day_type > 0)[:, None]
+    day_off = (known.day_type > 0)[:, None].astype(float)
     return [latest.last * factor for factor in (growth, day_off, *seasons(known)[:2])]
 
 

@@ -9,12 +9,12 @@ import numpy as np
 
 from dispatch.arrays import Floats
 from dispatch.estimation.conditional.known_days import News
-from dispatch.estimation.conditional.tables import day_mean, lagged
+from dispatch.estimation.conditional.tables import day_mean, filled, lagged
 
 _LARGEST_MISS = 12.0
-"""In predicted scales. A lasting shift beyond this is followed in `shift`, not by regression."""
-_LARGEST_LEAP = 6.0
-"""The last hour's change is capped at this many usual ones, as nothing confirms it yet."""
+"""In predicted scales. A lasting shift beyond this is followed by `Shift`, not by regression."""
+_LARGEST_LEAP = 5.0
+"""In mean absolute changes at that clock time. For normal errors it is 4 σ."""
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,11 @@ class LatestMisses:
 
     @cached_property
     def capped_miss(self) -> Floats:
-        return np.clip(self.miss, -_LARGEST_MISS * self.scale, _LARGEST_MISS * self.scale)
+        return self.capped(self.miss)
+
+    def capped(self, miss: Floats) -> Floats:
+        """Limit misses, so that no fault in the history dominates a fit."""
+        return np.clip(miss, -_LARGEST_MISS * self.scale, _LARGEST_MISS * self.scale)
 
     @property
     def ahead(self) -> slice:
@@ -46,8 +50,8 @@ class LatestMisses:
     def lead_h(self) -> Floats:
         """The hours from the origin to each slot that is `ahead`."""
         slots = self.scale.shape[1]
-        steps = np.arange(slots)[self.ahead] + self.news.days_ago * slots - self.news.slot
-        return steps * 24 / slots
+        hours: Floats = (np.arange(slots)[self.ahead] - self.news.slot) * 24 / slots
+        return hours + 24 * self.news.days_ago
 
     def at_origin(self, table: Floats) -> Floats:
         """Each day's value at its origin, as one column."""
@@ -71,21 +75,21 @@ class LatestMisses:
 
     @cached_property
     def hourly(self) -> Floats:
-        """`last_hours` of the capped misses, less the last hour's `unconfirmed` part."""
+        """`last_hours` of the capped misses, with any leap into the last hour damped."""
         hourly = self.last_hours(self.capped_miss)
-        hourly[:, :1] -= self.unconfirmed
+        earlier = 1 + np.flatnonzero(~np.isnan(hourly[-1, 1:]))
+        before = filled(hourly[:, earlier[:1]]) if earlier.size else 0.0
+        hourly[:, :1] = before + _damped(hourly[:, :1] - before)
         return hourly
 
     @cached_property
     def last(self) -> Floats:
-        """The capped miss at the origin, less its `unconfirmed` part."""
-        return self.at_origin(self.capped_miss) - self.unconfirmed
+        """The capped miss at the origin, with any leap into or within the last hour damped."""
+        within = self.at_origin(self.capped_miss) - self.last_hours(self.capped_miss)[:, :1]
+        return self.hourly[:, :1] + _damped(within)
 
-    @cached_property
-    def unconfirmed(self) -> Floats:
-        """How far the last hour leaps out of line. It may be a meter reading that is not final."""
-        hourly = self.last_hours(self.capped_miss)
-        earlier = 1 + np.flatnonzero(~np.isnan(hourly[-1, 1:]))
-        leap = hourly[:, :1] - (hourly[:, earlier[:1]] if earlier.size else 0.0)
-        limit = _LARGEST_LEAP * day_mean(np.abs(leap).T)
-        return np.nan_to_num(leap - np.clip(leap, -limit, limit))
+
+def _damped(leaps: Floats) -> Floats:
+    """Cap a column of leaps. Until a later value confirms one, it may be a faulty reading."""
+    limit = _LARGEST_LEAP * day_mean(np.abs(leaps).T)
+    return np.clip(leaps, -limit, limit)

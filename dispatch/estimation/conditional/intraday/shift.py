@@ -38,18 +38,25 @@ class Shift:
 
     @classmethod
     def of(cls, latest: LatestMisses) -> Shift:
-        hourly = latest.last_hours(latest.miss)
-        hourly = hourly[:, ~np.isnan(hourly[-1])][:, :_SPAN_H]
-        hourly = filled(np.pad(hourly, ((0, 0), (0, _SPAN_H - hourly.shape[1]))))
-        # The median of three ignores one wild hour, and a shift that has ended counts no longer.
-        median, last = np.median(hourly[:, :3], axis=1, keepdims=True), hourly[:, :1]
-        size = np.clip(median, np.minimum(last, 0), np.maximum(last, 0))
-        support = day_mean(np.minimum(hourly * np.sign(size), np.abs(size)))
-        usual = day_mean(latest.last_hours(latest.scale)[:, :_SPAN_H])
-        evidence = filled(support / usual)
-        rare = np.clip(np.quantile(evidence[:-1], _RARE), *_THRESHOLD_RANGE)
-        belief = np.clip((evidence - rare) / _RAMP, 0, 1)
+        size, evidence = _size_and_evidence(latest)
+        threshold = np.clip(np.quantile(evidence[:-1], _RARE), *_THRESHOLD_RANGE)
+        belief = np.clip((evidence - threshold) / _RAMP, 0, 1)
         # The next day's location has learnt part of the shift already, so build on the origin's.
-        before = filled(lagged(latest.location, latest.news.days_ago))[:, latest.ahead]
-        weight = belief * 0.5 ** (latest.lead_h / _HALF_LIFE_H)
-        return cls(before + size, weight, _DOUBT * belief * np.abs(size))
+        unshifted = filled(lagged(latest.location, latest.news.days_ago))[:, latest.ahead]
+        return cls(
+            location=unshifted + size,
+            weight=belief * 0.5 ** (latest.lead_h / _HALF_LIFE_H),
+            scale=_DOUBT * belief * np.abs(size),
+        )
+
+
+def _size_and_evidence(latest: LatestMisses) -> tuple[Floats, Floats]:
+    """Each day's shift in MW, and how much of it the last hours share on average, in scales."""
+    hourly = latest.last_hours(latest.miss)
+    hourly = hourly[:, ~np.isnan(hourly[-1])][:, :_SPAN_H]
+    hourly = filled(np.pad(hourly, ((0, 0), (0, _SPAN_H - hourly.shape[1]))))
+    # The median of three ignores one wild hour, and a shift that has ended counts no longer.
+    median, last = np.median(hourly[:, :3], axis=1, keepdims=True), hourly[:, :1]
+    size = np.clip(median, np.minimum(last, 0), np.maximum(last, 0))
+    shared = day_mean(np.minimum(hourly * np.sign(size), np.abs(size)))
+    return size, filled(shared / day_mean(latest.last_hours(latest.scale)[:, :_SPAN_H]))

@@ -12,12 +12,15 @@ from dispatch.estimation.conditional.tables import day_mean, filled, smooth_hour
 from dispatch.estimation.runs import SAME_MW
 
 _HUBER = 1.5
+"""Huber's threshold, in mean absolute misses."""
 _LAST_MISS_PENALTY = 1.0
+"""The last miss is hardly shrunk, as it tells the most."""
 _PENALTY = 15.0
-_PENALTY_PER_HOUR = 3.0
+_DOUBLING_LEAD_H = 4.5
 """The further ahead, the less the features tell, so the more they are shrunk."""
 _WIDTH_H = 1.5
 _HALF_LIFE_DAYS = 30
+"""The recent size of the misses is averaged over these hours around a slot, and these days."""
 _SCALE_PENALTY = 60.0
 _LARGEST_MISS = 6.0
 _FACTOR_RANGE = (0.5, 3.0)
@@ -34,7 +37,8 @@ def updated(known: KnownDays, latest: LatestMisses) -> tuple[Floats, Floats]:
     location[:, ahead] += _expected_miss(known, latest)
     location[:, ahead] += shift.weight * (shift.location - location[:, ahead])
     location[np.isnan(latest.last[:, 0]), ahead] = np.nan
-    scale[:, ahead] = np.hypot(_scale(known, latest, known.residual - location), shift.scale)
+    miss = latest.capped(known.raw_residual - location)
+    scale[:, ahead] = np.hypot(_scale(known, latest, miss), shift.scale)
     return location, scale
 
 
@@ -47,7 +51,9 @@ def _expected_miss(known: KnownDays, latest: LatestMisses) -> Floats:
     weights /= np.fmax(size / (_HUBER * _overall(size)), 1)
 
     features = [latest.last, *location_features(known, latest)]
-    penalty = np.outer(_PENALTY + _PENALTY_PER_HOUR * latest.lead_h, np.ones(len(features)))
+    penalty = np.outer(
+        _PENALTY * (1 + (latest.lead_h / _DOUBLING_LEAD_H) ** 2), np.ones(len(features))
+    )
     penalty[:, 0] = _LAST_MISS_PENALTY
     return walk_forward_by_slot(features, miss, weights, known.gap, penalty)
 
