@@ -16,6 +16,8 @@ from dispatch.planning.opposed import add_modes, stacked
 from dispatch.recourse.builder import ABSENT
 from dispatch.recourse.program import Program, Switches
 
+_ROUNDING = 1e-4
+
 
 @dataclass(frozen=True)
 class FleetModel:
@@ -46,6 +48,8 @@ def assemble(
     else:
         balance = add_band(model, band, fleet.horizon.step_h, model.ceiling_mw)
     model.add_account(balance.rows, "net_mw")
+    for account, amounts in fleet.held_to.items():
+        _hold(model, account, amounts, len(fleet.horizon))
     rules = [*(rule for kind in AS_EXPLAINED for rule in blocks[kind.key].rules), *balance.rules]
     for rule in rules:
         _let_give_way(model, rule)
@@ -57,6 +61,12 @@ def assemble(
         switches = replace(switches, cuts=None)
     parts = blocks, opposed, balance, model.ceiling_mw, rules, model.allowance_rows
     return FleetModel(program, switches, *parts)
+
+
+def _hold(model: Model, account: str, amounts: Floats, intervals: int) -> None:
+    rows = np.full((len(amounts), intervals), ABSENT)
+    rows[:, : amounts.shape[1]] = model.rows(lower=amounts - _ROUNDING, upper=amounts + _ROUNDING)
+    model.add_account(rows, account)
 
 
 def _let_give_way(model: Model, rule: Rule) -> None:

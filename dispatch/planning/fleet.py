@@ -41,6 +41,8 @@ class Fleet:
     """Fleets of format 1's tables keep it, as another could end elsewhere within the gap."""
     allowances: Mapping[Duty, float] = field(default_factory=dict)
     """By how much each duty may be missed in all, where a re-plan cannot keep it."""
+    held_to: Amounts = field(default_factory=dict)
+    """Accounts that each plant must book in the first intervals, to within rounding."""
 
     def __getitem__(self, kind: Kind[A]) -> A:
         return cast(A, self.arrays[kind.key])

@@ -1,7 +1,8 @@
 """A plan with all that lies behind it, as reports and analyses need it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,7 @@ from dispatch.fleet.common.accounts import SHARED, Accounts, Arrays
 from dispatch.fleet.kinds import CAUSES, KINDS, PLANTS
 from dispatch.planning.fleet import Fleet, Operation, costs_by_cause
 from dispatch.planning.zone import BalancingZone
+from dispatch.recourse.program import gap_basis
 from dispatch.system.horizon import Horizon
 from dispatch.system.state import State
 from dispatch.system.study import Study
@@ -55,6 +57,7 @@ class SolvedPlan(PlanInputs):
     """The expected cost of shortfall and surplus, in each interval."""
     gap: float = np.nan
     lower_bound: float = np.nan
+    cost_with_look_ahead: float = np.nan
     warnings: tuple[str, ...] = ()
     misses: tuple[str, ...] = ()
     """The rules that a re-plan could no longer keep."""
@@ -102,6 +105,12 @@ class SolvedPlan(PlanInputs):
     @property
     def expected_cost(self) -> float:
         return self.generation_cost + self.recourse_cost
+
+    def within(self, absolute_gap: float) -> Self:
+        """The same, certified to cost at most so much more than the best plan."""
+        cost = self.expected_cost
+        gap = absolute_gap / gap_basis(cost, self.turnover)
+        return replace(self, gap=gap, lower_bound=cost - absolute_gap)
 
     def recourse_cost_of(self, scheduled_mw: Floats) -> float:
         """Of another schedule, under this plan's demand and prices."""

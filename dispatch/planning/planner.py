@@ -91,8 +91,8 @@ def _best_plan(inputs: PlanInputs, demand: Demand, limit: TimeLimit, share: floa
         *look_ahead_warnings(study, horizon),
         *demand.warnings,
     )
-    bound = cost - solution.absolute_gap
-    return replace(plan, gap=gap, lower_bound=bound, warnings=warnings, misses=misses)
+    plan = plan.within(solution.absolute_gap)
+    return replace(plan, cost_with_look_ahead=solution.cost, warnings=warnings, misses=misses)
 
 
 def _gap_warnings(optimum: Optimum, gap: float) -> list[str]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -36,9 +36,10 @@ class StandingPlan:
     source: str
 
     @classmethod
-    def of(cls, plan: SolvedPlan) -> StandingPlan:
-        inputs = PlanInputs(plan.study, plan.after, plan.zone, plan.fleet)
-        leeway = leeway_of(plan.study, plan.expected_cost, plan.gap)
+    def of(cls, plan: SolvedPlan, study: Study) -> StandingPlan:
+        """The plan's own study may have given up its look-ahead."""
+        inputs = PlanInputs(study, plan.after, plan.zone, plan.fleet)
+        leeway = leeway_of(study, plan.expected_cost, plan.gap)
         return cls((inputs,), plan.operation, plan.system, leeway, "the earlier plan")
 
     @property
@@ -82,6 +83,17 @@ class StandingPlan:
             rules = [kind for kind in KINDS if kind not in PLANTS]
             carried |= self.stages[0].fleet.carried(self.operation, self.accounts, count, rules)
         return State(instant, carried, self.source, kept, is_partial=True)
+
+    def followed_by(self, rest: SolvedPlan) -> StandingPlan:
+        """Its own past, and then another plan of the hours that are left."""
+        own, first = StandingPlan.of(rest, self.study), len(self.horizon) - len(rest.horizon)
+        operation = {
+            key: {name: np.hstack([run[name][:, :first], own.operation[key][name]]) for name in run}
+            for key, run in self.operation.items()
+        }
+        stages = self.stages[: int(np.searchsorted(self.firsts, first))]
+        system = pd.concat([self.system.iloc[:first], own.system], ignore_index=True)
+        return replace(own, stages=(*stages, *own.stages), operation=operation, system=system)
 
     def _joined_accounts(self, kind: Kind[Any]) -> Amounts:
         parts: dict[str, list[Floats]] = {}

@@ -113,7 +113,7 @@ def _plans(inputs: PlanInputs, estimates: Estimates, policy: str, every_h: float
     eve = last = make_plan(inputs, estimates.demand(policy))
     rests: list[SolvedPlan] = []
     if every_h and learns(policy):
-        standing = StandingPlan.of(eve)
+        standing = StandingPlan.of(eve, inputs.study)
         for first in replan_intervals(eve.horizon, every_h):
             state = standing.state_at(first)
             last = revised = revise(standing, state, estimates.demand(policy, state.instant))

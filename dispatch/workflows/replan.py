@@ -5,7 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from dispatch.analysis.hazards import plan_hazards
-from dispatch.analysis.hazards.overtaken import doubtful_actuals, outages_in_the_past
+from dispatch.analysis.hazards.overtaken import (
+    doubtful_actuals,
+    outages_in_the_past,
+    withheld_energy,
+)
 from dispatch.inputs.meters import MeterFile, read_readings
 from dispatch.inputs.stored_plan import IssuedPlan
 from dispatch.planning.dates import first_interval_from, horizon_for
@@ -49,6 +53,7 @@ def replan(
     warnings = (
         *_misses(plan),
         *plan_hazards(plan.rest),
+        *withheld_energy(plan.rest),
         *(readings.warnings if readings else ()),
         *outages_in_the_past(earlier, np.arange(len(plan.horizon)) < first, _PAST_STAYS),
         *_undone(plan),

@@ -15,7 +15,7 @@ pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 DATES = ("2024-01-10", "2024-03-31", "2024-10-27")
 
 
-def random_day(folder, seed, commitment, days=1, notice=True, band=True):
+def random_day(folder, seed, commitment, days=1, notice=True, band=True, ahead=0):
     """The first fleet from this seed on that has a schedule, with some trades firm."""
     for attempt in range(20):
         rng = np.random.default_rng([seed, attempt])
@@ -26,6 +26,7 @@ def random_day(folder, seed, commitment, days=1, notice=True, band=True):
             row["notice_h"] = rng.choice([0, 0, 1.5, 4])
         if not band:
             keys.get("recourse", {}).pop("stay_within", None)
+        keys["look_ahead_hours"] = ahead
         file_format = ("csv", "csv", "parquet", "xlsx")[seed % 4]
         try:
             return Day(folder / str(attempt), days, file_format, **keys), rng
@@ -36,7 +37,9 @@ def random_day(folder, seed, commitment, days=1, notice=True, band=True):
 
 def check_nothing_new(folder, seed):
     commitment = ("few", "none", "given", "all", "none")[seed % 5]
-    day, rng = random_day(folder, seed, commitment, days=1 + (seed % 5 == 4))
+    day, rng = random_day(
+        folder, seed, commitment, days=1 + (seed % 5 == 4), ahead=6 * (seed % 3 == 1)
+    )
     count, result = len(day.plan.horizon), None
     for first in sorted({0, *rng.integers(count, size=2).tolist(), count - 1}):
         result = day.replan(first, of=result if rng.random() < 0.5 else None)

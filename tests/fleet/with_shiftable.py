@@ -17,6 +17,8 @@ from dispatch.planning.check import check_schedule
 from dispatch.reporting.schedule import schedule_report
 from dispatch.ui.draft.opening import open_draft
 from dispatch.ui.state import PageState
+from dispatch.workflows.replan import replan
+from tests.replanning import issue
 from tests.studies import DAY, RECOURSE, unit, write_rows, write_study
 from tests.ui.editing import cost, edit_table
 from tests.ui.test_views import Screen
@@ -47,6 +49,13 @@ def test_it_is_read_and_planned(path):
     mill = plan.plants.query("name == 'Mill'")
     assert list(mill.columns[-3:]) == ["loading_mw", "shed_mw", "made_up_mw"]
     assert (set(mill["kind"]), mill["cost"].sum()) == ({"shiftable"}, pytest.approx(12 * 30 * 5))
+
+
+def test_it_is_replanned(path, tmp_path):
+    study = dispatch.load_study(path)
+    issued = issue(dispatch.schedule(study, DAY)._solved, tmp_path / "plan")
+    plan = replan(study, issued, "00:00").plan
+    assert (plan.expected_cost, len(plan.changes)) == (pytest.approx(cost_if_shifting(30)), 0)
 
 
 def test_a_study_without_it_is_planned_as_before(tmp_path):

@@ -40,6 +40,14 @@ def test_a_unit_is_not_started_within_its_notice(tmp_path):
     np.testing.assert_allclose(mw(result, "Market")[11:15], [500, 500, 500, 0], atol=1e-4)
 
 
+def test_unserved_demand_is_put_down_to_the_notice_and_the_stores_end_level(tmp_path):
+    day = simple(tmp_path, thermal=[BASE, PEAK | {"notice_h": 9}], contracts=[], storage=[store()])
+    unserved, withheld, *_ = day.replan(20, outages=day.outage("Base", 20)).plan.warnings
+    assert "leaves demand unserved for 20:00–24:00" in unserved
+    assert "The notice_h of 'Peak' is too long for a start." in unserved
+    assert "180 MWh stay in 'Lake'" in withheld
+
+
 def test_an_outage_overrules_the_notice_and_the_minimum_stop_still_holds(tmp_path):
     day = simple(tmp_path, thermal=[BASE | {"notice_h": 8, "min_down_h": 3}, PEAK])
     result = day.replan(11, outages=day.outage("Base", 11, hours=1))

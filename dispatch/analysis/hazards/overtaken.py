@@ -1,20 +1,38 @@
-"""Warnings of hours that have passed, and that cannot have gone as they are counted."""
+"""Warnings that only a day under way, or one that has passed, can draw."""
 
 from collections.abc import Iterator
+from itertools import compress
 
 import numpy as np
 
+from dispatch.analysis.imbalance import imbalances, is_plainly_sound
 from dispatch.arrays import Bools, rows_with
 from dispatch.estimation import screen
-from dispatch.fleet.common.reasons import NOISE_MW
+from dispatch.fleet.common.reasons import NOISE_MW, TOUCHING
+from dispatch.planning.plan import SolvedPlan
 from dispatch.planning.standing import StandingPlan
 from dispatch.system.horizon import HOUR, Horizon
 from dispatch.system.outages import outage_caps
 from dispatch.system.study import Study
-from dispatch.wording import amount
+from dispatch.wording import amount, named
 
 _SCREENED_HOURS = 60 * 24
 """Before the day, to show what is usual."""
+
+
+def withheld_energy(plan: SolvedPlan) -> Iterator[str]:
+    """Stores that could cover a shortfall, but keep their energy for the plan's end."""
+    sides = [] if is_plainly_sound(plan) else imbalances(plan)
+    if not sides or not (short := sides[0].alarming).any():
+        return
+    accounts, last = plan.accounts, int(np.flatnonzero(short)[-1])
+    kept_mwh = accounts["spare_up_mwh"][:, last:].min(axis=1)
+    kept_mwh *= (accounts["spare_up_mw"][:, short] > NOISE_MW).any(axis=1)
+    if stores := list(compress(accounts.names, kept_mwh > TOUCHING)):
+        yield (
+            f"While demand goes unserved, {amount(kept_mwh.sum())} MWh stay in {named(stores)} to "
+            "the end. A lower final_mwh or end_value frees them, unless they back a reserve."
+        )
 
 
 def outages_in_the_past(plan: StandingPlan, counted: Bools, remedy: str) -> Iterator[str]:

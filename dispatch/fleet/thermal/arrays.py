@@ -80,6 +80,8 @@ class Units(Arrays):
     min_up_h: Floats
     min_down_h: Floats
     notice_h: Floats
+    within_notice: Bools
+    """Where a re-plan keeps the commitment of the earlier plan."""
     before: Before
     handover: Handover
 

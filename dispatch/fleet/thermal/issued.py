@@ -6,10 +6,8 @@ from typing import Any
 from dispatch.arrays import Floats
 from dispatch.fleet.common.accounts import Amounts, ResultTables, recall_plants
 from dispatch.fleet.thermal.arrays import Units
+from dispatch.fleet.thermal.readings import OFF_SHARE
 from dispatch.fleet.thermal.state import UnitState
-
-_IDLE_SHARE = 0.02
-"""A meter may show a little for a unit that is off: up to this share of its minimum."""
 
 
 def recall(units: Units, tables: ResultTables) -> Amounts:
@@ -38,5 +36,5 @@ def state_before(units: Units, tables: ResultTables, at_end: Mapping[str, Any]) 
 def metered(units: Units, run: Amounts, net_mw: Floats) -> Amounts:
     """A unit that runs gives the heat that was planned."""
     idles = run["online"] & units.available & (units.min_mw == 0) & (net_mw >= 0)
-    online = (net_mw > _IDLE_SHARE * units.min_mw + 1e-6) | idles
+    online = (net_mw > OFF_SHARE * units.min_mw + 1e-6) | idles
     return {"online": online, "net_mw": net_mw * online, "heat_mw": run["heat_mw"] * online}

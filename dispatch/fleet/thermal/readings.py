@@ -12,12 +12,16 @@ from dispatch.system.state import State
 from dispatch.system.study import Records, Study
 from dispatch.wording import amount
 
+OFF_SHARE = 0.02
+"""A meter may show a little for a unit that is off: up to this share of its minimum."""
+
 
 def read(study: Study, state: State, readings: Readings) -> State:
     units, is_derated = study.tables["thermal"], varies(study, "thermal", "max_mw")
     carried, kept = dict(state.carried.get(STATE_KEY, {})), dict(state.kept.get("thermal", {}))
     for row, unit, (output_mw, hours) in readings.of(units, "output_mw", "hours"):
-        name = units.names[unit]
+        name, min_mw = units.names[unit], units.numbers["min_mw"][unit]
+        output_mw = 0.0 if output_mw <= OFF_SHARE * min_mw else output_mw
         if not is_derated[unit]:
             rated_mw = units.overridden.get((unit, "max_mw"), 0.0), units.numbers["max_mw"][unit]
             readings.require_within(row, "output_mw", "max_mw", max(rated_mw))
@@ -25,7 +29,7 @@ def read(study: Study, state: State, readings: Readings) -> State:
             message = f"'{name}' is off (hours = {hours:g}), yet gives {output_mw:g} MW."
             readings.refuse(row, "hours", message, "Make output_mw 0, or hours positive.")
         planned = UnitState(**carried[name]) if name in carried else _as_in_table(units, unit)
-        found = _as_read(planned, output_mw, hours, may_idle=units.numbers["min_mw"][unit] == 0)
+        found = _as_read(planned, output_mw, hours, may_idle=min_mw == 0)
         carried[name] = found.entry()
         if _describe(found) != _describe(planned):
             text = f"'{name}' is {_describe(found)}, but was to be {_describe(planned)}."
@@ -52,16 +56,13 @@ def _as_read(planned: UnitState, output_mw: float, hours: float, may_idle: bool)
     One that has switched against the plan did so just now, unless its hours say otherwise.
     """
     says_on = planned.online if isnan(hours) or hours == 0 else hours > 0
-    online = output_mw > 0 or (says_on and (isnan(output_mw) or may_idle))
+    online = bool(output_mw > 0 or (says_on and (isnan(output_mw) or may_idle)))
     is_same = online == planned.online
     since = (planned.hours if is_same else 0.0) if isnan(hours) else abs(hours)
     if not online:
         return UnitState(False, 0.0, since, planned.max_mw)
-    if isnan(output_mw):
-        return replace(
-            planned, online=True, output_mw=planned.output_mw if is_same else None, hours=since
-        )
-    loading_mw = max(output_mw, 0.0) + planned.lost_mw
+    unread_mw = planned.output_mw if is_same else None
+    loading_mw = unread_mw if isnan(output_mw) else output_mw + planned.lost_mw
     return replace(planned, online=True, output_mw=loading_mw, hours=since)
 
 

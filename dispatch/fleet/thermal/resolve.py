@@ -63,6 +63,7 @@ def resolve(values: Values) -> Units:
         min_up_h=records.numbers["min_up_h"],
         min_down_h=records.numbers["min_down_h"],
         notice_h=records.numbers["notice_h"],
+        within_notice=~np.isnan(kept),
         before=before,
         handover=resolve_handover(values.study, horizon, fixed_online),
     )

@@ -33,6 +33,7 @@ _START = Reason(
 )
 _MINIMUMS = Reason("limit", "minimum outputs or minimum times keep {names} off")
 _COMMITMENT = Reason("limit", "the commitment table has {names} off")
+_NOTICE = Reason("limit", "the notice_h of {names} is too long for a start")
 
 
 def accounts(units: Units, run: Amounts) -> Amounts:
@@ -98,7 +99,8 @@ def idle_room(units: Units, run: Amounts, margin: Margin) -> Iterator[Room]:
     least = units.burnt_at(units.min_mw, units.available)
     room = replace(room, to_start=least | {"output_mwh": units.min_mw * units.horizon.step_h})
     undecided, dear = np.isnan(units.fixed_online), (cost >= margin.shortfall_cost) & ~margin.forced
-    yield room.where(~undecided, _COMMITMENT)
+    yield room.where(~undecided & ~units.within_notice, _COMMITMENT)
+    yield room.where(units.within_notice, _NOTICE)
     yield room.where(undecided & dear, COST)
     held, room = margin.held_by_rules(room.where(undecided & ~dear))
     yield from held

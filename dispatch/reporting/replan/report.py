@@ -114,7 +114,7 @@ def _summary(result: Replan, why: list[str]) -> dict[str, Any]:
     return {
         **plan_summary(plan, None),
         "after": result.issued.facts.after,
-        "start_states": [stored_state(stage.after, horizon) for stage in plan.standing.stages],
+        "start_states": [stored_state(stage.after, horizon) for stage in plan.joined.stages],
         "at": iso_time(plan.rest.horizon.start, horizon),
         "actuals_until": iso_time(plan.cutoff, horizon),
         "replaces": result.issued.source,

@@ -1,0 +1,76 @@
+"""Whether the earlier plan stands. A control room is not sent from one best plan to another."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from dispatch.errors import DispatchError
+from dispatch.estimation import Demand
+from dispatch.fleet.common.accounts import NOT_DECIDED
+from dispatch.planning.check import check_schedule
+from dispatch.planning.fleet import Operation
+from dispatch.planning.plan import PlanInputs, SolvedPlan
+from dispatch.planning.planner import plan_as_asked
+
+_SAME_MW = 0.01
+_SAME_MWH = 1e-3
+
+
+def earlier_if_as_good(
+    new: SolvedPlan, earlier: Operation, leeway: float, inputs: PlanInputs, demand: Demand
+) -> SolvedPlan:
+    """The earlier operation, if it keeps every rule and the new plan saves at most `leeway`.
+
+    `inputs` and `demand` are those that the new plan was made from, with any look-ahead.
+    """
+    looks_ahead = bool(new.study.settings.look_ahead_hours)
+    frame = replace(new, fleet=new.fleet.ending_as(earlier)) if looks_ahead else new
+    verdict = check_schedule(frame, earlier, new.zone.exact_mw(new.demand))
+    if verdict.violations or verdict.misses:
+        return new
+    kept = _operated_as(frame, earlier)
+    if _outside_band_mwh(kept) > _outside_band_mwh(new) + _SAME_MWH:
+        return new
+    saving = kept.expected_cost - new.expected_cost
+    if looks_ahead:
+        saving = _cost_with_look_ahead(kept, inputs, demand) - new.cost_with_look_ahead
+    if saving > leeway + 1e-3 + 1e-8 * new.turnover:
+        return new
+    moved = np.abs(kept.accounts["net_mw"] - new.accounts["net_mw"]) > _SAME_MW
+    if moved.any() and new.fleet.optimise_commitment and not looks_ahead:
+        kept = _operated_as(_priced_for(new, earlier), earlier)
+    return replace(kept, misses=()).within(max(new.expected_cost - new.lower_bound + saving, 0.0))
+
+
+def _cost_with_look_ahead(plan: SolvedPlan, inputs: PlanInputs, demand: Demand) -> float:
+    """A plan's look-ahead is not stored, so it is planned again with the days held as they are."""
+    held_to = {account: plan.accounts[account] for account in ("net_mw", "heat_mw")}
+    with suppress(DispatchError):
+        held = replace(inputs, fleet=replace(inputs.fleet, held_to=held_to))
+        return plan_as_asked(held, demand).cost_with_look_ahead
+    return np.inf
+
+
+def _outside_band_mwh(plan: SolvedPlan) -> float:
+    band = plan.zone.band(plan.demand)
+    return band.mwh_outside(plan.scheduled_mw, plan.horizon.step_h) if band else 0.0
+
+
+def _priced_for(plan: SolvedPlan, operation: Operation) -> SolvedPlan:
+    """Prices hold only for the commitment that they were found with."""
+    with suppress(DispatchError):
+        priced = plan_as_asked(replace(plan, fleet=plan.fleet.committed_as(operation)), plan.demand)
+        return replace(plan, operation=priced.operation, price=priced.price)
+    return plan
+
+
+def _operated_as(plan: SolvedPlan, decided: Operation) -> SolvedPlan:
+    """With another operation's decisions, and its own prices."""
+    operation = {
+        key: {**decided[key], **{name: run[name] for name in NOT_DECIDED if name in run}}
+        for key, run in plan.operation.items()
+    }
+    accounts = plan.fleet.accounts(operation)
+    costs = plan.zone.recourse_costs(plan.demand, accounts["net_mw"].sum(axis=0))
+    return replace(plan, operation=operation, accounts=accounts, recourse_costs=costs)
