@@ -35,13 +35,15 @@ def schedule(
     from dispatch.inputs.meters import read_readings
     from dispatch.inputs.stored_state import read_state
     from dispatch.reporting.schedule import schedule_report
+    from dispatch.reporting.schedule.origin import replacing
     from dispatch.workflows.schedule import solve_days
 
     destination = o.Destination(out, force, file_format, no_report)
     loaded = o.open_study(study, changes)
     loaded, readings = read_readings(state, loaded) if state else (loaded, None)
     plan = solve_days(loaded, date, days, read_state(after) if after else None, readings)
-    destination.deliver(schedule_report(plan, None if no_report else cost_on_forecast_alone(plan)))
+    plain_cost = None if no_report else cost_on_forecast_alone(plan)
+    destination.deliver(schedule_report(plan, plain_cost, replaces=replacing(destination.plan())))
 
 
 def replan(

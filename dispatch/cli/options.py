@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
@@ -12,6 +13,7 @@ from dispatch.cli.terminal import show_report
 from dispatch.errors import InputError, Problem
 
 if TYPE_CHECKING:
+    from dispatch.inputs.stored_plan import IssuedPlan
     from dispatch.reporting.page import Report
     from dispatch.system.study import Study
 
@@ -91,6 +93,14 @@ class Destination:
         if self.folder is not None:
             require_free(self.folder, self.force)
         require_writable(self.folder or DEFAULT_PARENT, "Name another folder with --out.")
+
+    def plan(self) -> IssuedPlan | None:
+        """The one that `--force` is about to replace."""
+        from dispatch.inputs.stored_plan import read_plan
+
+        with suppress(InputError):
+            return read_plan(self.folder) if self.folder and self.force else None
+        return None
 
     def deliver(self, report: Report, with_tables: bool = False) -> None:
         from dispatch.reporting.contents import report_files

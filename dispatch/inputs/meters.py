@@ -32,14 +32,12 @@ _TOTAL = ""
 def read_readings(path: MeterFile, study: Study) -> tuple[Study, Readings]:
     """The table of `--state`, and the study with that among its inputs."""
     findings, settings, file = Findings(), study.settings, _located(path, study, "--state")
-    source, problems = (
-        open_table(file, "state", COLUMNS, settings.currency, findings),
-        findings.problems,
-    )
+    source = open_table(file, "state", COLUMNS, settings.currency, findings)
+    problems = findings.problems
     records = read_records(source, settings.timezone, problems)
     problems.add(*missing_values(source, records, (), findings))
-    if not source.headings.keys() - {"name"}:
-        remedy = "Add a column output_mw, hours or level_mwh."
+    if not problems and np.isnan(list(records.numbers.values())).all():
+        remedy = "Give a plant's output_mw, hours or level_mwh, in columns of those names."
         problems.add(source.table.problem("The table holds no readings.", remedy))
     plants, rows = Names(list(plant_fuels(study))), dict[str, int]()
     for row, written in enumerate(records.names):

@@ -22,8 +22,8 @@ from dispatch.system.values import Values
 
 _MOST_MISSES = 10
 _PAST_STAYS = (
-    "If it is not as planned by now, give its reading with --state. `dispatch settle --metered` "
-    "counts what it really gave."
+    "If it is not as planned by now, give its meter reading (--state). A settlement with its "
+    "meters counts what it really gave."
 )
 
 

@@ -46,7 +46,7 @@ def settle(study: Study, issued: IssuedPlan, metered_file: MeterFile | None = No
     settlement = Settlement(plan, issued.facts, actuals, _metered_mw(plan, meters))
     is_unknown = np.isnan(settlement.metered_mw) & np.isnan(actuals.weather_mw)
     warnings = (
-        *outages_in_the_past(plan, is_unknown, "Give what it really gave with --metered."),
+        *outages_in_the_past(plan, is_unknown, "Give its meter (--metered)."),
         *doubtful_actuals(plan.study, horizon, horizon.end),
         *_gaps(settlement),
         *_curtailment(settlement),
@@ -112,6 +112,6 @@ def _curtailment(settlement: Settlement) -> Iterator[str]:
         yield (
             f"The plan curtails {named(accounts.names[row] for row in rows)} for "
             f"{settlement.plan.horizon.describe(cut.sum(axis=0) > 0)}. The weather's error is "
-            "counted in full there, though a curtailed plant may not have followed it. --metered "
-            "gives the exact figure."
+            "counted in full there, though a curtailed plant may not have followed it. Its meter "
+            "(--metered) gives the exact figure."
         )

@@ -27,6 +27,10 @@ def replan(cli, *options, at="11:00"):
     return cli("replan", "study", "--plan", "plan", "--at", at, "--no-report", *options)
 
 
+def page(folder):
+    return Path(folder, "report.html").read_text("utf-8")
+
+
 def test_the_time_is_local_and_moves_up_to_the_next_interval(cli, issued):
     for at, first in (
         ("2024-10-27 10:01", "11:00:00+01:00"),
@@ -117,6 +121,13 @@ def test_the_next_day_continues_from_a_replan_and_takes_readings(cli, tmp_path):
         assert cli("schedule", "study", *after, *options)[0] == 0
         assert pd.read_csv("next/schedule.csv")["Base"][0] == pytest.approx(first_mw)
         assert summary("next")["after"] == "new"
+
+
+def test_a_report_says_which_plan_it_replaces(cli, issued):
+    assert cli("replan", "study", "--plan", "plan", "--at", "23:00", "--out", "new")[0] == 0
+    assert "From 23:00 on, it replaces the plan in plan, made 2" in page("new")
+    assert cli("schedule", "study", "--out", "new", "--force")[0] == 0
+    assert "It replaces the plan in new, made 2" in page("new")
 
 
 def test_a_setting_that_is_not_repeated_is_warned_of(cli, issued):

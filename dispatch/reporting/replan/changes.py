@@ -118,7 +118,8 @@ def _changes(plan: RevisedPlan) -> Iterator[_Change]:
     gives = np.select(kinds, ["Buy {}", "Discharge {}", *["Give {} heat"] * 2], "Give {}")
     takes = np.select(kinds, ["Sell {}", "Charge {}", *["Store {} heat"] * 2], "Draw {}")
     actions = _more_or_less(before, after, least, gives, takes)
-    cases = [is_out & ((actions != "") | (switched != 0)), switched > 0, switched < 0]
+    is_missed = (is_out & ((actions != "") | (switched != 0))).any(axis=1, keepdims=True)
+    cases = [is_out & is_missed, switched > 0, switched < 0]
     yield from _stretches(plan, now.names, before, after, np.select(cases, _SWITCHES, actions))
 
     heat = then["heat_mw"] * delivers, now["heat_mw"] * delivers

@@ -15,6 +15,10 @@ from dispatch.wording import listing
 REPLACES_NOTHING = "It replaces no earlier plan."
 
 
+def replacing(issued: IssuedPlan | None) -> str:
+    return f"It replaces {describe_issued(issued)}." if issued else REPLACES_NOTHING
+
+
 def local_now(plan: SolvedPlan) -> dt.datetime:
     """The present moment in the study's zone, to the second."""
     return dt.datetime.now(ZoneInfo(plan.horizon.timezone)).replace(microsecond=0)

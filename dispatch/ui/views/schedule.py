@@ -16,6 +16,7 @@ from dispatch.reporting import charts
 from dispatch.reporting.charts import Axis, Figure, Plot, Series
 from dispatch.reporting.page import Report
 from dispatch.reporting.schedule import schedule_report
+from dispatch.reporting.schedule.origin import replacing
 from dispatch.runner import Progress
 from dispatch.system.horizon import Horizon
 from dispatch.system.study import Study
@@ -35,7 +36,7 @@ from dispatch.ui.parts.plans import (
 from dispatch.ui.parts.report import show_figure, show_report, split_sections
 from dispatch.ui.parts.results import current_job, run_button, show_job, start_job, valid_study
 from dispatch.ui.parts.text import say
-from dispatch.ui.plans import PlanFolder, plans_before
+from dispatch.ui.plans import PlanFolder, plans_before, plans_of
 from dispatch.ui.state import PageState
 from dispatch.workflows.schedule import solve_days
 
@@ -127,6 +128,7 @@ def _next_day_button(page: PageState, study: Study, request: _Request) -> None:
 
 def _work(page: PageState, study: Study, request: _Request) -> Work:
     day, days, trials = request.day, request.days, page.trials
+    in_force = next((plan.read() for plan in plans_of(page.draft, day)), None)
 
     def work(progress: Progress) -> Report:
         after = typed_plan(request.after) if isinstance(request.after, str) else request.after
@@ -134,7 +136,7 @@ def _work(page: PageState, study: Study, request: _Request) -> Work:
         plan = solve_days(study, day, days, start)
         progress(0, 0)  # a stopped run ends here, and leaves no plan to continue from
         trials[day + dt.timedelta(days)] = plan
-        return schedule_report(plan, cost_on_forecast_alone(plan))
+        return schedule_report(plan, cost_on_forecast_alone(plan), replaces=replacing(in_force))
 
     return work
 
