@@ -27,8 +27,10 @@ def use_commands(folder: Path) -> None:
     for ending in ("xlsx", "parquet"):
         decided = ["--set", "commitment.mode=optimise", "--format", ending, "--out", ending]
         given = ["--set", f"commitment.table={ending}/commitment.{ending}", "--no-report"]
-        run(folder, "schedule", *decided)
-        run(folder, "schedule", "study", *given)
+        run(folder, "schedule", *decided, "--date", "2019-11-13")
+        run(folder, "replan", "--plan", ending, "--at", "11:00", "--out", f"{ending}-11")
+        run(folder, "settle", "--plan", f"{ending}-11", "--metered", f"{ending}/schedule.{ending}")
+        run(folder, "schedule", "study", *given, "--date", "2019-11-13")
     run(folder, "solve", "--no-report")
     run(folder, "init", "town", "--example", "utility", "--workbook")
     run(folder, "schedule", "town", "--set", "step=1h")

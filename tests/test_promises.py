@@ -71,6 +71,17 @@ def test_a_stored_study_gives_its_stored_results_with_every_column_and_key(
         assert list(new.columns[: old.shape[1]]) == list(old.columns)
 
 
+@pytest.mark.parametrize("stored", [2], indirect=True)
+def test_a_stored_replan_keeps_its_readings_and_its_firm_trade(cli, stored):
+    options = ["--plan", "day-2-replan", "--at", "15:00", "--no-report", "--out", "now"]
+    options += ["--set", "estimator.delay_hours=39", "--set", "Block.firm=true"]
+    assert cli("replan", "study.toml", *options)[0] == 0
+    then, now = (json.loads((stored / n / "summary.json").read_text()) for n in (options[1], "now"))
+    assert now["expected_cost"] == pytest.approx(then["expected_cost"], rel=1e-4)
+    assert now["start_states"][:2] == then["start_states"]
+    assert set(then) <= set(now)
+
+
 def test_a_stored_result_serves_as_a_commitment_and_can_be_replaced(cli, stored):
     given = ["--set", "commitment.mode=given", "--set", "commitment.table=day-1/commitment.csv"]
     options = ["--date", "2024-01-10", "--no-report", "--out", "day-2", "--force"]

@@ -35,7 +35,9 @@ def earlier_if_as_good(
     saving = kept.expected_cost - new.expected_cost
     if looks_ahead:
         saving = _cost_with_look_ahead(kept, inputs, demand) - new.cost_with_look_ahead
-    if saving > leeway + 1e-3 + 1e-8 * new.turnover:
+    # Where rounding put a limit just out of reach, the new plan had a little room to gain from.
+    noise = 1e-3 + (1e-5 if new.fleet.allowances else 1e-8) * new.turnover
+    if saving > leeway + noise:
         return new
     moved = np.abs(kept.accounts["net_mw"] - new.accounts["net_mw"]) > _SAME_MW
     if moved.any() and new.fleet.optimise_commitment and not looks_ahead:

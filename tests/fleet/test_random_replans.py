@@ -27,6 +27,8 @@ def random_day(folder, seed, commitment, days=1, notice=True, band=True, ahead=0
         if not band:
             keys.get("recourse", {}).pop("stay_within", None)
         keys["look_ahead_hours"] = ahead
+        if commitment == "all":  # a plan that a search left within its gap stands too
+            keys["commitment"]["gap"] = 1e-3
         file_format = ("csv", "csv", "parquet", "xlsx")[seed % 4]
         try:
             return Day(folder / str(attempt), days, file_format, **keys), rng

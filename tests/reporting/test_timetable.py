@@ -234,7 +234,7 @@ def test_the_origin_says_when_from_what_and_instead_of_what(tmp_path):
     made_at = dt.datetime.fromisoformat(report.summary["made_at"])
     assert abs(dt.datetime.now(dt.UTC) - made_at) < dt.timedelta(minutes=5)
     assert re.fullmatch(
-        rf"Made {made_at:%Y-%m-%d %H:%M} CES?T\. It rests on the study study.toml, the forecast in "
+        rf"Made {made_at:%Y-%m-%d %H:%M} CES?T\. It rests on study.toml, the forecast in "
         r"forecast.csv and the history in history.csv up to 2024-01-09 00:00 CET\. "
         r"It replaces no earlier plan\.",
         report.origin,

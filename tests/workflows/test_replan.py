@@ -78,6 +78,14 @@ def test_an_end_level_out_of_reach_is_missed_by_the_least_and_said_first(tmp_pat
     assert "'Lake' can no longer reach its final_mwh, and ends 70 MWh" in result.plan.warnings[0]
 
 
+def test_a_limit_that_only_the_stored_rounding_puts_out_of_reach_is_not_missed(tmp_path):
+    day = simple(tmp_path, storage=[store(pump_mw=10, pump_efficiency=1 / 3, final_mwh=280)])
+    for first in (1, 2, 22):
+        plan = day.replan(first).plan
+        assert plan.expected_cost == pytest.approx(24 * 510 * 20, abs=1e-3)
+        assert (plan.warnings, len(plan.changes)) == ((), 0)
+
+
 def test_a_quota_out_of_reach_is_missed_by_the_least(tmp_path):
     quota = {"name": "Take", "members": "Base", "measure": "output_mwh", "min": 11_000}
     day = simple(tmp_path, quotas=[quota])

@@ -42,7 +42,7 @@ def describe_origin(
 
 def _sources(plan: SolvedPlan, actuals_until: int | None) -> Iterator[str]:
     study, history = plan.study, plan.study.history
-    yield f"the study {PurePath(study.source).name}"
+    yield PurePath(study.source).name
     if study.forecast is not None:
         yield f"the forecast in {study.forecast.place}"
     if actuals_until is None and (used := plan.history_used):
