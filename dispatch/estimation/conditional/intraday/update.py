@@ -51,9 +51,8 @@ def _expected_miss(known: KnownDays, latest: LatestMisses) -> Floats:
     weights /= np.fmax(size / (_HUBER * _overall(size)), 1)
 
     features = [latest.last, *location_features(known, latest)]
-    penalty = np.outer(
-        _PENALTY * (1 + (latest.lead_h / _DOUBLING_LEAD_H) ** 2), np.ones(len(features))
-    )
+    by_lead = _PENALTY * (1 + (latest.lead_h / _DOUBLING_LEAD_H) ** 2)
+    penalty = np.outer(by_lead, np.ones(len(features)))
     penalty[:, 0] = _LAST_MISS_PENALTY
     return walk_forward_by_slot(features, miss, weights, known.gap, penalty)
 
