@@ -52,17 +52,27 @@ class Settlement:
         return _costs(self.plan.accounts)
 
     @cached_property
+    def deviates(self) -> Bools:
+        """Where a meter differs from the plan."""
+        return np.asarray(np.abs(self.metered_mw - self.plan.accounts["net_mw"]) > _AS_PLANNED_MW)
+
+    @cached_property
+    def metered_accounts(self) -> Accounts:
+        """As if the day had run through without a re-plan's readings, which the meters replace."""
+        plan, fleet = self.plan, self.plan.stages[0].fleet
+        net_mw = np.where(self.deviates, self.metered_mw, plan.accounts["net_mw"])
+        operation = dict(plan.operation)
+        for kind, arrays, run in fleet.each(plan.operation, PLANTS):
+            if kind.metered and self.deviates[rows := plan.accounts.rows_of(arrays.names)].any():
+                operation[kind.key] = kind.metered(arrays, run, net_mw[rows])
+        return fleet.accounts(operation)
+
+    @cached_property
     def plant_costs(self) -> Floats:
         """For each plant, as metered."""
-        plan, fleet = self.plan, self.plan.stages[0].fleet
-        planned_mw, operation = plan.accounts["net_mw"], dict(plan.operation)
-        deviates = np.abs(self.metered_mw - planned_mw) > _AS_PLANNED_MW
-        net_mw = np.where(deviates, self.metered_mw, planned_mw)
-        for kind, arrays, run in fleet.each(plan.operation, PLANTS):
-            if kind.metered:
-                own_mw = net_mw[plan.accounts.rows_of(arrays.names)]
-                operation[kind.key] = kind.metered(arrays, run, own_mw)
-        return np.where(deviates.any(axis=1), _costs(fleet.accounts(operation)), self.planned_costs)
+        return np.where(
+            self.deviates.any(axis=1), _costs(self.metered_accounts), self.planned_costs
+        )
 
     @cached_property
     def rule_cost(self) -> float:

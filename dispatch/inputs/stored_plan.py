@@ -22,6 +22,7 @@ from dispatch.tables import InputFile, Table, read_table
 
 _RESTORE = "Restore the folder as dispatch wrote it, or schedule that day again."
 _ALWAYS_WRITTEN = ("plants", "system")
+_BY_DATE = ("quotas",)
 
 
 class _Settings(BaseModel):
@@ -47,6 +48,7 @@ class Facts(BaseModel):
     made_at: AwareDatetime | None = None
     start_states: list[Any] | None = Field(None, min_length=1)
     recourse_prices: tuple[list[FiniteFloat], list[FiniteFloat]] | None = None
+    series: dict[str, list[float | None]] = {}
     outages: list[tuple[str, AwareDatetime, AwareDatetime, FiniteFloat]] | None = None
 
 
@@ -114,7 +116,7 @@ class IssuedPlan:
         if not optional and (empty := np.flatnonzero((rows >= 0) & ~np.isfinite(values))).size:
             problem = found.problem("The cell is empty.", _RESTORE, index=empty[0], column=header)
             raise InputError(problem)
-        periods = self.horizon.day_of if found.find("date") else np.arange(len(self.horizon))
+        periods = self.horizon.day_of if table in _BY_DATE else np.arange(len(self.horizon))
         given, counts = np.full((2, len(wanted) + 1, periods[-1] + 1), [[[np.nan]], [[0.0]]])
         given[rows, intervals] = values
         np.add.at(counts, (rows, intervals), 1)
@@ -141,8 +143,8 @@ class IssuedPlan:
             if not path.is_file():
                 raise file.error("The file is missing from the plan's folder.", _RESTORE)
             table, problems = read_table(file, ("time", "date", "name")), Problems()
-            header = table.find("date") or _header(table, "time")
-            starts = horizon.midnights[:-1] if table.find("date") else horizon.starts
+            header = _header(table, "date" if name in _BY_DATE else "time")
+            starts = horizon.midnights[:-1] if name in _BY_DATE else horizon.starts
             instants = table.instants(header, horizon.timezone, problems)
             problems.raise_if_any()
             if (foreign := np.flatnonzero(~np.isin(instants, starts))).size:

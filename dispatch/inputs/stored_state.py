@@ -11,6 +11,7 @@ from pydantic import AwareDatetime, BaseModel, FiniteFloat, ValidationError, cre
 
 from dispatch.errors import InputError, Problem
 from dispatch.fleet.kinds import KINDS
+from dispatch.inputs.locate import is_file
 from dispatch.system.state import FORMAT_VERSION, State
 
 _ALWAYS_STORED = ("units", "levels_mwh")
@@ -65,6 +66,8 @@ def read_summary(folder: Path, label: Path | None = None) -> Summary:
     """Of a schedule or a re-plan."""
     label = label or folder
     unread, remedy = Summary(folder, {}, label), "Give a folder that `dispatch schedule` wrote."
+    if is_file(folder):
+        raise InputError(Problem("This is a file, not a folder.", remedy, str(label)))
     try:
         content = json.loads((folder / "summary.json").read_bytes())
     except OSError as error:

@@ -15,6 +15,8 @@ from dispatch.system.study import Study
 from dispatch.system.values import Values
 
 SETTLEMENT = ("imbalance_price", "shortfall_cost", "surplus_cost")
+ONLY_SETTLED = ("actual_mw", "settlement.")
+"""How the series begin that no plan sees. A gap in one means that it is not known yet."""
 Prices = tuple[Floats, Floats]
 """Per MWh of shortfall, and per MWh of surplus."""
 

@@ -18,10 +18,9 @@ from dispatch.planning.plan import PlanInputs, SolvedPlan
 from dispatch.system.values import Values
 
 _MOST_NOTICES = 10
-_SHORT = "The demand can no longer be met for {when}: up to {amount} MW are missing."
-_OVER = (
-    "The plants can no longer be held down to the demand for {when}: up to {amount} MW are over."
-)
+_EXTENT = "for {when}: by up to {amount} MW, and {total} MWh in all."
+_SHORT = f"The demand can no longer be met {_EXTENT}"
+_OVER = f"The plants can no longer be held down to the demand {_EXTENT}"
 
 
 @dataclass(frozen=True)

@@ -6,14 +6,12 @@ import numpy as np
 
 from dispatch.arrays import Floats
 from dispatch.inputs.timeseries.joining import without_gaps
+from dispatch.planning.actuals import ONLY_SETTLED
 from dispatch.system.horizon import Horizon
 from dispatch.system.profiles import DailyProfile, Profile
 from dispatch.system.study import Study
 from dispatch.system.values import Values
 from dispatch.wording import listing
-
-_ONLY_SETTLED = ("actual_mw", "settlement.")
-"""A gap in such a series means that it is not known yet."""
 
 
 def with_past_filled(study: Study, horizon: Horizon, past: int, planned_mw: Floats) -> Study:
@@ -32,7 +30,7 @@ def with_past_filled(study: Study, horizon: Horizon, past: int, planned_mw: Floa
         return _spliced(profile, horizon, values[known[known.searchsorted(np.arange(past))]])
 
     series = {
-        key: profile if key[2].startswith(_ONLY_SETTLED) else filled(profile)
+        key: profile if key[2].startswith(ONLY_SETTLED) else filled(profile)
         for key, profile in study.series.items()
     }
     commitment = study.commitment

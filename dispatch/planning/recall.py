@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from dispatch.errors import InputError, Problem
@@ -19,6 +20,7 @@ from dispatch.system.state import State
 from dispatch.system.study import Study
 from dispatch.wording import listing, named
 
+_EDIT_MW = 0.05
 _SYSTEM_COLUMNS = (
     *("forecast_mw", "expected_demand_mw", "scheduled_mw", "price", "shortfall_probability"),
     *("expected_shortfall_mw", "expected_surplus_mw", "demand_q05_mw", "demand_q95_mw"),
@@ -84,8 +86,27 @@ def _differences(study: Study, issued: IssuedPlan) -> Iterator[str]:
             f"The plan in {issued.source} was made with {unrepeated}, and this run is not. "
             "Repeat whatever still holds."
         )
+    if edited := _edited_table(issued):
+        yield (
+            f"The table '{edited}' in {issued.source} no longer agrees with the others, and seems "
+            "to have been edited. The plan is taken from the table 'plants'. Give what a plant "
+            "really gave as a meter reading."
+        )
     if added := [name for name in _kinds(study) if name not in issued.kinds]:
         yield f"The plan in {issued.source} does not have {named(added)}, and so gave them 0 MW."
+
+
+def _edited_table(issued: IssuedPlan) -> str | None:
+    names = list(issued.kinds)
+    net_mw = issued.amounts("plants", "net_mw", {"name": names})
+    if not np.allclose(
+        net_mw.sum(axis=0), issued.amounts("system", "scheduled_mw", {}), atol=_EDIT_MW
+    ):
+        return "plants"
+    with suppress(InputError):  # the plan does not need that table
+        shown_mw = np.vstack([issued.amounts("schedule", name, {}) for name in names])
+        return None if np.allclose(shown_mw, net_mw, atol=_EDIT_MW) else "schedule"
+    return None
 
 
 def _start_states(study: Study, issued: IssuedPlan) -> tuple[Study, list[State | None]]:

@@ -60,7 +60,8 @@ def settle_report(result: SettledPlan, foresight_cost: float | None = None) -> R
             "The difference from the expected cost is split by putting in one thing after another: "
             "the actual load, then wind and solar, then the meters, and last the prices. In "
             "another order the parts would differ, but not their sum.",
-            "Heat and reserves count as planned, and no reserve is called.",
+            "Heat and reserves count as planned, and no reserve is called. Perfect foresight is no "
+            "strict bound: it ignores meter readings, and an imbalance can earn money.",
         ],
         tables={"intervals": day.intervals, "plants": day.plants},
         summary={

@@ -56,6 +56,7 @@ def replan(
         *withheld_energy(plan.rest),
         *(readings.warnings if readings else ()),
         *outages_in_the_past(earlier, np.arange(len(plan.horizon)) < first, _PAST_STAYS),
+        *_initial_values(study, issued),
         *_undone(plan),
         *doubtful_actuals(study, plan.horizon, plan.cutoff),
         *plan.warnings,
@@ -71,6 +72,17 @@ def _misses(plan: RevisedPlan) -> list[str]:
     if misses:
         misses[0] += " The re-plan misses its rules by as little as it can."
     return misses
+
+
+def _initial_values(study: Study, issued: IssuedPlan) -> list[str]:
+    """With `schedule --after` they act like readings, so a planner may expect the same here."""
+    then = issued.facts.overrides
+    return [
+        f"--set {key} is not the state at the time of the re-plan: give that as a meter reading "
+        "(--state). An initial_mwh also sets the end level, unless the store has a final_mwh."
+        for key, value in study.overrides.items()
+        if key.rpartition(".")[2].startswith("initial_") and str(then.get(key)) != str(value)
+    ]
 
 
 def _undone(plan: RevisedPlan) -> list[str]:

@@ -110,6 +110,19 @@ def test_a_damaged_folder_is_refused_by_its_file(cli, issued):
         (issued / name).write_text(sound)
 
 
+@pytest.mark.parametrize("table", ["schedule", "plants"])
+def test_an_edited_folder_is_warned_of(cli, issued, table):
+    assert "edited" not in replan(cli)[1]
+    rows = pd.read_csv(issued / f"{table}.csv")
+    rows.loc[0, "Base" if table == "schedule" else "net_mw"] += 5
+    rows.to_csv(issued / f"{table}.csv", index=False)
+    assert f"The table '{table}' in plan no longer agrees" in replan(cli)[1]
+
+
+def test_an_initial_value_is_not_taken_for_a_reading_in_silence(cli, issued):
+    assert "is not the state at the time" in replan(cli, "--set", "Lake.initial_mwh=150")[1]
+
+
 def test_the_next_day_continues_from_a_replan_and_takes_readings(cli, tmp_path):
     slow = BASE | {"ramp_up_mw_per_h": 50}
     write_study(tmp_path / "study", [500] * 48, thermal=[slow], contracts=[MARKET])

@@ -146,6 +146,24 @@ def test_a_unit_that_reads_zero_is_off_and_owes_its_minimum_stop(tmp_path, hours
     assert any("have 'Base' off, against the plan" in w for w in result.plan.warnings)
 
 
+def test_a_unit_that_reads_far_below_its_minimum_runs_up_and_is_not_stopped(tmp_path):
+    day = simple(tmp_path, thermal=[BASE | {"ramp_up_mw_per_h": 40, "min_down_h": 9}, PEAK])
+    result = day.replan(6, [{"name": "Base", "output_mw": 30}])
+    np.testing.assert_allclose(mw(result, "Base")[6:8], [100, 140], atol=1e-4)
+    assert any("It counts as running up" in warning for warning in result.plan.warnings)
+
+
+def test_the_report_names_a_new_wind_forecast_and_a_restart(tmp_path):
+    wind = [{"name": "Wind", "max_mw": 100}]
+    day = simple(tmp_path, renewables=wind, varying={"Wind.forecast_mw": [60] * 24})
+    calm = {"Wind.forecast_mw": [60] * 18 + [20] * 6}
+    report = replan_report(day.replan(12, varying=calm, outages=day.outage("Base", 12, hours=2)))
+    told = "'Wind.forecast_mw' has changed by −20.00 on average, and by −40.00 at 18:00."
+    assert told in report.summary["news"]
+    rows = {row[:1] + row[2:4] for row in report.lead[0].rows}
+    assert {("18:00", "Wind", "Expect less"), ("14:00", "Base", "Start again")} <= rows
+
+
 def test_the_meter_of_a_chp_unit_shows_its_power_and_not_its_loading(tmp_path):
     chp = BASE | {"heat_network": "Town", "max_heat_mw": 200, "power_loss": 0.2}
     chp |= {"power_to_heat": 0.5, "ramp_up_mw_per_h": 10}

@@ -89,12 +89,27 @@ def test_bad_meters_are_refused(tmp_path):
     for metered, told in (
         ({"Bace": [1] * 24}, "There is no plant 'Bace'. Did you mean 'Base'?"),
         ({"Base": [450_000] * 24}, "far above the 900 MW of 'Base'"),
+        ({"Base": [-450] * 24}, "'Base' cannot draw 450 MW"),
         ({"Base": [1] * 24, "base (MW)": [1] * 24}, "already gives 'Base'"),
         ({"Base": [np.nan] * 24 + [450]}, "holds no plant's output for 00:00–24:00 on 2024-01-10"),
     ):
         with pytest.raises(dispatch.InputError, match=r"metered\.csv") as error:
             settled(day, metered)
         assert told in str(error.value)
+
+
+def test_doubtful_meters_are_warned_of_and_a_derating_that_was_planned_for_is_not(tmp_path):
+    chp = BASE | {"heat_network": "Town", "max_heat_mw": 800, "power_to_heat": 0.5}
+    derated = [{"name": "Base", "start": DAY, "end": "2024-01-11", "available_mw": 450}]
+    heat = [{"name": "Town", "demand_mw": 700}]
+    day = simple(tmp_path, thermal=[chp], storage=[store()], heat_networks=heat, outages=derated)
+    assert settled(day, format=2).warnings == ()
+    for metered, told in (
+        ({"Base": [450] * 22 + [0] * 2}, "'Base' did not make 1,400 MWh of the heat"),
+        ({"Wind": [0.05] * 24}, "The meters of 'Wind' stay under 0.5%"),
+        ({"Lake": [90] * 24}, "the level of 'Lake' would run from -2,200 to 100 MWh"),
+    ):
+        assert told in settled(day, metered).warnings[0]
 
 
 def test_a_day_whose_actuals_are_not_all_there_is_refused(tmp_path):

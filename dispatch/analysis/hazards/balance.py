@@ -22,7 +22,7 @@ def balance_warnings(plan: SolvedPlan) -> Iterator[str]:
         return
     for imbalance in imbalances(plan):
         if (when := imbalance.alarming).any():
-            causes = list(_causes(plan, imbalance, when))[:_MOST_CAUSES]
+            causes = list(dict.fromkeys(_causes(plan, imbalance, when)))[:_MOST_CAUSES]
             yield " ".join([_extent(plan, imbalance, when), *causes, *_band(plan, imbalance, when)])
 
 

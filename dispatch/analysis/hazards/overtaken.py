@@ -6,8 +6,9 @@ from itertools import compress
 import numpy as np
 
 from dispatch.analysis.imbalance import imbalances, is_plainly_sound
-from dispatch.arrays import Bools, rows_with
+from dispatch.arrays import Bools, Floats, rows_with
 from dispatch.estimation import screen
+from dispatch.fleet.common.accounts import Accounts
 from dispatch.fleet.common.reasons import NOISE_MW, TOUCHING
 from dispatch.planning.plan import SolvedPlan
 from dispatch.planning.standing import StandingPlan
@@ -18,6 +19,11 @@ from dispatch.wording import amount, named
 
 _SCREENED_HOURS = 60 * 24
 """Before the day, to show what is usual."""
+
+
+def capped_mw(accounts: Accounts) -> Floats:
+    """What an outage caps: a plant's power, or its heat if it delivers no power."""
+    return np.where(accounts.has("output_mwh")[:, None], accounts["net_mw"], accounts["heat_mw"])
 
 
 def withheld_energy(plan: SolvedPlan) -> Iterator[str]:
@@ -39,7 +45,7 @@ def outages_in_the_past(plan: StandingPlan, counted: Bools, remedy: str) -> Iter
     """Outages in the intervals that are `counted` as planned, for all plants or for each."""
     horizon, accounts = plan.horizon, plan.accounts
     caps = outage_caps(plan.study, accounts.names, horizon.starts, horizon.ends)
-    planned_mw = np.maximum(np.abs(accounts["net_mw"]), np.abs(accounts["heat_mw"]))
+    planned_mw = np.abs(capped_mw(accounts))
     for row in rows_with(overtaken := (planned_mw > caps + NOISE_MW) & counted):
         when, most = horizon.describe(overtaken[row]), planned_mw[row, overtaken[row]].max()
         yield (
@@ -52,6 +58,7 @@ def doubtful_actuals(study: Study, horizon: Horizon, until: int) -> Iterator[str
     """Screening keeps a fault from the estimate, but nothing could replace it in a settlement."""
     if study.history is None or until <= horizon.start or not study.settings.demand.screen:
         return
+    until -= (until - study.history.start) % (60 * study.history.step_minutes)
     history = study.history.between(horizon.start - _SCREENED_HOURS * HOUR, until)
     if not len(history):
         return

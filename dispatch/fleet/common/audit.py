@@ -7,12 +7,11 @@ import numpy as np
 
 from dispatch.arrays import Floats, previous, rows_with
 from dispatch.fleet.common.accounts import Accounts, Amounts, Arrays
-from dispatch.fleet.common.duties import Duty, Miss
+from dispatch.fleet.common.duties import Duty, Miss, plant_limit
 from dispatch.fleet.common.reservoirs import Reservoirs
 from dispatch.system.values import Values
 from dispatch.wording import amount
 
-PLANT_LIMIT = Miss(Duty.PLANT_LIMITS)
 _LEAST_TOLD = 0.005
 """A smaller miss comes from the rounding of a stored plan, or from the solver's tolerance."""
 _END_LEVEL = "'{name}' can no longer reach its final_mwh, and ends {amount} MWh %s it."
@@ -62,7 +61,8 @@ class Audit:
     def _tell(self, rule: str, names: tuple[str, ...], excess: Floats, miss: Miss) -> None:
         for row in rows_with(missed := excess >= _LEAST_TOLD):
             when, most = self.values.horizon.describe(missed[row]), amount(excess[row].max())
-            text = miss.text.format(name=names[row], rule=rule, when=when, amount=most)
+            total = amount(excess[row, missed[row]].sum() * self.values.horizon.step_h)
+            text = miss.text.format(name=names[row], rule=rule, when=when, amount=most, total=total)
             self.misses.append((miss.duty, text))
 
     def require_blocks(self, table: str, mw: Floats, kept_mw: Floats) -> None:
@@ -74,13 +74,13 @@ class Audit:
             blocks = self.values.horizon.blocks(hours[row], from_h[row])
             for block in np.unique(blocks):
                 spread[row, blocks == block] = np.ptp(mw[row, blocks == block])
-        self.require("block_h", records.names, spread * np.isnan(kept_mw), mw, PLANT_LIMIT)
+        self.require("block_h", records.names, spread * np.isnan(kept_mw), mw, plant_limit("MW"))
 
     def require_levels(self, table: str, stores: Reservoirs, level: Floats, mw: Floats) -> None:
         """The levels must follow from the `mw` that flow in, and keep their limits."""
         names, step_h, column = stores.names, stores.horizon.step_h, self.values.column
         self.require(
-            "capacity_mwh", names, level - column(table, "capacity_mwh"), level, PLANT_LIMIT
+            "capacity_mwh", names, level - column(table, "capacity_mwh"), level, plant_limit("MWh")
         )
         left = previous(stores.initial_mwh, level) * (1 - column(table, "loss_per_h")) ** step_h
         self.require(

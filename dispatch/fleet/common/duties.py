@@ -21,4 +21,10 @@ class Miss(NamedTuple):
     """How a broken rule is told, where its duty had to give way."""
 
     duty: Duty
-    text: str = "'{name}' cannot keep to {rule} for {when}, and misses it by up to {amount}."
+    text: str
+    """With any of {name}, {rule}, {when}, the largest {amount}, and its {total} over the hours."""
+
+
+def plant_limit(unit: str) -> Miss:
+    text = "'{name}' cannot keep to {rule} for {when}, and misses it by up to {amount} %s."
+    return Miss(Duty.PLANT_LIMITS, text % unit)

@@ -17,6 +17,7 @@ COLUMNS = (
 )
 MOST_LIKELY_SHARE = 1.2
 """Of a plant's size. A reading above that is taken to be in another unit."""
+_WITHIN_ERROR = 1.02
 
 
 @dataclass(frozen=True)
@@ -46,3 +47,8 @@ class Readings:
         if value > MOST_LIKELY_SHARE * most > 0:
             message = f"{amount(value)} is far above the {limit} of '{name}', {amount(most)}."
             self.refuse(row, column, message, "Check the reading and its unit.")
+        elif value > most * _WITHIN_ERROR:
+            self.warnings.append(
+                f"'{name}' reads {amount(value)}, above its {limit} of {amount(most)}. The plan "
+                "starts from that all the same."
+            )

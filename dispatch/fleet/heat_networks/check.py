@@ -8,7 +8,8 @@ from dispatch.fleet.common.duties import Duty, Miss
 from dispatch.system.study import plant_texts
 
 _SHORT = (
-    "The heat demand of '{name}' can no longer be met for {when}: up to {amount} MW are missing."
+    "The heat demand of '{name}' can no longer be met for {when}: by up to {amount} MW, and "
+    "{total} MWh in all."
 )
 _OVER = "'{name}' gets up to {amount} MW more heat than it can use or store, for {when}."
 

@@ -41,8 +41,8 @@ def _warnings(study: Study) -> Iterator[str]:
     yield from warn_of_rows(
         plants,
         is_filled(study, "renewables", "actual_mw"),
-        "plans take the forecast of {names} as certain. The actual_mw counts only where a day is "
-        "settled.",
+        "plans take the forecast of {names} as certain. The actual_mw counts only in the hours "
+        "that have passed, when they are settled.",
     )
     if plants and study.settings.demand.quantity == "net_load":
         yield (

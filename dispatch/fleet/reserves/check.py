@@ -6,8 +6,8 @@ import numpy as np
 
 from dispatch.arrays import Floats
 from dispatch.fleet.common.accounts import DIRECTIONS, Amounts
-from dispatch.fleet.common.audit import PLANT_LIMIT, Audit
-from dispatch.fleet.common.duties import Duty, Miss
+from dispatch.fleet.common.audit import Audit
+from dispatch.fleet.common.duties import Duty, Miss, plant_limit
 from dispatch.fleet.reserves.table import Reserves
 from dispatch.system.study import plant_fuels
 
@@ -50,14 +50,14 @@ def _check_plants(audit: Audit, plants: tuple[str, ...], held: Floats, direction
     counts = np.isin(table.texts["direction"], (direction, "both"))
     minutes, size = table.numbers["minutes"], np.abs(accounts["net_mw"]) + accounts["level_mwh"]
 
-    def require(rule: str, weights: Floats, spare: Floats) -> None:
+    def require(rule: str, weights: Floats, spare: Floats, unit: str = "MW") -> None:
         taken = np.tensordot(counts * weights, held, axes=1)
-        audit.require(rule, plants, taken - spare.clip(0.0), taken + size, PLANT_LIMIT)
+        audit.require(rule, plants, taken - spare.clip(0.0), taken + size, plant_limit(unit))
 
     every = np.ones(len(table))
     require(f"its room for {direction}ward reserve", every, accounts[f"spare_{direction}_mw"])
     energy = accounts.filled(f"spare_{direction}_mwh", np.inf)
-    require(f"sustain_h of {direction}ward reserve", table.numbers["sustain_h"], energy)
+    require(f"sustain_h of {direction}ward reserve", table.numbers["sustain_h"], energy, "MWh")
     ramp = accounts.filled(f"ramp_{direction}_mw_per_h", np.inf)
     for due in np.unique(minutes[np.isfinite(minutes)]):
         reach = ramp * due / 60 if due else np.where(np.isinf(ramp), np.inf, 0.0)

@@ -6,7 +6,8 @@ import numpy as np
 
 from dispatch.arrays import previous
 from dispatch.fleet.common.accounts import Amounts
-from dispatch.fleet.common.audit import PLANT_LIMIT, Audit
+from dispatch.fleet.common.audit import Audit
+from dispatch.fleet.common.duties import plant_limit
 from dispatch.fleet.storage.table import Stores
 
 
@@ -22,7 +23,7 @@ def check(audit: Audit, stores: Stores, run: Amounts) -> None:
     ):
         audit.require(rule, names, np.maximum(flow - most, -flow), flow)
     above, below = level - column("min_mwh"), column("capacity_mwh") - level
-    audit.require("min_mwh", names, -above, level, PLANT_LIMIT)
+    audit.require("min_mwh", names, -above, level, plant_limit("MWh"))
     gain = column("pump_efficiency") * pump - turbine / column("turbine_efficiency")
     audit.require_levels("storage", stores, level, gain + column("inflow_mw") - spill)
     both = np.minimum(turbine, pump) * (1 - column("simultaneous"))

@@ -8,9 +8,9 @@ import numpy as np
 
 from dispatch.arrays import Bools, Floats, previous, rows_with
 from dispatch.fleet.common.accounts import Amounts
-from dispatch.fleet.common.audit import PLANT_LIMIT, Audit
+from dispatch.fleet.common.audit import Audit
 from dispatch.fleet.common.cells import rows_by_name
-from dispatch.fleet.common.duties import Duty, Miss
+from dispatch.fleet.common.duties import Duty, Miss, plant_limit
 from dispatch.fleet.thermal.arrays import Units
 
 _NOT_READY = Miss(Duty.HANDOVER, "'{name}' can no longer be left ready for {rule}.")
@@ -28,7 +28,7 @@ def check(audit: Audit, units: Units, run: Amounts) -> None:
     audit.require("min_mw", units.names, -below, loading)
     unused_ramp = np.full(units.shape, np.inf)
     for rule, applies, excess in _changes(audit, units, on, loading, max_mw):
-        miss = _NOT_READY if rule.endswith("next day") else PLANT_LIMIT
+        miss = _NOT_READY if rule.endswith("next day") else plant_limit("MW")
         audit.require(rule, units.names, np.where(applies, excess, 0.0), loading, miss)
         if rule in ("the ramp up", "start_mw", "stop_mw"):
             unused_ramp = np.minimum(unused_ramp, np.where(applies, -excess, np.inf))

@@ -38,7 +38,9 @@ def _forced_off(units: Units, values: Values) -> list[str]:
             )
         if (excused[row] & (left_mw[row] == 0)).any():
             causes.append("it is unavailable")
-        if (resting := excused[row] & units.available[row]).any():
+        if (excused[row] & units.available[row] & units.within_notice[row]).any():
+            causes.append(f"it needs {units.notice_h[row]:g} h of notice")
+        if (resting := excused[row] & units.available[row] & ~units.within_notice[row]).any():
             when = f"for {horizon.describe(resting, dated=False)} " if causes else ""
             causes.append(f"{when}it is still within its min_down_h of {units.min_down_h[row]:g}")
         duty = "must run, but is" if excused[row].any() else "is"

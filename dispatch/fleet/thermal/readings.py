@@ -30,10 +30,18 @@ def read(study: Study, state: State, readings: Readings) -> State:
             readings.refuse(row, "hours", message, "Make output_mw 0, or hours positive.")
         planned = UnitState(**carried[name]) if name in carried else _as_in_table(units, unit)
         found = _as_read(planned, output_mw, hours, may_idle=min_mw == 0)
-        carried[name] = found.entry()
         if _describe(found) != _describe(planned):
             text = f"'{name}' is {_describe(found)}, but was to be {_describe(planned)}."
             readings.differences.append(text)
+        ramp_mw = units.numbers["ramp_up_mw_per_h"][unit] * study.settings.step_minutes / 60
+        if output_mw > 0 and output_mw + found.lost_mw < min_mw - ramp_mw:
+            found = replace(found, output_mw=float(min_mw - ramp_mw))
+            readings.warnings.append(
+                f"'{name}' reads {amount(output_mw)} MW, and its ramp would not take it to its "
+                f"minimum of {amount(min_mw)} MW in one step. It counts as running up, and as "
+                "getting there all the same. If it cannot, enter an outage."
+            )
+        carried[name] = found.entry()
         if found.online != planned.online:
             readings.warnings.extend(_switched(name, found, isnan(hours), name in kept))
             if name in kept:

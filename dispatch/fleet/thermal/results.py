@@ -112,7 +112,9 @@ def idle_room(units: Units, run: Amounts, margin: Margin) -> Iterator[Room]:
 def _resting(units: Units, online: Bools) -> Bools:
     """Where a unit has been off for less than its `min_down_h`."""
     hours = units.hours_in_state(online)[:, 1:] - units.horizon.step_h
-    resting: Bools = (hours > 0) & (hours < units.min_down_h[:, None] - 1e-9)
+    resting: Bools = ((hours > 0) | (units.was_online(online) == 0)) & (
+        hours < units.min_down_h[:, None] - 1e-9
+    )
     return resting
 
 

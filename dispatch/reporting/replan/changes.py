@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from dispatch.analysis.hazards.overtaken import capped_mw
 from dispatch.arrays import Floats, rows_with
 from dispatch.fleet.common.blocks import free_trades
 from dispatch.fleet.common.conflicts import literal
@@ -25,7 +26,7 @@ Texts = NDArray[Any]
 Verbs = Iterable[str]
 """One for each row, with a place for "more" or "less"."""
 
-_SWITCHES = ("Out of service", "Run; it was to be off", "Be off; it was to run")
+_SWITCHES = ("Out of service", "Run; it was to be off", "Be off; it was to run", "Start again")
 _MOST_ROWS = 20
 _MOST_PLANTS_DRAWN = 24
 
@@ -111,15 +112,18 @@ def _changes(plan: RevisedPlan) -> Iterator[_Change]:
     caps = outage_caps(plan.study, now.names, horizon.starts, horizon.ends)
     is_out = np.isfinite(caps) & ((caps == 0) | (now.filled("online", 1.0) == 0))
     delivers = now.has("output_mwh")[:, None]
-    before, after = (np.where(delivers, each["net_mw"], each["heat_mw"]) for each in (then, now))
+    before, after = capped_mw(then), capped_mw(now)
 
     trades, stores = now.has("traded_mw"), now.has("level_mwh")
     kinds = [trades, stores & delivers[:, 0], stores, ~delivers[:, 0]]
     gives = np.select(kinds, ["Buy {}", "Discharge {}", *["Give {} heat"] * 2], "Give {}")
     takes = np.select(kinds, ["Sell {}", "Charge {}", *["Store {} heat"] * 2], "Draw {}")
     actions = _more_or_less(before, after, least, gives, takes)
+    is_cut = [each.filled("curtailed_mw", np.inf) > least for each in (then, now)]
+    by_weather = _more_or_less(before, after, least, ["Expect {}"] * len(now.names))
+    actions = np.where(is_cut[0] | is_cut[1], actions, by_weather)
     is_missed = (is_out & ((actions != "") | (switched != 0))).any(axis=1, keepdims=True)
-    cases = [is_out & is_missed, switched > 0, switched < 0]
+    cases = [is_out & is_missed, switched > 0, switched < 0, now["starts"] > then["starts"]]
     yield from _stretches(plan, now.names, before, after, np.select(cases, _SWITCHES, actions))
 
     heat = then["heat_mw"] * delivers, now["heat_mw"] * delivers

@@ -6,10 +6,12 @@ import numpy as np
 
 from dispatch.arrays import Floats
 from dispatch.inputs.overrides import flatten
+from dispatch.planning.actuals import read_actuals
 from dispatch.planning.revise import RevisedPlan
 from dispatch.reporting.charts import clock_names
 from dispatch.reporting.schedule.demand import mw_decimals
-from dispatch.reporting.words import number
+from dispatch.reporting.schedule.summary import series_values
+from dispatch.reporting.words import decimals_for, numbers
 from dispatch.system.horizon import describe_instant
 from dispatch.system.outages import outages_in
 from dispatch.wording import amount, listing
@@ -22,6 +24,7 @@ def news(result: Replan) -> list[str]:
     found = [
         *_at_most(list(_outages(result)), "outages have changed"),
         *_at_most(list(result.readings), "plants are not as planned"),
+        *_at_most(list(_series(result)), "series have changed"),
         *_demand(result.plan),
         *_inputs(result),
     ]
@@ -57,30 +60,49 @@ def _outages(result: Replan) -> Iterator[str]:
             yield f"The outage of '{name}' {period(start, end)} no longer holds."
 
 
+def _series(result: Replan) -> Iterator[str]:
+    plan = result.plan
+    for name, now in series_values(plan.study, plan.horizon).items():
+        if len(then := result.issued.facts.series.get(name, ())) == len(now):
+            with np.errstate(invalid="ignore"):
+                change = np.nan_to_num(now - np.array(then, dtype=float), posinf=0.0, neginf=0.0)
+            digits = decimals_for(now) + 1
+            yield from _moved(plan, f"'{name}' has changed", change[plan.first :], "", digits)
+
+
 def _demand(plan: RevisedPlan) -> Iterator[str]:
     earlier, rest, digits = plan.earlier.system, plan.rest.system, mw_decimals(plan)
-    clock = clock_names(plan.horizon)[plan.first :]
 
-    def moved(what: str, by_mw: Floats) -> Iterator[str]:
-        at = int(np.abs(by_mw).argmax())
-        if round(float(by_mw[at]), digits):
-            mean, most = (number(mw, digits, signed=True) for mw in (by_mw.mean(), by_mw[at]))
-            yield f"{what} by {mean} MW on average, and by {most} MW at {clock[at]}."
+    def moved(what: str, column: str) -> Iterator[str]:
+        change = rest[column].to_numpy() - earlier[column].to_numpy()[plan.first :]
+        return _moved(plan, f"{what} has changed", change, " MW", digits)
 
-    def difference(column: str) -> Floats:
-        return np.asarray(rest[column].to_numpy() - earlier[column].to_numpy()[plan.first :])
-
-    yield from moved("The forecast for the hours to come has changed", difference("forecast_mw"))
-    surprise_mw = plan.settled_mw - earlier["expected_demand_mw"].to_numpy()
-    if (known := ~np.isnan(surprise_mw)).any():
-        mean, last = surprise_mw[known].mean(), surprise_mw[known][-1]
-        yield (
-            f"So far, demand has differed from what was expected by {number(mean, digits, True)} "
-            f"MW on average, and last by {number(last, digits, True)} MW."
-        )
+    yield from moved("The forecast for the hours to come", "forecast_mw")
+    if (known := ~np.isnan(plan.settled_mw)).any():
+        load_mw = read_actuals(plan.study, plan.zone).load_mw
+        for what, mw in (
+            (
+                "the load has differed from what was expected",
+                load_mw - earlier["expected_demand_mw"],
+            ),
+            ("wind and solar have differed from the plan", load_mw - plan.settled_mw),
+        ):
+            so_far = np.asarray(mw)[known]
+            if so_far.round(digits).any():
+                mean, last = numbers((so_far.mean(), so_far[-1]), digits, signed=True)
+                yield f"So far, {what} by {mean} MW on average, and last by {last} MW."
     elif plan.rest.history_used and plan.cutoff >= plan.horizon.ends[0]:
         yield "The history has no actuals of the day yet, from which the estimate could learn."
-    yield from moved("The demand that is expected has changed", difference("expected_demand_mw"))
+    yield from moved("The demand that is expected", "expected_demand_mw")
+
+
+def _moved(plan: RevisedPlan, what: str, change: Floats, unit: str, digits: int) -> Iterator[str]:
+    """A sentence on a change in the hours to come, unless it is too small to show."""
+    at = int(np.abs(change).argmax())
+    if round(float(change[at]), digits):
+        mean, most = numbers((change.mean(), change[at]), digits, signed=True)
+        clock = clock_names(plan.horizon)[plan.first + at]
+        yield f"{what} by {mean}{unit} on average, and by {most}{unit} at {clock}."
 
 
 def _inputs(result: Replan) -> Iterator[str]:

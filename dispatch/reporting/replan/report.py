@@ -59,6 +59,7 @@ def replan_report(result: Replan) -> Report:
 def _cards(result: Replan, at: str) -> list[Card]:
     plan, currency = result.plan, result.plan.study.settings.currency
     more = money(plan.expected_cost - result.issued.facts.expected_cost, currency, signed=True)
+    unpriced = ", with no price on what is missed" if plan.misses else ""
     moved = changes.visible_mw(plan)
     note = "the earlier plan stands"
     if moved.any():
@@ -69,7 +70,7 @@ def _cards(result: Replan, at: str) -> list[Card]:
         Card(
             "Expected cost",
             money(plan.expected_cost, currency),
-            f"with the past; {more} against the earlier plan",
+            f"with the past; {more} against the earlier plan{unpriced}",
         ),
     ]
 

@@ -5,11 +5,16 @@ from typing import Any
 from zoneinfo import ZoneInfo
 
 from dispatch.analysis.totals import plan_totals
+from dispatch.arrays import Floats
+from dispatch.planning.actuals import ONLY_SETTLED
 from dispatch.planning.plan import SolvedPlan
 from dispatch.reporting.history_used import summarise_history
 from dispatch.system.horizon import Horizon
 from dispatch.system.outages import outages_in
 from dispatch.system.state import State
+from dispatch.system.study import Study
+
+_MOST_SERIES_VALUES = 50_000
 
 
 def plan_summary(plan: SolvedPlan, forecast_only_cost: float | None) -> dict[str, Any]:
@@ -37,6 +42,7 @@ def plan_summary(plan: SolvedPlan, forecast_only_cost: float | None) -> dict[str
         "end_state": stored_state(plan.end_state, horizon),
         "start_states": [stored_state(plan.after, horizon)],
         "recourse_prices": plan.zone.recourse_prices,
+        "series": series_values(plan.study, horizon),
         "outages": [
             (
                 each.name,
@@ -46,6 +52,17 @@ def plan_summary(plan: SolvedPlan, forecast_only_cost: float | None) -> dict[str
             )
             for each in outages_in(plan.study, horizon)
         ],
+    }
+
+
+def series_values(study: Study, horizon: Horizon) -> dict[str, Floats]:
+    """Those that a plan sees, unless they are many. A re-plan says which have changed."""
+    if len(study.series) * len(horizon) > _MOST_SERIES_VALUES:
+        return {}
+    return {
+        f"{name}.{column}".removeprefix("."): profile.over(horizon).round(6)
+        for (_, name, column), profile in study.series.items()
+        if not column.startswith(ONLY_SETTLED)
     }
 
 
