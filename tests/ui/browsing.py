@@ -99,6 +99,16 @@ def type_in_cell(page, table, row, column, text):
     field.wait_for(state="detached")
 
 
+def choose_in_new_row(page, table, option):
+    """Of an empty table. With the keys, since a list that has just opened can lose a click."""
+    page.locator(f".st-key-table-{table} .dvn-scroller").click(position={"x": 60, "y": 48})
+    field = page.locator(".gdg-clip-region").get_by_role("combobox")
+    field.fill(option)
+    page.get_by_role("option").nth(1).wait_for(state="detached")
+    field.press("Enter")
+    field.wait_for(state="detached")
+
+
 def hover_chart(page):
     """Gives the tooltip. A chart that is drawn anew under a resting pointer shows none."""
     chart, tooltip = (

@@ -15,6 +15,7 @@ from tests.studies import DAY, load_history, unit, write_rows
 from tests.ui.browsing import (
     CHROMIUM_FLAGS,
     PATIENCE_S,
+    choose_in_new_row,
     fill,
     go_to,
     hover_chart,
@@ -228,9 +229,7 @@ def test_a_download_outlasts_every_run_of_the_script_after_its_click(page):
 def test_an_outage_and_a_commitment_reach_the_results_and_the_downloads(page, tmp_path):
     go_to(page, "Plants")
     open_tab(page, "Outages")
-    grid = page.locator(".st-key-table-outages .dvn-scroller")
-    grid.click(position={"x": 60, "y": 48})
-    page.get_by_role("option", name="007").click()
+    choose_in_new_row(page, "outages", "007")
     expect(page.get_by_test_id("stMain").get_by_role("alert")).to_be_visible()
     settle(page)
     open_tab(page, "Quotas")  # a half-entered row stays
