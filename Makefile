@@ -9,7 +9,7 @@ demo: $(VENV)/.installed
 	$(BIN)/dispatch schedule
 
 test: $(VENV)/.installed-dev
-	$(BIN)/pytest -q -n 2
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2 --dist worksteal
 
 test-lowest: $(LOWEST)/.installed
 	$(LOWEST)/bin/python .ci/smoke_test.py
