@@ -9,11 +9,11 @@ import numpy as np
 
 from dispatch.arrays import Floats, Ints
 from dispatch.fleet.kinds import KINDS
+from dispatch.planning.actuals import imbalance_costs
 from dispatch.planning.check import check_schedule
 from dispatch.planning.fleet import Operation
 from dispatch.planning.plan import SolvedPlan
 from dispatch.planning.planner import prepare
-from dispatch.planning.zone import mismatch
 from dispatch.system.horizon import Horizon
 from dispatch.system.state import State
 
@@ -45,7 +45,8 @@ def daily_cost_spread(plan: SolvedPlan) -> Iterator[tuple[float, float, float]]:
         costs = np.full(len(courses), generation_cost)
         if prices is not None:
             priced = prices[0][today], prices[1][today]
-            costs += mismatch(plan.scheduled_mw[today], courses, priced, horizon.step_h)[2]
+            imbalance_mw = courses - plan.scheduled_mw[today]
+            costs += imbalance_costs(imbalance_mw, priced, horizon.step_h).sum(axis=1)
         at_risk = float(np.quantile(costs, 1 - TAIL, method="inverted_cdf"))
         yield costs.mean(), at_risk, at_risk + np.maximum(costs - at_risk, 0.0).mean() / TAIL
 

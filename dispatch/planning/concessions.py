@@ -59,10 +59,8 @@ def _least_miss(
 ) -> float | None:
     """With the graver duties held to their allowances, and the lesser ones free."""
     free = {each: np.inf for each in Duty if each >= duty}
-    fleet, is_exact = (
-        replace(inputs.fleet, allowances=graver | free),
-        not inputs.zone.recourse_prices,
-    )
+    fleet = replace(inputs.fleet, allowances=graver | free)
+    is_exact = not inputs.zone.recourse_prices
     model = assemble(fleet, demand.marginals.mean, is_exact, exclusive=True)
     program, row = model.program, model.allowance_rows[duty]
     if not program.matrix[row].nnz:

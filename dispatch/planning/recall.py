@@ -27,7 +27,7 @@ _SYSTEM_COLUMNS = (
 )
 
 
-def recall(study: Study, issued: IssuedPlan, past: int = 0) -> StandingPlan:
+def recall(study: Study, issued: IssuedPlan, past: int) -> StandingPlan:
     """Series need not cover the first `past` intervals. What is in doubt joins the warnings."""
     horizon, facts = issued.horizon, issued.facts
     columns = {column: issued.amounts("system", column, {})[0] for column in _SYSTEM_COLUMNS}

@@ -118,15 +118,6 @@ def look_ahead_warnings(study: Study, horizon: Horizon) -> list[str]:
     ]
 
 
-def mismatch(
-    scheduled_mw: Floats, demand_mw: Floats, prices: tuple[Floats, Floats], step_h: float
-) -> tuple[Floats, Floats, Floats]:
-    """MWh short, MWh over and their cost, for one course of demand or for each row of several."""
-    shortfall = np.maximum(demand_mw - scheduled_mw, 0.0) * step_h
-    surplus = np.maximum(scheduled_mw - demand_mw, 0.0) * step_h
-    return shortfall.sum(axis=-1), surplus.sum(axis=-1), shortfall @ prices[0] + surplus @ prices[1]
-
-
 def _prices(values: Values) -> tuple[Floats, Floats]:
     keys = ("recourse.shortfall_cost", "recourse.surplus_cost")
     shortfall, surplus = map(values.setting, keys)
