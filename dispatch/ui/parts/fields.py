@@ -5,7 +5,7 @@ import os
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import streamlit as st
 
@@ -17,6 +17,8 @@ from dispatch.system.settings import MAX_DAYS
 from dispatch.ui.draft.document import Files, in_force, with_setting
 from dispatch.ui.parts.text import attempt, notice, say
 from dispatch.ui.state import PageState
+
+_Value = TypeVar("_Value")
 
 DATES: dict[str, Any] = {
     "min_value": dt.date(1900, 1, 1),
@@ -62,6 +64,20 @@ def choice(
     return bound(
         widget, label, name, value, lambda new: page.choices.update({name: new}), **options
     )
+
+
+def worded_choice(
+    page: PageState,
+    label: str,
+    name: str,
+    default: _Value,
+    wording: Mapping[_Value, str],
+    **options: Any,
+) -> _Value:
+    """A drop-down list, with the words for each of its values."""
+    options |= {"options": list(wording), "format_func": wording.get}
+    chosen: _Value = choice(page, st.selectbox, label, name, default, **options)
+    return chosen
 
 
 def number_choice(

@@ -9,7 +9,7 @@ import streamlit as st
 
 from dispatch.reporting.page import Grid
 from dispatch.reporting.words import count, number
-from dispatch.ui.parts.fields import choice, typed_path
+from dispatch.ui.parts.fields import choice, typed_path, worded_choice
 from dispatch.ui.parts.results import current_job
 from dispatch.ui.parts.text import attempt, notice, say, show_grid
 from dispatch.ui.parts.times import interval_names
@@ -55,18 +55,7 @@ def choose_plan(page: PageState, label: str, name: str) -> PlanFolder | None:
 def choose(
     page: PageState, label: str, name: str, default: str, wording: Mapping[str, str], **options: str
 ) -> str:
-    chosen: str = choice(
-        page,
-        st.selectbox,
-        label,
-        name,
-        default,
-        options=list(wording),
-        format_func=wording.get,
-        width=480,
-        **options,
-    )
-    return chosen
+    return worded_choice(page, label, name, default, wording, width=480, **options)
 
 
 def plan_wording(plans: Sequence[PlanFolder]) -> dict[str, str]:

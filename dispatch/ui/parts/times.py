@@ -1,10 +1,8 @@
 """Choose a time among a plan's intervals."""
 
-import streamlit as st
-
 from dispatch.reporting.charts import clock_names
 from dispatch.system.horizon import Horizon
-from dispatch.ui.parts.fields import choice
+from dispatch.ui.parts.fields import worded_choice
 from dispatch.ui.state import PageState
 
 
@@ -16,15 +14,4 @@ def interval_names(horizon: Horizon) -> dict[int, str]:
 def time_choice(
     page: PageState, label: str, name: str, default: int, times: dict[int, str], **options: str
 ) -> int:
-    instant: int = choice(
-        page,
-        st.selectbox,
-        label,
-        name,
-        default,
-        options=list(times),
-        format_func=times.get,
-        width=190,
-        **options,
-    )
-    return instant
+    return worded_choice(page, label, name, default, times, width=190, **options)

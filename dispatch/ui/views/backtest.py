@@ -11,7 +11,7 @@ from dispatch.reporting.words import count
 from dispatch.runner import Workers
 from dispatch.system.horizon import local_date
 from dispatch.ui.jobs import Work
-from dispatch.ui.parts.fields import DATES, choice
+from dispatch.ui.parts.fields import DATES, choice, worded_choice
 from dispatch.ui.parts.results import run_button, show_job, valid_study
 from dispatch.ui.parts.text import say, show_grid
 from dispatch.ui.state import PageState
@@ -52,16 +52,10 @@ def show(page: PageState) -> None:
 
 
 def _replan_hours(page: PageState) -> int | None:
-    hours: int = choice(
-        page,
-        st.selectbox,
-        "Re-plan every",
-        "replan-every",
-        0,
-        options=(0, *_REPLAN_HOURS),
-        format_func=lambda hours: count(hours, "hour") if hours else "Never",
-        help="Each day is planned on the eve, and again at midnight and then every so many hours.",
-        width=140,
+    wording = {0: "Never"} | {hours: count(hours, "hour") for hours in _REPLAN_HOURS}
+    meaning = "Each day is planned on the eve, and again at midnight and then every so many hours."
+    hours = worded_choice(
+        page, "Re-plan every", "replan-every", 0, wording, help=meaning, width=140
     )
     return hours or None
 
