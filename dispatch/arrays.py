@@ -14,6 +14,11 @@ def rows_with(cells: Bools) -> list[int]:
     return rows
 
 
+def runs(marked: Bools) -> Ints:
+    """`(first, after)` for each stretch of marked intervals."""
+    return np.flatnonzero(np.diff(marked, prepend=False, append=False)).reshape(-1, 2)
+
+
 def previous(first: ArrayLike, values: Floats | Bools) -> Floats:
     """Each row's value in the interval before, which for the first interval is `first`."""
     return np.column_stack([first, values[:, :-1]])

@@ -31,6 +31,11 @@ class Settlement:
         """The wind and solar plants."""
         return self.plan.accounts.has("curtailed_mw")
 
+    @property
+    def is_unknown(self) -> Bools:
+        """Where neither a meter nor the weather tells what a plant gave."""
+        return np.isnan(self.metered_mw) & np.isnan(self.actuals.weather_mw)
+
     @cached_property
     def deviation_mw(self) -> Floats:
         """What each plant gave beyond its plan. A meter reading replaces the weather's actual."""

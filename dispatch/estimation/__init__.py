@@ -3,7 +3,7 @@
 from dispatch.estimation.demand import Demand, demand_from
 from dispatch.estimation.estimate import estimate_errors
 from dispatch.estimation.forecast_errors import Errors, PastDays
-from dispatch.estimation.known import HistoryUsed, Known, known_before
+from dispatch.estimation.known import HistoryUsed, Known, cutoff_on_the_eve, known_before
 from dispatch.estimation.screening import Fault, Screening, screen
 
 __all__ = [
@@ -14,6 +14,7 @@ __all__ = [
     "Known",
     "PastDays",
     "Screening",
+    "cutoff_on_the_eve",
     "demand_from",
     "estimate_errors",
     "known_before",

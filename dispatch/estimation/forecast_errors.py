@@ -54,9 +54,6 @@ class Errors:
         """The values of `samples`, by the past day that they came from."""
         return self._past_days
 
-    def first(self, count: int) -> Errors:
-        return self.part(slice(count))
-
     def part(self, intervals: slice) -> Errors:
         """The same estimate for some intervals only."""
         return replace(

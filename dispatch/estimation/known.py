@@ -44,7 +44,7 @@ class Known:
 
     @property
     def eve_cutoff(self) -> int:
-        return _eve_cutoff(self.horizon, self.settings)
+        return cutoff_on_the_eve(self.horizon, self.settings)
 
     @property
     def has_news(self) -> bool:
@@ -136,7 +136,7 @@ def known_before(
     way. The window moves on from the eve's only as far as there are new outcomes, so a re-plan
     that knows nothing new gets the eve's estimate.
     """
-    cutoff = window_end = _eve_cutoff(horizon, settings)
+    cutoff = window_end = cutoff_on_the_eve(horizon, settings)
     if at is not None:
         cutoff = at - round(settings.estimator.delay_hours * HOUR)
         window_end = _end_of_outcomes(history, window_end, cutoff)
@@ -145,7 +145,7 @@ def known_before(
     return Known(copy, cutoff, window_end, horizon, settings)
 
 
-def _eve_cutoff(horizon: Horizon, settings: Settings) -> int:
+def cutoff_on_the_eve(horizon: Horizon, settings: Settings) -> int:
     return horizon.start - round(settings.estimator.lead_hours * HOUR)
 
 

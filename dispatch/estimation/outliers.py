@@ -12,8 +12,8 @@ from typing import Literal
 
 import numpy as np
 
-from dispatch.arrays import Bools, Floats
-from dispatch.estimation.runs import SAME_MW, mark, runs
+from dispatch.arrays import Bools, Floats, runs
+from dispatch.estimation.runs import SAME_MW, mark
 from dispatch.system.profiles import History
 
 Quantity = Literal["load", "net_load"]

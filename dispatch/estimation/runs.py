@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from dispatch.arrays import Bools, Floats, Ints
+from dispatch.arrays import Bools, Floats, Ints, runs
 
 SAME_MW = 1e-6
 """Values this close are equal: a difference of two equal loads is not always exactly zero."""
@@ -14,11 +14,6 @@ _FALSE_ALARMS = 1e-6
 _PAUSE_H = 6
 _MIN_VARYING_STRETCH_H = 48
 _MIN_VARYING_TOTAL_H = 72
-
-
-def runs(marked: Bools) -> Ints:
-    """`(first, after)` for each stretch of marked intervals."""
-    return np.flatnonzero(np.diff(marked, prepend=False, append=False)).reshape(-1, 2)
 
 
 def mark(stretches: Ints, size: int) -> Bools:

@@ -7,9 +7,9 @@ from typing import Literal
 
 import numpy as np
 
-from dispatch.arrays import Bools, Floats
+from dispatch.arrays import Bools, Floats, runs
 from dispatch.estimation.outliers import Quantity, outliers
-from dispatch.estimation.runs import SAME_MW, runs, stuck_runs
+from dispatch.estimation.runs import SAME_MW, stuck_runs
 from dispatch.system.horizon import describe_instant
 from dispatch.system.profiles import History
 

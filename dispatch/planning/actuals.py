@@ -8,7 +8,7 @@ from dispatch.arrays import Floats
 from dispatch.errors import InputError, Problem
 from dispatch.fleet.common.accounts import Accounts
 from dispatch.fleet.kinds import PLANTS
-from dispatch.planning.plan import PlanInputs
+from dispatch.planning.plan import PlanInputs, SolvedPlan
 from dispatch.planning.zone import BalancingZone
 from dispatch.system.horizon import Horizon
 from dispatch.system.study import Study
@@ -39,6 +39,14 @@ class Actuals:
     def demand_mw(self, accounts: Accounts) -> Floats:
         """What a plan's scheduled power had to meet."""
         return np.asarray(self.load_mw - self.weather_error_mw(accounts).sum(axis=0))
+
+    def imbalance_mw(self, plan: SolvedPlan) -> Floats:
+        """If the plan is carried out as it stands."""
+        return self.demand_mw(plan.accounts) - plan.scheduled_mw
+
+    def imbalance_cost(self, plan: SolvedPlan) -> float:
+        costs = imbalance_costs(self.imbalance_mw(plan), self.prices, plan.horizon.step_h)
+        return float(costs.sum())
 
     def foreseen_mw(self, inputs: PlanInputs) -> Floats:
         """The demand that perfect foresight plans for. It knows no more of a look-ahead."""

@@ -13,7 +13,7 @@ import pandas as pd
 from dispatch.arrays import Floats
 from dispatch.fleet.common.accounts import Accounts, Amounts
 from dispatch.fleet.common.kind import Kind
-from dispatch.fleet.kinds import KINDS, PLANTS
+from dispatch.fleet.kinds import PLANTS, RULES
 from dispatch.planning.fleet import Operation, part_of
 from dispatch.planning.plan import PlanInputs, SolvedPlan
 from dispatch.system.horizon import Horizon
@@ -80,8 +80,7 @@ class StandingPlan:
         else:
             carried = stage.fleet.carried(operation, self.accounts, count - first, PLANTS)
         if count:  # a rule counts from the plan's start, whatever the stages
-            rules = [kind for kind in KINDS if kind not in PLANTS]
-            carried |= self.stages[0].fleet.carried(self.operation, self.accounts, count, rules)
+            carried |= self.stages[0].fleet.carried(self.operation, self.accounts, count, RULES)
         return State(instant, carried, self.source, kept, is_partial=True)
 
     def followed_by(self, rest: SolvedPlan) -> StandingPlan:

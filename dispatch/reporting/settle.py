@@ -40,10 +40,8 @@ _PARTS = {
 def settle_report(result: SettledPlan, foresight_cost: float | None = None) -> Report:
     """`foresight_cost` is that of a plan that knew the actuals, if there is one."""
     day, issued = result.settlement, result.issued
-    horizon, imbalance_mwh = (
-        day.plan.horizon,
-        day.intervals["imbalance_mw"] * day.plan.horizon.step_h,
-    )
+    horizon = day.plan.horizon
+    imbalance_mwh = day.intervals["imbalance_mw"] * horizon.step_h
     report = study_report(
         day.plan.study,
         "settle",
@@ -139,7 +137,7 @@ def _band(day: Settlement) -> str:
 
 def _taken_as_planned(day: Settlement) -> str:
     metered = int((~np.isnan(day.metered_mw)).any(axis=1).sum())
-    known = ~np.isnan(day.metered_mw) | ~np.isnan(day.actuals.weather_mw)
+    known = ~day.is_unknown
     text = "No meters were given, so the plants count as having run as planned."
     if metered:
         others = " The others count as planned." if metered < len(known) else ""

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from dispatch.arrays import Bools, Floats, Ints
+from dispatch.arrays import Bools, Floats, Ints, runs
 from dispatch.wording import listing
 
 HOUR = 3600
@@ -137,7 +137,7 @@ class Horizon:
 
         Unless `dated`, the date is left out where the horizon has only one.
         """
-        edges = np.flatnonzero(np.diff(intervals, prepend=False, append=False)).reshape(-1, 2)
+        edges = runs(intervals)
         one_day = len(self.midnights) == 2
         periods = [self._period(first, after, one_day) for first, after in edges[: most + 1]]
         if len(edges) > most + 1:

@@ -10,7 +10,7 @@ from dispatch.analysis.hazards import plan_hazards
 from dispatch.analysis.policies import Estimates, as_on_the_eve, learns, replan_intervals
 from dispatch.analysis.totals import plan_totals
 from dispatch.errors import DispatchError, InputError
-from dispatch.planning.actuals import Actuals, complete_actuals, imbalance_costs
+from dispatch.planning.actuals import Actuals, complete_actuals
 from dispatch.planning.plan import PlanInputs, SolvedPlan
 from dispatch.planning.planner import make_plan, prepare
 from dispatch.planning.revise import revise
@@ -123,8 +123,8 @@ def _plans(inputs: PlanInputs, estimates: Estimates, policy: str, every_h: float
 
 
 def _realised(plan: SolvedPlan, actuals: Actuals) -> dict[str, float]:
-    step_h, imbalance_mw = plan.horizon.step_h, actuals.demand_mw(plan.accounts) - plan.scheduled_mw
-    cost = float(imbalance_costs(imbalance_mw, actuals.prices, step_h).sum())
+    step_h, imbalance_mw = plan.horizon.step_h, actuals.imbalance_mw(plan)
+    cost = actuals.imbalance_cost(plan)
     return {
         "generation_cost": plan.generation_cost,
         "recourse_cost": cost,

@@ -3,8 +3,6 @@
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from dispatch.analysis.hazards.meters import meter_warnings, metered_mw
 from dispatch.analysis.hazards.overtaken import doubtful_actuals, outages_in_the_past
 from dispatch.analysis.settlement import Settlement
@@ -12,7 +10,7 @@ from dispatch.errors import DispatchError
 from dispatch.estimation import Demand
 from dispatch.inputs.meters import MeterFile, read_metered
 from dispatch.inputs.stored_plan import IssuedPlan
-from dispatch.planning.actuals import complete_actuals, imbalance_costs, require_prices
+from dispatch.planning.actuals import complete_actuals, require_prices
 from dispatch.planning.dates import horizon_for
 from dispatch.planning.planner import make_plan, prepare
 from dispatch.planning.recall import recall, require_same_study
@@ -35,9 +33,8 @@ def settle(study: Study, issued: IssuedPlan, metered_file: MeterFile | None = No
     plan = recall(study, issued, len(horizon))
     actuals = complete_actuals(plan.study, plan.stages[0].zone)
     settlement = Settlement(plan, issued.facts, actuals, metered_mw(plan, meters))
-    is_unknown = np.isnan(settlement.metered_mw) & np.isnan(actuals.weather_mw)
     warnings = (
-        *outages_in_the_past(plan, is_unknown, "Give its meter (--metered)."),
+        *outages_in_the_past(plan, settlement.is_unknown, "Give its meter (--metered)."),
         *doubtful_actuals(plan.study, horizon, horizon.end),
         *meter_warnings(settlement),
         *plan.study.warnings,
@@ -55,7 +52,5 @@ def cost_with_foresight(settlement: Settlement) -> float | None:
     with suppress(DispatchError):
         inputs = prepare(study, horizon_for(study, start.horizon.date, start.horizon.days), state)
         plan = make_plan(inputs, Demand.certain(actuals.foreseen_mw(inputs)))
-        imbalance_mw = actuals.demand_mw(plan.accounts) - plan.scheduled_mw
-        imbalance_cost = imbalance_costs(imbalance_mw, actuals.prices, plan.horizon.step_h).sum()
-        return plan.generation_cost + float(imbalance_cost)
+        return plan.generation_cost + actuals.imbalance_cost(plan)
     return None

@@ -125,7 +125,7 @@ def test_later_days_widen_as_theory_says():
 def test_a_day_is_estimated_alike_whatever_follows_it():
     alone = estimate(persistent(120), "2018-04-20", study())
     longer = estimate(persistent(120), "2018-04-20", study(), days=2, look_ahead_hours=5)
-    first = longer.first(24)
+    first = longer.part(slice(24))
     np.testing.assert_array_equal(first.by_day().values, alone.by_day().values)
     np.testing.assert_array_equal(first.by_day().dates, alone.by_day().dates)
     np.testing.assert_allclose(sum(first.reasons.values()), alone.samples.mean)

@@ -90,7 +90,7 @@ def _impossible_levels(day: Settlement) -> Iterator[str]:
 
 def _gaps(day: Settlement) -> Iterator[str]:
     """Plants whose output is known for only a part of the day."""
-    unknown = np.isnan(day.metered_mw) & np.isnan(day.actuals.weather_mw)
+    unknown = day.is_unknown
     if rows := rows_with(partly := unknown & ~unknown.all(axis=1, keepdims=True)):
         names = named(day.plan.accounts.names[row] for row in rows)
         when = day.plan.horizon.describe(partly.sum(axis=0) > 0)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from dispatch.arrays import Bools
+from dispatch.arrays import Bools, runs
 from dispatch.system.horizon import HOUR, Horizon
 from dispatch.system.profiles import Profile
 from dispatch.system.study import Study
@@ -39,8 +39,7 @@ def unpublished_warnings(study: Study, horizon: Horizon) -> Iterator[str]:
 
 def _blank(profile: Profile, horizon: Horizon) -> Bools:
     """The intervals within a suspiciously long run of zeros."""
-    edges = np.flatnonzero(np.diff(profile.values == 0, prepend=False, append=False))
-    first, after = edges.reshape(-1, 2).T
+    first, after = runs(profile.values == 0).T
     starts, ends = profile.starts[first], profile.ends[after - 1]
     least = np.where(after == len(profile.values), _AT_THE_END_HOURS, _ANYWHERE_HOURS) * HOUR
     long = ends - starts >= least

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dispatch.arrays import Bools, Floats, rows_with
+from dispatch.arrays import Bools, Floats, rows_with, runs
 from dispatch.fleet.common.accounts import Amounts
 from dispatch.fleet.thermal.arrays import Before, Units
 from dispatch.system.values import Values
@@ -27,8 +27,7 @@ def kept_commitment(values: Values, available: Bools, before: Before) -> Floats:
     for row in rows_with(wanted == 1):
         shortest_run = int(horizon.intervals(numbers["min_up_h"][row]))
         stopped_h = -before.hours[row] if before.online[row] == 0 else 0.0
-        edges = np.flatnonzero(np.diff(wanted[row] == 1, prepend=False, append=False))
-        for first, after in edges.reshape(-1, 2).tolist():
+        for first, after in runs(wanted[row] == 1).tolist():
             too_soon = first * horizon.step_h - stopped_h < numbers["min_down_h"][row] - 1e-9
             too_short = (wanted[row, first : first + shortest_run] == 0).any()
             if (first > 0 or before.online[row] == 0) and (too_soon or too_short):

@@ -7,9 +7,10 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from dispatch.estimation import cutoff_on_the_eve
 from dispatch.inputs.stored_plan import IssuedPlan
 from dispatch.planning.plan import SolvedPlan
-from dispatch.system.horizon import HOUR, midnight
+from dispatch.system.horizon import Horizon, midnight
 from dispatch.wording import listing
 
 REPLACES_NOTHING = "It replaces no earlier plan."
@@ -34,7 +35,7 @@ def describe_origin(
 
     The first sentence holds only the time, as it also stands at the foot of every printed page.
     """
-    made = _local_time(plan, int(made_at.timestamp()))
+    made = _local_time(plan.horizon, int(made_at.timestamp()))
     sources = listing(list(_sources(plan, actuals_until)))
     after = f" It continues from {plan.continues_from}." if plan.continues_from else ""
     return f"Made {made}. It rests on {sources}.{after} {replaces}"
@@ -46,16 +47,17 @@ def _sources(plan: SolvedPlan, actuals_until: int | None) -> Iterator[str]:
     if study.forecast is not None:
         yield f"the forecast in {study.forecast.place}"
     if actuals_until is None and (used := plan.history_used):
-        cutoff = plan.horizon.start - round(study.settings.estimator.lead_hours * HOUR)
+        cutoff = cutoff_on_the_eve(plan.horizon, study.settings)
         actuals_until = min(cutoff, midnight(used.last + dt.timedelta(1), plan.horizon.timezone))
     if history is not None and actuals_until is not None:
         ends = history.profile(np.fmax(history.actual_mw, history.residual_mw)).ends
         if (known := ends[ends <= actuals_until]).size:
-            yield f"the history in {history.place} up to {_local_time(plan, int(known[-1]))}"
+            until = _local_time(plan.horizon, int(known[-1]))
+            yield f"the history in {history.place} up to {until}"
 
 
-def _local_time(plan: SolvedPlan, instant: int) -> str:
-    time = dt.datetime.fromtimestamp(instant, ZoneInfo(plan.horizon.timezone))
+def _local_time(horizon: Horizon, instant: int) -> str:
+    time = dt.datetime.fromtimestamp(instant, ZoneInfo(horizon.timezone))
     return f"{time:%Y-%m-%d %H:%M %Z}"
 
 
@@ -63,4 +65,4 @@ def describe_issued(issued: IssuedPlan) -> str:
     text, made_at = f"the plan in {issued.source}", issued.facts.made_at
     if made_at is None:
         return text
-    return f"{text}, made {made_at.astimezone(ZoneInfo(issued.horizon.timezone)):%Y-%m-%d %H:%M %Z}"
+    return f"{text}, made {_local_time(issued.horizon, int(made_at.timestamp()))}"
