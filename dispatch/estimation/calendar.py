@@ -4,16 +4,19 @@ A day is a number: local days since 1970-01-01. A slot is a local clock time, co
 from midnight.
 """
 
+from __future__ import annotations
+
 import datetime as dt
 from bisect import bisect_left
+from dataclasses import dataclass
 from functools import cache
 from typing import TYPE_CHECKING
 from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from dispatch.arrays import Bools, Ints
-from dispatch.system.horizon import HOUR
+from dispatch.arrays import Bools, Floats, Ints
+from dispatch.system.horizon import HOUR, Horizon
 
 if TYPE_CHECKING:
     from holidays import HolidayBase
@@ -28,6 +31,30 @@ _FRIDAY, _SUNDAY = 4, 6
 _EPOCH = dt.date(1970, 1, 1)
 _BLOCK = 512 * DAY
 """A zone's clock changes are looked up, and cached, in blocks of this many seconds."""
+
+
+@dataclass(frozen=True)
+class DayGrid:
+    """Where each of some consecutive intervals lies in a table of `(days, slots)`."""
+
+    starts: Ints
+    first_day: int
+    rows: Ints
+    slots: Ints
+    slots_a_day: int
+
+    @classmethod
+    def of(cls, starts: Ints, horizon: Horizon) -> DayGrid:
+        days, slots = days_and_slots(starts, horizon.timezone, horizon.step_minutes)
+        first = int(days.min())
+        return cls(starts, first, days - first, slots, 24 * 60 // horizon.step_minutes)
+
+    def table(self, values: Floats) -> Floats:
+        """Arrange values by day and slot. Of a repeated clock time, the later value is kept."""
+        cells = np.full((self.rows.max() + 1, self.slots_a_day), np.nan)
+        given = np.flatnonzero(~np.isnan(values))
+        cells[self.rows[given], self.slots[given]] = values[given]
+        return cells
 
 
 def days_and_slots(instants: Ints, timezone: str, step_minutes: int) -> tuple[Ints, Ints]:
@@ -95,7 +122,7 @@ def _holidays(calendar: str, year: int) -> tuple[int, ...]:
 
 
 @cache
-def _country(calendar: str, year: int | None = None) -> "HolidayBase":
+def _country(calendar: str, year: int | None = None) -> HolidayBase:
     import holidays  # slow to import, and many studies need none
 
     country, _, region = calendar.partition("-")

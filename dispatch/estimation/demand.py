@@ -53,12 +53,16 @@ def demand_from(
     shift_mw: Floats,
 ) -> Demand:
     """Fit `scale · (forecast + error) + shift_mw`. Without errors, the forecast is certain."""
-    centre = scale * forecast_mw + shift_mw
-    if errors is None:
-        return Demand.certain(centre)
+    return demand_around(errors and errors.scaled(scale), scale * forecast_mw + shift_mw, estimator)
 
-    family, kernel, bandwidth = estimator.distribution, estimator.kernel, np.zeros(len(centre))
-    samples = errors.samples.transformed(scale, centre)
+
+def demand_around(errors: Errors | None, centre_mw: Floats, estimator: EstimatorSettings) -> Demand:
+    """Fit the demand that is forecast, plus its errors. Without errors, it is certain."""
+    if errors is None:
+        return Demand.certain(centre_mw)
+
+    family, kernel, bandwidth = estimator.distribution, estimator.kernel, np.zeros(len(centre_mw))
+    samples = errors.samples.transformed(np.ones(len(centre_mw)), centre_mw)
     if family == "kernel":
         bandwidth = bandwidths(samples, kernel, estimator.bandwidth)
     marginals = fit_samples(samples, family, kernel, bandwidth)
@@ -67,7 +71,7 @@ def demand_from(
     points = int((~has_spread(samples) & (bandwidth == 0)).sum())
     if points and family != "mean":
         warnings += (
-            f"In {points} of {len(centre)} intervals the past errors are all equal, so demand is "
-            "taken as certain there (a point mass) and the plan does not hedge.",
+            f"In {points} of {len(centre_mw)} intervals the past errors are all equal, so demand "
+            "is taken as certain there (a point mass) and the plan does not hedge.",
         )
     return Demand(marginals, samples, bandwidth, errors, warnings, family, kernel)

@@ -1,4 +1,4 @@
-"""The choice of estimator, and the checks that hold for either."""
+"""The choice of estimator for the load, and the checks that hold for either."""
 
 from dataclasses import replace
 
@@ -9,37 +9,44 @@ from dispatch.errors import InputError, Problem
 from dispatch.estimation.calendar import DAY
 from dispatch.estimation.conditional import UnfitError, conditional_errors
 from dispatch.estimation.forecast_errors import Errors
-from dispatch.estimation.known import Known
+from dispatch.estimation.known import STALE_DAYS, Known
 from dispatch.estimation.outliers import LoadRange, Quantity
-from dispatch.estimation.static import static_errors
+from dispatch.estimation.static import at_clock_times, static_errors
 from dispatch.system.horizon import Horizon, describe_instant
 from dispatch.system.settings import Settings
-
-_STALE_DAYS = 2
 
 
 def estimate_errors(
     known: Known, forecast_mw: Floats, horizon: Horizon, settings: Settings
 ) -> Errors:
-    """Estimate how the forecast will err in each interval, from nothing but what was known."""
+    """Estimate how the load's forecast will err, from nothing but what was known."""
     known = known.measured_against(forecast_mw)
-    usable = np.flatnonzero(~np.isnan(known.history.residual_mw))
-    if not usable.size:
-        raise InputError(_no_history(known, settings))
-    warnings = [
-        *known.warnings,
-        *_stale_history(known, int(usable[-1]), horizon.timezone),
-        *_implausible_forecast(known, forecast_mw, horizon, settings.demand.quantity),
-    ]
+    warnings = check_history(known, forecast_mw)
     errors = None
     if settings.estimator.model == "conditional":
         try:
             errors = conditional_errors(known, forecast_mw, horizon, settings)
         except UnfitError as cause:
             warnings.append(f"The static model is used instead of the conditional one: {cause}.")
-    errors = errors or static_errors(known, horizon, settings)
+    if errors is None:
+        past, borrowed = at_clock_times(known.history.starts, known.history.residual_mw, horizon)
+        errors = static_errors(past, horizon, settings)
+        warnings += borrowed
     used = known.used(horizon.timezone)
     return replace(errors, warnings=(*warnings, *errors.warnings), history_used=used)
+
+
+def check_history(known: Known, forecast_mw: Floats) -> list[str]:
+    """Warnings about the load's history and forecast. A history with no error is refused."""
+    horizon, settings = known.horizon, known.settings
+    usable = np.flatnonzero(~np.isnan(known.history.residual_mw))
+    if not usable.size:
+        raise InputError(_no_history(known, settings))
+    return [
+        *known.warnings,
+        *_stale_history(known, int(usable[-1]), horizon.timezone),
+        *_implausible_forecast(known, forecast_mw, horizon, settings.demand.quantity),
+    ]
 
 
 def _no_history(known: Known, settings: Settings) -> Problem:
@@ -57,7 +64,7 @@ def _no_history(known: Known, settings: Settings) -> Problem:
 def _stale_history(known: Known, last_usable: int, timezone: str) -> list[str]:
     end = known.history.start + (last_usable + 1) * known.history.step_minutes * 60
     days = ((known.cutoff if known.has_news else known.eve_cutoff) - end) // DAY
-    if days < _STALE_DAYS:
+    if days < STALE_DAYS:
         return []
     return [
         f"The usable history ends at {describe_instant(end, timezone)}, {days} days before the "

@@ -16,6 +16,8 @@ from dispatch.system.horizon import HOUR, Horizon, describe_instant
 from dispatch.system.profiles import History, Profile
 from dispatch.system.settings import Settings
 
+STALE_DAYS = 2
+"""A history that ends this long before the cut-off draws a warning."""
 _SCREENING_DAYS = 60
 """Screening sees at least this much, since a short window cannot show what is usual."""
 
@@ -28,6 +30,15 @@ class HistoryUsed:
     last: dt.date
     days: int
     """How many there are. Days in a gap, or screened out in full, do not count."""
+
+    @classmethod
+    def of(cls, starts: Ints, timezone: str) -> HistoryUsed | None:
+        """From the starts of the intervals that have an error."""
+        if not len(starts):
+            return None
+        days = np.unique(days_and_slots(starts, timezone, 60)[0])
+        first, last = days[[0, -1]].astype("datetime64[D]").tolist()
+        return cls(first, last, len(days))
 
 
 @dataclass(frozen=True)
@@ -111,12 +122,7 @@ class Known:
 
     def used(self, timezone: str) -> HistoryUsed | None:
         """The days that the window really holds, which are often fewer than the settings allow."""
-        starts = self.history.starts[~np.isnan(self.history.residual_mw)]
-        if not len(starts):
-            return None
-        days = np.unique(days_and_slots(starts, timezone, self.history.step_minutes)[0])
-        first, last = days[[0, -1]].astype("datetime64[D]").tolist()
-        return HistoryUsed(first, last, len(days))
+        return HistoryUsed.of(self.history.starts[~np.isnan(self.history.residual_mw)], timezone)
 
     @cached_property
     def _screening(self) -> Screening:
@@ -136,9 +142,8 @@ def known_before(
     way. The window moves on from the eve's only as far as there are new outcomes, so a re-plan
     that knows nothing new gets the eve's estimate.
     """
-    cutoff = window_end = cutoff_on_the_eve(horizon, settings)
+    cutoff, window_end = cutoff_at(horizon, settings, at), cutoff_on_the_eve(horizon, settings)
     if at is not None:
-        cutoff = at - round(settings.estimator.delay_hours * HOUR)
         window_end = _end_of_outcomes(history, window_end, cutoff)
     since = window_end - max(settings.estimator.window_days, _SCREENING_DAYS) * DAY
     copy = _copy_known(history, since, min(cutoff, window_end), max(horizon.start, window_end))
@@ -147,6 +152,13 @@ def known_before(
 
 def cutoff_on_the_eve(horizon: Horizon, settings: Settings) -> int:
     return horizon.start - round(settings.estimator.lead_hours * HOUR)
+
+
+def cutoff_at(horizon: Horizon, settings: Settings, at: int | None) -> int:
+    """The cut-off of a re-plan at an instant, or else the eve's."""
+    if at is None:
+        return cutoff_on_the_eve(horizon, settings)
+    return at - round(settings.estimator.delay_hours * HOUR)
 
 
 def _end_of_outcomes(history: History, earliest: int, latest: int) -> int:

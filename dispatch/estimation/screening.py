@@ -64,7 +64,7 @@ def screen(
         faults.append(Fault(start, end, kind, reason))
         left_out[first:after] = True
 
-    for first, after, kind, reason in _stuck_and_copied(history, offsets_from):
+    for first, after, kind, reason in stuck_and_copied(history, offsets_from):
         for begin, end in first + runs(~left_out[first:after]):
             record(begin, end, kind, reason)
 
@@ -75,7 +75,7 @@ def screen(
     return Screening(left_out, tuple(sorted(faults, key=lambda fault: fault.start)))
 
 
-def _stuck_and_copied(
+def stuck_and_copied(
     history: History, offsets_from: float
 ) -> list[tuple[int, int, FaultKind, str]]:
     """Find runs of one value. Where they overlap, the most specific description comes first."""

@@ -1,6 +1,6 @@
 """The history as tables by day, with statistics that use only what each day's planner knew."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,13 +11,13 @@ from dispatch.estimation.calendar import (
     FIRST_WORKDAY,
     LAST_WORKDAY,
     REST_DAY,
+    DayGrid,
     are_holidays,
     day_types,
-    days_and_slots,
     weekdays,
 )
 from dispatch.estimation.conditional.tables import ewma, lagged, winsorised
-from dispatch.estimation.known import Known
+from dispatch.estimation.known import Known, cutoff_on_the_eve
 from dispatch.estimation.outliers import outliers
 from dispatch.system.horizon import Horizon
 from dispatch.system.settings import Settings
@@ -145,36 +145,41 @@ def known_days(
     history = known.history
     before = history.starts < horizon.start
     starts = np.concatenate([history.starts[before], horizon.starts])
-    errors = _believable_errors(known)
-    present = np.flatnonzero(~np.isnan(errors))
-    if not before[present].any():
+    forecast = np.concatenate([history.forecast_mw[before], forecast_mw])
+    grid = DayGrid.of(starts, horizon)
+    return split_by_day(grid, _believable_errors(known), forecast, horizon, settings, winsorised)
+
+
+def split_by_day(
+    grid: DayGrid,
+    errors: Floats,
+    forecast_mw: Floats,
+    horizon: Horizon,
+    settings: Settings,
+    limited: Callable[[Floats], Floats],
+) -> Iterator[KnownDays]:
+    """As `known_days`, from series on a grid that ends with the horizon.
+
+    `limited` makes a table safe to fit.
+    """
+    present, rows = np.flatnonzero(~np.isnan(errors)), grid.rows
+    if not (grid.starts[present] < horizon.start).any():
         raise UnfitError("the window has no error from before the plan's first day")
-    days, slots = days_and_slots(starts, horizon.timezone, horizon.step_minutes)
-    rows = days - days.min()
-
-    def table(values: Floats) -> Floats:
-        """Arrange values by day and slot. Of a repeated clock time, the later value is kept."""
-        cells = np.full((rows.max() + 1, 24 * 60 // horizon.step_minutes), np.nan)
-        given = np.flatnonzero(~np.isnan(values))
-        cells[rows[given], slots[given]] = values[given]
-        return cells
-
-    raw_residual = table(errors)
-    residual = winsorised(raw_residual)
-    forecast = table(np.concatenate([history.forecast_mw[before], forecast_mw]))
+    raw_residual, forecast = grid.table(errors), grid.table(forecast_mw)
+    residual = limited(raw_residual)
     first, newest = present[[0, -1]]
-    is_news = starts[newest] + horizon.step_minutes * 60 > known.eve_cutoff
-    for row in np.unique(rows[before.sum() :]):
+    is_news = grid.starts[newest] + horizon.step_minutes * 60 > cutoff_on_the_eve(horizon, settings)
+    for row in np.unique(rows[-len(horizon) :]):
         kept = slice(rows[first], row + 1)
         last = present[rows[present] < row][-1]
-        news = News(raw_residual[kept], int(row - rows[newest]), int(slots[newest]))
+        news = News(raw_residual[kept], int(row - rows[newest]), int(grid.slots[newest]))
         yield KnownDays(
-            days=days.min() + np.arange(rows[first], row + 1),
+            days=grid.first_day + np.arange(rows[first], row + 1),
             raw_residual=_without_last_day(raw_residual[kept]),
             residual=_without_last_day(residual[kept]),
-            forecast=winsorised(forecast[kept]),
+            forecast=limited(forecast[kept]),
             gap=int(row - rows[last]),
-            known_slots=int(slots[last]) + 1,
+            known_slots=int(grid.slots[last]) + 1,
             calendar=settings.holidays,
             by_day_type=settings.estimator.day_types,
             news=news if is_news and news.days_ago in (0, 1) else None,

@@ -59,6 +59,16 @@ def ewma(table: Floats, half_life: float, prior_weight: float = 0.0) -> Floats:
     return total / np.where(weight > 0, weight + prior_weight, np.nan)
 
 
+def running_max(table: Floats, days: int) -> Floats:
+    """Each column's highest value in the `days` rows up to each row, in log₂ `days` passes."""
+    highest, reach = table.copy(), 1
+    while reach < days:
+        step = min(reach, days - reach)
+        highest[step:] = np.fmax(highest[step:], highest[:-step])
+        reach += step
+    return highest
+
+
 def winsorised(table: Floats) -> Floats:
     """Clip outliers to a range around their last week's median, so that none dominates a mean.
 

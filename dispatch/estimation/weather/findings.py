@@ -1,0 +1,69 @@
+"""Warnings about the plants' histories. Each names all its plants, so a large fleet gives few."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from dispatch.arrays import Bools, Floats
+from dispatch.estimation.calendar import DAY
+from dispatch.estimation.known import STALE_DAYS
+from dispatch.estimation.timeline import Timeline
+from dispatch.system.horizon import describe_instant
+from dispatch.system.profiles import Profile
+from dispatch.wording import named
+
+
+@dataclass
+class Findings:
+    timeline: Timeline
+    unusable: list[str] = field(default_factory=list)
+    coarse: list[str] = field(default_factory=list)
+    stale: dict[str, int] = field(default_factory=dict)
+    """When each one's usable history ends."""
+    faults: dict[str, Bools] = field(default_factory=dict)
+    """The intervals that screening left out."""
+
+    def note_faults(self, name: str, left_out: Bools) -> None:
+        if left_out.any():
+            self.faults[name] = left_out
+
+    def note_history(self, name: str, actuals: Profile, error_mw: Floats, window_end: int) -> None:
+        timeline = self.timeline
+        last = np.flatnonzero(~np.isnan(error_mw))[-1]
+        cutoff = timeline.cutoff if window_end > timeline.eve_cutoff else timeline.eve_cutoff
+        if cutoff - timeline.ends[last] >= STALE_DAYS * DAY:
+            self.stale[name] = int(timeline.ends[last])
+        period = actuals.ends.searchsorted(timeline.ends[last])
+        if actuals.ends[period] - actuals.starts[period] > timeline.horizon.step_minutes * 60:
+            self.coarse.append(name)
+
+    def warnings(self) -> list[str]:
+        timeline, horizon, found = self.timeline, self.timeline.horizon, []
+        if self.faults:
+            left_out = np.any(list(self.faults.values()), axis=0)
+            last = describe_instant(int(timeline.ends[left_out][-1]), horizon.timezone)
+            found.append(
+                f"Screening left {left_out.sum() * horizon.step_h:,g} h of the history of "
+                f"{named(self.faults)} out of the estimate, the latest up to {last}. The values "
+                "there are stuck, copied from the forecast, or far too large or too small. Mend "
+                "them, enter any outage, or set demand.screen = false if they are real."
+            )
+        if self.unusable:
+            found.append(
+                f"The forecast for {named(self.unusable)} is taken as certain, because the "
+                f"{timeline.settings.estimator.window_days} days up to the cut-off hold no usable "
+                "interval with both an actual and a forecast. Add both for that time."
+            )
+        if self.stale:
+            end = describe_instant(min(self.stale.values()), horizon.timezone)
+            found.append(
+                f"The usable history of {named(self.stale)} ends {STALE_DAYS} days or more before "
+                f"the cut-off, as early as {end}. Add the latest actuals for a sharper estimate."
+            )
+        if self.coarse:
+            found.append(
+                f"The actuals of {named(self.coarse)} have a longer step than the plan's "
+                f"{horizon.step_minutes} minutes. Each is held over its period, so the estimate "
+                "cannot show how output varies within it. Give finer actuals if you have them."
+            )
+        return found
