@@ -1,5 +1,6 @@
 """The choice of estimator for the load, and the checks that hold for either."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +9,7 @@ from dispatch.arrays import Floats
 from dispatch.errors import InputError, Problem
 from dispatch.estimation.calendar import DAY
 from dispatch.estimation.conditional import UnfitError, conditional_errors
+from dispatch.estimation.conditional.predictors import Predictor
 from dispatch.estimation.forecast_errors import Errors
 from dispatch.estimation.known import STALE_DAYS, Known
 from dispatch.estimation.outliers import LoadRange, Quantity
@@ -17,7 +19,11 @@ from dispatch.system.settings import Settings
 
 
 def estimate_errors(
-    known: Known, forecast_mw: Floats, horizon: Horizon, settings: Settings
+    known: Known,
+    forecast_mw: Floats,
+    horizon: Horizon,
+    settings: Settings,
+    predictors: Sequence[Predictor] = (),
 ) -> Errors:
     """Estimate how the load's forecast will err, from nothing but what was known."""
     known = known.measured_against(forecast_mw)
@@ -25,7 +31,7 @@ def estimate_errors(
     errors = None
     if settings.estimator.model == "conditional":
         try:
-            errors = conditional_errors(known, forecast_mw, horizon, settings)
+            errors = conditional_errors(known, forecast_mw, horizon, settings, predictors)
         except UnfitError as cause:
             warnings.append(f"The static model is used instead of the conditional one: {cause}.")
     if errors is None:

@@ -18,6 +18,8 @@ def joined(load: PastDays | None, plants: Mapping[str, PastDays]) -> tuple[PastD
     Where skipping the plants' gaps would cost most of the sample, their own errors of other days
     stand in. That keeps each source's spread, but not its correlation with the others.
     """
+    if load and not plants:
+        return load, []
     keys = np.unique(
         np.concatenate([_keys(past) for past in ([load] if load else plants.values())])
     )

@@ -4,20 +4,28 @@ from dataclasses import replace
 
 import numpy as np
 
-from dispatch.arrays import Floats
+from dispatch.estimation.conditional.predictors import (
+    WEATHER,
+    given_predictors,
+    reason_for,
+    weather_predictors,
+)
 from dispatch.estimation.conditional.weather import plant_errors
 from dispatch.estimation.estimate import check_history, estimate_errors
-from dispatch.estimation.forecast_errors import Errors, PastDays
+from dispatch.estimation.forecast_errors import Errors
 from dispatch.estimation.joint import joined
 from dispatch.estimation.known import HistoryUsed, Known, known_before
 from dispatch.estimation.sources import Sources
 from dispatch.estimation.static import AVERAGE, at_clock_times, static_errors
+from dispatch.estimation.summing import plant_reasons, sum_of
 from dispatch.estimation.timeline import Timeline
 from dispatch.estimation.weather import KnownPlant, known_plants
 from dispatch.system.horizon import Horizon
 from dispatch.system.settings import Settings
+from dispatch.wording import named
 
-_MOST_PLANTS_NAMED = 6
+_MOST_REGRESSED = 6
+"""Only the plants with the largest errors get the regressions, which take most of the time."""
 
 
 def learn_errors(
@@ -32,37 +40,18 @@ def learn_errors(
     load = None if sources.load is None else known_before(sources.load, horizon, settings, at)
     if load is None and not plants:
         return None
-    errors: Errors | None
-    if plants and settings.estimator.model == "static":
-        errors = _static(load, plants, sources, timeline)
-    else:
-        errors = None
-        if load:
-            errors = estimate_errors(load, sources.load_forecast_mw, horizon, settings).scaled(
-                sources.load_factor
-            )
-        if plants:
-            past, notes = joined(
-                errors.by_day() if errors else None,
-                {p.name: plant_errors(p, timeline) for p in plants},
-            )
-            samples = past.samples()
-            reasons = (errors.reasons if errors else {}) | _plant_reasons(past)
-            rest = samples.mean - sum(reasons.values())
-            skew = "Large errors lean one way"
-            reasons[skew] = reasons.get(skew, 0.0) + rest
-            errors = Errors(
-                "conditional",
-                samples,
-                reasons,
-                (*(errors.warnings if errors else ()), *notes),
-                past,
-            )
-    assert errors is not None
-    used = _history_used(load, plants, timeline)
-    predictors = dict.fromkeys(sources.predictors, 0.0)
+    estimate = _conditional if settings.estimator.model == "conditional" else _static
+    errors = estimate(load, plants, sources, timeline)
+    if errors.model == "static" and sources.predictors:
+        warnings.append(
+            f"The static model ignores predictors, so {named(sources.predictors)} had no effect. "
+            'They need estimator.model = "conditional", and enough history for it.'
+        )
     return replace(
-        errors, warnings=(*errors.warnings, *warnings), history_used=used, predictors=predictors
+        errors,
+        warnings=(*errors.warnings, *warnings),
+        history_used=errors.history_used or _history_used(load, plants, timeline),
+        predictors=dict.fromkeys(sources.predictors, 0.0) | errors.predictors,
     )
 
 
@@ -76,6 +65,7 @@ def reasons_for_certainty(
 def _static(
     load: Known | None, plants: list[KnownPlant], sources: Sources, timeline: Timeline
 ) -> Errors:
+    """The plain joint error of each past time stamp."""
     horizon, of_load, of_plants, warnings = timeline.horizon, None, {}, []
     if load:
         load = load.measured_against(sources.load_forecast_mw)
@@ -91,17 +81,43 @@ def _static(
         warnings += borrowed
     past, stand_ins = joined(of_load, of_plants)
     errors = static_errors(past, horizon, timeline.settings)
-    reasons = _plant_reasons(errors.by_day())
+    reasons = plant_reasons(errors.by_day())
     if load:
         reasons = {AVERAGE: errors.samples.mean - sum(reasons.values()), **reasons}
     return replace(errors, reasons=reasons, warnings=(*warnings, *stand_ins, *errors.warnings))
 
 
-def _plant_reasons(past: PastDays) -> dict[str, Floats]:
-    means = {name: np.nanmean(part, axis=0) for name, part in past.weather.items()}
-    if len(means) > _MOST_PLANTS_NAMED:
-        return {"Expected error of wind and solar": np.sum(list(means.values()), axis=0)}
-    return {f"Expected error of '{name}'": mean for name, mean in means.items()}
+def _conditional(
+    load: Known | None, plants: list[KnownPlant], sources: Sources, timeline: Timeline
+) -> Errors:
+    """Each source by its own model, and their misses of one past day together."""
+    horizon, settings = timeline.horizon, timeline.settings
+    predictors, warnings = given_predictors(sources.predictors, timeline)
+    names, of_load = list(sources.predictors), None
+    if load:
+        of_weather = weather_predictors(sources.weather, timeline)
+        names += [WEATHER] if of_weather else []
+        forecast_mw, candidates = sources.load_forecast_mw, [*of_weather, *predictors]
+        of_load = estimate_errors(load, forecast_mw, horizon, settings, candidates)
+        of_load = of_load.scaled(sources.load_factor)
+    largest = sorted(plants, key=lambda plant: -np.nanmean(np.abs(plant.error_mw)))[
+        :_MOST_REGRESSED
+    ]
+    regressed = {plant.name for plant in largest}
+    of_plants = {
+        plant.name: plant_errors(plant, timeline, predictors, plant.name in regressed)
+        for plant in plants
+    }
+    errors = of_load if of_load and not plants else sum_of(of_load, of_plants, horizon)
+    if errors.model == "static":
+        return errors
+    unused = [reason for reason in map(reason_for, names) if reason not in errors.reasons]
+    return replace(
+        errors,
+        reasons=errors.reasons | {reason: np.zeros(len(horizon)) for reason in unused},
+        warnings=(*errors.warnings, *warnings),
+        predictors=dict.fromkeys(names, 0.0) | errors.predictors,
+    )
 
 
 def _history_used(

@@ -5,6 +5,6 @@ that residual.
 """
 
 from dispatch.estimation.conditional.known_days import UnfitError
-from dispatch.estimation.conditional.model import conditional_errors
+from dispatch.estimation.conditional.model import SKEW, conditional_errors, spread_warnings
 
-__all__ = ["UnfitError", "conditional_errors"]
+__all__ = ["SKEW", "UnfitError", "conditional_errors", "spread_warnings"]

@@ -18,6 +18,7 @@ from dispatch.estimation.conditional.tables import (
     ewma,
     filled,
     lagged,
+    neighbours,
     smooth_days,
     smooth_hours,
 )
@@ -126,9 +127,7 @@ def _forecast_revisions(known: KnownDays) -> list[Feature]:
 def _ramps(known: KnownDays, similar: SimilarDays) -> list[Feature]:
     """The forecast's slope, curvature and peaks, since forecasts mistime ramps and miss peaks."""
     forecast = known.forecast
-    hour = forecast.shape[1] // 24
-    padded = np.pad(forecast, ((0, 0), (hour, hour)), mode="edge")
-    before, after = padded[:, : -2 * hour], padded[:, 2 * hour :]
+    before, after = neighbours(forecast)
     peaks = forecast - smooth_hours(forecast, 2.5)
     peak_anomaly = peaks - known.recent(peaks, 365)
     return [

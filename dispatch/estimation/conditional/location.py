@@ -1,5 +1,6 @@
 """The expected error: a ridge regression on the features, and a second one on its misses."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -28,12 +29,29 @@ class Location:
     """The last day's value, split by cause."""
 
 
-def predict_location(known: KnownDays, similar: SimilarDays) -> Location:
-    bias, long_run = (known.recent(known.residual, days) for days in (21, 365))
-    debiased = known.residual - bias
-    by_reason = location_features(known, bias, similar)
+Locate = Callable[[dict[str, list[Feature]]], Location]
+"""Predicts a source's location from its own features and some more, which are keyed by reason."""
+
+
+def location_model(known: KnownDays, similar: SimilarDays) -> Locate:
+    """The load's own features are made once, however often it is then fitted."""
+    bias = known.recent(known.residual, 21)
+    own = location_features(known, bias, similar)
+    return lambda outside: _predict(known, similar, bias, own | outside)
+
+
+def sums_by_reason(by_reason: dict[str, list[Feature]], parts: Floats) -> dict[str, Floats]:
+    """Add up the parts of each reason's features."""
+    groups = np.split(parts, np.cumsum([len(group) for group in by_reason.values()])[:-1])
+    return {reason: group.sum(axis=0) for reason, group in zip(by_reason, groups, strict=True)}
+
+
+def _predict(
+    known: KnownDays, similar: SimilarDays, bias: Floats, by_reason: dict[str, list[Feature]]
+) -> Location:
+    long_run, debiased = known.recent(known.residual, 365), known.residual - bias
     features = [feature for group in by_reason.values() for feature in group]
-    own, shared = _robust_fit(known, features, debiased, _FIRST)
+    own, shared = robust_fit(known, features, debiased, _FIRST)
 
     # The second fit rescales the first one's shared and hourly parts by how well they predicted.
     # Where errors are pure noise, this shrinks the prediction to the long-run average.
@@ -43,21 +61,20 @@ def predict_location(known: KnownDays, similar: SimilarDays) -> Location:
     clipped = np.clip(miss, -limit, limit)
     recent = known.recent(clipped, 3)
     tables = [common, hourly, recent, day_mean(recent), similar.mean(clipped)]
-    second, _ = _robust_fit(known, [Feature(table) for table in tables], miss, _SECOND)
+    second, _ = robust_fit(known, [Feature(table) for table in tables], miss, _SECOND)
 
     # The rescaling is spread over the reasons in proportion, so that none is overstated.
     more_common = _ratio(second.parts[0], common[-1])
     more_hourly = _ratio(second.parts[1], hourly[-1])
     parts = own.parts + more_common * shared.parts + more_hourly * (own.parts - shared.parts)
-    groups = np.split(parts, np.cumsum([len(group) for group in by_reason.values()])[:-1])
-    reasons = {reason: group.sum(axis=0) for reason, group in zip(by_reason, groups, strict=True)}
+    reasons = sums_by_reason(by_reason, parts)
     reasons[BIAS] += bias[-1] + more_common * (bias - long_run)[-1]
     reasons[LATEST] += second.parts[2] + second.parts[3]
     reasons[SIMILAR] += second.parts[4]
     return Location(bias + own.values + second.values, reasons)
 
 
-def _robust_fit(
+def robust_fit(
     known: KnownDays, features: list[Feature], target: Floats, ridge: Ridge
 ) -> tuple[Prediction, Prediction]:
     """Fit with Huber's weights, reduced further in periods when the misses are large."""

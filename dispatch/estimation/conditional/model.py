@@ -1,13 +1,17 @@
 """Location, scale and past misses, put together into a sample for each interval."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from dispatch.arrays import Bools, Floats
-from dispatch.estimation.calendar import days_and_slots
+from dispatch.distributions import Samples
 from dispatch.estimation.conditional.analogues import SimilarDays
+from dispatch.estimation.conditional.by_interval import DayEstimate, by_interval
 from dispatch.estimation.conditional.intraday import LatestMisses, updated
 from dispatch.estimation.conditional.known_days import KnownDays, UnfitError, known_days
-from dispatch.estimation.conditional.location import HUBER, predict_location
+from dispatch.estimation.conditional.location import HUBER, location_model
+from dispatch.estimation.conditional.predictors import Predictor, with_predictors
 from dispatch.estimation.conditional.scale import predict_scale
 from dispatch.estimation.conditional.tables import lagged
 from dispatch.estimation.forecast_errors import Errors, PastDays
@@ -26,29 +30,30 @@ _MAX_REPEAT_SHARE = 0.75
 _FEW_MISSES = 120
 _MIN_UPDATED_SAMPLE = 20
 _LAST_HOURS = "Errors of the last hours"
-_SKEW = "Large errors lean one way"
+SKEW = "Large errors lean one way"
 
 
 def conditional_errors(
-    known: Known, forecast_mw: Floats, horizon: Horizon, settings: Settings
+    known: Known,
+    forecast_mw: Floats,
+    horizon: Horizon,
+    settings: Settings,
+    predictors: Sequence[Predictor],
 ) -> Errors:
     """Estimate the errors. Raises `UnfitError` if the history is too short or too regular."""
-    days, slots = days_and_slots(horizon.starts, horizon.timezone, horizon.step_minutes)
-    planned_days = list(known_days(known, forecast_mw, horizon, settings))
-    past_days = planned_days[0].days[: -planned_days[0].gap]
-    columns = []
-    reasons: dict[str, Floats] = {}
-    for one_day in planned_days:
-        today = days == one_day.days[-1]
-        sample, parts = _predict_day(one_day)
-        columns.append(sample[: len(past_days), slots[today]])
-        for reason, part in parts.items():
-            reasons.setdefault(reason, np.zeros(len(horizon)))[today] = part[slots[today]]
-
-    past = PastDays.of(past_days, np.hstack(columns))
+    planned_days = known_days(known, forecast_mw, horizon, settings)
+    estimates = [_predict_day(one_day, predictors) for one_day in planned_days]
+    days, values, reasons, gains = by_interval(estimates, horizon)
+    past = PastDays.of(days, values)
     samples = past.samples()
     reasons = {reason: part for reason, part in reasons.items() if part.any()}
-    reasons[_SKEW] = samples.mean - sum(reasons.values())
+    reasons[SKEW] = samples.mean - sum(reasons.values())
+    warnings = tuple(spread_warnings(samples, horizon))
+    return Errors("conditional", samples, reasons, warnings, past, predictors=gains)
+
+
+def spread_warnings(samples: Samples, horizon: Horizon) -> list[str]:
+    """Say where the real spread is likely wider than the sample's."""
     warnings = []
     if (fewest := samples.counts.min()) < _FEW_MISSES:
         warnings.append(
@@ -60,16 +65,16 @@ def conditional_errors(
             "The history shows only how day-ahead forecasts err. If the forecast for the later "
             "days is less accurate than those, their real spread is wider than estimated."
         )
-    return Errors("conditional", samples, reasons, tuple(warnings), past)
+    return warnings
 
 
-def _predict_day(known: KnownDays) -> tuple[Floats, dict[str, Floats]]:
-    """Return the last day's error sample, one row per past day, and its location's reasons."""
+def _predict_day(known: KnownDays, predictors: Sequence[Predictor]) -> DayEstimate:
     usable = _usable_misses(known)
     similar = SimilarDays.of(known)
-    predicted = predict_location(known, similar)
+    informed = with_predictors(known, predictors, location_model(known, similar))
+    predicted = informed.location
     location, reasons = predicted.values, predicted.reasons
-    scale = predict_scale(known, known.residual - location, similar)
+    scale = predict_scale(known, known.residual - location, similar, informed.scale_features)
     if known.news:
         latest = LatestMisses(known.news, location, scale)
         if _can_update(latest, usable):
@@ -82,7 +87,7 @@ def _predict_day(known: KnownDays) -> tuple[Floats, dict[str, Floats]]:
     for _ in range(_CENTRING_STEPS):
         epsilon -= np.nanmean(np.clip(epsilon, -HUBER, HUBER), axis=0)
     epsilon = np.clip(epsilon, -_LARGEST_EPSILON, _LARGEST_EPSILON)
-    return location[-1] + scale[-1] * epsilon, reasons
+    return DayEstimate(known.days, location[-1] + scale[-1] * epsilon, reasons, informed.gains)
 
 
 def _can_update(latest: LatestMisses, usable: Bools) -> bool:

@@ -27,7 +27,9 @@ def mean_abs_miss(known: KnownDays, miss: Floats) -> tuple[Floats, Floats]:
     return np.maximum(filled(known.recent(size, 60), unit), unit / 4), unit
 
 
-def predict_scale(known: KnownDays, miss: Floats, similar: SimilarDays) -> Floats:
+def predict_scale(
+    known: KnownDays, miss: Floats, similar: SimilarDays, outside: list[Feature]
+) -> Floats:
     """The absolute miss to expect on each day, from what was known when it was planned."""
     usual, _ = mean_abs_miss(known, miss)
     size = np.minimum(np.abs(miss), _LARGEST_MISS * usual)
@@ -47,6 +49,7 @@ def predict_scale(known: KnownDays, miss: Floats, similar: SimilarDays) -> Float
         *(Feature(table) for table in tables),
         *(Feature(flag, scale=0.5) for flag in calendar_flags(known)),
         Feature(seasons(known)[0], scale=1),
+        *outside,
     ]
     ones = np.ones_like(size)
     excess, _ = walk_forward(features, size / usual - 1, ones, ones[0], known.gap, _RIDGE)

@@ -34,6 +34,19 @@ def smooth_hours(table: Floats, width_h: float) -> Floats:
     return _weighted_mean(table, gaussian_weights(table.shape[1], width_h).T)
 
 
+def neighbours(table: Floats) -> tuple[Floats, Floats]:
+    """The values an hour before and an hour after, or else the day's first and last."""
+    hour = table.shape[1] // 24
+    padded = np.pad(table, ((0, 0), (hour, hour)), mode="edge")
+    return padded[:, : -2 * hour], padded[:, 2 * hour :]
+
+
+def slope(table: Floats) -> Floats:
+    """The change from an hour before to an hour after."""
+    before, after = neighbours(table)
+    return after - before
+
+
 def smooth_days(table: Floats, reach: int) -> Floats:
     """Each column, smoothed over the days before and after, with gaps as zeros."""
     weights = reach + 1.0 - np.abs(np.arange(-reach, reach + 1))

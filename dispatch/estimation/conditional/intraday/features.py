@@ -6,7 +6,7 @@ from dispatch.arrays import Floats
 from dispatch.estimation.conditional.features import seasons
 from dispatch.estimation.conditional.intraday.latest_misses import LatestMisses
 from dispatch.estimation.conditional.known_days import KnownDays
-from dispatch.estimation.conditional.tables import day_mean, ewma
+from dispatch.estimation.conditional.tables import day_mean, ewma, neighbours
 from dispatch.estimation.runs import SAME_MW
 
 _BIAS_DAYS = 60
@@ -79,6 +79,5 @@ def _earlier_correction(known: KnownDays, latest: LatestMisses) -> list[Floats]:
 
 def _kinks(table: Floats) -> Floats:
     """Each value, less the mean of those an hour before and after it."""
-    hour = table.shape[1] // 24
-    padded = np.pad(table, ((0, 0), (hour, hour)), mode="edge")
-    return table - (padded[:, : -2 * hour] + padded[:, 2 * hour :]) / 2
+    before, after = neighbours(table)
+    return table - (before + after) / 2

@@ -32,17 +32,24 @@ def updated(known: KnownDays, latest: LatestMisses) -> tuple[Floats, Floats]:
 
     Up to the origin they stay as they were. After it, a day that lacks its origin has no location.
     """
-    ahead, shift = latest.ahead, Shift.of(latest)
-    location, scale = latest.location.copy(), latest.scale.copy()
-    location[:, ahead] += _expected_miss(known, latest)
-    location[:, ahead] += shift.weight * (shift.location - location[:, ahead])
-    location[np.isnan(latest.last[:, 0]), ahead] = np.nan
-    miss = latest.capped(known.raw_residual - location)
-    scale[:, ahead] = np.hypot(_scale(known, latest, miss), shift.scale)
+    location, doubt = updated_location(known, latest, location_features(known, latest))
+    miss, scale = latest.capped(known.raw_residual - location), latest.scale.copy()
+    scale[:, latest.ahead] = np.hypot(updated_scale(known, latest, miss), doubt)
     return location, scale
 
 
-def _expected_miss(known: KnownDays, latest: LatestMisses) -> Floats:
+def updated_location(
+    known: KnownDays, latest: LatestMisses, features: list[Floats]
+) -> tuple[Floats, Floats]:
+    """The location, and what following a shift adds to the scale of the slots ahead."""
+    ahead, shift, location = latest.ahead, Shift.of(latest), latest.location.copy()
+    location[:, ahead] += _expected_miss(known, latest, features)
+    location[:, ahead] += shift.weight * (shift.location - location[:, ahead])
+    location[np.isnan(latest.last[:, 0]), ahead] = np.nan
+    return location, shift.scale
+
+
+def _expected_miss(known: KnownDays, latest: LatestMisses, others: list[Floats]) -> Floats:
     """Regress on all the features, with Huber's weights from a fit to the last miss alone."""
     miss = np.where(np.isnan(latest.last), np.nan, latest.capped_miss[:, latest.ahead])
     weights = 1 / latest.scale[:, latest.ahead]
@@ -50,14 +57,14 @@ def _expected_miss(known: KnownDays, latest: LatestMisses) -> Floats:
     size = np.abs(miss - rough) * weights
     weights /= np.fmax(size / (_HUBER * _overall(size)), 1)
 
-    features = [latest.last, *location_features(known, latest)]
+    features = [latest.last, *others]
     by_lead = _PENALTY * (1 + (latest.lead_h / _DOUBLING_LEAD_H) ** 2)
     penalty = np.outer(by_lead, np.ones(len(features)))
     penalty[:, 0] = _LAST_MISS_PENALTY
     return walk_forward_by_slot(features, miss, weights, known.gap, penalty)
 
 
-def _scale(known: KnownDays, latest: LatestMisses, miss: Floats) -> Floats:
+def updated_scale(known: KnownDays, latest: LatestMisses, miss: Floats) -> Floats:
     """The absolute miss to expect: that of recent weeks at each lead, times a predicted factor."""
     size, ahead = np.abs(miss), latest.ahead
     overall = _overall(size)

@@ -7,13 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from dispatch.arrays import Bools, Floats
+from dispatch.estimation.conditional.daylight import DARK, is_solar
 from dispatch.estimation.conditional.tables import day_mean, filled, running_max, smooth_hours
 
-_DARK = 1e-3
-"""A solar forecast below this share of the highest one means night."""
-_NIGHT_H = 3
-_NIGHTS = 0.95
-"""A plant is solar if at least `_NIGHT_H` of the day are dark on this share of days."""
 _CLEAR_SKY_DAYS = 32
 _TWILIGHT = 0.1
 """At dawn and dusk, errors are measured as if the sun gave this share of its noon output more."""
@@ -26,13 +22,6 @@ _BIAS_DAYS = 30
 """With this many days of errors, half of their mean is taken as a bias."""
 _LEAST_SCALE = 0.05
 """As a share of the mean absolute miss at all levels."""
-
-
-def is_solar(forecast: Floats) -> bool:
-    """Whether a table of forecasts is dark at the same hours on nearly every day."""
-    dark = forecast <= _DARK * np.nanmax(forecast)
-    nights = dark.sum(axis=0) > _NIGHTS * (~np.isnan(forecast)).sum(axis=0)
-    return bool(nights.mean() >= _NIGHT_H / 24 and not nights.all())
 
 
 @dataclass(frozen=True)
@@ -48,11 +37,11 @@ class Levels:
     @classmethod
     def of(cls, forecast: Floats) -> Levels:
         highest = max(float(np.nanmax(forecast)), 0.0) or 1.0
-        known = np.maximum(filled(forecast), _DARK * highest)
+        known = np.maximum(filled(forecast), DARK * highest)
         if is_solar(forecast):
             full = running_max(known, _CLEAR_SKY_DAYS)
             unit = full + _TWILIGHT * full.max(axis=1, keepdims=True)
-            return cls(full, unit, forecast <= _DARK * highest)
+            return cls(full, unit, forecast <= DARK * highest)
         capacity = np.maximum.accumulate(known.max(axis=1))
         capacity[:_FIRST_DAYS] = capacity[:_FIRST_DAYS].max()
         full = np.broadcast_to(capacity[:, None], forecast.shape)
