@@ -17,7 +17,7 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from dispatch.arrays import Floats
-from dispatch.estimation import demand_from, estimate_errors, known_before
+from dispatch.estimation import Sources, demand_around, learn_errors
 from dispatch.system.horizon import Horizon
 from dispatch.system.profiles import History
 from dispatch.system.settings import Settings
@@ -58,6 +58,7 @@ class Day:
     horizon: Horizon
     actual_mw: Floats
     forecast_mw: Floats
+    sources: Sources
 
 
 @dataclass(frozen=True)
@@ -98,28 +99,26 @@ def whole_days(history: History, timezone: str, dates: Sequence[dt.date]) -> Ite
     actuals, forecasts = history.profile(history.actual_mw), history.profile(history.forecast_mw)
     for date in dates:
         horizon = Horizon(date, timezone, history.step_minutes)
-        day = Day(horizon, actuals.over(horizon), forecasts.over(horizon))
-        if not np.isnan(day.actual_mw + day.forecast_mw).any():
-            yield day
+        actual, forecast = actuals.over(horizon), forecasts.over(horizon)
+        if not np.isnan(actual + forecast).any():
+            yield Day(horizon, actual, forecast, Sources(history, forecast, np.ones(len(horizon))))
 
 
-def trial(history: History, day: Day, settings: Settings, at: int | None = None) -> Trial:
+def trial(day: Day, settings: Settings, at: int | None = None) -> Trial:
     began, errors = time.perf_counter(), None
     if settings.estimator.model != "none":
-        known = known_before(history, day.horizon, settings, at)
-        errors = estimate_errors(known, day.forecast_mw, day.horizon, settings)
+        errors = learn_errors(day.sources, day.horizon, settings, at)
     seconds = time.perf_counter() - began
-    scale, shift = np.ones(len(day.horizon)), np.zeros(len(day.horizon))
-    demand = demand_from(errors, day.forecast_mw, settings.estimator, scale, shift)
+    demand = demand_around(errors, day.forecast_mw, settings.estimator)
     return Trial(day.actual_mw[:, None] - demand.marginals.quantile(LEVELS[None]), seconds)
 
 
-def compare_models(area: Area, history: History, days: list[Day]) -> dict[str, str]:
+def compare_models(area: Area, days: list[Day]) -> dict[str, str]:
     """A row of the table for the estimates on the eve."""
     scores, times = {}, {}
     for name, keys in POLICIES.items():
         settings = area.settings(keys)
-        trials = [trial(history, day, settings) for day in days]
+        trials = [trial(day, settings) for day in days]
         scores[name] = Score.of([one.misses_mw for one in trials])
         times[name] = median_ms(trials)
     static, conditional = scores["Static"], scores["Conditional"]
@@ -131,12 +130,10 @@ def compare_models(area: Area, history: History, days: list[Day]) -> dict[str, s
     }
 
 
-def compare_replanning(
-    area: Area, history: History, days: list[Day], every_hours: list[int]
-) -> dict[str, str]:
+def compare_replanning(area: Area, days: list[Day], every_hours: list[int]) -> dict[str, str]:
     """A row of the table for the conditional model, re-planned at each of these intervals."""
     settings = area.settings(POLICIES["Conditional"])
-    misses = {"On the eve": [trial(history, day, settings).misses_mw for day in days]}
+    misses = {"On the eve": [trial(day, settings).misses_mw for day in days]}
     trials: dict[int, Trial] = {}
     for hours in every_hours:
         judged = misses[f"Every {hours} h"] = []
@@ -145,7 +142,7 @@ def compare_replanning(
             for block in np.unique(blocks):
                 at = int(day.horizon.starts[blocks == block][0])
                 if at not in trials:
-                    trials[at] = trial(history, day, settings, at)
+                    trials[at] = trial(day, settings, at)
                 judged.append(trials[at].misses_mw[blocks == block])
     scores = {name: Score.of(rows) for name, rows in misses.items()}
     return {
@@ -158,38 +155,50 @@ def median_ms(trials: list[Trial]) -> float:
     return 1000 * float(np.median([one.seconds for one in trials]))
 
 
-def table_row(area: Area, arguments: argparse.Namespace) -> dict[str, str]:
-    history = read_history(arguments.folder / f"{area.name}.csv")
+def chosen_days(area: Area, history: History, arguments: argparse.Namespace) -> list[Day]:
     years = {
         "check": (area.check_year,),
         "tuning": area.tuning_years,
         "later": (area.check_year + 1,),
     }[arguments.years]
     dates = pd.date_range(f"{years[0]}-01-01", f"{years[-1]}-12-31").date[:: arguments.stride]
-    days = list(whole_days(history, area.timezone, dates))
-    row = {
-        "History": area.name,
-        "Years": f"{years[0]}–{years[-1]}" if len(years) > 1 else str(years[0]),
-        "Days": str(len(days)),
-    }
+    return list(whole_days(history, area.timezone, dates))
+
+
+def span_of(days: list[Day]) -> dict[str, str]:
+    first, last = days[0].horizon.date.year, days[-1].horizon.date.year
+    return {"Years": f"{first}–{last}" if last > first else str(first), "Days": str(len(days))}
+
+
+def table_row(area: Area, arguments: argparse.Namespace) -> dict[str, str]:
+    days = chosen_days(area, read_history(arguments.folder / f"{area.name}.csv"), arguments)
+    row = {"History": area.name} | span_of(days)
     if arguments.replan_every:
-        return row | compare_replanning(area, history, days, arguments.replan_every)
-    return row | compare_models(area, history, days)
+        return row | compare_replanning(area, days, arguments.replan_every)
+    return row | compare_models(area, days)
+
+
+def add_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--years", choices=["check", "tuning", "later"], default="check")
+    parser.add_argument("--replan-every", type=int, nargs="+", metavar="HOURS")
+    parser.add_argument("--stride", type=int, default=1, metavar="N", help="score every Nth day")
+
+
+def print_rows(rows: Iterator[dict[str, str]]) -> None:
+    """Print a Markdown table, each row as soon as it is measured on one thread."""
+    with threadpool_limits(1):
+        for index, row in enumerate(rows):
+            if not index:
+                print("|", " | ".join(row), "|\n" + "|---" * len(row) + "|")
+            print("|", " | ".join(row.values()), "|", flush=True)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--years", choices=["check", "tuning", "later"], default="check")
-    parser.add_argument("--replan-every", type=int, nargs="+", metavar="HOURS")
-    parser.add_argument("--stride", type=int, default=1, metavar="N", help="score every Nth day")
+    add_options(parser)
     arguments = parser.parse_args()
-    with threadpool_limits(1):
-        for area in AREAS:
-            row = table_row(area, arguments)
-            if area is AREAS[0]:
-                print("|", " | ".join(row), "|\n" + "|---" * len(row) + "|")
-            print("|", " | ".join(row.values()), "|", flush=True)
+    print_rows(table_row(area, arguments) for area in AREAS)
 
 
 if __name__ == "__main__":

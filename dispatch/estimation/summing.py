@@ -31,6 +31,8 @@ def sum_of(load: Errors | None, plants: Mapping[str, Errors], horizon: Horizon) 
         reasons[rest] = reasons[rest] + samples.mean - sum(reasons.values())
 
     warnings = [*(load.warnings if load else spread_warnings(samples, horizon)), *stand_ins]
+    if load and load.model == "static":
+        warnings.append("The static model serves the load only, and not wind and solar.")
     gains = _gains([load, *plants.values()] if load else list(plants.values()))
     return Errors("conditional", samples, reasons, tuple(warnings), past, predictors=gains)
 

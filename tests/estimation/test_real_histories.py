@@ -5,7 +5,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from benchmarks.estimates import AREAS, read_history
+from benchmarks.estimates import AREAS, Score, read_history, trial, whole_days
+from benchmarks.weather import GERMANY, variants
 from dispatch.estimation import screen
 from tests.estimation.histories import ZONE, history_of, score, study
 
@@ -66,6 +67,20 @@ def test_the_conditional_estimate_beats_the_static_one(shared, area):
     )
     assert conditional[0] < static[0]
     assert conditional[1] == pytest.approx(0.9, abs=0.07)
+
+
+def test_wind_and_solar_sharpen_the_estimate_for_germany(shared):
+    load, weather = (
+        read_history(shared / f"data/{folder}/germany.csv") for folder in ("history", "renewables")
+    )
+    dates = pd.date_range("2022-01-05", "2024-12-31", freq="30D").date
+    ways = variants(list(whole_days(load, GERMANY.timezone, dates)), load, weather)
+
+    def loss(name):
+        trials = [trial(day, GERMANY.settings({})) for day in ways[name]]
+        return Score.of([one.misses_mw for one in trials]).pinball_mw
+
+    assert loss("Load less wind and solar, known apart") < loss("Net load, as one series")
 
 
 def test_the_example_history_is_what_its_script_makes_and_has_no_faults():

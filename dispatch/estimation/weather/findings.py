@@ -12,11 +12,16 @@ from dispatch.system.horizon import describe_instant
 from dispatch.system.profiles import Profile
 from dispatch.wording import named
 
+_IMPLAUSIBLE = 5.0
+"""In multiples of the highest past forecast."""
+_MIN_DAYS_TO_TELL = 14
+
 
 @dataclass
 class Findings:
     timeline: Timeline
     unusable: list[str] = field(default_factory=list)
+    implausible: list[str] = field(default_factory=list)
     coarse: list[str] = field(default_factory=list)
     stale: dict[str, int] = field(default_factory=dict)
     """When each one's usable history ends."""
@@ -37,6 +42,14 @@ class Findings:
         if actuals.ends[period] - actuals.starts[period] > timeline.horizon.step_minutes * 60:
             self.coarse.append(name)
 
+    def note_forecast(self, name: str, forecast_mw: Floats) -> None:
+        """The planned forecast cannot be screened out, as nothing could replace it."""
+        past, planned = np.split(forecast_mw, [self.timeline.planned.start])
+        past = past[~np.isnan(past)]
+        can_tell = len(past) * self.timeline.horizon.step_h >= _MIN_DAYS_TO_TELL * 24
+        if can_tell and planned.max() > _IMPLAUSIBLE * past.max():
+            self.implausible.append(name)
+
     def warnings(self) -> list[str]:
         timeline, horizon, found = self.timeline, self.timeline.horizon, []
         if self.faults:
@@ -53,6 +66,12 @@ class Findings:
                 f"The forecast for {named(self.unusable)} is taken as certain, because the "
                 f"{timeline.settings.estimator.window_days} days up to the cut-off hold no usable "
                 "interval with both an actual and a forecast. Add both for that time."
+            )
+        if self.implausible:
+            found.append(
+                f"The forecast for {named(self.implausible)} looks wrong: it reaches over "
+                f"{_IMPLAUSIBLE:g} times the highest one of the past. It is planned for as given, "
+                "so check its values and unit."
             )
         if self.stale:
             end = describe_instant(min(self.stale.values()), horizon.timezone)

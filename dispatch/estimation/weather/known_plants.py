@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from dispatch.arrays import Bools, Floats
+from dispatch.estimation.runs import SAME_MW
 from dispatch.estimation.sources import WeatherPlant
 from dispatch.estimation.timeline import Timeline
 from dispatch.estimation.weather.findings import Findings
@@ -65,13 +66,14 @@ def _known_plant(plant: WeatherPlant, timeline: Timeline, findings: Findings) ->
         actual[left_out], forecast[left_out & past] = np.nan, np.nan
 
     error = np.minimum(actual, max_mw) - np.minimum(forecast, max_mw)
-    in_outage = max_mw < max_mw.max()
+    in_outage = max_mw < max_mw.max() - SAME_MW
     held_back = in_outage & (forecast >= max_mw)
     if np.isnan(error[past & ~held_back]).all():
         findings.unusable.append(plant.name)
         return None
     findings.note_history(plant.name, plant.actual, error, window_end)
     forecast = np.minimum(forecast, max_mw.max())
+    findings.note_forecast(plant.name, forecast)
     return KnownPlant(plant.name, forecast, error, held_back, max_mw[planned], in_outage[planned])
 
 

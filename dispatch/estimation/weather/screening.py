@@ -8,16 +8,21 @@ import numpy as np
 
 from dispatch.arrays import Bools, Floats, runs
 from dispatch.estimation.outliers import quantiles
-from dispatch.estimation.runs import mark
+from dispatch.estimation.runs import SAME_MW, mark
 from dispatch.estimation.screening import stuck_and_copied
 from dispatch.estimation.timeline import Timeline
 from dispatch.system.profiles import History
 
-_MIN_VALUES = 48
+_MIN_DAYS = 7
+"""Fewer days than this cannot show what is usual."""
 _IDLE, _FULL = 0.02, 0.95
 """Below and above these shares of its peak, output may well stay constant."""
-_TOO_LARGE = 5.0
-"""In multiples of the peak."""
+_APART = 3.0
+"""Weather never parts the two series by this factor throughout, or this far above the peak."""
+_ABSURD = 25.0
+"""In multiples of the peak. Even if both series agree on such a value, it is in another unit."""
+_SLIP_PAUSE_H = 24
+"""In a calm, a value in the wrong unit may look plausible for this long."""
 _MIN_DROP_OUT_H = 48
 _EXPECTED = 0.1
 """An idle spell is no calm if the other series averages this share of the peak."""
@@ -25,30 +30,41 @@ _EXPECTED = 0.1
 
 def faulty(actual: Floats, forecast: Floats, max_mw: Floats, timeline: Timeline) -> Bools:
     """Mark stuck values, copies of the forecast, slips of the unit and long drop-outs."""
-    paired = ~np.isnan(actual + forecast)
-    peaks = [_peak(values[paired]) for values in (actual, forecast)]
-    peak = min(peaks)
-    if paired.sum() < _MIN_VALUES or not max(peaks):
+    step_h, capped = timeline.horizon.step_h, np.minimum(forecast, max_mw)
+    paired = ~np.isnan(actual + forecast) & (max_mw > 0)
+    if paired.sum() * step_h < _MIN_DAYS * 24:
         return np.zeros_like(paired)
-    if max(peaks) > _TOO_LARGE**2 * peak:
-        return paired  # the two series do not share a unit
+    (of_actual, actual_peak), (of_forecast, forecast_peak) = (
+        _common_and_peak(values[paired]) for values in (actual, forecast)
+    )
+    # A `max_mw` far below the forecast explains small actuals, but not large ones.
+    if of_actual > _APART * of_forecast or _common_and_peak(capped[paired])[0] > _APART * of_actual:
+        return paired
+    peak = min(actual_peak, forecast_peak)
 
-    found = np.fmax(np.abs(actual), np.abs(forecast)) > _TOO_LARGE * max(peaks)
-    found |= _constant(actual, forecast, np.minimum(_FULL * peak, max_mw), _IDLE * peak, timeline)
-    capped = np.minimum(forecast, max_mw)
-    least = _MIN_DROP_OUT_H / timeline.horizon.step_h
+    smaller, larger = np.minimum(actual, capped), np.fmax(actual, capped)
+    too_large = (larger > _APART * np.maximum(smaller, peak)) | (larger > _ABSURD * peak)
+    found = _bridged(too_large, _SLIP_PAUSE_H / step_h)
+    # Full output was lower before capacity was added.
+    highest = np.fmin(np.fmax.accumulate(np.where(found, np.nan, actual)), peak)
+    full = np.minimum(_FULL * highest, max_mw - SAME_MW)
+    found |= _constant(actual, forecast, full, _IDLE * peak, timeline)
     for one, other in ((actual, capped), (forecast, actual)):
-        found |= _drop_outs(one, other, peak, least)
+        found |= _drop_outs(one, other, peak, _MIN_DROP_OUT_H / step_h)
     return found
 
 
-def _peak(values: Floats) -> float:
-    """About the highest output, even if a fifth of the values are in too small a unit."""
-    positive = values[values > 0]
-    if not positive.size:
-        return 0.0
-    common, high = quantiles(positive, 0.75, 0.99)
-    return high if high < _TOO_LARGE**2 * common else 2 * common
+def _common_and_peak(values: Floats) -> tuple[float, float]:
+    """A fairly high output and about the highest, even if a tenth of the values are absurd."""
+    common, high = quantiles(values, 0.85, 0.995)
+    return common, high if high < _ABSURD * common or common <= 0 else 2 * common
+
+
+def _bridged(marked: Bools, longest: float) -> Bools:
+    """Also mark the pauses between marks, up to `longest` intervals."""
+    pauses = runs(~marked)
+    inner = (pauses[:, 0] > 0) & (pauses[:, 1] < len(marked))
+    return marked | mark(pauses[inner & (pauses[:, 1] - pauses[:, 0] <= longest)], len(marked))
 
 
 def _constant(

@@ -37,7 +37,7 @@ class Predictor:
 
 def reason_for(name: str) -> str:
     """What a predictor's part of the expected error is called."""
-    return "Load's response to wind and sun" if name == WEATHER else f"Predictor '{name}'"
+    return "Load's response to wind and solar" if name == WEATHER else f"Predictor '{name}'"
 
 
 def given_predictors(

@@ -37,7 +37,8 @@ def plant_errors(
     planned_days = split_by_day(
         timeline.grid, residual, plant.forecast_mw, horizon, timeline.settings, np.asarray
     )
-    estimates = [_predict_day(known, predictors, regress) for known in planned_days]
+    first_day = timeline.grid.first_day + int(timeline.grid.rows[timeline.planned][0])
+    estimates = [_predict_day(known, first_day, predictors, regress) for known in planned_days]
     days, values, reasons, gains = by_interval(estimates, horizon)
     past = PastDays.of(days, plant.capped(values))
     samples = past.samples()
@@ -45,35 +46,37 @@ def plant_errors(
     return Errors("conditional", samples, reasons, (), past, predictors=gains)
 
 
-def _predict_day(known: KnownDays, predictors: Sequence[Predictor], regress: bool) -> DayEstimate:
+def _predict_day(
+    known: KnownDays, first_day: int, predictors: Sequence[Predictor], regress: bool
+) -> DayEstimate:
+    """Only the days before the horizon's `first_day` enter the sample."""
     levels = Levels.of(known.forecast)
     known = _by_daylight(known, levels)
     residual, forecast = known.raw_residual, known.forecast
-    days = (~np.isnan(residual)).any(axis=1).sum()
-    if not days:
+    has_errors = (~np.isnan(residual)).any(axis=1)
+    unseen = np.isnan(residual[known.days < first_day]).all(axis=0)
+    if unseen.all():
         return DayEstimate(known.days, np.zeros_like(residual), {}, {})
 
     location = levels.usual_error(forecast, residual)
     scale = levels.usual_miss(forecast, residual - location)
     reasons, gains = {}, {}
-    if regress and days >= _MIN_REGRESSION_DAYS:
-        informed = with_predictors(
-            known, predictors, partial(predict_location, known, location, scale)
-        )
-        location, reasons, gains = (
-            informed.location.values,
-            informed.location.reasons,
-            informed.gains,
-        )
+    if regress and has_errors.sum() >= _MIN_REGRESSION_DAYS:
+        locate = partial(predict_location, known, location, scale)
+        informed = with_predictors(known, predictors, locate)
+        location = informed.location.values
+        reasons, gains = informed.location.reasons, informed.gains
         size = levels.usual_miss(forecast + location, residual - location)
         scale = predict_scale(known, residual - location, size, informed.scale_features)
     if known.news and can_update(latest := LatestMisses(known.news, location, scale)):
         location, scale = updated(known, latest, levels)
 
-    wanted = levels.dark | np.isnan(residual).all(axis=0)
-    epsilon = reshaped((residual - location) / scale, levels.share(forecast + location), wanted)
+    level = levels.share(forecast + location)
+    epsilon = reshaped((residual - location) / scale, level, wanted=levels.dark | unseen)
     sample = np.minimum(location[-1] + scale[-1] * epsilon, _headroom(known))
-    return DayEstimate(known.days, np.where(levels.dark[-1], 0.0, sample), reasons, gains)
+    sample[np.ix_(has_errors, levels.dark[-1])] = 0
+    sample[~has_errors] = np.nan
+    return DayEstimate(known.days, sample, reasons, gains)
 
 
 def _by_daylight(known: KnownDays, levels: Levels) -> KnownDays:
