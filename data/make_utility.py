@@ -5,7 +5,7 @@ and solar plants, and the country's residual load, which sets the prices.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
@@ -29,11 +29,22 @@ Noise = Callable[[float], Floats]
 
 @dataclass(frozen=True)
 class Weather:
-    """As it is forecast for each hour. Wind and sun are shares of a plant's rating."""
+    """For each hour. Wind and sun are shares of a plant's rating."""
 
     temperature_c: Floats
-    wind: Floats
-    sun: Floats
+    speed_m_per_s: Floats
+    clearness: Floats
+    """As log-odds."""
+    sun_height: Floats
+
+    @property
+    def wind(self) -> Floats:
+        speed = self.speed_m_per_s
+        return 0.96 * expit((speed - 8.6) / 1.35) * expit(3 * (speed - 3))
+
+    @property
+    def sun(self) -> Floats:
+        return 0.9 * self.sun_height * (0.15 + 0.85 * expit(self.clearness))
 
 
 def make_tables(seed: int = SEED) -> dict[str, pd.DataFrame]:
@@ -42,28 +53,66 @@ def make_tables(seed: int = SEED) -> dict[str, pd.DataFrame]:
     hours = pd.date_range(FIRST_DAY, END, freq="h", tz=TIMEZONE, inclusive="left")
     noise = partial(red_noise, rng, len(hours))
     weather, fuels = _weather(hours, noise), _fuel_prices(hours, noise)
-    series = _plant_series(hours, weather, noise).join(_prices(hours, weather, fuels, noise))
+    series = _heat_series(hours, weather, noise).join(_prices(hours, weather, fuels, noise))
+    history = _load(hours, weather, noise, rng)
+    forecasts = _renewables(hours, weather, "forecast_mw").join(_vendor(hours, history, noise))
+    actuals = _actuals(hours, weather, noise, rng).loc[lambda table: table.index < TODAY]
+    history.loc[history.index >= TODAY, "actual_mw"] = np.nan
     return {
-        "history.csv": _stamped(_load(hours, weather, noise, rng)),
+        "history.csv": _stamped(history.round(1)),
         "series.csv": _stamped(series),
-        "fuel-prices.csv": _stamped(fuels[hours.hour == 0]),
+        "weather.csv": _stamped(forecasts.round(1)),
+        "weather-actuals.csv": _stamped(actuals.round(1)),
+        "fuel-prices.csv": _stamped(fuels.join(_call_prices(fuels))[hours.hour == 0]),
         "cold-snap.csv": _coldest_working_day(series),
     }
 
 
 def _weather(hours: pd.DatetimeIndex, noise: Noise) -> Weather:
-    winter, height = _winter(hours), _sun_height(hours)
+    """As it is forecast."""
+    winter = _winter(hours)
     breeze = 0.9 * _smoothed(noise(40), 2) + 0.4 * _smoothed(noise(6), 1)
-    clear = expit(0.4 - 0.7 * winter - 0.3 * breeze + 1.4 * _smoothed(noise(30), 2))
+    clearness = 0.4 - 0.7 * winter - 0.3 * breeze + 1.4 * _smoothed(noise(30), 2)
     afternoon = np.cos(2 * np.pi * (hours.hour.to_numpy() - 15) / 24)
     temperature_c = 10 - 9 * winter + 3.6 * _smoothed(noise(130), 6)
-    temperature_c += (1.2 + 4.5 * clear) * afternoon + 1.2 * breeze * np.maximum(winter, 0)
+    temperature_c += (1.2 + 4.5 * expit(clearness)) * afternoon + 1.2 * breeze * np.maximum(
+        winter, 0
+    )
     speed_m_per_s = (6.2 + 0.9 * winter) * np.exp(0.4 * breeze)
-    wind = 0.96 * expit((speed_m_per_s - 8.6) / 1.35) * expit(3 * (speed_m_per_s - 3))
-    return Weather(temperature_c, wind, 0.9 * height * (0.15 + 0.85 * clear))
+    return Weather(temperature_c, speed_m_per_s, clearness, _sun_height(hours))
 
 
-def _plant_series(hours: pd.DatetimeIndex, weather: Weather, noise: Noise) -> pd.DataFrame:
+def _renewables(hours: pd.DatetimeIndex, weather: Weather, column: str) -> pd.DataFrame:
+    plants = {"Wind farm": WIND_MW * weather.wind, "Rooftop solar": SOLAR_MW * weather.sun}
+    return pd.DataFrame(plants, hours).add_suffix(f".{column}")
+
+
+def _actuals(
+    hours: pd.DatetimeIndex, forecast: Weather, noise: Noise, rng: np.random.Generator
+) -> pd.DataFrame:
+    """By the quarter hour. The weather errs, so output errs most where its curve is steep."""
+    actual = replace(
+        forecast,
+        speed_m_per_s=forecast.speed_m_per_s * np.exp(0.05 * noise(14) + 0.04 * noise(3) - 0.01),
+        clearness=forecast.clearness + 0.6 * noise(8),
+    )
+    output = _renewables(hours, actual, "actual_mw").reindex(_quarters(), method="ffill")
+    gusts = [1 + 0.015 * red_noise(rng, len(output), 2) for _ in output]
+    return (output * np.transpose(gusts)).clip(upper=[WIND_MW, SOLAR_MW])
+
+
+def _vendor(hours: pd.DatetimeIndex, history: pd.DataFrame, noise: Noise) -> pd.Series:
+    """Another forecast of the load. It is no better, but errs in its own way."""
+    load = history.reindex(hours)
+    blend = 0.5 * load["actual_mw"] + 0.5 * load["forecast_mw"]
+    return (blend + 1.6 * noise(30) + 1.2 * noise(5)).rename("predictors.second_vendor")
+
+
+def _quarters() -> pd.DatetimeIndex:
+    return pd.date_range(FIRST_DAY, END, freq="15min", tz=TIMEZONE, inclusive="left")
+
+
+def _heat_series(hours: pd.DatetimeIndex, weather: Weather, noise: Noise) -> pd.DataFrame:
     hour = hours.hour.to_numpy()
     felt_c = 0.4 * weather.temperature_c + 0.6 * _smoothed(weather.temperature_c, 18)
     heating_mw = 9.5 * 1.5 * np.logaddexp(0, (15 - felt_c) / 1.5)
@@ -72,8 +121,6 @@ def _plant_series(hours: pd.DatetimeIndex, weather: Weather, noise: Noise) -> pd
     columns = {
         "District heating.demand_mw": heat_mw.round().astype(int),
         "Heat pump.efficiency": (2.6 + 0.035 * _smoothed(weather.temperature_c, 72)).round(1),
-        "Wind farm.forecast_mw": (WIND_MW * weather.wind).round(1),
-        "Rooftop solar.forecast_mw": (SOLAR_MW * weather.sun).round(1),
     }
     return pd.DataFrame(columns, hours)
 
@@ -85,6 +132,13 @@ def _fuel_prices(hours: pd.DatetimeIndex, noise: Noise) -> pd.DataFrame:
         "co2_price": 72 * np.exp(0.1 * noise(24 * 90)),
     }
     return pd.DataFrame(columns, hours).groupby(hours.date).transform("first").round(1)
+
+
+def _call_prices(fuels: pd.DataFrame) -> pd.DataFrame:
+    """Upward, what the least efficient member costs; downward, what the most efficient saves."""
+    gas = fuels["fuels.gas.price"] + 0.2 * fuels["co2_price"]
+    columns = {"Own up.energy_price": gas / 0.44 + 8, "Own down.energy_price": gas / 0.66}
+    return pd.DataFrame(columns).round(1)
 
 
 def _prices(
@@ -103,7 +157,9 @@ def _prices(
     fcr = (11 + 22 * np.maximum(0.5 - residual, 0)) * np.exp(0.3 * noise(48))
     in_blocks = pd.DataFrame({"Four-hour block.price": block, "FCR.price": fcr})
     in_blocks = in_blocks.groupby([hours.date, hours.hour // 4]).transform("mean")
-    return spot.to_frame("Spot market.price").join(in_blocks).round(1) + 0.0  # no "-0.0"
+    intraday = {"Intraday buy.energy_price": spot + 14, "Intraday sell.energy_price": spot - 12}
+    prices = spot.to_frame("Spot market.price").join(in_blocks).assign(**intraday)
+    return prices.round(1) + 0.0  # no "-0.0"
 
 
 def _load(
@@ -117,11 +173,9 @@ def _load(
     actual = load + 2.4 * spread * np.expm1(0.18 * surprise) / 0.18
     hourly = pd.DataFrame({"actual_mw": actual, "forecast_mw": load - bias}, hours)
 
-    quarters = pd.date_range(FIRST_DAY, END, freq="15min", tz=TIMEZONE, inclusive="left")
-    history = hourly.reindex(quarters).interpolate()
-    history["actual_mw"] += 0.6 * red_noise(rng, len(quarters), 2)
-    history.loc[quarters >= TODAY, "actual_mw"] = np.nan
-    return history.round(1)
+    history = hourly.reindex(_quarters()).interpolate()
+    history["actual_mw"] += 0.6 * red_noise(rng, len(history), 2)
+    return history
 
 
 def _usual_load(hours: pd.DatetimeIndex, weather: Weather) -> Floats:

@@ -1,38 +1,59 @@
 """Why a plan looks as it does: what the hedge is worth, and which limits it presses on."""
 
-from dataclasses import replace
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
 from dispatch.errors import SolverError
+from dispatch.fleet.common.bids import without_bids
 from dispatch.fleet.common.reasons import Limit, limits_where, reaches
 from dispatch.fleet.kinds import AS_EXPLAINED
-from dispatch.planning.plan import SolvedPlan
+from dispatch.planning.plan import PlanInputs, SolvedPlan
 from dispatch.planning.planner import make_plan, prepare
-from dispatch.planning.zone import learn_errors
+from dispatch.system.study import Study
 
 
-def cost_on_forecast_alone(plan: SolvedPlan) -> float | None:
-    """The expected cost, under this plan's demand, of the plan that trusts the forecast.
+@dataclass(frozen=True)
+class RivalCosts:
+    """What simpler plans would be expected to cost, under the plan's own demand.
 
-    None where there is nothing to compare: no uncertainty, or no prices for a mismatch. A failure
-    of this side calculation must not cost the planner a good schedule, and gives None too.
+    Each is None where there is nothing to compare. A failure of these side calculations must not
+    cost the planner a good schedule, and gives None too.
     """
-    if plan.zone.recourse_prices is None or plan.demand.errors is None:
-        return None
-    try:
-        return cost_if_certain(plan, corrected=False)
-    except SolverError:
-        return None
+
+    forecast_only: float | None = None
+    without_calls: float | None = None
+
+    @classmethod
+    def of(cls, plan: SolvedPlan) -> "RivalCosts":
+        forecast_only = without_calls = None
+        with suppress(SolverError):
+            if plan.zone.recourse_prices and plan.demand.errors:
+                forecast_only = cost_if_certain(plan, corrected=False)
+            if plan.zone.recourse_prices and plan.fleet.bids.names:
+                without_calls = _cost_without_calls(plan)
+        return cls(forecast_only, without_calls)
+
+
+def _cost_without_calls(plan: SolvedPlan) -> float:
+    """Of the best plan that pays the imbalance prices for every MWh."""
+    inputs = _asked_again(plan, without_bids(plan.study))
+    demand = inputs.zone.estimate(plan.study) if inputs.horizon.look_ahead_hours else plan.demand
+    return make_plan(inputs, demand).expected_cost
+
+
+def _asked_again(plan: SolvedPlan, study: Study) -> PlanInputs:
+    horizon = replace(plan.horizon, look_ahead_hours=study.settings.look_ahead_hours)
+    return prepare(study, horizon, plan.after)
 
 
 def cost_if_certain(plan: SolvedPlan, corrected: bool) -> float:
     """The expected cost of a plan that takes the forecast, or else the mean demand, as certain."""
     study = plan.study.with_estimator(distribution="mean")
-    horizon = replace(plan.horizon, look_ahead_hours=study.settings.look_ahead_hours)
-    inputs = prepare(study, horizon, plan.after)
+    inputs = _asked_again(plan, study)
     zone = replace(inputs.zone, rival_band=plan.zone.band(plan.demand))
-    errors = learn_errors(study, zone) if corrected else None
+    errors = zone.errors(study) if corrected else None
     simpler = make_plan(replace(inputs, zone=zone), zone.demand(errors, study.settings.estimator))
-    return simpler.generation_cost + plan.recourse_cost_of(simpler.scheduled_mw)
+    return plan.cost_of(simpler)
 
 
 def binding_limits(plan: SolvedPlan) -> list[Limit]:

@@ -12,7 +12,10 @@ from dispatch.planning.plan import SolvedPlan
 
 @dataclass(frozen=True)
 class Imbalance:
-    """The intervals in which a plan lies below the expected demand, or those where it is above."""
+    """The intervals in which a plan lies below the expected demand, or those where it is above.
+
+    It is measured from as far as calls of the reserves reach.
+    """
 
     side: int
     mw: Floats
@@ -53,6 +56,8 @@ class Imbalance:
 def is_plainly_sound(plan: SolvedPlan) -> bool:
     """Whether the plan covers the expected demand within the band. That is quick to tell."""
     demand, scheduled = plan.demand.marginals, plan.scheduled_mw
+    if plan.fleet.bids.names:
+        return False
     from_median = np.abs(demand.cdf(scheduled) - 0.5)
     return bool(np.all((scheduled >= demand.mean) & (from_median < _band_share(plan) / 2)))
 
@@ -61,17 +66,22 @@ def _band_share(plan: SolvedPlan) -> float:
     return plan.zone.stay_within or 0.9
 
 
+def likely_band(plan: SolvedPlan) -> tuple[Floats, Floats]:
+    """That of `stay_within`, or else demand's central 90%."""
+    return plan.demand.marginals.central_band(_band_share(plan))
+
+
 def imbalances(plan: SolvedPlan) -> list[Imbalance]:
     """Both sides, or none where demand must be met exactly."""
     if plan.zone.recourse_prices is None:
         return []
     demand, scheduled = plan.demand.marginals, plan.scheduled_mw
-    band = demand.central_band(_band_share(plan))
+    band, reaches = likely_band(plan), (plan.stack.ceiling_mw, plan.stack.floor_mw)
     noise = NOISE_MW + 1e-6 * np.abs(scheduled)
     found = []
-    for side, edge in zip((SHORT, OVER), band, strict=True):
-        outside, mw = (side * (at - scheduled) for at in (edge, demand.mean))
+    for side, edge, reach in zip((SHORT, OVER), band, reaches, strict=True):
+        outside, mw = (side * (at - reach) for at in (edge, demand.mean))
         outside, mw = outside * (outside > noise), mw * (mw > noise)
-        forced = (outside > 0) & (plan.zone.stay_within is not None)
+        forced = (side * (edge - scheduled) > noise) & (plan.zone.stay_within is not None)
         found.append(Imbalance(side, mw, outside, tuple(unused_room(plan, side, forced))))
     return found

@@ -1,7 +1,7 @@
 """The ways of planning that `score` and `backtest` set against each other, on a historic day."""
 
 import datetime as dt
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -9,12 +9,12 @@ import numpy as np
 from dispatch.arrays import Floats
 from dispatch.errors import InputError, Problem, suggest
 from dispatch.estimation import Demand, Errors
-from dispatch.planning.actuals import actual_load_mw
 from dispatch.planning.dates import horizon_for
-from dispatch.planning.zone import BalancingZone, learn_errors
+from dispatch.planning.zone import BalancingZone
 from dispatch.system.horizon import Horizon, local_date
-from dispatch.system.profiles import History
-from dispatch.system.study import Study
+from dispatch.system.profiles import History, Profile
+from dispatch.system.study import PREDICTORS, Study
+from dispatch.system.weather import ACTUAL, FORECAST, dated_series
 
 POLICIES = {
     "forecast": ("none", "mean"),
@@ -26,15 +26,18 @@ POLICIES = {
     "perfect": ("none", "mean"),
 }
 """Each one's model and distribution. `perfect` is told the actual demand."""
+FIXED_SHARE = "fixed_share"
+"""In a backtest that calls reserves: `conditional`, but with a rule of thumb for them."""
+_ESTIMATES = POLICIES | {FIXED_SHARE: POLICIES["conditional"]}
 
 
-def choose_policies(names: str | Iterable[str]) -> tuple[str, ...]:
+def choose_policies(names: str | Iterable[str], known: Collection[str]) -> tuple[str, ...]:
     listed = names.split(",") if isinstance(names, str) else names
     chosen = tuple(dict.fromkeys(filter(None, (name.strip().lower() for name in listed))))
-    if unknown := [name for name in chosen or ("",) if name not in POLICIES]:
+    if unknown := [name for name in chosen or ("",) if name not in known]:
         raise InputError(
             *(
-                Problem(f"'{name}' is not a policy.", suggest(name, POLICIES), key="--policies")
+                Problem(f"'{name}' is not a policy.", suggest(name, known), key="--policies")
                 for name in unknown
             )
         )
@@ -42,7 +45,7 @@ def choose_policies(names: str | Iterable[str]) -> tuple[str, ...]:
 
 
 def learns(policy: str) -> bool:
-    return POLICIES[policy][0] != "none"
+    return _ESTIMATES[policy][0] != "none"
 
 
 def require_replan_hours(every_h: float | None) -> None:
@@ -59,9 +62,18 @@ def replan_intervals(horizon: Horizon, every_h: float) -> list[int]:
     return firsts
 
 
-def require_history(study: Study, dates: list[dt.date]) -> History:
-    if (history := study.history) is None:
+def outcomes_of(study: Study) -> History | Profile | None:
+    """The load's history, or in a study without a load, the actuals of wind and solar."""
+    if study.has_load:
+        return study.history
+    return next(iter(dated_series(study, ACTUAL).values()), None)
+
+
+def require_history(study: Study, dates: list[dt.date]) -> History | Profile:
+    if (history := outcomes_of(study)) is None:
         remedy = "Name files of actuals and forecasts as history under [demand]."
+        if not study.has_load:
+            remedy = "Give each wind or solar plant a series of its actual_mw."
         raise InputError(Problem("The study has no history.", remedy, study.source, key="demand"))
     timezone = study.settings.timezone
     first, last = (local_date(int(at), timezone) for at in history.starts[[0, -1]])
@@ -71,16 +83,21 @@ def require_history(study: Study, dates: list[dt.date]) -> History:
     return history
 
 
-def as_on_the_eve(study: Study, date: dt.date) -> tuple[Study, Horizon, Floats]:
-    """The study with no forecast beyond that day, the day's horizon, and its actual load."""
-    assert study.history is not None and study.forecast is not None
+def as_on_the_eve(study: Study, date: dt.date) -> tuple[Study, Horizon]:
+    """The study with no forecast or predictor beyond that day, and the day's horizon."""
+    assert study.forecast is not None
     horizon = horizon_for(study, date)
-    history, planned = study.history.between(horizon.start, horizon.end), slice(horizon.planned)
     forecast = study.forecast.before(horizon.end)
-    if np.isnan(forecast.over(horizon)[planned]).any() and study.settings.demand.forecast:
+    has_gaps = np.isnan(forecast.over(horizon)[: horizon.planned]).any()
+    if has_gaps and study.settings.demand.forecast and study.history is not None:
+        history = study.history.between(horizon.start, horizon.end)
         forecast = history.profile(history.forecast_mw)
-    study = replace(study, forecast=forecast)
-    return study, horizon, actual_load_mw(study, horizon)
+    forecasts = {
+        key: profile.before(horizon.end)
+        for key, profile in study.series.items()
+        if key[2].startswith((FORECAST, PREDICTORS)) and isinstance(profile, Profile)
+    }
+    return replace(study, forecast=forecast, series={**study.series, **forecasts}), horizon
 
 
 class Estimates:
@@ -94,10 +111,10 @@ class Estimates:
         """On the eve, or for a re-plan at an instant."""
         if policy == "perfect":
             return Demand.certain(self._foreseen_mw)
-        model, distribution = POLICIES[policy]
+        model, distribution = _ESTIMATES[policy]
         study = self._study.with_estimator(model=model, distribution=distribution)
         if (model, at) not in self._errors:
-            self._errors[model, at] = learn_errors(study, self._zone, at)
+            self._errors[model, at] = self._zone.errors(study, at)
         return self._zone.demand(self._errors[model, at], study.settings.estimator)
 
     def fell_back(self) -> bool:

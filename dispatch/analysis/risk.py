@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from dispatch.arrays import Floats, Ints
+from dispatch.arrays import Floats
 from dispatch.fleet.kinds import KINDS
-from dispatch.planning.actuals import imbalance_costs
 from dispatch.planning.check import check_schedule
 from dispatch.planning.fleet import Operation
 from dispatch.planning.plan import SolvedPlan
@@ -20,35 +19,64 @@ from dispatch.system.state import State
 TAIL = 0.05
 
 
-def whole_days(plan: SolvedPlan, intervals: Ints) -> Floats:
-    """Courses that demand could take in these intervals, one for each past day without a gap.
+def whole_days(plan: SolvedPlan) -> Floats:
+    """Courses that demand could take, one for each past day without a gap.
 
     Neighbouring hours err together, so a day's cost spreads far more than hourly samples suggest.
     """
-    errors, zone = plan.demand.errors, plan.zone
-    past = errors.by_day().values if errors else np.zeros((1, len(zone.horizon)))
-    courses = zone.to_serve(zone.raw_forecast_mw + past)[:, intervals]
+    courses = _courses(plan)
     complete: Floats = courses[~np.isnan(courses).any(axis=1)]
     return complete
 
 
-def daily_cost_spread(plan: SolvedPlan) -> Iterator[tuple[float, float, float]]:
-    """For each day: the mean cost, the 95% value at risk, and the mean of the worst 5% (CVaR)."""
-    horizon, prices = plan.horizon, plan.zone.recourse_prices
-    fixed = horizon.daily_sums(plan.generation_costs)
-    for day, generation_cost in enumerate(fixed):
-        today = np.flatnonzero(horizon.day_of == day)
-        courses = whole_days(plan, today)
-        if not len(courses) or (prices is None and plan.demand.errors):
-            yield np.nan, np.nan, np.nan
-            continue
-        costs = np.full(len(courses), generation_cost)
-        if prices is not None:
-            priced = prices[0][today], prices[1][today]
-            imbalance_mw = courses - plan.scheduled_mw[today]
-            costs += imbalance_costs(imbalance_mw, priced, horizon.step_h).sum(axis=1)
-        at_risk = float(np.quantile(costs, 1 - TAIL, method="inverted_cdf"))
-        yield costs.mean(), at_risk, at_risk + np.maximum(costs - at_risk, 0.0).mean() / TAIL
+def _courses(plan: SolvedPlan) -> Floats:
+    errors = plan.demand.errors
+    past = errors.by_day().values if errors else np.zeros((1, len(plan.horizon)))
+    return plan.zone.served_forecast_mw + past
+
+
+@dataclass(frozen=True)
+class CostSpread:
+    """What one day of a plan would cost if demand erred as on each whole past day."""
+
+    costs: Floats
+    """Empty if no past day is whole, or a mismatch has no price."""
+
+    @property
+    def mean(self) -> float:
+        return float(self.costs.mean()) if self.costs.size else np.nan
+
+    @property
+    def at_risk(self) -> float:
+        """The cost that one day in twenty exceeds."""
+        if not self.costs.size:
+            return np.nan
+        return float(np.quantile(self.costs, 1 - TAIL, method="inverted_cdf"))
+
+    @property
+    def tail_mean(self) -> float:
+        """The mean of the worst one in twenty (CVaR)."""
+        return self.at_risk + CostSpread((self.costs - self.at_risk).clip(0.0)).mean / TAIL
+
+
+def daily_cost_spread(plan: SolvedPlan) -> Iterator[CostSpread]:
+    """For each day. What a re-plan has already settled costs the same in every course."""
+    horizon, prices, courses = plan.horizon, plan.zone.recourse_prices, _courses(plan)
+    if prices is None:
+        costs = np.full(courses.shape, np.nan if plan.demand.errors else 0.0)
+    else:
+        costs = plan.stack.against(courses).costs(prices, horizon.step_h)
+    costs = plan.generation_costs + np.where(plan.is_settled, plan.recourse_costs, costs)
+    return (CostSpread(day[~np.isnan(day)]) for day in horizon.daily_sums(costs).T)
+
+
+def risk_figures(plans: Iterable[SolvedPlan]) -> dict[str, float]:
+    """The means over all their days, as summaries and tables name them."""
+    days = [
+        (day.mean, day.at_risk, day.tail_mean) for plan in plans for day in daily_cost_spread(plan)
+    ]
+    names = "daily_cost_mean", "daily_cost_var95", "daily_cost_cvar95"
+    return dict(zip(names, np.mean(days, axis=0).tolist(), strict=True))
 
 
 @dataclass(frozen=True)
@@ -80,7 +108,8 @@ def cost_of_keeping(kept: KeptPlan, plan: SolvedPlan) -> float | str:
         outside = band.mwh_outside(scheduled_mw, plan.horizon.step_h)
         if outside > band.mwh_outside(plan.scheduled_mw, plan.horizon.step_h) + 0.01:
             return f"It lies {outside:,.1f} MWh outside the band of stay_within."
-    return verdict.generation_cost + plan.recourse_cost_of(scheduled_mw)
+    recourse_costs = inputs.expected_costs(plan.demand, kept.operation, scheduled_mw)
+    return verdict.generation_cost + float(recourse_costs.sum())
 
 
 def _layouts(plan: SolvedPlan) -> tuple[object, ...]:

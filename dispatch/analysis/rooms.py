@@ -5,7 +5,7 @@ plant back.
 """
 
 from collections.abc import Iterator
-from functools import partial
+from dataclasses import replace
 from itertools import compress
 
 import numpy as np
@@ -37,17 +37,29 @@ _OWN_RULES = Reason("limit", "limits hold back {names}", "limits keep {names} fr
 
 def unused_room(plan: SolvedPlan, side: int, forced: Bools) -> Iterator[Room]:
     assert plan.zone.recourse_prices is not None
-    next_mw = plan.scheduled_mw + side * (NOISE_MW + 1e-7 * np.abs(plan.scheduled_mw))
-    chance, held = 1 - plan.demand.marginals.cdf(next_mw), partial(_held_by_rules, plan, side)
+    demand, more_mw = plan.demand.marginals, side * (NOISE_MW + 1e-7 * np.abs(plan.scheduled_mw))
+    chance, on_call_mw = 1 - demand.cdf(plan.scheduled_mw + more_mw), _on_call_mw(plan, side)
+
+    def held(room: Room) -> tuple[list[Room], Room]:
+        free_mw = room.mw - on_call_mw[plan.accounts.rows_of(room.names)]
+        return _held_by_rules(plan, side, replace(room, mw=free_mw * (free_mw > NOISE_MW)))
+
     margin = Margin(side, forced, plan.price, *plan.zone.recourse_prices, chance, held)
     mw, priced = _room_mw(plan, side), plan.accounts.has("marginal_cost")
-    yield from _weighed(plan, margin, priced, mw[priced])
+    worth = plan.stack.worth_of_supply(demand, more_mw)
+    yield from _weighed(plan, margin, worth, priced, (mw - on_call_mw)[priced])
     for kind, arrays, run in plan.fleet.each(plan.operation, reversed(PLANTS)):
         if kind.room:
             yield from kind.room(arrays, run, margin)
         elif not priced[rows := plan.accounts.rows_of(arrays.names)].all():
             taken, rest = held(Room.of(_OWN_RULES, arrays.names, mw[rows]))
             yield from (*taken, rest)
+
+
+def _on_call_mw(plan: SolvedPlan, side: int) -> Floats:
+    """What each plant holds for calls. That already meets the demand, and so is not unused."""
+    fleet, bids = plan.fleet, plan.fleet.bids.is_up == (side == SHORT)
+    return fleet.held_for_calls(plan.operation).by_plant(bids, len(fleet.names))
 
 
 def _room_mw(plan: SolvedPlan, side: int) -> Floats:
@@ -58,15 +70,16 @@ def _room_mw(plan: SolvedPlan, side: int) -> Floats:
     return np.where(accounts.has(account)[:, None], accounts[account], distance)
 
 
-def _weighed(plan: SolvedPlan, margin: Margin, plants: Bools, mw: Floats) -> Iterator[Room]:
-    """Plants with a marginal cost, against what the next MWh saves in shortfall and surplus."""
+def _weighed(
+    plan: SolvedPlan, margin: Margin, worth: Floats, plants: Bools, mw: Floats
+) -> Iterator[Room]:
+    """Plants with a marginal cost, against what the next MWh saves in the recourse."""
     side, shortfall_cost, surplus_cost = margin.side, margin.shortfall_cost, margin.surplus_cost
     accounts = plan.accounts
     has_two = accounts.has("marginal_saving")[:, None] & (side != SHORT)
     cost = np.where(has_two, accounts["marginal_saving"], accounts["marginal_cost"])[plants]
     traded_mw = accounts["traded_mw"][plants]
     room = Room.of(_RAMPS, tuple(compress(plan.fleet.names, plants)), mw, cost)
-    worth = margin.chance_of_shortfall * (shortfall_cost + surplus_cost) - surplus_cost
     worth = np.minimum(side * worth, side * margin.price)
     declined = (side * cost >= worth - 0.01 * np.abs(cost) - 1e-6) & ~margin.forced
     mismatch_cost = shortfall_cost if side == SHORT else surplus_cost
@@ -75,7 +88,7 @@ def _weighed(plan: SolvedPlan, margin: Margin, plants: Bools, mw: Floats) -> Ite
     yield room.where(sells, SALE)
     yield room.where(pays & ~sells, COST)
     yield room.where(declined & ~pays, HEDGE)
-    held, rest = margin.held_by_rules(room.where(~declined))
+    held, rest = _held_by_rules(plan, side, room.where(~declined))
     is_traded = accounts.has("traded_mw")[plants, None]
     yield from (*held, rest.where(~is_traded), rest.where(is_traded, _BLOCKS))
 

@@ -1,17 +1,18 @@
 """An issued plan against what happened: its realised cost, and why that is not the expected one."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from dispatch.arrays import Bools, Floats
-from dispatch.fleet.common.accounts import Accounts
+from dispatch.fleet.common.accounts import Accounts, Arrays
 from dispatch.fleet.kinds import PLANTS
 from dispatch.inputs.stored_plan import Facts
-from dispatch.planning.actuals import Actuals, Prices, imbalance_costs
+from dispatch.planning.actuals import Actuals
 from dispatch.planning.fleet import costs_by_cause
+from dispatch.planning.merit_order import MeritOrder, Mismatch, Prices
 from dispatch.planning.standing import StandingPlan
 
 _AS_PLANNED_MW = 1e-5
@@ -52,6 +53,17 @@ class Settlement:
         return np.asarray(self.plan.scheduled_mw + self.deviation_mw[~self.is_weather].sum(axis=0))
 
     @cached_property
+    def planned_stack(self) -> MeritOrder:
+        return self.plan.stages[0].merit_order(self.plan.operation, self.plan.scheduled_mw)
+
+    @cached_property
+    def mismatch(self) -> Mismatch:
+        """A meter that differs from the plan shows any call, so that plant is not called again."""
+        held = self.plan.stages[0].fleet.held_for_calls(self.plan.operation).without(self.deviates)
+        stack = replace(self.planned_stack, held_mw=held.by_bid, scheduled_mw=self.supply_mw)
+        return stack.against(self.demand_mw)
+
+    @cached_property
     def planned_costs(self) -> Floats:
         """For each plant, as planned, but at the study's prices as they are now."""
         return _costs(self.plan.accounts)
@@ -81,7 +93,7 @@ class Settlement:
 
     @cached_property
     def rule_cost(self) -> float:
-        """Heat and reserves count as planned."""
+        """Heat and the holding of reserves count as planned."""
         costs = self.plan.stages[0].fleet.rule_costs(self.plan.operation)
         return float(sum(cost.sum() for cost in costs.values()))
 
@@ -101,17 +113,17 @@ class Settlement:
     def differences(self) -> dict[str, float]:
         """From the expected to the realised cost, with one thing after another put in."""
         system, step_h, prices = self.plan.system, self.plan.horizon.step_h, self._planned_prices
-        foreseen = step_h * float(
-            system["expected_shortfall_mw"] @ prices[0] + system["expected_surplus_mw"] @ prices[1]
+        fleet = self.plan.stages[0].fleet
+        left_mw = (system[f"expected_{side}_mw"].to_numpy() for side in ("shortfall", "surplus"))
+        mismatches = (
+            Mismatch(fleet.bids, fleet.expected_calls_mw(self.plan.operation), *left_mw),
+            self.planned_stack.against(self.actuals.load_mw),
+            self.planned_stack.against(self.demand_mw),
+            self.mismatch,
         )
+        foreseen, load, weather, plants = (each.costs(prices, step_h).sum() for each in mismatches)
         counted = self.facts.expected_cost - self.facts.generation_cost
         is_replan = len(self.plan.stages) > 1
-        imbalances = (
-            self.actuals.load_mw - self.plan.scheduled_mw,
-            self.demand_mw - self.plan.scheduled_mw,
-            self.demand_mw - self.supply_mw,
-        )
-        load, weather, plants = (imbalance_costs(mw, prices, step_h).sum() for mw in imbalances)
         dearer = self.plant_costs - self.planned_costs
         repriced = self.planned_costs.sum() + self.rule_cost - self.facts.generation_cost
         parts = {
@@ -125,14 +137,15 @@ class Settlement:
 
     @cached_property
     def intervals(self) -> pd.DataFrame:
+        """The imbalance is the one before any call, and its cost is that of meeting all of it."""
         system, imbalance_mw = self.plan.system, self.demand_mw - self.supply_mw
-        prices = self.actuals.prices
+        prices, mismatch, step_h = self.actuals.prices, self.mismatch, self.plan.horizon.step_h
         columns = {
             "time": system["time"],
             "scheduled_mw": self.plan.scheduled_mw,
             "actual_mw": self.demand_mw,
             "imbalance_mw": imbalance_mw,
-            "imbalance_cost": imbalance_costs(imbalance_mw, prices, self.plan.horizon.step_h),
+            "imbalance_cost": mismatch.costs(prices, step_h),
             "supply_mw": self.supply_mw,
             "load_mw": self.actuals.load_mw,
             **{
@@ -141,8 +154,25 @@ class Settlement:
             },
             "shortfall_cost": prices[0],
             "surplus_cost": prices[1],
+            "called_mw": mismatch.net_called_mw,
+            "call_cost": mismatch.call_costs(step_h).sum(axis=0),
+            "shortfall_mw": mismatch.shortfall_mw,
+            "surplus_mw": mismatch.surplus_mw,
         }
         return pd.DataFrame(columns)
+
+    @cached_property
+    def calls(self) -> pd.DataFrame:
+        """A row for each interval and reserve that can be called."""
+        fleet, horizon = self.plan.stages[0].fleet, self.plan.horizon
+        columns = {
+            "held_mw": self.planned_stack.held_mw,
+            "expected_call_mw": fleet.expected_calls_mw(self.plan.operation),
+            "called_mw": self.mismatch.called_mw,
+            "energy_price": fleet.bids.price,
+            "call_cost": self.mismatch.call_costs(horizon.step_h),
+        }
+        return Arrays(fleet.bids.names, horizon).long_table("reserve", columns)
 
     @cached_property
     def plants(self) -> pd.DataFrame:
@@ -159,10 +189,9 @@ class Settlement:
 
     @property
     def outside_band(self) -> tuple[Bools, Bools] | None:
-        """Where the load lay above, and below, the estimate's 90% band. None if there was none."""
+        """Where demand lay above, and below, the estimate's 90% band. None if there was none."""
         low, high = (self.plan.system[f"demand_q{level}_mw"].to_numpy() for level in ("05", "95"))
-        load_mw = self.actuals.load_mw
-        return (load_mw > high, load_mw < low) if (high > low).any() else None
+        return (self.demand_mw > high, self.demand_mw < low) if (high > low).any() else None
 
     @property
     def _planned_prices(self) -> Prices:

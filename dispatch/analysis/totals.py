@@ -16,6 +16,9 @@ TOTALS = (
     "reserve_held_mw_h",
     "reserve_shortage_mw_h",
     "reserve_earnings",
+    "expected_call_up_mwh",
+    "expected_call_down_mwh",
+    "expected_call_cost",
 )
 HEAT_SOURCES = CHP, BOILERS, POWER_TO_HEAT, HEAT_STORES = (
     "CHP",
@@ -34,14 +37,23 @@ def plan_totals(plan: SolvedPlan) -> dict[str, float]:
         *(reserves[column] for column in ("held_mw", "shortage_mw")),
     )
     energies = [float(mw.sum()) * plan.horizon.step_h for mw in courses]
-    return dict(zip(TOTALS, [*energies, 0.0 - plan.cost_by_cause["reserves"]], strict=True))
+    earnings = 0.0 - plan.cost_by_cause["reserves"]
+    return dict(zip(TOTALS, [*energies, earnings, *_call_totals(plan)], strict=True))
+
+
+def _call_totals(plan: SolvedPlan) -> list[float]:
+    bids, step_h = plan.fleet.bids, plan.horizon.step_h
+    called_mwh = plan.fleet.expected_calls_mw(plan.operation) * step_h
+    parts = called_mwh[bids.is_up], called_mwh[~bids.is_up], bids.signs * bids.price * called_mwh
+    return [float(part.sum()) for part in parts]
 
 
 def reserve_totals(plan: SolvedPlan) -> pd.DataFrame:
-    """For each reserve: the MW·h that are required, held and missing, and its net cost."""
+    """For each reserve: the MW·h required, held and missing, its net cost, and its calls."""
     sums = plan.own_tables["reserves"].drop(columns="time").groupby("reserve", sort=False).sum()
     hourly = sums[["required_mw", "held_mw", "shortage_mw"]] * plan.horizon.step_h
-    return hourly.add_suffix("_h").assign(cost=sums["cost"])
+    called_mwh = sums["expected_call_mw"] * plan.horizon.step_h
+    return hourly.add_suffix("_h").assign(cost=sums["cost"], expected_call_mwh=called_mwh)
 
 
 def heat_only(plan: SolvedPlan) -> Bools:

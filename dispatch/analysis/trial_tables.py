@@ -9,6 +9,7 @@ from dispatch.distributions import fit_samples
 from dispatch.distributions.bootstrap import CONFIDENCE
 from dispatch.distributions.fitting import has_spread
 from dispatch.distributions.measures import l1_distance
+from dispatch.fleet.common.accounts import Arrays
 from dispatch.planning.plan import SolvedPlan
 from dispatch.system.study import plant_texts
 
@@ -61,6 +62,13 @@ def heat_band_table(plan: SolvedPlan, results: list[TrialResult]) -> pd.DataFram
 def holding_band_table(plan: SolvedPlan, results: list[TrialResult]) -> pd.DataFrame:
     low, high = _limits(np.array([result.courses["held_mw"] for result in results]))
     return plan.own_tables["holdings"].assign(low_mw=low, high_mw=high)
+
+
+def reserve_band_table(plan: SolvedPlan, results: list[TrialResult]) -> pd.DataFrame:
+    """For the reserves that can be called."""
+    low, high = _limits(np.array([result.courses["for_calls_mw"] for result in results]))
+    columns = {"held_mw": plan.stack.held_mw, "low_mw": low, "high_mw": high}
+    return Arrays(plan.fleet.bids.names, plan.horizon).long_table("reserve", columns)
 
 
 def convergence_table(costs: pd.DataFrame, sizes: Floats, plan: SolvedPlan) -> pd.DataFrame:

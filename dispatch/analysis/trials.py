@@ -40,7 +40,8 @@ class TrialResult:
     bandwidth_mw: float
     gap: float
     courses: dict[str, Floats]
-    """`heat_mw` and `held_mw`, in the order of the tables of plants and of holdings."""
+    """`heat_mw` and `held_mw`, in the order of the tables of plants and of holdings, and
+    `for_calls_mw` by bid and interval."""
 
 
 @dataclass(frozen=True)
@@ -96,6 +97,7 @@ def _courses(plan: SolvedPlan) -> dict[str, Floats]:
     return {
         "heat_mw": plan.accounts["heat_mw"].T.ravel(),
         "held_mw": plan.own_tables["holdings"]["held_mw"].to_numpy(),
+        "for_calls_mw": plan.stack.held_mw,
     }
 
 
@@ -107,8 +109,8 @@ def run_trial(trial_base: TrialBase, trial: Trial) -> TrialResult:
     plan = make_plan(replace(base, zone=zone), demand)
     return TrialResult(
         cost=plan.expected_cost,
-        cost_on_base=plan.generation_cost + base.recourse_cost_of(plan.scheduled_mw),
-        cost_of_base=base.generation_cost + plan.recourse_cost_of(base.scheduled_mw),
+        cost_on_base=base.cost_of(plan),
+        cost_of_base=plan.cost_of(base),
         net_mw=plan.accounts["net_mw"],
         bandwidth_mw=float(demand.bandwidth_mw.mean()),
         gap=plan.gap,

@@ -31,7 +31,7 @@ def schedule(
     no_report: o.NoReport = False,
 ) -> None:
     """Find the schedule with the least expected cost."""
-    from dispatch.analysis.explain import cost_on_forecast_alone
+    from dispatch.analysis.explain import RivalCosts
     from dispatch.inputs.meters import read_readings
     from dispatch.inputs.stored_state import read_state
     from dispatch.reporting.schedule import schedule_report
@@ -42,8 +42,8 @@ def schedule(
     loaded = o.open_study(study, changes)
     loaded, readings = read_readings(state, loaded) if state else (loaded, None)
     plan = solve_days(loaded, date, days, read_state(after) if after else None, readings)
-    plain_cost = None if no_report else cost_on_forecast_alone(plan)
-    destination.deliver(schedule_report(plan, plain_cost, replaces=replacing(destination.plan())))
+    rivals = RivalCosts() if no_report else RivalCosts.of(plan)
+    destination.deliver(schedule_report(plan, rivals, replaces=replacing(destination.plan())))
 
 
 def replan(

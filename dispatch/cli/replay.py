@@ -13,7 +13,8 @@ Policies = Annotated[
     str | None,
     Option(
         metavar="A,B",
-        help="Some of forecast, normal, empirical, kernel, corrected, conditional and perfect.",
+        help="Some of forecast, normal, empirical, kernel, corrected, conditional and perfect; "
+        "in a backtest that calls reserves, also fixed_share.",
     ),
 ]
 ReplanEvery = Annotated[
@@ -54,6 +55,10 @@ def backtest(
     study: o.StudyFile = None,
     policies: Policies = None,
     replan_every: ReplanEvery = None,
+    reserve_share: Annotated[
+        float | None,
+        Option(metavar="SHARE", help="The share of the load that fixed_share holds; else 0.03."),
+    ] = None,
     jobs: o.Jobs = None,
     scheduler: o.Scheduler = None,
     restart: Annotated[
@@ -76,7 +81,8 @@ def backtest(
     from dispatch.workflows.backtest import backtest as run_backtest
 
     destination = o.Destination(out, force, file_format, no_report)
-    period = Period.of(o.open_study(study, changes), first, last, policies, replan_every)
+    loaded = o.open_study(study, changes)
+    period = Period.of(loaded, first, last, policies, replan_every, reserve_share)
     workers = Workers(jobs, scheduler)
     journal = Journal(period, out)
     with journal.open(restart) as done:

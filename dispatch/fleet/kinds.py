@@ -27,6 +27,8 @@ KINDS = [*PLANTS, *RULES]
 """Plants come first, since rules read the accounts that they book."""
 AS_EXPLAINED = [*RULES, *reversed(PLANTS)]
 """Explanations begin with what a planner can change most readily."""
+(BALANCING,) = (kind for kind in RULES if kind.balancing)
+"""The rule whose holdings meet a mismatch before the imbalance prices do."""
 TABLES = {kind.key: kind for kind in _LISTED if kind.columns}
 """In the order in which a planner meets them."""
 CAUSES = {cause: title for kind in KINDS for cause, title in kind.causes.items()}

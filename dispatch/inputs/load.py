@@ -7,8 +7,11 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any, Literal
 
+import numpy as np
+
 from dispatch.errors import InputError, Problem, Problems, suggest
 from dispatch.fleet.kinds import TABLES
+from dispatch.fleet.renewables import RENEWABLES
 from dispatch.fleet.thermal import THERMAL
 from dispatch.inputs import format_1
 from dispatch.inputs.bundled import EXAMPLE_STUDY
@@ -33,7 +36,9 @@ from dispatch.inputs.timeseries import LoadRecord, read_load
 from dispatch.inputs.toml_file import read_toml
 from dispatch.inputs.workbook.messages import load_in_own_terms
 from dispatch.inputs.workbook.study import is_workbook, read_workbook_study
+from dispatch.system.profiles import Profile
 from dispatch.system.study import Records, Study, plant_fuels
+from dispatch.system.weather import ACTUAL, FORECAST, dated_series
 from dispatch.tables import InputFile
 
 
@@ -178,12 +183,17 @@ class _Loader:
                 )
 
     def _with_demand(self, study: Study) -> Study:
-        demand, model = self.settings.demand, self.settings.estimator.model
+        has_history = self.settings.demand.history or dated_series(study, ACTUAL)
+        if not (has_history or "model" in self.settings.estimator.model_fields_set):
+            study = study.with_estimator(model="none")
+        model, no_load = study.settings.estimator.model, _no_load(study)
         readable = not any(str(p.key).startswith("demand") for p in self.problems)
-        if readable and not (demand.history or demand.forecast):
+        if readable and not (study.has_load or no_load):
             remedy = "Under [demand], name a history file, a forecast file, or both."
+            if study.tables[RENEWABLES.key]:
+                remedy += " A study of wind and solar needs none, if a series gives a forecast_mw."
             self.problems.add(self.file.problem(("demand",), "There is no demand.", remedy))
-        elif readable and not demand.history and model != "none":
+        elif readable and not has_history and model != "none":
             message = f"The {model} estimator learns from history, but there is none."
             remedy = 'Name it as history under [demand], or set model = "none".'
             self.problems.add(self.file.problem(("estimator", "model"), message, remedy))
@@ -192,7 +202,7 @@ class _Loader:
         return replace(
             study,
             history=past.history if past else None,
-            forecast=planned.forecast if planned else None,
+            forecast=planned.forecast if planned else no_load,
         )
 
     def _load(self, role: Literal["history", "forecast"]) -> LoadRecord | None:
@@ -206,6 +216,16 @@ class _Loader:
                 self.findings.warnings.extend(record.warnings)
                 return record
         return None
+
+
+def _no_load(study: Study) -> Profile | None:
+    """A forecast of zero, for as long as that of wind and solar reaches."""
+    forecasts = dated_series(study, FORECAST).values()
+    shortest = min(forecasts, key=lambda forecast: int(forecast.ends[-1]), default=None)
+    if shortest is None or study.has_load:
+        return None
+    periods = shortest.starts, shortest.ends, np.zeros(len(shortest.values))
+    return Profile(*periods, shortest.source, shortest.column, shortest.sheet)
 
 
 @lru_cache(maxsize=4)

@@ -1,5 +1,6 @@
 """All that a study file may hold, with the keys of every kind, and what may vary in time."""
 
+from dataclasses import replace
 from typing import Any
 
 from pydantic import Field, create_model
@@ -8,6 +9,7 @@ from dispatch.fleet.kinds import KINDS, TABLES
 from dispatch.keys import Section
 from dispatch.system.columns import Column, rate
 from dispatch.system.settings import FleetFiles, Settings
+from dispatch.system.study import PREDICTORS
 
 LATEST_FORMAT = 2
 """What new studies say as their `format`."""
@@ -53,3 +55,8 @@ SETTING_SERIES = (
     rate("settlement.surplus_cost", ""),
 )
 """Study keys that a series may replace, and the real prices at which a backtest may settle."""
+
+
+def predictor_column(name: str) -> Column:
+    """Its unit does not matter. As a share, it also takes cells such as "40%" of cloud cover."""
+    return replace(rate(PREDICTORS + name, "", unit="share"), since=2)

@@ -38,7 +38,7 @@ def read_settings(
     reported: list[KeyPath] = []
     while True:
         try:
-            return _with_default_model(StudySettings.model_validate(content))
+            return StudySettings.model_validate(content)
         except ValidationError as error:
             found = list(faults(StudySettings, error))
         for place, message, remedy in found:
@@ -76,10 +76,3 @@ def _remove(content: dict[str, Any], path: KeyPath) -> None:
         _remove(inner, path[1:])
     else:
         content.pop(str(path[0]), None)
-
-
-def _with_default_model(settings: Settings) -> Settings:
-    if settings.demand.history or "model" in settings.estimator.model_fields_set:
-        return settings
-    estimator = settings.estimator.model_copy(update={"model": "none"})
-    return settings.model_copy(update={"estimator": estimator})

@@ -9,9 +9,9 @@ from dispatch.inputs import format_1
 from dispatch.inputs.headings import Heading, find_heading, split_bracket
 from dispatch.inputs.hints import find_hint, suggest_key
 from dispatch.inputs.overrides import ROW_PREFIXES, key_path
-from dispatch.inputs.schema import FUEL_SERIES, SETTING_SERIES, StudySettings
+from dispatch.inputs.schema import FUEL_SERIES, SETTING_SERIES, StudySettings, predictor_column
 from dispatch.system.columns import Column
-from dispatch.system.study import Study, plant_fuels
+from dispatch.system.study import PREDICTORS, Study, plant_fuels
 from dispatch.tables import header_key
 from dispatch.wording import listing
 
@@ -103,6 +103,8 @@ class Targets:
             target = setting
         elif self._find(name):
             target = self._in_row("", name, column, below)
+        elif f"{prefix}." == PREDICTORS and (own := label.partition(".")[2].strip()):
+            target = Target("settings", "", Heading(predictor_column(own), header), False)
         elif prefix == "fuels":
             fuel = self.fuels.require(rest, "fuel")
             if (found := self._target("fuels", fuel, FUEL_SERIES, column, below)) is None:
@@ -111,8 +113,13 @@ class Targets:
             target = found
         elif hint := find_hint(header, [setting.name for setting in SETTING_SERIES]):
             raise UnknownTarget(f"'{header}' is nothing that can vary in time.", hint.remedy)
+        elif prefix == "predictor":
+            raise UnknownTarget(f"'{header}' is not known.", f"Begin it with '{PREDICTORS}'")
         elif not name or any(c.name.startswith(f"{prefix}.") for c in SETTING_SERIES):
-            advice = "Name it like Import.price, fuels.gas.price or recourse.shortfall_cost."
+            advice = (
+                "Name it like Import.price, fuels.gas.price, recourse.shortfall_cost or "
+                "predictors.temperature."
+            )
             raise UnknownTarget(f"'{header}' is nothing that can vary in time.", advice)
         elif prefix in ROW_PREFIXES and rest:
             target = self._in_row(prefix, rest, column, below)

@@ -8,17 +8,17 @@ from dispatch.arrays import Floats
 from dispatch.errors import InputError, Problem
 from dispatch.fleet.common.accounts import Accounts
 from dispatch.fleet.kinds import PLANTS
+from dispatch.planning.merit_order import Mismatch, Prices
 from dispatch.planning.plan import PlanInputs, SolvedPlan
 from dispatch.planning.zone import BalancingZone
 from dispatch.system.horizon import Horizon
 from dispatch.system.study import Study
 from dispatch.system.values import Values
+from dispatch.system.weather import ACTUAL, dated_series
 
 SETTLEMENT = ("imbalance_price", "shortfall_cost", "surplus_cost")
 ONLY_SETTLED = ("actual_mw", "settlement.")
 """How the series begin that no plan sees. A gap in one means that it is not known yet."""
-Prices = tuple[Floats, Floats]
-"""Per MWh of shortfall, and per MWh of surplus."""
 
 
 @dataclass(frozen=True)
@@ -40,20 +40,23 @@ class Actuals:
         """What a plan's scheduled power had to meet."""
         return np.asarray(self.load_mw - self.weather_error_mw(accounts).sum(axis=0))
 
-    def imbalance_mw(self, plan: SolvedPlan) -> Floats:
-        """If the plan is carried out as it stands."""
-        return self.demand_mw(plan.accounts) - plan.scheduled_mw
+    def mismatch(self, plan: SolvedPlan) -> Mismatch:
+        """If the plan is carried out as it stands.
+
+        The study's prices decide the calls, since the real ones are known only afterwards.
+        """
+        return plan.stack.against(self.demand_mw(plan.accounts))
 
     def imbalance_cost(self, plan: SolvedPlan) -> float:
-        costs = imbalance_costs(self.imbalance_mw(plan), self.prices, plan.horizon.step_h)
-        return float(costs.sum())
+        """With the calls."""
+        return float(self.mismatch(plan).costs(self.prices, plan.horizon.step_h).sum())
 
     def foreseen_mw(self, inputs: PlanInputs) -> Floats:
         """The demand that perfect foresight plans for. It knows no more of a look-ahead."""
         count, zone = len(self.load_mw), inputs.zone
         forecast_mw = inputs.fleet.capability.most["net_mw"][:, :count]
         demand_mw = self.load_mw - np.nansum(self.weather_mw - forecast_mw, axis=0)
-        return np.append(demand_mw, zone.to_serve(zone.raw_forecast_mw)[count:])
+        return np.append(demand_mw, zone.served_forecast_mw[count:])
 
 
 def read_actuals(study: Study, zone: BalancingZone) -> Actuals:
@@ -79,10 +82,13 @@ def complete_actuals(study: Study, zone: BalancingZone) -> Actuals:
     """Raises `InputError` unless every interval has its load and its settlement prices."""
     actuals, horizon = read_actuals(study, zone), zone.planned_part().horizon
     values = Values(study, horizon)
-    if study.history is None:
+    if study.history is None and study.has_load:
         remedy = "Name files with the actual load as history under [demand]."
         raise InputError(Problem("The study has no history.", remedy, study.source, key="demand"))
-    if (missing := np.isnan(actuals.load_mw)).any():
+    if not study.has_load:  # then wind and solar are all that there is to settle
+        for actual in dated_series(study, ACTUAL).values():
+            values.complete(actual)
+    elif study.history is not None and (missing := np.isnan(actuals.load_mw)).any():
         message = f"There is no actual for {horizon.describe(missing)}."
         values.problems.add(study.history.problem(message, "Add it to settle this day."))
     for key in map(_key, SETTLEMENT):
@@ -92,19 +98,29 @@ def complete_actuals(study: Study, zone: BalancingZone) -> Actuals:
     return actuals
 
 
+def actual_demand_mw(study: Study, zone: BalancingZone) -> Floats:
+    """The load, less what wind and solar gave beyond their forecast, with NaN in any gap."""
+    horizon, sources = zone.horizon, zone.sources(study)
+    demand_mw, periods = (
+        zone.to_serve(actual_load_mw(study, horizon)),
+        (horizon.starts, horizon.ends),
+    )
+    for plant in sources.weather:
+        if plant.actual is not None:
+            courses = plant.actual.over(horizon), plant.forecast(*periods)
+            actual_mw, forecast_mw = np.minimum(courses, plant.max_mw(*periods))
+            demand_mw -= actual_mw - forecast_mw
+    return demand_mw
+
+
 def actual_load_mw(study: Study, horizon: Horizon) -> Floats:
     """As the files have it, in the planned intervals. A residual counts from the forecast."""
     if study.history is None or study.forecast is None:
-        return np.full(horizon.planned, np.nan)
+        return np.full(horizon.planned, np.nan if study.has_load else 0.0)
     history = study.history.between(horizon.start, horizon.end)
     actual = history.profile(history.actual_mw).over(horizon)
     implied = study.forecast.over(horizon) + history.profile(history.residual_mw).over(horizon)
     return _first_known(actual, implied)[: horizon.planned]
-
-
-def imbalance_costs(imbalance_mw: Floats, prices: Prices, step_h: float) -> Floats:
-    """For each interval. The imbalance is the demand less the supply."""
-    return imbalance_mw * np.where(imbalance_mw > 0, prices[0], -prices[1]) * step_h
 
 
 def settles_at_real_prices(study: Study) -> bool:

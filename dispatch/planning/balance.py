@@ -9,7 +9,7 @@ import numpy as np
 from dispatch.arrays import Floats, Ints
 from dispatch.fleet.common.duties import Duty
 from dispatch.fleet.common.model import Rule
-from dispatch.recourse.builder import Builder
+from dispatch.recourse.builder import Builder, Term
 
 
 @dataclass(frozen=True)
@@ -40,8 +40,8 @@ class Band:
 class Balance:
     rows: Ints
     """The plants add their net output to these. Their multipliers are the prices."""
-    tenders: Ints
-    """The rows that the recourse prices. They need not be those of the balance, nor as many."""
+    scheduled: list[Term] | None = None
+    """The scheduled power as a sum of variables. Without it, the rows themselves hold that."""
     rules: tuple[Rule, ...] = ()
     outside: Ints | None = None
     """The MW above and below a band."""
@@ -54,7 +54,13 @@ def add_balance(builder: Builder, demand_mw: Floats, exact: bool) -> Balance:
     above = "Allow a surplus of up to {amount} MW for {when}: a [recourse] table prices it."
     below = "Allow a shortfall of up to {amount} MW for {when}: a [recourse] table prices it."
     rule = Rule("demand", ("demand",), rows[None], above, below, duty=Duty.DEMAND)
-    return Balance(rows, rows, (rule,) if exact else ())
+    return Balance(rows, None, (rule,) if exact else ())
+
+
+def add_scheduled(builder: Builder, reach_mw: Floats) -> Balance:
+    """A variable for the scheduled power, so that many tenders need not each sum every plant."""
+    scheduled = builder.variables(-reach_mw, reach_mw)
+    return Balance(builder.rows((-1, scheduled), lower=0, upper=0, priced=True), [(1, scheduled)])
 
 
 def add_band(builder: Builder, band: Band, step_h: float, ceiling_mw: float) -> Balance:
@@ -66,6 +72,5 @@ def add_band(builder: Builder, band: Band, step_h: float, ceiling_mw: float) -> 
     outside = builder.variables(0, reach if band.outside_mwh else 0 * reach)
     builder.add(builder.least_row(band.outside_mwh), (step_h, outside))
     below, above = outside
-    tenders = builder.rows((1, within), (-1, below), (1, above), priced=True)
     rows = builder.rows((-1, within), (1, below), (-1, above), lower=0, upper=0, priced=True)
-    return Balance(rows, tenders, (), outside)
+    return Balance(rows, [(1, within), (-1, below), (1, above)], (), outside)

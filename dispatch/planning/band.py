@@ -12,8 +12,8 @@ from dispatch.planning.assemble import FleetModel, assemble
 from dispatch.planning.balance import Band
 from dispatch.planning.fleet import Fleet
 from dispatch.planning.modes import Gaps, Solved, solve_with_ban
+from dispatch.planning.tenders import Tenders
 from dispatch.recourse.continuous import TARGET_GAP
-from dispatch.recourse.exact import Recourse
 from dispatch.recourse.integer import TimeLimit
 from dispatch.recourse.program import Infeasible
 
@@ -38,13 +38,13 @@ def solve_within(
     band: Band | None,
     fleet: Fleet,
     demand_mw: Floats,
-    recourse: Recourse | None,
+    tenders: Tenders | None,
     gaps: Gaps,
     limit: TimeLimit,
 ) -> BandSolution:
     def solve(band: Band | None, known: Solved | None = None) -> Solved:
-        build = partial(assemble, fleet, demand_mw, recourse is None, band=band)
-        return solve_with_ban(build, recourse, gaps, limit, known)
+        build = partial(assemble, fleet, demand_mw, tenders is None, band=band, tenders=tenders)
+        return solve_with_ban(build, tenders.recourse if tenders else None, gaps, limit, known)
 
     if band is None:
         return BandSolution(solve(None), None)
@@ -54,14 +54,14 @@ def solve_within(
         low, high = band.low_mw + _CLEAR_MW, band.high_mw - _CLEAR_MW
         if not fleet.optimise_commitment and np.all(low < high):
             free = solve(None)
-            if np.all((low < free.solution.tenders) & (free.solution.tenders < high)):
+            if np.all((low < free.scheduled_mw) & (free.scheduled_mw < high)):
                 return BandSolution(free, band)
         return BandSolution(solve(band), band)
 
     if np.isfinite(band.low_mw[fleet.horizon.planned :]).any():
         # The planned days must not leave the band for the sake of hours that are only looked at.
         planned = band.first(fleet.horizon.planned).padded(len(fleet.horizon))
-        return solve_within(planned, fleet, demand_mw, recourse, gaps, limit)
+        return solve_within(planned, fleet, demand_mw, tenders, gaps, limit)
 
     nearest = _nearest_to(band, fleet, demand_mw, limit)
     least_mwh, is_nearest = nearest.solution.cost, nearest.solution.gap <= _NEAREST.search

@@ -5,18 +5,22 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self, cast
 
+import numpy as np
+
 from dispatch.arrays import Floats
 from dispatch.fleet.common.accounts import Accounts, Amounts, Arrays
+from dispatch.fleet.common.bids import Bids, Held
 from dispatch.fleet.common.conflicts import Capability
 from dispatch.fleet.common.duties import Duty
-from dispatch.fleet.common.kind import A, Kind
-from dispatch.fleet.kinds import KINDS, PLANTS, RULES
+from dispatch.fleet.common.kind import A, Balancing, Kind
+from dispatch.fleet.kinds import BALANCING, KINDS, PLANTS, RULES
 from dispatch.inputs.format_1 import FLEET_TABLES
 from dispatch.system.horizon import Horizon
 from dispatch.system.values import Values
 
 Operation = Mapping[str, Amounts]
 """What each kind does in each interval, by its key."""
+_BALANCING = cast(Balancing[Any], BALANCING.balancing)
 
 
 def costs_by_cause(accounts: Accounts) -> dict[str, Floats]:
@@ -61,6 +65,23 @@ class Fleet:
     def reserved_mw(self) -> dict[str, Floats]:
         """By the rule's noun: a row for upward, and a row for downward."""
         return {kind.noun: kind.reserved(self[kind]) for kind in RULES if kind.reserved}
+
+    @cached_property
+    def bids(self) -> Bids:
+        return _BALANCING.bids(self[BALANCING])
+
+    def held_for_calls(self, operation: Operation) -> Held:
+        return _BALANCING.held(self[BALANCING], operation[BALANCING.key])
+
+    def expected_calls_mw(self, operation: Operation) -> Floats:
+        """For each bid and interval, as the last plan that was made for it had them."""
+        rows = np.isin(self[BALANCING].names, self.bids.names)
+        return np.asarray(operation[BALANCING.key]["expected_call_mw"][rows])
+
+    def with_calls(self, operation: Operation, expected_mw: Floats, most_mw: Floats) -> Operation:
+        """Enter each bid's expected calls, and let go of what its largest ones do not need."""
+        run = _BALANCING.with_calls(self[BALANCING], operation[BALANCING.key], expected_mw, most_mw)
+        return {**operation, BALANCING.key: run}
 
     def each(
         self, operation: Operation, kinds: Iterable[Kind[Any]] = KINDS

@@ -9,7 +9,7 @@ from dispatch.inputs.timeseries.joining import without_gaps
 from dispatch.planning.actuals import ONLY_SETTLED
 from dispatch.system.horizon import Horizon
 from dispatch.system.profiles import DailyProfile, Profile
-from dispatch.system.study import Study
+from dispatch.system.study import PREDICTORS, Study
 from dispatch.system.values import Values
 from dispatch.wording import listing
 
@@ -30,7 +30,7 @@ def with_past_filled(study: Study, horizon: Horizon, past: int, planned_mw: Floa
         return _spliced(profile, horizon, values[known[known.searchsorted(np.arange(past))]])
 
     series = {
-        key: profile if key[2].startswith(ONLY_SETTLED) else filled(profile)
+        key: profile if key[2].startswith((*ONLY_SETTLED, PREDICTORS)) else filled(profile)
         for key, profile in study.series.items()
     }
     commitment = study.commitment

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from dispatch.arrays import Bools
+from dispatch.arrays import Bools, Floats
 from dispatch.errors import SolverError
 from dispatch.planning.assemble import FleetModel
 from dispatch.planning.opposed import modes_in
@@ -40,6 +40,12 @@ class Solved:
     """The solution whose multipliers give the prices."""
     searched: bool
     """Whether it took 0/1 choices: the commitment, or which of two opposed flows runs."""
+
+    @property
+    def scheduled_mw(self) -> Floats:
+        if (terms := self.model.balance.scheduled) is None:
+            return self.solution.tenders
+        return np.asarray(sum(np.multiply(sign, self.solution.x[mw]) for sign, mw in terms))
 
 
 def solve_with_ban(

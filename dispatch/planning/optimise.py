@@ -7,6 +7,7 @@ import numpy as np
 
 from dispatch.arrays import Floats, rows_with
 from dispatch.errors import InfeasibleError, InputError, Problem, SolverError
+from dispatch.estimation import Demand
 from dispatch.fleet.common.accounts import Accounts
 from dispatch.fleet.kinds import RULES
 from dispatch.planning.assemble import assemble
@@ -16,12 +17,12 @@ from dispatch.planning.conflicts import plain_conflicts
 from dispatch.planning.diagnose import diagnose
 from dispatch.planning.fleet import Fleet, Operation
 from dispatch.planning.modes import Gaps, WasteNeeded
+from dispatch.planning.plan import PlanInputs
+from dispatch.planning.tenders import Tenders
 from dispatch.recourse.continuous import TARGET_GAP
-from dispatch.recourse.exact import Recourse
 from dispatch.recourse.integer import TimeLimit
 from dispatch.recourse.prices import shadow_prices
 from dispatch.recourse.program import Infeasible, Solution, Unbounded
-from dispatch.system.settings import CommitmentSettings
 
 
 @dataclass(frozen=True)
@@ -37,34 +38,31 @@ class Optimum:
     warnings: tuple[str, ...]
 
 
-def optimise(
-    fleet: Fleet,
-    demand_mw: Floats,
-    recourse: Recourse | None,
-    band: Band | None,
-    search: CommitmentSettings,
-    limit: TimeLimit,
-    share: float,
-) -> Optimum:
-    """Without `recourse`, `demand_mw` is met exactly. Its costs are per MW and interval.
+def optimise(inputs: PlanInputs, demand: Demand, limit: TimeLimit, share: float) -> Optimum:
+    """Where no price is put on a mismatch, the expected demand is met exactly.
 
     Where only a `share` of the cost is reported, the gap is narrowed to hold for that part.
     """
-    exact = recourse is None
+    fleet, prices, demand_mw = inputs.fleet, inputs.zone.recourse_prices, demand.marginals.mean
+    tenders = Tenders.of(fleet.bids, prices, demand, fleet.horizon.step_h) if prices else None
+    exact, recourse = tenders is None, tenders.recourse if tenders else None
     if not fleet.allowances and (conflicts := plain_conflicts(fleet, demand_mw if exact else None)):
         raise InfeasibleError(*conflicts)
-    search_gap = max(search.gap, 2 * TARGET_GAP)
+    search_gap = max(inputs.study.settings.commitment.gap, 2 * TARGET_GAP)
     gaps = Gaps(share * TARGET_GAP, share * search_gap)
     try:
-        found = solve_within(band, fleet, demand_mw, recourse, gaps, limit)
+        found = solve_within(inputs.zone.band(demand), fleet, demand_mw, tenders, gaps, limit)
     except (Infeasible, Unbounded, SolverError) as failure:
         raise _explain(fleet, demand_mw, exact, failure) from failure
     solved, solution = found.solved, found.solved.solution
     savings = np.append(shadow_prices(solved.priced, recourse), 0.0)  # an absent row is row −1
-    operation = {key: block.read(solution.x, savings) for key, block in solved.model.blocks.items()}
-    accounts = fleet.accounts(operation)
+    decided = {key: block.read(solution.x, savings) for key, block in solved.model.blocks.items()}
+    accounts = fleet.accounts(decided)
+    order = inputs.merit_order(decided, accounts["net_mw"].sum(axis=0))
+    calls_mw = order.expected(demand.marginals).called_mw, order.largest_calls_mw(demand.marginals)
+    operation = fleet.with_calls(decided, *calls_mw)
     _refuse_runaway(fleet, accounts, solved.model.ceiling_mw)
-    _refuse_endless_earnings(fleet, operation, solved.model.ceiling_mw)
+    _refuse_endless_earnings(fleet, operation, solved.model.holding_ceiling_mw)
     return Optimum(
         operation,
         accounts,
@@ -98,9 +96,8 @@ def _refuse_endless_earnings(fleet: Fleet, operation: Operation, ceiling_mw: flo
     for kind, _, run in fleet.each(operation, RULES):
         if any(name.endswith("_mw") and (mw > ceiling_mw / 2).any() for name, mw in run.items()):
             message = f"A {kind.noun} has no real limit, and the more of it, the more it earns."
-            raise InputError(
-                Problem(message, "Give it or its plants one.", key=f"fleet.{kind.key}")
-            )
+            remedy = "Give it or its plants one, and check its prices."
+            raise InputError(Problem(message, remedy, key=f"fleet.{kind.key}"))
 
 
 def _band_warnings(found: BandSolution, savings: Floats) -> Iterator[str]:

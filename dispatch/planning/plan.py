@@ -7,11 +7,12 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from dispatch.arrays import Floats
+from dispatch.arrays import Bools, Floats
 from dispatch.estimation import Demand, HistoryUsed
 from dispatch.fleet.common.accounts import SHARED, Accounts, Arrays
 from dispatch.fleet.kinds import CAUSES, KINDS, PLANTS
 from dispatch.planning.fleet import Fleet, Operation, costs_by_cause
+from dispatch.planning.merit_order import MeritOrder, Mismatch
 from dispatch.planning.zone import BalancingZone
 from dispatch.recourse.program import gap_basis
 from dispatch.system.horizon import Horizon
@@ -43,6 +44,17 @@ class PlanInputs:
         """The plan at whose end it starts, if there is one."""
         return self.after.source if self.after and not self.after.is_partial else None
 
+    def merit_order(self, operation: Operation, scheduled_mw: Floats) -> MeritOrder:
+        held_mw = self.fleet.held_for_calls(operation).by_bid
+        return MeritOrder(self.fleet.bids, held_mw, scheduled_mw, self.zone.recourse_prices)
+
+    def expected_costs(self, demand: Demand, operation: Operation, scheduled_mw: Floats) -> Floats:
+        """Of calls, shortfall and surplus in each interval. They are exact."""
+        if (prices := self.zone.recourse_prices) is None:
+            return np.zeros_like(scheduled_mw)
+        expected = self.merit_order(operation, scheduled_mw).expected(demand.marginals)
+        return expected.costs(prices, self.horizon.step_h)
+
 
 @dataclass(frozen=True)
 class SolvedPlan(PlanInputs):
@@ -54,7 +66,7 @@ class SolvedPlan(PlanInputs):
     price: Floats
     """The cost of one more MWh of demand."""
     recourse_costs: Floats
-    """The expected cost of shortfall and surplus, in each interval."""
+    """The expected cost of calls, shortfall and surplus, in each interval."""
     gap: float = np.nan
     lower_bound: float = np.nan
     cost_with_look_ahead: float = np.nan
@@ -65,6 +77,16 @@ class SolvedPlan(PlanInputs):
     @cached_property
     def scheduled_mw(self) -> Floats:
         return np.asarray(self.accounts["net_mw"].sum(axis=0))
+
+    @cached_property
+    def stack(self) -> MeritOrder:
+        """Its scheduled power, with the reserves that it holds for calls."""
+        return self.merit_order(self.operation, self.scheduled_mw)
+
+    @cached_property
+    def mismatch(self) -> Mismatch:
+        """As it is expected."""
+        return self.stack.expected(self.demand.marginals)
 
     @cached_property
     def costs(self) -> dict[str, Floats]:
@@ -112,9 +134,10 @@ class SolvedPlan(PlanInputs):
         gap = absolute_gap / gap_basis(cost, self.turnover)
         return replace(self, gap=gap, lower_bound=cost - absolute_gap)
 
-    def recourse_cost_of(self, scheduled_mw: Floats) -> float:
-        """Of another schedule, under this plan's demand and prices."""
-        return float(self.zone.recourse_costs(self.demand, scheduled_mw).sum())
+    def cost_of(self, other: "SolvedPlan") -> float:
+        """The expected cost of another plan of the same fleet, under this plan's demand."""
+        recourse = self.expected_costs(self.demand, other.operation, other.scheduled_mw)
+        return other.generation_cost + float(recourse.sum())
 
     @property
     def traded_mwh(self) -> tuple[float, float]:
@@ -128,6 +151,11 @@ class SolvedPlan(PlanInputs):
         stores = self.accounts.has("level_mwh") & self.accounts.has("output_mwh")
         generated = self.accounts["output_mwh"][stores].sum(axis=0) / self.horizon.step_h
         return generated, generated - self.accounts["net_mw"][stores].sum(axis=0)
+
+    @property
+    def is_settled(self) -> Bools:
+        """The intervals whose `recourse_costs` are those of the actual demand."""
+        return np.zeros(len(self.horizon), dtype=bool)
 
     @property
     def history_used(self) -> HistoryUsed | None:
@@ -155,9 +183,9 @@ class SolvedPlan(PlanInputs):
             "expected_demand_mw": demand.mean,
             "scheduled_mw": scheduled,
             "price": self.price,
-            "shortfall_probability": demand.chance_above(scheduled),
-            "expected_shortfall_mw": demand.expected_shortfall(scheduled),
-            "expected_surplus_mw": demand.expected_surplus(scheduled),
+            "shortfall_probability": demand.chance_above(self.stack.ceiling_mw),
+            "expected_shortfall_mw": self.mismatch.shortfall_mw,
+            "expected_surplus_mw": self.mismatch.surplus_mw,
             "demand_q05_mw": low,
             "demand_q95_mw": high,
         }

@@ -68,9 +68,9 @@ def plan_as_asked(inputs: PlanInputs, demand: Demand) -> SolvedPlan:
 def _best_plan(inputs: PlanInputs, demand: Demand, limit: TimeLimit, share: float) -> SolvedPlan:
     """The gap must hold for the planned days, whose `share` of the cost is a guess at first."""
     study, zone, fleet, horizon = inputs.study, inputs.zone, inputs.fleet, inputs.horizon
-    recourse, band, search = zone.recourse(demand), zone.band(demand), study.settings.commitment
-    optimum = optimise(fleet, demand.marginals.mean, recourse, band, search, limit, share)
-    recourse_costs = zone.recourse_costs(demand, optimum.accounts["net_mw"].sum(axis=0))
+    optimum = optimise(inputs, demand, limit, share)
+    scheduled_mw = optimum.accounts["net_mw"].sum(axis=0)
+    recourse_costs = inputs.expected_costs(demand, optimum.operation, scheduled_mw)
     solved = optimum.operation, optimum.accounts, optimum.price, recourse_costs
     plan = SolvedPlan(study, inputs.after, zone, fleet, demand, *solved)
     notices, misses = verify(plan, optimum)

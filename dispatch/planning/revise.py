@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from dispatch.arrays import Floats
+from dispatch.arrays import Bools, Floats
 from dispatch.estimation import Demand
-from dispatch.planning.actuals import imbalance_costs, read_actuals
+from dispatch.planning.actuals import read_actuals
 from dispatch.planning.concessions import plan_regardless
 from dispatch.planning.fleet import part_of
 from dispatch.planning.plan import SolvedPlan
@@ -45,6 +45,10 @@ class RevisedPlan(SolvedPlan):
         return replace(self.joined, leeway=leeway_of(self.study, self.expected_cost, self.gap))
 
     @property
+    def is_settled(self) -> Bools:
+        return ~np.isnan(self.settled_mw)
+
+    @property
     def end_state(self) -> State:
         return self.rest.end_state
 
@@ -79,18 +83,19 @@ def revise(earlier: StandingPlan, state: State, demand: Demand) -> RevisedPlan:
     asked = prepare(study, ahead, state), demand.part(to_come)
     planned = part_of(earlier.operation, to_come)
     rest = earlier_if_as_good(plan_regardless(*asked), planned, earlier.leeway, *asked)
-    joined, zone = earlier.followed_by(rest), earlier.stages[0].zone
+    joined, whole = earlier.followed_by(rest), earlier.stages[0]
 
-    demand, actuals = demand.first(len(horizon)), read_actuals(study, zone)
+    demand, actuals = demand.first(len(horizon)), read_actuals(study, whole.zone)
     cutoff = state.instant - round(study.settings.estimator.delay_hours * HOUR)
     settled_mw = np.where(horizon.ends <= cutoff, actuals.demand_mw(joined.accounts), np.nan)
-    settled = imbalance_costs(settled_mw - joined.scheduled_mw, actuals.prices, horizon.step_h)
-    expected = zone.recourse_costs(demand, joined.scheduled_mw)
+    order = whole.merit_order(joined.operation, joined.scheduled_mw)
+    settled = order.against(settled_mw).costs(actuals.prices, horizon.step_h)
+    expected = whole.expected_costs(demand, joined.operation, joined.scheduled_mw)
     plan = RevisedPlan(
         study,
         joined.stages[0].after,
-        zone,
-        earlier.stages[0].fleet.ending_as(joined.operation),
+        whole.zone,
+        whole.fleet.ending_as(joined.operation),
         demand,
         joined.operation,
         joined.accounts,

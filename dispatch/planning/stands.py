@@ -69,10 +69,14 @@ def _priced_for(plan: SolvedPlan, operation: Operation) -> SolvedPlan:
 
 def _operated_as(plan: SolvedPlan, decided: Operation) -> SolvedPlan:
     """With another operation's decisions, and its own prices."""
-    operation = {
+    operation: Operation = {
         key: {**decided[key], **{name: run[name] for name in NOT_DECIDED if name in run}}
         for key, run in plan.operation.items()
     }
     accounts = plan.fleet.accounts(operation)
-    costs = plan.zone.recourse_costs(plan.demand, accounts["net_mw"].sum(axis=0))
+    scheduled_mw = accounts["net_mw"].sum(axis=0)
+    order = plan.merit_order(operation, scheduled_mw)
+    expected_mw = order.expected(plan.demand.marginals).called_mw
+    operation = plan.fleet.with_calls(operation, expected_mw, order.held_mw)
+    costs = plan.expected_costs(plan.demand, operation, scheduled_mw)
     return replace(plan, operation=operation, accounts=accounts, recourse_costs=costs)

@@ -7,8 +7,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from dispatch.arrays import Floats
-from dispatch.estimation import Demand, Errors, demand_from, estimate_errors, known_before
+from dispatch.estimation import (
+    Demand,
+    Errors,
+    Sources,
+    demand_around,
+    learn_errors,
+    reasons_for_certainty,
+)
 from dispatch.planning.balance import Band
+from dispatch.planning.merit_order import Prices
+from dispatch.planning.sources import read_sources
 from dispatch.recourse.exact import Recourse
 from dispatch.system.horizon import Horizon
 from dispatch.system.settings import EstimatorSettings
@@ -27,7 +36,7 @@ class BalancingZone:
     load_shift_mw: Floats
     uplift: Floats
     """1 + loss_share + reserve_share."""
-    recourse_prices: tuple[Floats, Floats] | None
+    recourse_prices: Prices | None
     """Per MWh of shortfall and of surplus; None if the expected demand must be met exactly."""
     stay_within: float | None
     rival_band: Band | None = None
@@ -37,20 +46,40 @@ class BalancingZone:
     def forecast_mw(self) -> Floats:
         return self.load_scale * self.raw_forecast_mw + self.load_shift_mw
 
+    @property
+    def served_forecast_mw(self) -> Floats:
+        """The demand if no forecast errs."""
+        factor = self.uplift * self.load_scale
+        return factor * self.raw_forecast_mw + self.uplift * self.load_shift_mw
+
     def to_serve(self, load_mw: Floats) -> Floats:
         """The demand that follows from a load as the files would have it."""
         return self.uplift * (self.load_scale * load_mw + self.load_shift_mw)
 
     def estimate(self, study: Study, at: int | None = None) -> Demand:
         """On the eve, or for a re-plan at an instant."""
-        return self.demand(learn_errors(study, self, at), study.settings.estimator)
+        errors = self.errors(study, at)
+        demand = self.demand(errors, study.settings.estimator)
+        if errors or study.settings.estimator.model == "none":
+            return demand
+        reasons = reasons_for_certainty(self.sources(study), self.horizon, study.settings, at)
+        return replace(demand, warnings=tuple(reasons))
+
+    def errors(self, study: Study, at: int | None = None) -> Errors | None:
+        """From the study's estimator. None if nothing is uncertain."""
+        if study.settings.estimator.model == "none":
+            return None
+        return learn_errors(self.sources(study), self.horizon, study.settings, at)
+
+    def sources(self, study: Study) -> Sources:
+        factor = self.uplift * self.load_scale
+        return read_sources(study, self.horizon, self.raw_forecast_mw, factor)
 
     def demand(self, errors: Errors | None, estimator: EstimatorSettings) -> Demand:
-        scale, shift = self.uplift * self.load_scale, self.uplift * self.load_shift_mw
-        return demand_from(errors, self.raw_forecast_mw, estimator, scale, shift)
+        return demand_around(errors, self.served_forecast_mw, estimator)
 
     def recourse(self, demand: Demand) -> Recourse | None:
-        """With costs per MW and interval, as the solver wants them."""
+        """The paper's, in which no reserve is called. Its costs are per MW and interval."""
         if self.recourse_prices is None:
             return None
         shortfall, surplus = (price * self.horizon.step_h for price in self.recourse_prices)
@@ -59,11 +88,6 @@ class BalancingZone:
     def exact_mw(self, demand: Demand) -> Floats | None:
         """What the scheduled power must equal, where no price is put on a mismatch."""
         return demand.marginals.mean if self.recourse_prices is None else None
-
-    def recourse_costs(self, demand: Demand, scheduled_mw: Floats) -> Floats:
-        """The exact expected cost of shortfall and surplus, in each interval."""
-        recourse = self.recourse(demand)
-        return recourse.cost(scheduled_mw) if recourse else np.zeros_like(scheduled_mw)
 
     def band(self, demand: Demand) -> Band | None:
         """Where the scheduled power must stay, as far as the fleet allows."""
@@ -98,14 +122,6 @@ def read_zone(values: Values) -> BalancingZone:
     )
 
 
-def learn_errors(study: Study, zone: BalancingZone, at: int | None = None) -> Errors | None:
-    """The study's estimator, handed only what was known at the cut-off."""
-    if study.settings.estimator.model == "none" or study.history is None:
-        return None
-    known = known_before(study.history, zone.horizon, study.settings, at)
-    return estimate_errors(known, zone.raw_forecast_mw, zone.horizon, study.settings)
-
-
 def look_ahead_warnings(study: Study, horizon: Horizon) -> list[str]:
     if not horizon.look_ahead_hours or study.forecast is None:
         return []
@@ -118,7 +134,7 @@ def look_ahead_warnings(study: Study, horizon: Horizon) -> list[str]:
     ]
 
 
-def _prices(values: Values) -> tuple[Floats, Floats]:
+def _prices(values: Values) -> Prices:
     keys = ("recourse.shortfall_cost", "recourse.surplus_cost")
     shortfall, surplus = map(values.setting, keys)
     if (inverted := shortfall + surplus < 0).any():

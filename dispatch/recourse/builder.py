@@ -104,8 +104,8 @@ class Builder:
         row_lower, row_upper, priced = map(np.concatenate, zip(*self._limits, strict=True))
         linear, quadratic = np.zeros(self._columns), np.zeros(self._columns)
         for columns, first, second in self._costs:
-            linear[columns] += first
-            quadratic[columns] += second
+            np.add.at(linear, columns, first)
+            np.add.at(quadratic, columns, second)
         return Program(
             lower=lower,
             upper=upper,

@@ -33,7 +33,7 @@ _EFFORTS = (
     SolverSettings(1e-9, refine=True, equilibrate=True, step=0.8),
 )
 """Each is tried when the one before it fails, or is too inexact for the certificate."""
-_FIRST_SEGMENTS = 10
+_FIRST_SEGMENTS, _FIRST_STACKED_SEGMENTS = 10, 16
 _NEW_KNOTS = 14
 _LARGE = 20_000
 """Above this many variables, the first solve omits short rows, though that may add a round."""
@@ -66,7 +66,8 @@ def _refine(reduced: Reduced, recourse: Recourse | None, gap: float) -> Solution
     program = reduced.program
     size = typical_size(program, recourse)
     cost_unit = typical_cost(program, recourse, size)
-    knots = Knots.first(recourse, _FIRST_SEGMENTS) if recourse else None
+    segments = _FIRST_STACKED_SEGMENTS if recourse and recourse.is_stacked else _FIRST_SEGMENTS
+    knots = Knots.first(recourse, segments) if recourse else None
     efforts = [_ROUGH, *_EFFORTS] if knots and not knots.is_point else [*_EFFORTS]
     best: Solution | None = None
     previous: Solution | None = None

@@ -18,6 +18,8 @@ class Recourse:
     demand: Marginals
     shortfall_cost: Floats
     surplus_cost: Floats
+    is_stacked: bool = False
+    """Whether several tenders lie on each demand and move together. It only guides the knots."""
 
     @property
     def spread(self) -> Floats:

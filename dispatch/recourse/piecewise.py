@@ -11,6 +11,10 @@ from dispatch.arrays import Floats
 from dispatch.recourse.exact import Recourse
 from dispatch.recourse.program import Program
 
+_PRUNED_ROUNDS = 2
+"""With many tenders, knots make up most of the program, so the first rounds drop those far away.
+Later rounds keep them all, and so cannot go round in a circle."""
+
 
 @dataclass(frozen=True)
 class Knots:
@@ -19,13 +23,16 @@ class Knots:
     recourse: Recourse
     points: Floats
     anchor: Floats
+    placed: int
+    rounds: int = 0
+    """How many knots each tender has had in all, and how often some were added."""
 
     @classmethod
     def first(cls, recourse: Recourse, segments: int) -> Knots:
         """Place knots at evenly spaced quantiles, from one end of the support to the other."""
         levels = np.tile(np.linspace(0.0, 1.0, segments + 1), (len(recourse.spread), 1))
         points = recourse.demand.rough_quantiles(levels)
-        return cls(recourse, points, points[:, segments // 2])
+        return cls(recourse, points, points[:, segments // 2], segments + 1)
 
     @property
     def is_point(self) -> bool:
@@ -37,12 +44,25 @@ class Knots:
 
         The two coincide at the exact optimum, and until then it tends to lie between them.
         """
-        spacing = np.ptp(self.points, axis=1) / self.points.shape[1] ** 2
+        spacing = np.ptp(self.points, axis=1) / self.placed**2
         margin = np.abs(tenders - minimisers) / 4 + spacing / 4
+        if is_stacked := self.recourse.is_stacked:  # its neighbours may pull a tender either way
+            margin = np.maximum(margin, 2 * np.median(np.abs(tenders - minimisers)))
         low = np.minimum(tenders, minimisers) - margin
         high = np.maximum(tenders, minimisers) + margin
         added = self.recourse.demand.grid(low, high, count)
-        return Knots(self.recourse, np.hstack([self.points, added]), added[:, count // 2])
+        kept = self._beside(added) if is_stacked and self.rounds < _PRUNED_ROUNDS else self.points
+        points = np.hstack([kept, added])
+        return Knots(
+            self.recourse, points, added[:, count // 2], self.placed + count, self.rounds + 1
+        )
+
+    def _beside(self, added: Floats) -> Floats:
+        """The outermost knots, and the nearest one on each side of those that are added."""
+        points, last = np.sort(self.points, axis=1), self.points.shape[1] - 1
+        before, after = (points < added[:, :1]).sum(axis=1), (points <= added[:, -1:]).sum(axis=1)
+        ends = np.broadcast_to([0, last], (len(points), 2))
+        return np.take_along_axis(points, np.c_[ends, before - 1, after].clip(0, last), axis=1)
 
     def attach(self, program: Program) -> Program:
         """Add a variable for each segment between the knots, and for the two linear tails.

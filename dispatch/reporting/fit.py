@@ -3,12 +3,14 @@
 import numpy as np
 import pandas as pd
 
+from dispatch.analysis.risk_sources import RiskSources
 from dispatch.reporting import charts
 from dispatch.reporting.charts import Axis, Figure, Plot, Series, clock_names
 from dispatch.reporting.history_used import summarise_history
 from dispatch.reporting.page import Block, Card, Grid, Report, Section
 from dispatch.reporting.provenance import describe_estimator, study_report
-from dispatch.reporting.schedule.demand import reasons_grid
+from dispatch.reporting.schedule.demand import correction_grids
+from dispatch.reporting.schedule.sources import source_section
 from dispatch.reporting.words import NOTHING, number, numbers, span
 from dispatch.workflows.fit import Fit
 
@@ -22,9 +24,7 @@ def fit_report(fit: Fit) -> Report:
     rejected = int((table["normality_p"] < _SIGNIFICANCE).sum())
     correction = (table["mean_mw"] - fit.zone.uplift * table["forecast_mw"]).mean()
     width = (table["q95"] - table["q05"]).mean()
-    lead: list[Block] = [_overview(fit)]
-    if len(errors.reasons) > 1:
-        lead.append(reasons_grid(errors.reasons, fit.zone.uplift * fit.zone.load_scale))
+    sources = RiskSources.of(errors)
     curves = {"time": horizon.times.repeat(fit.curves["demand_mw"].shape[1])}
     curves |= {name: values.ravel() for name, values in fit.curves.items()}
     return study_report(
@@ -45,16 +45,25 @@ def fit_report(fit: Fit) -> Report:
                 "intervals tested, by Shapiro-Wilk at 5%",
             ),
         ],
-        lead=lead,
+        lead=[_overview(fit), *correction_grids(errors)],
         warnings=(*fit.study.warnings, *fit.demand.warnings),
-        sections=[Section("Normality", [_tests(fit)]), Section("Each interval", _gallery(fit))],
+        sections=[
+            source_section(horizon, errors),
+            Section("Normality", [_tests(fit)]),
+            Section("Each interval", _gallery(fit)),
+        ],
         method=[describe_estimator(fit.study.settings, errors)],
-        tables={"fit": table, "curves": pd.DataFrame(curves)},
+        tables={
+            "fit": table,
+            "curves": pd.DataFrame(curves),
+            **({"risk_sources": sources.table} if sources else {}),
+        },
         summary={
             "date": horizon.date.isoformat(),
             "estimator_used": errors.model,
             "history_used": summarise_history({horizon.date: errors.history_used}),
             "not_normal": rejected,
+            "predictors": errors.predictors,
         },
     )
 

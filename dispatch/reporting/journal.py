@@ -32,6 +32,7 @@ class Journal:
             "the dates": f"{period.dates[0]} {period.dates[-1]}",
             "the policies": ",".join(period.policies),
             "the hours between re-plans": period.replan_every_h,
+            "the share of reserve": period.reserve_share,
             "the settings": study.settings.model_dump_json()
             + repr(sorted(study.overrides.items())),
             **study.checksums,

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 
+from dispatch.analysis.policies import FIXED_SHARE
 from dispatch.arrays import Floats
 from dispatch.reporting import charts
 from dispatch.reporting.charts import Axis, Figure, Plot, Series
@@ -18,6 +19,7 @@ COLOURS = {
     "kernel": charts.ORANGE,
     "corrected": charts.SKY,
     "conditional": charts.BLUE,
+    FIXED_SHARE: charts.BROWN,
     "perfect": charts.GREEN,
 }
 _MEANINGS = {
@@ -27,6 +29,7 @@ _MEANINGS = {
     "kernel": "Smooths those past errors with a kernel: the method of Gröwe and Römisch.",
     "corrected": "Corrects the forecast from recent errors, and takes the result as certain.",
     "conditional": "Corrects the forecast from recent errors, and hedges what is left.",
+    FIXED_SHARE: "As conditional, but holds a fixed share of the load as reserve for calls.",
     "perfect": "Knows the actual demand. It is a bound, not a policy that anyone can run.",
 }
 

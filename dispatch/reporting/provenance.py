@@ -6,11 +6,13 @@ from typing import Any
 import pandas as pd
 
 from dispatch.estimation import Errors
+from dispatch.fleet.common.bids import has_bids
 from dispatch.reporting.history_used import describe_span
 from dispatch.reporting.page import Block, Card, Grid, Report, Section
-from dispatch.reporting.words import span
+from dispatch.reporting.words import COST_NAMES, span
 from dispatch.system.settings import Settings
 from dispatch.system.study import Study
+from dispatch.wording import named
 
 
 def study_report(
@@ -53,6 +55,11 @@ def study_report(
             "input_checksums": dict(study.checksums),
         },
     )
+
+
+def recourse_title(study: Study) -> str:
+    """What the cost of a mismatch is called."""
+    return "Calls, shortfall and surplus" if has_bids(study) else COST_NAMES["recourse"]
 
 
 def describe_prices(shortfall: Iterable[float], surplus: Iterable[float], currency: str) -> str:
@@ -114,8 +121,14 @@ def describe_estimator(settings: Settings, errors: Errors | None, is_replan: boo
     known = f"{estimator.lead_hours:g} hours before the day starts"
     if is_replan:
         known = f"{estimator.delay_hours:g} h before the re-plan"
+    weather = ""
+    if plants := errors.by_day().weather:
+        weather = (
+            f" It also holds what {named(plants)} may give less than forecast, from the errors of "
+            "the same past hours."
+        )
     return (
-        f"Demand in each interval is the forecast plus {source}, {shape}. The history used "
-        f"{describe_span(errors.history_used)}. It is what was known {known}, "
+        f"Demand in each interval is the forecast plus {source}, {shape}.{weather} The history "
+        f"used {describe_span(errors.history_used)}. It is what was known {known}, "
         f"within a window of at most {estimator.window_days} days."
     )

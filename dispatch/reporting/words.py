@@ -10,7 +10,7 @@ from dispatch.fleet.kinds import CAUSES
 from dispatch.system.horizon import Horizon
 
 NOTHING = "–"
-COST_NAMES = {**CAUSES, "recourse": "Shortfall and surplus"}
+COST_NAMES = {**CAUSES, "expected_call": "Calls of reserves", "recourse": "Shortfall and surplus"}
 
 
 def number(value: float, decimals: int = 0, signed: bool = False) -> str:

@@ -90,7 +90,10 @@ class DailyProfile(_FromTable):
     sheet: str | None = None
 
     def over(self, horizon: Horizon) -> Floats:
-        hours: Ints = np.asarray(horizon.times.hour)
+        return self.at(horizon.times)
+
+    def at(self, times: pd.DatetimeIndex) -> Floats:
+        hours: Ints = np.asarray(times.hour)
         return self.values[hours]
 
 
@@ -104,6 +107,16 @@ class LayeredProfile(Profile):
         means, covered = self._parts(horizon.starts, horizon.ends)
         rest = 1 - covered / (horizon.ends - horizon.starts)
         return np.asarray(means + rest * np.where(rest > 0, self.daily.over(horizon), 0))
+
+
+def average_of(profile: Profile | DailyProfile, timezone: str, starts: Ints, ends: Ints) -> Floats:
+    """For periods of up to an hour that need not make up a horizon. A gap is NaN."""
+    if isinstance(profile, DailyProfile):
+        return profile.at(to_times(starts, timezone))
+    means = profile.average(starts, ends)
+    if isinstance(profile, LayeredProfile):
+        return np.where(np.isnan(means), average_of(profile.daily, timezone, starts, ends), means)
+    return means
 
 
 @dataclass(frozen=True)

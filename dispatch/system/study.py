@@ -14,6 +14,8 @@ from dispatch.system.profiles import DailyProfile, History, Profile
 from dispatch.system.settings import Settings
 
 HoldsReserves = Literal["never", "if named", "by default"]
+PREDICTORS = "predictors."
+"""How the key of a predictor's series begins."""
 
 
 @dataclass(frozen=True)
@@ -80,6 +82,21 @@ class Study:
     notes: tuple[str, ...] = ()
     """How the files were read."""
     warnings: tuple[str, ...] = ()
+    fixed_reserve_share: float | None = None
+    """Set only for a backtest's rule of thumb: the share of the load that is held for calls."""
+
+    @property
+    def has_load(self) -> bool:
+        """A study of wind and solar needs none. Its forecast is then zero."""
+        return bool(self.settings.demand.history or self.settings.demand.forecast)
+
+    @property
+    def predictors(self) -> dict[str, Profile | DailyProfile]:
+        return {
+            key.removeprefix(PREDICTORS): profile
+            for (_, _, key), profile in self.series.items()
+            if key.startswith(PREDICTORS)
+        }
 
     @property
     def title(self) -> str:

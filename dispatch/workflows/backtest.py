@@ -12,14 +12,18 @@ import numpy as np
 import pandas as pd
 
 from dispatch.analysis.policies import (
+    FIXED_SHARE,
     POLICIES,
     choose_policies,
     learns,
     require_history,
     require_replan_hours,
 )
+from dispatch.analysis.sufficiency import sufficiency
 from dispatch.analysis.totals import TOTALS
 from dispatch.distributions.bootstrap import interval_of_sum
+from dispatch.errors import InputError, Problem
+from dispatch.fleet.common.bids import has_bids
 from dispatch.planning.actuals import require_prices
 from dispatch.planning.dates import DateLike, date_range
 from dispatch.runner import Progress, Workers, run_chains
@@ -27,6 +31,7 @@ from dispatch.system.horizon import midnight, to_times
 from dispatch.system.state import State
 from dispatch.system.study import Study
 from dispatch.workflows.backtest_day import (
+    CALL_VALUES,
     DAY_TOTALS,
     EVE_COST,
     INTERVAL_VALUES,
@@ -36,6 +41,7 @@ from dispatch.workflows.backtest_day import (
 
 _Task = tuple[dt.date, dict[str, State | None]]
 _ONE_DAY = dt.timedelta(1)
+DEFAULT_RESERVE_SHARE = 0.03
 
 SAVING_PARTS = {
     "correction": ("forecast", "corrected"),
@@ -52,6 +58,7 @@ class Period:
     dates: list[dt.date]
     policies: tuple[str, ...]
     replan_every_h: float | None = None
+    reserve_share: float = DEFAULT_RESERVE_SHARE
 
     @classmethod
     def of(
@@ -61,13 +68,38 @@ class Period:
         last: DateLike,
         policies: str | Iterable[str] | None,
         replan_every_h: float | None = None,
+        reserve_share: float | None = None,
     ) -> Period:
-        dates = date_range(first, last)
-        chosen = choose_policies(POLICIES if policies is None else policies)
+        """A `reserve_share` brings in the policy that holds it."""
+        dates, known = date_range(first, last), policies_for(study)
+        chosen = choose_policies(known if policies is None else policies, [*POLICIES, FIXED_SHARE])
+        if reserve_share is not None and FIXED_SHARE not in chosen:
+            chosen += (FIXED_SHARE,)
+        share = DEFAULT_RESERVE_SHARE if reserve_share is None else reserve_share
+        if FIXED_SHARE in chosen:
+            _require_share(study, share)
         require_history(study, dates)
         require_prices(study, "A backtest")
         require_replan_hours(replan_every_h)
-        return cls(study, dates, chosen, replan_every_h)
+        return cls(study, dates, chosen, replan_every_h, share)
+
+
+def policies_for(study: Study) -> list[str]:
+    """Those that a backtest of this study can run."""
+    *real, perfect = POLICIES
+    return [*real, *[FIXED_SHARE] * (has_bids(study) and study.has_load), perfect]
+
+
+def _require_share(study: Study, share: float) -> None:
+    if FIXED_SHARE not in policies_for(study):
+        message = f"'{FIXED_SHARE}' needs a load, and a reserve that is called to meet it."
+        remedy = "Give a reserve an energy_price, or leave that policy and --reserve-share out."
+        raise InputError(Problem(message, remedy, study.source))
+    if not 0 <= share < 1:
+        remedy = "Give a share from 0 to below 1, such as 0.03 for 3%."
+        raise InputError(
+            Problem(f"{share:g} is no share of the load.", remedy, key="--reserve-share")
+        )
 
 
 @dataclass(frozen=True)
@@ -94,7 +126,8 @@ class Backtest:
         settings = self.period.study.settings
         starts: list[int] = []
         policies: list[str] = []
-        values: dict[str, list[float]] = {name: [] for name in INTERVAL_VALUES}
+        names = INTERVAL_VALUES + CALL_VALUES * has_bids(self.period.study)
+        values: dict[str, list[float]] = {name: [] for name in names}
         for day in self.settled:
             first = midnight(day.date, settings.timezone)
             for policy, outcome in day.outcomes.items():
@@ -111,6 +144,10 @@ class Backtest:
     def compared(self) -> pd.DataFrame:
         """The rows of `days` that every total rests on."""
         return self.days[self.days["compared"] == 1]
+
+    @cached_property
+    def compared_intervals(self) -> pd.DataFrame:
+        return self.intervals[self.intervals["time"].dt.date.isin(self.costs.index)]
 
     @cached_property
     def costs(self) -> pd.DataFrame:
@@ -155,6 +192,18 @@ class Backtest:
         ]
         return pd.DataFrame(rows, columns=["policy", EVE_COST, "realised_cost", *_SAVING])
 
+    @cached_property
+    def reserves(self) -> pd.DataFrame | None:
+        """How often each policy's reserves were enough, and its saving against `fixed_share`."""
+        if not (has_bids(self.period.study) and len(self.costs)):
+            return None
+        table = sufficiency(self.compared_intervals, self.period.study.settings.step_minutes / 60)
+        table["realised_cost"] = self.costs.sum()
+        if FIXED_SHARE in self.costs:
+            savings = [self._saving(FIXED_SHARE, policy) for policy in table.index]
+            table = table.join(pd.DataFrame(savings, index=table.index))
+        return table.reset_index()
+
     def _saving(self, dearer: str, cheaper: str) -> dict[str, float]:
         return _summed(self.costs[dearer] - self.costs[cheaper])
 
@@ -194,7 +243,7 @@ def backtest(
     firsts = list(filter(None, (next_task(date, fresh) for date in openers)))
     solves = (len(dates) - len(settled)) * len(period.policies)
     solves *= 1 + int(24 / (period.replan_every_h or np.inf))
-    shared = period.study, period.replan_every_h
+    shared = period.study, period.replan_every_h, period.reserve_share
     tasks = run_chains(
         settle_day, shared, firsts, lambda task, _: next_task(*task), workers, solves
     )

@@ -7,10 +7,18 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from dispatch.analysis.hazards import plan_hazards
-from dispatch.analysis.policies import Estimates, as_on_the_eve, learns, replan_intervals
+from dispatch.analysis.policies import (
+    FIXED_SHARE,
+    Estimates,
+    as_on_the_eve,
+    learns,
+    replan_intervals,
+)
 from dispatch.analysis.totals import plan_totals
+from dispatch.arrays import Floats
 from dispatch.errors import DispatchError, InputError
 from dispatch.planning.actuals import Actuals, complete_actuals
+from dispatch.planning.concessions import plan_regardless
 from dispatch.planning.plan import PlanInputs, SolvedPlan
 from dispatch.planning.planner import make_plan, prepare
 from dispatch.planning.revise import revise
@@ -38,6 +46,11 @@ INTERVAL_VALUES = (
     "shortfall_cost",
     "surplus_cost",
 )
+CALL_VALUES = (
+    *("held_up_mw", "held_down_mw", "called_up_mw", "called_down_mw", "call_cost"),
+    *("shortfall_mw", "surplus_mw", "shortfall_probability", "surplus_probability"),
+)
+"""More values of each interval, where the study calls reserves."""
 
 
 @dataclass(frozen=True)
@@ -66,13 +79,17 @@ class SettledDay:
 
 
 def settle_day(
-    shared: tuple[Study, float | None], task: tuple[dt.date, dict[str, State | None]]
+    shared: tuple[Study, float | None, float], task: tuple[dt.date, dict[str, State | None]]
 ) -> SettledDay:
-    """`shared` is the study, and the hours between re-plans, if there are any."""
-    date, states = task
+    """`shared` is the study, any hours between re-plans, and the share of `fixed_share`."""
+    (study, every_h, share), (date, states) = shared, task
     try:
-        study, horizon, _ = as_on_the_eve(shared[0], date)
-        prepared = {policy: prepare(study, horizon, state) for policy, state in states.items()}
+        study, horizon = as_on_the_eve(study, date)
+        studies = {FIXED_SHARE: replace(study, fixed_reserve_share=share)}
+        prepared = {
+            policy: prepare(studies.get(policy, study), horizon, state)
+            for policy, state in states.items()
+        }
         first = next(iter(prepared.values()))  # no state changes the zone or the weather
         actuals = complete_actuals(study, first.zone)
     except InputError as error:
@@ -80,11 +97,11 @@ def settle_day(
     estimates, outcomes = Estimates(study, first.zone, actuals.foreseen_mw(first)), {}
     for policy, inputs in prepared.items():
         try:
-            plans = _plans(inputs, estimates, policy, shared[1])
+            plans = _plans(inputs, estimates, policy, every_h)
         except DispatchError as error:
             outcomes[policy] = Outcome(error.status, error.line)
         else:
-            outcome = _settle(plans, actuals, with_eve=shared[1] is not None)
+            outcome = _settle(plans, actuals, with_eve=every_h is not None)
             is_watched = policy == watched_policy(states)
             outcomes[policy] = replace(outcome, hazard=plans.hazard() if is_watched else "")
     return SettledDay(date, outcomes, estimates.fell_back())
@@ -110,7 +127,8 @@ class _Plans:
 
 def _plans(inputs: PlanInputs, estimates: Estimates, policy: str, every_h: float | None) -> _Plans:
     """A policy that learns nothing from the day keeps the plan of the eve."""
-    eve = last = make_plan(inputs, estimates.demand(policy))
+    planner = plan_regardless if policy == FIXED_SHARE else make_plan  # the share may not fit
+    eve = last = planner(inputs, estimates.demand(policy))
     rests: list[SolvedPlan] = []
     if every_h and learns(policy):
         standing = StandingPlan.of(eve, inputs.study)
@@ -123,14 +141,14 @@ def _plans(inputs: PlanInputs, estimates: Estimates, policy: str, every_h: float
 
 
 def _realised(plan: SolvedPlan, actuals: Actuals) -> dict[str, float]:
-    step_h, imbalance_mw = plan.horizon.step_h, actuals.imbalance_mw(plan)
+    step_h, mismatch = plan.horizon.step_h, actuals.mismatch(plan)
     cost = actuals.imbalance_cost(plan)
     return {
         "generation_cost": plan.generation_cost,
         "recourse_cost": cost,
         "realised_cost": plan.generation_cost + cost,
-        "shortfall_mwh": float(imbalance_mw.clip(0.0).sum() * step_h),
-        "surplus_mwh": float((-imbalance_mw).clip(0.0).sum() * step_h),
+        "shortfall_mwh": float(mismatch.shortfall_mw.sum() * step_h),
+        "surplus_mwh": float(mismatch.surplus_mw.sum() * step_h),
     }
 
 
@@ -140,11 +158,23 @@ def _settle(plans: _Plans, actuals: Actuals, with_eve: bool) -> Outcome:
     totals |= {"expected_cost": eve.expected_cost, "gap": max(eve.gap, last.gap)}
     if with_eve:
         totals[EVE_COST] = _realised(eve, actuals)["realised_cost"]
-    expected_mw, level = np.zeros((2, len(eve.horizon)))
+    demand_mw, forecast_mw = actuals.demand_mw(last.accounts), eve.zone.forecast_mw
+    expected_mw, level, short, over = np.zeros((4, len(eve.horizon)))
     for plan in (eve, *plans.rests):  # each interval is judged by the last plan made for it
         own, estimate = slice(-len(plan.horizon), None), plan.demand.marginals
-        expected_mw[own], level[own] = estimate.mean, estimate.cdf(actuals.load_mw[own])
-    demand_mw, forecast_mw = actuals.demand_mw(last.accounts), eve.zone.forecast_mw
+        expected_mw[own], level[own] = estimate.mean, estimate.cdf(demand_mw[own])
+        short[own], over[own] = plan.stack.chances_left(estimate)
     courses = last.scheduled_mw, demand_mw, forecast_mw, expected_mw, level, *actuals.prices
-    intervals = dict(zip(INTERVAL_VALUES, (course.tolist() for course in courses), strict=True))
+    named = dict(zip(INTERVAL_VALUES, courses, strict=True))
+    if last.fleet.bids.names:
+        named |= dict(zip(CALL_VALUES, (*_calls(last, actuals), short, over), strict=True))
+    intervals = {name: course.tolist() for name, course in named.items()}
     return Outcome("ok", totals=totals, intervals=intervals, end_state=last.end_state)
+
+
+def _calls(plan: SolvedPlan, actuals: Actuals) -> list[Floats]:
+    mismatch, is_up = actuals.mismatch(plan), plan.fleet.bids.is_up
+    amounts = plan.stack.held_mw, mismatch.called_mw
+    by_direction = [mw[rows].sum(axis=0) for mw in amounts for rows in (is_up, ~is_up)]
+    cost = mismatch.call_costs(plan.horizon.step_h).sum(axis=0)
+    return [*by_direction, cost, mismatch.shortfall_mw, mismatch.surplus_mw]

@@ -7,12 +7,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
-import numpy as np
 import pandas as pd
 
 from dispatch.analysis.hazards import input_doubts, plan_hazards
 from dispatch.analysis.hazards.balance import balance_warnings
-from dispatch.analysis.risk import KeptPlan, cost_of_keeping, daily_cost_spread
+from dispatch.analysis.risk import KeptPlan, cost_of_keeping, risk_figures
 from dispatch.analysis.totals import (
     TOTALS,
     heat_only,
@@ -196,10 +195,7 @@ def _plans(study: Study, days: Days) -> list[SolvedPlan]:
 def _summarise(plans: list[SolvedPlan], kept: list[KeptPlan]) -> ScenarioResult:
     figures = pd.DataFrame(map(_totals, plans)).sum().to_dict()
     system = pd.concat([plan.system for plan in plans], ignore_index=True)
-    spreads = np.mean([day for plan in plans for day in daily_cost_spread(plan)], axis=0)
-    figures |= dict(
-        zip(("daily_cost_mean", "daily_cost_var95", "daily_cost_cvar95"), spreads, strict=True)
-    )
+    figures |= risk_figures(plans)
     figures |= {
         "mean_price": system["price"].mean(),
         "highest_price": system["price"].max(),

@@ -36,6 +36,7 @@ def fit(study: Study, date: DateLike | None = None) -> Fit:
     values.problems.raise_if_any()
     require_estimator(study)
     demand = zone.estimate(study)
+    require_errors(study, demand)
     return Fit(study, zone, demand, _describe(zone, demand), _curves(demand))
 
 
@@ -44,6 +45,13 @@ def require_estimator(study: Study) -> None:
         message = 'With model = "none" the forecast is taken as certain, so nothing is estimated.'
         remedy = 'Name a history under [demand], and use the model "conditional" or "static".'
         raise InputError(Problem(message, remedy, study.source, key="estimator.model"))
+
+
+def require_errors(study: Study, demand: Demand) -> None:
+    if demand.errors is None:
+        message = " ".join(["Nothing is uncertain, so nothing is estimated.", *demand.warnings])
+        remedy = "Give past forecasts and actuals, of the load or of wind and solar."
+        raise InputError(Problem(message, remedy, study.source))
 
 
 def _describe(zone: BalancingZone, demand: Demand) -> pd.DataFrame:

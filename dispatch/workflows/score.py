@@ -22,6 +22,7 @@ from dispatch.arrays import Floats
 from dispatch.distributions import Marginals
 from dispatch.distributions.measures import crps, pinball_loss
 from dispatch.errors import InputError
+from dispatch.planning.actuals import actual_demand_mw
 from dispatch.planning.dates import DateLike, date_range
 from dispatch.planning.zone import read_zone
 from dispatch.runner import Progress, Workers, run_all
@@ -85,7 +86,7 @@ def score(
     """With `replan_every_h`, each interval is scored by the last estimate that is made for it."""
     dates = date_range(first, last)
     require_replan_hours(replan_every_h)
-    chosen = choose_policies(DEFAULT_POLICIES if policies is None else policies)
+    chosen = choose_policies(DEFAULT_POLICIES if policies is None else policies, POLICIES)
     history = require_history(study, dates)
     study = study.with_settings(look_ahead_hours=0)
     shared, solves = (study, chosen, replan_every_h), 2 * int(24 / (replan_every_h or 24))
@@ -107,10 +108,10 @@ def _score_day(
     """The day's rows, or why it has none. Every policy is scored on the same intervals."""
     study, policies, every_h = shared
     try:
-        study, horizon, actual = as_on_the_eve(study, date)
+        study, horizon = as_on_the_eve(study, date)
         zone = read_zone(Values(study, horizon))
         known = ~np.isnan(zone.forecast_mw)
-        usable = known & ~np.isnan(outcome := zone.to_serve(actual))
+        usable = known & ~np.isnan(outcome := actual_demand_mw(study, zone))
         if not usable.any() or np.isnan(zone.uplift + zone.load_shift_mw).any():
             return "No interval has both a forecast and an actual."
         # The estimator wants a whole day; the intervals that this fills are not scored.

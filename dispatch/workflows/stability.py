@@ -18,6 +18,7 @@ from dispatch.analysis.trial_tables import (
     heat_band_table,
     holding_band_table,
     plant_band_table,
+    reserve_band_table,
 )
 from dispatch.analysis.trials import Trial, TrialBase, run_trial
 from dispatch.distributions.bootstrap import FEWEST_DAYS, Blocks
@@ -27,7 +28,7 @@ from dispatch.planning.dates import DateLike
 from dispatch.planning.plan import SolvedPlan
 from dispatch.runner import Progress, Workers, run_all
 from dispatch.system.study import Study
-from dispatch.workflows.fit import require_estimator
+from dispatch.workflows.fit import require_errors, require_estimator
 from dispatch.workflows.schedule import solve_days
 
 _SIZES = 6
@@ -45,6 +46,7 @@ class Stability:
     plant_bands: pd.DataFrame
     heat_bands: pd.DataFrame
     holding_bands: pd.DataFrame
+    reserve_bands: pd.DataFrame
     convergence: pd.DataFrame
     rates: dict[str, float]
     """The fitted exponents of the errors in "cost" and "schedule", against the sample size."""
@@ -68,6 +70,7 @@ def stability(
 ) -> Stability:
     _require(study, seed, resamples)
     plan = solve_days(study.with_settings(look_ahead_hours=0), date)
+    require_errors(study, plan.demand)
     trial_base = TrialBase.of(plan)
     plan = replace(trial_base.base, study=plan.study, fleet=plan.fleet, warnings=plan.warnings)
     count, rng = len(trial_base.past), np.random.default_rng(seed)
@@ -77,7 +80,7 @@ def stability(
     blocks = Blocks.for_series(np.nanmean(trial_base.past, axis=1))
     sizes = np.unique(np.geomspace(max(count // 32, 5), count, _SIZES).round().astype(int))
     repeats = max(resamples // 10, 4)
-    courses = whole_days(plan, np.arange(len(plan.system)))
+    courses = whole_days(plan)
     spaced = np.unique(np.linspace(0, len(courses) - 1, min(len(courses), resamples)).astype(int))
     groups = {
         "bootstrap": [Trial(days, with_courses=True) for days in blocks.draw(rng, resamples)],
@@ -111,6 +114,7 @@ def stability(
         plant_bands=plant_band_table(plan, results["bootstrap"]),
         heat_bands=heat_band_table(plan, results["bootstrap"]),
         holding_bands=holding_band_table(plan, results["bootstrap"]),
+        reserve_bands=reserve_band_table(plan, results["bootstrap"]),
         convergence=convergence,
         rates={
             name: fitted_rate(convergence, column)

@@ -67,7 +67,7 @@ def test_the_report_is_self_contained_and_escapes_what_users_wrote(cli, tmp_path
     assert "<script>[red]x" in text
     assert not re.search("<script|<b>|<i>|<img src=x|https?:|<link(?! rel=.icon)", page)
     assert "&lt;img src=x&gt;" in page
-    assert page.count("data:image/png") == len(list((tmp_path / "out" / "figures").iterdir())) == 6
+    assert page.count("data:image/png") == len(list((tmp_path / "out" / "figures").iterdir())) == 7
     summary = json.loads((tmp_path / "out" / "summary.json").read_text())
     assert summary["forecast_only_cost"] > summary["expected_cost"]
 

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from dispatch.analysis.explain import RivalCosts
 from dispatch.planning.planner import make_plan, prepare
 from dispatch.reporting.html import render_html
 from dispatch.reporting.page import Grid
@@ -185,7 +186,7 @@ def test_the_printed_tables_show_off_and_the_repeated_hour(town):
 
 @pytest.mark.parametrize(("elapsed", "start"), [(13, "02:15 CET"), (98, "23:30"), (99, "23:45")])
 def test_the_report_of_the_rest_of_a_day(town, elapsed, start):
-    report = schedule_report(rest_of(town, elapsed), 1e5)
+    report = schedule_report(rest_of(town, elapsed), RivalCosts(1e5))
     assert next(report.figures()).panels[0].axis.names[0] == start
     assert len(report.tables["timetable"]) == 100 - elapsed
     assert next(report.figures()).panels[0].axis.ticks

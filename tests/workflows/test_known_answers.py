@@ -25,13 +25,25 @@ def test_three_units_of_wood_and_wollenberg(tmp_path):
     assert plan.system["price"].to_numpy() == pytest.approx(9.148, abs=1e-3)
 
 
-@pytest.mark.parametrize("part", ["plants", "heat", "reserves", "combined"])
+@pytest.mark.parametrize("part", ["plants", "heat", "reserves", "combined", "wind", "calls"])
 def test_utility_case(shared, part):
     cases = pd.read_csv(shared / "cases" / "expected-fleets.csv", index_col="case")
     case = cases.loc[f"utility-{part}"]
     plan = dispatch.schedule(dispatch.load_study(shared / "cases" / case.name), case["date"])
     assert len(plan.system) == case["intervals"]
     assert plan.expected_cost == pytest.approx(case["expected_cost"], rel=3e-6)
+
+
+def test_the_reference_study_with_calls_of_its_reserves(shared, cli, tmp_path):
+    cases = pd.read_csv(shared / "cases" / "expected-fleets.csv", index_col="case")
+    case = cases.loc["east-germany"]
+    changes = [f"--set={change}" for change in case["set"].split("|")]
+    study = shared / "cases" / case.name
+    status, _ = cli("schedule", study, "--date", case["date"], *changes, "--out=out", "--no-report")
+    assert status == 0
+    summary = json.loads((tmp_path / "out" / "summary.json").read_text())
+    assert summary["expected_cost"] == pytest.approx(case["expected_cost"], rel=1e-6)
+    assert summary["gap"] <= 1e-8
 
 
 @pytest.mark.parametrize("number", range(REFERENCE_ROWS))

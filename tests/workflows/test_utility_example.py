@@ -26,7 +26,7 @@ def plan(study):
 @pytest.fixture(scope="module")
 def series(plan):
     """The planned day's, read without the product."""
-    table = pd.read_csv(DATA / "series.csv")
+    table = pd.read_csv(DATA / "series.csv").merge(pd.read_csv(DATA / "weather.csv"))
     table.index = pd.to_datetime(table.pop("time"), utc=True)
     return table.reindex(plan.system["time"], method="ffill")
 
@@ -45,11 +45,24 @@ def test_every_table_but_the_outages_has_rows(study):
     assert [key for key in TABLES if not len(study.tables[key])] == ["outages"]
 
 
-def test_the_last_day_is_planned_to_the_gap_with_no_warning(plan):
+def test_the_last_day_is_planned_to_the_gap_and_warns_only_of_its_curtailment(plan):
     assert plan.system["time"].iloc[0] == pd.Timestamp("2025-04-02", tz="Europe/Berlin")
     assert len(plan.system) == 96
     assert plan.gap <= 0.001
-    assert plan.warnings == ()
+    assert [text[:30] for text in plan.warnings] == ["The plan curtails 'Wind farm' "]
+
+
+def test_wind_and_sun_are_uncertain_and_the_second_vendor_helps(plan):
+    errors = plan._solved.demand.errors
+    assert list(errors.by_day().weather) == ["Wind farm", "Rooftop solar"]
+    assert errors.predictors["second_vendor"] > 0.03
+
+
+def test_own_units_and_the_market_are_called_in_both_directions(plan):
+    called_mwh = plan.reserves.groupby("reserve")["expected_call_mw"].sum() / 4
+    assert set(called_mwh.index[called_mwh > 1]) == {
+        *("Own up", "Own down", "Intraday buy", "Intraday sell")
+    }
 
 
 def test_units_start_and_stop(plan):
@@ -99,7 +112,7 @@ def test_days_follow_one_another_across_a_clock_change(eve, intervals):
     study = dispatch.load_study(STUDY, {**NO_HURRY, "commitment.gap": 0.05})
     plan = dispatch.schedule(study, after=dispatch.schedule(study, eve))
     assert len(plan.system) == intervals
-    assert plan.warnings == ()
+    assert [text for text in plan.warnings if not text.startswith("The plan curtails")] == []
 
 
 def test_the_scenarios_move_the_cost_as_a_planner_would_expect(cli, tmp_path):

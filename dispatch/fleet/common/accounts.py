@@ -38,7 +38,7 @@ SHARED = (
 """Beside these, each cause of cost has an account `<cause>_cost`. For the check of reserves, a
 plant with ramps also books `ramp_up_mw_per_h`, `ramp_down_mw_per_h` and `unused_ramp_mw`."""
 DIRECTIONS = ("up", "down")
-NOT_DECIDED = ("price", "shadow_price", "water_value", "available_mw")
+NOT_DECIDED = ("price", "shadow_price", "water_value", "available_mw", "expected_call_mw")
 """The parts of an operation that a solve finds, and that nobody carries out."""
 
 

@@ -14,6 +14,7 @@ from dispatch.arrays import Floats
 from dispatch.errors import Problem
 from dispatch.fleet.common.accounts import Accounts, Amounts, Arrays, ResultTables
 from dispatch.fleet.common.audit import Audit
+from dispatch.fleet.common.bids import Bids, Held
 from dispatch.fleet.common.conflicts import Capability
 from dispatch.fleet.common.model import Block, Model
 from dispatch.fleet.common.readings import Readings
@@ -44,6 +45,16 @@ class Carried(Generic[A]):
     before: Callable[[A, ResultTables, Mapping[str, Any]], Mapping[str, Any]] | None = None
     """Infers its entries at a plan's start, from the tables and its entries at the end. Only the
     folders of release 1 need that."""
+
+
+@dataclass(frozen=True)
+class Balancing(Generic[A]):
+    """How a rule's holdings meet a mismatch."""
+
+    bids: Callable[[A], Bids]
+    held: Callable[[A, Amounts], Held]
+    with_calls: Callable[[A, Amounts, Floats, Floats], Amounts]
+    """Its operation with each bid's expected calls, holding no more than the largest need."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -81,6 +92,7 @@ class Kind(Generic[A]):
     conflicts: Callable[[A, Capability], Iterable[str]] = lambda arrays, fleet: ()
     """Each one proves that there is no schedule."""
     add: Callable[[Model, A], Block] = lambda model, arrays: Block()
+    balancing: Balancing[A] | None = None
     check: Callable[[Audit, A, Amounts], None]
     carried: Carried[A] | None = None
     without_handover: Callable[[A], A] = lambda arrays: arrays
@@ -110,6 +122,11 @@ class Kind(Generic[A]):
     limits: Callable[[A, Amounts], Iterable[Limit]] = lambda arrays, run: ()
     room: Callable[[A, Amounts, Margin], Iterable[Room]] | None = None
     """The room that its `marginal_cost` does not explain, with the reasons why it is unused."""
+    call_rates: Callable[[A, Amounts, int], Amounts] | None = None
+    """Per MWh that a call moves it to one side: its `cost`, and the accounts that quotas count.
+    Without it, the cost is its `marginal_cost`."""
+    shadow_costs: Callable[[A, Amounts, Accounts], Floats] | None = None
+    """What a rule adds to each plant's cost of a call, given those rates."""
     hold: Callable[[A, Amounts, Accounts, int, Room], tuple[list[Room], Room]] | None = None
     """Splits room on one side into the parts that a rule takes, and the rest."""
     doubts: Callable[[A, Values], Iterable[str]] = lambda *_: ()

@@ -61,7 +61,12 @@ class Model(Builder):
         """For each duty that may be missed, the row that sums by how much."""
         self.ceiling_mw = ceiling_mw
         """A power that no sensible plan reaches. It replaces the 1e9 that means "no limit"."""
+        self.holding_ceiling_mw = ceiling_mw / 25
+        """The same for what a rule holds. It is lower, since a holding that costs nothing lies
+        well within its bounds, and the certificate multiplies any rounding error by those."""
         self.offers: list[Offer] = []
+        self.bids: Ints = np.empty((0, 0), dtype=np.int64)
+        """The variables of what is held for calls, by bid and interval."""
         self._plant_rows = {name: row for row, name in enumerate(plants)}
         self._booked: dict[str, list[tuple[Ints, Term, bool]]] = defaultdict(list)
 

@@ -101,6 +101,14 @@ def _recall(quotas: Quotas, tables: ResultTables) -> Amounts:
     return {"shadow_price": prices}
 
 
+def _shadow_costs(quotas: Quotas, run: Amounts, rates: Accounts) -> Floats:
+    costs = np.zeros((len(rates.names), len(quotas.horizon)))
+    for row, measure in enumerate(quotas.measures):
+        used = rates.filled(measure, float(measure == "output_mwh"))
+        costs += quotas.members[row, :, None] * run["shadow_price"][row] * used
+    return costs
+
+
 def _hold(
     quotas: Quotas, _: Amounts, accounts: Accounts, side: int, room: Room
 ) -> tuple[list[Room], Room]:
@@ -134,5 +142,6 @@ QUOTAS = Kind(
     carried=Carried(table.STATE_KEY, FiniteFloat, _state),
     recall=_recall,
     tables=_tables,
+    shadow_costs=_shadow_costs,
     hold=_hold,
 )

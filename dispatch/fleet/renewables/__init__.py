@@ -9,7 +9,7 @@ import numpy as np
 
 from dispatch.arrays import Floats, rows_with
 from dispatch.fleet.common.accounts import Amounts, Arrays, ResultTables, recall_plants
-from dispatch.fleet.common.cells import is_filled, varies, warn_of_rows
+from dispatch.fleet.common.cells import is_filled, named_in, varies, warn_of_rows
 from dispatch.fleet.common.kind import Kind
 from dispatch.fleet.common.model import Block, Model, range_offer
 from dispatch.fleet.common.reasons import TOUCHING, Limit, limits_where
@@ -17,6 +17,7 @@ from dispatch.fleet.renewables.check import check
 from dispatch.system.columns import PLANT_NAME, REQUIRED, Column, limit, rate
 from dispatch.system.study import Study
 from dispatch.system.values import Values
+from dispatch.system.weather import ACTUAL, FORECAST, dated_series
 from dispatch.wording import amount
 
 _UNLIKELY_FORECAST = 2.0
@@ -40,9 +41,9 @@ def _warnings(study: Study) -> Iterator[str]:
     )
     yield from warn_of_rows(
         plants,
-        is_filled(study, "renewables", "actual_mw"),
-        "plans take the forecast of {names} as certain. The actual_mw counts only in the hours "
-        "that have passed, when they are settled.",
+        is_filled(study, "renewables", ACTUAL) & ~named_in(plants, dated_series(study, ACTUAL)),
+        "the actual_mw of {names} has no dates, so nothing is learnt from it, and plans take the "
+        "forecast as certain. Give a series with past days of both.",
     )
     if plants and study.settings.demand.quantity == "net_load":
         yield (
@@ -127,10 +128,8 @@ RENEWABLES = Kind(
     columns=(
         PLANT_NAME,
         limit("max_mw", REQUIRED, "The most that it gives, whatever the forecast."),
-        Column("forecast_mw", nan, "What the weather allows; a series.", least=0, varies=True),
-        Column(
-            "actual_mw", nan, "What it did allow. It counts when a day is settled.", varies=True
-        ),
+        Column(FORECAST, nan, "What the weather allows; a series.", least=0, varies=True),
+        Column(ACTUAL, nan, "What it did allow. Past days of it make it uncertain.", varies=True),
         rate("min_mw", "The least that it gives, if the weather allows as much.", 0),
         rate("cost_linear", "Per MWh; a subsidy is negative.", unit="currency mwh"),
         Column("curtailable", 1.0, "May give less than it can.", "flag", varies=True),

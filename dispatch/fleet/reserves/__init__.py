@@ -1,7 +1,7 @@
-"""Reserves: capacity that plants hold ready, because it is required or because it is paid for."""
+"""Reserves: capacity that plants hold ready, because it is required, paid for, or worth calling."""
 
-from dispatch.fleet.common.kind import Kind, plant_details
-from dispatch.fleet.reserves import check, model, results, table
+from dispatch.fleet.common.kind import Balancing, Kind, plant_details
+from dispatch.fleet.reserves import calls, check, model, problems, results, table
 
 RESERVES = Kind(
     key="reserves",
@@ -9,15 +9,16 @@ RESERVES = Kind(
     noun="reserve",
     role="rule",
     columns=table.COLUMNS,
-    problems=table.problems,
-    warnings=table.warnings,
+    problems=problems.problems,
+    warnings=problems.warnings,
     resolve=table.resolve,
-    capability=lambda reserves: ({}, {"size_mw": reserves.required_mw}),
+    capability=lambda each: ({}, {"size_mw": each.required_mw + each.depth_mw}),
     conflicts=model.conflicts,
     add=model.add,
+    balancing=Balancing(calls.bids, calls.held, calls.with_calls),
     check=check.check,
     recall=results.recall,
-    keeps=lambda each, run, count: each.kept_after(each.totals(run["held_mw"]), count),
+    keeps=lambda each, run, count: each.kept_after(each.held_mw(run), count),
     causes=results.CAUSES,
     accounts=results.accounts,
     tables=results.tables,
@@ -32,5 +33,5 @@ RESERVE_LIMITS = plant_details(
     role="detail",
     columns=table.LIMIT_COLUMNS,
     label_columns=("reserve", "name"),
-    problems=table.limit_problems,
+    problems=problems.limit_problems,
 )

@@ -32,7 +32,10 @@ def check(audit: Audit, reserves: Reserves, run: Amounts) -> None:
     for direction in DIRECTIONS:
         _check_plants(audit, plants, held, direction)
 
-    total, shortage_cost = held.sum(axis=1), column("shortage_cost")
+    external, shortage_cost = run["external_mw"], column("shortage_cost")
+    is_external = values.study.tables["reserves"].numbers["external"][:, None] == 1
+    audit.require("external", names, np.where(is_external, -external, np.abs(external)))
+    total = held.sum(axis=1) + external
     required = column("required_mw") + column("required_share") * values.forecast_mw
     missing = (required - total).clip(0.0)
     kept = reserves.kept_mw

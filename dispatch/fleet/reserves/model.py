@@ -19,9 +19,13 @@ def add(model: Model, reserves: Reserves) -> Block:
     held = np.full((len(pairs.plant), len(reserves.horizon)), ABSENT)
     rules = [rule for offer in model.offers for rule in _add_holdings(model, reserves, offer, held)]
 
-    total = _for_each_block(model, blocks, 0.0, throughout(blocks, np.minimum, reserves.max_mw))
-    model.add(model.rows((-1, total), lower=0, upper=0)[pairs.reserve], (1, held))
+    is_external, most_mw = reserves.is_external[:, None], reserves.most_mw
+    total = _for_each_block(model, blocks, reserves.depth_mw, most_mw)
+    summed = model.rows((-1, total), lower=0, upper=0, where=~is_external)
+    model.add(summed[pairs.reserve], (1, held))
     model.add_cost(held, -reserves.price[pairs.reserve] * step_h)
+    model.add_cost(total, -reserves.price * is_external * step_h)
+    model.bids = total[reserves.is_called]
     may_lack = ~np.isnan(reserves.shortage_cost)
     shortage = model.variables(0, model.ceiling_mw, may_lack)
     model.add_cost(shortage, np.nan_to_num(reserves.shortage_cost) * step_h)
@@ -35,10 +39,9 @@ def add(model: Model, reserves: Reserves) -> Block:
 
     def read(values: Floats, savings: Floats) -> Amounts:
         price = throughout(blocks, np.add, -savings[pinned]) / hours
-        held_mw = _without_excess(reserves, values[held])
         return {
-            "held_mw": held_mw,
-            "missing_mw": reserves.missing_mw(held_mw),
+            "held_mw": values[held].clip(0.0),
+            "external_mw": values[total].clip(0.0) * is_external,
             "price": price + 0.0,
         }
 
@@ -47,12 +50,28 @@ def add(model: Model, reserves: Reserves) -> Block:
         Rule("reserves", reserves.names, rows, advice, advice, duty=Duty.RESERVES)
         for rows in (np.where(may_lack, ABSENT, required), kept)
     ]
-    return Block(read, [*asked, *rules])
+    return Block(read, [*asked, *_fixed_share(model, reserves, total), *rules])
 
 
-def _for_each_block(model: Model, blocks: Ints, lower: float, upper: Floats) -> Ints:
+def _fixed_share(model: Model, reserves: Reserves, total: Ints) -> Iterator[Rule]:
+    """A rule of thumb holds its share, and more only as far as blocks and requirements ask."""
+    if (fixed_mw := reserves.fixed_mw) is None:
+        return
+    advice = "Hold up to {amount} MW %s than the fixed share {name}ward, for {when}."
+    for direction in DIRECTIONS:
+        if (counted := reserves.under_fixed_share(direction)).any():
+            blocks = reserves.blocks[counted]
+            most = throughout(blocks, np.maximum, np.broadcast_to(fixed_mw, blocks.shape))
+            required = throughout(blocks, np.maximum, reserves.required_mw[counted]).sum(axis=0)
+            rows = model.rows(lower=fixed_mw, upper=np.maximum(most.max(axis=0), required))
+            model.add(rows, (1, total[counted]))
+            texts = advice % "more", advice % "less"
+            yield Rule("reserves", (direction,), rows[None], *texts, duty=Duty.RESERVES)
+
+
+def _for_each_block(model: Model, blocks: Ints, lower: Floats | float, upper: Floats) -> Ints:
     """One variable for each block, repeated for each of its intervals."""
-    firsts = model.variables(lower, np.minimum(upper, 2 * model.ceiling_mw), ~continues(blocks))
+    firsts = model.variables(lower, np.minimum(upper, model.holding_ceiling_mw), ~continues(blocks))
     return np.maximum.accumulate(firsts, axis=1)
 
 
@@ -101,7 +120,7 @@ def _holding_variables(
     """Each is held to the least of its own limits, and to zero while its plant is off."""
     reserve = reserves.holdings.reserve[own]
     most = np.minimum(offer.most_mw[plant], reserves.limit_mw[own])
-    most = np.minimum(most, reserves.max_mw[reserve])
+    most = np.minimum(most, reserves.max_mw[reserve].clip(max=model.holding_ceiling_mw))
     for direction, ramp in offer.ramp_mw_per_h.items():
         most = np.minimum(most, _reach_mw(reserves, reserve, direction, ramp[plant]))
     holds = model.variables(0, most)
@@ -122,16 +141,6 @@ def _ramped_mw(ramp_mw_per_h: Floats, minutes: Floats | float) -> Floats:
         return np.nan_to_num(ramp_mw_per_h * minutes / 60, nan=np.inf, posinf=np.inf)
 
 
-def _without_excess(reserves: Reserves, held_mw: Floats) -> Floats:
-    """Spare capacity can be held for nothing, but a plan holds only what is required or paid."""
-    held_mw, blocks = held_mw.clip(0.0), reserves.blocks
-    total, needed = reserves.totals(held_mw), throughout(blocks, np.maximum, reserves.required_mw)
-    excess = (total > needed) & (throughout(blocks, np.add, reserves.price) == 0)
-    excess &= ~reserves.is_kept
-    share = np.divide(needed, total, out=np.ones(total.shape), where=excess)
-    return np.asarray(held_mw * share[reserves.holdings.reserve])
-
-
 def conflicts(reserves: Reserves, fleet: Capability) -> Iterator[str]:
     pairs = reserves.holdings
     if not reserves.names:
@@ -146,7 +155,7 @@ def conflicts(reserves: Reserves, fleet: Capability) -> Iterator[str]:
     for limit_mw, cause in (
         (reserves.max_mw, "its max_mw is {possible}"),
         (
-            reserves.totals(each_mw),
+            np.where(reserves.is_external[:, None], np.inf, reserves.totals(each_mw)),
             "their ranges, ramps and limits let its members hold at most {possible} MW",
         ),
     ):

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -21,7 +22,7 @@ from dispatch.fleet.common.reasons import (
 from dispatch.fleet.reserves.table import Reserves
 from dispatch.wording import amount, named
 
-CAUSES = {"reserves": "Reserves sold", "reserve_shortage": "Shortage of reserves"}
+CAUSES = {"reserves": "Holding reserves", "reserve_shortage": "Shortage of reserves"}
 _HELD = Reason(
     "limit",
     "up to {mw} MW of {names} is held as upward reserve",
@@ -31,14 +32,14 @@ _SHORTEST_CALL_H = 0.25
 
 
 def _shortage_mw(reserves: Reserves, run: Amounts) -> Floats:
-    missing = (reserves.required_mw - reserves.totals(run["held_mw"])).clip(0.0)
+    missing = (reserves.required_mw - reserves.held_mw(run)).clip(0.0)
     return np.where(np.isnan(reserves.shortage_cost), 0.0, missing)
 
 
 def accounts(reserves: Reserves, run: Amounts) -> Amounts:
     step_h, shortage_cost = reserves.horizon.step_h, np.nan_to_num(reserves.shortage_cost)
     return {
-        "reserves_cost": 0.0 - reserves.totals(run["held_mw"]) * reserves.price * step_h,
+        "reserves_cost": 0.0 - reserves.held_mw(run) * reserves.price * step_h,
         "reserve_shortage_cost": _shortage_mw(reserves, run) * shortage_cost * step_h,
     }
 
@@ -46,11 +47,12 @@ def accounts(reserves: Reserves, run: Amounts) -> Amounts:
 def tables(reserves: Reserves, run: Amounts, _: Accounts) -> dict[str, pd.DataFrame]:
     pairs = reserves.holdings
     totals = {
-        "held_mw": reserves.totals(run["held_mw"]),
+        "held_mw": reserves.held_mw(run),
         "shortage_mw": run["missing_mw"],
         "price": run["price"],
         "required_mw": reserves.required_mw,
         "cost": np.sum(list(accounts(reserves, run).values()), axis=0),
+        "expected_call_mw": run["expected_call_mw"],
     }
     holdings = Arrays(pairs.names, reserves.horizon).long_table("name", {"held_mw": run["held_mw"]})
     products = _products(reserves) * len(reserves.horizon)
@@ -59,11 +61,14 @@ def tables(reserves: Reserves, run: Amounts, _: Accounts) -> dict[str, pd.DataFr
 
 
 def recall(reserves: Reserves, tables: ResultTables) -> Amounts:
-    pairs, own = {"reserve": _products(reserves), "name": reserves.holdings.names}, reserves.names
+    pairs = {"reserve": _products(reserves), "name": reserves.holdings.names}
+    totals = partial(tables.amounts, "reserves", keys={"reserve": reserves.names})
     return {
         "held_mw": tables.amounts("holdings", "held_mw", pairs),
-        "missing_mw": tables.amounts("reserves", "shortage_mw", {"reserve": own}),
-        "price": tables.amounts("reserves", "price", {"reserve": own}),
+        "external_mw": totals("held_mw") * reserves.is_external[:, None],
+        "missing_mw": totals("shortage_mw"),
+        "price": totals("price"),
+        "expected_call_mw": totals("expected_call_mw", optional=True),
     }
 
 
@@ -76,7 +81,7 @@ def limits(reserves: Reserves, run: Amounts) -> Iterator[Limit]:
     """A requirement binds where one more MW of it would cost money."""
     short, names = run["missing_mw"] > NOISE_MW, reserves.names
     binds = (run["price"] > TOUCHING) & (reserves.required_mw > 0) & ~short
-    sold_out = at_capacity(reserves.totals(run["held_mw"]), reserves.max_mw)
+    sold_out = at_capacity(reserves.held_mw(run), reserves.max_mw) & (reserves.depth_mw == 0)
     yield from limits_where(names, "short of reserve", short, weight=2)
     yield from limits_where(names, "required reserve", binds, weight=2)
     yield from limits_where(names, "reserve maximum", sold_out, weight=1)
@@ -85,9 +90,9 @@ def limits(reserves: Reserves, run: Amounts) -> Iterator[Limit]:
 def hold(
     reserves: Reserves, run: Amounts, accounts: Accounts, side: int, room: Room
 ) -> tuple[list[Room], Room]:
-    held_mw = reserves.by_plant(
-        run["held_mw"], "up" if side == SHORT else "down", len(accounts.names)
-    )
+    """What is held for calls meets the demand, and so is no part of the room."""
+    idle_mw = run["held_mw"] * ~reserves.is_called[reserves.holdings.reserve, None]
+    held_mw = reserves.by_plant(idle_mw, "up" if side == SHORT else "down", len(accounts.names))
     held = Room.of(_HELD, room.names, np.minimum(room.mw, held_mw[accounts.rows_of(room.names)]))
     rest_mw = room.mw - held.mw
     return [held], replace(room, mw=rest_mw * (rest_mw > NOISE_MW))

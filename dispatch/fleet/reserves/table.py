@@ -1,30 +1,25 @@
-"""The tables of reserves and of their limits: the columns, the checks on them, and the arrays."""
+"""The tables of reserves and of their limits: the columns and the arrays."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from math import inf, nan
 from typing import Any
 
 import numpy as np
 
 from dispatch.arrays import Bools, Floats, Ints, sums_by
-from dispatch.errors import Problem
-from dispatch.fleet.common.accounts import DIRECTIONS
+from dispatch.fleet.common.accounts import DIRECTIONS, Amounts
 from dispatch.fleet.common.blocks import (
     BLOCK_COLUMNS,
     FIRM,
     Products,
     resolve_products,
-    uneven_blocks,
+    throughout,
 )
-from dispatch.fleet.common.cells import is_given, varies, warn_of_rows
+from dispatch.fleet.common.cells import is_filled
+from dispatch.fleet.common.conflicts import real_mw
 from dispatch.fleet.common.members import (
-    ambiguous_members,
-    fuel_names,
-    member_names,
     members,
-    unknown_members,
 )
 from dispatch.system.columns import REQUIRED, Column, limit, rate
 from dispatch.system.study import HoldsReserves, Study, plant_tables
@@ -47,7 +42,7 @@ COLUMNS = (
         "required_share", 0.0, "More of it, as a share of the load forecast.", "number", 0, 1, True
     ),
     limit("max_mw", inf, "The most that they hold together."),
-    rate("price", "Earned per MW held and hour.", unit=_PER_MW_AND_H),
+    rate("price", "Earned per MW held and hour; negative if it is paid for.", unit=_PER_MW_AND_H),
     Column(
         "shortage_cost",
         nan,
@@ -61,6 +56,14 @@ COLUMNS = (
     *BLOCK_COLUMNS,
     Column("shares_ramp", 0.0, "Counts like output against a unit's ramp up.", "flag"),
     FIRM,
+    Column(
+        "energy_price",
+        nan,
+        "Per MWh called: upward it is paid, and downward saved. If empty, it is never called.",
+        varies=True,
+        unit="currency mwh",
+    ),
+    Column("external", 0.0, "Others hold it, up to max_mw, and it has no members.", "flag"),
 )
 LIMIT_COLUMNS = (
     Column("reserve", REQUIRED, "The reserve.", "text", refers_to="reserves"),
@@ -94,6 +97,11 @@ class Reserves(Products):
     minutes: Floats
     sustain_h: Floats
     shares_ramp: Bools
+    is_external: Bools
+    is_called: Bools
+    energy_price: Floats
+    fixed_mw: Floats | None
+    """What a rule of thumb holds for calls in each direction, where a backtest tries one."""
 
     @property
     def layout(self) -> tuple[Any, ...]:
@@ -106,9 +114,34 @@ class Reserves(Products):
     def totals(self, of_holdings: Floats) -> Floats:
         return sums_by(self.holdings.reserve, of_holdings, len(self.names))
 
-    def missing_mw(self, held_mw: Floats) -> Floats:
+    def held_mw(self, run: Amounts) -> Floats:
+        """Of each reserve, by its members or by others."""
+        return np.asarray(self.totals(run["held_mw"]) + run["external_mw"])
+
+    @cached_property
+    def is_free(self) -> Bools:
+        """Where holding it is neither paid for nor paid, over its block."""
+        return np.asarray(throughout(self.blocks, np.add, self.price) == 0)
+
+    @cached_property
+    def depth_mw(self) -> Floats:
+        """What others offer for calls at no charge, as a market does. All of it is there."""
+        is_offered = (self.is_external & self.is_called)[:, None] & self.is_free
+        return real_mw(self.most_mw) * is_offered
+
+    @cached_property
+    def most_mw(self) -> Floats:
+        """The max_mw that holds throughout each block."""
+        return throughout(self.blocks, np.minimum, self.max_mw)
+
+    def under_fixed_share(self, direction: str) -> Bools:
+        """The reserves that a rule of thumb sizes. A market's depth is there in any case."""
+        is_market = self.is_external & self.is_free.all(axis=1)
+        return np.asarray(self.is_called & self.counts(direction) & ~is_market)
+
+    def missing_mw(self, run: Amounts) -> Floats:
         """Of what is required, or of what a re-plan must keep, if that is more."""
-        missing = np.fmax(self.required_mw, self.kept_mw) - self.totals(held_mw)
+        missing = np.fmax(self.required_mw, self.kept_mw) - self.held_mw(run)
         return np.where(missing > _ROUNDING_MW * np.isnan(self.shortage_cost), missing, 0.0)
 
     def by_plant(self, of_holdings: Floats, direction: str, plants: int) -> Floats:
@@ -117,20 +150,21 @@ class Reserves(Products):
         return sums_by(self.holdings.plant[counted], of_holdings[counted], plants)
 
 
-def _holders(study: Study) -> dict[str, HoldsReserves]:
+def holders(study: Study) -> dict[str, HoldsReserves]:
     return {name: table.holds_reserves for table in plant_tables(study) for name in table.names}
 
 
 def holdings(study: Study) -> Holdings:
-    holders = _holders(study)
-    ways = np.array([*holders.values()])
+    plants = holders(study)
+    ways = np.array([*plants.values()])
     chosen = members(study, "reserves") & (ways != "never")
     chosen[[not text for text in study.tables["reserves"].texts["members"]]] = ways == "by default"
+    chosen[study.tables["reserves"].numbers["external"] == 1] = False
     reserve, plant = np.nonzero(chosen)
-    return Holdings(reserve, plant, tuple(np.array([*holders], dtype=object)[plant]))
+    return Holdings(reserve, plant, tuple(np.array([*plants], dtype=object)[plant]))
 
 
-def _limited_rows(study: Study, held: Holdings) -> list[int | None]:
+def limited_rows(study: Study, held: Holdings) -> list[int | None]:
     """For each row of the table of limits, that of its holding, unless the plant is no member."""
     reserves, limits = study.tables["reserves"].names, study.tables["reserve_limits"]
     pairs = zip(held.reserve, held.names, strict=True)
@@ -138,53 +172,15 @@ def _limited_rows(study: Study, held: Holdings) -> list[int | None]:
     return [rows.get(pair) for pair in zip(limits.texts["reserve"], limits.names, strict=True)]
 
 
-def problems(study: Study, all_tables_read: bool) -> Iterator[Problem]:
-    yield from uneven_blocks(study, "reserves")
-    if not all_tables_read:
-        return
-    yield from unknown_members(study, "reserves")
-    records, holders, fuels = study.tables["reserves"], _holders(study), fuel_names(study)
-    for row, names in enumerate(member_names(study, "reserves")):
-        for name in names:
-            if holders.get(name) == "never" and name not in fuels:
-                remedy = "Take it out: plants that only make or store heat hold none."
-                yield records.problem(row, "members", f"'{name}' cannot hold reserve.", remedy)
-
-
-def limit_problems(study: Study, all_tables_read: bool) -> Iterator[Problem]:
-    limits = study.tables["reserve_limits"]
-    seen: dict[tuple[str, str], int] = {}
-    for row, pair in enumerate(zip(limits.texts["reserve"], limits.names, strict=True)):
-        if all(pair) and (first := seen.setdefault(pair, row)) != row:
-            message = f"Row {limits.rows[first]} already limits '{pair[1]}' in '{pair[0]}'."
-            yield limits.problem(row, "name", message, "Keep one of the two rows.")
-
-
-def warnings(study: Study) -> Iterator[str]:
-    records, held = study.tables["reserves"], holdings(study)
-    yield from ambiguous_members(study, "reserves", "reserve")
-    wanted = is_given(study, "reserves", "required_mw", "required_share", "price")
-    is_free = (records.numbers["shortage_cost"] == 0) & ~varies(study, "reserves", "shortage_cost")
-    for marked, text in (
-        (~np.isin(np.arange(len(records)), held.reserve), "no plant is a member of {names}."),
-        (~wanted, "nothing is held of {names}, with no required_mw, required_share or price."),
-        (is_free, "a shortage of {names} costs nothing. To forbid it, leave shortage_cost empty."),
-    ):
-        yield from warn_of_rows(records, marked, text)
-    idle = [row is None for row in _limited_rows(study, held)]
-    text = "the rows for {names} have no effect: a limit makes no plant a member of its reserve."
-    yield from warn_of_rows(study.tables["reserve_limits"], np.array(idle, dtype=bool), text)
-
-
 def resolve(values: Values) -> Reserves:
     records, column = values.study.tables["reserves"], partial(values.column, "reserves")
     required_mw = column("required_mw") + column("required_share") * values.forecast_mw
     held, limits = holdings(values.study), values.column("reserve_limits", "max_mw")
     limit_mw = np.full((len(held.plant), len(values.horizon)), inf)
-    for row, mw in zip(_limited_rows(values.study, held), limits, strict=True):
+    for row, mw in zip(limited_rows(values.study, held), limits, strict=True):
         if row is not None:
             limit_mw[row] = mw
-    kept_mw = values.kept("reserves")
+    kept_mw, share = values.kept("reserves"), values.study.fixed_reserve_share
     kept_mw = np.where(np.abs(kept_mw - required_mw) < _ROUNDING_MW, required_mw, kept_mw)
     return Reserves(
         **resolve_products(values, "reserves", kept_mw),
@@ -198,4 +194,8 @@ def resolve(values: Values) -> Reserves:
         minutes=records.numbers["minutes"],
         sustain_h=records.numbers["sustain_h"],
         shares_ramp=records.numbers["shares_ramp"] == 1,
+        is_external=records.numbers["external"] == 1,
+        is_called=is_filled(values.study, "reserves", "energy_price"),
+        energy_price=column("energy_price"),
+        fixed_mw=None if share is None else share * np.abs(values.forecast_mw),
     )

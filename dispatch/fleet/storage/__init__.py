@@ -37,6 +37,7 @@ STORAGE: Kind[table.Stores] = Kind(
     causes=results.CAUSES,
     accounts=results.accounts,
     limits=results.limits,
+    call_rates=results.call_rates,
     room=results.room,
     hazards=results.hazards,
 )

@@ -54,6 +54,14 @@ def accounts(stores: Stores, run: Amounts) -> Amounts:
     }
 
 
+def call_rates(stores: Stores, run: Amounts, side: int) -> Amounts:
+    """A call first turns down the flow that runs against it."""
+    of_turbine = run["water_value"] / stores.turbine_efficiency + stores.cycle_cost
+    of_pump = run["water_value"] * stores.pump_efficiency
+    by_turbine = run["pump_mw"] <= NOISE_MW if side == SHORT else run["turbine_mw"] > NOISE_MW
+    return {"cost": np.where(by_turbine, of_turbine, of_pump)}
+
+
 def hazards(stores: Stores, run: Amounts, _: Accounts) -> Iterator[str]:
     """A free end is only as good as its value, so say where that drains a store."""
     end, lowest = run["level_mwh"][:, -1], stores.min_mwh[:, -1]

@@ -53,6 +53,7 @@ THERMAL = Kind(
     accounts=results.accounts,
     tables=results.tables,
     limits=results.limits,
+    call_rates=results.call_rates,
     room=results.idle_room,
     doubts=hazards.doubts,
     hazards=hazards.jump_warnings,

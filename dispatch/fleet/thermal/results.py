@@ -67,6 +67,14 @@ def accounts(units: Units, run: Amounts) -> Amounts:
     }
 
 
+def call_rates(units: Units, run: Amounts, side: int) -> Amounts:
+    on, loading, step_mw = run["online"], units.loading_mw(run), side * NOISE_MW
+    before, after = (units.burnt_at(mw, on) for mw in (loading, loading + step_mw))
+    step_mwh = step_mw * units.horizon.step_h
+    rates = {account: (after[account] - before[account]) / step_mwh for account in before}
+    return {**rates, "cost": units.cost.slope_at(loading, step_mw)}
+
+
 def tables(units: Units, run: Amounts, _: Accounts) -> dict[str, pd.DataFrame]:
     return {"commitment": units.table(run["online"].astype(int))}
 

@@ -129,7 +129,7 @@ def _load_sheets(study: Study) -> Iterator[tuple[str, Sheet]]:
         table = history.to_table(zone)
         columns = [*TIMED["history"], *map(timed_column, table.columns[3:])]
         yield "history", _dated_sheet(table, columns)
-    if forecast and len(forecast.values):
+    if study.has_load and forecast and len(forecast.values):
         step = history.step_minutes * 60 if history else 0
         if study.settings.demand.forecast or np.any(forecast.ends - forecast.starts < step):
             yield "forecast", _profile_sheet(forecast, TIMED["forecast"][1], zone)

@@ -1,10 +1,12 @@
 """A backtest's headline, totals and tables."""
 
+from typing import Any
+
 import numpy as np
 
 from dispatch.distributions.bootstrap import FEWEST_DAYS
 from dispatch.planning.actuals import settles_at_real_prices
-from dispatch.reporting.backtest import replanning, terms
+from dispatch.reporting.backtest import replanning, reserves, terms
 from dispatch.reporting.backtest.sections import backtest_sections
 from dispatch.reporting.backtest.verdicts import (
     Verdict,
@@ -16,7 +18,7 @@ from dispatch.reporting.backtest.verdicts import (
 from dispatch.reporting.history_used import describe_history, summarise_history, used_in_replay
 from dispatch.reporting.page import Block, Card, Grid, Report
 from dispatch.reporting.policies import describe_replans, fallback_warnings, glossary
-from dispatch.reporting.provenance import study_report
+from dispatch.reporting.provenance import recourse_title, study_report
 from dispatch.reporting.words import NOTHING, count, money, percent, percents, share_of
 from dispatch.workflows.backtest import Backtest
 from dispatch.workflows.backtest_day import watched_policy
@@ -48,7 +50,7 @@ def backtest_report(result: Backtest) -> Report:
         study,
         "backtest",
         f"Backtest, {first} to {last}",
-        cards=[*_cards(result), *replanning.cards(result), days] if compared else [days],
+        cards=[*_cards(result), days] if compared else [days],
         lead=_lead(result) if compared else [],
         warnings=warnings,
         sections=backtest_sections(result),
@@ -70,6 +72,7 @@ def backtest_report(result: Backtest) -> Report:
             "policies": result.policies,
             "savings": result.savings,
             **({"replanning": result.replanning} if period.replan_every_h else {}),
+            **({} if result.reserves is None else {"reserves": result.reserves}),
         },
         summary={
             "from": first,
@@ -81,10 +84,18 @@ def backtest_report(result: Backtest) -> Report:
             "savings": result.savings.set_index("part").to_dict("index"),
             "replan_every_hours": period.replan_every_h,
             "replanning": result.replanning.set_index("policy").to_dict("index"),
+            **_reserve_summary(result),
             "verdicts": _verdicts(result) if compared else None,
             "prices": terms.price_note(result) if compared else None,
         },
     )
+
+
+def _reserve_summary(result: Backtest) -> dict[str, Any]:
+    if result.reserves is None:
+        return {}
+    by_policy = result.reserves.set_index("policy").to_dict("index")
+    return {"reserves": by_policy, "reserve_share": result.period.reserve_share}
 
 
 def _lead(result: Backtest) -> list[Block]:
@@ -150,7 +161,7 @@ def _cards(result: Backtest) -> list[Card]:
             doubt = "" if verdict(row) is Verdict.SAVING else f"; {verdict(row)}"
             note = f"of what perfect foresight saves{doubt}"
             cards.append(Card("Recovered", percent(row["share_of_perfect"], 1), note))
-    return cards
+    return [*cards, *replanning.cards(result), *reserves.cards(result)]
 
 
 def _headline(result: Backtest) -> list[str]:
@@ -165,7 +176,7 @@ def _totals(result: Backtest) -> Grid:
     columns = {
         "Policy": table["policy"],
         "Generation": terms.amounts(result, table["generation_cost"]),
-        "Shortfall and surplus": terms.amounts(result, table["recourse_cost"]),
+        recourse_title(result.period.study): terms.amounts(result, table["recourse_cost"]),
         "Realised cost": terms.amounts(result, table["realised_cost"]),
         "Saving": terms.amounts(result, table["saving"]),
         "95% interval": terms.confidence_intervals(result, table),

@@ -5,6 +5,7 @@ from dispatch.fleet.renewables import RENEWABLES
 from dispatch.fleet.reserves import RESERVES
 from dispatch.reporting import charts
 from dispatch.reporting.backtest import terms
+from dispatch.reporting.backtest.reserves import reserve_section
 from dispatch.reporting.backtest.verdicts import describe_saving, verdicts
 from dispatch.reporting.charts import Axis, Figure, Plot, Series
 from dispatch.reporting.page import Block, Grid, Section
@@ -37,6 +38,7 @@ def backtest_sections(result: Backtest) -> list[Section | None]:
         _saving_parts,
         _cumulative_savings,
         _imbalance,
+        reserve_section,
         _services,
         _calibration,
         _worst_days,
@@ -101,6 +103,7 @@ def _imbalance(result: Backtest) -> Section:
         )
     ]
     caption = "A hedge accepts more of the cheaper mistake, to make less of the dearer one."
+    caption += " These are what was left after all calls." * (result.reserves is not None)
     return Section("Shortfall and surplus", [Figure("energy", caption, panels, columns=2)])
 
 
@@ -131,7 +134,7 @@ def _services(result: Backtest) -> Section | None:
 
 
 def _calibration(result: Backtest) -> Section | None:
-    table = result.intervals[result.intervals["time"].dt.date.isin(result.costs.index)]
+    table = result.compared_intervals
     shares = {
         policy: (rows["actual_level"].to_numpy()[:, None] <= LEVELS).mean(axis=0)
         for policy, rows in table.groupby("policy", sort=False)

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from dispatch.analysis.policies import FIXED_SHARE
 from dispatch.fleet.heat_networks import HEAT_NETWORKS
 from dispatch.fleet.renewables import RENEWABLES
 from dispatch.fleet.reserves import RESERVES
@@ -32,13 +33,18 @@ def taken_as_planned(result: Backtest) -> list[str]:
         HEAT_NETWORKS.key: "The demand for heat is taken to be as forecast.",
         RESERVES.key: "Reserves are held and paid for, but never called.",
     }
+    if result.reserves is not None:
+        assumptions[RESERVES.key] = (
+            "Reserves with an energy_price are called against the actual demand, in the merit "
+            "order of the study's prices. Calls move no store's level and use up no quota."
+        )
     told = [text for key, text in assumptions.items() if tables[key]]
     return [" ".join(["The plants run as planned.", *told])] if told else []
 
 
 def headline_policy(result: Backtest) -> str:
     """Choose the default policy, or else the cheapest that is neither baseline nor `perfect`."""
-    real = result.costs.drop(columns=["perfect", result.baseline], errors="ignore")
+    real = result.costs.drop(columns=["perfect", FIXED_SHARE, result.baseline], errors="ignore")
     if "conditional" in real:
         return "conditional"
     return str(real.sum().idxmin()) if len(real.columns) else result.baseline

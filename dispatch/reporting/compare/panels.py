@@ -25,6 +25,7 @@ _SOURCE_TITLES = {BOILERS.key: POWER_TO_HEAT, RENEWABLES.key: RENEWABLES.title}
 def differences(ranked: pd.DataFrame) -> pd.DataFrame:
     """Each scenario's cost by cause, less the base's."""
     costs = ranked[[f"{cause}_cost" for cause in COST_NAMES]].set_axis(list(COST_NAMES), axis=1)
+    costs = costs.assign(recourse=costs["recourse"] - costs["expected_call"])
     return costs - costs.reindex([BASE]).iloc[0]
 
 

@@ -57,14 +57,23 @@ def reserve_section(comparison: Comparison, ranked: pd.DataFrame, currency: str)
     for column, title, unit, colour in (
         ("reserve_shortage_mw_h", "Missing", "MW·h", charts.RED),
         ("reserve_earnings", "Earnings", currency, charts.GOLD),
+        ("expected_call_up_mwh", "Called upward", "MWh", charts.ORANGE),
+        ("expected_call_down_mwh", "Called downward", "MWh", charts.SKY),
     ):
         if bars := visible([Series("", shown[column], colour, "stack")]):
-            plots.append(Plot(axis, unit, bars, title, (0, None)))
+            plots.append(Plot(axis, unit, bars, title, (min(shown[column].min(), 0), None)))
     caption = f"A MW·h is one MW of reserve for one hour.{remark}"
     columns = {
         "Held, MW·h": quantities(ranked["reserve_held_mw_h"]),
         "Missing, MW·h": quantities(ranked["reserve_shortage_mw_h"]),
         f"Earnings, {currency}": quantities(ranked["reserve_earnings"]),
+        **unless_zero(
+            {
+                "Expected calls upward, MWh": ranked["expected_call_up_mwh"],
+                "Expected calls downward, MWh": ranked["expected_call_down_mwh"],
+                f"Cost of calls, {currency}": ranked["expected_call_cost"],
+            }
+        ),
     }
     table = scenario_grid("All reserves together", ranked, columns)
-    return Section("Reserves", [Figure("reserves", caption, plots, len(plots)), table])
+    return Section("Reserves", [Figure("reserves", caption, plots, min(len(plots), 3)), table])

@@ -78,14 +78,15 @@ def _demand(plan: RevisedPlan) -> Iterator[str]:
         return _moved(plan, f"{what} has changed", change, " MW", digits)
 
     yield from moved("The forecast for the hours to come", "forecast_mw")
-    if (known := ~np.isnan(plan.settled_mw)).any():
-        load_mw = read_actuals(plan.study, plan.zone).load_mw
+    if (known := plan.is_settled).any():
+        weather_mw = read_actuals(plan.study, plan.zone).load_mw - plan.settled_mw
+        whole = "the demand" if weather_mw[known].any() else "the load"
         for what, mw in (
             (
-                "the load has differed from what was expected",
-                load_mw - earlier["expected_demand_mw"],
+                f"{whole} has differed from what was expected",
+                plan.settled_mw - earlier["expected_demand_mw"],
             ),
-            ("wind and solar have differed from the plan", load_mw - plan.settled_mw),
+            ("wind and solar have differed from the plan", weather_mw),
         ):
             so_far = np.asarray(mw)[known]
             if so_far.round(digits).any():

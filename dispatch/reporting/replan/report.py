@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dispatch.analysis.explain import binding_limits
+from dispatch.analysis.explain import RivalCosts, binding_limits
 from dispatch.planning.revise import RevisedPlan
 from dispatch.reporting.charts import clock_names
 from dispatch.reporting.page import Block, Card, Grid, Report, Section
+from dispatch.reporting.provenance import recourse_title
 from dispatch.reporting.replan import changes
 from dispatch.reporting.replan.news import news
 from dispatch.reporting.schedule import schedule_report
@@ -82,7 +83,7 @@ def _whole_day(result: Replan, at: str) -> list[Block]:
 
 
 def _costs(plan: RevisedPlan, at: str) -> Grid:
-    past, settled = np.arange(len(plan.horizon)) < plan.first, ~np.isnan(plan.settled_mw)
+    past, settled = np.arange(len(plan.horizon)) < plan.first, plan.is_settled
     parts = {
         "Past, settled on actuals": settled,
         "Past, with no actual that counts yet": past & ~settled,
@@ -92,7 +93,7 @@ def _costs(plan: RevisedPlan, at: str) -> Grid:
     parts = {name: hours for name, hours in parts.items() if hours.any()}
     costs = {
         "Generation": plan.generation_costs,
-        "Shortfall and surplus": plan.recourse_costs,
+        recourse_title(plan.study): plan.recourse_costs,
         "Together": plan.generation_costs + plan.recourse_costs,
     }
     columns = {
@@ -113,7 +114,7 @@ def _costs(plan: RevisedPlan, at: str) -> Grid:
 def _summary(result: Replan, why: list[str]) -> dict[str, Any]:
     plan, horizon = result.plan, result.plan.horizon
     return {
-        **plan_summary(plan, None),
+        **plan_summary(plan, RivalCosts()),
         "after": result.issued.facts.after,
         "start_states": [stored_state(stage.after, horizon) for stage in plan.joined.stages],
         "at": iso_time(plan.rest.horizon.start, horizon),

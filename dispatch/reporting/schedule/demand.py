@@ -4,16 +4,18 @@ import numpy as np
 
 from dispatch.analysis.imbalance import imbalances
 from dispatch.arrays import Floats
+from dispatch.estimation import Errors
 from dispatch.planning.plan import SolvedPlan
 from dispatch.reporting import charts
 from dispatch.reporting.charts import Axis, Figure, Plot, Series, clock_names
 from dispatch.reporting.page import Block, Grid, Section
+from dispatch.reporting.schedule.sources import predictor_grids
 from dispatch.reporting.words import decimals_for, number, numbers, percents, span
 
 
 def mw_decimals(plan: SolvedPlan) -> int:
     """A town's forecast errs by a MW or two, which whole numbers would hide."""
-    return decimals_for(plan.zone.forecast_mw / 2)
+    return decimals_for((plan.zone.forecast_mw if plan.study.has_load else plan.scheduled_mw) / 2)
 
 
 def hedge_section(plan: SolvedPlan) -> Section | None:
@@ -42,15 +44,17 @@ def hedge_section(plan: SolvedPlan) -> Section | None:
             [Plot(axis, "MW above the forecast", series)],
         )
     ]
-    if len(errors.reasons) > 1:
-        blocks.append(reasons_grid(errors.reasons, plan.zone.uplift * plan.zone.load_scale))
-    return Section("Correction and hedge", blocks)
+    return Section("Correction and hedge", [*blocks, *correction_grids(errors)])
 
 
-def reasons_grid(reasons: dict[str, Floats], scale: Floats) -> Grid:
-    """What the conditional estimate's correction is made of, the weightiest first."""
-    ranked = sorted(reasons.items(), key=lambda item: -np.abs(item[1]).mean())
-    parts = [(name, scale * mw) for name, mw in ranked]
+def correction_grids(errors: Errors) -> list[Grid]:
+    reasons = [_reasons_grid(errors.reasons)] if len(errors.reasons) > 1 else []
+    return [*reasons, *predictor_grids(errors)]
+
+
+def _reasons_grid(reasons: dict[str, Floats]) -> Grid:
+    """What the correction is made of, the weightiest first."""
+    parts = sorted(reasons.items(), key=lambda item: -np.abs(item[1]).mean())
     parts.append(("In all", np.sum([mw for _, mw in parts], axis=0)))
     digits = decimals_for(np.abs(mw).max() for _, mw in parts)
     rows = [
@@ -77,7 +81,8 @@ def risk_section(plan: SolvedPlan) -> Section:
     }
     table = Grid.of("Every interval", columns, folded=True)
     if max(shortfall.max(), surplus.max()) < 0.05:
-        return Section("Shortfall risk", ["The plan meets the demand exactly throughout.", table])
+        how = "with its reserves" if plan.fleet.bids.names else "exactly"
+        return Section("Shortfall risk", [f"The plan meets the demand {how} throughout.", table])
     axis = Axis.of_horizon(horizon)
     chance = Series("", 100 * system["shortfall_probability"], charts.RED, "stack")
     sizes = [
@@ -88,7 +93,8 @@ def risk_section(plan: SolvedPlan) -> Section:
         "risk",
         f"In all, {number(shortfall.sum() * horizon.step_h)} MWh of shortfall and "
         f"{number(surplus.sum() * horizon.step_h)} MWh of surplus are expected. Shortfall is "
-        "demand above the schedule, which must be covered at short notice.",
+        f"demand above the schedule{' and all calls' * bool(plan.fleet.bids.names)}, which must be "
+        "covered at short notice.",
         [
             Plot(axis, "%", [chance], "Chance of a shortfall", (0, 100)),
             Plot(axis, "MW", sizes, "Expected shortfall and surplus"),

@@ -4,7 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from dispatch.analysis.explain import RivalCosts
 from dispatch.analysis.imbalance import Imbalance, imbalances
+from dispatch.analysis.risk_sources import RiskSources
 from dispatch.arrays import Floats
 from dispatch.fleet.common.reasons import SHORT
 from dispatch.fleet.heat_networks import HEAT_NETWORKS
@@ -12,8 +14,11 @@ from dispatch.fleet.reserves import RESERVES
 from dispatch.planning.plan import SolvedPlan
 from dispatch.reporting.charts import clock_names
 from dispatch.reporting.page import Block, Card, Grid
-from dispatch.reporting.provenance import describe_prices, describe_recourse
+from dispatch.reporting.provenance import describe_prices, describe_recourse, recourse_title
+from dispatch.reporting.schedule.bad_days import bad_day_cards
+from dispatch.reporting.schedule.balancing import describe_holding
 from dispatch.reporting.schedule.demand import mw_decimals
+from dispatch.reporting.schedule.sources import describe_sources
 from dispatch.reporting.words import money, number, numbers, percent, percents, share_of
 from dispatch.wording import listing
 
@@ -35,6 +40,7 @@ def cards(plan: SolvedPlan, forecast_only_cost: float | None) -> list[Card]:
     system, digits = plan.system, mw_decimals(plan)
     currency = plan.study.settings.currency
     margin = (system["scheduled_mw"] - system["forecast_mw"]).mean()
+    share = share_of(margin, system["forecast_mw"].mean())
     has = {
         "trades": plan.accounts.has("traded_mw").any(),
         "heat": plan.fleet[HEAT_NETWORKS].names,
@@ -42,7 +48,7 @@ def cards(plan: SolvedPlan, forecast_only_cost: float | None) -> list[Card]:
     }
     parts = (
         f"{number(plan.generation_cost)} for {listing(['plants', *filter(has.get, has)])}; "
-        f"{number(plan.recourse_cost, signed=True)} for shortfall and surplus"
+        f"{number(plan.recourse_cost, signed=True)} for {recourse_title(plan.study).lower()}"
     )
     result = [
         Card(
@@ -53,16 +59,17 @@ def cards(plan: SolvedPlan, forecast_only_cost: float | None) -> list[Card]:
         Card(
             "Plan against forecast",
             f"{number(margin, digits, signed=True)} MW",
-            f"on average, or {percent(share_of(margin, system['forecast_mw'].mean()), 1, True)}",
+            f"on average, or {percent(share, 1, True)}" if np.isfinite(share) else "on average",
         ),
     ]
     if forecast_only_cost is not None:
         saving = forecast_only_cost - plan.expected_cost
-        share = percent(share_of(round(saving, 2), forecast_only_cost), 1)
-        note = f"{share} against planning on the forecast alone"
+        saved = percent(share_of(round(saving, 2), forecast_only_cost), 1)
+        note = f"{saved} against planning on the forecast alone"
         if (noise := plan.expected_cost - plan.lower_bound) > max(abs(saving), 1.0):
             note += f"; less than the search's gap of {money(noise, currency)}"
         result.append(Card("Expected saving", money(saving, currency), note))
+    result += bad_day_cards(plan)
     for at in _riskiest(plan)[:1]:
         row = system.iloc[at]
         mw = row["expected_shortfall_mw"]
@@ -72,22 +79,27 @@ def cards(plan: SolvedPlan, forecast_only_cost: float | None) -> list[Card]:
     return result
 
 
-def lead(plan: SolvedPlan, forecast_only_cost: float | None) -> list[Block]:
+def lead(plan: SolvedPlan, rivals: RivalCosts) -> list[Block]:
     sides = imbalances(plan)
     blocks: list[Block] = [_distance(plan, sides)]
     if plan.zone.recourse_prices is not None and plan.demand.errors is not None:
-        blocks.extend(_hedge(plan, sides, *plan.zone.recourse_prices))
-        if forecast_only_cost is not None:
-            currency = plan.study.settings.currency
+        if calls := bool(plan.fleet.bids.names):
+            blocks.append(describe_holding(plan, rivals.without_calls))
+        else:
+            blocks.extend(_hedge(plan, sides, *plan.zone.recourse_prices))
+        if rivals.forecast_only is not None:
+            currency, nothing = plan.study.settings.currency, ", and so held no reserve for errors,"
             blocks.append(
-                "A plan that took the forecast as certain would be expected to cost "
-                f"{money(forecast_only_cost, currency)}. That assumes that demand errs as "
+                f"A plan that took the forecast as certain{nothing * calls} would be expected to "
+                f"cost {money(rivals.forecast_only, currency)}. That assumes that demand errs as "
                 f"estimated, and that {describe_recourse(plan.study, *plan.zone.recourse_prices)}."
             )
+    if (sources := RiskSources.of(plan.demand.errors)) and sources.total_std_mw.any():
+        blocks.append(describe_sources(sources))
     if riskiest := _riskiest(plan):
         rows, names = plan.system.iloc[riskiest], clock_names(plan.horizon)
         digits = mw_decimals(plan)
-        bad_day = np.maximum(rows["demand_q95_mw"] - rows["scheduled_mw"], 0)
+        bad_day = np.maximum(rows["demand_q95_mw"] - plan.stack.ceiling_mw[riskiest], 0)
         columns = {
             "Time": [names[at] for at in riskiest],
             "Forecast, MW": numbers(rows["forecast_mw"], digits),
@@ -98,6 +110,7 @@ def lead(plan: SolvedPlan, forecast_only_cost: float | None) -> list[Block]:
         }
         note = "Times are ranked by the expected shortfall"
         note += ", multiplied by its price." if plan.zone.recourse_prices else "."
+        note += " A shortfall is what is left after all calls." * bool(plan.fleet.bids.names)
         blocks.append(Grid.of("The riskiest times", columns, note=note))
     return blocks
 
@@ -116,10 +129,7 @@ def _distance(plan: SolvedPlan, sides: list[Imbalance]) -> str:
     correction = float((expected - served).mean())
     causes = [
         (float((served - zone.forecast_mw).mean()), "for losses and reserve"),
-        (
-            correction,
-            f"because history says that the forecast is too {'low' if correction > 0 else 'high'}",
-        ),
+        (correction, _why_corrected(plan, correction)),
         *_departures(plan, sides),
     ]
     digits = mw_decimals(plan)
@@ -130,6 +140,13 @@ def _distance(plan: SolvedPlan, sides: list[Imbalance]) -> str:
     side = "above" if margin >= 0 else "below"
     distance = f"{number(abs(margin), digits)} MW {side}"
     return f"On average the plan is {distance} the forecast: {listing(told, 8)}."
+
+
+def _why_corrected(plan: SolvedPlan, correction: float) -> str:
+    if plan.demand.errors and plan.demand.errors.by_day().weather:
+        whose = "the load, wind and solar" if plan.study.history else "wind and solar"
+        return f"for the errors that history leads one to expect of {whose}"
+    return f"because history says that the forecast is too {'low' if correction > 0 else 'high'}"
 
 
 def _departures(plan: SolvedPlan, sides: list[Imbalance]) -> Iterator[tuple[float, str]]:
@@ -143,6 +160,10 @@ def _departures(plan: SolvedPlan, sides: list[Imbalance]) -> Iterator[tuple[floa
     elif hedge_mw.mean() < 0 and np.all((chance > 0.5) | (hedge_mw == 0)):
         why = "as a hedge, because a surplus is the dearer mistake"
     yield float(hedge_mw.mean()), why
+    if sides and plan.fleet.bids.names:
+        apart_mw = plan.scheduled_mw - plan.demand.marginals.mean
+        left_mw = apart_mw + sum(part.side * part.mw for part in sides)
+        yield float(left_mw.mean()), "as a hedge that weighs upward against downward calls"
     for part in sides:
         mw, beyond = part.by_motive(), part.beyond_fleet_mw
         amounts = mw["price"], beyond, mw["limit"] - beyond

@@ -20,6 +20,7 @@ from dispatch.reporting.words import (
     times_of,
     unless_zero,
 )
+from dispatch.wording import named
 
 _MOST_PANELS = 6
 _SAME_PRICE = 0.01
@@ -34,9 +35,7 @@ def renewable_section(plan: SolvedPlan) -> Section | None:
     available, used, curtailed = (
         mw.sum(axis=1) * plan.horizon.step_h for mw in (plants.available_mw, used_mw, curtailed_mw)
     )
-    text = (
-        f"By the forecast, which counts as certain, {quantity(available.sum())} MWh are available."
-    )
+    text = f"By the forecast, {quantity(available.sum())} MWh are available.{_certainty(plan)}"
     if curtailed.sum() < 0.005:
         text += " The plan uses all of it."
     else:
@@ -54,6 +53,14 @@ def renewable_section(plan: SolvedPlan) -> Section | None:
     }
     table = Grid.of("Each plant", columns, folded=len(rows) > FOLD_ABOVE)
     return Section("Wind and solar", [text, _figure(plan, used_mw, curtailed_mw), table])
+
+
+def _certainty(plan: SolvedPlan) -> str:
+    uncertain = plan.demand.errors.by_day().weather if plan.demand.errors else {}
+    if not uncertain:
+        return " That counts as certain."
+    others = " The others count as certain." * (len(uncertain) < len(plan.fleet[RENEWABLES].names))
+    return f" How far the forecast of {named(uncertain)} may err is part of the demand.{others}"
 
 
 def _figure(plan: SolvedPlan, used_mw: Floats, curtailed_mw: Floats) -> Figure:

@@ -3,11 +3,13 @@
 import math
 from dataclasses import replace
 
-from dispatch.analysis.explain import binding_limits
+from dispatch.analysis.explain import RivalCosts, binding_limits
 from dispatch.planning.plan import SolvedPlan
 from dispatch.reporting.page import Report
 from dispatch.reporting.provenance import describe_estimator, study_report
 from dispatch.reporting.schedule import (
+    bad_days,
+    balancing,
     costs,
     curves,
     demand,
@@ -16,6 +18,7 @@ from dispatch.reporting.schedule import (
     opening,
     renewables,
     reserves,
+    sources,
     stores,
     supply,
     units,
@@ -31,28 +34,27 @@ from dispatch.wording import listing
 
 def schedule_report(
     plan: SolvedPlan,
-    forecast_only_cost: float | None = None,
+    rivals: RivalCosts = RivalCosts(),
     *,
     replaces: str = REPLACES_NOTHING,
     actuals_until: int | None = None,
 ) -> Report:
-    """`forecast_only_cost` is the expected cost of planning on the forecast alone, if known.
-
-    `replaces` and `actuals_until` go into the report's origin, as `describe_origin` takes them.
-    """
+    """`replaces` and `actuals_until` go into the origin, as `describe_origin` takes them."""
     limits, made_at = binding_limits(plan), local_now(plan)
     report = study_report(
         plan.study,
         "schedule",
         f"Schedule for {days_of(plan.horizon)}",
-        cards=opening.cards(plan, forecast_only_cost),
-        lead=opening.lead(plan, forecast_only_cost),
+        cards=opening.cards(plan, rivals.forecast_only),
+        lead=opening.lead(plan, rivals),
         warnings=plan.warnings,
         sections=[
             supply.dispatch_section(plan),
             timetable_section(plan),
             outage_section(plan),
             demand.hedge_section(plan),
+            sources.source_section(plan.horizon, plan.demand.errors),
+            balancing.balancing_section(plan, rivals.without_calls),
             heat.heat_section(plan),
             reserves.reserve_section(plan),
             renewables.renewable_section(plan),
@@ -60,6 +62,7 @@ def schedule_report(
             stores.storage_section(plan),
             stores.price_section(plan),
             demand.risk_section(plan),
+            bad_days.bad_day_section(plan),
             limit_section(plan, limits),
             units.unit_section(plan),
             curves.curve_section(plan),
@@ -71,7 +74,7 @@ def schedule_report(
             "timetable": timetable_table(plan),
             "instructions": instruction_table(plan),
         },
-        summary={**plan_summary(plan, forecast_only_cost), "made_at": made_at.isoformat()},
+        summary={**plan_summary(plan, rivals), "made_at": made_at.isoformat()},
     )
     return replace(report, origin=describe_origin(plan, made_at, replaces, actuals_until))
 

@@ -45,7 +45,9 @@ def reserve_section(plan: SolvedPlan) -> Section | None:
         run["price"],
         f"{plan.study.settings.currency}/MW·h",
     )
-    blocks: list[Block] = [_in_words(plan), _stacks(plan), _products(plan), prices]
+    blocks: list[Block] = [_in_words(plan), _stacks(plan)]
+    if reserves.required_mw.any() or not reserves.is_called.all():  # or all is said of the calls
+        blocks += [_products(plan), prices]
     return Section("Reserves", [*blocks, *_holders(plan)])
 
 
@@ -67,10 +69,14 @@ def _in_words(plan: SolvedPlan) -> str:
         sentences.append("Every requirement is met.")
     if costs["reserves"] <= -0.005:
         sentences.append(f"Holding reserves earns {money(-costs['reserves'], currency)}.")
-    sentences.append(
-        "What it costs to keep the room free is part of the plants' costs. The plan counts on no "
-        "reserve being called."
-    )
+    elif costs["reserves"] >= 0.005:
+        sentences.append(f"Holding reserves is paid for with {money(costs['reserves'], currency)}.")
+    sentences.append("What it costs to keep the room free is part of the plants' costs.")
+    if not (is_called := plan.fleet[RESERVES].is_called).all():
+        which = (
+            "no other reserve than those with an energy_price" if is_called.any() else "no reserve"
+        )
+        sentences.append(f"The plan counts on {which} being called.")
     return " ".join(sentences)
 
 
@@ -87,7 +93,8 @@ def _labels(plan: SolvedPlan, pairs: Ints) -> list[str]:
 
 
 def _stacks(plan: SolvedPlan) -> Figure:
-    reserves, held_mw = plan.fleet[RESERVES], plan.operation[RESERVES.key]["held_mw"]
+    reserves, run = plan.fleet[RESERVES], plan.operation[RESERVES.key]
+    held_mw = run["held_mw"]
     total, shortage = _by_reserve(plan, "held_mw"), _by_reserve(plan, "shortage_mw")
     shown = panels.foremost(panels.MOST_PANELS, shortage.sum(axis=1).round(2), total.sum(axis=1))
     of_reserve = reserves.holdings.reserve
@@ -102,6 +109,7 @@ def _stacks(plan: SolvedPlan) -> Figure:
         most = np.where(reserves.max_mw[row] <= reach, reserves.max_mw[row], np.nan)
         series = [
             *(Series(name, mw, colours[name], "stack") for name, mw in layers.items()),
+            Series("Held by others", run["external_mw"][row], charts.PALE, "stack"),
             Series("Missing", shortage[row], charts.RED, "stack"),
             Series("Required", required, charts.INK, "bold"),
             Series("Maximum", most, charts.GREY, "dashed"),

@@ -4,6 +4,8 @@ import datetime as dt
 from typing import Any
 from zoneinfo import ZoneInfo
 
+from dispatch.analysis.explain import RivalCosts
+from dispatch.analysis.risk import risk_figures
 from dispatch.analysis.totals import plan_totals
 from dispatch.arrays import Floats
 from dispatch.planning.actuals import ONLY_SETTLED
@@ -17,7 +19,7 @@ from dispatch.system.study import Study
 _MOST_SERIES_VALUES = 50_000
 
 
-def plan_summary(plan: SolvedPlan, forecast_only_cost: float | None) -> dict[str, Any]:
+def plan_summary(plan: SolvedPlan, rivals: RivalCosts) -> dict[str, Any]:
     horizon, errors = plan.horizon, plan.demand.errors
     bought_mwh, sold_mwh = plan.traded_mwh
     return {
@@ -30,13 +32,16 @@ def plan_summary(plan: SolvedPlan, forecast_only_cost: float | None) -> dict[str
         "gap": plan.gap,
         "lower_bound": plan.lower_bound,
         "generation_cost_by_cause": plan.cost_by_cause,
-        "forecast_only_cost": forecast_only_cost,
+        "forecast_only_cost": rivals.forecast_only,
+        "without_calls_cost": rivals.without_calls,
+        **risk_figures([plan]),
         "bought_mwh": bought_mwh,
         "sold_mwh": sold_mwh,
         "co2_t": plan.accounts["co2_t"].sum(),
         "starts": int(plan.accounts["starts"].sum()),
         **plan_totals(plan),
         "estimator_used": errors.model if errors else "none",
+        "predictors": errors.predictors if errors else {},
         "history_used": summarise_history({horizon.date: plan.history_used}),
         "after": plan.continues_from,
         "end_state": stored_state(plan.end_state, horizon),

@@ -57,16 +57,24 @@ def heat_section(result: Stability) -> Section | None:
 
 
 def reserve_section(result: Stability) -> Section | None:
-    if (table := result.holding_bands).empty:
+    if (table := result.holding_bands).empty and result.reserve_bands.empty:
         return None
     axis = Axis.of_horizon(result.plan.horizon)
     text = (
         "Other history leaves the requirements as they are, but changes which plants have room. "
         "Where several could hold a reserve at the same cost, a wide band costs nothing."
     )
-    table = table.assign(name=table["reserve"] + ": " + table["name"])
-    figures = _widths("holding-bands", axis, table, "each holding's band", "holdings")
-    return Section("How firm are the reserves?", [text, *_or_settled(figures, "holding")])
+    blocks: list[Block] = []
+    if not result.reserve_bands.empty:
+        totals = result.reserve_bands.rename(columns={"reserve": "name"})
+        figures = _widths("reserve-bands", axis, totals, "each reserve's band", "reserves")
+        intro = "How much is held for calls follows the estimate, and so moves with the history."
+        blocks += [intro, *_or_settled(figures, "reserve")]
+    if not table.empty:
+        table = table.assign(name=table["reserve"] + ": " + table["name"])
+        figures = _widths("holding-bands", axis, table, "each holding's band", "holdings")
+        blocks += [text, *_or_settled(figures, "holding")]
+    return Section("How firm are the reserves?", blocks)
 
 
 def _or_settled(figures: Iterator[Figure], what: str) -> list[Block]:

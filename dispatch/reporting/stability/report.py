@@ -36,7 +36,11 @@ def stability_report(result: Stability) -> Report:
             "a part of what moves here may be due to the search. Allow a longer "
             "commitment.time_limit_s."
         )
-    optional = {"heat_bands": result.heat_bands, "holding_bands": result.holding_bands}
+    optional = {
+        "heat_bands": result.heat_bands,
+        "holding_bands": result.holding_bands,
+        "reserve_bands": result.reserve_bands,
+    }
     lead = [
         f"With other history of the same kind, the expected cost would lie between {number(low)} "
         f"and {money(high, currency)} ({percent(CONFIDENCE)} confidence). This is the uncertainty "

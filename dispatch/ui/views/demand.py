@@ -28,7 +28,7 @@ from dispatch.ui.parts.problems import problems_of, remarks_on
 from dispatch.ui.parts.report import show_blocks, show_figure, show_tabs
 from dispatch.ui.parts.text import attempt, notice, say
 from dispatch.ui.state import PageState
-from dispatch.ui.views import synthetic
+from dispatch.ui.views import synthetic, weather
 from dispatch.wording import listing
 from dispatch.workflows.check import history_quality
 
@@ -44,6 +44,7 @@ def show(page: PageState) -> None:
     tabs = {
         "History": _history,
         "Forecast": _forecast,
+        "Wind, solar and predictors": weather.show,
         "Synthetic history": synthetic.show,
         "Adjustments": _adjustments,
     }

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from dispatch.analysis.explain import cost_on_forecast_alone
+from dispatch.analysis.explain import RivalCosts
 from dispatch.planning.plan import SolvedPlan
 from dispatch.reporting import charts
 from dispatch.reporting.charts import Axis, Figure, Plot, Series
@@ -136,7 +136,7 @@ def _work(page: PageState, study: Study, request: _Request) -> Work:
         plan = solve_days(study, day, days, start)
         progress(0, 0)  # a stopped run ends here, and leaves no plan to continue from
         trials[day + dt.timedelta(days)] = plan
-        return schedule_report(plan, cost_on_forecast_alone(plan), replaces=replacing(in_force))
+        return schedule_report(plan, RivalCosts.of(plan), replaces=replacing(in_force))
 
     return work
 

@@ -1,4 +1,4 @@
-"""The report of `dispatch settle`."""
+"""A settlement's headline, its imbalance and its plants."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -12,6 +12,7 @@ from dispatch.reporting.charts import Axis, Figure, Plot, Series, clock_names, v
 from dispatch.reporting.page import FOLD_ABOVE, Block, Card, Grid, Report, Section
 from dispatch.reporting.provenance import describe_prices, study_report
 from dispatch.reporting.schedule.origin import describe_issued
+from dispatch.reporting.settle.calls import calls_section
 from dispatch.reporting.words import (
     days_of,
     decimals_for,
@@ -41,7 +42,7 @@ def settle_report(result: SettledPlan, foresight_cost: float | None = None) -> R
     """`foresight_cost` is that of a plan that knew the actuals, if there is one."""
     day, issued = result.settlement, result.issued
     horizon = day.plan.horizon
-    imbalance_mwh = day.intervals["imbalance_mw"] * horizon.step_h
+    totals = day.intervals.sum(numeric_only=True)
     report = study_report(
         day.plan.study,
         "settle",
@@ -51,6 +52,7 @@ def settle_report(result: SettledPlan, foresight_cost: float | None = None) -> R
         warnings=result.warnings,
         sections=[
             Section("Demand and imbalance", _imbalance(day)),
+            calls_section(day),
             Section("Plants", [_plants(day)]),
         ],
         method=[
@@ -58,10 +60,15 @@ def settle_report(result: SettledPlan, foresight_cost: float | None = None) -> R
             "The difference from the expected cost is split by putting in one thing after another: "
             "the actual load, then wind and solar, then the meters, and last the prices. In "
             "another order the parts would differ, but not their sum.",
-            "Heat and reserves count as planned, and no reserve is called. Perfect foresight is no "
-            "strict bound: it ignores meter readings, and an imbalance can earn money.",
+            "Heat and the holding of reserves count as planned. Only reserves with an energy_price "
+            "are called. Perfect foresight is no strict bound: it ignores meter readings, and an "
+            "imbalance can earn money.",
         ],
-        tables={"intervals": day.intervals, "plants": day.plants},
+        tables={
+            "intervals": day.intervals,
+            "plants": day.plants,
+            **({"calls": day.calls} if len(day.calls) else {}),
+        },
         summary={
             "date": horizon.date.isoformat(),
             "days": horizon.days,
@@ -71,8 +78,9 @@ def settle_report(result: SettledPlan, foresight_cost: float | None = None) -> R
             "generation_cost": day.generation_cost,
             "imbalance_cost": day.imbalance_cost,
             "difference_by_cause": day.differences,
-            "shortfall_mwh": imbalance_mwh.clip(lower=0).sum(),
-            "surplus_mwh": (-imbalance_mwh).clip(lower=0).sum(),
+            "shortfall_mwh": totals["shortfall_mw"] * horizon.step_h,
+            "surplus_mwh": totals["surplus_mw"] * horizon.step_h,
+            "call_cost": totals["call_cost"],
             "share_within_band": _share_within(day),
             "perfect_foresight_cost": foresight_cost,
         },
@@ -90,6 +98,8 @@ def _cards(day: Settlement, foresight_cost: float | None) -> Iterator[Card]:
     parts = (
         f"{number(day.generation_cost)} for plants and trades; "
         f"{number(day.imbalance_cost, signed=True)} for the imbalance"
+        + ", with the calls"
+        * bool(len(day.calls))
     )
     yield Card("Realised cost", money(day.realised_cost, currency), parts)
     more = day.realised_cost - expected
@@ -98,7 +108,7 @@ def _cards(day: Settlement, foresight_cost: float | None) -> Iterator[Card]:
     )
     yield Card("Against the plan", money(more, currency, signed=True), note)
     if (share := _share_within(day)) is not None:
-        yield Card("Within the 90% band", percent(share), "of the intervals' load")
+        yield Card("Within the 90% band", percent(share), "of the intervals' demand")
     if foresight_cost is not None:
         note = "had it been planned knowing the actuals and the outages"
         yield Card("With perfect foresight", money(foresight_cost, currency), note)
@@ -110,6 +120,7 @@ def _differences(day: Settlement) -> Grid:
         *(
             (_PARTS[part][0], number(cost, signed=True), _PARTS[part][1])
             for part, cost in day.differences.items()
+            if part != "wind_and_solar" or day.is_weather.any()
         ),
         ("Realised cost", number(day.realised_cost), ""),
     ]
@@ -121,17 +132,17 @@ def _band(day: Settlement) -> str:
     if (sides := day.outside_band) is None:
         return "The plan took the demand as certain, so there is no band to hold the day against."
     table, horizon = day.intervals, day.plan.horizon
-    beyond = table["load_mw"] - table["demand_q95_mw"], table["demand_q05_mw"] - table["load_mw"]
+    beyond = day.demand_mw - table["demand_q95_mw"], table["demand_q05_mw"] - day.demand_mw
     outside = [
         f"{side} it for {horizon.describe(hours, dated=False)}, by up to {quantity(mw.max())} MW"
         for side, hours, mw in zip(("above", "below"), sides, beyond, strict=True)
         if hours.any()
     ]
     if not outside:
-        return "The load lay within the estimate's 90% band throughout."
+        return "The demand lay within the estimate's 90% band throughout."
     return (
-        f"The load left the estimate's 90% band: it lay {', and '.join(outside)}. Over many days, "
-        "one interval in ten should lie outside, and they tend to come together."
+        f"The demand left the estimate's 90% band: it lay {', and '.join(outside)}. Over many "
+        "days, one interval in ten should lie outside, and they tend to come together."
     )
 
 
@@ -161,13 +172,14 @@ def _imbalance(day: Settlement) -> list[Block]:
     table, axis = day.intervals, Axis.of_horizon(day.plan.horizon)
     currency, scheduled = day.plan.study.settings.currency, table["scheduled_mw"]
     band = Series(
-        "Load, 9 days in 10", table["demand_q95_mw"], charts.BLUE, "band", table["demand_q05_mw"]
+        "Demand, 9 days in 10", table["demand_q95_mw"], charts.BLUE, "band", table["demand_q05_mw"]
     )
     courses = [band] if day.outside_band else []
     courses.append(Series("Scheduled", scheduled, charts.INK, "bold"))
     if not np.allclose(table["supply_mw"], scheduled, atol=1e-3):
         courses.append(Series("Supplied", table["supply_mw"], charts.GREEN))
-    courses.append(Series("Actual load", table["load_mw"], charts.RED))
+    if day.plan.study.has_load:
+        courses.append(Series("Actual load", table["load_mw"], charts.RED))
     if not np.allclose(table["actual_mw"], table["load_mw"], atol=1e-3):
         courses.append(
             Series("With the error of wind and solar", table["actual_mw"], charts.ORANGE)
