@@ -137,7 +137,7 @@ def _fuel_prices(hours: pd.DatetimeIndex, noise: Noise) -> pd.DataFrame:
 def _call_prices(fuels: pd.DataFrame) -> pd.DataFrame:
     """Upward, what the least efficient member costs; downward, what the most efficient saves."""
     gas = fuels["fuels.gas.price"] + 0.2 * fuels["co2_price"]
-    columns = {"Own up.energy_price": gas / 0.44 + 8, "Own down.energy_price": gas / 0.66}
+    columns = {"Own up.energy_price": gas / 0.44 + 8, "Own down.energy_price": gas / 0.63 + 2}
     return pd.DataFrame(columns).round(1)
 
 

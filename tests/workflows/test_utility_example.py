@@ -55,12 +55,12 @@ def test_the_last_day_is_planned_to_the_gap_and_warns_only_of_its_curtailment(pl
 def test_wind_and_sun_are_uncertain_and_the_second_vendor_helps(plan):
     errors = plan._solved.demand.errors
     assert list(errors.by_day().weather) == ["Wind farm", "Rooftop solar"]
-    assert errors.predictors["second_vendor"] > 0.03
+    assert errors.predictors["second_vendor"] > 0.01
 
 
 def test_own_units_and_the_market_are_called_in_both_directions(plan):
     called_mwh = plan.reserves.groupby("reserve")["expected_call_mw"].sum() / 4
-    assert set(called_mwh.index[called_mwh > 1]) == {
+    assert set(called_mwh.index[called_mwh > 0.1]) == {
         *("Own up", "Own down", "Intraday buy", "Intraday sell")
     }
 

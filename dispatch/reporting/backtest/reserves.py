@@ -18,8 +18,8 @@ def cards(result: Backtest) -> list[Card]:
     if result.reserves is None:
         return []
     row = result.reserves.set_index("policy").loc[terms.headline_policy(result)]
-    note = f"of the intervals; downward, in {percent(row['enough_down'], 1)}"
-    return [Card("Upward reserve was enough in", percent(row["enough_up"], 1), note)]
+    note = f"of the intervals upward, and {percent(row['enough_down'], 1)} downward"
+    return [Card("Reserve was enough", percent(row["enough_up"], 1), note)]
 
 
 def reserve_section(result: Backtest) -> Section | None:

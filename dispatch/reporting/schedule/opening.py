@@ -88,7 +88,10 @@ def lead(plan: SolvedPlan, rivals: RivalCosts) -> list[Block]:
         else:
             blocks.extend(_hedge(plan, sides, *plan.zone.recourse_prices))
         if rivals.forecast_only is not None:
-            currency, nothing = plan.study.settings.currency, ", and so held no reserve for errors,"
+            currency, nothing = (
+                plan.study.settings.currency,
+                ", and so held no reserve of its own for errors,",
+            )
             blocks.append(
                 f"A plan that took the forecast as certain{nothing * calls} would be expected to "
                 f"cost {money(rivals.forecast_only, currency)}. That assumes that demand errs as "

@@ -72,11 +72,10 @@ def _in_words(plan: SolvedPlan) -> str:
     elif costs["reserves"] >= 0.005:
         sentences.append(f"Holding reserves is paid for with {money(costs['reserves'], currency)}.")
     sentences.append("What it costs to keep the room free is part of the plants' costs.")
-    if not (is_called := plan.fleet[RESERVES].is_called).all():
-        which = (
-            "no other reserve than those with an energy_price" if is_called.any() else "no reserve"
-        )
-        sentences.append(f"The plan counts on {which} being called.")
+    if not (is_called := plan.fleet[RESERVES].is_called).any():
+        sentences.append("The plan counts on no reserve being called.")
+    elif not is_called.all():
+        sentences.append("The plan calls only those that have an energy_price.")
     return " ".join(sentences)
 
 

@@ -82,7 +82,7 @@ def predictor_grids(errors: Errors) -> Iterator[Grid]:
         return
     gains = errors.predictors.values()
     columns = {
-        "Predictor": list(errors.predictors),
+        "Predictor": errors.predictors,
         "Lowers the miss by": [percent(gain, 1) if gain else "not used" for gain in gains],
     }
     note = (

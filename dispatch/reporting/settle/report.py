@@ -27,7 +27,7 @@ from dispatch.reporting.words import (
 from dispatch.workflows.settle import SettledPlan
 
 _PARTS = {
-    "load": ("Load", "What its error cost, less what the plan expected that to cost"),
+    "load": ("Load", "What its error cost, less what the plan expected of all errors"),
     "wind_and_solar": ("Wind and solar", "What they gave beyond or below their forecast"),
     "plants": ("Plants' deviations", "The imbalance that they caused, and their own costs"),
     "prices": ("Prices", "Imbalance, market and fuel prices, against those of the plan"),
