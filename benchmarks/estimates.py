@@ -39,9 +39,11 @@ class Area:
     tuning_years: tuple[int, ...]
     """The conditional model's inputs and constants were chosen on these."""
     check_year: int
+    quantity: str = "load"
 
     def settings(self, estimator: dict[str, str]) -> Settings:
-        return Settings(timezone=self.timezone, holidays=self.holidays, estimator=estimator)
+        place = {"timezone": self.timezone, "holidays": self.holidays}
+        return Settings(**place, demand={"quantity": self.quantity}, estimator=estimator)
 
 
 AREAS = (

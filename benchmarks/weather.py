@@ -13,6 +13,7 @@ import numpy as np
 
 from benchmarks.estimates import (
     AREAS,
+    Area,
     Day,
     Score,
     add_options,
@@ -29,6 +30,7 @@ from dispatch.estimation import Sources, WeatherPlant
 from dispatch.system.profiles import History
 
 GERMANY = next(area for area in AREAS if area.name == "germany")
+ONE_SERIES = "Net load, as one series"
 
 
 def no_limit(starts: Ints, _ends: Ints) -> Floats:
@@ -60,7 +62,7 @@ def variants(days: list[Day], load: History, weather: History) -> dict[str, list
         "Load, with wind and solar as a predictor": [
             with_predictor(day, "weather") for day in days
         ],
-        "Net load, as one series": [net_of_weather(day, apart=False) for day in days],
+        ONE_SERIES: [net_of_weather(day, apart=False) for day in days],
         "Load less wind and solar, known apart": [net_of_weather(day, apart=True) for day in days],
     }
 
@@ -76,8 +78,8 @@ def difference(load: History, weather: History) -> History:
     return replace(load, actual_mw=actual, forecast_mw=forecast, residual_mw=actual - forecast)
 
 
-def on_the_eve(days: list[Day], thirds: list[Ints]) -> dict[str, str]:
-    trials = [trial(day, GERMANY.settings({})) for day in days]
+def on_the_eve(area: Area, days: list[Day], thirds: list[Ints]) -> dict[str, str]:
+    trials = [trial(day, area.settings({})) for day in days]
     score = Score.of([one.misses_mw for one in trials])
     held = [Score.of([trials[index].misses_mw for index in third]).held for third in thirds]
     return {
@@ -96,10 +98,11 @@ def rows(arguments: argparse.Namespace) -> Iterator[dict[str, str]]:
     thirds = np.array_split(np.argsort([forecasts.over(day.horizon).mean() for day in days]), 3)
     for name, variant in variants(days, load, weather).items():
         row = {"Demand": name} | span_of(days)
+        area = replace(GERMANY, quantity="net_load") if name == ONE_SERIES else GERMANY
         if arguments.replan_every:
-            yield row | compare_replanning(GERMANY, variant, arguments.replan_every)
+            yield row | compare_replanning(area, variant, arguments.replan_every)
         else:
-            yield row | on_the_eve(variant, thirds)
+            yield row | on_the_eve(area, variant, thirds)
 
 
 def main() -> None:

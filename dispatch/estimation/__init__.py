@@ -1,9 +1,10 @@
 """From the history of load, wind and solar to a distribution of demand for each interval."""
 
-from dispatch.estimation.demand import Demand, demand_around, demand_from
+from dispatch.estimation.demand import Demand, demand_around
 from dispatch.estimation.estimate import estimate_errors
 from dispatch.estimation.forecast_errors import Errors, PastDays
-from dispatch.estimation.known import HistoryUsed, Known, cutoff_on_the_eve, known_before
+from dispatch.estimation.history_used import HistoryUsed
+from dispatch.estimation.known import Known, cutoff_on_the_eve, known_before
 from dispatch.estimation.learn import learn_errors, reasons_for_certainty
 from dispatch.estimation.screening import Fault, Screening, screen
 from dispatch.estimation.sources import Course, Sources, WeatherPlant
@@ -21,7 +22,6 @@ __all__ = [
     "WeatherPlant",
     "cutoff_on_the_eve",
     "demand_around",
-    "demand_from",
     "estimate_errors",
     "known_before",
     "learn_errors",

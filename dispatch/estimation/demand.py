@@ -45,17 +45,6 @@ class Demand:
         return replace(self, marginals=marginals, bandwidth_mw=bandwidth_mw)
 
 
-def demand_from(
-    errors: Errors | None,
-    forecast_mw: Floats,
-    estimator: EstimatorSettings,
-    scale: Floats,
-    shift_mw: Floats,
-) -> Demand:
-    """Fit `scale · (forecast + error) + shift_mw`. Without errors, the forecast is certain."""
-    return demand_around(errors and errors.scaled(scale), scale * forecast_mw + shift_mw, estimator)
-
-
 def demand_around(errors: Errors | None, centre_mw: Floats, estimator: EstimatorSettings) -> Demand:
     """Fit the demand that is forecast, plus its errors. Without errors, it is certain."""
     if errors is None:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from dispatch.arrays import Floats, Ints
 from dispatch.distributions import Samples
-from dispatch.estimation.known import HistoryUsed
+from dispatch.estimation.history_used import HistoryUsed
 
 
 @dataclass(frozen=True)

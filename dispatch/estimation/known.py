@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import datetime as dt
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -10,7 +9,8 @@ from functools import cached_property
 import numpy as np
 
 from dispatch.arrays import Floats, Ints
-from dispatch.estimation.calendar import DAY, days_and_slots
+from dispatch.estimation.calendar import DAY
+from dispatch.estimation.history_used import HistoryUsed
 from dispatch.estimation.screening import Fault, Screening, screen
 from dispatch.system.horizon import HOUR, Horizon, describe_instant
 from dispatch.system.profiles import History, Profile
@@ -20,25 +20,6 @@ STALE_DAYS = 2
 """A history that ends this long before the cut-off draws a warning."""
 _SCREENING_DAYS = 60
 """Screening sees at least this much, since a short window cannot show what is usual."""
-
-
-@dataclass(frozen=True)
-class HistoryUsed:
-    """The local days that gave an estimate any forecast error to learn from."""
-
-    first: dt.date
-    last: dt.date
-    days: int
-    """How many there are. Days in a gap, or screened out in full, do not count."""
-
-    @classmethod
-    def of(cls, starts: Ints, timezone: str) -> HistoryUsed | None:
-        """From the starts of the intervals that have an error."""
-        if not len(starts):
-            return None
-        days = np.unique(days_and_slots(starts, timezone, 60)[0])
-        first, last = days[[0, -1]].astype("datetime64[D]").tolist()
-        return cls(first, last, len(days))
 
 
 @dataclass(frozen=True)

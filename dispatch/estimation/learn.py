@@ -13,8 +13,9 @@ from dispatch.estimation.conditional.predictors import (
 from dispatch.estimation.conditional.weather import plant_errors
 from dispatch.estimation.estimate import check_history, estimate_errors
 from dispatch.estimation.forecast_errors import Errors
+from dispatch.estimation.history_used import HistoryUsed
 from dispatch.estimation.joint import joined
-from dispatch.estimation.known import HistoryUsed, Known, known_before
+from dispatch.estimation.known import Known, known_before
 from dispatch.estimation.sources import Sources
 from dispatch.estimation.static import AVERAGE, at_clock_times, static_errors
 from dispatch.estimation.summing import plant_reasons, sum_of
