@@ -11,6 +11,9 @@ from dispatch.arrays import Floats
 from dispatch.recourse.exact import Recourse
 from dispatch.recourse.program import Program
 
+_WIDE_ROUNDS = 3
+"""Later rounds add knots only between a tender and its minimiser. Where an outlier sets those far
+apart, a margin would take in all other values, and give the same knots again and again."""
 _PRUNED_ROUNDS = 2
 """With many tenders, knots make up most of the program, so the first rounds drop those far away.
 Later rounds keep them all, and so cannot go round in a circle."""
@@ -45,9 +48,11 @@ class Knots:
         The two coincide at the exact optimum, and until then it tends to lie between them.
         """
         spacing = np.ptp(self.points, axis=1) / self.placed**2
-        margin = np.abs(tenders - minimisers) / 4 + spacing / 4
-        if is_stacked := self.recourse.is_stacked:  # its neighbours may pull a tender either way
-            margin = np.maximum(margin, 2 * np.median(np.abs(tenders - minimisers)))
+        margin = np.abs(tenders - minimisers) / 4 * (self.rounds < _WIDE_ROUNDS) + spacing / 4
+        is_stacked = self.recourse.is_stacked
+        if is_stacked and not self.rounds:  # its neighbours may pull a tender either way
+            pull = 2 * np.median(np.abs(tenders - minimisers))
+            margin = np.maximum(margin, np.minimum(pull, spacing * self.placed))
         low = np.minimum(tenders, minimisers) - margin
         high = np.maximum(tenders, minimisers) + margin
         added = self.recourse.demand.grid(low, high, count)

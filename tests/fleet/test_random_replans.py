@@ -15,11 +15,29 @@ pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 DATES = ("2024-01-10", "2024-03-31", "2024-10-27")
 
 
-def random_day(folder, seed, commitment, days=1, notice=True, band=True, ahead=0):
+def add_calls(keys, rng):
+    """Energy prices for most reserves, others to hold some more, and errors to call them for."""
+    for row in keys.setdefault("reserves", []):
+        if row["direction"] != "both" and rng.random() < 0.8:
+            row["energy_price"] = rng.integers(0, 160)
+    for direction in ("up", "down"):
+        own = {"name": f"Own {direction}", "minutes": 15, "sustain_h": rng.choice([0, 1])}
+        bought = {"name": f"Bought {direction}", "external": 1, "max_mw": rng.integers(1, 12)}
+        for row in (own, bought | {"price": rng.choice([0, -2])}):
+            terms = {"energy_price": rng.integers(0, 160), "block_h": rng.choice([1, 4])}
+            keys["reserves"].append(row | terms | {"direction": direction})
+    keys.setdefault("recourse", {"shortfall_cost": 200, "surplus_cost": 5})
+    keys["residuals"] = rng.normal(2, 12, (12, 24)).round(1)
+    keys["estimator"] = {"distribution": rng.choice(["kernel", "empirical", "normal"])}
+
+
+def random_day(folder, seed, commitment, days=1, notice=True, band=True, ahead=0, calls=False):
     """The first fleet from this seed on that has a schedule, with some trades firm."""
     for attempt in range(20):
         rng = np.random.default_rng([seed, attempt])
         keys = random_fleet(seed + 1000 * attempt, commitment, date=DATES[seed % 3], days=days)
+        if calls:
+            add_calls(keys, np.random.default_rng([seed, attempt, 1]))
         for row in (*keys["contracts"], *keys.get("reserves", ())):
             row["firm"] = bool(rng.random() < 0.3)
         for row in keys["thermal"][1:] if not notice else keys["thermal"]:
@@ -37,10 +55,10 @@ def random_day(folder, seed, commitment, days=1, notice=True, band=True, ahead=0
     raise AssertionError("No fleet has a schedule.")
 
 
-def check_nothing_new(folder, seed):
+def check_nothing_new(folder, seed, calls=False):
     commitment = ("few", "none", "given", "all", "none")[seed % 5]
     day, rng = random_day(
-        folder, seed, commitment, days=1 + (seed % 5 == 4), ahead=6 * (seed % 3 == 1)
+        folder, seed, commitment, days=1 + (seed % 5 == 4), ahead=6 * (seed % 3 == 1), calls=calls
     )
     count, result = len(day.plan.horizon), None
     for first in sorted({0, *rng.integers(count, size=2).tolist(), count - 1}):
@@ -73,8 +91,8 @@ def check_trip(folder, seed):
         assert verdict.violations == ()
 
 
-def check_disaster(folder, seed):
-    day, rng = random_day(folder, seed, ("few", "none", "all")[seed % 3])
+def check_disaster(folder, seed, calls=False):
+    day, rng = random_day(folder, seed, ("few", "none", "all")[seed % 3], calls=calls)
     first, names = int(rng.integers(len(day.plan.horizon))), day.plan.fleet.names
     outages = list(day.keys.get("outages", []))
     for name in rng.choice(names, 3).tolist():
@@ -108,3 +126,13 @@ def test_after_a_trip_it_equals_a_plain_solve_with_the_past_fixed(tmp_path, seed
 @pytest.mark.parametrize("seed", range(9))
 def test_a_day_that_has_gone_wrong_in_any_way_gets_an_answer(tmp_path, seed):
     check_disaster(tmp_path, seed)
+
+
+@pytest.mark.parametrize("seed", [0, 1, 2, 4])
+def test_nothing_changes_either_where_reserves_are_called(tmp_path, seed):
+    check_nothing_new(tmp_path, seed, calls=True)
+
+
+@pytest.mark.parametrize("seed", [*range(5), 12])
+def test_a_day_that_calls_reserves_gets_an_answer_too(tmp_path, seed):
+    check_disaster(tmp_path, seed, calls=True)

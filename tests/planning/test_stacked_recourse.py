@@ -41,6 +41,15 @@ def test_a_random_stack_costs_what_a_scenario_lp_does(tmp_path, seed):
     assert plan.gap <= 1e-8
 
 
+@pytest.mark.parametrize("distribution", ["empirical", "kernel"])
+@pytest.mark.parametrize("seed", range(50, 54))
+def test_far_outliers_do_not_keep_the_gap_open(tmp_path, seed, distribution):
+    keys = random_stack(seed, days=60) | {"estimator": {"distribution": distribution}}
+    keys["residuals"][3, ::3], keys["residuals"][7, ::4] = 2000, -1500
+    keys["reserves"].append({"name": "Deep", "direction": "up", "energy_price": 115})
+    assert plan_for(tmp_path, **keys).gap <= 1e-8
+
+
 @pytest.mark.parametrize("kernel", DENSITIES)
 @pytest.mark.parametrize("seed", range(100, 104))
 def test_each_kernel_agrees_with_quadrature(tmp_path, kernel, seed):

@@ -21,10 +21,12 @@ from dispatch.ui.parts.charts import chart_of
 from dispatch.ui.state import PageState
 from tests.studies import DAY, as_one_workbook, load_history, store, unit, write_study
 from tests.ui.editing import contents, edit_table, set_key
+from tests.workflows.test_uncertain_weather import wind_alone
 
 VIEWS = {title: view for entries in MENU.values() for title, _, view in entries}
+WEATHER_TAB = "Wind, solar and predictors"
 TABS = {
-    "Demand": ("demand-tab", ["Forecast", "Synthetic history", "Adjustments"]),
+    "Demand": ("demand-tab", ["Forecast", WEATHER_TAB, "Synthetic history", "Adjustments"]),
     "Plants": ("plants-tab", [kind.title for kind in TABLES.values()][1:]),
     "Prices": ("prices-tab", ["Series: values that vary in time"]),
     "Scenarios": ("scenarios-tab", ["Compare", "Scenario file"]),
@@ -408,3 +410,33 @@ def test_a_plans_warnings_stand_above_its_figures_and_stay_within_can_be_set(roo
     screen.run()
     screen.open("Schedule").press("Run the schedule")
     assert "leaves demand unserved" not in screen.text
+
+
+def test_wind_alone_with_a_market_to_call_runs_on_the_page(root, tmp_path):
+    market = {"name": "Intraday", "direction": "up", "external": 1, "max_mw": 5, "energy_price": 90}
+    wind_alone(tmp_path / "wind", reserves=[market])
+    page = PageState(root, open_draft(root, tmp_path / "wind" / "study.toml"))
+    screen = Screen(page, "Demand", WEATHER_TAB)
+    assert f"2023-10-03 to {DAY}" in screen.text
+    for title in VIEWS:
+        for tab in (None, *TABS.get(title, ("", []))[1]):
+            screen.open(title, tab)
+    screen.open("Schedule").press("Run the schedule")
+    assert "comes from 'Wind'" in screen.text
+    page.choices["From"] = dt.date(2024, 1, 8)
+    screen.open("Backtest").press("Run the backtest")
+    assert "Reserve was enough" in screen.text
+
+
+def test_a_backtest_on_the_page_tries_a_fixed_share_of_reserve(root, tmp_path):
+    keys = {"format": 2, "thermal": [unit("Coal", 900, 50)], "recourse": {"shortfall_cost": 150}}
+    keys["reserves"] = [{"name": "Up", "direction": "up", "energy_price": 60}]
+    path = write_study(tmp_path / "calls", None, history=load_history(70), **keys)
+    page = PageState(root, open_draft(root, path))
+    page.choices["From"] = dt.date(2024, 1, 9)
+    screen = Screen(page, "Backtest")
+    screen.set("number_input", "Fixed share, %", 5.0)
+    screen.press("Run the backtest")
+    assert page.jobs["backtest"].report.summary["reserves"]["fixed_share"][
+        "held_up_share"
+    ] == pytest.approx(0.05)

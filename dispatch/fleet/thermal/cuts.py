@@ -1,7 +1,8 @@
 """Cuts for the search: a unit cannot be at full load just after a start, or just before a stop.
 
-Every schedule keeps them. They only stop the relaxation from starting a unit a little at a time.
-They bound the loading, and with it the heat and each segment of a curve.
+Every schedule keeps them, unless a re-plan must miss the units' limits. They only stop the
+relaxation from starting a unit a little at a time. They bound the loading, and with it the heat and
+each segment of a curve.
 """
 
 from collections.abc import Callable, Iterator
@@ -11,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dispatch.arrays import Floats, Ints
+from dispatch.fleet.common.duties import Duty
 from dispatch.fleet.common.model import Model
 from dispatch.fleet.thermal.arrays import Units
 from dispatch.fleet.thermal.commitment import Status
@@ -30,7 +32,7 @@ class _Switch(NamedTuple):
 def add_trajectory_cuts(
     model: Model, units: Units, status: Status, running: Running, heat: Ints, filled: Ints
 ) -> None:
-    if not units.is_decided:
+    if not units.is_decided or Duty.PLANT_LIMITS in model.allowances:
         return
     segments, every = units.fuel_use.segments, np.arange(len(units.names))
     switches = list(_switches(units, status, running.max_mw))
