@@ -83,6 +83,16 @@ def require_history(study: Study, dates: list[dt.date]) -> History | Profile:
     return history
 
 
+def days_without_predictors(study: Study, dates: list[dt.date]) -> dict[str, int]:
+    """For each predictor that has a gap on any of these days, on how many."""
+    days = [Horizon(date, study.settings.timezone, 60) for date in dates]
+    counts = {
+        name: sum(bool(np.isnan(series.over(day)).any()) for day in days)
+        for name, series in study.predictors.items()
+    }
+    return {name: count for name, count in counts.items() if count}
+
+
 def as_on_the_eve(study: Study, date: dt.date) -> tuple[Study, Horizon]:
     """The study with no forecast or predictor beyond that day, and the day's horizon."""
     assert study.forecast is not None
@@ -116,6 +126,11 @@ class Estimates:
         if (model, at) not in self._errors:
             self._errors[model, at] = self._zone.errors(study, at)
         return self._zone.demand(self._errors[model, at], study.settings.estimator)
+
+    def predictor_gains(self) -> dict[str, float]:
+        """Those of the conditional estimate on the eve, if one was made."""
+        errors = self._errors.get(("conditional", None))
+        return errors.predictors if errors else {}
 
     def fell_back(self) -> bool:
         return any(used and used.model != asked for (asked, _), used in self._errors.items())

@@ -14,6 +14,7 @@ from dispatch.planning.actuals import Actuals
 from dispatch.planning.fleet import costs_by_cause
 from dispatch.planning.merit_order import MeritOrder, Mismatch, Prices
 from dispatch.planning.standing import StandingPlan
+from dispatch.system.outages import outage_caps
 
 _AS_PLANNED_MW = 1e-5
 
@@ -58,9 +59,21 @@ class Settlement:
 
     @cached_property
     def mismatch(self) -> Mismatch:
-        """A meter that differs from the plan shows any call, so that plant is not called again."""
-        held = self.plan.stages[0].fleet.held_for_calls(self.plan.operation).without(self.deviates)
-        stack = replace(self.planned_stack, held_mw=held.by_bid, scheduled_mw=self.supply_mw)
+        """A meter shows any call that was made, so a plant's deviation counts against its holdings.
+
+        So does what an outage takes from it.
+        """
+        fleet, planned_mw = self.plan.stages[0].fleet, self.plan.accounts["net_mw"]
+        held, is_up = fleet.held_for_calls(self.plan.operation), fleet.bids.is_up
+        caps_mw = outage_caps(
+            self.plan.study, fleet.names, fleet.horizon.starts, fleet.horizon.ends
+        )
+        cut_mw = (np.abs(planned_mw) + held.by_plant(is_up, len(planned_mw)) - caps_mw).clip(0.0)
+        lost_mw = np.where(
+            caps_mw > 0, np.fmax(np.abs(self.metered_mw - planned_mw), cut_mw), np.inf
+        )
+        held_mw = held.less(lost_mw, is_up).by_bid
+        stack = replace(self.planned_stack, held_mw=held_mw, scheduled_mw=self.supply_mw)
         return stack.against(self.demand_mw)
 
     @cached_property
@@ -126,12 +139,17 @@ class Settlement:
         is_replan = len(self.plan.stages) > 1
         dearer = self.plant_costs - self.planned_costs
         repriced = self.planned_costs.sum() + self.rule_cost - self.facts.generation_cost
+        allowed = baseline = foreseen if is_replan else counted
+        if self.facts.uncertain_plants:  # then what the plan expected is not the load's alone
+            forecast_mw = self.plan.stages[0].zone.uplift * system["forecast_mw"].to_numpy()
+            baseline = self.planned_stack.against(forecast_mw).costs(prices, step_h).sum()
         parts = {
-            "load": load - (foreseen if is_replan else counted),
+            "load": load - baseline,
             "wind_and_solar": weather - load + dearer[self.is_weather].sum(),
             "plants": plants - weather + dearer[~self.is_weather].sum(),
             "prices": self.imbalance_cost - plants + repriced,
         }
+        parts |= {"expected_errors": baseline - allowed} if self.facts.uncertain_plants else {}
         parts |= {"known_at_replan": foreseen - counted} if is_replan else {}
         return {name: float(part) for name, part in parts.items()}
 

@@ -76,6 +76,7 @@ def check(
 ) -> None:
     """List every input problem, and the history's quality."""
     from dispatch.reporting.quality import describe_fleet, quality_blocks
+    from dispatch.reporting.weather_history import weather_grids
     from dispatch.workflows.check import check_inputs, history_quality
 
     loaded = o.open_study(study, changes)
@@ -85,6 +86,7 @@ def check(
         quality = history_quality(loaded.history, loaded.settings)
         most = None if everything else _MOST_FAULTS_SHOWN
         show_blocks(quality_blocks(quality, loaded.settings.demand.screen, most))
+    show_blocks(list(weather_grids(loaded)))
     say("")
     show_warnings(loaded.warnings)
     day, warnings = check_inputs(loaded, date)

@@ -31,6 +31,11 @@ class Demand:
         point = Discrete.certain(demand_mw)
         return cls(point, point.samples, np.zeros(len(point)), None, (), "mean", "triangular")
 
+    @property
+    def uncertain_plants(self) -> tuple[str, ...]:
+        """The wind and solar plants whose errors it holds."""
+        return tuple(self.errors.by_day().weather) if self.errors else ()
+
     def first(self, count: int) -> Demand:
         return self.part(slice(count))
 

@@ -101,10 +101,8 @@ def _conditional(
         forecast_mw, candidates = sources.load_forecast_mw, [*of_weather, *predictors]
         of_load = estimate_errors(load, forecast_mw, horizon, settings, candidates)
         of_load = of_load.scaled(sources.load_factor)
-    largest = sorted(plants, key=lambda plant: -np.nanmean(np.abs(plant.error_mw)))[
-        :_MOST_REGRESSED
-    ]
-    regressed = {plant.name for plant in largest}
+    by_size = sorted(plants, key=lambda plant: -np.nanmean(np.abs(plant.error_mw)))
+    regressed = {plant.name for plant in by_size[:_MOST_REGRESSED]}
     of_plants = {
         plant.name: plant_errors(plant, timeline, predictors, plant.name in regressed)
         for plant in plants

@@ -32,7 +32,7 @@ def sum_of(load: Errors | None, plants: Mapping[str, Errors], horizon: Horizon) 
 
     warnings = [*(load.warnings if load else spread_warnings(samples, horizon)), *stand_ins]
     if load and load.model == "static":
-        warnings.append("The static model serves the load only, and not wind and solar.")
+        warnings.append("Only the load gets the static model. Wind and solar keep their own.")
     gains = _gains([load, *plants.values()] if load else list(plants.values()))
     return Errors("conditional", samples, reasons, tuple(warnings), past, predictors=gains)
 

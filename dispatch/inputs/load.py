@@ -7,8 +7,6 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any, Literal
 
-import numpy as np
-
 from dispatch.errors import InputError, Problem, Problems, suggest
 from dispatch.fleet.kinds import TABLES
 from dispatch.fleet.renewables import RENEWABLES
@@ -34,11 +32,11 @@ from dispatch.inputs.study_file import StudyFile, read_settings
 from dispatch.inputs.targets import Names, Targets, UnknownTarget
 from dispatch.inputs.timeseries import LoadRecord, read_load
 from dispatch.inputs.toml_file import read_toml
+from dispatch.inputs.weather_series import no_load_forecast, without_impossible_actuals
 from dispatch.inputs.workbook.messages import load_in_own_terms
 from dispatch.inputs.workbook.study import is_workbook, read_workbook_study
-from dispatch.system.profiles import Profile
 from dispatch.system.study import Records, Study, plant_fuels
-from dispatch.system.weather import ACTUAL, FORECAST, dated_series
+from dispatch.system.weather import ACTUAL
 from dispatch.tables import InputFile
 
 
@@ -98,7 +96,7 @@ class _Loader:
             self.problems.add(*in_settings)
             format_1.tell_switch(self.path.name, first, self.findings)
             study = self._fleet()
-        study = self._with_demand(study)
+        study = self._with_demand(without_impossible_actuals(study, self.findings))
         if self.problems:
             raise InputError(*(format_1.with_reason(problem, first) for problem in self.problems))
 
@@ -183,10 +181,11 @@ class _Loader:
                 )
 
     def _with_demand(self, study: Study) -> Study:
-        has_history = self.settings.demand.history or dated_series(study, ACTUAL)
+        has_actuals = any(column == ACTUAL for _, _, column in study.series)
+        has_history = self.settings.demand.history or has_actuals
         if not (has_history or "model" in self.settings.estimator.model_fields_set):
             study = study.with_estimator(model="none")
-        model, no_load = study.settings.estimator.model, _no_load(study)
+        model, no_load = study.settings.estimator.model, no_load_forecast(study)
         readable = not any(str(p.key).startswith("demand") for p in self.problems)
         if readable and not (study.has_load or no_load):
             remedy = "Under [demand], name a history file, a forecast file, or both."
@@ -216,16 +215,6 @@ class _Loader:
                 self.findings.warnings.extend(record.warnings)
                 return record
         return None
-
-
-def _no_load(study: Study) -> Profile | None:
-    """A forecast of zero, for as long as that of wind and solar reaches."""
-    forecasts = dated_series(study, FORECAST).values()
-    shortest = min(forecasts, key=lambda forecast: int(forecast.ends[-1]), default=None)
-    if shortest is None or study.has_load:
-        return None
-    periods = shortest.starts, shortest.ends, np.zeros(len(shortest.values))
-    return Profile(*periods, shortest.source, shortest.column, shortest.sheet)
 
 
 @lru_cache(maxsize=4)

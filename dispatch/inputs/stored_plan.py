@@ -48,6 +48,7 @@ class Facts(BaseModel):
     made_at: AwareDatetime | None = None
     start_states: list[Any] | None = Field(None, min_length=1)
     recourse_prices: tuple[list[FiniteFloat], list[FiniteFloat]] | None = None
+    uncertain_plants: list[str] = []
     series: dict[str, list[float | None]] = {}
     outages: list[tuple[str, AwareDatetime, AwareDatetime, FiniteFloat]] | None = None
 

@@ -63,6 +63,11 @@ class MeritOrder:
         """Above this demand there is a shortfall, whatever is called."""
         return np.asarray(self._lowest_mw + (self.held_mw * ~self._is_dear).sum(axis=0))
 
+    @property
+    def is_idle(self) -> Bools:
+        """Where the imbalance price beats a bid, whatever the demand."""
+        return np.where(self.bids.signs > 0, self._is_dear, self._is_cheap)
+
     def against(self, demand_mw: Floats) -> Mismatch:
         """For one course of demand, or for a row of each of several."""
         followed = (demand_mw[..., None, :] - self._starts_mw).clip(0.0, self.held_mw)

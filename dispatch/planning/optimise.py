@@ -93,9 +93,11 @@ def _refuse_runaway(fleet: Fleet, accounts: Accounts, ceiling_mw: float) -> None
 
 def _refuse_endless_earnings(fleet: Fleet, operation: Operation, ceiling_mw: float) -> None:
     """The same for a rule that pays for each MW, where a member has no real limit either."""
+    endless = rows_with(fleet.held_for_calls(operation).by_bid > ceiling_mw / 2)
     for kind, _, run in fleet.each(operation, RULES):
         if any(name.endswith("_mw") and (mw > ceiling_mw / 2).any() for name, mw in run.items()):
-            message = f"A {kind.noun} has no real limit, and the more of it, the more it earns."
+            which = f"'{fleet.bids.names[endless[0]]}'" if endless else f"A {kind.noun}"
+            message = f"{which} has no real limit, and the more of it, the more it earns."
             remedy = "Give it or its plants one, and check its prices."
             raise InputError(Problem(message, remedy, key=f"fleet.{kind.key}"))
 

@@ -8,8 +8,10 @@ from typing import Any
 from dispatch.analysis.policies import learns
 from dispatch.estimation import HistoryUsed, known_before
 from dispatch.planning.dates import horizon_for
+from dispatch.planning.zone import read_zone
 from dispatch.reporting.words import count
 from dispatch.system.study import Study
+from dispatch.system.values import Values
 
 UsedByDay = Mapping[dt.date, HistoryUsed | None]
 """The history used for each planned day, or None where there was nothing to learn from."""
@@ -17,11 +19,17 @@ UsedByDay = Mapping[dt.date, HistoryUsed | None]
 
 def used_in_replay(study: Study, dates: Sequence[dt.date], policies: Collection[str]) -> UsedByDay:
     """Find the history used on a replay's first and last day, if any of its policies learns."""
-    if not dates or study.history is None or not any(map(learns, policies)):
+    if not dates or not any(map(learns, policies)):
         return {}
-    settings, ends = study.settings, (dates[0], dates[-1])
-    known = {day: known_before(study.history, horizon_for(study, day), settings) for day in ends}
-    return {day: history.used(settings.timezone) for day, history in known.items()}
+    return {day: _used_on(study, day) for day in (dates[0], dates[-1])}
+
+
+def _used_on(study: Study, date: dt.date) -> HistoryUsed | None:
+    horizon, settings = horizon_for(study, date), study.settings
+    if study.history is not None:
+        return known_before(study.history, horizon, settings).used(settings.timezone)
+    errors = read_zone(Values(study, horizon)).errors(study.with_estimator(model="static"))
+    return errors.history_used if errors else None
 
 
 def describe_history(used: UsedByDay) -> str:

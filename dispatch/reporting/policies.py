@@ -1,8 +1,9 @@
 """How the reports of `score` and `backtest` name, colour and calibrate the policies."""
 
+import datetime as dt
 from collections.abc import Iterable, Mapping
 
-from dispatch.analysis.policies import FIXED_SHARE
+from dispatch.analysis.policies import FIXED_SHARE, days_without_predictors
 from dispatch.arrays import Floats
 from dispatch.reporting import charts
 from dispatch.reporting.charts import Axis, Figure, Plot, Series
@@ -80,3 +81,10 @@ def fallback_warnings(days: int) -> list[str]:
         "stood in"
     )
     return [f"On {count(days, 'day')} {text}."] if days else []
+
+
+def predictor_warnings(study: Study, dates: list[dt.date]) -> list[str]:
+    return [
+        f"The predictor '{name}' has gaps on {count(days, 'day')}, and was not used there."
+        for name, days in days_without_predictors(study, dates).items()
+    ]

@@ -36,7 +36,7 @@ def quality_blocks(quality: Quality, screened: bool, most: int | None) -> list[B
         title = f"{count(len(quality.faults), 'fault')} ({shares['faulty']} of it), screened {fate}"
         blocks.append(_periods(title, quality.faults, "reason", "Why", most))
     else:
-        blocks.append("Screening finds no faults.")
+        blocks.append("Screening finds no faults in the load.")
     months = quality.months
     columns = {
         "Month": months["month"],

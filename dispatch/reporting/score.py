@@ -12,10 +12,14 @@ from dispatch.reporting.policies import (
     describe_replans,
     fallback_warnings,
     glossary,
+    predictor_warnings,
 )
 from dispatch.reporting.provenance import study_report
 from dispatch.reporting.words import count, every, number, numbers, percent, percents, share_of
+from dispatch.system.weather import ACTUAL, dated_series
 from dispatch.workflows.score import Scores
+
+_WITH_WEATHER = " The demand is the load, less what wind and solar gave beyond their forecast."
 
 
 def score_report(scores: Scores) -> Report:
@@ -30,6 +34,7 @@ def score_report(scores: Scores) -> Report:
     }
     skipped = [(str(date), reason) for date, reason in scores.skipped.itertuples(index=False)]
     warnings = [f"{count(len(skipped), 'day')} could not be scored."] if skipped else []
+    warnings += predictor_warnings(scores.study, scores.dates)
     left_out = Section("Days left out", [Grid("", ("Day", "Why"), skipped[:100], (0, 1))])
     scored = sorted({*scores.dates} - {*scores.skipped["date"]})
     history = used_in_replay(scores.study, scored, scores.policies)
@@ -38,7 +43,7 @@ def score_report(scores: Scores) -> Report:
         "score",
         f"Demand estimates scored, {first} to {last}{made}",
         cards=_cards(overall),
-        lead=[_overall_grid(overall)],
+        lead=[_overall_grid(overall), *_predictor_grids(scores.predictors)],
         warnings=[*scores.study.warnings, *warnings, *fallback_warnings(scores.fallbacks)],
         sections=[
             Section("Calibration", [calibration_figure(shares)]) if shares else None,
@@ -51,7 +56,7 @@ def score_report(scores: Scores) -> Report:
             f"{scores.study.settings.estimator.lead_hours:g} hours before it began. "
             f"{describe_replans(scores.study, every_h)}It is scored on "
             "every interval that has a forecast and an actual. Screening touches only what the "
-            "estimators learn from.",
+            "estimators learn from." + _WITH_WEATHER * bool(dated_series(scores.study, ACTUAL)),
             describe_history(history),
             glossary(scores.policies),
         ],
@@ -62,6 +67,7 @@ def score_report(scores: Scores) -> Report:
             "scores_by_month": months,
             "calibration": calibration,
             "skipped": scores.skipped,
+            **({"predictors": scores.predictors} if len(scores.predictors) else {}),
         },
         summary={
             "from": first,
@@ -105,6 +111,16 @@ def _overall_grid(overall: pd.DataFrame) -> Grid:
         "CRPS judge the whole distribution; RMSE and bias judge only its mean."
     )
     return Grid.of("", columns, note=note)
+
+
+def _predictor_grids(table: pd.DataFrame) -> list[Grid]:
+    columns = {
+        "Predictor": table["predictor"],
+        "Days on which it was used": numbers(table["days_used"]),
+        "Made the estimate more accurate by": percents(table["gain"], 1),
+    }
+    note = "This is the mean of each day's figure for its own past, with 0 where it was not used."
+    return [Grid.of("What each predictor contributed", columns, note=note)] if len(table) else []
 
 
 def _breakdown_figure(table: pd.DataFrame, key: str) -> Figure:

@@ -169,6 +169,7 @@ class Backtest:
         distance = savings["saving"].get("perfect", 0.0) if self.baseline == "forecast" else 0.0
         is_real = distance > 1e-7 * self.costs[self.baseline].abs().sum()  # above rounding error
         savings["share_of_perfect"] = savings["saving"] / (distance if is_real else np.nan)
+        savings.loc[savings.index == FIXED_SHARE, "share_of_perfect"] = np.nan  # not on that way
         return sums[summed].join([savings, sums[list(TOTALS)]]).rename_axis("policy").reset_index()
 
     @cached_property

@@ -46,7 +46,9 @@ class Scores:
     """date and reason."""
     fallbacks: int
     """Days on which the conditional model had too little history, and the static one stood in."""
-    replan_every_h: float | None = None
+    replan_every_h: float | None
+    predictors: pd.DataFrame
+    """predictor, days_used, and the mean gain: the share by which it lowered the past misses."""
 
     def by(self, *keys: str) -> pd.DataFrame:
         """Mean scores for each policy, and for each "hour" or "month" if asked."""
@@ -96,15 +98,17 @@ def score(
     if not scored:
         message = f"No day could be scored. For {reasons[0][0]}: {reasons[0][1]}"
         raise InputError(history.problem(message, "Choose other days."))
-    quantiles = pd.concat([table for table, _ in scored], ignore_index=True)
+    quantiles = pd.concat([table for table, _, _ in scored], ignore_index=True)
     skipped = pd.DataFrame(reasons, columns=["date", "reason"])
-    fallbacks = sum(fell for _, fell in scored)
-    return Scores(study, dates, chosen, quantiles, skipped, fallbacks, replan_every_h)
+    fallbacks, gains = sum(fell for _, fell, _ in scored), pd.DataFrame([g for _, _, g in scored])
+    columns = {"days_used": (gains > 0).sum(), "gain": gains.fillna(0.0).mean()}
+    predictors = pd.DataFrame(columns).rename_axis("predictor").reset_index()
+    return Scores(study, dates, chosen, quantiles, skipped, fallbacks, replan_every_h, predictors)
 
 
 def _score_day(
     shared: tuple[Study, tuple[str, ...], float | None], date: dt.date
-) -> tuple[pd.DataFrame, bool] | str:
+) -> tuple[pd.DataFrame, bool, dict[str, float]] | str:
     """The day's rows, or why it has none. Every policy is scored on the same intervals."""
     study, policies, every_h = shared
     try:
@@ -130,7 +134,7 @@ def _score_day(
     table = pd.DataFrame(np.stack(tables, axis=1).reshape(-1, len(columns)), columns=columns)
     table.insert(0, "time", horizon.times[usable].repeat(len(policies)))
     table.insert(1, "policy", list(policies) * int(usable.sum()))
-    return table, estimates.fell_back()
+    return table, estimates.fell_back(), estimates.predictor_gains()
 
 
 def _periods(horizon: Horizon, every_h: float | None) -> list[tuple[int | None, slice]]:

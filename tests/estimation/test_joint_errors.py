@@ -128,7 +128,7 @@ def test_wind_keeps_its_conditional_model_beside_a_short_load():
     short = edited(LOAD, slice(353 * 24), actual=np.nan)
     calm, windy = (learn(short, [plant(wind(today=speed))]) for speed in (-1.4, 0.5))
     assert np.nanstd(windy.by_day().weather["Wind"]) > 3 * np.nanstd(calm.by_day().weather["Wind"])
-    assert said(calm, "serves the load only") == 1
+    assert said(calm, "Only the load gets the static model") == 1
     np.testing.assert_allclose(sum(calm.reasons.values()), calm.samples.mean, atol=1e-9)
 
 

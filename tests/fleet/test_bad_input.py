@@ -110,7 +110,7 @@ def test_other_faults(tmp_path, changes, words):
         ({"storage": {"loss_per_h": 0.2}}, "0.2% is 0.002"),
         ({"storage": {"end_value": 1, "initial_mwh": 39}, "reserves": {"price": 0}}, "is run down"),
         ({"renewables": {"max_mw": 0.05, "min_mw": 0}}, "Check its unit"),
-        ({"renewables": {"actual_mw": 3}}, "actual_mw of 'Wind' has no dates"),
+        ({"renewables": {"actual_mw": 3}}, "actual_mw of 'Wind' has no dated values"),
         ({"heat_networks": {"shortage_cost": 0}}, "a shortage costs nothing"),
         ({"reserves": {"price": 0}}, "nothing is held of 'FCR'"),
         ({"reserves": {"members": "CCGT"}}, "rows for 'Battery' have no effect"),

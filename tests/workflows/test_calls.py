@@ -133,6 +133,9 @@ def test_the_cost_at_risk_comes_from_whole_past_days(tmp_path, seed):
         ({"reserves": [DOWN | {"energy_price": 52, "max_mw": 5}]}, "with 'Coal' it saves only 50"),
         ({"reserves": [MARKET | {"energy_price": 20}, DOWN]}, "calls them against each other"),
         ({"reserves": [MARKET | {"energy_price": 20, "max_mw": 300}]}, "almost for certain"),
+        ({"reserves": [DOWN | {"energy_price": -30}]}, "'Down' can never be called"),
+        ({"reserves": [UP | {"energy_price": 151}]}, "'Up' can never be called"),
+        ({"reserves": [MARKET | {"max_mw": 1e12}]}, "Give the real depth"),
         ({"reserves": [MARKET | {"price": 2}]}, "make its price negative"),
         ({"reserves": [MARKET | {"max_mw": None}]}, "Give the real depth"),
         (
@@ -182,7 +185,7 @@ def test_a_contradiction_is_refused_at_its_cell(tmp_path, row, column, words):
 
 
 def test_an_endless_market_below_what_a_surplus_earns_is_refused(tmp_path):
-    with pytest.raises(dispatch.InputError, match="no real limit"):
+    with pytest.raises(dispatch.InputError, match="'Intraday' has no real limit"):
         plan_for(tmp_path, **keys(MARKET | {"max_mw": None, "energy_price": 5}))
 
 
@@ -222,11 +225,26 @@ def test_real_imbalance_prices_settle_what_is_left_but_do_not_decide_the_calls(d
     np.testing.assert_allclose(real["imbalance_cost"], real["call_cost"] + left)
 
 
-def test_a_plant_whose_meter_differs_is_not_called_again(day):
-    planned_mw = day.plan.schedule["Coal"].to_numpy()
-    timed({"Coal": planned_mw + 40}).to_csv(meters := day.folder / "meters.csv", index=False)
-    calls = settle(day.study(), day.issued, meters).settlement.calls
-    assert not calls.loc[calls["reserve"] == "Down", "called_mw"].any()
+def called_mw(settlement, reserve):
+    return settlement.calls.loc[settlement.calls["reserve"] == reserve, "called_mw"].to_numpy()
+
+
+@pytest.mark.parametrize(("gas_mw", "left_mw"), [(0, 6), (0.1, 5.9), (4, 2), (6, 0)])
+def test_what_a_meter_shows_is_not_called_a_second_time(day, gas_mw, left_mw):
+    meters = {"Coal": day.plan.schedule["Coal"].to_numpy() - 200, "Gas": gas_mw}
+    timed(meters).to_csv(file := day.folder / "meters.csv", index=False)
+    settled = settle(day.study(), day.issued, file).settlement
+    np.testing.assert_allclose(called_mw(settled, "Up"), left_mw, atol=1e-3)
+
+
+def test_a_unit_that_is_out_is_not_called(day):
+    timed({"Coal": day.plan.schedule["Coal"].to_numpy() - 200}).to_csv(
+        file := day.folder / "meters.csv", index=False
+    )
+    usual = called_mw(settle(day.study(), day.issued, file).settlement, "Up")
+    with_outage = settle(day.study(outages=day.outage("Gas", 0)), day.issued, file).settlement
+    assert usual.all()
+    assert not called_mw(with_outage, "Up").any()
 
 
 def test_with_nothing_new_a_replan_keeps_its_cost_and_its_calls(tmp_path):

@@ -8,6 +8,7 @@ import tomlkit
 import dispatch
 from dispatch.reporting.fit import fit_report
 from dispatch.reporting.schedule import schedule_report
+from dispatch.reporting.score import score_report
 from dispatch.workflows.backtest import Period, backtest
 from dispatch.workflows.fit import fit
 from dispatch.workflows.replan import replan
@@ -177,3 +178,56 @@ def test_a_predictor_that_is_missing_for_the_day_gives_a_warning(tmp_path):
 def test_a_predictor_may_be_written_in_percent(tmp_path):
     study = with_predictor(tmp_path, "40%", "predictors.cloud cover")
     np.testing.assert_allclose(study.predictors["cloud cover"].values, 0.4)
+
+
+@pytest.mark.parametrize("hours", [24, 2])
+def test_a_predictor_that_is_filled_with_zeros_is_not_believed(tmp_path, hours):
+    values = HISTORY["actual_mw"].round(-1).copy()
+    values.iloc[-hours:] = 0
+    plan = solve_days(with_predictor(tmp_path, values, "predictors.vendor"), DAY)
+    assert plan.demand.errors.predictors == {"vendor": 0}
+    assert any("'vendor' has no plausible value" in text for text in plan.warnings)
+
+
+def test_a_score_tells_of_its_predictors(tmp_path):
+    values = HISTORY["actual_mw"].round(-1).mask(HISTORY.index >= len(HISTORY) - 24)
+    study = with_predictor(tmp_path, values, "predictors.vendor")
+    report = score_report(score(study, "2024-01-08", DAY, "conditional"))
+    assert report.tables["predictors"]["days_used"].tolist() == [2]
+    assert "The predictor 'vendor' has gaps on 1 day, and was not used there." in report.warnings
+
+
+def test_actuals_far_below_zero_are_gaps_in_every_job(tmp_path):
+    gaps, marked = WEATHER.copy(), WEATHER.copy()
+    rows = [100, 700, len(WEATHER) - 3]
+    gaps.loc[rows, "Wind.actual_mw"], marked.loc[rows, "Wind.actual_mw"] = np.nan, -999
+    empty, coded = study_of(tmp_path / "empty", gaps), study_of(tmp_path / "coded", marked)
+    assert "count as gaps: 3 in all" in coded.warnings[0]
+    costs = [backtest(Period.of(study, DAY, DAY, "kernel")).costs for study in (empty, coded)]
+    pd.testing.assert_frame_equal(*costs)
+
+
+@pytest.mark.parametrize("factor", [1000, 0.001])
+def test_actuals_in_another_unit_draw_a_warning_without_screening_too(tmp_path, factor):
+    series = WEATHER.assign(**{"Wind.actual_mw": factor * WEATHER["Wind.actual_mw"]})
+    assert any(
+        "Check their unit" in t for t in solve_days(study_of(tmp_path, series), DAY).warnings
+    )
+
+
+def test_a_settlement_blames_no_load_for_the_expected_errors_of_the_wind(tmp_path):
+    study = wind_alone(tmp_path)
+    day = settle(study, issue(solve_days(study, DAY), tmp_path / "plan")).settlement
+    assert day.differences["load"] == pytest.approx(0, abs=1e-6)
+    assert day.differences["expected_errors"] < 0
+    assert sum(day.differences.values()) == pytest.approx(
+        day.realised_cost - day.facts.expected_cost
+    )
+
+
+def test_check_lists_the_history_of_wind(tmp_path, cli):
+    study_of(tmp_path / "study")
+    status, text = cli("check", tmp_path / "study")
+    row = next(line for line in text.splitlines() if line.strip().startswith("Wind  "))
+    assert status == 0
+    assert row.split()[-3::2] == ["100%", f"{np.abs(WIND_ERROR).mean():.1f}"]

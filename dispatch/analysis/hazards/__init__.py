@@ -27,7 +27,7 @@ def plan_hazards(plan: SolvedPlan) -> list[str]:
 
 
 def _uncertain_curtailment(plan: SolvedPlan) -> Iterator[str]:
-    names = list(plan.demand.errors.by_day().weather) if plan.demand.errors else []
+    names = plan.demand.uncertain_plants
     is_cut = plan.accounts.filled("curtailed_mw", 0.0)[plan.accounts.rows_of(names)] > NOISE_MW
     if rows := rows_with(is_cut):
         yield (

@@ -14,13 +14,15 @@ from dispatch.planning.plan import SolvedPlan
 from dispatch.wording import amount, named
 
 _SAME_PRICE = 0.01
+_SLIGHT_GAIN = 0.01
+"""Of the calls' turnover. True prices cross briefly while a unit ramps down behind the market."""
 _WORDS = {True: ("costing", "costs", "Raise"), False: ("saving", "saves only", "Lower")}
 """For an upward reserve, and for a downward one."""
 
 
 def call_warnings(plan: SolvedPlan) -> Iterator[str]:
     if plan.fleet.bids.names and plan.zone.recourse_prices:
-        for check in (_certain_calls, _opposed_calls, _prices_out_of_reach):
+        for check in (_certain_calls, _opposed_calls, _prices_out_of_reach, _idle_reserves):
             yield from check(plan)
 
 
@@ -47,13 +49,25 @@ def _opposed_calls(plan: SolvedPlan) -> Iterator[str]:
     up = np.where(is_held & (bids.signs > 0), bids.price, np.inf)
     down = np.where(is_held & (bids.signs < 0), bids.price, -np.inf)
     cheap, dear = up < down.max(axis=0), down > up.min(axis=0)
-    if cheap.any():
+    both_mw = np.minimum(*((plan.stack.held_mw * at).sum(axis=0) for at in (cheap, dear)))
+    gain = both_mw @ (down.max(axis=0) - up.min(axis=0)).clip(0.0)
+    if gain > _SLIGHT_GAIN * np.abs(plan.mismatch.called_mw * bids.price).sum():
         upward, downward = (named(compress(bids.names, at.any(axis=1))) for at in (cheap, dear))
         yield (
             f"A call of {upward} costs less than a call of {downward} saves, for "
             f"{plan.horizon.describe(cheap.any(axis=0))}. So the plan calls them against each "
             "other, and counts the difference as earned. Check their energy_price."
         )
+
+
+def _idle_reserves(plan: SolvedPlan) -> Iterator[str]:
+    bids, is_idle = plan.fleet.bids, plan.stack.is_idle.all(axis=1)
+    for rows, why in (
+        (bids.is_up, "is above what a shortfall costs. Check the two."),
+        (~bids.is_up, "is below what a surplus earns. Write what a call saves as positive."),
+    ):
+        if names := named(compress(bids.names, is_idle & rows)):
+            yield f"{names} can never be called in this plan, as the energy_price {why}"
 
 
 def _prices_out_of_reach(plan: SolvedPlan) -> Iterator[str]:

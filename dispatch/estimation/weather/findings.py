@@ -22,6 +22,8 @@ class Findings:
     timeline: Timeline
     unusable: list[str] = field(default_factory=list)
     implausible: list[str] = field(default_factory=list)
+    other_unit: list[str] = field(default_factory=list)
+    """Those whose values are kept although they look wrong, as screening is off."""
     coarse: list[str] = field(default_factory=list)
     stale: dict[str, int] = field(default_factory=dict)
     """When each one's usable history ends."""
@@ -61,11 +63,17 @@ class Findings:
                 "there are stuck, copied from the forecast, or far too large or too small. Mend "
                 "them, enter any outage, or set demand.screen = false if they are real."
             )
+        if self.other_unit:
+            found.append(
+                f"Some or all actuals of {named(self.other_unit)} are far too large or too small "
+                "for the forecast. They shape the estimate all the same, since demand.screen is "
+                "false. Check their unit."
+            )
         if self.unusable:
             found.append(
                 f"The forecast for {named(self.unusable)} is taken as certain, because the "
                 f"{timeline.settings.estimator.window_days} days up to the cut-off hold no usable "
-                "interval with both an actual and a forecast. Add both for that time."
+                "interval with both an actual and a forecast. Add or mend them for that time."
             )
         if self.implausible:
             found.append(
@@ -74,10 +82,11 @@ class Findings:
                 "so check its values and unit."
             )
         if self.stale:
-            end = describe_instant(min(self.stale.values()), horizon.timezone)
+            end = max(self.stale.values())
             found.append(
-                f"The usable history of {named(self.stale)} ends {STALE_DAYS} days or more before "
-                f"the cut-off, as early as {end}. Add the latest actuals for a sharper estimate."
+                f"The usable history of {named(self.stale)} ends by "
+                f"{describe_instant(end, horizon.timezone)}, {(timeline.cutoff - end) // DAY} "
+                "days before the cut-off. Add the latest actuals for a sharper estimate."
             )
         if self.coarse:
             found.append(

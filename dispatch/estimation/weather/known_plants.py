@@ -60,8 +60,11 @@ def _known_plant(plant: WeatherPlant, timeline: Timeline, findings: Findings) ->
     forecast = forecast_of(plant, timeline)
     actual, window_end = _known_actuals(plant.actual, timeline)
     past = timeline.starts < timeline.horizon.start
-    if timeline.settings.demand.screen:
-        left_out = faulty(actual, forecast, max_mw, timeline)
+    faults = faulty(actual, forecast, max_mw, timeline)
+    if not timeline.settings.demand.screen:
+        findings.other_unit += [plant.name] * bool((faults.unit & ~np.isnan(actual)).any())
+    else:
+        left_out = faults.any
         findings.note_faults(plant.name, left_out & ~np.isnan(actual))
         actual[left_out], forecast[left_out & past] = np.nan, np.nan
 

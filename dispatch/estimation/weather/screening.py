@@ -4,6 +4,8 @@ The load's rules for outliers do not fit: output rests at zero or at full power 
 error may be as large as the plant.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from dispatch.arrays import Bools, Floats, runs
@@ -28,18 +30,24 @@ _EXPECTED = 0.1
 """An idle spell is no calm if the other series averages this share of the peak."""
 
 
-def faulty(actual: Floats, forecast: Floats, max_mw: Floats, timeline: Timeline) -> Bools:
+class Faults(NamedTuple):
+    unit: Bools
+    """Where a value is in another unit."""
+    any: Bools
+
+
+def faulty(actual: Floats, forecast: Floats, max_mw: Floats, timeline: Timeline) -> Faults:
     """Mark stuck values, copies of the forecast, slips of the unit and long drop-outs."""
     step_h, capped = timeline.horizon.step_h, np.minimum(forecast, max_mw)
     paired = ~np.isnan(actual + forecast) & (max_mw > 0)
     if paired.sum() * step_h < _MIN_DAYS * 24:
-        return np.zeros_like(paired)
+        return Faults(*np.zeros((2, len(paired)), dtype=bool))
     (of_actual, actual_peak), (of_forecast, forecast_peak) = (
         _common_and_peak(values[paired]) for values in (actual, forecast)
     )
     # A `max_mw` far below the forecast explains small actuals, but not large ones.
     if of_actual > _APART * of_forecast or _common_and_peak(capped[paired])[0] > _APART * of_actual:
-        return paired
+        return Faults(paired, paired)
     peak = min(actual_peak, forecast_peak)
 
     smaller, larger = np.minimum(actual, capped), np.fmax(actual, capped)
@@ -51,7 +59,7 @@ def faulty(actual: Floats, forecast: Floats, max_mw: Floats, timeline: Timeline)
     found |= _constant(actual, forecast, full, _IDLE * peak, timeline)
     for one, other in ((actual, capped), (forecast, actual)):
         found |= _drop_outs(one, other, peak, _MIN_DROP_OUT_H / step_h)
-    return found
+    return Faults(too_large, found)
 
 
 def _common_and_peak(values: Floats) -> tuple[float, float]:

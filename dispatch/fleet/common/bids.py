@@ -55,9 +55,11 @@ class Held:
         """For each of the fleet's plants, the sum over some of the bids."""
         return sums_by(self.plant, self.mw * bids[self.bid, None], plants)
 
-    def without(self, plants: Bools) -> "Held":
-        """Without the part of the plants that are marked, by their place and the interval."""
-        return replace(self, mw=self.mw * ~plants[self.plant])
+    def less(self, lost_mw: Floats, is_up: Bools) -> "Held":
+        """Each plant holds so much less in either direction, shared among its bids by size."""
+        up, down = (self.by_plant(bids, len(lost_mw))[self.plant] for bids in (is_up, ~is_up))
+        in_all_mw = np.maximum(np.where(is_up[self.bid, None], up, down), 1e-9)
+        return replace(self, mw=self.mw * (1 - lost_mw[self.plant] / in_all_mw).clip(0.0))
 
 
 def has_bids(study: Study) -> bool:

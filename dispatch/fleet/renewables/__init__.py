@@ -42,8 +42,8 @@ def _warnings(study: Study) -> Iterator[str]:
     yield from warn_of_rows(
         plants,
         is_filled(study, "renewables", ACTUAL) & ~named_in(plants, dated_series(study, ACTUAL)),
-        "the actual_mw of {names} has no dates, so nothing is learnt from it, and plans take the "
-        "forecast as certain. Give a series with past days of both.",
+        "the actual_mw of {names} has no dated values, so nothing is learnt from it, and plans "
+        "take the forecast as certain. Give a series with past days of both.",
     )
     if plants and study.settings.demand.quantity == "net_load":
         yield (

@@ -7,6 +7,7 @@ import numpy as np
 from dispatch.errors import Problem
 from dispatch.fleet.common.blocks import uneven_blocks
 from dispatch.fleet.common.cells import is_filled, is_given, refuse_rows, varies, warn_of_rows
+from dispatch.fleet.common.conflicts import real_mw
 from dispatch.fleet.common.members import (
     ambiguous_members,
     fuel_names,
@@ -86,7 +87,9 @@ def warnings(study: Study) -> Iterator[str]:
 def _call_warnings(study: Study) -> Iterator[str]:
     records, is_called = study.tables["reserves"], is_filled(study, "reserves", "energy_price")
     is_external, numbers = records.numbers["external"] == 1, records.numbers
-    is_endless = np.isinf(numbers["max_mw"]) & ~varies(study, "reserves", "max_mw")
+    is_endless = (real_mw(numbers["max_mw"]) < numbers["max_mw"]) & ~varies(
+        study, "reserves", "max_mw"
+    )
     for marked, text in (
         (
             is_called & (study.settings.recourse is None),

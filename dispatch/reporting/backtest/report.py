@@ -17,7 +17,12 @@ from dispatch.reporting.backtest.verdicts import (
 )
 from dispatch.reporting.history_used import describe_history, summarise_history, used_in_replay
 from dispatch.reporting.page import Block, Card, Grid, Report
-from dispatch.reporting.policies import describe_replans, fallback_warnings, glossary
+from dispatch.reporting.policies import (
+    describe_replans,
+    fallback_warnings,
+    glossary,
+    predictor_warnings,
+)
 from dispatch.reporting.provenance import recourse_title, study_report
 from dispatch.reporting.words import NOTHING, count, money, percent, percents, share_of
 from dispatch.workflows.backtest import Backtest
@@ -33,6 +38,7 @@ def backtest_report(result: Backtest) -> Report:
         *_search_warning(result),
         *study.warnings,
         *fallback_warnings(sum(day.fell_back for day in result.settled)),
+        *predictor_warnings(study, period.dates),
     ]
     if missing := len(period.dates) - compared:
         first_fault = next(filter(None, result.days["reason"]))

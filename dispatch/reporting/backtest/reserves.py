@@ -10,7 +10,7 @@ from dispatch.reporting.backtest.verdicts import describe_saving
 from dispatch.reporting.charts import Axis, Figure, Plot, Series
 from dispatch.reporting.page import Block, Card, Grid, Section
 from dispatch.reporting.policies import COLOURS
-from dispatch.reporting.words import percent, percents, quantities, quantity
+from dispatch.reporting.words import money, percent, percents, quantities, quantity
 from dispatch.workflows.backtest import Backtest, policies_for
 
 
@@ -58,7 +58,12 @@ def _against_fixed_share(result: Backtest, table: pd.DataFrame, policy: str) -> 
     )
     if policy != FIXED_SHARE:
         saving = describe_saving(table.loc[policy], policy, FIXED_SHARE, terms.currency_of(result))
-        text += f" {saving}"
+        generation = result.policies.set_index("policy")["generation_cost"]
+        more = money(generation[FIXED_SHARE] - generation[policy], terms.currency_of(result), True)
+        text += (
+            f" {saving} The rule keeps plants running and room free whatever that costs, which "
+            f"changed the cost of generation by {more}."
+        )
     return [f"{text} Try another share with --reserve-share."]
 
 
@@ -89,8 +94,8 @@ def _grid(table: pd.DataFrame, direction: str) -> Grid:
         "Ready on average, MW": quantities(table[f"held_{direction}_mw"]),
         "Share of the load": percents(table[f"held_{direction}_share"], 1),
         "Called, MWh": quantities(table[f"called_{direction}_mwh"]),
-        "Was enough": percents(table[f"enough_{direction}"], 1),
-        "Expected to be": percents(table[f"expected_enough_{direction}"], 1),
+        "Enough in": percents(table[f"enough_{direction}"], 1),
+        "Plans expected": percents(table[f"expected_enough_{direction}"], 1),
     }
     note = (
         "A policy that takes demand as certain sees no use for a reserve, and has only a market's "

@@ -47,14 +47,14 @@ def bad_day_section(plan: SolvedPlan) -> Section | None:
 def _in_words(plan: SolvedPlan, day: int, spread: CostSpread) -> str:
     currency, days = plan.study.settings.currency, len(spread.costs)
     what = "these hours cost" if plan.horizon.elapsed and not day else "the day costs"
-    if plan.horizon.days > 1:
-        what = f"{plan.horizon.date_of(day)}, the riskiest day, costs"
+    which = f"The riskiest day is {plan.horizon.date_of(day)}. " * (plan.horizon.days > 1)
     return (
-        f"One time in 20, {what} more than {money(spread.at_risk, currency)} (the value at risk "
-        f"at 95%), and then {money(spread.tail_mean, currency)} on average (the CVaR). The worst "
-        f"case is {money(spread.costs.max(), currency)}. These come from replaying the errors of "
-        f"{count(days, 'whole past day')} against the plan, since neighbouring hours err together. "
-        "They leave out outages, changes of prices, and what a re-plan would save."
+        f"{which}One time in 20, {what} more than {money(spread.at_risk, currency)} (the value at "
+        f"risk at 95%), and then {money(spread.tail_mean, currency)} on average (the CVaR). These "
+        f"come from replaying the errors of {count(days, 'whole past day')} against the plan, "
+        "since neighbouring hours err together. The worst of those days gives "
+        f"{money(spread.costs.max(), currency)}. The figures leave out outages, changes of "
+        "prices, and what a re-plan would save."
     ) + " So few days give only a rough figure." * (days < _FEW_DAYS)
 
 

@@ -54,9 +54,10 @@ def describe_holding(plan: SolvedPlan, without_calls_cost: float | None) -> str:
     if without_calls_cost is None:
         return text
     saving = without_calls_cost - plan.expected_cost
+    markets = " and no market" * bool(plan.fleet[RESERVES].depth_mw.any())
     noise = plan.expected_cost - plan.lower_bound
     return (
-        f"{text} The best plan that calls no reserve would cost "
+        f"{text} The best plan that calls no reserve{markets} would cost "
         f"{money(without_calls_cost, currency)}, so holding them saves {money(saving, currency)}, "
         f"or {percent(share_of(round(saving, 2), without_calls_cost), 1)}."
         + " That is less than the search's gap."

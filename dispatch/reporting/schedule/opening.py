@@ -74,7 +74,8 @@ def cards(plan: SolvedPlan, forecast_only_cost: float | None) -> list[Card]:
         row = system.iloc[at]
         mw = row["expected_shortfall_mw"]
         most = "largest" if mw == system["expected_shortfall_mw"].max() else "costliest"
-        note = f"has the {most} expected shortfall, {number(mw, digits)} MW"
+        shown = number(mw, digits if round(mw, digits) else 2)
+        note = f"has the {most} expected shortfall, {shown} MW"
         result.append(Card("Riskiest time", clock_names(plan.horizon)[at], note))
     return result
 
@@ -146,7 +147,7 @@ def _distance(plan: SolvedPlan, sides: list[Imbalance]) -> str:
 
 
 def _why_corrected(plan: SolvedPlan, correction: float) -> str:
-    if plan.demand.errors and plan.demand.errors.by_day().weather:
+    if plan.demand.uncertain_plants:
         whose = "the load, wind and solar" if plan.study.history else "wind and solar"
         return f"for the errors that history leads one to expect of {whose}"
     return f"because history says that the forecast is too {'low' if correction > 0 else 'high'}"

@@ -56,8 +56,7 @@ def renewable_section(plan: SolvedPlan) -> Section | None:
 
 
 def _certainty(plan: SolvedPlan) -> str:
-    uncertain = plan.demand.errors.by_day().weather if plan.demand.errors else {}
-    if not uncertain:
+    if not (uncertain := plan.demand.uncertain_plants):
         return " That counts as certain."
     others = " The others count as certain." * (len(uncertain) < len(plan.fleet[RENEWABLES].names))
     return f" How far the forecast of {named(uncertain)} may err is part of the demand.{others}"

@@ -83,10 +83,12 @@ def predictor_grids(errors: Errors) -> Iterator[Grid]:
     gains = errors.predictors.values()
     columns = {
         "Predictor": errors.predictors,
-        "Lowers the miss by": [percent(gain, 1) if gain else "not used" for gain in gains],
+        "Makes the estimate more accurate by": [
+            percent(gain, 1) if gain else "not used" for gain in gains
+        ],
     }
     note = (
-        "On the past days, each predicted from the days before it. A predictor that has not helped "
-        "there is not used."
+        "This is how much it lowered the mean absolute error on past days, each estimated from the "
+        "days before it. A predictor that has not helped there, or is missing, is not used."
     )
     yield Grid.of("What each predictor contributes", columns, note=note)

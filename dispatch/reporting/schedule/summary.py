@@ -41,6 +41,7 @@ def plan_summary(plan: SolvedPlan, rivals: RivalCosts) -> dict[str, Any]:
         "starts": int(plan.accounts["starts"].sum()),
         **plan_totals(plan),
         "estimator_used": errors.model if errors else "none",
+        "uncertain_plants": list(plan.demand.uncertain_plants),
         "predictors": errors.predictors if errors else {},
         "history_used": summarise_history({horizon.date: plan.history_used}),
         "after": plan.continues_from,

@@ -30,8 +30,8 @@ def _in_words(day: Settlement) -> str:
     sentences.append("The calls are those that the merit order gives for the actual demand.")
     if day.deviates.any():
         sentences.append(
-            "Where a plant's meter differs from its plan, it already shows any call, so that plant "
-            "is not called again."
+            "A meter already shows any call that was made, so what a plant deviates from its plan "
+            "counts against the reserve that it holds."
         )
     return " ".join(sentences)
 

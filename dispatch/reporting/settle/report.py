@@ -27,10 +27,14 @@ from dispatch.reporting.words import (
 from dispatch.workflows.settle import SettledPlan
 
 _PARTS = {
-    "load": ("Load", "What its error cost, less what the plan expected of all errors"),
+    "load": ("Load", "What its error cost, less what the plan expected that to cost"),
     "wind_and_solar": ("Wind and solar", "What they gave beyond or below their forecast"),
     "plants": ("Plants' deviations", "The imbalance that they caused, and their own costs"),
     "prices": ("Prices", "Imbalance, market and fuel prices, against those of the plan"),
+    "expected_errors": (
+        "Errors that were expected",
+        "Taken out again, as the expected cost already allowed for them",
+    ),
     "known_at_replan": (
         "Known at the re-plan",
         "Taken out again, as its expected cost already had it",
@@ -115,12 +119,16 @@ def _cards(day: Settlement, foresight_cost: float | None) -> Iterator[Card]:
 
 
 def _differences(day: Settlement) -> Grid:
+    parts = dict(_PARTS)
+    if "expected_errors" in day.differences:
+        parts["load"] = "Load", "What it took beyond or below its forecast"
+    lacks = {"load": not day.plan.study.has_load, "wind_and_solar": not day.is_weather.any()}
     rows = [
         ("Expected cost", number(day.facts.expected_cost), ""),
         *(
-            (_PARTS[part][0], number(cost, signed=True), _PARTS[part][1])
+            (parts[part][0], number(cost, signed=True), parts[part][1])
             for part, cost in day.differences.items()
-            if part != "wind_and_solar" or day.is_weather.any()
+            if not lacks.get(part) or round(cost)
         ),
         ("Realised cost", number(day.realised_cost), ""),
     ]

@@ -7,10 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dispatch.arrays import Floats, Ints
+from dispatch.arrays import Floats, Ints, runs
 from dispatch.estimation.conditional.daylight import is_solar
 from dispatch.estimation.conditional.tables import day_mean, filled
 from dispatch.estimation.outliers import quantiles
+from dispatch.estimation.runs import mark
 from dispatch.estimation.sources import Course, WeatherPlant
 from dispatch.estimation.timeline import Timeline
 from dispatch.estimation.weather import forecast_of
@@ -20,6 +21,9 @@ WEATHER = "wind and solar forecast"
 MIN_DAYS = 59
 _WILD = 5.0
 """A value counts as a gap this many usual ranges outside the usual range."""
+_BLANK_H = 20
+_RARE = 0.1
+"""Zeros for so many hours in a row are blanks, if they make up less than this share."""
 _MOST_FORECASTS = 3
 """More plants than this are summed, the solar ones apart from the others."""
 
@@ -37,7 +41,7 @@ class Predictor:
 
 def reason_for(name: str) -> str:
     """What a predictor's part of the expected error is called."""
-    return "Load's response to wind and solar" if name == WEATHER else f"Predictor '{name}'"
+    return "Load's errors in such wind and sun" if name == WEATHER else f"Predictor '{name}'"
 
 
 def given_predictors(
@@ -46,7 +50,8 @@ def given_predictors(
     """The predictors that have enough history, and warnings about what they lack."""
     predictors, warnings = [], []
     for name, course in courses.items():
-        values = _without_wild_values(timeline.read(course))
+        values = _without_blanks(timeline.read(course), timeline.horizon.step_h)
+        values = _without_wild_values(values)
         if (days := _past_days(values, timeline)) < MIN_DAYS:
             warnings.append(
                 f"The predictor '{name}' is left out, because it needs values from {MIN_DAYS} "
@@ -105,3 +110,15 @@ def _without_wild_values(values: Floats) -> Floats:
     low, high = quantiles(distinct, 0.1, 0.9)
     reach = _WILD * (high - low)
     return np.where((values < low - reach) | (values > high + reach), np.nan, values)
+
+
+def _without_blanks(values: Floats, step_h: float) -> Floats:
+    """Many sources fill what is not yet published with 0. A flag, or rain, is often 0 in truth."""
+    is_zero, others = values == 0, values[np.abs(values) > 0]
+    if not others.size or is_zero.sum() > _RARE * others.size:
+        return values
+    nearest, low, high = np.abs(others).min(), *quantiles(others, 0.1, 0.9)
+    is_far = nearest > (high - low) / 2 > 0  # then no single zero can be real either
+    spells = runs(is_zero)
+    long = spells[(spells[:, 1] - spells[:, 0]) * step_h >= _BLANK_H]
+    return np.where(is_zero if is_far else mark(long, len(values)), np.nan, values)
