@@ -8,8 +8,9 @@ LOWEST := .venv-lowest
 demo: $(VENV)/.installed
 	$(BIN)/dispatch schedule
 
+# Many tests start the command anew, and without bytecode each would compile the package again.
 test: $(VENV)/.installed-dev
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2 --dist worksteal
+	OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -q -n 2 --dist worksteal
 
 test-lowest: $(LOWEST)/.installed
 	$(LOWEST)/bin/python .ci/smoke_test.py
