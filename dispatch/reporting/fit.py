@@ -11,7 +11,15 @@ from dispatch.reporting.page import Block, Card, Grid, Report, Section
 from dispatch.reporting.provenance import describe_estimator, study_report
 from dispatch.reporting.schedule.demand import correction_grids
 from dispatch.reporting.schedule.sources import source_section
-from dispatch.reporting.words import NOTHING, number, numbers, span
+from dispatch.reporting.words import (
+    NOTHING,
+    decimals_for,
+    number,
+    numbers,
+    quantities,
+    quantity,
+    span,
+)
 from dispatch.workflows.fit import Fit
 
 _SIGNIFICANCE = 0.05
@@ -34,10 +42,10 @@ def fit_report(fit: Fit) -> Report:
         cards=[
             Card(
                 "Correction",
-                f"{number(correction, signed=True)} MW",
+                f"{number(correction, decimals_for([width]), signed=True)} MW",
                 "to the forecast, on average",
             ),
-            Card("Width of the 90% band", f"{number(width)} MW", "on average"),
+            Card("Width of the 90% band", f"{quantity(width)} MW", "on average"),
             Card("Sample size", span(table["sample_size"]), "past errors for each interval"),
             Card(
                 "Not normal",
@@ -83,8 +91,9 @@ def interval_plots(fit: Fit, at: int) -> tuple[Plot, Plot]:
             Series("Normal fit", factor * curves[f"normal_{kind}"], charts.ORANGE, "dashed"),
         ]
 
+    per, per_mw = ("100 MW", 100) if fit.intervals["std_mw"].mean() >= 50 else ("MW", 1)
     return (
-        Plot(axis, "% per 100 MW", series("density", 1e4), f"{time}, density", (0, None)),
+        Plot(axis, f"% per {per}", series("density", 100 * per_mw), f"{time}, density", (0, None)),
         Plot(axis, "%", series("cdf", 100), f"{time}, distribution", (0, 102)),
     )
 
@@ -108,8 +117,8 @@ def _tests(fit: Fit) -> Grid:
     columns = {
         "Time": clock_names(fit.zone.horizon),
         "Sample": numbers(table["sample_size"]),
-        "Mean, MW": numbers(table["mean_mw"]),
-        "Standard deviation, MW": numbers(table["std_mw"]),
+        "Mean, MW": numbers(table["mean_mw"], decimals_for(table["std_mw"])),
+        "Standard deviation, MW": quantities(table["std_mw"]),
         "Bandwidth, MW": numbers(table["bandwidth_mw"], 1),
         "Skewness": numbers(table["skewness"], 2),
         "Excess kurtosis": numbers(table["excess_kurtosis"], 2),

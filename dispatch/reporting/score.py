@@ -15,7 +15,16 @@ from dispatch.reporting.policies import (
     predictor_warnings,
 )
 from dispatch.reporting.provenance import study_report
-from dispatch.reporting.words import count, every, number, numbers, percent, percents, share_of
+from dispatch.reporting.words import (
+    count,
+    decimals_for,
+    every,
+    number,
+    numbers,
+    percent,
+    percents,
+    share_of,
+)
 from dispatch.system.weather import ACTUAL, dated_series
 from dispatch.workflows.score import Scores
 
@@ -79,12 +88,17 @@ def score_report(scores: Scores) -> Report:
     )
 
 
+def _decimals(overall: pd.DataFrame) -> int:
+    """Enough to tell a small utility's policies apart."""
+    return max(decimals_for(overall["pinball_mw"]), 1)
+
+
 def _cards(overall: pd.DataFrame) -> list[Card]:
     scores = overall.set_index("policy")
     real = scores.drop("perfect", errors="ignore")
     best = (real if len(real) else scores)["pinball_mw"].idxmin()
     loss = scores.loc[best, "pinball_mw"]
-    cards = [Card("Best estimate", best, f"pinball loss {number(loss, 1)} MW")]
+    cards = [Card("Best estimate", best, f"pinball loss {number(loss, _decimals(overall))} MW")]
     if "forecast" in scores.index and best != "forecast":
         change = share_of(loss, scores.loc["forecast", "pinball_mw"]) - 1
         cards.append(Card("Against the forecast", percent(change, 1, True), "in pinball loss"))
@@ -96,13 +110,13 @@ def _cards(overall: pd.DataFrame) -> list[Card]:
 
 
 def _overall_grid(overall: pd.DataFrame) -> Grid:
-    spread = overall["policy"].isin(WITH_SPREAD)
+    spread, decimals = overall["policy"].isin(WITH_SPREAD), _decimals(overall)
     columns = {
         "Policy": overall["policy"],
-        "Pinball loss, MW": numbers(overall["pinball_mw"], 1),
-        "CRPS, MW": numbers(overall["crps_mw"], 1),
-        "RMSE, MW": numbers(overall["rmse_mw"], 1),
-        "Bias, MW": numbers(overall["bias_mw"], 1, signed=True),
+        "Pinball loss, MW": numbers(overall["pinball_mw"], decimals),
+        "CRPS, MW": numbers(overall["crps_mw"], decimals),
+        "RMSE, MW": numbers(overall["rmse_mw"], decimals),
+        "Bias, MW": numbers(overall["bias_mw"], decimals, signed=True),
         "50% band held": percents(overall["coverage_50"].where(spread), 1),
         "90% band held": percents(overall["coverage_90"].where(spread), 1),
     }

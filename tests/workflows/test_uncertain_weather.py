@@ -231,3 +231,13 @@ def test_check_lists_the_history_of_wind(tmp_path, cli):
     row = next(line for line in text.splitlines() if line.strip().startswith("Wind  "))
     assert status == 0
     assert row.split()[-3::2] == ["100%", f"{np.abs(WIND_ERROR).mean():.1f}"]
+
+
+def test_a_small_utilitys_errors_are_not_rounded_away(tmp_path):
+    small = HISTORY.assign(**{name: HISTORY[name] / 100 for name in ("actual_mw", "forecast_mw")})
+    keys = {"history": small, "thermal": [unit("Engine", 9, 50)], "recourse": RECOURSE}
+    study = dispatch.load_study(write_study(tmp_path, None, **keys))
+    fitted, scores = fit(study, DAY), score(study, DAY, DAY, "kernel")
+    width_mw = (fitted.intervals["q95"] - fitted.intervals["q05"]).mean()
+    assert fit_report(fitted).cards[1].value == f"{width_mw:.2f} MW"
+    assert f"loss {scores.by()['pinball_mw'][0]:.2f} MW" in score_report(scores).cards[0].note

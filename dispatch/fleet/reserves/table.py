@@ -18,9 +18,7 @@ from dispatch.fleet.common.blocks import (
 )
 from dispatch.fleet.common.cells import is_filled
 from dispatch.fleet.common.conflicts import real_mw
-from dispatch.fleet.common.members import (
-    members,
-)
+from dispatch.fleet.common.members import members
 from dispatch.system.columns import REQUIRED, Column, limit, rate
 from dispatch.system.study import HoldsReserves, Study, plant_tables
 from dispatch.system.values import Values

@@ -57,8 +57,8 @@ def reserve_section(comparison: Comparison, ranked: pd.DataFrame, currency: str)
     for column, title, unit, colour in (
         ("reserve_shortage_mw_h", "Missing", "MW·h", charts.RED),
         ("reserve_earnings", "Earnings", currency, charts.GOLD),
-        ("expected_call_up_mwh", "Called upward", "MWh", charts.ORANGE),
-        ("expected_call_down_mwh", "Called downward", "MWh", charts.SKY),
+        ("expected_call_up_mwh", "Called upward", "MWh", charts.GREY),
+        ("expected_call_down_mwh", "Called downward", "MWh", charts.GREY),
     ):
         if bars := visible([Series("", shown[column], colour, "stack")]):
             plots.append(Plot(axis, unit, bars, title, (min(shown[column].min(), 0), None)))
@@ -76,4 +76,4 @@ def reserve_section(comparison: Comparison, ranked: pd.DataFrame, currency: str)
         ),
     }
     table = scenario_grid("All reserves together", ranked, columns)
-    return Section("Reserves", [Figure("reserves", caption, plots, min(len(plots), 3)), table])
+    return Section("Reserves", [Figure("reserves", caption, plots, min(len(plots), 4)), table])

@@ -10,7 +10,7 @@ from dispatch.reporting.history_used import summarise_history
 from dispatch.reporting.page import Card, Grid, Report, Section
 from dispatch.reporting.provenance import describe_estimator, describe_recourse, study_report
 from dispatch.reporting.stability import bands
-from dispatch.reporting.words import money, number, numbers, percent, share_of
+from dispatch.reporting.words import money, number, numbers, percent, quantity, share_of
 from dispatch.workflows.stability import Stability
 
 _PAPER_RATES = {"cost": -0.5, "schedule": -0.25}
@@ -62,7 +62,9 @@ def stability_report(result: Stability) -> Report:
                 money(plan.expected_cost, currency),
                 f"± {number((high - low) / 2)}, from the limited history",
             ),
-            Card("Scheduled power", f"± {number(width / 2)} MW", "on average, for the same reason"),
+            Card(
+                "Scheduled power", f"± {quantity(width / 2)} MW", "on average, for the same reason"
+            ),
             _hedge_card(result),
             Card(
                 "Worth of foresight",
