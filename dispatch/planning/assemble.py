@@ -1,7 +1,7 @@
 """The whole fleet as one program. The same one serves the commitment and the exact dispatch."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -67,8 +67,6 @@ def assemble(
     if exclusive:
         add_modes(model, opposed)
     program, switches = model.program(tender_rows), model.switches()
-    if fleet.plain_search:
-        switches = replace(switches, cuts=None)
     ceilings = model.ceiling_mw, model.holding_ceiling_mw
     parts = blocks, opposed, balance, *ceilings, rules, model.allowance_rows
     return FleetModel(program, switches, *parts)

@@ -14,7 +14,7 @@ from dispatch.planning.fleet import Fleet
 from dispatch.planning.modes import Gaps, Solved, solve_with_ban
 from dispatch.planning.tenders import Tenders
 from dispatch.recourse.continuous import TARGET_GAP
-from dispatch.recourse.integer import TimeLimit
+from dispatch.recourse.limits import TimeLimit
 from dispatch.recourse.program import Infeasible
 
 _NEAREST = Gaps(TARGET_GAP, 1e-4)
@@ -84,4 +84,4 @@ def _nearest_to(band: Band, fleet: Fleet, demand_mw: Floats, limit: TimeLimit) -
         program = replace(model.program, linear=energy, quadratic=nothing, constant=0.0)
         return replace(model, program=program)
 
-    return solve_with_ban(build, None, _NEAREST, TimeLimit(limit.left / 2))
+    return solve_with_ban(build, None, _NEAREST, limit.share(0.5))

@@ -14,7 +14,6 @@ from dispatch.fleet.common.conflicts import Capability
 from dispatch.fleet.common.duties import Duty
 from dispatch.fleet.common.kind import A, Balancing, Kind
 from dispatch.fleet.kinds import BALANCING, KINDS, PLANTS, RULES
-from dispatch.inputs.format_1 import FLEET_TABLES
 from dispatch.system.horizon import Horizon
 from dispatch.system.values import Values
 
@@ -41,8 +40,6 @@ class Fleet:
     horizon: Horizon
     arrays: Mapping[str, Arrays]
     optimise_commitment: bool
-    plain_search: bool
-    """Fleets of format 1's tables keep it, as another could end elsewhere within the gap."""
     allowances: Mapping[Duty, float] = field(default_factory=dict)
     """By how much each duty may be missed in all, where a re-plan cannot keep it."""
     held_to: Amounts = field(default_factory=dict)
@@ -139,5 +136,4 @@ def resolve_fleet(values: Values) -> Fleet:
             values.require_order(kind.key, low, high)
         arrays[kind.key] = kind.resolve(values)
     is_decided = values.study.settings.commitment.mode == "optimise"
-    in_use = {key for key, records in values.study.tables.items() if records}
-    return Fleet(values.horizon, arrays, is_decided, plain_search=in_use <= {*FLEET_TABLES})
+    return Fleet(values.horizon, arrays, is_decided)

@@ -12,7 +12,8 @@ from dispatch.planning.assemble import FleetModel
 from dispatch.planning.opposed import modes_in
 from dispatch.recourse.continuous import TARGET_GAP, solve_continuous
 from dispatch.recourse.exact import Recourse
-from dispatch.recourse.integer import TimeLimit, solve_integer
+from dispatch.recourse.integer import solve_integer
+from dispatch.recourse.limits import TimeLimit
 from dispatch.recourse.program import Infeasible, Solution
 
 _NOISE_MW = 2e-5

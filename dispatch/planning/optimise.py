@@ -20,7 +20,7 @@ from dispatch.planning.modes import Gaps, WasteNeeded
 from dispatch.planning.plan import PlanInputs
 from dispatch.planning.tenders import Tenders
 from dispatch.recourse.continuous import TARGET_GAP
-from dispatch.recourse.integer import TimeLimit
+from dispatch.recourse.limits import TimeLimit
 from dispatch.recourse.prices import shadow_prices
 from dispatch.recourse.program import Infeasible, Solution, Unbounded
 

@@ -10,7 +10,7 @@ from dispatch.planning.fleet import Fleet, part_of, resolve_fleet
 from dispatch.planning.optimise import Optimum, optimise
 from dispatch.planning.plan import PlanInputs, SolvedPlan
 from dispatch.planning.zone import look_ahead_warnings, read_zone
-from dispatch.recourse.integer import TimeLimit
+from dispatch.recourse.limits import TimeLimit
 from dispatch.recourse.program import gap_basis
 from dispatch.system.horizon import Horizon, describe_instant
 from dispatch.system.state import State

@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 
 from dispatch.arrays import Bools, Floats, Ints
-from dispatch.recourse.program import Program, Switches
+from dispatch.recourse.program import Program, Sequences, Switches
 
 ABSENT = -1
 """The index of a variable or row that was left out. Terms that name it are dropped."""
@@ -35,7 +35,8 @@ class Builder:
         self._cuts: _Entries = []
         self._cut_count = 0
         self._binaries: list[tuple[Ints, Floats]] = []
-        self._switched: list[tuple[Ints, Ints, Floats]] = []
+        self._switched: list[tuple[Ints, Ints, ArrayLike]] = []
+        self.sequences: Sequences | None = None
 
     def variables(self, lower: ArrayLike, upper: ArrayLike, where: ArrayLike = True) -> Ints:
         low, high, wanted = np.broadcast_arrays(lower, upper, where)
@@ -52,8 +53,8 @@ class Builder:
         self._binaries.append((columns[present], np.broadcast_to(fallback, columns.shape)[present]))
         return columns
 
-    def note_switch(self, columns: Ints, switches: Ints, lower_when_on: Floats) -> None:
-        """Record that the rows make `columns` zero when `switches` are, which tightens tangents."""
+    def note_switch(self, columns: Ints, switches: Ints, lower_when_on: ArrayLike = 0.0) -> None:
+        """Record that the rows make `columns` zero when `switches` are, which helps the search."""
         self._switched.append((columns, switches, lower_when_on))
 
     def add_cost(self, columns: Ints, linear: ArrayLike, quadratic: ArrayLike = 0.0) -> None:
@@ -125,10 +126,14 @@ class Builder:
         switch_of = np.full(self._columns, ABSENT)
         lower_when_on = np.concatenate([lower for lower, _ in self._bounds])
         for columns, switches, lower in self._switched:
-            switch_of[columns], lower_when_on[columns] = switches, lower
+            present = columns != ABSENT
+            switch_of[columns[present]] = switches[present]
+            lower_when_on[columns[present]] = np.broadcast_to(lower, columns.shape)[present]
         binaries, fallback = map(np.concatenate, zip(*self._binaries, strict=True))
         cuts = self._matrix(self._cuts, self._cut_count)
-        return Switches(binaries, switch_of, lower_when_on, fallback.astype(float), cuts)
+        return Switches(
+            binaries, switch_of, lower_when_on, fallback.astype(float), cuts, self.sequences
+        )
 
     def _matrix(self, entries: _Entries, count: int) -> csr_array:
         shape = (count, self._columns)

@@ -9,7 +9,7 @@ import numpy as np
 
 from dispatch.arrays import Floats
 from dispatch.recourse.exact import Recourse
-from dispatch.recourse.program import Program, Switches
+from dispatch.recourse.program import Program
 
 _INFINITE_BOUND_FACTOR = 10.0
 _HUGE_BOUND = 1e9
@@ -34,18 +34,12 @@ def price_recourse(
     return multipliers, minimisers, float(recourse.cost(minimisers).sum() + prices @ minimisers)
 
 
-def lagrangian_bound(
-    program: Program,
-    x: Floats,
-    multipliers: Floats,
-    tender_part: float,
-    switches: Switches | None = None,
-) -> float:
+def lagrangian_bound(program: Program, x: Floats, multipliers: Floats, tender_part: float) -> float:
     """The dual function. `tender_part` is Σ min (Q(t) + λt), with λ = −`multipliers` of tenders.
 
-    With `switches`, each binary is minimised together with the variable that it switches. Rounding
-    error times an infinite bound is infinite, so such a bound is moved to ten times the largest
-    value in `x` away from `x`. If the reduced cost is more than rounding error, the result is −∞.
+    Rounding error times an infinite bound is infinite, so such a bound is moved to ten times the
+    largest value in `x` away from `x`. If the reduced cost is more than rounding error, the result
+    is −∞.
     """
     limit = np.where(multipliers > 0, program.row_upper, program.row_lower)
     limit[program.tender_rows] = -program.tender_offset
@@ -68,13 +62,6 @@ def lagrangian_bound(
     far = np.isinf(bounds) | (np.abs(bounds) >= _HUGE_BOUND) & ~gains
     lower, upper = np.where(far, np.clip(bounds, x - radius, x + radius), bounds)
     least = _box_minimum(linear, quadratic, lower, upper)
-    if switches is not None:
-        switched = np.flatnonzero(switches.switch_of >= 0)
-        switch = switches.switch_of[switched]
-        least_on = _box_minimum(linear, quadratic, switches.lower_when_on, upper)
-        on = linear[switch] + least_on[switched]
-        least[switched] = 0.0
-        least[switch] = np.minimum(lower[switch] * on, upper[switch] * on)
     return float(constant + least.sum() + tender_part)
 
 

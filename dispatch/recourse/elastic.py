@@ -1,12 +1,11 @@
 """Elastic programming: the least violation of some rows that makes a program feasible."""
 
-import time
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse import eye_array, hstack
 
 from dispatch.arrays import Floats, Ints
+from dispatch.recourse.limits import TimeLimit, Watch
 from dispatch.recourse.program import Infeasible, Program, Switches
 from dispatch.recourse.tangents import TangentModel
 
@@ -22,10 +21,8 @@ def least_violation(
     of these rows is enough, or that none was found in time.
     """
     count, extra = len(program.lower), 2 * len(rows)
-    picks = eye_array(len(program.row_lower), format="csc")[:, rows]
     costless = replace(program, linear=np.zeros(count), quadratic=np.zeros(count), constant=0.0)
-    slacks, zeros = hstack([-picks, picks], "csr"), np.zeros(extra)
-    elastic = costless.with_variables(slacks, zeros, zeros + np.inf, np.tile(weights, 2), zeros)
+    elastic, zeros = costless.with_slacks(rows, weights, np.inf), np.zeros(extra)
     switches = Switches(
         switches.columns,
         np.concatenate([switches.switch_of, np.full(extra, -1)]),
@@ -44,10 +41,10 @@ def least_violation(
 def _solve_elastic(
     model: TangentModel, elastic: Program, rows: Ints, weights: Floats, integer: bool
 ) -> Floats | None:
-    deadline, stretch = time.monotonic() + _SECONDS, None
-    while (seconds := deadline - time.monotonic()) > 0:
+    limit, stretch = TimeLimit(_SECONDS, watch=Watch()), None  # a stop must not spoil its answer
+    while limit.left:
         try:
-            outcome = model.solve_integer(seconds, 1e-3) if integer else model.solve(seconds)
+            outcome = model.solve_integer(limit, 1e-3) if integer else model.solve(limit.left)
         except Infeasible:
             return None
         if outcome.values is None or outcome.objective > 1.1 * outcome.bound + 1e-9:
@@ -63,7 +60,8 @@ def _solve_elastic(
             stretch = found
             if weights @ excess[rows] <= 1e-4 * (weights @ np.abs(found)):
                 break
-        model.tighten(outcome.values, 0.0)
+        if limit.left:
+            model.tighten(outcome.values, 0.0)
     if stretch is None and integer:
         raise TimeoutError
     return stretch

@@ -1,42 +1,39 @@
-"""Simple recourse with binaries. A MILP on tangents gives the bound, and a QP the solutions."""
+"""Simple recourse with binaries: the stages of the search, in their order.
 
-import time
+Linear models on tangents give bounds and candidates. An exact solve, with a candidate's binaries
+fixed, gives the solution.
+"""
+
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
-from dispatch.arrays import Floats, Ints
+from dispatch.arrays import Floats
 from dispatch.errors import SolverError
 from dispatch.recourse.certificate import lagrangian_bound, price_recourse
 from dispatch.recourse.continuous import TARGET_GAP, solve_continuous
 from dispatch.recourse.exact import Recourse
+from dispatch.recourse.limits import TimeLimit, Watch
 from dispatch.recourse.program import Infeasible, Program, Solution, Switches, Unbounded
-from dispatch.recourse.tangents import TangentModel
-from dispatch.recourse.tree import INTEGER_TOL, Tree
+from dispatch.recourse.search.core import Core, IntegerProblem
+from dispatch.recourse.search.decomposition import Decomposition
+from dispatch.recourse.search.incumbent import Incumbent
+from dispatch.recourse.search.master import ColumnGeneration
+from dispatch.recourse.search.sifting import Relaxation, Sifting
+from dispatch.recourse.search.tree import Tree
+from dispatch.recourse.search.windows import improve
 
-_LEAST_SECONDS = 10.0
-"""However short the time limit, rounding gets this long to find a first solution."""
 _GRACE_SECONDS = 120.0
-"""How much longer the search may go on if even the fallback is infeasible."""
-_RELAXATION_ROUNDS = 8
-_MAX_ROUNDS = 60
-_TREE_NODES, _TREE_SWITCHES = 200, 6_000
-"""Our own tree is for searches that few nodes finish, with this many open binaries at most."""
-_DIVE_BUDGET = 120_000
-"""Round more binaries per LP solve in large models, where each solve is slow."""
-
-
-@dataclass(frozen=True)
-class TimeLimit:
-    """A time limit that runs from its creation, so that several searches can share it."""
-
-    seconds: float
-    began: float = field(default_factory=time.monotonic)
-
-    @property
-    def left(self) -> float:
-        return self.began + self.seconds - time.monotonic()
+"""How much longer the search may go on if it has no solution, and the fallback is infeasible."""
+_MANY_STATES, _STATES_PER_LINK = 1_500, 4
+"""Decomposition pays from so many open states, if they far outnumber the rows that join them."""
+_ROUND_UP_FROM = 0.1
+_SIFTING_SHARES = (0.6, 0.1)
+"""A dive follows once the relaxation is known to within each of these shares of the gap."""
+_DIVE_STATES = 200
+_MILP_ROUNDS = 60
 
 
 def solve_integer(
@@ -54,10 +51,13 @@ def solve_integer(
     """
     if program.fixes(switches.columns):
         return solve_continuous(program, recourse, min(gap, TARGET_GAP))
-    return _MilpSearch(program, switches, recourse, gap, limit).run(start)
+    try:
+        return _Search(program, switches, recourse, gap, limit).run(start)
+    finally:
+        limit.watch.status = None
 
 
-class _MilpSearch:
+class _Search:
     def __init__(
         self,
         program: Program,
@@ -66,153 +66,153 @@ class _MilpSearch:
         gap: float,
         limit: TimeLimit,
     ) -> None:
-        self.limit, self.overtime = limit, max(_LEAST_SECONDS - limit.seconds, 0.0)
-        self.program, self.switches, self.recourse, self.gap = program, switches, recourse, gap
-        self.model = TangentModel(program, switches, recourse)
-        self.bound = -np.inf
-        self.best: Solution | None = None
+        self._incumbent = Incumbent(program, switches, recourse, gap, limit)
+        self._program, self._sequences, self._limit = program, switches.sequences, limit
+        tight = program if switches.cuts is None else program.with_rows(switches.cuts, -np.inf, 0.0)
+        self._problem = IntegerProblem(tight, switches, recourse, gap)
+        self._sifting: Sifting | None = None
 
     def run(self, start: Floats | None) -> Solution:
-        stopped = ""
+        incumbent, limit, stopped = self._incumbent, self._limit, ""
         try:
-            self._search(start)
+            self._begin_with(start)
+            self._search()
+            if not incumbent.is_done() and not self._working.left:
+                stopped = f"at its time limit of {limit.seconds:g} s"
+                stopped = "on request" if limit.watch.is_stopped else stopped
+            if not self._has_solution():
+                incumbent.takes_any, self._limit = True, TimeLimit(_GRACE_SECONDS, watch=Watch())
+                self._search()
         except (SolverError, Infeasible, Unbounded) as failure:
-            if self.best is None and isinstance(failure, SolverError):
-                self._fall_back()
-            if self.best is None:
+            if not (self._has_solution() if isinstance(failure, SolverError) else incumbent.exact()):
                 raise
             stopped = "on a numerical difficulty in the solver HiGHS"
-        if (best := self.best) is None:
+        if (best := incumbent.exact()) is None:
             raise SolverError("The solver HiGHS found no solution within the time limit.")
-        if self._seconds_left() <= 0:
-            stopped = f"at its time limit of {self.limit.seconds:g} s"
-        if not self._gap_closed():
-            self.bound = max(self.bound, self._dual_bound(best))
-        best = replace(best, bound=self.bound, stopped=stopped)
+        if stopped and best.gap > self._problem.gap:
+            best = replace(best, bound=max(best.bound, self._dual_bound(best)))
         best.require_true_bound()
-        return best
+        return replace(best, stopped=stopped)
 
-    def _search(self, start: Floats | None) -> None:
+    @property
+    def _working(self) -> TimeLimit:
+        """The limit, less the time that the last exact solve will take."""
+        return replace(self._limit, seconds=self._limit.seconds - self._incumbent.exact_seconds)
+
+    def _goes_on(self) -> bool:
+        return not self._incumbent.is_done() and self._working.left > 0
+
+    def _has_solution(self) -> bool:
+        """If the search has found none, the fallback is tried."""
+        fallback = self._problem.switches.fallback
+        if self._incumbent.exact() is None and fallback is not None:
+            self._incumbent.try_binaries(fallback)
+        return self._incumbent.exact() is not None
+
+    @cached_property
+    def _split(self) -> Decomposition:
+        return Decomposition(self._problem)
+
+    @cached_property
+    def _columns(self) -> ColumnGeneration:
+        return ColumnGeneration(self._split, self._incumbent.note_bound)
+
+    @cached_property
+    def _is_large(self) -> bool:
+        if self._sequences is None:
+            return False
+        count = np.sum((self._program.lower < self._program.upper)[self._sequences.states])
+        return bool(count > _MANY_STATES and count > _STATES_PER_LINK * len(self._split.links))
+
+    def _begin_with(self, start: Floats | None) -> None:
         if start is not None:
-            self._solve_fixed(start)
-        if (relaxed := self._solve_relaxation()) is not None:
-            self._dive(relaxed)
-            self._grow_tree()
-        if self.best is None and self._seconds_left() <= 0:
-            self._fall_back()
-        self.overtime = _GRACE_SECONDS
-        for attempt in range(_MAX_ROUNDS):
-            if self._gap_closed() or self._seconds_left() <= 0:
+            self._incumbent.try_binaries(start)
+        elif self._sequences is not None and self._sequences.guess is not None:
+            self._try_states(self._sequences.guess)
+
+    def _search(self) -> None:
+        if self._goes_on():
+            self._search_large() if self._is_large else self._search_small()
+
+    def _search_small(self) -> None:
+        core = Core(self._problem, self._problem.program)
+        if (root := core.relax(self._working)) is not None:
+            self._incumbent.note_bound(root.bound)
+            Tree(core, root, self._incumbent, self._working.share(0.75)).close_gap()
+            self._branch_and_cut(core)
+
+    def _search_large(self) -> None:
+        columns, incumbent = self._columns, self._incumbent
+        columns.run(self._working)
+        rough = Relaxation(columns.best, columns.mix, columns.mix[self._split.sequences.states])
+        # With recourse, nearly any states are feasible. Without it, rounded ones seldom are.
+        is_worth_rounding = self._problem.recourse is not None or not self._working.left
+        if is_worth_rounding and columns.is_near and not incumbent.is_done():
+            self._try_states(1.0 * (rough.states > _ROUND_UP_FROM))
+        self._sifting = sifting = self._sifting or Sifting(self._split, rough, incumbent.note_bound)
+        for share in _SIFTING_SHARES:
+            # Once there is a solution, the time is better spent on improving it.
+            part = 0.5 if incumbent.x is not None else 1.0
+            if self._goes_on() and sifting.run(self._working.share(part), share):
+                self._dive_from(sifting.best)
+        if self._goes_on():
+            improve(self._split, sifting.best, incumbent, self._working)
+        if self._goes_on():
+            states = sifting.best.states_within(incumbent.cost)
+            self._branch_and_cut(Core(self._problem, self._problem.with_states(states)))
+
+    def _dive_from(self, relaxation: Relaxation) -> None:
+        """With more states left open each time, if there is no solution among fewer."""
+        for count in (_DIVE_STATES, 8 * _DIVE_STATES):
+            if self._goes_on():
+                free = relaxation.in_doubt(relaxation.states, count)
+                states = np.where(free, np.nan, relaxation.states.round())
+                self._dive(self._problem.with_states(states), relaxation.x)
+            if self._incumbent.x is not None:
                 break
-            self._branch_and_bound(0.8 * self.gap / 2**attempt)
 
-    def _seconds_left(self) -> float:
-        return self.limit.left + (self.overtime if self.best is None else 0.0)
-
-    def _gap_closed(self) -> bool:
-        best = self.best
-        return best is not None and replace(best, bound=min(self.bound, best.cost)).gap <= self.gap
-
-    def _solve_relaxation(self) -> Floats | None:
-        """Solve the LP relaxation, adding tangents until their error is a small part of the gap."""
-        values = None
-        for _ in range(_RELAXATION_ROUNDS):
-            outcome = self.model.solve(self._seconds_left())
-            if outcome.values is None:
-                break
-            if rescaled := self.model.rescaled(outcome.values):
-                self.model = rescaled
-                continue
-            values, self.bound = outcome.values, outcome.bound
-            allowance = 0.05 * max(self.gap, 1e-4) * abs(outcome.objective)
-            if self.model.tighten(values, allowance) <= 2 * allowance:
-                break
-        return values
-
-    def _dive(self, values: Floats) -> None:
-        """Round the largest fractional binaries up and solve again, until all are integral.
-
-        The relaxation is tight, so this often closes the gap with no branching.
-        """
-        columns = self.switches.columns
-        found: Floats | None = values
-        with suppress(Infeasible):
-            while found is not None:
-                share = found[columns]
-                fractional = np.flatnonzero((share > INTEGER_TOL) & (share < 1 - INTEGER_TOL))
-                if not fractional.size:
-                    self._solve_fixed(share)
-                    break
-                batches = 2 if self.limit.left < 0 else max(3, _DIVE_BUDGET // len(columns))
-                at_once = len(fractional) // batches
-                order = np.argsort(-share[fractional], kind="stable")
-                found = self._round(columns[fractional[order[: max(at_once, 1)]]])
-        lower, upper = self.program.lower[columns], self.program.upper[columns]
-        self.model.linear.set_bounds(columns, lower, upper)
-
-    def _round(self, columns: Ints) -> Floats | None:
-        """Fix these binaries at 1. If that is infeasible, try half, or fix a single one at 0."""
-        on, off = np.ones(len(columns)), np.zeros(len(columns))
-        try:
-            self.model.linear.set_bounds(columns, on, on)
-            return self.model.solve(self._seconds_left()).values
-        except Infeasible:
-            if len(columns) > 1:
-                self.model.linear.set_bounds(columns, off, on)
-                return self._round(columns[: len(columns) // 2])
-            self.model.linear.set_bounds(columns, off, off)
-            return self.model.solve(self._seconds_left()).values
-
-    def _grow_tree(self) -> None:
-        """It may take half of the time that is left."""
-        program, columns = self.program, self.switches.columns
-        is_small = np.sum(program.lower[columns] < program.upper[columns]) <= _TREE_SWITCHES
-        if self.switches.cuts is None or not is_small or self._gap_closed():
-            return
-        share = TimeLimit(self._seconds_left() / 2)
-        tree = Tree(self.model, program, self.switches, lambda: share.left)
-        with tree.planted(self.bound):
-            for _ in range(_TREE_NODES):
-                if not tree.grow(self._try_out):
-                    break
-                if np.isfinite(tree.bound):  # otherwise HiGHS is to confirm that nothing is left
-                    self.bound = min(tree.bound, self.best.cost if self.best else np.inf)
-                if self._gap_closed():
-                    break
-
-    def _try_out(self, values: Floats) -> None:
-        self.model.tighten(values, 0.05 * self.gap * abs(self.bound))
-        self._solve_fixed(values[self.switches.columns])
-
-    def _branch_and_bound(self, gap: float) -> None:
-        if self.best is None:
-            outcome = self.model.solve_integer(self._seconds_left(), max(gap, 0.02))
+    def _try_states(self, wanted: Floats) -> None:
+        program = self._problem.with_states(self._split.nearest(wanted))
+        binaries = self._problem.switches.columns
+        if program.fixes(binaries) and (self._is_large or not self._working.left):
+            self._incumbent.try_binaries(program.lower[binaries])
         else:
-            outcome = self.model.solve_integer(self._seconds_left(), gap, self.best.x)
-        self.bound = max(self.bound, outcome.bound)
-        if outcome.values is not None and not self._gap_closed():
-            self.model.tighten(outcome.values, 0.05 * gap * abs(outcome.objective))
-            self._solve_fixed(outcome.values[self.switches.columns])
+            self._dive(program, None)
 
-    def _fall_back(self) -> None:
-        if self.switches.fallback is not None:
-            self._solve_fixed(self.switches.fallback)
+    def _dive(self, program: Program, near: Floats | None) -> None:
+        with suppress(Infeasible):
+            core = Core(self._problem, program, near)
+            if (root := core.relax(self._working)) is not None:
+                Tree(core, root, self._incumbent, self._working).dive()
+        DEBUG and print("  dive", round(self._limit.used,2), self._incumbent.cost, self._incumbent.bound, 1-self._incumbent.bound/self._incumbent.cost)
+
+    def _branch_and_cut(self, core: Core) -> None:
+        """Leave the rest to HiGHS. No solution outside the core may beat the best one."""
+        incumbent, model = self._incumbent, core.model
+        for attempt in range(_MILP_ROUNDS):
+            DEBUG and print("  highs", round(self._limit.used,2), self._incumbent.cost, self._incumbent.bound)
+            if not self._goes_on():
+                break
+            gap, start = 0.8 * self._problem.gap / 2**attempt, None
+            if incumbent.x is None:
+                gap = max(gap, 0.02)
+            else:
+                start = core.project(incumbent.x)
+                model.add_tangents_at(start)
+            outcome = model.solve_integer(self._working, gap, start, incumbent.note_progress)
+            incumbent.note_bound(outcome.bound)
+            if outcome.values is not None and not incumbent.is_done():
+                incumbent.offer(core.restore(outcome.values), outcome.objective)
+                if self._working.left:
+                    model.tighten(outcome.values, 0.05 * gap * abs(outcome.objective))
 
     def _dual_bound(self, best: Solution) -> float:
-        """The Lagrangian bound at a solution's multipliers, in case HiGHS's bound is weaker."""
-        program = self.program
-        multipliers, _, part = price_recourse(
-            program, self.recourse, best.multipliers, best.tenders
-        )
-        return lagrangian_bound(program, best.x, multipliers, part, self.switches)
-
-    def _solve_fixed(self, switched: Floats) -> None:
-        """Fix the switches, and solve the rest exactly."""
-        try:
-            fixed = self.program.with_values(self.switches.columns, switched.round())
-            solution = solve_continuous(fixed, self.recourse)
-        except (Infeasible, SolverError):  # feasible only on the tangents, which get tightened
-            return
-        if self.best is None or solution.cost < self.best.cost:
-            self.best = solution
-        self.model.add_tangents_at(solution.x)
+        """The Lagrangian bound at a solution's multipliers, for a search that ended early."""
+        program = self._program
+        if self._sequences is not None:
+            cuts = len(self._problem.program.row_lower) - len(program.row_lower)
+            return self._split.respond(np.pad(best.multipliers, (0, cuts)), best.x).bound
+        recourse = self._problem.recourse
+        multipliers, _, part = price_recourse(program, recourse, best.multipliers, best.tenders)
+        return lagrangian_bound(program, best.x, multipliers, part)
+import os; DEBUG=os.environ.get("V")

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csc_array, csr_array
 
 from dispatch.arrays import Floats, Ints
 from dispatch.errors import SolverError
@@ -16,7 +16,7 @@ _FAILURES: dict[Any, type[Exception]] = {
     _Status.kUnboundedOrInfeasible: Infeasible,
     _Status.kUnbounded: Unbounded,
 }
-_ANSWERS = (_Status.kOptimal, _Status.kTimeLimit, *_FAILURES)
+_ANSWERS = (_Status.kOptimal, _Status.kTimeLimit, _Status.kSolutionLimit, _Status.kInterrupt, *_FAILURES)
 _FALLBACKS = (("threads", 0), ("simplex_strategy", 4), ("solver", "ipm"))
 """HiGHS refuses a thread count that differs from an earlier user's in the same process, and its
 dual simplex can fail on extreme prices."""
@@ -43,16 +43,28 @@ class LinearProgram:
         starts, indices = rows.indptr[:-1].astype(np.int32), rows.indices.astype(np.int32)
         _require(self.highs.addRows(len(lower), lower, upper, rows.nnz, starts, indices, rows.data))
 
+    def add_columns(self, columns: csc_array, costs: Floats) -> None:
+        """Variables from zero up."""
+        starts, indices = columns.indptr[:-1].astype(np.int32), columns.indices.astype(np.int32)
+        bounds = np.zeros(len(costs)), np.full(len(costs), np.inf)
+        entries = columns.nnz, starts, indices, columns.data
+        _require(self.highs.addCols(len(costs), costs, *bounds, *entries))
+
+    def delete_columns(self, columns: Ints) -> None:
+        _require(self.highs.deleteCols(len(columns), columns.astype(np.int32)))
+
+    def change_costs(self, columns: Ints, costs: Floats) -> None:
+        _require(self.highs.changeColsCost(len(costs), columns.astype(np.int32), costs))
+
     def set_costs(self, costs: Floats, constant: float = 0.0) -> None:
-        columns = np.arange(len(costs), dtype=np.int32)
-        _require(self.highs.changeColsCost(len(costs), columns, costs))
+        self.change_costs(np.arange(len(costs)), costs)
         _require(self.highs.changeObjectiveOffset(constant))
 
     def set_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None:
         _require(self.highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper))
 
-    def set_integer(self, columns: Ints, integer: bool) -> None:
-        kinds = np.full(len(columns), integer, np.uint8)
+    def set_integer(self, columns: Ints) -> None:
+        kinds = np.ones(len(columns), np.uint8)
         _require(self.highs.changeColsIntegrality(len(columns), columns.astype(np.int32), kinds))
 
     def basis(self) -> Basis:
@@ -87,6 +99,9 @@ class LinearProgram:
         """The variables after `run`, or None if it found no feasible ones."""
         found = self.highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
         return np.array(self.highs.getSolution().col_value) if found else None
+
+    def reduced_costs(self) -> Floats:
+        return np.array(self.highs.getSolution().col_dual)
 
 
 def _require(status: Any) -> None:

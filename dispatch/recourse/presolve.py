@@ -4,6 +4,8 @@ An interior-point solver needs an interior, so fixed variables must go. Dropping
 bind also removes the huge numbers that stand for "no limit".
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from dispatch.arrays import Bools, Floats
@@ -50,24 +52,12 @@ def reduce(program: Program) -> Reduced:
     kept &= np.isfinite(row_lower) | np.isfinite(row_upper)
     kept[program.tender_rows] = True
 
-    coupling, linear = program.coupling, program.linear
-    if coupling is not None:
-        coupling, linear = coupling[free][:, free], linear + 2 * (coupling @ fixed)
-    smaller = Program(
+    smaller = replace(
+        program.part(kept, free, fixed),
         lower=lower[free],
         upper=upper[free],
-        linear=linear[free],
-        quadratic=program.quadratic[free],
-        matrix=matrix[kept][:, free],
-        squares=program.squares[kept][:, free],
         row_lower=row_lower[kept],
         row_upper=row_upper[kept],
-        tender_rows=(kept.cumsum() - 1)[program.tender_rows],
-        priced=program.priced[kept],
-        constant=program.cost(fixed),
-        tender_offset=program.tender_offset + offset[program.tender_rows],
-        coupling=coupling,
-        least=np.broadcast_to(program.least, count)[kept],
     )
     return Reduced(smaller, free, kept, fixed)
 

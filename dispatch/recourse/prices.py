@@ -172,6 +172,6 @@ def _extreme(lp: LinearProgram, column: int, big_m: Ints, weights: Floats) -> fl
             lp.run()
             change = lp.highs.getInfo().objective_function_value
             if big_m.size:
-                change -= weights @ np.array(lp.highs.getSolution().col_dual)[big_m]
+                change -= weights @ lp.reduced_costs()[big_m]
             return sign * float(change)
     return np.nan

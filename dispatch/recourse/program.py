@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.sparse import block_diag, csr_array, hstack
+from scipy.sparse import block_diag, csr_array, eye_array, hstack, vstack
 
 from dispatch.arrays import Bools, Floats, Ints
 from dispatch.errors import SolverError
@@ -101,6 +101,48 @@ class Program:
         lower[self.tender_rows] = upper[self.tender_rows] = values - self.tender_offset
         return replace(self, row_lower=lower, row_upper=upper)
 
+    def with_rows(self, rows: csr_array, lower: Floats | float, upper: Floats | float) -> Program:
+        """The same program with more linear rows."""
+        count = rows.shape[0]
+        return replace(
+            self,
+            matrix=vstack([self.matrix, rows], "csr"),
+            squares=vstack([self.squares, csr_array(rows.shape)], "csr"),
+            row_lower=np.append(self.row_lower, np.broadcast_to(lower, count)),
+            row_upper=np.append(self.row_upper, np.broadcast_to(upper, count)),
+            priced=np.append(self.priced, np.zeros(count, bool)),
+            least=np.append(np.broadcast_to(self.least, len(self.priced)), np.zeros(count, bool)),
+        )
+
+    def part(self, rows: Bools, columns: Bools, values: Floats) -> Program:
+        """Only these rows, which include the tenders', with the other variables at `values`."""
+        fixed = np.where(columns, 0.0, values)
+        offset, coupling, linear = self.activity(fixed), self.coupling, self.linear
+        if coupling is not None:
+            coupling, linear = coupling[columns][:, columns], linear + 2 * (coupling @ fixed)
+        return Program(
+            lower=self.lower[columns],
+            upper=self.upper[columns],
+            linear=linear[columns],
+            quadratic=self.quadratic[columns],
+            matrix=self.matrix[rows][:, columns],
+            squares=self.squares[rows][:, columns],
+            row_lower=(self.row_lower - offset)[rows],
+            row_upper=(self.row_upper - offset)[rows],
+            tender_rows=(rows.cumsum() - 1)[self.tender_rows],
+            priced=self.priced[rows],
+            constant=self.cost(fixed),
+            tender_offset=self.tender_offset + offset[self.tender_rows],
+            coupling=coupling,
+            least=np.broadcast_to(self.least, len(rows))[rows],
+        )
+
+    def with_slacks(self, rows: Ints, costs: Floats | float, most: Floats | float) -> Program:
+        """With variables that let these rows pass their upper limits, and then their lower ones."""
+        picks, zeros = eye_array(len(self.row_lower), format="csc")[:, rows], np.zeros(len(rows))
+        upper, linear, nothing = (np.tile(zeros + each, 2) for each in (most, costs, 0.0))
+        return self.with_variables(hstack([-picks, picks], "csr"), nothing, upper, linear, nothing)
+
     def with_variables(
         self, columns: csr_array, lower: Floats, upper: Floats, linear: Floats, quadratic: Floats
     ) -> Program:
@@ -121,18 +163,44 @@ class Program:
 
 
 @dataclass(frozen=True)
+class Sequences:
+    """0/1 variables that form runs of on and off, in a row of periods for each sequence.
+
+    This repeats what the program's rows say, in the form that a dynamic program needs.
+    """
+
+    states: Ints
+    """1 for on. The first column is for the time before the first period."""
+    start: Ints
+    stop: Ints
+    """1 in the first period off."""
+    barred: Bools
+    """Where a sequence may not be off, and where it may not be on, whatever the bounds allow."""
+    least_length: Floats
+    """Of an off run, and of an on run, that is to end just before each period. A run that began
+    before the first period is long enough."""
+    steps: Ints
+    """Layers of further variables, or −1. Each is 1 at a start that follows a long off run."""
+    step_after: Floats
+    """An off run is long if it has more periods than this, or began before the first."""
+    guess: Floats | None = None
+    """States that are worth a try, with NaN where nothing is known. They need not be feasible."""
+
+
+@dataclass(frozen=True)
 class Switches:
     """A program's 0/1 variables, and the variables that they switch on and off."""
 
     columns: Ints
     switch_of: Ints
-    """For each variable, the 0/1 variable without which it is zero, or −1."""
+    """For each variable, the 0/1 variable without which it is zero, or −1. Of the variables that
+    share a switch, only the first may have a square or a lower bound other than zero."""
     lower_when_on: Floats
     fallback: Floats | None = None
     """Values of `columns` that are likely to be feasible, for when the search runs out of time."""
     cuts: csr_array | None = None
-    """Rows that are at most zero in every solution, though not in the relaxation. With None, the
-    search is the plain one: it has no cuts, and leaves all branching to HiGHS."""
+    """Rows that are at most zero in every solution, though not in the relaxation."""
+    sequences: Sequences | None = None
 
 
 @dataclass(frozen=True)

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Callable
 
 import numpy as np
 from scipy.sparse import csr_array, eye_array, hstack
 
 from dispatch.arrays import Bools, Floats, Ints
 from dispatch.recourse.exact import Recourse
+from dispatch.recourse.limits import TimeLimit
 from dispatch.recourse.linear import LinearProgram
+from dispatch.recourse.milp import Outcome, solve_milp
 from dispatch.recourse.piecewise import Knots
 from dispatch.recourse.program import ZERO_TURNOVER, Program, Switches
 
@@ -19,12 +21,12 @@ _TOLERANCES = (1e-8, 1e-6)
 """The narrowest that HiGHS copes with, and its default."""
 
 
-@dataclass(frozen=True)
-class Outcome:
-    values: Floats | None
-    """The program's variables and then the auxiliary ones, or None if time ran out first."""
-    objective: float
-    bound: float
+def typical_rate(program: Program, switches: Switches) -> float:
+    """What a unit of a switched variable typically costs. Only each switch's first one counts."""
+    switched = np.flatnonzero(switches.switch_of >= 0)
+    firsts = switched[np.unique(switches.switch_of[switched], return_index=True)[1]]
+    rates = np.abs(program.linear[firsts])
+    return float(np.median(rates[rates > 0])) if rates.any() else 1.0
 
 
 class TangentModel:
@@ -32,6 +34,8 @@ class TangentModel:
 
     A switched variable's tangents are scaled by its switch (perspective cuts). Otherwise the
     relaxation would understate the cost wherever a switch is fractional.
+
+    An outcome's values are the program's variables, and then the auxiliary ones.
     """
 
     def __init__(
@@ -53,15 +57,12 @@ class TangentModel:
 
         # HiGHS's tolerances are absolute, so costs are divided by a typical one, and each tender's
         # recourse by a unit that keeps its steepest tangent moderate.
-        rates = np.abs(program.linear[switches.switch_of >= 0])
-        self._cost_unit = cost_unit or (float(np.median(rates[rates > 0])) if rates.any() else 1.0)
+        self.cost_unit = cost_unit or typical_rate(program, switches)
         self._recourse_unit = (
-            np.maximum(recourse.spread / 1e3, self._cost_unit) if recourse else np.empty(0)
+            np.maximum(recourse.spread / 1e3, self.cost_unit) if recourse else np.empty(0)
         )
 
         self._load(tenders)
-        if (cuts := switches.cuts) is not None and cuts.nnz:
-            self.linear.add_rows(cuts, np.full(cuts.shape[0], -np.inf), np.zeros(cuts.shape[0]))
         lower, upper = switches.lower_when_on[self._squared], program.upper[self._squared]
         for share in _FIRST_TANGENTS:
             self._cut_squares(lower + share * (upper - lower), np.ones(len(lower), dtype=bool))
@@ -76,7 +77,7 @@ class TangentModel:
         x = values[: len(self._program.lower)]
         turnover = self._program.turnover(x)
         paid = turnover / (1 + np.abs(x).sum())
-        if turnover <= ZERO_TURNOVER or paid > self._cost_unit / 100:
+        if turnover <= ZERO_TURNOVER or paid > self.cost_unit / 100:
             return None
         return TangentModel(self._program, self._switches, self._recourse, paid)
 
@@ -84,26 +85,42 @@ class TangentModel:
         """Solve with integers relaxed."""
         self.linear.set_options(time_limit=self.linear.highs.getRunTime() + max(seconds, 0.0))
         finished = self.linear.run()
-        objective = self.linear.highs.getInfo().objective_function_value * self._cost_unit
-        return Outcome(self.linear.values() if finished else None, objective, objective)
+        objective = self.linear.highs.getInfo().objective_function_value * self.cost_unit
+        if not finished:
+            return Outcome(None, np.inf, -np.inf)
+        return Outcome(self.linear.values(), objective, objective)
 
-    def solve_integer(self, seconds: float, gap: float, start: Floats | None = None) -> Outcome:
-        """Branch and bound, from the solution `start` of the program if one is known."""
-        highs = self.linear.highs
-        self.linear.set_integer(self._switches.columns, True)
-        self.linear.set_options(time_limit=max(seconds, 0.0), mip_rel_gap=gap, mip_abs_gap=1e-9)
+    def multipliers(self) -> Floats:
+        """Of the program's rows, after `solve`."""
+        duals = self.linear.highs.getSolution().row_dual[: len(self._program.row_lower)]
+        return -self.cost_unit * np.array(duals)
+
+    def solve_integer(
+        self,
+        limit: TimeLimit,
+        gap: float,
+        start: Floats | None = None,
+        report: Callable[[Outcome], None] = lambda _: None,
+    ) -> Outcome:
+        """Branch and cut, from the solution `start` of the program if one is known.
+
+        After this, the binaries stay whole. Once the time is up, the model must not be used again.
+        """
+        if not self._switches.columns.size:
+            return self.solve(limit.left)
+        highs, unit = self.linear.highs, self.cost_unit
+        self.linear.set_integer(self._switches.columns)
+        self.linear.set_options(mip_rel_gap=gap, mip_abs_gap=1e-9)
         highs.clearSolver()
         if start is not None:
             known = self._with_auxiliaries(start)
             highs.setSolution(len(known), np.arange(len(known), dtype=np.int32), known)
             self.linear.set_options(mip_feasibility_tolerance=self._tolerance(gap, known))
-        try:
-            self.linear.run()
-            info, unit = highs.getInfo(), self._cost_unit
-            objective, bound = info.objective_function_value * unit, info.mip_dual_bound * unit
-            return Outcome(self.linear.values(), objective, bound)
-        finally:
-            self.linear.set_integer(self._switches.columns, False)
+
+        def in_money(scaled: Outcome) -> Outcome:
+            return Outcome(scaled.values, scaled.objective * unit, scaled.bound * unit)
+
+        return in_money(solve_milp(self.linear, limit, lambda so_far: report(in_money(so_far))))
 
     def tighten(self, values: Floats, allowance: float) -> float:
         """Add tangents where `values` understate the exact cost, and return by how much they do.
@@ -142,22 +159,24 @@ class TangentModel:
         Its default is too wide only where the whole cost is small, as with plants of some kW.
         """
         count = len(self._program.lower)
-        allowed = gap * self._program.turnover(known[:count]) / self._cost_unit
+        allowed = gap * self._program.turnover(known[:count]) / self.cost_unit
         return float(np.clip(allowed / max(len(known) - count, 1), *_TOLERANCES))
 
     def _load(self, tenders: int) -> None:
         program = self._program
         fixed = np.where(program.lower == program.upper, program.lower, 0.0)
-        auxiliaries = len(self._squared) + 2 * tenders
+        # One more variable is idle, since HiGHS gives no solution to a program without any.
+        auxiliaries = len(self._squared) + 2 * tenders + 1
         lower = np.concatenate([program.lower, np.full(auxiliaries, -np.inf)])
         lower[self._epigraph] = 0.0
         upper = np.concatenate([program.upper, np.full(auxiliaries, np.inf)])
+        lower[-1] = upper[-1] = 0.0
         cost = np.concatenate([program.linear, np.zeros(auxiliaries)])
         cost[self._epigraph] = program.quadratic[self._squared] * self._scale
         cost[self._recourse_cost] = self._recourse_unit
         self.linear = LinearProgram(lower, upper)
         constant = program.constant + program.quadratic @ fixed**2
-        self.linear.set_costs(cost / self._cost_unit, constant / self._cost_unit)
+        self.linear.set_costs(cost / self.cost_unit, constant / self.cost_unit)
 
         if tenders:
             program = program.with_tenders(np.zeros(tenders))
@@ -219,4 +238,4 @@ class TangentModel:
         if self._recourse:
             tenders = self._program.tenders(x)
             parts += [tenders, self._recourse.cost(tenders) / self._recourse_unit]
-        return np.concatenate(parts)
+        return np.concatenate([*parts, [0.0]])

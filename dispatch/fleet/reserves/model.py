@@ -126,6 +126,7 @@ def _holding_variables(
     holds = model.variables(0, most)
     if offer.online is not None:
         model.rows((1, holds), (-most, offer.online[plant]), upper=0, where=most > 0)
+        model.note_switch(holds, offer.online[plant])
     return holds
 
 

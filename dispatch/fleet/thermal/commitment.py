@@ -14,6 +14,7 @@ from dispatch.fleet.common.duties import Duty
 from dispatch.fleet.common.model import Model, Rule
 from dispatch.fleet.thermal.arrays import Units
 from dispatch.recourse.builder import ABSENT, Term
+from dispatch.recourse.program import Sequences
 
 
 @dataclass(frozen=True)
@@ -44,10 +45,12 @@ def add_commitment(model: Model, units: Units) -> Status:
     start = model.binaries(low[:, 1:] > high[:, :-1], may_start & may_switch, change > 0)
     stop = model.binaries(low[:, :-1] > high[:, 1:], may_stop & may_switch, change < 0)
     model.add_cost(stop, units.stop_cost)
-    _add_start_costs(model, units, start, stop)
+    reached = _add_start_costs(model, units, start, stop)
     if not units.is_decided:
         return Status(online, start, stop, ())
     model.rows((1, online), (-1, earlier), (-1, start), (1, stop), lower=0, upper=0)
+    if Duty.PLANT_LIMITS not in model.allowances:
+        model.sequences = _sequences(units, states, start, stop, reached)
     return Status(online, start, stop, _add_minimum_times(model, units, online, start, stop))
 
 
@@ -56,7 +59,29 @@ def _owed(units: Units, online: bool) -> Bools:
     hours = (units.min_up_h if online else units.min_down_h) - units.before.hours
     within = units.horizon.intervals(hours)[:, None] > np.arange(len(units.horizon))
     owed: Bools = within & (units.before.online == online)[:, None]
-    return owed
+    return owed & np.minimum.accumulate(units.available, axis=1) if online else owed
+
+
+def _least_lengths(units: Units) -> tuple[Floats, Floats]:
+    """How many intervals a unit must have been off to run in each one, and on to be off in it."""
+    horizon, index = units.horizon, np.arange(len(units.horizon))
+    # A unit that must run does so until its next outage, however soon that comes.
+    excused = ~units.available & units.must_run.any(axis=1, keepdims=True)
+    since_excused = index - np.maximum.accumulate(np.where(excused, index, -1), axis=1)
+    up_for = np.minimum(horizon.intervals(units.min_up_h)[:, None], since_excused)
+    return np.broadcast_to(horizon.intervals(units.min_down_h)[:, None], units.shape), up_for
+
+
+def _sequences(units: Units, states: Ints, start: Ints, stop: Ints, reached: Ints) -> Sequences:
+    """The same rules once more, for the search to solve each unit on its own."""
+    starts = units.starts
+    layer = np.arange(len(starts.unit)) - starts.unit.searchsorted(starts.unit)
+    shape = (layer.max(initial=-1) + 1, *units.shape)
+    steps, after = np.full(shape, ABSENT), np.zeros(shape)
+    steps[layer, starts.unit] = reached
+    after[layer, starts.unit] = np.floor(starts.after_h / units.horizon.step_h)
+    barred = np.array([_owed(units, online=True), _owed(units, online=False)])
+    return Sequences(states, start, stop, barred, np.array(_least_lengths(units)), steps, after)
 
 
 def _add_recent(model: Model, rows: Ints, term: Term, reach: Floats) -> None:
@@ -66,7 +91,8 @@ def _add_recent(model: Model, rows: Ints, term: Term, reach: Floats) -> None:
         model.add(np.where(reach >= back, rows, ABSENT)[:, back:], (sign, columns[:, :-back]))
 
 
-def _add_start_costs(model: Model, units: Units, start: Ints, stop: Ints) -> None:
+def _add_start_costs(model: Model, units: Units, start: Ints, stop: Ints) -> Ints:
+    """Return the variables of the steps beyond the hottest."""
     starts, owners = units.starts, units.starts.unit
     extra_cost = starts.extra_cost + starts.extra_fuel_mwh * units.fuel_cost[owners]
     reached = _add_start_steps(model, units, start[owners], stop[owners], extra_cost)
@@ -76,6 +102,7 @@ def _add_start_costs(model: Model, units: Units, start: Ints, stop: Ints) -> Non
     for account, each in units.per_fuel.items():
         model.book(units, account, (starts.fuel_mwh * each, start))
         model.book(units, account, (starts.extra_fuel_mwh * each[owners], reached), owners=owners)
+    return reached
 
 
 def _add_start_steps(model: Model, units: Units, start: Ints, stop: Ints, cost: Floats) -> Ints:
@@ -101,18 +128,11 @@ def _add_start_steps(model: Model, units: Units, start: Ints, stop: Ints, cost: 
 def _add_minimum_times(
     model: Model, units: Units, online: Ints, start: Ints, stop: Ints
 ) -> tuple[Rule, ...]:
-    horizon = units.horizon
-    index = np.arange(len(horizon))
-    owed_on = _owed(units, online=True) & np.minimum.accumulate(units.available, axis=1)
-
-    # A unit that must run does so until its next outage, however soon that comes.
-    excused = ~units.available & units.must_run.any(axis=1, keepdims=True)
-    since_excused = index - np.maximum.accumulate(np.where(excused, index, -1), axis=1)
-    up = model.rows((1, start), (-1, online), upper=-1.0 * owed_on)
-    up_for = np.minimum(horizon.intervals(units.min_up_h)[:, None], since_excused)
+    down_for, up_for = _least_lengths(units)
+    up = model.rows((1, start), (-1, online), upper=-1.0 * _owed(units, online=True))
     _add_recent(model, up, (1, start), up_for - 1)
     down = model.rows((1, stop), (1, online), upper=1.0 - _owed(units, online=False))
-    _add_recent(model, down, (1, stop), horizon.intervals(units.min_down_h)[:, None] - 1)
+    _add_recent(model, down, (1, stop), down_for - 1)
     largest_mw = float(np.minimum(units.max_mw, model.ceiling_mw).max(initial=1.0))
     advice = "Shorten the min_{}_h of '{{name}}' by {{amount}} h, so that it can {} for {{when}}."
     rule = partial(

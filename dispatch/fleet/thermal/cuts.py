@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from dispatch.arrays import Floats, Ints
+from dispatch.arrays import Bools, Floats, Ints
 from dispatch.fleet.common.duties import Duty
 from dispatch.fleet.common.model import Model
 from dispatch.fleet.thermal.arrays import Units
@@ -44,9 +44,18 @@ def add_trajectory_cuts(
         limit = (-most, running.online[owners])
         model.cuts((1, variables), limit, *terms, where=helps & (variables != ABSENT))
 
+    model.cuts((1, status.stop), where=_too_soon_to_stop(units))
     bound(running.loading, every, lambda mw: mw)
     bound(heat, every, lambda mw: np.minimum(units.chp.heat_at(mw), model.ceiling_mw))
     bound(filled, segments.unit, lambda mw: segments.filled(mw) - segments.filled(units.min_mw))
+
+
+def _too_soon_to_stop(units: Units) -> Bools:
+    """The first intervals, by which a unit cannot have come down from its initial output."""
+    lowest_mw = units.before.output_mw[:, None] - units.fall_mw.cumsum(axis=1)
+    too_high = _earlier(lowest_mw, np.nan) > _earlier(units.stop_mw, np.nan) + 1e-5
+    too_high[:, 0] = units.before.output_mw > units.stop_mw[:, 0] + 1e-5
+    return np.logical_and.accumulate(too_high & units.available, axis=1)
 
 
 def _switches(units: Units, status: Status, max_mw: Floats) -> Iterator[_Switch]:

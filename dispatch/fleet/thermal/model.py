@@ -52,6 +52,7 @@ def _add_heat(model: Model, units: Units, running: Running) -> Ints:
     chp, (online, loading, max_mw) = units.chp, running
     most_mw = np.minimum(chp.heat_at(max_mw), model.ceiling_mw)
     heat = model.variables(0, most_mw, most_mw > 0)
+    model.note_switch(heat, online)
     model.rows((1, heat), (-most_mw, online), upper=0, where=most_mw > 0)
     model.rows(
         (1, loading),
@@ -88,11 +89,15 @@ def _add_ramps(
     earlier = np.column_stack([model.variables(initial, initial, known), loading[:, :-1]])
     earlier_min, earlier_max = previous(initial, units.min_mw), previous(initial, max_mw)
     rise, fall = units.ramp_up_mw_per_h * step_h, units.fall_mw
+    start_mw, stop_mw = max_mw, earlier_max
+    if units.is_decided and Duty.PLANT_LIMITS not in model.allowances:
+        start_mw = np.minimum(units.start_mw, max_mw)
+        stop_mw = np.minimum(previous(np.full(len(initial), np.inf), units.stop_mw), earlier_max)
     up = model.rows(
         (1, loading),
         (-1, earlier),
         (-rise, status.online),
-        (rise - max_mw, status.start),
+        (rise - start_mw, status.start),
         (earlier_min, status.stop),
         upper=0,
         where=(earlier != ABSENT) & (rise < max_mw - earlier_min),
@@ -102,7 +107,7 @@ def _add_ramps(
         (-1, loading),
         (-fall, status.online),
         (fall + units.min_mw, status.start),
-        (-earlier_max, status.stop),
+        (-stop_mw, status.stop),
         upper=0,
         where=(earlier != ABSENT) & (fall < earlier_max - units.min_mw),
     )

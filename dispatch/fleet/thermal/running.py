@@ -48,6 +48,8 @@ def _add_segments(model: Model, units: Units, running: Running) -> Ints:
 
     opens = units.flattens & (segments.low_mw > units.min_mw[unit]) & (width > 0)
     reached = model.binaries(0, 1, fallback=0, where=opens)
+    model.note_switch(filled, online[unit])
+    model.note_switch(reached, online[unit])
     own, following = _stretches(opens | (segments.low_mw == 0))
     gates = np.take_along_axis(np.where(opens, reached, online[unit]), own, axis=0)
     model.rows((1, filled), (-width, gates), upper=0, where=width > 0)

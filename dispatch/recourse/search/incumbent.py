@@ -1,0 +1,116 @@
+"""The best solution and the best bound that a search has so far."""
+
+import time
+from dataclasses import replace
+
+import numpy as np
+
+from dispatch.arrays import Floats
+from dispatch.errors import SolverError
+from dispatch.recourse.certificate import violation
+from dispatch.recourse.continuous import solve_continuous
+from dispatch.recourse.exact import Recourse
+from dispatch.recourse.milp import Outcome
+from dispatch.recourse.program import Infeasible, Program, Solution, Switches, gap_basis
+from dispatch.recourse.limits import SearchStatus, TimeLimit
+
+_MAX_VIOLATION = 1e-6
+_SECONDS_PER_VARIABLE = 1e-5
+
+
+class Incumbent:
+    """An exact solve is slow, so a linear model's solution gets one only when that matters."""
+
+    def __init__(
+        self,
+        program: Program,
+        switches: Switches,
+        recourse: Recourse | None,
+        gap: float,
+        limit: TimeLimit,
+    ) -> None:
+        self._program, self._binaries, self._recourse = program, switches.columns, recourse
+        self._gap, self._limit = gap, limit
+        self.x: Floats | None = None
+        self.cost, self.bound = np.inf, -np.inf
+        self._basis = 1.0
+        self._hope = np.inf
+        """What an exact solve of `x` may bring the cost down to. Infinite once it has had one."""
+        self._exact: Solution | None = None
+        self._tried: set[bytes] = set()
+        self.exact_seconds = _SECONDS_PER_VARIABLE * len(program.lower)
+        """What an exact solve takes, which is a guess until there has been one."""
+        self.takes_any = False
+        """Whether the first solution ends the search, whatever its gap."""
+        self._show()
+
+    def note_bound(self, bound: float) -> None:
+        self.bound = max(self.bound, bound)
+        self._show()
+
+    def note_progress(self, so_far: Outcome) -> None:
+        """Of a MILP whose bound holds for the whole problem."""
+        self.bound = max(self.bound, so_far.bound)
+        self._show(so_far.objective)
+
+    def offer(self, x: Floats, modelled_cost: float) -> None:
+        """Take a solution of a linear model if it is better. Its tangents understate its cost."""
+        program = self._program
+        if modelled_cost >= self.cost - 1e-9 * self._basis:
+            return
+        tender_costs = self._recourse.cost(program.tenders(x)) if self._recourse else np.zeros(0)
+        cost = program.cost(x) + float(tender_costs.sum())
+        is_feasible = violation(program, x, 1.0) <= _MAX_VIOLATION
+        if cost >= self.cost or not is_feasible:
+            if not is_feasible or self._closes(modelled_cost):
+                self.try_binaries(x[self._binaries])
+            return
+        turnover = program.turnover(x) + float(np.abs(tender_costs).sum())
+        self.x, self.cost, self._basis = x, cost, gap_basis(cost, turnover)
+        self._hope = modelled_cost
+        self._show()
+
+    def try_binaries(self, values: Floats) -> None:
+        """Fix the binaries, solve the rest exactly, and take the solution if it is better."""
+        if (key := (values > 0.5).tobytes()) in self._tried:
+            return
+        self._tried.add(key)
+        began = time.monotonic()
+        try:
+            fixed = self._program.with_values(self._binaries, values.round())
+            solution = solve_continuous(fixed, self._recourse)
+        except (Infeasible, SolverError):  # feasible only on the tangents, or not at all
+            return
+        self.exact_seconds = time.monotonic() - began
+        if self._exact is None or solution.cost < self._exact.cost:
+            self._exact = solution
+        if solution.cost < self.cost:
+            self._take_exact()
+
+    def is_done(self) -> bool:
+        """Whether an exact solution is within the gap."""
+        if self._closes(self._hope):
+            self.exact()
+        return bool(np.isinf(self._hope)) and self._closes(self.cost)
+
+    def exact(self) -> Solution | None:
+        if self.x is not None and np.isfinite(self._hope):
+            self.try_binaries(self.x[self._binaries])
+            self._take_exact()
+        return self._exact and replace(self._exact, bound=self.bound)
+
+    def _take_exact(self) -> None:
+        self.x, self.cost, self._hope = None, np.inf, np.inf
+        if best := self._exact:
+            self.x, self.cost, self._basis = best.x, best.cost, gap_basis(best.cost, best.turnover)
+        self._show()
+
+    def _closes(self, cost: float) -> bool:
+        return cost < np.inf and (self.takes_any or cost - self.bound <= self._gap * self._basis)
+
+    def _show(self, coming_cost: float = np.inf) -> None:
+        cost = float(min(self.cost, coming_cost))
+        bound = float(min(self.bound, cost))
+        gap = (cost - bound) / (self._basis if self.x is not None else max(abs(cost), 1.0))
+        figures = (each if np.isfinite(each) else None for each in (cost, bound, gap))
+        self._limit.watch.status = SearchStatus(self._limit, *figures)

@@ -1,0 +1,113 @@
+"""The whole LP relaxation, solved on the few states that are in doubt.
+
+Column generation leaves out the rows that tie a sequence's periods together. Here an LP has all
+rows, but most states are fixed. Its multipliers give a true bound through the decomposition, and
+wherever a sequence would then rather do something else, its states are set free.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from dispatch.arrays import Bools, Floats
+from dispatch.recourse.program import Infeasible
+from dispatch.recourse.search.core import Core
+from dispatch.recourse.search.decomposition import Decomposition, Response
+from dispatch.recourse.limits import TimeLimit
+
+_MAX_ROUNDS = 12
+_MORE_FREE = 600
+"""About so many states are set free in a round."""
+_FIRST_MARGIN, _STEEPER = 0.5, 5.0
+"""A joining row may be broken for a penalty, which keeps its price from leaping. That begins a
+little above its price, by this many typical costs, and rises by this factor while it is paid."""
+
+
+@dataclass(frozen=True)
+class Relaxation:
+    response: Response
+    """The one with the best bound."""
+    x: Floats
+    states: Floats
+
+    @property
+    def bound(self) -> float:
+        return self.response.bound
+
+    @cached_property
+    def regrets(self) -> Floats:
+        """No solution that is off, or on, in a column costs less than the bound and this."""
+        return self.response.runs.regrets()
+
+    def states_within(self, cost: float) -> Floats:
+        """The states that all solutions of at most this cost share, and NaN for the others."""
+        is_out = self.bound + self.regrets > cost + 1e-6 * abs(cost)
+        return np.select(list(is_out), [1.0, 0.0], np.nan)
+
+    def in_doubt(self, states: Floats, count: int, among: Bools | bool = True) -> Bools:
+        """Where `states` are not the relaxation's, and `count` more with the least regret."""
+        differs = np.abs(states.round() - self.states) > 1e-6
+        regrets = np.where(states > 0.5, *self.regrets)
+        regrets = np.where(among & ~differs, regrets, np.inf)
+        chosen = np.zeros(states.size, dtype=bool)
+        chosen[regrets.argsort(axis=None, kind="stable")[:count]] = True
+        return np.asarray(differs & among | chosen.reshape(states.shape) & np.isfinite(regrets))
+
+
+class Sifting:
+    def __init__(
+        self, split: Decomposition, rough: Relaxation, note_bound: Callable[[float], None]
+    ) -> None:
+        self._split, self._rough, self._note_bound = split, rough, note_bound
+        self.best = rough
+        """The last LP's solution, with the best bound."""
+        self._fixed, self._count = rough.states.round(), _MORE_FREE
+        self._free = np.zeros(rough.states.shape, dtype=bool)
+        prices = np.abs(rough.response.multipliers[split.links])
+        self._penalty = 1.5 * prices + _FIRST_MARGIN * split.problem.cost_unit
+        self._rounds, self._distance = 0, np.inf
+
+    def run(self, limit: TimeLimit, share: float) -> bool:
+        """Go on until the LP is within this share of the gap of the bound. Say if it changed."""
+        before, allowed = self.best, share * self._split.problem.gap
+        while self._rounds < _MAX_ROUNDS and self._distance > allowed and limit.left:
+            self._free |= self._rough.in_doubt(self._rough.states, self._count)
+            try:
+                self._step(limit)
+            except Infeasible:  # a sequence's fixed states break one of its own rows
+                self._count *= 4
+            self._rounds += 1
+        return self.best is not before
+
+    def _step(self, limit: TimeLimit) -> None:
+        split, best = self._split, self.best
+        program = split.problem.with_states(np.where(self._free, np.nan, self._fixed))
+        program = program.with_slacks(split.links, self._penalty, split.reach)
+        core = Core(split.problem, program, best.x)
+        if (outcome := core.relax(limit)) is None or outcome.values is None:
+            return
+        x, slacks = np.split(core.restore(outcome.values), [len(best.x)])
+        latest = Relaxation(split.respond(core.multipliers(), x), x, x[split.sequences.states])
+        self.best = latest if latest.bound > best.bound else replace(latest, response=best.response)
+        self._note_bound(self.best.bound)
+        is_short = slacks.reshape(2, -1).sum(axis=0) > 1e-6
+        wanted = _most_wanted(latest, self._fixed, self._free)
+        DEBUG and print("   sift", round(limit.used,2), self._free.sum(), core.bounds.shape, outcome.objective, latest.bound, wanted.sum(), is_short.sum())
+        self._penalty[is_short] *= _STEEPER
+        self._free |= wanted
+        size = max(abs(outcome.objective), split.problem.cost_unit)
+        distance = (outcome.objective - self.best.bound) / size * wanted.any()
+        self._distance = np.inf if is_short.any() else distance
+
+
+def _most_wanted(latest: Relaxation, fixed: Floats, free: Bools) -> Bools:
+    """The fixed states that the sequences with most to gain would change."""
+    wanted = (latest.response.runs.states != fixed) & ~free
+    gains = np.where(wanted, np.where(fixed > 0, *latest.regrets[::-1]), 0.0).max(axis=1)
+    order = np.argsort(-gains, kind="stable")
+    counts = wanted[order].sum(axis=1)
+    wanted[order[counts.cumsum() - counts > _MORE_FREE]] = False
+    return np.asarray(wanted)
+import os; DEBUG=os.environ.get("V")

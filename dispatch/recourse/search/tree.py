@@ -1,0 +1,137 @@
+"""A short branch and bound on the warm relaxation, which plunges for good solutions.
+
+Where a few long runs of fractional binaries cause the gap, halving those runs closes it in some
+dozens of nodes. HiGHS would spend much longer on cuts and heuristics before it branched at all.
+"""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from dispatch.arrays import Floats
+from dispatch.recourse.linear import Basis
+from dispatch.recourse.program import Infeasible
+from dispatch.recourse.search.core import Core, is_fractional
+from dispatch.recourse.search.incumbent import Incumbent
+from dispatch.recourse.limits import TimeLimit
+from dispatch.recourse.milp import Outcome
+
+_NODES, _PATIENT_NODES = 200, 60
+"""After so many nodes with no solution, the tree plunges for one whatever it costs."""
+_SMALL_STEP = 0.01
+"""A branch that raises the bound by less than this share of the gap is taken at once."""
+
+
+@dataclass(frozen=True, order=True)
+class _Node:
+    bound: float
+    fixed: tuple[tuple[int, float], ...]
+    """The binaries that are decided."""
+    basis: Basis | None = field(compare=False)
+    values: Floats | None = field(default=None, compare=False)
+    """The relaxation's solution. Without it, the bound and the basis are the parent's."""
+
+
+class Tree:
+    def __init__(self, core: Core, root: Outcome, incumbent: Incumbent, limit: TimeLimit) -> None:
+        self._core, self._incumbent, self._limit = core, incumbent, limit
+        self._open = [_Node(root.bound, (), core.model.linear.basis(), root.values)]
+        self._loaded, self._held = core.bounds, self._open[0].basis
+        self._gap = core.problem.gap * abs(root.bound)
+        sequences, sizes = core.problem.switches.sequences, core.problem.sizes
+        states = sequences.states if sequences else np.empty((0, 1), dtype=np.int64)
+        self._states = core.places[states[np.argsort(-sizes[states].max(axis=1), kind="stable")]]
+        core.model.linear.set_options(simplex_dual_edge_weight_strategy=int(os.environ.get("W", 1)))
+
+    def dive(self) -> None:
+        """Go down to a first solution, unless it cannot beat the best one."""
+        for _ in range(_PATIENT_NODES):
+            if not self._open or not self._limit.left:
+                break
+            node = self._open.pop()
+            if node.bound < self._incumbent.cost and self._plunge(node, np.inf):
+                break
+
+    def close_gap(self) -> None:
+        """Take the node with the least bound, again and again. The core must be the whole."""
+        incumbent, hurry = self._incumbent, self._limit.share(0.25)
+        for count in range(_NODES):
+            self._open.sort(reverse=True)
+            if self._open:  # otherwise HiGHS is to confirm that nothing is left
+                incumbent.note_bound(self._open[-1].bound)
+            if not self._open or not self._limit.left or incumbent.is_done():
+                break
+            node = self._open.pop()
+            is_urgent = np.isinf(incumbent.cost) and (count >= _PATIENT_NODES or not hurry.left)
+            leaf = self._plunge(node, np.inf if is_urgent else node.bound + 0.9 * self._gap)
+            if leaf is not None:
+                again = self._solve(leaf)
+                is_stuck = again.bound <= leaf.bound + 1e-12 * abs(leaf.bound)
+                self._keep(again)
+                if is_stuck and again.bound <= min(self._open).bound:
+                    incumbent.note_bound(again.bound)
+                    break
+        self._load(())
+
+    def _plunge(self, node: _Node, most: float) -> _Node | None:
+        """Follow the cheaper branch while its bound is at most `most`, and keep the others.
+
+        A node with whole binaries is offered as a solution, gets more tangents, and is returned.
+        """
+        if node.values is None:
+            node = self._solve(node)
+        while node.values is not None and node.bound <= min(most, self._incumbent.cost):
+            if (column := self._branching_variable(node.values)) is None:
+                self._incumbent.offer(self._core.restore(node.values), node.bound)
+                self._core.model.tighten(node.values, 0.05 * self._gap)
+                return node
+            nearer = float(node.values[column].round())
+            first, second = (
+                _Node(node.bound, (*node.fixed, (column, value)), node.basis)
+                for value in (nearer, 1 - nearer)
+            )
+            first = self._solve(first)
+            if first.bound > node.bound + _SMALL_STEP * self._gap:
+                first, second = sorted([first, self._solve(second)])
+            self._keep(second)
+            node = first
+        self._keep(node)
+        return None
+
+    def _branching_variable(self, values: Floats) -> int | None:
+        """The middle of the largest sequence's fractional states, or else of all fractions."""
+        padded = np.append(values, 0.0)
+        undecided = is_fractional(padded[self._states]).any(axis=1)
+        columns = self._states[undecided.argmax()] if undecided.any() else self._core.binaries
+        shares = padded[columns]
+        weights = (np.abs(shares - shares.round()) * is_fractional(shares)).cumsum()
+        return int(columns[weights.searchsorted(weights[-1] / 2)]) if weights.any() else None
+
+    def _keep(self, node: _Node) -> None:
+        if np.isfinite(node.bound):
+            self._open.append(node)
+
+    def _solve(self, node: _Node) -> _Node:
+        """It stays unsolved if time runs out, and its bound is infinite if it is infeasible."""
+        linear = self._core.model.linear
+        self._load(node.fixed)
+        if node.basis is not None and node.basis is not self._held:
+            linear.start_from(node.basis)
+        self._held = None
+        try:
+            outcome = self._core.model.solve(self._limit.left)
+        except Infeasible:
+            return _Node(np.inf, node.fixed, None)
+        if outcome.values is None:
+            return replace(node, values=None)
+        self._held = linear.basis()
+        return _Node(max(outcome.bound, node.bound), node.fixed, self._held, outcome.values)
+
+    def _load(self, fixed: tuple[tuple[int, float], ...]) -> None:
+        bounds = self._core.bounds.copy()
+        for column, value in fixed:
+            bounds[:, column] = value
+        changed = np.flatnonzero((bounds != self._loaded).any(axis=0))
+        self._core.model.linear.set_bounds(changed, *bounds[:, changed])
+        self._loaded = bounds
+import os
