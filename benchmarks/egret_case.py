@@ -1,6 +1,6 @@
 """One pglib-uc case in Egret with HiGHS, on one thread. It does not import `dispatch`.
 
-    python -m benchmarks.egret_case CASE GAP SECONDS
+python -m benchmarks.egret_case CASE GAP SECONDS
 """
 
 import json

@@ -15,7 +15,7 @@ TYPE_CHECKING = False  # `typing` is slow to import
 if TYPE_CHECKING:
     from typing import Any
 
-_INTERRUPTED = 130
+INTERRUPTED = 130
 
 
 def main() -> None:
@@ -31,10 +31,19 @@ def main() -> None:
 
         status = run(sys.argv[1:])
     except KeyboardInterrupt:
-        status = _INTERRUPTED
+        status = INTERRUPTED
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # nothing is left to tidy up
+    _leave_highs_behind(status)
     gc.freeze()  # spares the collector its last pass over the libraries' objects
     sys.exit(status)
+
+
+def _leave_highs_behind(status: int) -> None:
+    """Python would wait for a search that has been given up, until HiGHS notices that."""
+    milp = sys.modules.get("dispatch.recourse.milp")
+    if milp and milp.is_running():
+        sys.stdout.flush()
+        os._exit(status)
 
 
 def _interrupt(number: int, frame: FrameType | None) -> None:
@@ -43,12 +52,12 @@ def _interrupt(number: int, frame: FrameType | None) -> None:
     A library that is half imported may print the interrupt, swallow it, or turn it into an error.
     A second Ctrl-C always ends at once: raised while workers are being stopped, it would hang.
     """
-    signal.signal(signal.SIGINT, lambda *_: os._exit(_INTERRUPTED))
+    signal.signal(signal.SIGINT, lambda *_: os._exit(INTERRUPTED))
     callee = ""
     while frame:
         module = frame.f_globals.get("__name__", "")
         if module.startswith(__name__) and callee == "importlib._bootstrap":
-            os._exit(_INTERRUPTED)
+            os._exit(INTERRUPTED)
         callee, frame = module, frame.f_back
     raise KeyboardInterrupt
 

@@ -3,8 +3,9 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Option
+from typer import Exit, Option
 
+from dispatch.cli import INTERRUPTED
 from dispatch.cli import options as o
 
 IssuedFolder = Annotated[
@@ -32,6 +33,7 @@ def schedule(
 ) -> None:
     """Find the schedule with the least expected cost."""
     from dispatch.analysis.explain import RivalCosts
+    from dispatch.cli.searching import shown_search
     from dispatch.inputs.meters import read_readings
     from dispatch.inputs.stored_state import read_state
     from dispatch.reporting.schedule import schedule_report
@@ -41,9 +43,12 @@ def schedule(
     destination = o.Destination(out, force, file_format, no_report)
     loaded = o.open_study(study, changes)
     loaded, readings = read_readings(state, loaded) if state else (loaded, None)
-    plan = solve_days(loaded, date, days, read_state(after) if after else None, readings)
-    rivals = RivalCosts() if no_report else RivalCosts.of(plan)
+    with shown_search(loaded.settings.currency) as watch:
+        plan = solve_days(loaded, date, days, read_state(after) if after else None, readings)
+        rivals = RivalCosts() if no_report else RivalCosts.of(plan)
     destination.deliver(schedule_report(plan, rivals, replaces=replacing(destination.plan())))
+    if watch.is_stopped:
+        raise Exit(INTERRUPTED)
 
 
 def replan(
@@ -63,14 +68,19 @@ def replan(
 
     The study is read as it is now, with new outages, forecasts, prices and actuals.
     """
+    from dispatch.cli.searching import shown_search
     from dispatch.inputs.stored_plan import read_plan
     from dispatch.reporting.replan import replan_report
     from dispatch.workflows.replan import replan as plan_again
 
     o.require_apart(out, plan)
     destination, issued = o.Destination(out, force, file_format, no_report), read_plan(plan)
-    result = plan_again(o.open_study(study, changes), issued, at, state)
+    loaded = o.open_study(study, changes)
+    with shown_search(loaded.settings.currency) as watch:
+        result = plan_again(loaded, issued, at, state)
     destination.deliver(replan_report(result), with_tables=True)
+    if watch.is_stopped:
+        raise Exit(INTERRUPTED)
 
 
 def settle(

@@ -1,18 +1,18 @@
 """The summary of an earlier run's folder, and the states that it holds."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 from types import GenericAlias
-from typing import Any, TypeVar
+from typing import Annotated, Any, TypeVar
 
-from pydantic import AwareDatetime, BaseModel, FiniteFloat, ValidationError, create_model
+from pydantic import AwareDatetime, BaseModel, Field, FiniteFloat, ValidationError, create_model
 
 from dispatch.errors import InputError, Problem
 from dispatch.fleet.kinds import KINDS
 from dispatch.inputs.locate import is_file
-from dispatch.system.state import FORMAT_VERSION, State
+from dispatch.system.state import FORMAT_VERSION, Guess, State
 
 _ALWAYS_STORED = ("units", "levels_mwh")
 """At a plan's end. Any other entry may be absent, as it is from releases before its kind."""
@@ -46,7 +46,16 @@ class Summary:
 
     @property
     def end_state(self) -> State:
-        return self.state(self.content["end_state"], "end_state")
+        state = self.state(self.content["end_state"], "end_state")
+        if "next_guess" not in self.content:
+            return state
+        stored = self.validated(_StoredGuess, self.content["next_guess"], "next_guess")
+        return replace(state, guess=Guess(stored.step_minutes, stored.online))
+
+
+class _StoredGuess(BaseModel):
+    step_minutes: Annotated[int, Field(gt=0, le=1440)]
+    online: dict[str, Annotated[str, Field(pattern="^[01]+$")]]
 
 
 @cache

@@ -84,4 +84,4 @@ def _nearest_to(band: Band, fleet: Fleet, demand_mw: Floats, limit: TimeLimit) -
         program = replace(model.program, linear=energy, quadratic=nothing, constant=0.0)
         return replace(model, program=program)
 
-    return solve_with_ban(build, None, _NEAREST, limit.share(0.5))
+    return solve_with_ban(build, None, _NEAREST, replace(limit.share(0.5), is_for_cost=False))

@@ -15,6 +15,7 @@ from dispatch.fleet.common.duties import Duty
 from dispatch.fleet.common.kind import A, Balancing, Kind
 from dispatch.fleet.kinds import BALANCING, KINDS, PLANTS, RULES
 from dispatch.system.horizon import Horizon
+from dispatch.system.state import Guess
 from dispatch.system.values import Values
 
 Operation = Mapping[str, Amounts]
@@ -108,6 +109,16 @@ class Fleet:
             if kind.carried
         }
         return {key: by_name for key, by_name in entries.items() if by_name is not None}
+
+    def guess(self, operation: Operation, count: int) -> Guess | None:
+        """Its commitment after `count` intervals, and then from its start again."""
+        online = {
+            name: "".join(np.where(np.roll(row, -count), "1", "0"))
+            for _, arrays, run in self.each(operation, PLANTS)
+            if "online" in run
+            for name, row in zip(arrays.names, run["online"], strict=True)
+        }
+        return Guess(self.horizon.step_minutes, online) if self.optimise_commitment else None
 
     def without_handover(self) -> Self | None:
         """None if the time after the horizon asks nothing."""

@@ -163,7 +163,8 @@ class SolvedPlan(PlanInputs):
 
     def state_after(self, intervals: int) -> State:
         carried = self.fleet.carried(self.operation, self.accounts, intervals, KINDS)
-        return State(int(self.horizon.ends[intervals - 1]), carried)
+        guess = self.fleet.guess(self.operation, intervals)
+        return State(int(self.horizon.ends[intervals - 1]), carried, guess=guess)
 
     @property
     def end_state(self) -> State:

@@ -15,6 +15,7 @@ from dispatch.planning.plan import SolvedPlan
 from dispatch.planning.planner import prepare
 from dispatch.planning.standing import StandingPlan, leeway_of
 from dispatch.planning.stands import earlier_if_as_good
+from dispatch.recourse.limits import one_time_limit
 from dispatch.system.horizon import HOUR
 from dispatch.system.state import State
 
@@ -50,7 +51,7 @@ class RevisedPlan(SolvedPlan):
 
     @property
     def end_state(self) -> State:
-        return self.rest.end_state
+        return replace(self.rest.end_state, guess=self.fleet.guess(self.operation, 0))
 
     @cached_property
     def system(self) -> pd.DataFrame:
@@ -82,7 +83,8 @@ def revise(earlier: StandingPlan, state: State, demand: Demand) -> RevisedPlan:
     ahead = replace(horizon.from_interval(first), look_ahead_hours=study.settings.look_ahead_hours)
     asked = prepare(study, ahead, state), demand.part(to_come)
     planned = part_of(earlier.operation, to_come)
-    rest = earlier_if_as_good(plan_regardless(*asked), planned, earlier.leeway, *asked)
+    with one_time_limit():
+        rest = earlier_if_as_good(plan_regardless(*asked), planned, earlier.leeway, *asked)
     joined, whole = earlier.followed_by(rest), earlier.stages[0]
 
     demand, actuals = demand.first(len(horizon)), read_actuals(study, whole.zone)

@@ -81,7 +81,8 @@ class StandingPlan:
             carried = stage.fleet.carried(operation, self.accounts, count - first, PLANTS)
         if count:  # a rule counts from the plan's start, whatever the stages
             carried |= self.stages[0].fleet.carried(self.operation, self.accounts, count, RULES)
-        return State(instant, carried, self.source, kept, is_partial=True)
+        guess = stage.fleet.guess(self.operation, count)
+        return State(instant, carried, self.source, kept, is_partial=True, guess=guess)
 
     def followed_by(self, rest: SolvedPlan) -> StandingPlan:
         """Its own past, and then another plan of the hours that are left."""

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from dispatch.arrays import Floats, Ints
-from dispatch.recourse.limits import TimeLimit, Watch
+from dispatch.recourse.limits import TimeLimit
 from dispatch.recourse.program import Infeasible, Program, Switches
 from dispatch.recourse.tangents import TangentModel
 
@@ -41,7 +41,7 @@ def least_violation(
 def _solve_elastic(
     model: TangentModel, elastic: Program, rows: Ints, weights: Floats, integer: bool
 ) -> Floats | None:
-    limit, stretch = TimeLimit(_SECONDS, watch=Watch()), None  # a stop must not spoil its answer
+    limit, stretch = TimeLimit.of_its_own(_SECONDS), None
     while limit.left:
         try:
             outcome = model.solve_integer(limit, 1e-3) if integer else model.solve(limit.left)

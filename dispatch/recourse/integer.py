@@ -15,7 +15,7 @@ from dispatch.errors import SolverError
 from dispatch.recourse.certificate import lagrangian_bound, price_recourse
 from dispatch.recourse.continuous import TARGET_GAP, solve_continuous
 from dispatch.recourse.exact import Recourse
-from dispatch.recourse.limits import TimeLimit, Watch
+from dispatch.recourse.limits import TimeLimit
 from dispatch.recourse.program import Infeasible, Program, Solution, Switches, Unbounded
 from dispatch.recourse.search.core import Core, IntegerProblem
 from dispatch.recourse.search.decomposition import Decomposition
@@ -51,6 +51,7 @@ def solve_integer(
     """
     if program.fixes(switches.columns):
         return solve_continuous(program, recourse, min(gap, TARGET_GAP))
+    limit.watch.has_searched = True
     try:
         return _Search(program, switches, recourse, gap, limit).run(start)
     finally:
@@ -71,20 +72,23 @@ class _Search:
         tight = program if switches.cuts is None else program.with_rows(switches.cuts, -np.inf, 0.0)
         self._problem = IntegerProblem(tight, switches, recourse, gap)
         self._sifting: Sifting | None = None
+        self._has_given_up = False
 
     def run(self, start: Floats | None) -> Solution:
         incumbent, limit, stopped = self._incumbent, self._limit, ""
         try:
             self._begin_with(start)
             self._search()
-            if not incumbent.is_done() and not self._working.left:
+            if not incumbent.is_done() and not self._has_given_up:
                 stopped = f"at its time limit of {limit.seconds:g} s"
                 stopped = "on request" if limit.watch.is_stopped else stopped
             if not self._has_solution():
-                incumbent.takes_any, self._limit = True, TimeLimit(_GRACE_SECONDS, watch=Watch())
+                incumbent.takes_any, self._limit = True, TimeLimit.of_its_own(_GRACE_SECONDS)
                 self._search()
         except (SolverError, Infeasible, Unbounded) as failure:
-            if not (self._has_solution() if isinstance(failure, SolverError) else incumbent.exact()):
+            if not (
+                self._has_solution() if isinstance(failure, SolverError) else incumbent.exact()
+            ):
                 raise
             stopped = "on a numerical difficulty in the solver HiGHS"
         if (best := incumbent.exact()) is None:
@@ -184,27 +188,27 @@ class _Search:
             core = Core(self._problem, program, near)
             if (root := core.relax(self._working)) is not None:
                 Tree(core, root, self._incumbent, self._working).dive()
-        DEBUG and print("  dive", round(self._limit.used,2), self._incumbent.cost, self._incumbent.bound, 1-self._incumbent.bound/self._incumbent.cost)
 
     def _branch_and_cut(self, core: Core) -> None:
         """Leave the rest to HiGHS. No solution outside the core may beat the best one."""
         incumbent, model = self._incumbent, core.model
         for attempt in range(_MILP_ROUNDS):
-            DEBUG and print("  highs", round(self._limit.used,2), self._incumbent.cost, self._incumbent.bound)
             if not self._goes_on():
-                break
-            gap, start = 0.8 * self._problem.gap / 2**attempt, None
+                return
+            limit, gap, start = self._working, 0.8 * self._problem.gap / 2**attempt, None
             if incumbent.x is None:
                 gap = max(gap, 0.02)
             else:
                 start = core.project(incumbent.x)
                 model.add_tangents_at(start)
-            outcome = model.solve_integer(self._working, gap, start, incumbent.note_progress)
+            outcome = model.solve_integer(limit, gap, start, incumbent.note_progress)
             incumbent.note_bound(outcome.bound)
             if outcome.values is not None and not incumbent.is_done():
                 incumbent.offer(core.restore(outcome.values), outcome.objective)
-                if self._working.left:
-                    model.tighten(outcome.values, 0.05 * gap * abs(outcome.objective))
+            if outcome.values is None or not limit.left:
+                return
+            model.tighten(outcome.values, 0.05 * gap * abs(outcome.objective))
+        self._has_given_up = True
 
     def _dual_bound(self, best: Solution) -> float:
         """The Lagrangian bound at a solution's multipliers, for a search that ended early."""
@@ -215,4 +219,3 @@ class _Search:
         recourse = self._problem.recourse
         multipliers, _, part = price_recourse(program, recourse, best.multipliers, best.tenders)
         return lagrangian_bound(program, best.x, multipliers, part)
-import os; DEBUG=os.environ.get("V")

@@ -24,6 +24,9 @@ class Watch:
 
     status: SearchStatus | None = None
     """Of the search that is under way, if there is one."""
+    has_searched: bool = False
+    task: str = "Searching"
+    """What the searches are for, as it is shown."""
     is_stopped: bool = False
     """Once this is set, every search ends as soon as it has a solution."""
 
@@ -37,6 +40,21 @@ class Watch:
 
 
 _WATCH: ContextVar[Watch | None] = ContextVar("watch", default=None)
+_BEGAN: ContextVar[float | None] = ContextVar("began", default=None)
+
+
+@contextmanager
+def one_time_limit() -> Iterator[None]:
+    """Let every time limit that is made within run from now, or from such a block around it."""
+    token = _BEGAN.set(_now_or_shared())
+    try:
+        yield
+    finally:
+        _BEGAN.reset(token)
+
+
+def _now_or_shared() -> float:
+    return _BEGAN.get() or time.monotonic()
 
 
 @dataclass(frozen=True)
@@ -44,8 +62,15 @@ class TimeLimit:
     """A time limit that runs from its creation, so that several searches can share it."""
 
     seconds: float
-    began: float = field(default_factory=time.monotonic)
+    began: float = field(default_factory=_now_or_shared)
     watch: Watch = field(default_factory=lambda: _WATCH.get() or Watch())
+    is_for_cost: bool = True
+    """Whether its searches minimise money, so that their figures are worth showing."""
+
+    @classmethod
+    def of_its_own(cls, seconds: float) -> TimeLimit:
+        """For work that must not be cut short by a stop, or by what others have used."""
+        return cls(seconds, time.monotonic(), Watch())
 
     @property
     def used(self) -> float:

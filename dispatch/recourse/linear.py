@@ -16,7 +16,13 @@ _FAILURES: dict[Any, type[Exception]] = {
     _Status.kUnboundedOrInfeasible: Infeasible,
     _Status.kUnbounded: Unbounded,
 }
-_ANSWERS = (_Status.kOptimal, _Status.kTimeLimit, _Status.kSolutionLimit, _Status.kInterrupt, *_FAILURES)
+_ANSWERS = (
+    _Status.kOptimal,
+    _Status.kTimeLimit,
+    _Status.kSolutionLimit,
+    _Status.kInterrupt,
+    *_FAILURES,
+)
 _FALLBACKS = (("threads", 0), ("simplex_strategy", 4), ("solver", "ipm"))
 """HiGHS refuses a thread count that differs from an earlier user's in the same process, and its
 dual simplex can fail on extreme prices."""

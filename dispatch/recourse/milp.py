@@ -16,7 +16,7 @@ from dispatch.arrays import Floats
 from dispatch.recourse.limits import TimeLimit
 from dispatch.recourse.linear import LinearProgram
 
-THREAD_NAME = "HiGHS"
+_THREAD_NAME = "HiGHS"
 _POLL_SECONDS = 0.1
 
 
@@ -34,7 +34,7 @@ def solve_milp(
     """Raises as `LinearProgram.run` does. Once the time is up, `linear` must not be used again."""
     run = _Run(linear)
     linear.set_options(time_limit=limit.left)
-    threading.Thread(target=run.solve, name=THREAD_NAME).start()
+    threading.Thread(target=run.solve, name=_THREAD_NAME).start()
     try:
         while True:
             is_last = not limit.left
@@ -45,6 +45,10 @@ def solve_milp(
             report(run.so_far())
     finally:
         run.is_wanted = False
+
+
+def is_running() -> bool:
+    return any(thread.name == _THREAD_NAME for thread in threading.enumerate())
 
 
 class _Run:
@@ -69,7 +73,9 @@ class _Run:
                 highs.resetGlobalScheduler(False)  # or the thread's end can hang on Windows
             info = highs.getInfo()
             values = self._linear.values()
-            self.result.set_result(Outcome(values, info.objective_function_value, info.mip_dual_bound))
+            self.result.set_result(
+                Outcome(values, info.objective_function_value, info.mip_dual_bound)
+            )
         except Exception as failure:
             self.result.set_exception(failure)
 

@@ -9,6 +9,15 @@ FORMAT_VERSION = 1
 
 
 @dataclass(frozen=True)
+class Guess:
+    """A commitment for a search to start from. It begins at its state's instant, and repeats."""
+
+    step_minutes: int
+    online: Mapping[str, str]
+    """By name: a 0 or a 1 for each interval."""
+
+
+@dataclass(frozen=True)
 class State:
     instant: int
     carried: Mapping[str, Mapping[str, Any]]
@@ -18,3 +27,4 @@ class State:
     """What a re-plan may not change, by table and name: an amount for each coming interval."""
     is_partial: bool = False
     """Whether the plants that it does not name are meant to start as their tables say."""
+    guess: Guess | None = None

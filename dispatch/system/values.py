@@ -81,6 +81,17 @@ class Values:
                 kept[row, : len(amounts)] = amounts
         return kept
 
+    def guessed(self, table: str) -> Floats:
+        """1 or 0 where an earlier commitment suggests it, for each of a table's rows, or NaN."""
+        names, horizon = self.study.tables[table].names, self.horizon
+        online = np.full((len(names), len(horizon)), np.nan)
+        if guess := self.state and self.state.guess:
+            intervals = np.arange(len(horizon)) * horizon.step_minutes // guess.step_minutes
+            for row, name in enumerate(names):
+                if digits := guess.online.get(name):
+                    online[row] = (np.array([*digits]) == "1").take(intervals, mode="wrap")
+        return online
+
     @cached_property
     def raw_forecast_mw(self) -> Floats:
         """As the files have it."""

@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Callable
 
+from dispatch.recourse.limits import Watch
 from dispatch.reporting.page import Report
 from dispatch.runner import Progress
 from dispatch.ui.plans import PlanFolder
@@ -24,6 +25,7 @@ class Job:
         """Where the report went, if it is a plan that has been issued."""
         self.error: Exception | None = None
         self.stopped = False
+        self.watch = Watch()
         self._thread = threading.Thread(target=self._run, args=(work,), daemon=True)
         self._thread.start()
 
@@ -35,12 +37,17 @@ class Job:
         self._thread.join()
 
     def stop(self) -> None:
-        """Stop at the next report of progress. A solve that is under way cannot be interrupted."""
-        self.stopped = True
+        """Stop at the next report of progress, with no result."""
+        self.stopped = self.watch.is_stopped = True
+
+    def end_search(self) -> None:
+        """Go on to the result, with the best schedule so far."""
+        self.watch.is_stopped = True
 
     def _run(self, work: Work) -> None:
         try:
-            self.report = work(self._advance)
+            with self.watch.watching():
+                self.report = work(self._advance)
         except _Stopped:
             pass
         except Exception as error:

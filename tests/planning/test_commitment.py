@@ -181,7 +181,6 @@ def test_with_no_time_at_all_every_unit_that_may_run_does_and_the_gap_is_true(
     rows[0] |= {"initial_hours": -1, "min_down_h": 3}
     keys = {"thermal": rows, "recourse": RECOURSE, "forecast": rng.uniform(150, 450, 4).repeat(6)}
     best = plan_for(tmp_path, **keys, commitment=OPTIMISE)
-    monkeypatch.setattr("dispatch.recourse.integer._LEAST_SECONDS", 0)
     plan = plan_for(tmp_path, **keys, commitment=OPTIMISE | {"time_limit_s": 1e-9})
     assert list(plan.commitment["G0"]) == [0, 0] + [1] * 22
     assert 0.5 * best.expected_cost < plan.expected_cost * (1 - plan.gap) <= best.expected_cost

@@ -82,6 +82,8 @@ class Units(Arrays):
     notice_h: Floats
     within_notice: Bools
     """Where a re-plan keeps the commitment of the earlier plan."""
+    guess: Floats
+    """1 or 0 where the search is to start from an earlier commitment, and else NaN."""
     before: Before
     handover: Handover
 

@@ -81,7 +81,9 @@ def _sequences(units: Units, states: Ints, start: Ints, stop: Ints, reached: Int
     steps[layer, starts.unit] = reached
     after[layer, starts.unit] = np.floor(starts.after_h / units.horizon.step_h)
     barred = np.array([_owed(units, online=True), _owed(units, online=False)])
-    return Sequences(states, start, stop, barred, np.array(_least_lengths(units)), steps, after)
+    guess = None if np.isnan(units.guess).all() else np.c_[units.before.online, units.guess]
+    lengths = np.array(_least_lengths(units))
+    return Sequences(states, start, stop, barred, lengths, steps, after, guess)
 
 
 def _add_recent(model: Model, rows: Ints, term: Term, reach: Floats) -> None:

@@ -64,6 +64,7 @@ def resolve(values: Values) -> Units:
         min_down_h=records.numbers["min_down_h"],
         notice_h=records.numbers["notice_h"],
         within_notice=~np.isnan(kept),
+        guess=values.guessed("thermal"),
         before=before,
         handover=resolve_handover(values.study, horizon, fixed_online),
     )

@@ -146,7 +146,9 @@ def label_range(matrix: csr_array, labels: Ints) -> tuple[Ints, Ints]:
 
 def _distances(sequences: Sequences, count: int, column: Ints, cell: Ints) -> tuple[Ints, int]:
     """Number the starts that are not after a cell from 1, and then the stops that follow it."""
-    start, stop = (places(each.ravel(), count)[column] for each in (sequences.start, sequences.stop))
+    start, stop = (
+        places(each.ravel(), count)[column] for each in (sequences.start, sequences.stop)
+    )
     since = np.where((start >= 0) & (start <= cell), cell - start + 1, 0)
     starts = int(since.max(initial=0))
     return np.where(stop > cell, starts + stop - cell, since), starts

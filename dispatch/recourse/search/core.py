@@ -9,10 +9,10 @@ import numpy as np
 
 from dispatch.arrays import Bools, Floats, Ints
 from dispatch.recourse.exact import Recourse
-from dispatch.recourse.presolve import reduce
-from dispatch.recourse.program import Infeasible, Program, Switches
 from dispatch.recourse.limits import TimeLimit
 from dispatch.recourse.milp import Outcome
+from dispatch.recourse.presolve import reduce
+from dispatch.recourse.program import Infeasible, Program, Switches
 from dispatch.recourse.tangents import TangentModel, typical_rate
 
 INTEGER_TOL = 1e-6
@@ -62,7 +62,9 @@ class Core:
     Its tangents are exact at `near`. Raises `Infeasible` if presolve finds it so.
     """
 
-    def __init__(self, problem: IntegerProblem, program: Program, near: Floats | None = None) -> None:
+    def __init__(
+        self, problem: IntegerProblem, program: Program, near: Floats | None = None
+    ) -> None:
         self.problem, self._reduced = problem, reduce(program)
         free, small, switches = self._reduced.free, self._reduced.program, problem.switches
         self.places: Ints = np.append(np.where(free, free.cumsum() - 1, -1), -1)

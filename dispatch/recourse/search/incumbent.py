@@ -10,9 +10,9 @@ from dispatch.errors import SolverError
 from dispatch.recourse.certificate import violation
 from dispatch.recourse.continuous import solve_continuous
 from dispatch.recourse.exact import Recourse
+from dispatch.recourse.limits import SearchStatus, TimeLimit
 from dispatch.recourse.milp import Outcome
 from dispatch.recourse.program import Infeasible, Program, Solution, Switches, gap_basis
-from dispatch.recourse.limits import SearchStatus, TimeLimit
 
 _MAX_VIOLATION = 1e-6
 _SECONDS_PER_VARIABLE = 1e-5

@@ -11,12 +11,11 @@ import numpy as np
 from scipy.sparse import csc_array, csr_array, eye_array, hstack, vstack
 
 from dispatch.arrays import Floats
+from dispatch.recourse.limits import TimeLimit
 from dispatch.recourse.program import Switches
 from dispatch.recourse.search.decomposition import Decomposition, Response
-from dispatch.recourse.limits import TimeLimit
 from dispatch.recourse.tangents import TangentModel
 
-import os; DEBUG=os.environ.get('VM')
 _MAX_ROUNDS = 60
 _FIRST_WIDTH, _LEAST_WIDTH = 0.3, 0.003
 """Of a box, in typical costs."""
@@ -24,7 +23,7 @@ _GROW, _TURN, _SHRINK = 1.5, 0.5, 0.75
 _TOLERANCES, _NEAR = (1e-4, 3e-3), 0.03
 """As shares of the cost."""
 _MOST_IDLE_ROUNDS = 4
-_MOST_GROUPS = int(os.environ.get("G",128))
+_MOST_GROUPS = 128
 """Sequences are mixed in groups, since the master's time grows fast with its rows."""
 
 
@@ -55,8 +54,10 @@ class ColumnGeneration:
                 break
             self.mix, size = master.mix, max(abs(master.cost), unit)
             doubt = master.tighten(tolerance * size / 10) + 0.1 * unit * np.abs(master.slack).sum()
-            self._rounds, self._distance = self._rounds + 1, (master.cost + doubt - self.best.bound) / size
-            DEBUG and print('   m',round(limit.used,2),master.cost,self.best.bound,self._distance,np.median(self._widths))
+            self._rounds, self._distance = (
+                self._rounds + 1,
+                (master.cost + doubt - self.best.bound) / size,
+            )
             if self._distance > tolerance:
                 self._step()
 
@@ -86,7 +87,7 @@ class _Master:
         master = master.with_rows(csr_array((self._count, len(every))), 1.0, 1.0)
         none = Switches(np.empty(0, dtype=np.int64), np.full(len(every), -1), master.lower)
         self._model = TangentModel(master, none, split.problem.recourse, split.problem.cost_unit)
-        self._model.linear.set_options(simplex_strategy=int(os.environ.get('S',0)))  # primal, if it has gained columns only
+        self._model.linear.set_options(simplex_strategy=0)  # primal, if it has gained columns only
         self._first = self._model.linear.highs.getNumCol()
         self._responses = csc_array((len(split.owner), 0))
         self._idle = np.zeros(0)
@@ -95,7 +96,9 @@ class _Master:
     def add(self, x: Floats) -> None:
         """A column for each group whose part of `x` would lower the cost."""
         program, used = self._split.problem.program, np.flatnonzero(x)
-        parts = csc_array((x[used], (used, self._split.owner[used] % self._count)), (len(x), self._count))
+        parts = csc_array(
+            (x[used], (used, self._split.owner[used] % self._count)), (len(x), self._count)
+        )
         squared = parts.power(2)
         costs = program.linear @ parts + program.quadratic @ squared
         activity = self._matrix @ parts + self._squares @ squared

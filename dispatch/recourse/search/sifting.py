@@ -12,10 +12,10 @@ from functools import cached_property
 import numpy as np
 
 from dispatch.arrays import Bools, Floats
+from dispatch.recourse.limits import TimeLimit
 from dispatch.recourse.program import Infeasible
 from dispatch.recourse.search.core import Core
 from dispatch.recourse.search.decomposition import Decomposition, Response
-from dispatch.recourse.limits import TimeLimit
 
 _MAX_ROUNDS = 12
 _MORE_FREE = 600
@@ -94,7 +94,6 @@ class Sifting:
         self._note_bound(self.best.bound)
         is_short = slacks.reshape(2, -1).sum(axis=0) > 1e-6
         wanted = _most_wanted(latest, self._fixed, self._free)
-        DEBUG and print("   sift", round(limit.used,2), self._free.sum(), core.bounds.shape, outcome.objective, latest.bound, wanted.sum(), is_short.sum())
         self._penalty[is_short] *= _STEEPER
         self._free |= wanted
         size = max(abs(outcome.objective), split.problem.cost_unit)
@@ -110,4 +109,3 @@ def _most_wanted(latest: Relaxation, fixed: Floats, free: Bools) -> Bools:
     counts = wanted[order].sum(axis=1)
     wanted[order[counts.cumsum() - counts > _MORE_FREE]] = False
     return np.asarray(wanted)
-import os; DEBUG=os.environ.get("V")

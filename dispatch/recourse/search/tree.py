@@ -9,12 +9,12 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from dispatch.arrays import Floats
+from dispatch.recourse.limits import TimeLimit
 from dispatch.recourse.linear import Basis
+from dispatch.recourse.milp import Outcome
 from dispatch.recourse.program import Infeasible
 from dispatch.recourse.search.core import Core, is_fractional
 from dispatch.recourse.search.incumbent import Incumbent
-from dispatch.recourse.limits import TimeLimit
-from dispatch.recourse.milp import Outcome
 
 _NODES, _PATIENT_NODES = 200, 60
 """After so many nodes with no solution, the tree plunges for one whatever it costs."""
@@ -41,7 +41,7 @@ class Tree:
         sequences, sizes = core.problem.switches.sequences, core.problem.sizes
         states = sequences.states if sequences else np.empty((0, 1), dtype=np.int64)
         self._states = core.places[states[np.argsort(-sizes[states].max(axis=1), kind="stable")]]
-        core.model.linear.set_options(simplex_dual_edge_weight_strategy=int(os.environ.get("W", 1)))
+        core.model.linear.set_options(simplex_dual_edge_weight_strategy=1)  # Devex restarts fast
 
     def dive(self) -> None:
         """Go down to a first solution, unless it cannot beat the best one."""
@@ -134,4 +134,3 @@ class Tree:
         changed = np.flatnonzero((bounds != self._loaded).any(axis=0))
         self._core.model.linear.set_bounds(changed, *bounds[:, changed])
         self._loaded = bounds
-import os

@@ -10,11 +10,11 @@ from dataclasses import replace
 import numpy as np
 
 from dispatch.arrays import Bools, Floats
+from dispatch.recourse.limits import TimeLimit
 from dispatch.recourse.program import Infeasible, Program
 from dispatch.recourse.search.core import Core
 from dispatch.recourse.search.decomposition import Decomposition
 from dispatch.recourse.search.incumbent import Incumbent
-from dispatch.recourse.limits import TimeLimit
 from dispatch.recourse.search.sifting import Relaxation
 
 _LEVELS = ((4, 60), (3, 200), (2, 400), (1, 800))
@@ -51,7 +51,6 @@ def improve(
                 assert incumbent.x is not None
                 waiting |= (beyond <= 0) @ (incumbent.x[states].round() != now).any(axis=0)
             waiting[window] = False
-            DEBUG and print("   window", parts, window, free.sum(), round(limit.used,2), incumbent.cost, 1-incumbent.bound/incumbent.cost)
 
 
 def _held(split: Decomposition, program: Program, x: Floats, outside: Bools) -> Program:
@@ -82,4 +81,3 @@ def _solve(split: Decomposition, program: Program, incumbent: Incumbent, limit: 
         outcome = core.model.solve_integer(limit, split.problem.gap / 20, start)
         if outcome.values is not None:
             incumbent.offer(core.restore(outcome.values), outcome.objective)
-import os; DEBUG=os.environ.get("V")

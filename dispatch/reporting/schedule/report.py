@@ -47,7 +47,7 @@ def schedule_report(
         f"Schedule for {days_of(plan.horizon)}",
         cards=opening.cards(plan, rivals.forecast_only),
         lead=opening.lead(plan, rivals),
-        warnings=plan.warnings,
+        warnings=(*plan.warnings, *rivals.warnings),
         sections=[
             supply.dispatch_section(plan),
             timetable_section(plan),

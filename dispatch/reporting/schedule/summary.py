@@ -1,6 +1,7 @@
 """A schedule's figures and states, as its `summary.json` holds them."""
 
 import datetime as dt
+from dataclasses import asdict
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -21,6 +22,7 @@ _MOST_SERIES_VALUES = 50_000
 
 def plan_summary(plan: SolvedPlan, rivals: RivalCosts) -> dict[str, Any]:
     horizon, errors = plan.horizon, plan.demand.errors
+    end_state = plan.end_state
     bought_mwh, sold_mwh = plan.traded_mwh
     return {
         "date": horizon.date.isoformat(),
@@ -45,7 +47,8 @@ def plan_summary(plan: SolvedPlan, rivals: RivalCosts) -> dict[str, Any]:
         "predictors": errors.predictors if errors else {},
         "history_used": summarise_history({horizon.date: plan.history_used}),
         "after": plan.continues_from,
-        "end_state": stored_state(plan.end_state, horizon),
+        "end_state": stored_state(end_state, horizon),
+        **({"next_guess": asdict(end_state.guess)} if end_state.guess else {}),
         "start_states": [stored_state(plan.after, horizon)],
         "recourse_prices": plan.zone.recourse_prices,
         "series": series_values(plan.study, horizon),

@@ -5,10 +5,11 @@ from collections.abc import Callable
 import streamlit as st
 
 from dispatch.reporting.page import Report
+from dispatch.reporting.search_status import describe_search
 from dispatch.system.study import Study
 from dispatch.ui.jobs import Job, Work
 from dispatch.ui.parts.report import show_report
-from dispatch.ui.parts.text import attempt, notice, show_failure
+from dispatch.ui.parts.text import attempt, notice, say, show_failure
 from dispatch.ui.state import PageState
 
 _POLL_SECONDS = 0.5
@@ -49,13 +50,15 @@ def show_job(
     options: object,
     unit: str = "",
     show: Callable[[Report], None] = show_report,
+    is_plan: bool = False,
 ) -> None:
-    """`unit` is what the job's progress counts."""
+    """`unit` is what the job's progress counts. The search for one plan can be ended early."""
     if (job := page.jobs.get(name)) is None:
         return
     stale = current_job(page, name, options) is None
     if job.running:
-        _show_progress(job, unit)
+        study = page.draft.now.study
+        _show_progress(job, unit, study.settings.currency if study else "", is_plan)
     elif job.stopped:
         notice("info", ["The run was stopped."])
     elif job.error and not stale:
@@ -77,9 +80,23 @@ def _why_stale(job: Job) -> str:
 
 
 @st.fragment(run_every=_POLL_SECONDS)
-def _show_progress(job: Job, unit: str) -> None:
+def _show_progress(job: Job, unit: str, currency: str, is_plan: bool) -> None:
+    status, done = job.watch.status, job.done / max(job.total, 1)
     text = f"{job.done} of {job.total} {unit} done." if job.total else "Working."
-    st.progress(job.done / max(job.total, 1), f"{text} You can use the other views meanwhile.")
-    st.button("Stop", on_click=job.stop, icon=":material/stop:")
+    if status and is_plan:
+        done = min(status.limit.used / status.limit.seconds, 1.0)
+        text = "Stopping with the best schedule so far." if job.watch.is_stopped else text
+    st.progress(done, f"{text} You can use the other views meanwhile.")
+    if status:
+        say(describe_search(status, currency), "note")
+    with st.container(horizontal=True):
+        if is_plan and job.watch.has_searched:
+            st.button(
+                "Keep the best so far",
+                on_click=job.end_search,
+                icon=":material/check:",
+                disabled=job.watch.is_stopped,
+            )
+        st.button("Stop", on_click=job.stop, icon=":material/stop:")
     if not job.running:
         st.rerun()

@@ -68,7 +68,7 @@ def show(page: PageState) -> None:
     options = job.options if job and job.issued == plan else request
     with st.container():
         offer_to_issue(page, "replan", options)
-    show_job(page, "replan", options)
+    show_job(page, "replan", options, is_plan=True)
 
 
 def _choose_time(page: PageState, plan: PlanFolder) -> int:

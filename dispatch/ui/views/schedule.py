@@ -12,6 +12,7 @@ import streamlit as st
 
 from dispatch.analysis.explain import RivalCosts
 from dispatch.planning.plan import SolvedPlan
+from dispatch.recourse.limits import one_time_limit
 from dispatch.reporting import charts
 from dispatch.reporting.charts import Axis, Figure, Plot, Series
 from dispatch.reporting.page import Report
@@ -79,7 +80,7 @@ def show(page: PageState) -> None:
         list_plans(page)
         warn_of_later_start(page)
         offer_to_issue(page, "schedule", request.options)
-    show_job(page, "schedule", request.options, show=partial(_show, page))
+    show_job(page, "schedule", request.options, show=partial(_show, page), is_plan=True)
 
 
 def _choose_start(page: PageState) -> PlanFolder | SolvedPlan | str | None:
@@ -133,10 +134,12 @@ def _work(page: PageState, study: Study, request: _Request) -> Work:
     def work(progress: Progress) -> Report:
         after = typed_plan(request.after) if isinstance(request.after, str) else request.after
         start = after.read().summary.end_state if isinstance(after, PlanFolder) else after
-        plan = solve_days(study, day, days, start)
-        progress(0, 0)  # a stopped run ends here, and leaves no plan to continue from
-        trials[day + dt.timedelta(days)] = plan
-        return schedule_report(plan, RivalCosts.of(plan), replaces=replacing(in_force))
+        with one_time_limit():
+            plan = solve_days(study, day, days, start)
+            progress(0, 0)  # a stopped run ends here, and leaves no plan to continue from
+            trials[day + dt.timedelta(days)] = plan
+            rivals = RivalCosts.of(plan)
+        return schedule_report(plan, rivals, replaces=replacing(in_force))
 
     return work
 
