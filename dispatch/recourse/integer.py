@@ -152,7 +152,7 @@ class _Search:
         # With recourse, nearly any states are feasible. Without it, rounded ones seldom are.
         is_worth_rounding = self._problem.recourse is not None or not self._working.left
         if is_worth_rounding and columns.is_near and not incumbent.is_done():
-            self._try_states(1.0 * (rough.states > _ROUND_UP_FROM))
+            self._try_states((rough.states > _ROUND_UP_FROM).astype(float))
         self._sifting = sifting = self._sifting or Sifting(self._split, rough, incumbent.note_bound)
         for share in _SIFTING_SHARES:
             # Once there is a solution, the time is better spent on improving it.

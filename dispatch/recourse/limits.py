@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
+from time import monotonic
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ def one_time_limit() -> Iterator[None]:
 
 
 def _now_or_shared() -> float:
-    return _BEGAN.get() or time.monotonic()
+    return _BEGAN.get() or monotonic()
 
 
 @dataclass(frozen=True)
@@ -70,11 +70,11 @@ class TimeLimit:
     @classmethod
     def of_its_own(cls, seconds: float) -> TimeLimit:
         """For work that must not be cut short by a stop, or by what others have used."""
-        return cls(seconds, time.monotonic(), Watch())
+        return cls(seconds, monotonic(), Watch())
 
     @property
     def used(self) -> float:
-        return time.monotonic() - self.began
+        return monotonic() - self.began
 
     @property
     def left(self) -> float:

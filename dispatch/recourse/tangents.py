@@ -93,7 +93,7 @@ class TangentModel:
     def multipliers(self) -> Floats:
         """Of the program's rows, after `solve`."""
         duals = self.linear.highs.getSolution().row_dual[: len(self._program.row_lower)]
-        return -self.cost_unit * np.array(duals)
+        return np.asarray(-self.cost_unit * np.array(duals))
 
     def solve_integer(
         self,

@@ -71,7 +71,7 @@ def read_cells(program: Program, switches: Switches, sequences: Sequences, own: 
     column, factor = rows.indices, rows.data
 
     def total(values: Floats | Bools) -> Floats:
-        return np.bincount(row, values, count)
+        return np.asarray(np.bincount(row, values, count), dtype=float)
 
     # With the cell on, each other variable of its sequence takes the value that leaves most room.
     is_on, follows = column == on[cell[row]], is_follower[column]

@@ -32,12 +32,14 @@ class _MeritOrder:
     def kinks(self, situations: Ints, cells: Ints) -> Floats:
         """The leads at which each follower is just full, and the slope jumps."""
         sacks = self.sacks
-        return (sacks.limit[situations, None] - self.ends[cells]) / sacks.lead[cells, None]
+        left: Floats = sacks.limit[situations, None] - self.ends[cells]
+        return left / sacks.lead[cells, None]
 
     def filled(self, situations: Ints, cells: Ints, leads: Floats) -> Floats:
         """The weight that each follower takes."""
         room, widths = self.sacks.limit[situations] - self.sacks.lead[cells] * leads, self.widths
-        return np.clip(room[:, None] - (self.ends - widths)[cells], 0.0, widths[cells])
+        left: Floats = room[:, None] - (self.ends - widths)[cells]
+        return left.clip(0.0, widths[cells])
 
 
 class CheapestCells:

@@ -76,6 +76,23 @@ class Decomposition:
         bound = runs.least.sum() + lagrangian_bound(self.rest, rest, multipliers, part)
         return Response(multipliers, bound, self._values(runs.states, cells, by_distance), runs)
 
+    def refute(self, multipliers: Floats, near: Floats) -> None:
+        """Raise `Infeasible` if these multipliers prove that no point keeps the rows (Farkas)."""
+        if self.problem.recourse is not None:  # then a tender may take any value
+            multipliers = multipliers.copy()
+            multipliers[self.problem.program.tender_rows] = 0.0
+        size = np.abs(multipliers[self.links]) @ self.reach
+        if self._costless.respond(multipliers, near).bound > 1e-8 * size + 1e-9:
+            raise Infeasible
+
+    @cached_property
+    def _costless(self) -> Decomposition:
+        program, nothing = self.problem.program, np.zeros(len(self.owner))
+        program = replace(program, linear=nothing, quadratic=nothing, constant=0.0)
+        if self.problem.recourse is not None:
+            program = replace(program, tender_rows=program.tender_rows[:0])
+        return Decomposition(replace(self.problem, program=program, recourse=None))
+
     @cached_property
     def unpriced(self) -> Response:
         return self.respond(np.zeros(len(self.own)), np.zeros(len(self.owner)))
@@ -85,7 +102,7 @@ class Decomposition:
         costs = astuple(self.unpriced.runs.costs)
         allowed = RunCosts(*(np.where(np.isinf(each), np.inf, 0.0) for each in costs))
         misses = allowed.states + np.nan_to_num([3 * wanted, 1 - wanted])
-        return 1.0 * CheapestRuns(self.sequences, replace(allowed, states=misses)).states
+        return CheapestRuns(self.sequences, replace(allowed, states=misses)).states.astype(float)
 
     def _run_costs(self, linear: Floats, by_distance: Floats) -> RunCosts:
         sequences, states = self.sequences, self.sequences.states
@@ -130,7 +147,7 @@ def _owners(switches: Switches, sequences: Sequences) -> Ints:
     for columns in (sequences.states, sequences.start, sequences.stop, *sequences.steps):
         owner[columns] = np.arange(len(columns))[:, None]
     owner[-1] = -1
-    return np.maximum(owner[:-1], owner[switches.switch_of])
+    return np.asarray(np.maximum(owner[:-1], owner[switches.switch_of]))
 
 
 def _bounds(program: Program, is_logic: Bools) -> tuple[Floats, Floats]:

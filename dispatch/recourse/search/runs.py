@@ -78,7 +78,7 @@ class CheapestRuns:
             onward[upto] = np.minimum(onward[upto], rest)
             covering = np.minimum.accumulate(self._reach[upto] + rest, axis=2)
             through[upto] = np.minimum(through[upto], covering)
-        return np.maximum(through - self.least[:, None], 0.0)
+        return np.asarray(np.maximum(through - self.least[:, None], 0.0))
 
     def _runs_to(self, end: int) -> Floats:
         """The cost of each run that ends here, with that of the switch that ends it."""

@@ -23,6 +23,7 @@ _MORE_FREE = 600
 _FIRST_MARGIN, _STEEPER = 0.5, 5.0
 """A joining row may be broken for a penalty, which keeps its price from leaping. That begins a
 little above its price, by this many typical costs, and rises by this factor while it is paid."""
+_TIMES_SHORT_IF_FEASIBLE = 2
 
 
 @dataclass(frozen=True)
@@ -49,8 +50,8 @@ class Relaxation:
     def in_doubt(self, states: Floats, count: int, among: Bools | bool = True) -> Bools:
         """Where `states` are not the relaxation's, and `count` more with the least regret."""
         differs = np.abs(states.round() - self.states) > 1e-6
-        regrets = np.where(states > 0.5, *self.regrets)
-        regrets = np.where(among & ~differs, regrets, np.inf)
+        regrets = np.where(states > 0.5, self.regrets[0], self.regrets[1])
+        regrets[differs | np.logical_not(among)] = np.inf
         chosen = np.zeros(states.size, dtype=bool)
         chosen[regrets.argsort(axis=None, kind="stable")[:count]] = True
         return np.asarray(differs & among | chosen.reshape(states.shape) & np.isfinite(regrets))
@@ -67,17 +68,14 @@ class Sifting:
         self._free = np.zeros(rough.states.shape, dtype=bool)
         prices = np.abs(rough.response.multipliers[split.links])
         self._penalty = 1.5 * prices + _FIRST_MARGIN * split.problem.cost_unit
-        self._rounds, self._distance = 0, np.inf
+        self._rounds, self._times_short, self._distance = 0, 0, np.inf
 
     def run(self, limit: TimeLimit, share: float) -> bool:
         """Go on until the LP is within this share of the gap of the bound. Say if it changed."""
         before, allowed = self.best, share * self._split.problem.gap
         while self._rounds < _MAX_ROUNDS and self._distance > allowed and limit.left:
             self._free |= self._rough.in_doubt(self._rough.states, self._count)
-            try:
-                self._step(limit)
-            except Infeasible:  # a sequence's fixed states break one of its own rows
-                self._count *= 4
+            self._step(limit)
             self._rounds += 1
         return self.best is not before
 
@@ -85,8 +83,13 @@ class Sifting:
         split, best = self._split, self.best
         program = split.problem.with_states(np.where(self._free, np.nan, self._fixed))
         program = program.with_slacks(split.links, self._penalty, split.reach)
-        core = Core(split.problem, program, best.x)
-        if (outcome := core.relax(limit)) is None or outcome.values is None:
+        try:
+            core = Core(split.problem, program, best.x)
+            outcome = core.relax(limit)
+        except Infeasible:  # the fixed states break one of a sequence's own rows
+            self._count *= 4
+            return
+        if outcome is None or outcome.values is None:
             return
         x, slacks = np.split(core.restore(outcome.values), [len(best.x)])
         latest = Relaxation(split.respond(core.multipliers(), x), x, x[split.sequences.states])
@@ -94,7 +97,10 @@ class Sifting:
         self._note_bound(self.best.bound)
         is_short = slacks.reshape(2, -1).sum(axis=0) > 1e-6
         wanted = _most_wanted(latest, self._fixed, self._free)
-        self._penalty[is_short] *= _STEEPER
+        self._times_short += is_short.any()
+        if is_short.any() and self._times_short > _TIMES_SHORT_IF_FEASIBLE:
+            split.refute(latest.response.multipliers, x)
+        self._penalty[is_short] *= _STEEPER ** np.clip(self._times_short - 1, 1, 2)
         self._free |= wanted
         size = max(abs(outcome.objective), split.problem.cost_unit)
         distance = (outcome.objective - self.best.bound) / size * wanted.any()
