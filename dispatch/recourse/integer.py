@@ -23,7 +23,7 @@ from dispatch.recourse.search.incumbent import Incumbent
 from dispatch.recourse.search.master import ColumnGeneration
 from dispatch.recourse.search.sifting import Relaxation, Sifting
 from dispatch.recourse.search.tree import Tree
-from dispatch.recourse.search.windows import improve
+from dispatch.recourse.search.windows import LEVELS, improve
 
 _GRACE_SECONDS = 120.0
 """How much longer the search may go on if it has no solution, and the fallback is infeasible."""
@@ -34,6 +34,8 @@ _SIFTING_SHARES = (0.6, 0.1)
 """A dive follows once the relaxation is known to within each of these shares of the gap."""
 _DIVE_STATES = 200
 _MILP_ROUNDS = 60
+_MILP_VARIABLES = 100_000
+"""With more than so many, HiGHS needs minutes, so no time is kept back for it."""
 
 
 def solve_integer(
@@ -139,16 +141,27 @@ class _Search:
             self._search_large() if self._is_large else self._search_small()
 
     def _search_small(self) -> None:
-        core = Core(self._problem, self._problem.program)
-        if (root := core.relax(self._working)) is not None:
-            self._incumbent.note_bound(root.bound)
-            Tree(core, root, self._incumbent, self._working.share(0.75)).close_gap()
-            self._branch_and_cut(core)
+        core, incumbent = Core(self._problem, self._problem.program), self._incumbent
+        if (root := core.relax(self._working)) is None or root.values is None:
+            return
+        tree = Tree(core, root, incumbent, self._working)
+        tree.grow()
+        if self._goes_on() and incumbent.x is None:
+            tree.dive()
+        if self._goes_on() and self._sequences is not None:
+            x = core.restore(root.values)
+            relaxation = Relaxation.of(self._split, x, self._split.respond(core.multipliers, x))
+            incumbent.note_bound(relaxation.bound)
+            improve(self._split, relaxation, incumbent, self._working.share(0.5), LEVELS[:1])
+        while self._goes_on() and tree.grow():
+            pass
+        tree.release()
+        self._branch_and_cut(core)
 
     def _search_large(self) -> None:
         columns, incumbent = self._columns, self._incumbent
         columns.run(self._working)
-        rough = Relaxation(columns.best, columns.mix, columns.mix[self._split.sequences.states])
+        rough = Relaxation.of(self._split, columns.mix, columns.best)
         # With recourse, nearly any states are feasible. Without it, rounded ones seldom are.
         is_worth_rounding = self._problem.recourse is not None or not self._working.left
         if is_worth_rounding and columns.is_near and not incumbent.is_done():
@@ -160,7 +173,8 @@ class _Search:
             if self._goes_on() and sifting.run(self._working.share(part), share):
                 self._dive_from(sifting.best)
         if self._goes_on():
-            improve(self._split, sifting.best, incumbent, self._working)
+            part = 0.5 if len(self._program.lower) <= _MILP_VARIABLES else 1.0
+            improve(self._split, sifting.best, incumbent, self._working.share(part), LEVELS)
         if self._goes_on():
             states = sifting.best.states_within(incumbent.cost)
             self._branch_and_cut(Core(self._problem, self._problem.with_states(states)))

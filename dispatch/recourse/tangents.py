@@ -19,6 +19,13 @@ _FIRST_TANGENTS = (0.0, 0.5, 1.0)
 _FIRST_SEGMENTS = 10
 _TOLERANCES = (1e-8, 1e-6)
 """The narrowest that HiGHS copes with, and its default."""
+_MILP_OPTIONS = {
+    "mip_allow_restart": False,
+    "mip_pscost_minreliable": 0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
+"""With a tight relaxation and a good start, these steps of HiGHS cost more time than they save."""
 
 
 def typical_rate(program: Program, switches: Switches) -> float:
@@ -110,7 +117,7 @@ class TangentModel:
             return self.solve(limit.left)
         highs, unit = self.linear.highs, self.cost_unit
         self.linear.set_integer(self._switches.columns)
-        self.linear.set_options(mip_rel_gap=gap, mip_abs_gap=1e-9)
+        self.linear.set_options(mip_rel_gap=gap, mip_abs_gap=1e-9, **_MILP_OPTIONS)
         highs.clearSolver()
         if start is not None:
             known = self._with_auxiliaries(start)

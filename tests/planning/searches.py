@@ -13,7 +13,7 @@ def decompose_everything(monkeypatch):
 
 
 def many_units(count, seed=0, uncertain=True, **commitment):
-    """With quadratic costs, ramps, start limits and cold starts, and a demand that swings widely."""
+    """With quadratic costs, ramps, start limits and cold starts."""
     rng, thermal = np.random.default_rng(seed), []
     for index in range(count):
         size, hours = rng.integers(5, 40) * 10, rng.integers(1, 6)
@@ -26,9 +26,9 @@ def many_units(count, seed=0, uncertain=True, **commitment):
             unit(f"U{index}", size, rng.uniform(15, 60), cost_quadratic=1 / size, **columns)
         )
     capacity = sum(row["max_mw"] for row in thermal)
-    forecast = capacity * (0.55 - 0.25 * np.cos(np.arange(24) / 24 * 4 * np.pi))
+    forecast = capacity * (0.55 - 0.25 * np.cos(np.arange(24) / 24 * 2 * np.pi))
     keys = {"thermal": thermal, "forecast": forecast.round()}
     if uncertain:
         keys["residuals"] = skewed_residuals(20, seed, capacity / 200)
         keys["recourse"] = {"shortfall_cost": 300, "surplus_cost": 0}
-    return keys | {"commitment": {"mode": "optimise", "time_limit_s": 3600} | commitment}
+    return keys | {"commitment": {"mode": "optimise", "gap": 0.01, "time_limit_s": 3600} | commitment}

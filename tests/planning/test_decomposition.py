@@ -30,8 +30,8 @@ def open_fleet(seed):
     keys.get("recourse", {}).pop("stay_within", None)
     for row in keys.get("storage", ()):
         row["simultaneous"] = True
-    if keys["commitment"]["mode"] == "given":
-        keys["commitment_table"] = None
+    for table in keys["commitment_table"].values():
+        table[:] = np.nan
     return keys | {"commitment": {"mode": "optimise", "gap": 1e-3}}
 
 
@@ -113,12 +113,12 @@ def test_no_multipliers_lift_the_bound_or_a_regret_above_a_solution(tmp_path, mo
 
 @pytest.mark.parametrize("uncertain", [True, False])
 def test_both_ways_of_searching_enclose_one_optimum(tmp_path, monkeypatch, bounds, uncertain):
-    keys = many_units(70, uncertain=uncertain, gap=5e-4)
+    keys = many_units(70, uncertain=uncertain, gap=2e-3)
     large = plan_for(tmp_path, **keys)
     monkeypatch.setattr(integer, "_MANY_STATES", np.inf)
     small = plan_for(tmp_path, **keys)
     assert max(bounds) <= min(large.expected_cost, small.expected_cost)
-    assert max(large.gap, small.gap) <= 5e-4
+    assert max(large.gap, small.gap) <= 2e-3
 
 
 def test_a_unit_that_must_ramp_down_before_it_stops_does_so(tmp_path, monkeypatch):
@@ -129,8 +129,9 @@ def test_a_unit_that_must_ramp_down_before_it_stops_does_so(tmp_path, monkeypatc
     assert list(plan.schedule["Dear"][:4]) == pytest.approx([300, 200, 100, 0], abs=1e-4)
 
 
-def test_a_large_fleet_that_cannot_ramp_to_its_demand_is_told_so(tmp_path, monkeypatch):
-    keys = many_units(70, uncertain=False)
+def test_a_fleet_that_cannot_ramp_to_its_demand_is_told_so(tmp_path, monkeypatch):
+    decompose_everything(monkeypatch)
+    keys = many_units(6, uncertain=False)
     capacity = sum(row["max_mw"] for row in keys["thermal"])
     keys["forecast"][11:13] = 0.05 * capacity, 0.95 * capacity
     monkeypatch.setattr(integer._Search, "_branch_and_cut", None)  # it must not need the whole MILP

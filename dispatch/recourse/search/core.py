@@ -83,6 +83,8 @@ class Core:
         lower_when_on = np.maximum(np.pad(switches.lower_when_on, padding)[free], small.lower)
         inner = Switches(self.binaries, switch_of[free], np.minimum(lower_when_on, small.upper))
         self.model = TangentModel(small, inner, problem.recourse, problem.cost_unit)
+        self.multipliers = np.zeros(len(program.row_lower))
+        """Of the program's rows, after `relax`."""
         if near is not None:
             self.model.add_tangents_at(self.project(near))
 
@@ -93,10 +95,6 @@ class Core:
     def project(self, x: Floats) -> Floats:
         free = self._reduced.free
         return np.pad(x, (0, len(free) - len(x)))[free]
-
-    def multipliers(self) -> Floats:
-        """Of the program's rows, after a solve."""
-        return self._reduced.restore_rows(self.model.multipliers())
 
     def relax(self, limit: TimeLimit) -> Outcome | None:
         """Solve the LP relaxation, adding tangents until their error is a small part of the gap.
@@ -111,7 +109,8 @@ class Core:
             if rescaled := self.model.rescaled(outcome.values):
                 self.model = rescaled
                 continue
-            last, allowance = outcome, 0.05 * max(self.problem.gap, 1e-4) * abs(outcome.objective)
+            last, self.multipliers = outcome, self._reduced.restore_rows(self.model.multipliers())
+            allowance = 0.05 * max(self.problem.gap, 1e-4) * abs(outcome.objective)
             if self.model.tighten(outcome.values, allowance) <= 2 * allowance:
                 break
         return last

@@ -8,6 +8,7 @@ wherever a sequence would then rather do something else, its states are set free
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -32,6 +33,10 @@ class Relaxation:
     """The one with the best bound."""
     x: Floats
     states: Floats
+
+    @classmethod
+    def of(cls, split: Decomposition, x: Floats, response: Response) -> Self:
+        return cls(response, x, x[split.sequences.states])
 
     @property
     def bound(self) -> float:
@@ -92,7 +97,7 @@ class Sifting:
         if outcome is None or outcome.values is None:
             return
         x, slacks = np.split(core.restore(outcome.values), [len(best.x)])
-        latest = Relaxation(split.respond(core.multipliers(), x), x, x[split.sequences.states])
+        latest = Relaxation.of(split, x, split.respond(core.multipliers, x))
         self.best = latest if latest.bound > best.bound else replace(latest, response=best.response)
         self._note_bound(self.best.bound)
         is_short = slacks.reshape(2, -1).sum(axis=0) > 1e-6

@@ -16,8 +16,12 @@ from dispatch.recourse.program import Infeasible
 from dispatch.recourse.search.core import Core, is_fractional
 from dispatch.recourse.search.incumbent import Incumbent
 
-_NODES, _PATIENT_NODES = 200, 60
-"""After so many nodes with no solution, the tree plunges for one whatever it costs."""
+_BATCH = 80
+"""The LP solves after which the tree looks at its progress."""
+_LEAST_PROGRESS = 0.25
+"""The share of the excess gap that a batch must close, for the tree to go on."""
+_NEAR = 0.9
+"""While the gap is being closed, a plunge ends once it has risen by so many times the gap."""
 _SMALL_STEP = 0.01
 """A branch that raises the bound by less than this share of the gap is taken at once."""
 
@@ -37,6 +41,7 @@ class Tree:
         self._core, self._incumbent, self._limit = core, incumbent, limit
         self._open = [_Node(root.bound, (), core.model.linear.basis(), root.values)]
         self._loaded, self._held = core.bounds, self._open[0].basis
+        self._solves = 0
         self._gap = core.problem.gap * abs(root.bound)
         sequences, sizes = core.problem.switches.sequences, core.problem.sizes
         states = sequences.states if sequences else np.empty((0, 1), dtype=np.int64)
@@ -44,33 +49,40 @@ class Tree:
         core.model.linear.set_options(simplex_dual_edge_weight_strategy=1)  # Devex restarts fast
 
     def dive(self) -> None:
-        """Go down to a first solution, unless it cannot beat the best one."""
-        for _ in range(_PATIENT_NODES):
+        """Go down to a solution, unless it cannot beat the best one."""
+        self._open.sort(reverse=True)
+        for _ in range(_BATCH):  # the last nodes are the deepest, if a plunge meets a dead end
             if not self._open or not self._limit.left:
                 break
             node = self._open.pop()
-            if node.bound < self._incumbent.cost and self._plunge(node, np.inf):
+            if node.bound < self._incumbent.cost and (leaf := self._plunge(node, np.inf)):
+                self._keep(replace(leaf, values=None))
                 break
 
-    def close_gap(self) -> None:
-        """Take the node with the least bound, again and again. The core must be the whole."""
-        incumbent, hurry = self._incumbent, self._limit.share(0.25)
-        for count in range(_NODES):
+    def grow(self) -> bool:
+        """Split the nodes with the least bound, for one batch. Say whether another is worthwhile.
+
+        The core must be the whole problem.
+        """
+        incumbent, last = self._incumbent, self._solves + _BATCH
+        before = incumbent.bound
+        while self._open and self._limit.left:  # with no node left, HiGHS is to confirm that
             self._open.sort(reverse=True)
-            if self._open:  # otherwise HiGHS is to confirm that nothing is left
-                incumbent.note_bound(self._open[-1].bound)
-            if not self._open or not self._limit.left or incumbent.is_done():
+            incumbent.note_bound(self._open[-1].bound)
+            if incumbent.is_done():
                 break
+            if self._solves >= last:
+                excess = incumbent.cost - self._gap - before
+                return incumbent.bound - before >= _LEAST_PROGRESS * excess
             node = self._open.pop()
-            is_urgent = np.isinf(incumbent.cost) and (count >= _PATIENT_NODES or not hurry.left)
-            leaf = self._plunge(node, np.inf if is_urgent else node.bound + 0.9 * self._gap)
-            if leaf is not None:
-                again = self._solve(leaf)
-                is_stuck = again.bound <= leaf.bound + 1e-12 * abs(leaf.bound)
-                self._keep(again)
-                if is_stuck and again.bound <= min(self._open).bound:
-                    incumbent.note_bound(again.bound)
+            if leaf := self._plunge(node, node.bound + _NEAR * self._gap):
+                self._keep(again := self._solve(leaf))
+                if again.bound <= node.bound + 1e-12 * abs(node.bound):  # no tangent helps
                     break
+        return False
+
+    def release(self) -> None:
+        """Leave the core with no binary fixed."""
         self._load(())
 
     def _plunge(self, node: _Node, most: float) -> _Node | None:
@@ -117,7 +129,7 @@ class Tree:
         self._load(node.fixed)
         if node.basis is not None and node.basis is not self._held:
             linear.start_from(node.basis)
-        self._held = None
+        self._held, self._solves = None, self._solves + 1
         try:
             outcome = self._core.model.solve(self._limit.left)
         except Infeasible:

@@ -4,6 +4,7 @@ Within a window, HiGHS decides the states that are in doubt. Outside it the sequ
 keep their values, so each MILP is small whatever the size of the problem.
 """
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -17,22 +18,22 @@ from dispatch.recourse.search.decomposition import Decomposition
 from dispatch.recourse.search.incumbent import Incumbent
 from dispatch.recourse.search.sifting import Relaxation
 
-_LEVELS = ((4, 60), (3, 200), (2, 400), (1, 800))
+LEVELS = ((4, 60), (3, 200), (2, 400), (1, 800))
 """Into how many windows the periods are cut, and how many states of little regret are set free."""
 _MARGIN = 2
 """So many periods beside a window may adapt their continuous variables."""
-_NODES = 50
+_NODES, _LEAST_GAP = 50, 2e-5
 _WORTHWHILE = 0.01
 """A gain of this share of the gap that is left makes the windows around it worth another try."""
 
 
 def improve(
-    split: Decomposition, relaxation: Relaxation, incumbent: Incumbent, limit: TimeLimit
+    split: Decomposition, relaxation: Relaxation, incumbent: Incumbent, limit: TimeLimit, levels: Sequence[tuple[int, int]]
 ) -> None:
     """Sweep the periods with overlapping windows, and widen them once that gains little."""
     problem, states = split.problem, split.sequences.states
     columns, sizes = np.arange(states.shape[1]), problem.sizes[states]
-    for parts, count in _LEVELS:
+    for parts, count in levels:
         width = len(columns) / parts
         firsts = np.arange(2 * parts - 1)[:, None] * width / 2
         beyond = np.maximum(firsts - columns, columns - firsts - width)
@@ -71,13 +72,7 @@ def _solve(split: Decomposition, program: Program, incumbent: Incumbent, limit: 
     with suppress(Infeasible):
         core = Core(split.problem, program, incumbent.x)
         start = core.project(incumbent.x)
-        core.model.linear.set_options(
-            mip_max_nodes=_NODES,
-            mip_allow_restart=False,
-            mip_pscost_minreliable=0,
-            mip_heuristic_run_feasibility_jump=False,
-            mip_heuristic_run_root_reduced_cost=False,
-        )
-        outcome = core.model.solve_integer(limit, split.problem.gap / 20, start)
+        core.model.linear.set_options(mip_max_nodes=_NODES)
+        outcome = core.model.solve_integer(limit, max(split.problem.gap / 20, _LEAST_GAP), start)
         if outcome.values is not None:
             incumbent.offer(core.restore(outcome.values), outcome.objective)
