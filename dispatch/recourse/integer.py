@@ -27,15 +27,16 @@ from dispatch.recourse.search.windows import LEVELS, improve
 
 _GRACE_SECONDS = 120.0
 """How much longer the search may go on if it has no solution, and the fallback is infeasible."""
-_MANY_STATES, _STATES_PER_LINK = 1_500, 4
+_MANY_STATES, _STATES_PER_LINK = 1_500, 2
 """Decomposition pays from so many open states, if they far outnumber the rows that join them."""
 _ROUND_UP_FROM = 0.1
-_SIFTING_SHARES = (0.6, 0.1)
-"""A dive follows once the relaxation is known to within each of these shares of the gap."""
+_SIFTING_STAGES = ((0.6, 0.01), (0.1, 0.0))
+"""A dive follows once the relaxation is known to within this share of the gap. For the first, the
+gap counts as at least 1%, so that there is a solution early however narrow a gap is asked for."""
 _DIVE_STATES = 200
 _MILP_ROUNDS = 60
-_MILP_VARIABLES = 100_000
-"""With more than so many, HiGHS needs minutes, so no time is kept back for it."""
+_MILP_SECONDS_PER_VARIABLE = 4e-4
+"""HiGHS achieves nothing on the whole problem in less time, so less is not kept back for it."""
 
 
 def solve_integer(
@@ -102,8 +103,10 @@ class _Search:
 
     @property
     def _working(self) -> TimeLimit:
-        """The limit, less the time that the last exact solve will take."""
-        return replace(self._limit, seconds=self._limit.seconds - self._incumbent.exact_seconds)
+        """The limit, less the time for the last exact solve, and as much again for its prices."""
+        seconds = self._limit.seconds
+        kept_back = min(2 * self._incumbent.exact_seconds, seconds / 2)
+        return replace(self._limit, seconds=seconds - kept_back)
 
     def _goes_on(self) -> bool:
         return not self._incumbent.is_done() and self._working.left > 0
@@ -167,13 +170,16 @@ class _Search:
         if is_worth_rounding and columns.is_near and not incumbent.is_done():
             self._try_states((rough.states > _ROUND_UP_FROM).astype(float))
         self._sifting = sifting = self._sifting or Sifting(self._split, rough, incumbent.note_bound)
-        for share in _SIFTING_SHARES:
+        for share, least_gap in _SIFTING_STAGES:
             # Once there is a solution, the time is better spent on improving it.
             part = 0.5 if incumbent.x is not None else 1.0
-            if self._goes_on() and sifting.run(self._working.share(part), share):
+            allowed = share * max(self._problem.gap, least_gap)
+            is_new = self._goes_on() and sifting.run(self._working.share(part), allowed)
+            if is_new or incumbent.takes_any:
                 self._dive_from(sifting.best)
         if self._goes_on():
-            part = 0.5 if len(self._program.lower) <= _MILP_VARIABLES else 1.0
+            needed = _MILP_SECONDS_PER_VARIABLE * len(self._program.lower)
+            part = 0.5 if self._working.left > 2 * needed else 1.0
             improve(self._split, sifting.best, incumbent, self._working.share(part), LEVELS)
         if self._goes_on():
             states = sifting.best.states_within(incumbent.cost)

@@ -128,7 +128,7 @@ def test_a_day_that_has_gone_wrong_in_any_way_gets_an_answer(tmp_path, seed):
     check_disaster(tmp_path, seed)
 
 
-@pytest.mark.parametrize("seed", [0, 1, 2, 4])
+@pytest.mark.parametrize("seed", [*range(5), 13])
 def test_nothing_changes_either_where_reserves_are_called(tmp_path, seed):
     check_nothing_new(tmp_path, seed, calls=True)
 

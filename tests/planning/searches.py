@@ -31,4 +31,6 @@ def many_units(count, seed=0, uncertain=True, **commitment):
     if uncertain:
         keys["residuals"] = skewed_residuals(20, seed, capacity / 200)
         keys["recourse"] = {"shortfall_cost": 300, "surplus_cost": 0}
-    return keys | {"commitment": {"mode": "optimise", "gap": 0.01, "time_limit_s": 3600} | commitment}
+    return keys | {
+        "commitment": {"mode": "optimise", "gap": 0.01, "time_limit_s": 3600} | commitment
+    }

@@ -19,8 +19,9 @@ def study():
 
 
 @pytest.fixture(scope="module")
-def plan(study):
-    return dispatch.schedule(study)
+def plan():
+    """The optimum itself, since plans within the example's gap use the plants in other ways."""
+    return dispatch.schedule(dispatch.load_study(STUDY, NO_HURRY | {"commitment.gap": 1e-4}))
 
 
 @pytest.fixture(scope="module")

@@ -75,9 +75,9 @@ class Sifting:
         self._penalty = 1.5 * prices + _FIRST_MARGIN * split.problem.cost_unit
         self._rounds, self._times_short, self._distance = 0, 0, np.inf
 
-    def run(self, limit: TimeLimit, share: float) -> bool:
-        """Go on until the LP is within this share of the gap of the bound. Say if it changed."""
-        before, allowed = self.best, share * self._split.problem.gap
+    def run(self, limit: TimeLimit, allowed: float) -> bool:
+        """Go on until the LP is within this share of the bound. Say if it changed."""
+        before = self.best
         while self._rounds < _MAX_ROUNDS and self._distance > allowed and limit.left:
             self._free |= self._rough.in_doubt(self._rough.states, self._count)
             self._step(limit)
@@ -104,7 +104,7 @@ class Sifting:
         wanted = _most_wanted(latest, self._fixed, self._free)
         self._times_short += is_short.any()
         if is_short.any() and self._times_short > _TIMES_SHORT_IF_FEASIBLE:
-            split.refute(latest.response.multipliers, x)
+            split.refute(core.multipliers, x)
         self._penalty[is_short] *= _STEEPER ** np.clip(self._times_short - 1, 1, 2)
         self._free |= wanted
         size = max(abs(outcome.objective), split.problem.cost_unit)
@@ -119,4 +119,6 @@ def _most_wanted(latest: Relaxation, fixed: Floats, free: Bools) -> Bools:
     order = np.argsort(-gains, kind="stable")
     counts = wanted[order].sum(axis=1)
     wanted[order[counts.cumsum() - counts > _MORE_FREE]] = False
+    if wanted.any(axis=1).sum() * wanted.shape[1] <= _MORE_FREE:  # or they would come back for more
+        wanted = wanted.any(axis=1, keepdims=True) & ~free
     return np.asarray(wanted)

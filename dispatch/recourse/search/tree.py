@@ -16,14 +16,16 @@ from dispatch.recourse.program import Infeasible
 from dispatch.recourse.search.core import Core, is_fractional
 from dispatch.recourse.search.incumbent import Incumbent
 
-_BATCH = 80
-"""The LP solves after which the tree looks at its progress."""
+_BATCH, _BATCH_ROWS = 80, 20_000
+"""The LP solves after which the tree looks at its progress. They are fewer with more rows."""
 _LEAST_PROGRESS = 0.25
 """The share of the excess gap that a batch must close, for the tree to go on."""
 _NEAR = 0.9
 """While the gap is being closed, a plunge ends once it has risen by so many times the gap."""
-_SMALL_STEP = 0.01
-"""A branch that raises the bound by less than this share of the gap is taken at once."""
+_SMALL_STEP, _LEAST_GAP = 0.01, 0.003
+"""A branch that raises the bound by less than this share of the gap is taken at once. For that,
+the gap counts as no narrower than the second figure."""
+_TRIES_TO_BEAT = 4
 
 
 @dataclass(frozen=True, order=True)
@@ -41,17 +43,19 @@ class Tree:
         self._core, self._incumbent, self._limit = core, incumbent, limit
         self._open = [_Node(root.bound, (), core.model.linear.basis(), root.values)]
         self._loaded, self._held = core.bounds, self._open[0].basis
-        self._solves = 0
         self._gap = core.problem.gap * abs(root.bound)
+        self._small_step = _SMALL_STEP * max(self._gap, _LEAST_GAP * abs(root.bound))
+        self._solves, self._has_plunged = 0, False
+        self._batch = _BATCH * min(_BATCH_ROWS / max(core.model.linear.highs.getNumRow(), 1), 1.0)
         sequences, sizes = core.problem.switches.sequences, core.problem.sizes
         states = sequences.states if sequences else np.empty((0, 1), dtype=np.int64)
         self._states = core.places[states[np.argsort(-sizes[states].max(axis=1), kind="stable")]]
         core.model.linear.set_options(simplex_dual_edge_weight_strategy=1)  # Devex restarts fast
 
     def dive(self) -> None:
-        """Go down to a solution, unless it cannot beat the best one."""
+        """Go down to a solution that beats the best one. From a dead end, back up a little."""
         self._open.sort(reverse=True)
-        for _ in range(_BATCH):  # the last nodes are the deepest, if a plunge meets a dead end
+        for _ in range(_BATCH if self._incumbent.x is None else _TRIES_TO_BEAT):
             if not self._open or not self._limit.left:
                 break
             node = self._open.pop()
@@ -64,17 +68,18 @@ class Tree:
 
         The core must be the whole problem.
         """
-        incumbent, last = self._incumbent, self._solves + _BATCH
+        incumbent, last = self._incumbent, self._solves + self._batch
         before = incumbent.bound
         while self._open and self._limit.left:  # with no node left, HiGHS is to confirm that
             self._open.sort(reverse=True)
-            incumbent.note_bound(self._open[-1].bound)
-            if incumbent.is_done():
+            incumbent.note_bound(min(self._open[-1].bound, incumbent.cost))
+            # One plunge is cheap, and mostly beats a guess that is only just within the gap.
+            if self._has_plunged and incumbent.is_done():
                 break
             if self._solves >= last:
                 excess = incumbent.cost - self._gap - before
                 return incumbent.bound - before >= _LEAST_PROGRESS * excess
-            node = self._open.pop()
+            node, self._has_plunged = self._open.pop(), True
             if leaf := self._plunge(node, node.bound + _NEAR * self._gap):
                 self._keep(again := self._solve(leaf))
                 if again.bound <= node.bound + 1e-12 * abs(node.bound):  # no tangent helps
@@ -103,7 +108,7 @@ class Tree:
                 for value in (nearer, 1 - nearer)
             )
             first = self._solve(first)
-            if first.bound > node.bound + _SMALL_STEP * self._gap:
+            if first.bound > node.bound + self._small_step:
                 first, second = sorted([first, self._solve(second)])
             self._keep(second)
             node = first

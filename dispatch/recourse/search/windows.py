@@ -28,7 +28,11 @@ _WORTHWHILE = 0.01
 
 
 def improve(
-    split: Decomposition, relaxation: Relaxation, incumbent: Incumbent, limit: TimeLimit, levels: Sequence[tuple[int, int]]
+    split: Decomposition,
+    relaxation: Relaxation,
+    incumbent: Incumbent,
+    limit: TimeLimit,
+    levels: Sequence[tuple[int, int]],
 ) -> None:
     """Sweep the periods with overlapping windows, and widen them once that gains little."""
     problem, states = split.problem, split.sequences.states
