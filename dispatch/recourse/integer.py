@@ -85,7 +85,7 @@ class _Search:
             if not incumbent.is_done() and not self._has_given_up:
                 stopped = f"at its time limit of {limit.seconds:g} s"
                 stopped = "on request" if limit.watch.is_stopped else stopped
-            if not self._has_solution():
+            if not self._has_solution() and not self._has_given_up:
                 incumbent.takes_any, self._limit = True, TimeLimit.of_its_own(_GRACE_SECONDS)
                 self._search()
         except (SolverError, Infeasible, Unbounded) as failure:
@@ -211,7 +211,7 @@ class _Search:
 
     def _branch_and_cut(self, core: Core) -> None:
         """Leave the rest to HiGHS. No solution outside the core may beat the best one."""
-        incumbent, model = self._incumbent, core.model
+        incumbent, model, last = self._incumbent, core.model, np.inf
         for attempt in range(_MILP_ROUNDS):
             if not self._goes_on():
                 return
@@ -227,6 +227,9 @@ class _Search:
                 incumbent.offer(core.restore(outcome.values), outcome.objective)
             if outcome.values is None or not limit.left:
                 return
+            if incumbent.x is None and np.isclose(outcome.objective, last, rtol=1e-9):
+                break  # what it finds is feasible only within its tolerances
+            last = outcome.objective
             model.tighten(outcome.values, 0.05 * gap * abs(outcome.objective))
         self._has_given_up = True
 

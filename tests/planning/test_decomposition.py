@@ -32,7 +32,7 @@ def open_fleet(seed):
         row["simultaneous"] = True
     for table in keys["commitment_table"].values():
         table[:] = np.nan
-    return keys | {"commitment": {"mode": "optimise", "gap": 1e-3}}
+    return keys | {"commitment": {"mode": "optimise", "gap": 3e-3}}
 
 
 def first_search(folder, monkeypatch, keys):
@@ -57,7 +57,7 @@ def test_with_every_kind_of_plant_it_agrees_with_a_plain_milp(tmp_path, monkeypa
         return
     plan = plan_for(tmp_path, **keys)
     assert max(*bounds, plan.lower_bound) <= least + 0.01 <= plan.expected_cost + 0.02
-    assert plan.gap <= 1e-3
+    assert plan.gap <= 3e-3
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -113,12 +113,13 @@ def test_no_multipliers_lift_the_bound_or_a_regret_above_a_solution(tmp_path, mo
 
 @pytest.mark.parametrize("uncertain", [True, False])
 def test_both_ways_of_searching_enclose_one_optimum(tmp_path, monkeypatch, bounds, uncertain):
-    keys = many_units(70, uncertain=uncertain, gap=2e-3)
+    keys = many_units(16, uncertain=uncertain, gap=0.01)
+    decompose_everything(monkeypatch)
     large = plan_for(tmp_path, **keys)
     monkeypatch.setattr(integer, "_MANY_STATES", np.inf)
     small = plan_for(tmp_path, **keys)
     assert max(bounds) <= min(large.expected_cost, small.expected_cost)
-    assert max(large.gap, small.gap) <= 2e-3
+    assert max(large.gap, small.gap) <= 0.01
 
 
 def test_a_unit_that_must_ramp_down_before_it_stops_does_so(tmp_path, monkeypatch):

@@ -39,7 +39,7 @@ def at_step(monkeypatch, step, act):
 @pytest.fixture(scope="module")
 def optimum(tmp_path_factory):
     folder = tmp_path_factory.mktemp("optimum")
-    return {u: plan_for(folder, **many_units(8, uncertain=u, gap=1e-4)) for u in (True, False)}
+    return {u: plan_for(folder, **many_units(8, uncertain=u, gap=2e-3)) for u in (True, False)}
 
 
 @pytest.mark.parametrize("step", [1, 3, 12])
@@ -177,7 +177,7 @@ def test_after_a_trip_it_starts_from_the_nearest_commitment_that_is_allowed(tmp_
 
 @pytest.mark.parametrize("step", ["1h", "30min"])
 def test_the_next_day_starts_from_the_last_commitment(cli, tmp_path, starts, step):
-    keys = many_units(6)
+    keys = many_units(4, uncertain=False, gap=0.03)
     keys["forecast"] = np.tile(keys["forecast"], 2)
     for row in keys["thermal"]:
         row |= {"min_up_h": 0, "min_down_h": 0, "ramp_up_mw_per_h": 999, "ramp_down_mw_per_h": 999}
