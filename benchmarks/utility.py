@@ -18,7 +18,7 @@ from benchmarks.common import Result, machine, print_table
 from benchmarks.pypsa_day import read_inputs, solve_day
 from dispatch.inputs.bundled import CONFIGS, EXAMPLE_STUDY
 
-GAP, TARGET_RATIO, ROUNDS = 0.001, 5, 3
+GAP, TARGET_RATIO, ROUNDS = 0.001, 1, 5
 PYPSA_DATE = "2019-11-13"
 OTHER_DATES = (
     *("2024-01-17", "2024-03-31", "2024-05-15", "2024-07-10"),

@@ -38,7 +38,7 @@ class RivalCosts:
         """Within `one_time_limit`, their searches get only the time that the plan left over."""
         settings = plan.study.settings.commitment
         limit = TimeLimit(settings.time_limit_s)
-        limit.watch.task, search_seconds = "Comparing with simpler plans", limit.used
+        limit.watch.side_task, search_seconds = "Comparing with simpler plans", limit.used
         wanted: dict[str, Callable[[SolvedPlan], tuple[float, float]]] = {}
         if plan.zone.recourse_prices and plan.demand.errors:
             wanted["forecast_only"] = partial(_if_certain, corrected=False)

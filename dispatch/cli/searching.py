@@ -19,7 +19,10 @@ from dispatch.reporting.search_status import describe_search
 _REFRESH_SECONDS, _QUIET_SECONDS = 0.25, 2.0
 _LOG_SECONDS = 10.0
 """Where the output is no terminal, a line is added so often."""
-_STOPPING = "Stopping with the best schedule so far. Ctrl-C again ends with nothing written."
+_HINTS = {
+    False: "Ctrl-C keeps the best schedule so far.",
+    True: "Stopping as soon as there is a schedule. Ctrl-C again ends with nothing written.",
+}
 
 
 @contextmanager
@@ -32,7 +35,7 @@ def shown_search(currency: str) -> Iterator[Watch]:
         status = watch.status
         if status is None or status.limit.used < _QUIET_SECONDS:
             return ""
-        hint = " Ctrl-C keeps the best so far." if is_terminal and not watch.is_stopped else ""
+        hint = f"\n{_HINTS[watch.is_stopped]}" if is_terminal else ""
         return describe_search(status, currency) + hint
 
     display = threading.Thread(target=_show_live if is_terminal else _log, args=(line, done))
@@ -74,7 +77,6 @@ def _ctrl_c_stops(watch: Watch) -> Iterator[None]:
         if watch.is_stopped or not watch.has_searched:
             usual(number, frame)
         watch.is_stopped = True
-        say(_STOPPING, "yellow", stderr=True)
 
     signal.signal(signal.SIGINT, stop)
     try:

@@ -84,4 +84,5 @@ def _nearest_to(band: Band, fleet: Fleet, demand_mw: Floats, limit: TimeLimit) -
         program = replace(model.program, linear=energy, quadratic=nothing, constant=0.0)
         return replace(model, program=program)
 
-    return solve_with_ban(build, None, _NEAREST, replace(limit.share(0.5), is_for_cost=False))
+    half = replace(limit.share(0.5), side_task="Coming as near to stay_within as the fleet can")
+    return solve_with_ban(build, None, _NEAREST, half)

@@ -16,6 +16,7 @@ from dispatch.recourse.certificate import lagrangian_bound, price_recourse
 from dispatch.recourse.continuous import TARGET_GAP, solve_continuous
 from dispatch.recourse.exact import Recourse
 from dispatch.recourse.limits import TimeLimit
+from dispatch.recourse.milp import Outcome
 from dispatch.recourse.program import Infeasible, Program, Solution, Switches, Unbounded
 from dispatch.recourse.search.core import Core, IntegerProblem
 from dispatch.recourse.search.decomposition import Decomposition
@@ -212,6 +213,11 @@ class _Search:
     def _branch_and_cut(self, core: Core) -> None:
         """Leave the rest to HiGHS. No solution outside the core may beat the best one."""
         incumbent, model, last = self._incumbent, core.model, np.inf
+
+        def report(so_far: Outcome) -> None:
+            x = None if so_far.values is None else core.restore(so_far.values)
+            incumbent.note_progress(so_far.bound, x)
+
         for attempt in range(_MILP_ROUNDS):
             if not self._goes_on():
                 return
@@ -221,7 +227,7 @@ class _Search:
             else:
                 start = core.project(incumbent.x)
                 model.add_tangents_at(start)
-            outcome = model.solve_integer(limit, gap, start, incumbent.note_progress)
+            outcome = model.solve_integer(limit, gap, start, report)
             incumbent.note_bound(outcome.bound)
             if outcome.values is not None and not incumbent.is_done():
                 incumbent.offer(core.restore(outcome.values), outcome.objective)

@@ -25,8 +25,8 @@ class Watch:
     status: SearchStatus | None = None
     """Of the search that is under way, if there is one."""
     has_searched: bool = False
-    task: str = "Searching"
-    """What the searches are for, as it is shown."""
+    side_task: str = ""
+    """What all coming searches are for, if that is no longer the solution that was asked for."""
     is_stopped: bool = False
     """Once this is set, every search ends as soon as it has a solution."""
 
@@ -64,8 +64,8 @@ class TimeLimit:
     seconds: float
     began: float = field(default_factory=_now_or_shared)
     watch: Watch = field(default_factory=lambda: _WATCH.get() or Watch())
-    is_for_cost: bool = True
-    """Whether its searches minimise money, so that their figures are worth showing."""
+    side_task: str = ""
+    """What its searches are for, if their costs are not those of the solution that was asked for."""
 
     @classmethod
     def of_its_own(cls, seconds: float) -> TimeLimit:

@@ -1,5 +1,7 @@
 """A linear or mixed-integer program in HiGHS, with the status of every call checked."""
 
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import highspy
@@ -80,6 +82,15 @@ class LinearProgram:
         """One from before the last rows were added no longer fits, and the present one stays."""
         if basis.rows == self.highs.getNumRow() and basis.statuses.valid:
             _require(self.highs.setBasis(basis.statuses))
+
+    @contextmanager
+    def interrupted_if(self, is_stopped: Callable[[], bool]) -> Iterator[None]:
+        """Ask in every simplex iteration, which also lets Python hear Ctrl-C."""
+        self.highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(is_stopped()))
+        try:
+            yield
+        finally:
+            self.highs.clearCallbacks()
 
     def run(self) -> bool:
         """Solve, and say whether that ended before the time limit.

@@ -19,6 +19,7 @@ _FIRST_TANGENTS = (0.0, 0.5, 1.0)
 _FIRST_SEGMENTS = 10
 _TOLERANCES = (1e-8, 1e-6)
 """The narrowest that HiGHS copes with, and its default."""
+_MANY_ROWS = 20_000
 _MILP_OPTIONS = {
     "mip_allow_restart": False,
     "mip_pscost_minreliable": 0,
@@ -96,6 +97,13 @@ class TangentModel:
         if not finished:
             return Outcome(None, np.inf, -np.inf)
         return Outcome(self.linear.values(), objective, objective)
+
+    def solve_within(self, limit: TimeLimit) -> Outcome:
+        """The same, for a solve that may take so long that a request to stop cannot wait."""
+        if self.linear.highs.getNumRow() < _MANY_ROWS:
+            return self.solve(limit.left)
+        with self.linear.interrupted_if(lambda: limit.watch.is_stopped):
+            return self.solve(limit.left)
 
     def multipliers(self) -> Floats:
         """Of the program's rows, after `solve`."""

@@ -3,6 +3,7 @@
 import numpy as np
 
 from dispatch.recourse import integer
+from dispatch.recourse.search.incumbent import Incumbent
 from tests.studies import skewed_residuals, unit
 
 
@@ -34,3 +35,17 @@ def many_units(count, seed=0, uncertain=True, **commitment):
     return keys | {
         "commitment": {"mode": "optimise", "gap": 0.01, "time_limit_s": 3600} | commitment
     }
+
+
+def at_step(monkeypatch, step, act):
+    """Act when the search has news for the so-manyth time. Return the statuses up to then."""
+    statuses, show = [], Incumbent._show
+
+    def shown(incumbent, *arguments):
+        show(incumbent, *arguments)
+        statuses.append(incumbent._limit.watch.status)
+        if len(statuses) == step:
+            act()
+
+    monkeypatch.setattr(Incumbent, "_show", shown)
+    return statuses

@@ -13,27 +13,12 @@ from dispatch.cli import searching
 from dispatch.recourse import integer, limits, milp
 from dispatch.recourse.limits import TimeLimit, Watch, one_time_limit
 from dispatch.recourse.linear import LinearProgram
-from dispatch.recourse.search.incumbent import Incumbent
 from dispatch.reporting.search_status import describe_search
-from tests.planning.searches import decompose_everything, many_units
+from tests.planning.searches import at_step, decompose_everything, many_units
 from tests.replanning import Day, summary
 from tests.studies import DAY, plan_for, write_study
 
 NARROW = {"gap": 1e-7}
-
-
-def at_step(monkeypatch, step, act):
-    """Act when the search has news for the so-manyth time. Return the statuses up to then."""
-    statuses, show = [], Incumbent._show
-
-    def shown(incumbent, *arguments):
-        show(incumbent, *arguments)
-        statuses.append(incumbent._limit.watch.status)
-        if len(statuses) == step:
-            act()
-
-    monkeypatch.setattr(Incumbent, "_show", shown)
-    return statuses
 
 
 @pytest.fixture(scope="module")
@@ -91,8 +76,8 @@ def test_the_status_reads_as_a_sentence(monkeypatch):
         for figures in ((), (None, 990.0), (1000.0, 990.0, 0.01))
     ] == [
         "Searching, 12 of 60 s: no schedule yet.",
-        "Searching, 12 of 60 s: no schedule yet, bound 990 EUR.",
-        "Searching, 12 of 60 s: best 1,000 EUR, bound 990 EUR, gap 1.000%.",
+        "Searching, 12 of 60 s: no schedule yet, bound 990.00 EUR.",
+        "Searching, 12 of 60 s: best 1,000 EUR, bound 990.00 EUR, gap 1.000%.",
     ]
 
 

@@ -19,6 +19,7 @@ from dispatch.ui.draft.opening import empty_draft, open_draft
 from dispatch.ui.jobs import Job
 from dispatch.ui.parts.charts import chart_of
 from dispatch.ui.state import PageState
+from tests.planning.searches import at_step, many_units
 from tests.studies import DAY, as_one_workbook, load_history, store, unit, write_study
 from tests.ui.editing import contents, edit_table, set_key
 from tests.workflows.test_uncertain_weather import wind_alone
@@ -440,3 +441,21 @@ def test_a_backtest_on_the_page_tries_a_fixed_share_of_reserve(root, tmp_path):
     assert page.jobs["backtest"].report.summary["reserves"]["fixed_share"][
         "held_up_share"
     ] == pytest.approx(0.05)
+
+
+def test_a_search_shows_its_figures_and_can_end_with_the_best_schedule_so_far(root, monkeypatch):
+    page = PageState(root, open_draft(root, write_study(root / "big", **many_units(8, gap=1e-7))))
+    reached, go_on = threading.Event(), threading.Event()
+    at_step(monkeypatch, 3, lambda: (reached.set(), go_on.wait()))
+    screen = Screen(page, "Schedule")
+    screen.widget("button", "Run the schedule").click()
+    screen.run()
+    reached.wait()
+    screen.run()
+    assert re.search(r"Searching, \d+ of 3600 s: .*bound [\d,]+ EUR", screen.text)
+    screen.widget("button", "Keep the best so far").click()
+    screen.run()
+    go_on.set()
+    page.jobs["schedule"].wait()
+    screen.run()
+    assert "The search stopped on request. This is the best schedule found" in screen.text

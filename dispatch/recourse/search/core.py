@@ -103,7 +103,7 @@ class Core:
         """
         last = None
         for _ in range(_RELAXATION_ROUNDS):
-            outcome = self.model.solve(limit.left)
+            outcome = self.model.solve_within(limit)
             if outcome.values is None:
                 break
             if rescaled := self.model.rescaled(outcome.values):

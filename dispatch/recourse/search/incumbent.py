@@ -11,7 +11,6 @@ from dispatch.recourse.certificate import violation
 from dispatch.recourse.continuous import solve_continuous
 from dispatch.recourse.exact import Recourse
 from dispatch.recourse.limits import SearchStatus, TimeLimit
-from dispatch.recourse.milp import Outcome
 from dispatch.recourse.program import Infeasible, Program, Solution, Switches, gap_basis
 
 _MAX_VIOLATION = 1e-6
@@ -48,27 +47,23 @@ class Incumbent:
         self.bound = max(self.bound, bound)
         self._show()
 
-    def note_progress(self, so_far: Outcome) -> None:
-        """Of a MILP whose bound holds for the whole problem."""
-        self.bound = max(self.bound, so_far.bound)
-        self._show(so_far.objective)
+    def note_progress(self, bound: float, x: Floats | None) -> None:
+        """Of a MILP that is under way. Its solution is only shown, until it is offered."""
+        self.bound = max(self.bound, bound)
+        self._show(np.inf if x is None else self._true_cost(x)[0])
 
     def offer(self, x: Floats, modelled_cost: float) -> None:
         """Take a solution of a linear model if it is better. Its tangents understate its cost."""
-        program = self._program
         if modelled_cost >= self.cost - 1e-9 * self._basis:
             return
-        tender_costs = self._recourse.cost(program.tenders(x)) if self._recourse else np.zeros(0)
-        cost = program.cost(x) + float(tender_costs.sum())
-        is_feasible = violation(program, x, 1.0) <= _MAX_VIOLATION
-        if cost >= self.cost or not is_feasible:
-            if not is_feasible or self._closes(modelled_cost):
-                self.try_binaries(x[self._binaries])
-            return
-        turnover = program.turnover(x) + float(np.abs(tender_costs).sum())
-        self.x, self.cost, self._basis = x, cost, gap_basis(cost, turnover)
-        self._hope = modelled_cost
-        self._show()
+        cost, turnover = self._true_cost(x)
+        is_feasible = violation(self._program, x, 1.0) <= _MAX_VIOLATION
+        if is_feasible and cost < self.cost:
+            self.x, self.cost, self._basis = x, cost, gap_basis(cost, turnover)
+            self._hope = modelled_cost
+            self._show()
+        elif not is_feasible or self._closes(modelled_cost):
+            self.try_binaries(x[self._binaries])
 
     def try_binaries(self, values: Floats) -> None:
         """Fix the binaries, solve the rest exactly, and take the solution if it is better."""
@@ -98,6 +93,12 @@ class Incumbent:
             self.try_binaries(self.x[self._binaries])
             self._take_exact()
         return self._exact and replace(self._exact, bound=self.bound)
+
+    def _true_cost(self, x: Floats) -> tuple[float, float]:
+        """With the exact curves and recourse. Also return the turnover."""
+        program = self._program
+        parts = self._recourse.cost(program.tenders(x)) if self._recourse else np.zeros(0)
+        return program.cost(x) + parts.sum(), program.turnover(x) + np.abs(parts).sum()
 
     def _take_exact(self) -> None:
         self.x, self.cost, self._hope = None, np.inf, np.inf

@@ -50,7 +50,7 @@ class ColumnGeneration:
         tolerance = float(np.clip(split.problem.gap / 3, *_TOLERANCES))
         while self._rounds < _MAX_ROUNDS and self._distance > tolerance and limit.left:
             centre = self.best.multipliers[split.links]
-            if not master.solve(centre, self._widths * unit, limit.left):
+            if not master.solve(centre, self._widths * unit, limit):
                 break
             self.mix, size = master.mix, max(abs(master.cost), unit)
             doubt = master.tighten(tolerance * size / 10) + 0.1 * unit * np.abs(master.slack).sum()
@@ -110,12 +110,12 @@ class _Master:
         self._responses = hstack([self._responses, parts[:, gains]], "csc")
         self._idle = np.append(self._idle, np.zeros(gains.sum()))
 
-    def solve(self, centre: Floats, widths: Floats, seconds: float) -> bool:
+    def solve(self, centre: Floats, widths: Floats, limit: TimeLimit) -> bool:
         """Say whether there was time for it."""
         model, split = self._model, self._split
         edges = np.append(centre + widths, widths - centre)
         model.linear.change_costs(self._slacks, edges / model.cost_unit)
-        outcome = model.solve(seconds)
+        outcome = model.solve(limit.left)
         if (values := outcome.values) is None:
             return False
         self.cost, self._values, self._duals = outcome.objective, values, model.multipliers()

@@ -36,6 +36,8 @@ class _Node:
     basis: Basis | None = field(compare=False)
     values: Floats | None = field(default=None, compare=False)
     """The relaxation's solution. Without it, the bound and the basis are the parent's."""
+    is_leaf: bool = False
+    """Whether its binaries were whole, and it waits to be solved with more tangents."""
 
 
 class Tree:
@@ -59,8 +61,7 @@ class Tree:
             if not self._open or not self._limit.left:
                 break
             node = self._open.pop()
-            if node.bound < self._incumbent.cost and (leaf := self._plunge(node, np.inf)):
-                self._keep(replace(leaf, values=None))
+            if node.bound < self._incumbent.cost and self._plunge(node, np.inf):
                 break
 
     def grow(self) -> bool:
@@ -80,10 +81,9 @@ class Tree:
                 excess = incumbent.cost - self._gap - before
                 return incumbent.bound - before >= _LEAST_PROGRESS * excess
             node, self._has_plunged = self._open.pop(), True
-            if leaf := self._plunge(node, node.bound + _NEAR * self._gap):
-                self._keep(again := self._solve(leaf))
-                if again.bound <= node.bound + 1e-12 * abs(node.bound):  # no tangent helps
-                    break
+            leaf = self._plunge(node, node.bound + _NEAR * self._gap)
+            if leaf and node.is_leaf and leaf.bound <= node.bound + 1e-12 * abs(node.bound):
+                break  # no tangent helps
         return False
 
     def release(self) -> None:
@@ -93,7 +93,7 @@ class Tree:
     def _plunge(self, node: _Node, most: float) -> _Node | None:
         """Follow the cheaper branch while its bound is at most `most`, and keep the others.
 
-        A node with whole binaries is offered as a solution, gets more tangents, and is returned.
+        A node with whole binaries is offered as a solution and returned.
         """
         if node.values is None:
             node = self._solve(node)
@@ -101,6 +101,7 @@ class Tree:
             if (column := self._branching_variable(node.values)) is None:
                 self._incumbent.offer(self._core.restore(node.values), node.bound)
                 self._core.model.tighten(node.values, 0.05 * self._gap)
+                self._keep(replace(node, values=None, is_leaf=True))
                 return node
             nearer = float(node.values[column].round())
             first, second = (
