@@ -15,7 +15,8 @@ from dispatch.planning.fleet import Fleet
 from dispatch.planning.opposed import add_modes, stacked
 from dispatch.planning.tenders import Tenders
 from dispatch.recourse.builder import ABSENT
-from dispatch.recourse.program import Program, Switches
+from dispatch.recourse.program import Program
+from dispatch.recourse.switches import Switches
 
 _ROUNDING = 1e-4
 

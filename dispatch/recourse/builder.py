@@ -5,7 +5,8 @@ from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 
 from dispatch.arrays import Bools, Floats, Ints
-from dispatch.recourse.program import Program, Sequences, Switches
+from dispatch.recourse.program import Program
+from dispatch.recourse.switches import Sequences, Switches
 
 ABSENT = -1
 """The index of a variable or row that was left out. Terms that name it are dropped."""
@@ -34,6 +35,7 @@ class Builder:
         self._squares: _Entries = []
         self._cuts: _Entries = []
         self._cut_count = 0
+        self._lifts: _Entries = []
         self._binaries: list[tuple[Ints, Floats]] = []
         self._switched: list[tuple[Ints, Ints, ArrayLike]] = []
         self.sequences: Sequences | None = None
@@ -89,6 +91,10 @@ class Builder:
         self._cut_count += int(np.count_nonzero(where))
         self._cuts.extend(_entries(rows, term) for term in terms)
 
+    def lift(self, rows: Ints, term: Term) -> None:
+        """A term that these rows have room for in every solution, for the search alone."""
+        self._lifts.append(_entries(rows, term))
+
     def least_row(self, upper: float) -> Ints:
         """An empty row, whose limit is the least that allows a solution."""
         self._least = self._rows
@@ -130,10 +136,9 @@ class Builder:
             switch_of[columns[present]] = switches[present]
             lower_when_on[columns[present]] = np.broadcast_to(lower, columns.shape)[present]
         binaries, fallback = map(np.concatenate, zip(*self._binaries, strict=True))
-        cuts = self._matrix(self._cuts, self._cut_count)
-        return Switches(
-            binaries, switch_of, lower_when_on, fallback.astype(float), cuts, self.sequences
-        )
+        tighter = self._matrix(self._cuts, self._cut_count), self._matrix(self._lifts, self._rows)
+        fallback = fallback.astype(float)
+        return Switches(binaries, switch_of, lower_when_on, fallback, *tighter, self.sequences)
 
     def _matrix(self, entries: _Entries, count: int) -> csr_array:
         shape = (count, self._columns)

@@ -6,7 +6,8 @@ import numpy as np
 
 from dispatch.arrays import Floats, Ints
 from dispatch.recourse.limits import TimeLimit
-from dispatch.recourse.program import Infeasible, Program, Switches
+from dispatch.recourse.program import Infeasible, Program
+from dispatch.recourse.switches import Switches
 from dispatch.recourse.tangents import TangentModel
 
 _SECONDS = 15.0

@@ -65,7 +65,7 @@ class TimeLimit:
     began: float = field(default_factory=_now_or_shared)
     watch: Watch = field(default_factory=lambda: _WATCH.get() or Watch())
     side_task: str = ""
-    """What its searches are for, if their costs are not those of the solution that was asked for."""
+    """What its searches are for, if that is not the solution that was asked for."""
 
     @classmethod
     def of_its_own(cls, seconds: float) -> TimeLimit:

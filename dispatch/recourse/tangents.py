@@ -13,7 +13,8 @@ from dispatch.recourse.limits import TimeLimit
 from dispatch.recourse.linear import LinearProgram
 from dispatch.recourse.milp import Outcome, solve_milp
 from dispatch.recourse.piecewise import Knots
-from dispatch.recourse.program import ZERO_TURNOVER, Program, Switches
+from dispatch.recourse.program import ZERO_TURNOVER, Program
+from dispatch.recourse.switches import Switches
 
 _FIRST_TANGENTS = (0.0, 0.5, 1.0)
 _FIRST_SEGMENTS = 10

@@ -12,7 +12,8 @@ from dispatch.recourse.continuous import TARGET_GAP, solve_continuous
 from dispatch.recourse.elastic import least_violation
 from dispatch.recourse.prices import shadow_prices
 from dispatch.recourse.problem import RecourseProblem
-from dispatch.recourse.program import Infeasible, Switches, Unbounded
+from dispatch.recourse.program import Infeasible, Unbounded
+from dispatch.recourse.switches import Switches
 from dispatch.recourse.unbounded import unbounded_ray
 from dispatch.runner import Progress, Workers, run_all
 

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from dispatch.recourse import integer
+from dispatch.recourse.search import stages
 from dispatch.recourse.search.incumbent import Incumbent
 from tests.studies import skewed_residuals, unit
 
 
 def decompose_everything(monkeypatch):
     """Send even the smallest fleet the way of the large ones."""
-    monkeypatch.setattr(integer, "_MANY_STATES", 0)
-    monkeypatch.setattr(integer, "_STATES_PER_LINK", 0)
+    monkeypatch.setattr(stages, "_MANY_STATES", 0)
+    monkeypatch.setattr(stages, "_STATES_PER_LINK", 0)
 
 
 def many_units(count, seed=0, uncertain=True, **commitment):
@@ -43,7 +43,7 @@ def at_step(monkeypatch, step, act):
 
     def shown(incumbent, *arguments):
         show(incumbent, *arguments)
-        statuses.append(incumbent._limit.watch.status)
+        statuses.append(incumbent._shown_limit.watch.status)
         if len(statuses) == step:
             act()
 

@@ -5,7 +5,7 @@ import pytest
 
 import dispatch
 from dispatch.planning import modes
-from dispatch.recourse import integer
+from dispatch.recourse.search import stages
 from dispatch.recourse.search.core import IntegerProblem
 from dispatch.recourse.search.decomposition import Decomposition
 from dispatch.recourse.search.incumbent import Incumbent
@@ -43,7 +43,7 @@ def first_search(folder, monkeypatch, keys):
     )
     plan_for(folder, **keys)
     (program, switches, recourse, gap, *_), solution = calls[0]
-    tight = program.with_rows(switches.cuts, -np.inf, 0.0)
+    tight = switches.tightened(program)
     return Decomposition(IntegerProblem(tight, switches, recourse, gap)), solution
 
 
@@ -116,7 +116,7 @@ def test_both_ways_of_searching_enclose_one_optimum(tmp_path, monkeypatch, bound
     keys = many_units(16, uncertain=uncertain, gap=0.01)
     decompose_everything(monkeypatch)
     large = plan_for(tmp_path, **keys)
-    monkeypatch.setattr(integer, "_MANY_STATES", np.inf)
+    monkeypatch.setattr(stages, "_MANY_STATES", np.inf)
     small = plan_for(tmp_path, **keys)
     assert max(bounds) <= min(large.expected_cost, small.expected_cost)
     assert max(large.gap, small.gap) <= 0.01
@@ -135,6 +135,12 @@ def test_a_fleet_that_cannot_ramp_to_its_demand_is_told_so(tmp_path, monkeypatch
     keys = many_units(6, uncertain=False)
     capacity = sum(row["max_mw"] for row in keys["thermal"])
     keys["forecast"][11:13] = 0.05 * capacity, 0.95 * capacity
-    monkeypatch.setattr(integer._Search, "_branch_and_cut", None)  # it must not need the whole MILP
+    monkeypatch.setattr(stages, "branch_and_cut", None)  # it must not need the whole MILP
     with pytest.raises(dispatch.InfeasibleError, match="12:00"):
         plan_for(tmp_path, **keys)
+
+
+def test_what_tightens_the_search_does_not_hide_a_start_limit_from_the_diagnosis(tmp_path):
+    slow = {"start_mw": 100, "ramp_up_mw_per_h": 200, "initial_hours": -5}
+    with pytest.raises(dispatch.InfeasibleError, match="Raise the start_mw of 'A' by 400 MW"):
+        plan_for(tmp_path, thermal=[unit("A", 600, 10, **slow)], commitment={"mode": "optimise"})

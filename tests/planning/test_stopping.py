@@ -10,9 +10,10 @@ import pytest
 import dispatch
 from dispatch.analysis.explain import RivalCosts
 from dispatch.cli import searching
-from dispatch.recourse import integer, limits, milp
+from dispatch.recourse import limits, milp
 from dispatch.recourse.limits import TimeLimit, Watch, one_time_limit
 from dispatch.recourse.linear import LinearProgram
+from dispatch.recourse.search.stages import Stages
 from dispatch.reporting.search_status import describe_search
 from tests.planning.searches import at_step, decompose_everything, many_units
 from tests.replanning import Day, summary
@@ -130,14 +131,14 @@ def test_a_long_search_shows_its_figures(cli, tmp_path, monkeypatch, is_terminal
 @pytest.fixture
 def starts(monkeypatch):
     """The commitment that each search tried first."""
-    tried, begin = [], integer._Search._begin_with
+    tried, begin = [], Stages.begin_with
 
     def begun(search, start):
         begin(search, start)
         x = search._incumbent.x
         tried.append(None if x is None else x[search._sequences.states[:, 1:]].round())
 
-    monkeypatch.setattr(integer._Search, "_begin_with", begun)
+    monkeypatch.setattr(Stages, "begin_with", begun)
     return tried
 
 

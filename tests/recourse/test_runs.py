@@ -5,8 +5,8 @@ from itertools import product
 import numpy as np
 import pytest
 
-from dispatch.recourse.program import Sequences
 from dispatch.recourse.search.runs import CheapestRuns, RunCosts
+from dispatch.recourse.switches import Sequences
 
 COUNT = 6
 

@@ -14,7 +14,7 @@ from dispatch.fleet.common.duties import Duty
 from dispatch.fleet.common.model import Model, Rule
 from dispatch.fleet.thermal.arrays import Units
 from dispatch.recourse.builder import ABSENT, Term
-from dispatch.recourse.program import Sequences
+from dispatch.recourse.switches import Sequences
 
 
 @dataclass(frozen=True)
@@ -49,9 +49,14 @@ def add_commitment(model: Model, units: Units) -> Status:
     if not units.is_decided:
         return Status(online, start, stop, ())
     model.rows((1, online), (-1, earlier), (-1, start), (1, stop), lower=0, upper=0)
-    if Duty.PLANT_LIMITS not in model.allowances:
+    if keeps_limits(model, units):
         model.sequences = _sequences(units, states, start, stop, reached)
     return Status(online, start, stop, _add_minimum_times(model, units, online, start, stop))
+
+
+def keeps_limits(model: Model, units: Units) -> bool:
+    """Whether there is a commitment to search, in which no unit may miss its own limits."""
+    return units.is_decided and Duty.PLANT_LIMITS not in model.allowances
 
 
 def _owed(units: Units, online: bool) -> Bools:

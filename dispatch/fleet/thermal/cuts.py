@@ -12,10 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dispatch.arrays import Bools, Floats, Ints
-from dispatch.fleet.common.duties import Duty
 from dispatch.fleet.common.model import Model
 from dispatch.fleet.thermal.arrays import Units
-from dispatch.fleet.thermal.commitment import Status
+from dispatch.fleet.thermal.commitment import Status, keeps_limits
 from dispatch.fleet.thermal.running import Running
 from dispatch.recourse.builder import ABSENT
 
@@ -32,7 +31,7 @@ class _Switch(NamedTuple):
 def add_trajectory_cuts(
     model: Model, units: Units, status: Status, running: Running, heat: Ints, filled: Ints
 ) -> None:
-    if not units.is_decided or Duty.PLANT_LIMITS in model.allowances:
+    if not keeps_limits(model, units):
         return
     segments, every = units.fuel_use.segments, np.arange(len(units.names))
     switches = list(_switches(units, status, running.max_mw))
@@ -48,6 +47,15 @@ def add_trajectory_cuts(
     bound(running.loading, every, lambda mw: mw)
     bound(heat, every, lambda mw: np.minimum(units.chp.heat_at(mw), model.ceiling_mw))
     bound(filled, segments.unit, lambda mw: segments.filled(mw) - segments.filled(units.min_mw))
+
+
+def lift_ramps(
+    model: Model, units: Units, status: Status, max_mw: Floats, up: Ints, down: Ints
+) -> None:
+    """The rows of the ramps allow any loading at a start or a stop. The units' limits do not."""
+    if keeps_limits(model, units):
+        model.lift(up, ((max_mw - units.start_mw).clip(0.0), status.start))
+        model.lift(down, (_earlier((max_mw - units.stop_mw).clip(0.0), 0.0), status.stop))
 
 
 def _too_soon_to_stop(units: Units) -> Bools:

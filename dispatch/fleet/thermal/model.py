@@ -10,7 +10,7 @@ from dispatch.fleet.common.duties import Duty
 from dispatch.fleet.common.model import Block, Model, Offer, Rule, Spare
 from dispatch.fleet.thermal.arrays import Units
 from dispatch.fleet.thermal.commitment import Status, add_commitment
-from dispatch.fleet.thermal.cuts import add_trajectory_cuts
+from dispatch.fleet.thermal.cuts import add_trajectory_cuts, lift_ramps
 from dispatch.fleet.thermal.running import Running, add_running_costs
 from dispatch.recourse.builder import ABSENT
 
@@ -36,6 +36,7 @@ def add(model: Model, units: Units) -> Block:
     up, down = _add_ramps(model, units, status, loading, max_mw)
     starting, stopping, at_once = _add_switching_limits(model, units, status, loading, max_mw)
     add_trajectory_cuts(model, units, status, running, heat, filled)
+    lift_ramps(model, units, status, max_mw, up.rows, down.rows)
     handover, last_stop = _add_handover(model, units, status, loading)
     ramp_rows = [up.rows, starting.rows, stopping.rows, last_stop]
     model.offers.append(_offer(units, running, heat, ramp_rows))
@@ -89,15 +90,11 @@ def _add_ramps(
     earlier = np.column_stack([model.variables(initial, initial, known), loading[:, :-1]])
     earlier_min, earlier_max = previous(initial, units.min_mw), previous(initial, max_mw)
     rise, fall = units.ramp_up_mw_per_h * step_h, units.fall_mw
-    start_mw, stop_mw = max_mw, earlier_max
-    if units.is_decided and Duty.PLANT_LIMITS not in model.allowances:
-        start_mw = np.minimum(units.start_mw, max_mw)
-        stop_mw = np.minimum(previous(np.full(len(initial), np.inf), units.stop_mw), earlier_max)
     up = model.rows(
         (1, loading),
         (-1, earlier),
         (-rise, status.online),
-        (rise - start_mw, status.start),
+        (rise - max_mw, status.start),
         (earlier_min, status.stop),
         upper=0,
         where=(earlier != ABSENT) & (rise < max_mw - earlier_min),
@@ -107,7 +104,7 @@ def _add_ramps(
         (-1, loading),
         (-fall, status.online),
         (fall + units.min_mw, status.start),
-        (-stop_mw, status.stop),
+        (-earlier_max, status.stop),
         upper=0,
         where=(earlier != ABSENT) & (fall < earlier_max - units.min_mw),
     )

@@ -14,7 +14,8 @@ import numpy as np
 from scipy.sparse import csr_array, diags_array, vstack
 
 from dispatch.arrays import Bools, Floats, Ints
-from dispatch.recourse.program import Program, Sequences, Switches
+from dispatch.recourse.program import Program
+from dispatch.recourse.switches import Sequences, Switches
 
 _ROUNDING = 1e-9
 

@@ -12,7 +12,8 @@ from dispatch.recourse.exact import Recourse
 from dispatch.recourse.limits import TimeLimit
 from dispatch.recourse.milp import Outcome
 from dispatch.recourse.presolve import reduce
-from dispatch.recourse.program import Infeasible, Program, Switches
+from dispatch.recourse.program import Infeasible, Program
+from dispatch.recourse.switches import Switches
 from dispatch.recourse.tangents import TangentModel, typical_rate
 
 INTEGER_TOL = 1e-6

@@ -13,11 +13,12 @@ import numpy as np
 
 from dispatch.arrays import Bools, Floats, Ints
 from dispatch.recourse.certificate import lagrangian_bound, price_recourse
-from dispatch.recourse.program import Infeasible, Program, Sequences, Switches
+from dispatch.recourse.program import Infeasible, Program
 from dispatch.recourse.search.cell_rows import label_range, read_cells
 from dispatch.recourse.search.cells import CheapestCells
 from dispatch.recourse.search.core import IntegerProblem
 from dispatch.recourse.search.runs import CheapestRuns, RunCosts
+from dispatch.recourse.switches import Sequences, Switches
 
 
 @dataclass(frozen=True)
@@ -45,15 +46,17 @@ class Decomposition:
         """The rows of one sequence alone."""
         self.rows = read_cells(program, switches, sequences, self.own)
         is_logic = self.own & (pattern @ (self.rows.cell_of >= 0) == 0)
-        self.enforced: Bools = self.rows.enforced | is_logic
+        self._enforced: Bools = self.rows.enforced | is_logic
+        """The rows that need no price, since every response keeps them."""
         constants = np.where(self.owner < 0, program.lower, 0.0)
         self.rest = program.part(np.ones(len(first), dtype=bool), self.is_rest, constants)
-        reach = pattern @ np.where(self.owner >= 0, program.upper, 0.0)
+        most = np.where(self.owner >= 0, program.upper, 0.0)
+        reach = abs(program.matrix) @ most + program.squares @ most**2
         self.links: Ints = np.flatnonzero(~self.own & (reach > 0))
         """The rows that join a sequence to others, or to the remaining variables."""
         self.reach: Floats = reach[self.links]
-        """About the most that the sequences can add to each of those."""
-        self.lower, self.upper = _bounds(program, is_logic)
+        """The most that the sequences can add to each of those."""
+        self._upper = _upper_bounds(program, is_logic)
 
     def respond(self, multipliers: Floats, near: Floats) -> Response:
         """`near` holds typical values of the variables. Raises `Infeasible`."""
@@ -61,7 +64,7 @@ class Decomposition:
         sequences, rest = self.sequences, near[self.is_rest]
         limit = np.where(multipliers > 0, program.row_upper, program.row_lower)
         limit[program.tender_rows] = 0.0
-        multipliers = np.where(np.isfinite(limit) & ~self.enforced, multipliers, 0.0)
+        multipliers = np.where(np.isfinite(limit) & ~self._enforced, multipliers, 0.0)
         tenders = self.rest.tenders(rest)
         multipliers, _, part = price_recourse(self.rest, recourse, multipliers, tenders)
         active = np.flatnonzero(multipliers)
@@ -106,7 +109,7 @@ class Decomposition:
 
     def _run_costs(self, linear: Floats, by_distance: Floats) -> RunCosts:
         sequences, states = self.sequences, self.sequences.states
-        barred = np.array([self.lower[states] > 0, self.upper[states] < 1])
+        barred = np.array([self.problem.program.lower[states] > 0, self._upper[states] < 1])
         barred[:, :, 1:] |= sequences.barred
         costs = np.array([np.zeros(states.shape), linear[states]])
         costs[1, :, 1:] += by_distance[0]
@@ -114,12 +117,13 @@ class Decomposition:
         more = by_distance[1:] - np.where(np.isinf(by_distance[0]), 0.0, by_distance[0])
         return RunCosts(
             np.where(barred, np.inf, costs),
-            np.where(self.upper[switches] < 1, np.inf, linear[switches]),
+            np.where(self._upper[switches] < 1, np.inf, linear[switches]),
             np.append(linear, 0.0)[sequences.steps],
             *np.split(more, [self.rows.start_distances]),
         )
 
     def _values(self, states: Bools, cells: CheapestCells, by_distance: Floats) -> Floats:
+        """A cell that is on takes the dearer of its situations near a start and a stop."""
         sequences, rows = self.sequences, self.rows
         on, periods = states[:, 1:], np.arange(states.shape[1] - 1)
         starts, stops = on & ~states[:, :-1], ~on & states[:, :-1]
@@ -150,9 +154,9 @@ def _owners(switches: Switches, sequences: Sequences) -> Ints:
     return np.asarray(np.maximum(owner[:-1], owner[switches.switch_of]))
 
 
-def _bounds(program: Program, is_logic: Bools) -> tuple[Floats, Floats]:
-    """The variables' bounds, with the rows that just forbid one switch."""
+def _upper_bounds(program: Program, is_logic: Bools) -> Floats:
+    """With the rows that just forbid one switch."""
     single = is_logic & (np.diff(program.matrix.indptr) == 1) & (program.row_upper == 0)
     rows, upper = program.matrix[single], program.upper.copy()
     upper[rows.indices[rows.data > 0]] = 0.0
-    return program.lower, upper
+    return upper

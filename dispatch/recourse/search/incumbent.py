@@ -1,4 +1,4 @@
-"""The best solution and the best bound that a search has so far."""
+"""The best solution and the best bound that a search has so far, and whether it goes on."""
 
 import time
 from dataclasses import replace
@@ -11,7 +11,8 @@ from dispatch.recourse.certificate import violation
 from dispatch.recourse.continuous import solve_continuous
 from dispatch.recourse.exact import Recourse
 from dispatch.recourse.limits import SearchStatus, TimeLimit
-from dispatch.recourse.program import Infeasible, Program, Solution, Switches, gap_basis
+from dispatch.recourse.program import Infeasible, Program, Solution, gap_basis
+from dispatch.recourse.switches import Switches
 
 _MAX_VIOLATION = 1e-6
 _SECONDS_PER_VARIABLE = 1e-5
@@ -29,7 +30,8 @@ class Incumbent:
         limit: TimeLimit,
     ) -> None:
         self._program, self._binaries, self._recourse = program, switches.columns, recourse
-        self._gap, self._limit = gap, limit
+        self._gap, self._fallback = gap, switches.fallback
+        self._limit = self._shown_limit = limit
         self.x: Floats | None = None
         self.cost, self.bound = np.inf, -np.inf
         self._basis = 1.0
@@ -37,11 +39,29 @@ class Incumbent:
         """What an exact solve of `x` may bring the cost down to. Infinite once it has had one."""
         self._exact: Solution | None = None
         self._tried: set[bytes] = set()
-        self.exact_seconds = _SECONDS_PER_VARIABLE * len(program.lower)
+        self._exact_seconds = _SECONDS_PER_VARIABLE * len(program.lower)
         """What an exact solve takes, which is a guess until there has been one."""
-        self.takes_any = False
-        """Whether the first solution ends the search, whatever its gap."""
+        self._takes_any = False
         self._show()
+
+    @property
+    def limit(self) -> TimeLimit:
+        """It keeps back the time for the last exact solve, and as much again for its prices."""
+        seconds = self._limit.seconds
+        return replace(self._limit, seconds=seconds - min(2 * self._exact_seconds, seconds / 2))
+
+    def goes_on(self) -> bool:
+        return not self.is_done() and self.limit.left > 0
+
+    def take_any(self, limit: TimeLimit) -> None:
+        """From now on, the first solution ends the search, whatever its gap."""
+        self._takes_any, self._limit = True, limit
+
+    def falls_back(self) -> bool:
+        """Try the fallback if there is no solution, and say whether there is one now."""
+        if self.exact() is None and self._fallback is not None:
+            self.try_binaries(self._fallback)
+        return self.x is not None
 
     def note_bound(self, bound: float) -> None:
         self.bound = max(self.bound, bound)
@@ -76,7 +96,7 @@ class Incumbent:
             solution = solve_continuous(fixed, self._recourse)
         except (Infeasible, SolverError):  # feasible only on the tangents, or not at all
             return
-        self.exact_seconds = time.monotonic() - began
+        self._exact_seconds = time.monotonic() - began
         if self._exact is None or solution.cost < self._exact.cost:
             self._exact = solution
         if solution.cost < self.cost:
@@ -107,11 +127,11 @@ class Incumbent:
         self._show()
 
     def _closes(self, cost: float) -> bool:
-        return cost < np.inf and (self.takes_any or cost - self.bound <= self._gap * self._basis)
+        return cost < np.inf and (self._takes_any or cost - self.bound <= self._gap * self._basis)
 
     def _show(self, coming_cost: float = np.inf) -> None:
         cost = float(min(self.cost, coming_cost))
         bound = float(min(self.bound, cost))
         gap = (cost - bound) / (self._basis if self.x is not None else max(abs(cost), 1.0))
         figures = (each if np.isfinite(each) else None for each in (cost, bound, gap))
-        self._limit.watch.status = SearchStatus(self._limit, *figures)
+        self._shown_limit.watch.status = SearchStatus(self._shown_limit, *figures)

@@ -12,8 +12,8 @@ from scipy.sparse import csc_array, csr_array, eye_array, hstack, vstack
 
 from dispatch.arrays import Floats
 from dispatch.recourse.limits import TimeLimit
-from dispatch.recourse.program import Switches
 from dispatch.recourse.search.decomposition import Decomposition, Response
+from dispatch.recourse.switches import Switches
 from dispatch.recourse.tangents import TangentModel
 
 _MAX_ROUNDS = 60
@@ -50,14 +50,12 @@ class ColumnGeneration:
         tolerance = float(np.clip(split.problem.gap / 3, *_TOLERANCES))
         while self._rounds < _MAX_ROUNDS and self._distance > tolerance and limit.left:
             centre = self.best.multipliers[split.links]
-            if not master.solve(centre, self._widths * unit, limit):
+            if not master.solve(centre, self._widths * unit, limit.left):
                 break
             self.mix, size = master.mix, max(abs(master.cost), unit)
             doubt = master.tighten(tolerance * size / 10) + 0.1 * unit * np.abs(master.slack).sum()
-            self._rounds, self._distance = (
-                self._rounds + 1,
-                (master.cost + doubt - self.best.bound) / size,
-            )
+            self._distance = (master.cost + doubt - self.best.bound) / size
+            self._rounds += 1
             if self._distance > tolerance:
                 self._step()
 
@@ -110,12 +108,12 @@ class _Master:
         self._responses = hstack([self._responses, parts[:, gains]], "csc")
         self._idle = np.append(self._idle, np.zeros(gains.sum()))
 
-    def solve(self, centre: Floats, widths: Floats, limit: TimeLimit) -> bool:
+    def solve(self, centre: Floats, widths: Floats, seconds: float) -> bool:
         """Say whether there was time for it."""
         model, split = self._model, self._split
         edges = np.append(centre + widths, widths - centre)
         model.linear.change_costs(self._slacks, edges / model.cost_unit)
-        outcome = model.solve(limit.left)
+        outcome = model.solve(seconds)
         if (values := outcome.values) is None:
             return False
         self.cost, self._values, self._duals = outcome.objective, values, model.multipliers()

@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from dispatch.arrays import Bools, Floats, Ints
-from dispatch.recourse.program import Sequences
+from dispatch.recourse.switches import Sequences
 
 
 @dataclass(frozen=True)

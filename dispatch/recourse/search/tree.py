@@ -9,7 +9,6 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from dispatch.arrays import Floats
-from dispatch.recourse.limits import TimeLimit
 from dispatch.recourse.linear import Basis
 from dispatch.recourse.milp import Outcome
 from dispatch.recourse.program import Infeasible
@@ -41,8 +40,8 @@ class _Node:
 
 
 class Tree:
-    def __init__(self, core: Core, root: Outcome, incumbent: Incumbent, limit: TimeLimit) -> None:
-        self._core, self._incumbent, self._limit = core, incumbent, limit
+    def __init__(self, core: Core, root: Outcome, incumbent: Incumbent) -> None:
+        self._core, self._incumbent, self._limit = core, incumbent, incumbent.limit
         self._open = [_Node(root.bound, (), core.model.linear.basis(), root.values)]
         self._loaded, self._held = core.bounds, self._open[0].basis
         self._gap = core.problem.gap * abs(root.bound)

@@ -11,6 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from dispatch.arrays import Bools, Floats
+from dispatch.errors import SolverError
 from dispatch.recourse.limits import TimeLimit
 from dispatch.recourse.program import Infeasible, Program
 from dispatch.recourse.search.core import Core
@@ -73,7 +74,7 @@ def _held(split: Decomposition, program: Program, x: Floats, outside: Bools) -> 
 
 def _solve(split: Decomposition, program: Program, incumbent: Incumbent, limit: TimeLimit) -> None:
     assert incumbent.x is not None
-    with suppress(Infeasible):
+    with suppress(Infeasible, SolverError):
         core = Core(split.problem, program, incumbent.x)
         start = core.project(incumbent.x)
         core.model.linear.set_options(mip_max_nodes=_NODES)
