@@ -19,7 +19,7 @@ from dispatch.recourse.search.decomposition import Decomposition
 from dispatch.recourse.search.incumbent import Incumbent
 from dispatch.recourse.search.sifting import Relaxation
 
-LEVELS = ((4, 60), (3, 200), (2, 400), (1, 800))
+LEVELS = ((4, 60), (2, 100), (4, 400), (2, 400), (1, 800))
 """Into how many windows the periods are cut, and how many states of little regret are set free."""
 _MARGIN = 2
 """So many periods beside a window may adapt their continuous variables."""
