@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.optimize import Bounds, LinearConstraint, milp
 
 import dispatch
 from dispatch.planning import modes
@@ -63,8 +64,6 @@ def test_with_every_kind_of_plant_it_agrees_with_a_plain_milp(tmp_path, monkeypa
 @pytest.mark.parametrize("seed", range(4))
 def test_a_response_is_what_a_milp_of_the_rows_that_it_keeps_gives(tmp_path, monkeypatch, seed):
     """At random prices, with curves, start steps, start limits and reserves up and down."""
-    from scipy.optimize import Bounds, LinearConstraint, milp
-
     keys, rng = many_units(5, seed, uncertain=False, gap=0.05), np.random.default_rng(seed)
     keys["curves"], keys["contracts"] = [], [{"name": "Market", "min_mw": -999, "max_mw": 999}]
     keys["contracts"][0]["price"] = 45

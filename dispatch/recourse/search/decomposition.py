@@ -76,7 +76,7 @@ class Decomposition:
         runs = CheapestRuns(sequences, self._run_costs(linear, by_distance))
         if np.isinf(runs.least).any():
             raise Infeasible
-        bound = runs.least.sum() + lagrangian_bound(self.rest, rest, multipliers, part)
+        bound = float(runs.least.sum()) + lagrangian_bound(self.rest, rest, multipliers, part)
         return Response(multipliers, bound, self._values(runs.states, cells, by_distance), runs)
 
     def refute(self, multipliers: Floats, near: Floats) -> None:

@@ -118,7 +118,7 @@ class Incumbent:
         """With the exact curves and recourse. Also return the turnover."""
         program = self._program
         parts = self._recourse.cost(program.tenders(x)) if self._recourse else np.zeros(0)
-        return program.cost(x) + parts.sum(), program.turnover(x) + np.abs(parts).sum()
+        return program.cost(x) + float(parts.sum()), program.turnover(x) + float(abs(parts).sum())
 
     def _take_exact(self) -> None:
         self.x, self.cost, self._hope = None, np.inf, np.inf

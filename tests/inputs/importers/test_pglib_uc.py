@@ -216,3 +216,14 @@ def test_egrets_commitment_costs_what_egret_found(cli, shared, tmp_path, day):
     expected = pd.read_csv(folder / "expected.csv")
     (cost,) = expected["upper"][expected["what"].str.endswith(table)]
     assert plan.expected_cost == pytest.approx(cost, rel=1e-6)
+
+
+@pytest.mark.parametrize("day", ["2020-03-05", "2020-07-06"])
+def test_a_decided_commitment_agrees_with_the_published_bounds(cli, shared, day):
+    folder, file = shared / "data" / "benchmarks", f"pglib-uc/rts_gmlc/{day}.json"
+    assert cli("import", folder / file, "--out", "study", "--date", day)[0] == 0
+    study = load_study("study", {"commitment.gap": 0.01, "commitment.time_limit_s": 3600})
+    plan = schedule(study, day, days=2)
+    known = pd.read_csv(folder / "expected.csv").drop_duplicates("file").set_index("file").loc[file]
+    assert plan.lower_bound <= known["upper"] and known["lower"] <= plan.expected_cost
+    assert plan.gap <= 0.01
