@@ -112,13 +112,15 @@ class Fleet:
 
     def guess(self, operation: Operation, count: int) -> Guess | None:
         """Its commitment after `count` intervals, and then from its start again."""
+        if not self.optimise_commitment:
+            return None
         online = {
             name: "".join(np.where(np.roll(row, -count), "1", "0"))
             for _, arrays, run in self.each(operation, PLANTS)
             if "online" in run
             for name, row in zip(arrays.names, run["online"], strict=True)
         }
-        return Guess(self.horizon.step_minutes, online) if self.optimise_commitment else None
+        return Guess(self.horizon.step_minutes, online)
 
     def without_handover(self) -> Self | None:
         """None if the time after the horizon asks nothing."""

@@ -15,6 +15,7 @@ from dispatch.recourse.continuous import TARGET_GAP, solve_continuous
 from dispatch.recourse.exact import Recourse
 from dispatch.recourse.limits import TimeLimit
 from dispatch.recourse.program import Infeasible, Program, Solution, Unbounded
+from dispatch.recourse.search.core import IntegerProblem
 from dispatch.recourse.search.incumbent import Incumbent
 from dispatch.recourse.search.stages import Stages
 from dispatch.recourse.switches import Switches
@@ -40,8 +41,8 @@ def solve_integer(
         return solve_continuous(program, recourse, min(gap, TARGET_GAP))
     limit.watch.has_searched = True
     try:
-        incumbent = Incumbent(program, switches, recourse, gap, limit)
-        stages = Stages(program, switches, recourse, gap, incumbent)
+        incumbent = Incumbent(IntegerProblem(program, switches, recourse, gap), limit)
+        stages = Stages(incumbent)
         stopped = _search(stages, incumbent, limit, start)
         best = incumbent.exact()
     finally:
@@ -49,7 +50,7 @@ def solve_integer(
     if best is None:
         raise SolverError("The solver HiGHS found no solution within the time limit.")
     if stopped and best.gap > gap:
-        best = replace(best, bound=max(best.bound, _dual_bound(program, stages, best)))
+        best = replace(best, bound=max(best.bound, _dual_bound(stages, best)))
     best.require_true_bound()
     return replace(best, stopped=stopped)
 
@@ -75,9 +76,9 @@ def _search(stages: Stages, incumbent: Incumbent, limit: TimeLimit, start: Float
     return stopped
 
 
-def _dual_bound(program: Program, stages: Stages, best: Solution) -> float:
+def _dual_bound(stages: Stages, best: Solution) -> float:
     """The Lagrangian bound at a solution's multipliers, for a search that ended early."""
-    problem = stages.problem
+    problem, program = stages.problem, stages.problem.plain
     if problem.switches.sequences is not None:
         cuts = len(problem.program.row_lower) - len(program.row_lower)
         return stages.split.respond(np.pad(best.multipliers, (0, cuts)), best.x).bound

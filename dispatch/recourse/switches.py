@@ -56,3 +56,9 @@ class Switches:
         if self.lifts is not None:
             program = replace(program, matrix=program.matrix + self.lifts)
         return program if self.cuts is None else program.with_rows(self.cuts, -np.inf, 0.0)
+
+
+def first_of_each(labels: Ints) -> Ints:
+    """The first variable with each label, in the labels' order. −1 is no label."""
+    labelled = np.flatnonzero(labels >= 0)
+    return labelled[np.unique(labels[labelled], return_index=True)[1]]

@@ -14,7 +14,7 @@ from dispatch.recourse.linear import LinearProgram
 from dispatch.recourse.milp import Outcome, solve_milp
 from dispatch.recourse.piecewise import Knots
 from dispatch.recourse.program import ZERO_TURNOVER, Program
-from dispatch.recourse.switches import Switches
+from dispatch.recourse.switches import Switches, first_of_each
 
 _FIRST_TANGENTS = (0.0, 0.5, 1.0)
 _FIRST_SEGMENTS = 10
@@ -32,9 +32,7 @@ _MILP_OPTIONS = {
 
 def typical_rate(program: Program, switches: Switches) -> float:
     """What a unit of a switched variable typically costs. Only each switch's first one counts."""
-    switched = np.flatnonzero(switches.switch_of >= 0)
-    firsts = switched[np.unique(switches.switch_of[switched], return_index=True)[1]]
-    rates = np.abs(program.linear[firsts])
+    rates = np.abs(program.linear[first_of_each(switches.switch_of)])
     return float(np.median(rates[rates > 0])) if rates.any() else 1.0
 
 

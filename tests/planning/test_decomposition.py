@@ -44,8 +44,7 @@ def first_search(folder, monkeypatch, keys):
     )
     plan_for(folder, **keys)
     (program, switches, recourse, gap, *_), solution = calls[0]
-    tight = switches.tightened(program)
-    return Decomposition(IntegerProblem(tight, switches, recourse, gap)), solution
+    return Decomposition(IntegerProblem(program, switches, recourse, gap)), solution
 
 
 @pytest.mark.parametrize("seed", range(100, 110))
@@ -106,7 +105,7 @@ def test_no_multipliers_lift_the_bound_or_a_regret_above_a_solution(tmp_path, mo
     optimal = np.pad(solution.multipliers, (0, len(split.own) - len(solution.multipliers)))
     for noise in (0, 1e-3, 0.03, 1):
         response = split.respond(optimal + noise * rng.normal(size=len(optimal)), solution.x)
-        regret = np.where(states > 0.5, *response.runs.regrets()[::-1]).max(axis=1).sum()
+        regret = np.where(states > 0.5, *response.runs.regrets[::-1]).max(axis=1).sum()
         assert response.bound + regret <= solution.cost + 1e-6 * solution.turnover
 
 

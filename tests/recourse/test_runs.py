@@ -61,7 +61,7 @@ def test_least_costs_states_and_regrets_agree_with_enumeration(seed):
     )
     np.testing.assert_allclose(runs.least, truth.min(axis=1))
     with np.errstate(invalid="ignore"):  # some sequences have no pattern at all
-        regrets = runs.regrets()
+        regrets = runs.regrets
     for row in np.flatnonzero(np.isfinite(runs.least)):
         found = cost_of(runs.states[row].astype(int), row, sequences, costs)
         assert found == pytest.approx(runs.least[row])

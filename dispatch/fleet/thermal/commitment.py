@@ -84,7 +84,7 @@ def _sequences(units: Units, states: Ints, start: Ints, stop: Ints, reached: Int
     shape = (layer.max(initial=-1) + 1, *units.shape)
     steps, after = np.full(shape, ABSENT), np.zeros(shape)
     steps[layer, starts.unit] = reached
-    after[layer, starts.unit] = np.floor(starts.after_h / units.horizon.step_h)
+    after[layer, starts.unit] = starts.after_intervals(units.horizon.step_h)
     barred = np.array([_owed(units, online=True), _owed(units, online=False)])
     guess = None if np.isnan(units.guess).all() else np.c_[units.before.online, units.guess]
     lengths = np.array(_least_lengths(units))
@@ -119,7 +119,7 @@ def _add_start_steps(model: Model, units: Units, start: Ints, stop: Ints, cost: 
     possible = starts.reached(off_before[:, None] + np.arange(count) * step_h)
     possible &= (cost != 0) | (starts.extra_fuel_mwh != 0)
     reached = model.variables(0, 1, possible)
-    recent = np.floor(starts.after_h / step_h) * possible.any(axis=1, keepdims=True)
+    recent = starts.after_intervals(step_h) * possible.any(axis=1, keepdims=True)
     rows = model.rows((1, start), (-1, reached), upper=0, where=possible)
     _add_recent(model, rows, (-1, stop), recent)
 

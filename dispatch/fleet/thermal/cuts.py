@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from dispatch.arrays import Bools, Floats, Ints
+from dispatch.arrays import Bools, Floats, Ints, previous
 from dispatch.fleet.common.model import Model
 from dispatch.fleet.thermal.arrays import Units
 from dispatch.fleet.thermal.commitment import Status, keeps_limits
@@ -60,9 +60,9 @@ def lift_ramps(
 
 def _too_soon_to_stop(units: Units) -> Bools:
     """The first intervals, by which a unit cannot have come down from its initial output."""
-    lowest_mw = units.before.output_mw[:, None] - units.fall_mw.cumsum(axis=1)
-    too_high = _earlier(lowest_mw, np.nan) > _earlier(units.stop_mw, np.nan) + 1e-5
-    too_high[:, 0] = units.before.output_mw > units.stop_mw[:, 0] + 1e-5
+    initial_mw, stop_mw = units.before.output_mw, units.stop_mw
+    lowest_mw = previous(initial_mw, initial_mw[:, None] - units.fall_mw.cumsum(axis=1))
+    too_high = lowest_mw > previous(stop_mw[:, 0], stop_mw) + 1e-5
     return np.logical_and.accumulate(too_high & units.available, axis=1)
 
 

@@ -36,6 +36,10 @@ class Starts:
     extra_cost: Floats
     extra_fuel_mwh: Floats
 
+    def after_intervals(self, step_h: float) -> Floats:
+        """A step is reached after more than so many whole intervals off."""
+        return np.floor(self.after_h / step_h)
+
     def reached(self, hours_off: Floats) -> Bools:
         return hours_off[self.unit] > self.after_h
 

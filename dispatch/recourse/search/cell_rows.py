@@ -15,7 +15,7 @@ from scipy.sparse import csr_array, diags_array, vstack
 
 from dispatch.arrays import Bools, Floats, Ints
 from dispatch.recourse.program import Program
-from dispatch.recourse.switches import Sequences, Switches
+from dispatch.recourse.switches import Sequences, Switches, first_of_each
 
 _ROUNDING = 1e-9
 
@@ -56,8 +56,7 @@ def read_cells(program: Program, switches: Switches, sequences: Sequences, own: 
     """`own` marks the rows that hold no variable but those of one sequence."""
     on = sequences.states[:, 1:].ravel()
     cell_of = np.append(places(on, len(program.lower)), -1)[switches.switch_of]
-    switched = np.flatnonzero(cell_of >= 0)
-    leads = switched[np.unique(cell_of[switched], return_index=True)[1]]
+    leads = first_of_each(cell_of)
     is_follower = cell_of >= 0
     is_follower[leads] = False
 

@@ -22,11 +22,16 @@ _RELAXATION_ROUNDS = 8
 
 @dataclass(frozen=True)
 class IntegerProblem:
-    program: Program
-    """With the cuts among its rows."""
+    plain: Program
+    """As it was given, which is how the exact solves take it."""
     switches: Switches
     recourse: Recourse | None
     gap: float
+
+    @cached_property
+    def program(self) -> Program:
+        """With the cuts among its rows."""
+        return self.switches.tightened(self.plain)
 
     @cached_property
     def cost_unit(self) -> float:

@@ -6,7 +6,7 @@ multipliers are.
 
 from __future__ import annotations
 
-from dataclasses import astuple, dataclass, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -90,11 +90,11 @@ class Decomposition:
 
     @cached_property
     def _costless(self) -> Decomposition:
-        program, nothing = self.problem.program, np.zeros(len(self.owner))
+        program, nothing = self.problem.plain, np.zeros(len(self.owner))
         program = replace(program, linear=nothing, quadratic=nothing, constant=0.0)
         if self.problem.recourse is not None:
             program = replace(program, tender_rows=program.tender_rows[:0])
-        return Decomposition(replace(self.problem, program=program, recourse=None))
+        return Decomposition(replace(self.problem, plain=program, recourse=None))
 
     @cached_property
     def unpriced(self) -> Response:
@@ -102,7 +102,7 @@ class Decomposition:
 
     def nearest(self, wanted: Floats) -> Floats:
         """The allowed states that differ least from these. If in doubt, a sequence is on."""
-        costs = astuple(self.unpriced.runs.costs)
+        costs = vars(self.unpriced.runs.costs).values()
         allowed = RunCosts(*(np.where(np.isinf(each), np.inf, 0.0) for each in costs))
         misses = allowed.states + np.nan_to_num([3 * wanted, 1 - wanted])
         return CheapestRuns(self.sequences, replace(allowed, states=misses)).states.astype(float)

@@ -9,10 +9,9 @@ from dispatch.arrays import Floats
 from dispatch.errors import SolverError
 from dispatch.recourse.certificate import violation
 from dispatch.recourse.continuous import solve_continuous
-from dispatch.recourse.exact import Recourse
 from dispatch.recourse.limits import SearchStatus, TimeLimit
-from dispatch.recourse.program import Infeasible, Program, Solution, gap_basis
-from dispatch.recourse.switches import Switches
+from dispatch.recourse.program import Infeasible, Solution, gap_basis
+from dispatch.recourse.search.core import IntegerProblem
 
 _MAX_VIOLATION = 1e-6
 _SECONDS_PER_VARIABLE = 1e-5
@@ -21,16 +20,8 @@ _SECONDS_PER_VARIABLE = 1e-5
 class Incumbent:
     """An exact solve is slow, so a linear model's solution gets one only when that matters."""
 
-    def __init__(
-        self,
-        program: Program,
-        switches: Switches,
-        recourse: Recourse | None,
-        gap: float,
-        limit: TimeLimit,
-    ) -> None:
-        self._program, self._binaries, self._recourse = program, switches.columns, recourse
-        self._gap, self._fallback = gap, switches.fallback
+    def __init__(self, problem: IntegerProblem, limit: TimeLimit) -> None:
+        self.problem = problem
         self._limit = self._shown_limit = limit
         self.x: Floats | None = None
         self.cost, self.bound = np.inf, -np.inf
@@ -39,7 +30,7 @@ class Incumbent:
         """What an exact solve of `x` may bring the cost down to. Infinite once it has had one."""
         self._exact: Solution | None = None
         self._tried: set[bytes] = set()
-        self._exact_seconds = _SECONDS_PER_VARIABLE * len(program.lower)
+        self._exact_seconds = _SECONDS_PER_VARIABLE * len(problem.plain.lower)
         """What an exact solve takes, which is a guess until there has been one."""
         self._takes_any = False
         self._show()
@@ -59,8 +50,9 @@ class Incumbent:
 
     def falls_back(self) -> bool:
         """Try the fallback if there is no solution, and say whether there is one now."""
-        if self.exact() is None and self._fallback is not None:
-            self.try_binaries(self._fallback)
+        fallback = self.problem.switches.fallback
+        if self.exact() is None and fallback is not None:
+            self.try_binaries(fallback)
         return self.x is not None
 
     def note_bound(self, bound: float) -> None:
@@ -77,13 +69,13 @@ class Incumbent:
         if modelled_cost >= self.cost - 1e-9 * self._basis:
             return
         cost, turnover = self._true_cost(x)
-        is_feasible = violation(self._program, x, 1.0) <= _MAX_VIOLATION
+        is_feasible = violation(self.problem.plain, x, 1.0) <= _MAX_VIOLATION
         if is_feasible and cost < self.cost:
             self.x, self.cost, self._basis = x, cost, gap_basis(cost, turnover)
             self._hope = modelled_cost
             self._show()
         elif not is_feasible or self._closes(modelled_cost):
-            self.try_binaries(x[self._binaries])
+            self.try_binaries(x[self.problem.switches.columns])
 
     def try_binaries(self, values: Floats) -> None:
         """Fix the binaries, solve the rest exactly, and take the solution if it is better."""
@@ -92,8 +84,8 @@ class Incumbent:
         self._tried.add(key)
         began = time.monotonic()
         try:
-            fixed = self._program.with_values(self._binaries, values.round())
-            solution = solve_continuous(fixed, self._recourse)
+            fixed = self.problem.plain.with_values(self.problem.switches.columns, values.round())
+            solution = solve_continuous(fixed, self.problem.recourse)
         except (Infeasible, SolverError):  # feasible only on the tangents, or not at all
             return
         self._exact_seconds = time.monotonic() - began
@@ -110,14 +102,14 @@ class Incumbent:
 
     def exact(self) -> Solution | None:
         if self.x is not None and np.isfinite(self._hope):
-            self.try_binaries(self.x[self._binaries])
+            self.try_binaries(self.x[self.problem.switches.columns])
             self._take_exact()
         return self._exact and replace(self._exact, bound=self.bound)
 
     def _true_cost(self, x: Floats) -> tuple[float, float]:
         """With the exact curves and recourse. Also return the turnover."""
-        program = self._program
-        parts = self._recourse.cost(program.tenders(x)) if self._recourse else np.zeros(0)
+        program, recourse = self.problem.plain, self.problem.recourse
+        parts = recourse.cost(program.tenders(x)) if recourse else np.zeros(0)
         return program.cost(x) + float(parts.sum()), program.turnover(x) + float(abs(parts).sum())
 
     def _take_exact(self) -> None:
@@ -127,7 +119,9 @@ class Incumbent:
         self._show()
 
     def _closes(self, cost: float) -> bool:
-        return cost < np.inf and (self._takes_any or cost - self.bound <= self._gap * self._basis)
+        return cost < np.inf and (
+            self._takes_any or cost - self.bound <= self.problem.gap * self._basis
+        )
 
     def _show(self, coming_cost: float = np.inf) -> None:
         cost = float(min(self.cost, coming_cost))

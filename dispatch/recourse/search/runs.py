@@ -66,6 +66,7 @@ class CheapestRuns:
             left, state, end = left[begins > 0], 1 - state[begins > 0], begins[begins > 0] - 1
         return np.asarray(changes.cumsum(axis=1) % 2 == 1)
 
+    @cached_property
     def regrets(self) -> Floats:
         """How much more the cheapest runs cost if they must be off, or on, in one column."""
         shape = (2, len(self.least), self._periods + 1)

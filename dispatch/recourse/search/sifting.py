@@ -7,7 +7,6 @@ wherever a sequence would then rather do something else, its states are set free
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -42,10 +41,10 @@ class Relaxation:
     def bound(self) -> float:
         return self.response.bound
 
-    @cached_property
+    @property
     def regrets(self) -> Floats:
         """No solution that is off, or on, in a column costs less than the bound and this."""
-        return self.response.runs.regrets()
+        return self.response.runs.regrets
 
     def states_within(self, cost: float) -> Floats:
         """The states that all solutions of at most this cost share, and NaN for the others."""

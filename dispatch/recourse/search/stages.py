@@ -9,17 +9,15 @@ from functools import cached_property
 import numpy as np
 
 from dispatch.arrays import Floats
-from dispatch.recourse.exact import Recourse
 from dispatch.recourse.program import Infeasible, Program
 from dispatch.recourse.search.branch_and_cut import branch_and_cut
-from dispatch.recourse.search.core import Core, IntegerProblem
+from dispatch.recourse.search.core import Core
 from dispatch.recourse.search.decomposition import Decomposition
 from dispatch.recourse.search.incumbent import Incumbent
 from dispatch.recourse.search.master import ColumnGeneration
 from dispatch.recourse.search.sifting import Relaxation, Sifting
 from dispatch.recourse.search.tree import Tree
 from dispatch.recourse.search.windows import LEVELS, improve
-from dispatch.recourse.switches import Switches
 
 _MANY_STATES, _STATES_PER_LINK = 1_500, 2
 """Decomposition pays from so many open states, if they well outnumber the rows that join them."""
@@ -34,16 +32,9 @@ _MILP_SECONDS_PER_VARIABLE = 4e-4
 
 
 class Stages:
-    def __init__(
-        self,
-        program: Program,
-        switches: Switches,
-        recourse: Recourse | None,
-        gap: float,
-        incumbent: Incumbent,
-    ) -> None:
-        self.problem = IntegerProblem(switches.tightened(program), switches, recourse, gap)
-        self._incumbent, self._sequences = incumbent, switches.sequences
+    def __init__(self, incumbent: Incumbent) -> None:
+        self.problem, self._incumbent = incumbent.problem, incumbent
+        self._sequences = self.problem.switches.sequences
         self.has_given_up = False
         """Whether rounding error keeps the gap open, so that more time would not help."""
 
