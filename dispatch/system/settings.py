@@ -19,6 +19,8 @@ from dispatch.tables.settings import FileSettings
 STEP_MINUTES = {"1h": 60, "30min": 30, "15min": 15}
 MAX_DAYS = 14
 MAX_PLANTS = 5_000
+MAX_BUSES = 20_000
+MAX_LINES = 30_000
 MAX_PLANT_INTERVALS = 2_000_000
 
 
