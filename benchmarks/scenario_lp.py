@@ -20,7 +20,7 @@ def solve_scenarios(plan: SolvedPlan) -> float:
     fleet, samples = plan.fleet, plan.demand.samples
     units, stores, contracts = fleet[THERMAL], fleet[STORAGE], fleet[CONTRACTS]
     step_h, curve = fleet.horizon.step_h, units.cost
-    assert plan.zone.recourse_prices is not None
+    assert plan.zones[0].recourse_prices is not None
 
     def between(low: np.ndarray, high: np.ndarray) -> cp.Variable:
         return cp.Variable(high.shape, bounds=[low / _BASE_MW, high / _BASE_MW])
@@ -48,7 +48,7 @@ def solve_scenarios(plan: SolvedPlan) -> float:
     short, over = (cp.Variable(len(interval), nonneg=True) for _ in range(2))
     rules += [short - over == samples.values[interval, rank] / _BASE_MW - scheduled[interval]]
     shortfall, surplus = (
-        price[interval] * samples.weights[interval, rank] for price in plan.zone.recourse_prices
+        price[interval] * samples.weights[interval, rank] for price in plan.zones[0].recourse_prices
     )
     cost = cp.sum(cp.multiply(curve.linear, power)) + cp.sum(cp.multiply(contracts.price, bought))
     cost += cp.sum_squares(cp.multiply(np.sqrt(curve.quadratic * _BASE_MW), power))

@@ -5,10 +5,10 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 
-from dispatch.errors import SolverError
+from dispatch.errors import DispatchError
 from dispatch.fleet.common.bids import without_bids
 from dispatch.fleet.common.reasons import Limit, limits_where, reaches
-from dispatch.fleet.kinds import AS_EXPLAINED
+from dispatch.fleet.kinds import AS_EXPLAINED, GRID
 from dispatch.planning.plan import PlanInputs, SolvedPlan
 from dispatch.planning.planner import make_plan, prepare
 from dispatch.recourse.limits import TimeLimit
@@ -31,6 +31,7 @@ class RivalCosts:
 
     forecast_only: float | None = None
     without_calls: float | None = None
+    without_line_limits: float | None = None
     warnings: tuple[str, ...] = ()
 
     @classmethod
@@ -40,12 +41,16 @@ class RivalCosts:
         limit = TimeLimit(settings.time_limit_s)
         limit.watch.side_task, search_seconds = "Comparing with simpler plans", limit.used
         wanted: dict[str, Callable[[SolvedPlan], tuple[float, float]]] = {}
-        if plan.zone.recourse_prices and plan.demand.errors:
+        if any(each.zone.recourse_prices and each.demand.errors for each in plan.by_zone):
             wanted["forecast_only"] = partial(_if_certain, corrected=False)
-        if plan.zone.recourse_prices and plan.fleet.bids.names:
-            wanted["without_calls"] = _without_calls
+        if any(each.zone.recourse_prices and each.bids.names for each in plan.by_zone):
+            wanted["without_calls"] = partial(_if_changed, change=without_bids)
+        if plan.fleet.network.congested(plan.operation[GRID.key]).any():
+            wanted["without_line_limits"] = partial(
+                _if_changed, change=lambda study: replace(study, has_line_limits=False)
+            )
         costs: dict[str, float] = {}
-        with suppress(SolverError):
+        with suppress(DispatchError):
             for name, cost_and_gap in wanted.items():
                 if plan.fleet.optimise_commitment and limit.left <= search_seconds:
                     return cls(**costs, warnings=(_NO_TIME,))
@@ -56,17 +61,26 @@ class RivalCosts:
         return cls(**costs, warnings=())
 
 
-def _without_calls(plan: SolvedPlan) -> tuple[float, float]:
-    """The cost and the gap of the best plan that pays the imbalance prices for every MWh."""
-    inputs = _asked_again(plan, without_bids(plan.study))
-    demand = inputs.zone.estimate(plan.study) if inputs.horizon.look_ahead_hours else plan.demand
-    simpler = make_plan(inputs, demand)
+def _if_changed(plan: SolvedPlan, change: Callable[[Study], Study]) -> tuple[float, float]:
+    """The cost and the gap of the best plan for a simpler study with the same demand."""
+    inputs = _asked_again(plan, change(plan.study))
+    simpler = make_plan(
+        inputs, inputs.estimate() if inputs.horizon.look_ahead_hours else plan.demands
+    )
     return simpler.expected_cost, simpler.gap
 
 
 def _asked_again(plan: SolvedPlan, study: Study) -> PlanInputs:
     horizon = replace(plan.horizon, look_ahead_hours=study.settings.look_ahead_hours)
     return prepare(study, horizon, plan.after)
+
+
+def congestion_cost(plan: SolvedPlan, rivals: RivalCosts) -> float | None:
+    """What the lines' limits add to the expected cost. None if that was not worked out."""
+    if not plan.fleet.network.congested(plan.operation[GRID.key]).any():
+        return 0.0
+    free_cost = rivals.without_line_limits
+    return None if free_cost is None else max(plan.expected_cost - free_cost, 0.0)
 
 
 def cost_if_certain(plan: SolvedPlan, corrected: bool) -> float:
@@ -76,20 +90,23 @@ def cost_if_certain(plan: SolvedPlan, corrected: bool) -> float:
 
 def _if_certain(plan: SolvedPlan, corrected: bool) -> tuple[float, float]:
     study = plan.study.with_estimator(distribution="mean")
-    inputs = _asked_again(plan, study)
-    zone = replace(inputs.zone, rival_band=plan.zone.band(plan.demand))
-    errors = zone.errors(study) if corrected else None
-    simpler = make_plan(replace(inputs, zone=zone), zone.demand(errors, study.settings.estimator))
+    inputs = _asked_again(plan, study).as_free_as(plan)
+    demands = [
+        zone.demand(zone.errors(own) if corrected else None, study.settings.estimator)
+        for zone, own in zip(inputs.zones, study.by_zone, strict=True)
+    ]
+    simpler = make_plan(inputs, demands)
     return plan.cost_of(simpler), simpler.gap
 
 
 def binding_limits(plan: SolvedPlan) -> list[Limit]:
     """The band and the rules where they bind, and each plant's limits that the schedule touches."""
     limits: list[Limit] = []
-    if band := plan.zone.band(plan.demand):
-        scheduled = plan.scheduled_mw[None]
-        binds = reaches(-scheduled, -band.low_mw) | reaches(scheduled, band.high_mw)
-        limits += limits_where(("Scheduled power",), "band of stay_within", binds, weight=3)
+    for zone, band in zip(plan.by_zone, plan.bands, strict=True):
+        if band:
+            scheduled, name = zone.scheduled_mw[None], zone.study.zone or "Scheduled power"
+            binds = reaches(-scheduled, -band.low_mw) | reaches(scheduled, band.high_mw)
+            limits += limits_where((name,), "band of stay_within", binds, weight=3)
     for kind, arrays, run in plan.fleet.each(plan.operation, AS_EXPLAINED):
         limits += kind.limits(arrays, run)
     return sorted(limits, key=lambda limit: -limit.weight)

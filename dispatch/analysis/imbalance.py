@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dispatch.analysis.rooms import unused_room
+from dispatch.analysis.rooms import LINES, unused_room
 from dispatch.arrays import Bools, Floats
 from dispatch.fleet.common.reasons import NOISE_MW, OVER, SHORT, Motive, Room
-from dispatch.planning.plan import SolvedPlan
+from dispatch.planning.zone_plan import ZonePlan
 
 
 @dataclass(frozen=True)
@@ -34,6 +34,12 @@ class Imbalance:
         parts = [room.mw for room in self.rooms if room.reason.motive == motive]
         return np.asarray((np.vstack(parts) > NOISE_MW).any(axis=0))
 
+    @property
+    def is_congested(self) -> Bools:
+        """Where plants have room, but the lines keep it from the zone."""
+        behind = [room.mw.any(axis=0) for room in self.rooms if room.reason == LINES]
+        return np.asarray(sum(behind, np.zeros(len(self.mw))) > 0)
+
     def by_motive(self) -> dict[Motive, Floats]:
         """`mw` in three parts. Where it has several motives, a hedge counts before a price."""
         open_mw, hedged = self.mw - self.beyond_fleet_mw, self.has_room("hedge")
@@ -53,25 +59,25 @@ class Imbalance:
         return np.asarray((self.outside_mw > 0) | (self.beyond_fleet_mw > 0) | exhausted)
 
 
-def is_plainly_sound(plan: SolvedPlan) -> bool:
+def is_plainly_sound(plan: ZonePlan) -> bool:
     """Whether the plan covers the expected demand within the band. That is quick to tell."""
     demand, scheduled = plan.demand.marginals, plan.scheduled_mw
-    if plan.fleet.bids.names:
+    if plan.bids.names:
         return False
     from_median = np.abs(demand.cdf(scheduled) - 0.5)
     return bool(np.all((scheduled >= demand.mean) & (from_median < _band_share(plan) / 2)))
 
 
-def _band_share(plan: SolvedPlan) -> float:
+def _band_share(plan: ZonePlan) -> float:
     return plan.zone.stay_within or 0.9
 
 
-def likely_band(plan: SolvedPlan) -> tuple[Floats, Floats]:
+def likely_band(plan: ZonePlan) -> tuple[Floats, Floats]:
     """That of `stay_within`, or else demand's central 90%."""
     return plan.demand.marginals.central_band(_band_share(plan))
 
 
-def imbalances(plan: SolvedPlan) -> list[Imbalance]:
+def imbalances(plan: ZonePlan) -> list[Imbalance]:
     """Both sides, or none where demand must be met exactly."""
     if plan.zone.recourse_prices is None:
         return []

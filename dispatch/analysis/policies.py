@@ -63,10 +63,12 @@ def replan_intervals(horizon: Horizon, every_h: float) -> list[int]:
 
 
 def outcomes_of(study: Study) -> History | Profile | None:
-    """The load's history, or in a study without a load, the actuals of wind and solar."""
-    if study.has_load:
-        return study.history
-    return next(iter(dated_series(study, ACTUAL).values()), None)
+    """The first history that a zone has: of its load, or without a load, of wind and solar."""
+    for zone in study.by_zone:
+        actuals = [zone.history] if zone.has_load else dated_series(zone, ACTUAL).values()
+        if found := next(filter(None, actuals), None):
+            return found  # type: ignore[return-value]
+    return None
 
 
 def require_history(study: Study, dates: list[dt.date]) -> History | Profile:
@@ -95,23 +97,28 @@ def days_without_predictors(study: Study, dates: list[dt.date]) -> dict[str, int
 
 def as_on_the_eve(study: Study, date: dt.date) -> tuple[Study, Horizon]:
     """The study with no forecast or predictor beyond that day, and the day's horizon."""
-    assert study.forecast is not None
     horizon = horizon_for(study, date)
-    forecast = study.forecast.before(horizon.end)
-    has_gaps = np.isnan(forecast.over(horizon)[: horizon.planned]).any()
-    if has_gaps and study.settings.demand.forecast and study.history is not None:
-        history = study.history.between(horizon.start, horizon.end)
-        forecast = history.profile(history.forecast_mw)
+    study = study.with_loads_of([_with_forecast_for(zone, horizon) for zone in study.by_zone])
     forecasts = {
         key: profile.before(horizon.end)
         for key, profile in study.series.items()
         if key[2].startswith((FORECAST, PREDICTORS)) and isinstance(profile, Profile)
     }
-    return replace(study, forecast=forecast, series={**study.series, **forecasts}), horizon
+    return replace(study, series={**study.series, **forecasts}), horizon
+
+
+def _with_forecast_for(zone: Study, horizon: Horizon) -> Study:
+    assert zone.forecast is not None
+    forecast = zone.forecast.before(horizon.end)
+    has_gaps = np.isnan(forecast.over(horizon)[: horizon.planned]).any()
+    if has_gaps and zone.settings.demand.forecast and zone.history is not None:
+        history = zone.history.between(horizon.start, horizon.end)
+        forecast = history.profile(history.forecast_mw)
+    return replace(zone, forecast=forecast)
 
 
 class Estimates:
-    """Each policy's view of one day's demand. Policies with the same model share its fit."""
+    """Each policy's view of one zone's day. Policies with the same model share its fit."""
 
     def __init__(self, study: Study, zone: BalancingZone, foreseen_mw: Floats) -> None:
         self._study, self._zone, self._foreseen_mw = study, zone, foreseen_mw

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from dispatch.arrays import Floats
+from dispatch.estimation import side_by_side
 from dispatch.fleet.kinds import KINDS
 from dispatch.planning.check import check_schedule
 from dispatch.planning.fleet import Operation
@@ -20,19 +21,20 @@ TAIL = 0.05
 
 
 def whole_days(plan: SolvedPlan) -> Floats:
-    """Courses that demand could take, one for each past day without a gap.
+    """Courses that each zone's demand could take, for each past day without a gap.
 
-    Neighbouring hours err together, so a day's cost spreads far more than hourly samples suggest.
+    Neighbouring hours and zones err together, so a day's cost spreads far more than hourly samples
+    suggest.
     """
-    courses = _courses(plan)
-    complete: Floats = courses[~np.isnan(courses).any(axis=1)]
+    courses = _courses(plan).swapaxes(0, 1)
+    complete: Floats = courses[~np.isnan(courses).any(axis=(1, 2))]
     return complete
 
 
 def _courses(plan: SolvedPlan) -> Floats:
-    errors = plan.demand.errors
-    past = errors.by_day().values if errors else np.zeros((1, len(plan.horizon)))
-    return plan.zone.served_forecast_mw + past
+    """By zone, past day and interval."""
+    past = side_by_side([demand.errors for demand in plan.demands], len(plan.horizon))
+    return np.asarray(past + [[zone.served_forecast_mw] for zone in plan.zones])
 
 
 @dataclass(frozen=True)
@@ -61,12 +63,13 @@ class CostSpread:
 
 def daily_cost_spread(plan: SolvedPlan) -> Iterator[CostSpread]:
     """For each day. What a re-plan has already settled costs the same in every course."""
-    horizon, prices, courses = plan.horizon, plan.zone.recourse_prices, _courses(plan)
-    if prices is None:
-        costs = np.full(courses.shape, np.nan if plan.demand.errors else 0.0)
-    else:
-        costs = plan.stack.against(courses).costs(prices, horizon.step_h)
-    costs = plan.generation_costs + np.where(plan.is_settled, plan.recourse_costs, costs)
+    horizon, costs = plan.horizon, plan.generation_costs
+    for zone, courses in zip(plan.by_zone, _courses(plan), strict=True):
+        if (prices := zone.zone.recourse_prices) is None:
+            own = np.full(courses.shape, np.nan if zone.demand.errors else 0.0)
+        else:
+            own = zone.stack.against(courses).costs(prices, horizon.step_h)
+        costs = costs + np.where(plan.is_settled[zone.index], plan.zone_costs[zone.index], own)
     return (CostSpread(day[~np.isnan(day)]) for day in horizon.daily_sums(costs).T)
 
 
@@ -100,18 +103,21 @@ def cost_of_keeping(kept: KeptPlan, plan: SolvedPlan) -> float | str:
     inputs = prepare(plan.study, kept.horizon, kept.after)
     if plan.study.settings.look_ahead_hours:  # then no level is due at the day's end
         inputs = replace(inputs, fleet=inputs.fleet.ending_as(kept.operation))
-    verdict = check_schedule(inputs, kept.operation, plan.zone.exact_mw(plan.demand))
+    operation = inputs.fleet.carrying(kept.operation)
+    verdict = check_schedule(inputs, operation, plan.exact_mw(plan.demands))
     if verdict.violations:
         return verdict.violations[0]
-    scheduled_mw = verdict.accounts["net_mw"].sum(axis=0)  # a heat pump may draw more there
-    if band := plan.zone.band(plan.demand):
-        outside = band.mwh_outside(scheduled_mw, plan.horizon.step_h)
-        if outside > band.mwh_outside(plan.scheduled_mw, plan.horizon.step_h) + 0.01:
-            return f"It lies {outside:,.1f} MWh outside the band of stay_within."
-    recourse_costs = inputs.expected_costs(plan.demand, kept.operation, scheduled_mw)
+    scheduled_mw = inputs.fleet.scheduled_mw(
+        operation, verdict.accounts
+    )  # a heat pump's may differ
+    outside = plan.mwh_outside_bands(scheduled_mw)
+    if outside > plan.mwh_outside_bands(plan.scheduled_mw) + 0.01:
+        return f"It lies {outside:,.1f} MWh outside the band of stay_within."
+    recourse_costs = inputs.expected_costs(plan.demands, operation, scheduled_mw)
     return verdict.generation_cost + float(recourse_costs.sum())
 
 
 def _layouts(plan: SolvedPlan) -> tuple[object, ...]:
     """Of the kinds in which something is decided. Other rules only have to be kept."""
-    return tuple(plan.fleet[kind].layout for kind in KINDS if kind.role == "plant" or kind.causes)
+    decided = (kind for kind in KINDS if kind.role == "plant" or kind.causes or kind.grid)
+    return tuple(plan.fleet[kind].layout for kind in decided)

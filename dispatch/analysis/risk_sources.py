@@ -1,5 +1,6 @@
 """How much of the demand's uncertainty comes from the load, and how much from each plant."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,6 +8,8 @@ import pandas as pd
 
 from dispatch.arrays import Floats
 from dispatch.estimation import Errors
+from dispatch.planning.zone_plan import by_zone_if_several
+from dispatch.system.study import Study
 
 LOAD = "Load"
 
@@ -47,3 +50,8 @@ class RiskSources:
             "share": self.covariance.sum(axis=1) / (self.covariance.sum() or np.nan),
         }
         return pd.DataFrame(columns)
+
+
+def risk_source_table(study: Study, zones: Mapping[str, Errors | None]) -> pd.DataFrame | None:
+    found = {zone: each.table for zone, errors in zones.items() if (each := RiskSources.of(errors))}
+    return by_zone_if_several(study, found) if found else None

@@ -11,15 +11,30 @@ from itertools import compress
 import numpy as np
 
 from dispatch.arrays import Bools, Floats
-from dispatch.fleet.common.reasons import COST, HEDGE, NOISE_MW, SHORT, Margin, Reason, Room
+from dispatch.fleet.common.reasons import (
+    COST,
+    HEDGE,
+    NOISE_MW,
+    SHORT,
+    TOUCHING,
+    Margin,
+    Reason,
+    Room,
+)
 from dispatch.fleet.kinds import PLANTS, RULES
 from dispatch.planning.plan import SolvedPlan
+from dispatch.planning.zone_plan import ZonePlan
 
 SALE = Reason(
     "price",
     "the market pays more than a shortfall costs: the plan sells up to {mw} MW to {names} at "
     "{cost}, while {shortfall}",
     is_spare=True,
+)
+LINES = Reason(
+    "limit",
+    "the lines cannot bring more from {names}",
+    "the lines cannot take the power away, or keep {names} from going lower",
 )
 _RAMPS = Reason(
     "limit",
@@ -35,18 +50,40 @@ _OWN_RULES = Reason("limit", "limits hold back {names}", "limits keep {names} fr
 """For a kind that gives no reasons of its own."""
 
 
-def unused_room(plan: SolvedPlan, side: int, forced: Bools) -> Iterator[Room]:
-    assert plan.zone.recourse_prices is not None
-    demand, more_mw = plan.demand.marginals, side * (NOISE_MW + 1e-7 * np.abs(plan.scheduled_mw))
-    chance, on_call_mw = 1 - demand.cdf(plan.scheduled_mw + more_mw), _on_call_mw(plan, side)
+def unused_room(zone: ZonePlan, side: int, forced: Bools) -> Iterator[Room]:
+    """Of the whole fleet, as far as the lines let it reach this zone.
+
+    A plant at whose bus power is cheaper than in the zone cannot give more to it, or it would.
+    """
+    plan = zone.whole
+    if not plan.fleet.network.names:
+        yield from _fleet_room(zone, side, forced)
+        return
+    is_behind = side * (zone.price - plan.plant_prices) > TOUCHING + 1e-4 * np.abs(zone.price)
+    behind_mw, plants = np.zeros(is_behind.shape), set(plan.fleet.names)
+    for room in _fleet_room(zone, side, forced):
+        if plants.issuperset(room.names):
+            rows = plan.accounts.rows_of(room.names)
+            behind_mw[rows] += room.mw * is_behind[rows]
+            yield room.where(~is_behind[rows])
+        else:
+            yield room
+    yield Room.of(LINES, plan.fleet.names, behind_mw)
+
+
+def _fleet_room(zone: ZonePlan, side: int, forced: Bools) -> Iterator[Room]:
+    assert zone.zone.recourse_prices is not None
+    plan, demand = zone.whole, zone.demand.marginals
+    more_mw = side * (NOISE_MW + 1e-7 * np.abs(zone.scheduled_mw))
+    chance, on_call_mw = 1 - demand.cdf(zone.scheduled_mw + more_mw), _on_call_mw(plan, side)
 
     def held(room: Room) -> tuple[list[Room], Room]:
         free_mw = room.mw - on_call_mw[plan.accounts.rows_of(room.names)]
         return _held_by_rules(plan, side, replace(room, mw=free_mw * (free_mw > NOISE_MW)))
 
-    margin = Margin(side, forced, plan.price, *plan.zone.recourse_prices, chance, held)
+    margin = Margin(side, forced, zone.price, *zone.zone.recourse_prices, chance, held)
     mw, priced = _room_mw(plan, side), plan.accounts.has("marginal_cost")
-    worth = plan.stack.worth_of_supply(demand, more_mw)
+    worth = zone.stack.worth_of_supply(demand, more_mw)
     yield from _weighed(plan, margin, worth, priced, (mw - on_call_mw)[priced])
     for kind, arrays, run in plan.fleet.each(plan.operation, reversed(PLANTS)):
         if kind.room:

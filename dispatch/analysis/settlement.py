@@ -1,20 +1,23 @@
 """An issued plan against what happened: its realised cost, and why that is not the expected one."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from dispatch.analysis.zone_settlement import ZoneSettlement
 from dispatch.arrays import Bools, Floats
-from dispatch.fleet.common.accounts import Accounts, Arrays
-from dispatch.fleet.kinds import PLANTS
+from dispatch.fleet.common.accounts import Accounts, Amounts, Arrays
+from dispatch.fleet.kinds import GRID, PLANTS
 from dispatch.inputs.stored_plan import Facts
 from dispatch.planning.actuals import Actuals
 from dispatch.planning.fleet import costs_by_cause
-from dispatch.planning.merit_order import MeritOrder, Mismatch, Prices
 from dispatch.planning.standing import StandingPlan
+from dispatch.planning.zone_plan import by_zone_if_several
 from dispatch.system.outages import outage_caps
+from dispatch.system.siting import LINES
 
 _AS_PLANNED_MW = 1e-5
 
@@ -24,7 +27,8 @@ class Settlement:
     plan: StandingPlan
     facts: Facts
     """The plan's own figures, from when it was made."""
-    actuals: Actuals
+    actuals: Sequence[Actuals]
+    """For each zone."""
     metered_mw: Floats
     """For each plant and interval, with NaN where the plan stands for the meter."""
 
@@ -33,32 +37,57 @@ class Settlement:
         """The wind and solar plants."""
         return self.plan.accounts.has("curtailed_mw")
 
+    @cached_property
+    def weather_mw(self) -> Floats:
+        """What the weather allowed each plant, where that is known."""
+        return np.asarray(np.fmax.reduce([zone.weather_mw for zone in self.actuals]))
+
     @property
     def is_unknown(self) -> Bools:
         """Where neither a meter nor the weather tells what a plant gave."""
-        return np.isnan(self.metered_mw) & np.isnan(self.actuals.weather_mw)
+        return np.isnan(self.metered_mw) & np.isnan(self.weather_mw)
 
     @cached_property
     def deviation_mw(self) -> Floats:
         """What each plant gave beyond its plan. A meter reading replaces the weather's actual."""
         accounts = self.plan.accounts
         metered = self.metered_mw - accounts["net_mw"]
-        return np.where(np.isnan(metered), self.actuals.weather_error_mw(accounts), metered)
-
-    @property
-    def demand_mw(self) -> Floats:
-        return np.asarray(self.actuals.load_mw - self.deviation_mw[self.is_weather].sum(axis=0))
-
-    @property
-    def supply_mw(self) -> Floats:
-        return np.asarray(self.plan.scheduled_mw + self.deviation_mw[~self.is_weather].sum(axis=0))
+        by_weather = sum(zone.weather_error_mw(accounts) for zone in self.actuals)
+        return np.where(np.isnan(metered), by_weather, metered)
 
     @cached_property
-    def planned_stack(self) -> MeritOrder:
-        return self.plan.stages[0].merit_order(self.plan.operation, self.plan.scheduled_mw)
+    def by_zone(self) -> list[ZoneSettlement]:
+        whole, fleet = self.plan.stages[0], self.plan.stages[0].fleet
+        stacks = whole.merit_orders(self.plan.operation, self.plan.scheduled_mw)
+        run, network, held_mw = self.plan.operation[GRID.key], fleet.network, self._held_mw()
+        unserved_mw = network.bus_load_mw() - network.bus_load_mw(run)
+        zones = []
+        for at, (study, actuals) in enumerate(zip(whole.study.by_zone, self.actuals, strict=True)):
+            own, stored = network.plant_zones == at, self.facts.prices_in(study.zone)
+            weather_mw, others_mw = (
+                self.deviation_mw[own & rows].sum(axis=0)
+                for rows in (self.is_weather, ~self.is_weather)
+            )
+            usual = whole.zones[at].recourse_prices or actuals.prices  # release 1 stored none
+            zones.append(
+                ZoneSettlement(
+                    study=study,
+                    zone=whole.zones[at],
+                    planned=self.plan.demand_tables.zones[at],
+                    planned_stack=stacks[at],
+                    planned_prices=(np.array(stored[0]), np.array(stored[1])) if stored else usual,
+                    expected_calls_mw=fleet.expected_calls_mw(self.plan.operation)[
+                        fleet.bids.zones == at
+                    ],
+                    actuals=actuals,
+                    demand_mw=actuals.load_mw - weather_mw,
+                    supply_mw=stacks[at].scheduled_mw + others_mw - unserved_mw[at],
+                    held_mw=held_mw[fleet.bids.zones == at],
+                )
+            )
+        return zones
 
-    @cached_property
-    def mismatch(self) -> Mismatch:
+    def _held_mw(self) -> Floats:
         """A meter shows any call that was made, so a plant's deviation counts against its holdings.
 
         So does what an outage takes from it.
@@ -72,9 +101,21 @@ class Settlement:
         lost_mw = np.where(
             caps_mw > 0, np.fmax(np.abs(self.metered_mw - planned_mw), cut_mw), np.inf
         )
-        held_mw = held.less(lost_mw, is_up).by_bid
-        stack = replace(self.planned_stack, held_mw=held_mw, scheduled_mw=self.supply_mw)
-        return stack.against(self.demand_mw)
+        return held.less(lost_mw, is_up).by_bid
+
+    @cached_property
+    def grid_run(self) -> Amounts:
+        """The flows from what the plants really gave, with each mismatch met at the load."""
+        net_mw = self.plan.accounts["net_mw"] + self.deviation_mw
+        return self.plan.stages[0].fleet.network.carrying(self.plan.operation[GRID.key], net_mw)
+
+    @property
+    def flows(self) -> pd.DataFrame:
+        lines = Arrays(self.plan.study.tables[LINES].names, self.plan.horizon)
+        planned_mw = self.plan.operation[GRID.key]["flow_mw"]
+        return lines.long_table(
+            "name", {"planned_mw": planned_mw, "flow_mw": self.grid_run["flow_mw"]}
+        )
 
     @cached_property
     def planned_costs(self) -> Floats:
@@ -125,24 +166,16 @@ class Settlement:
     @cached_property
     def differences(self) -> dict[str, float]:
         """From the expected to the realised cost, with one thing after another put in."""
-        system, step_h, prices = self.plan.system, self.plan.horizon.step_h, self._planned_prices
-        fleet = self.plan.stages[0].fleet
-        left_mw = (system[f"expected_{side}_mw"].to_numpy() for side in ("shortfall", "surplus"))
-        mismatches = (
-            Mismatch(fleet.bids, fleet.expected_calls_mw(self.plan.operation), *left_mw),
-            self.planned_stack.against(self.actuals.load_mw),
-            self.planned_stack.against(self.demand_mw),
-            self.mismatch,
+        foreseen, forecast, load, weather, plants = np.sum(
+            [zone.stepwise_costs for zone in self.by_zone], axis=0
         )
-        foreseen, load, weather, plants = (each.costs(prices, step_h).sum() for each in mismatches)
         counted = self.facts.expected_cost - self.facts.generation_cost
         is_replan = len(self.plan.stages) > 1
         dearer = self.plant_costs - self.planned_costs
         repriced = self.planned_costs.sum() + self.rule_cost - self.facts.generation_cost
         allowed = baseline = foreseen if is_replan else counted
         if self.facts.uncertain_plants:  # then what the plan expected is not the load's alone
-            forecast_mw = self.plan.stages[0].zone.uplift * system["forecast_mw"].to_numpy()
-            baseline = self.planned_stack.against(forecast_mw).costs(prices, step_h).sum()
+            baseline = forecast
         parts = {
             "load": load - baseline,
             "wind_and_solar": weather - load + dearer[self.is_weather].sum(),
@@ -155,42 +188,11 @@ class Settlement:
 
     @cached_property
     def intervals(self) -> pd.DataFrame:
-        """The imbalance is the one before any call, and its cost is that of meeting all of it."""
-        system, imbalance_mw = self.plan.system, self.demand_mw - self.supply_mw
-        prices, mismatch, step_h = self.actuals.prices, self.mismatch, self.plan.horizon.step_h
-        columns = {
-            "time": system["time"],
-            "scheduled_mw": self.plan.scheduled_mw,
-            "actual_mw": self.demand_mw,
-            "imbalance_mw": imbalance_mw,
-            "imbalance_cost": mismatch.costs(prices, step_h),
-            "supply_mw": self.supply_mw,
-            "load_mw": self.actuals.load_mw,
-            **{
-                name: system[name]
-                for name in ("expected_demand_mw", "demand_q05_mw", "demand_q95_mw")
-            },
-            "shortfall_cost": prices[0],
-            "surplus_cost": prices[1],
-            "called_mw": mismatch.net_called_mw,
-            "call_cost": mismatch.call_costs(step_h).sum(axis=0),
-            "shortfall_mw": mismatch.shortfall_mw,
-            "surplus_mw": mismatch.surplus_mw,
-        }
-        return pd.DataFrame(columns)
+        return by_zone_if_several(self.plan.study, [zone.intervals for zone in self.by_zone])
 
     @cached_property
     def calls(self) -> pd.DataFrame:
-        """A row for each interval and reserve that can be called."""
-        fleet, horizon = self.plan.stages[0].fleet, self.plan.horizon
-        columns = {
-            "held_mw": self.planned_stack.held_mw,
-            "expected_call_mw": fleet.expected_calls_mw(self.plan.operation),
-            "called_mw": self.mismatch.called_mw,
-            "energy_price": fleet.bids.price,
-            "call_cost": self.mismatch.call_costs(horizon.step_h),
-        }
-        return Arrays(fleet.bids.names, horizon).long_table("reserve", columns)
+        return by_zone_if_several(self.plan.study, [zone.calls for zone in self.by_zone])
 
     @cached_property
     def plants(self) -> pd.DataFrame:
@@ -204,19 +206,6 @@ class Settlement:
             "realised_cost": self.plant_costs,
         }
         return pd.DataFrame(columns)
-
-    @property
-    def outside_band(self) -> tuple[Bools, Bools] | None:
-        """Where demand lay above, and below, the estimate's 90% band. None if there was none."""
-        low, high = (self.plan.system[f"demand_q{level}_mw"].to_numpy() for level in ("05", "95"))
-        return (self.demand_mw > high, self.demand_mw < low) if (high > low).any() else None
-
-    @property
-    def _planned_prices(self) -> Prices:
-        """Release 1 did not store them, so the study's stand in."""
-        if (stored := self.facts.recourse_prices) is not None:
-            return np.array(stored[0]), np.array(stored[1])
-        return self.plan.stages[0].zone.recourse_prices or self.actuals.prices
 
 
 def _costs(accounts: Accounts) -> Floats:

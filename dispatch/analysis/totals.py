@@ -1,11 +1,13 @@
-"""A plan's heat, curtailment and reserves in a few figures, as every job reports them."""
+"""A plan's heat, curtailment, reserves and congestion in a few figures, for every job."""
 
 import numpy as np
 import pandas as pd
 
 from dispatch.arrays import Bools
 from dispatch.fleet.common.fuels import ELECTRICITY
+from dispatch.fleet.kinds import GRID
 from dispatch.planning.plan import SolvedPlan
+from dispatch.system.siting import LINES
 from dispatch.system.study import plant_fuels
 
 TOTALS = (
@@ -20,6 +22,8 @@ TOTALS = (
     "expected_call_down_mwh",
     "expected_call_cost",
 )
+GRID_TOTALS = ("congestion_rent", "congested_h")
+"""Only a study with a grid has these."""
 HEAT_SOURCES = CHP, BOILERS, POWER_TO_HEAT, HEAT_STORES = (
     "CHP",
     "Boilers",
@@ -38,7 +42,18 @@ def plan_totals(plan: SolvedPlan) -> dict[str, float]:
     )
     energies = [float(mw.sum()) * plan.horizon.step_h for mw in courses]
     earnings = 0.0 - plan.cost_by_cause["reserves"]
-    return dict(zip(TOTALS, [*energies, earnings, *_call_totals(plan)], strict=True))
+    totals = dict(zip(TOTALS, [*energies, earnings, *_call_totals(plan)], strict=True))
+    return totals | _grid_totals(plan)
+
+
+def _grid_totals(plan: SolvedPlan) -> dict[str, float]:
+    network, run = plan.fleet.network, plan.operation[GRID.key]
+    hours = float(network.congested(run).any(axis=0).sum() * plan.horizon.step_h)
+    return (
+        dict(zip(GRID_TOTALS, (network.congestion_rent(run), hours), strict=True))
+        if network.names
+        else {}
+    )
 
 
 def _call_totals(plan: SolvedPlan) -> list[float]:
@@ -54,6 +69,19 @@ def reserve_totals(plan: SolvedPlan) -> pd.DataFrame:
     hourly = sums[["required_mw", "held_mw", "shortage_mw"]] * plan.horizon.step_h
     called_mwh = sums["expected_call_mw"] * plan.horizon.step_h
     return hourly.add_suffix("_h").assign(cost=sums["cost"], expected_call_mwh=called_mwh)
+
+
+def line_totals(plan: SolvedPlan) -> pd.DataFrame:
+    """For each line that reaches its limit: for how long, and what one more MW of it would save."""
+    run, step_h = plan.operation[GRID.key], plan.horizon.step_h
+    columns = {
+        "congested_h": plan.fleet.network.congested(run).sum(axis=1) * step_h,
+        "saving_per_mw": run["shadow_price"].sum(axis=1) * step_h,
+    }
+    table = pd.DataFrame(
+        columns, pd.Index(plan.study.tables[LINES].names, dtype="str", name="name")
+    )
+    return table[table["congested_h"] > 0]
 
 
 def heat_only(plan: SolvedPlan) -> Bools:

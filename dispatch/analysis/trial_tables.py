@@ -11,6 +11,7 @@ from dispatch.distributions.fitting import has_spread
 from dispatch.distributions.measures import l1_distance
 from dispatch.fleet.common.accounts import Arrays
 from dispatch.planning.plan import SolvedPlan
+from dispatch.planning.zone_plan import ZonePlan, by_zone_if_several
 from dispatch.system.study import plant_texts
 
 _THIN_DENSITY = 0.02
@@ -19,12 +20,11 @@ _THIN_DENSITY = 0.02
 
 def cost_table(results: list[TrialResult], plan: SolvedPlan) -> pd.DataFrame:
     """`regret` is what a trial's plan costs more than the real one, on the full estimate."""
-    scheduled = plan.system["scheduled_mw"].to_numpy()
-    shifts = np.array([result.net_mw.sum(axis=0) for result in results]) - scheduled
+    shifts = np.array([result.scheduled_mw for result in results]) - plan.scheduled_mw
     columns = {
         "expected_cost": [result.cost for result in results],
         "regret": [max(result.cost_on_base - plan.expected_cost, 0.0) for result in results],
-        "schedule_error_mw": np.sqrt((shifts**2).mean(axis=1)),
+        "schedule_error_mw": np.sqrt((shifts**2).mean(axis=(1, 2))),
     }
     return pd.DataFrame(columns)
 
@@ -35,8 +35,12 @@ def _limits(resampled: Floats) -> Floats:
 
 
 def band_table(plan: SolvedPlan, results: list[TrialResult]) -> pd.DataFrame:
+    return by_zone_if_several(plan.study, [_zone_bands(zone, results) for zone in plan.by_zone])
+
+
+def _zone_bands(plan: ZonePlan, results: list[TrialResult]) -> pd.DataFrame:
     demand, table = plan.demand, plan.system[["time", "scheduled_mw"]]
-    low, high = _limits(np.array([result.net_mw.sum(axis=0) for result in results]))
+    low, high = _limits(np.array([result.scheduled_mw[plan.index] for result in results]))
     estimator = plan.study.settings.estimator
     smooth = demand.marginals
     if estimator.distribution in ("empirical", "mean"):  # these have no density of their own
@@ -67,7 +71,8 @@ def holding_band_table(plan: SolvedPlan, results: list[TrialResult]) -> pd.DataF
 def reserve_band_table(plan: SolvedPlan, results: list[TrialResult]) -> pd.DataFrame:
     """For the reserves that can be called."""
     low, high = _limits(np.array([result.courses["for_calls_mw"] for result in results]))
-    columns = {"held_mw": plan.stack.held_mw, "low_mw": low, "high_mw": high}
+    held_mw = plan.fleet.held_for_calls(plan.operation).by_bid
+    columns = {"held_mw": held_mw, "low_mw": low, "high_mw": high}
     return Arrays(plan.fleet.bids.names, plan.horizon).long_table("reserve", columns)
 
 
@@ -103,22 +108,17 @@ def distance_table(
 ) -> pd.DataFrame:
     rows = []
     for name, at in (("older against recent history", 0), ("kernel against normal", 2)):
-        first, second = (trial_base.demand(trial) for trial in trials[at : at + 2])
-        distance, recourse = (
-            l1_distance(first.marginals, second.marginals),
-            trial_base.base.zone.recourse(first),
+        first, second = (trial_base.demands(trial) for trial in trials[at : at + 2])
+        distances = [
+            l1_distance(a.marginals, b.marginals) for a, b in zip(first, second, strict=True)
+        ]
+        bound = sum(
+            recourse.cost_bound(distance)
+            for zone, demand, distance in zip(trial_base.base.zones, first, distances, strict=True)
+            if (recourse := zone.recourse(demand))
         )
-        assert recourse is not None
-        shift = (results[at + 1].net_mw - results[at].net_mw).sum(axis=0)
+        shift = results[at + 1].scheduled_mw - results[at].scheduled_mw
         change = results[at + 1].cost - results[at].cost
-        rows.append(
-            (
-                name,
-                distance.mean(),
-                recourse.cost_bound(distance),
-                change,
-                np.sqrt(np.mean(shift**2)),
-            )
-        )
+        rows.append((name, np.mean(distances), bound, change, np.sqrt(np.mean(shift**2))))
     columns = ["comparison", "l1_distance_mw", "cost_bound", "cost_change", "schedule_change_mw"]
     return pd.DataFrame(rows, columns=columns)

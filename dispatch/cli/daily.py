@@ -123,4 +123,5 @@ def fit(
     from dispatch.workflows.fit import fit as fit_demand
 
     destination = o.Destination(out, force, file_format, no_report)
-    destination.deliver(fit_report(fit_demand(o.open_study(study, changes), date)))
+    loaded = o.open_study(study, changes)
+    destination.deliver(fit_report(loaded, fit_demand(loaded, date)))

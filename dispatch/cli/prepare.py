@@ -82,10 +82,14 @@ def check(
     loaded = o.open_study(study, changes)
     say(loaded.title, "bold")
     show_blocks([describe_fleet(loaded), *loaded.notes])
-    if loaded.history is not None:
-        quality = history_quality(loaded.history, loaded.settings)
-        most = None if everything else _MOST_FAULTS_SHOWN
-        show_blocks(quality_blocks(quality, loaded.settings.demand.screen, most))
+    most = None if everything else _MOST_FAULTS_SHOWN
+    for zone in loaded.by_zone:
+        if zone.history is not None:
+            if zone.zone:
+                say("")
+                say(f"The zone {zone.zone}", "bold")
+            quality = history_quality(zone.history, zone.settings)
+            show_blocks(quality_blocks(quality, zone.settings.demand.screen, most))
     show_blocks(list(weather_grids(loaded)))
     say("")
     show_warnings(loaded.warnings)

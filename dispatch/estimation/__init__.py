@@ -4,6 +4,7 @@ from dispatch.estimation.demand import Demand, demand_around
 from dispatch.estimation.estimate import estimate_errors
 from dispatch.estimation.forecast_errors import Errors, PastDays
 from dispatch.estimation.history_used import HistoryUsed
+from dispatch.estimation.joint import side_by_side
 from dispatch.estimation.known import Known, cutoff_on_the_eve, known_before
 from dispatch.estimation.learn import learn_errors, reasons_for_certainty
 from dispatch.estimation.screening import Fault, Screening, screen
@@ -27,4 +28,5 @@ __all__ = [
     "learn_errors",
     "reasons_for_certainty",
     "screen",
+    "side_by_side",
 ]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime as dt
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -28,3 +29,7 @@ class HistoryUsed:
         days = np.unique(days_and_slots(starts, timezone, 60)[0])
         first, last = days[[0, -1]].astype("datetime64[D]").tolist()
         return cls(first, last, len(days))
+
+    @staticmethod
+    def shortest(zones: Iterable[HistoryUsed | None]) -> HistoryUsed | None:
+        return min(filter(None, zones), key=lambda used: used.days, default=None)

@@ -1,11 +1,11 @@
-"""The errors of the load and of the plants, taken together by time stamp."""
+"""The errors of the load, of the plants and of zones, taken together by time stamp."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from dispatch.arrays import Bools, Floats, Ints
-from dispatch.estimation.forecast_errors import PastDays
+from dispatch.estimation.forecast_errors import Errors, PastDays
 from dispatch.wording import named
 
 _LEAST_COMPLETE = 0.5
@@ -44,6 +44,17 @@ def joined(load: PastDays | None, plants: Mapping[str, PastDays]) -> tuple[PastD
     weather = {name: np.where(kept, 0.0 - table, np.nan) for name, table in tables.items()}
     values = sum(weather.values(), load.values if load else np.zeros(kept.shape))
     return PastDays.of(keys // 2, values, weather), warnings
+
+
+def side_by_side(zones: Sequence[Errors | None], intervals: int) -> Floats:
+    """Each zone's errors on the same past days, as `(zones, days, intervals)` with NaN in the gaps.
+
+    A zone that is certain errs by zero on all of them.
+    """
+    pasts = [errors and errors.by_day() for errors in zones]
+    keys = np.unique([key for past in pasts if past for key in _keys(past)] or [0])
+    certain = np.zeros((len(keys), intervals))
+    return np.array([_aligned(past, keys) if past else certain for past in pasts])
 
 
 def _keys(past: PastDays) -> Ints:

@@ -1,4 +1,4 @@
-"""The table of outages. Each kind of plant applies them to itself, with `Values.outage_caps`."""
+"""The table of outages. Each kind applies them to itself, with `Values.outage_caps`."""
 
 from collections.abc import Iterator
 
@@ -10,7 +10,7 @@ from dispatch.system.study import Study
 
 def _problems(study: Study, all_tables_read: bool) -> Iterator[Problem]:
     outages = study.tables["outages"]
-    remedy = "Give the time at which the plant is back; a date alone means 00:00 of that day."
+    remedy = "Give the time at which it is back; a date alone means 00:00 of that day."
     for row, name in enumerate(outages.names):
         if outages.numbers["end"][row] <= outages.numbers["start"][row]:
             message = f"The outage of '{name}' does not end after it starts."
@@ -23,9 +23,15 @@ OUTAGES = plant_details(
     noun="outage",
     role="event",
     columns=(
-        Column("name", REQUIRED, "A plant; it may have several rows.", "text", refers_to="plants"),
+        Column(
+            "name",
+            REQUIRED,
+            "A plant or a line; it may have several rows.",
+            "text",
+            refers_to="plants",
+        ),
         Column("start", REQUIRED, "When the outage begins.", "time"),
-        Column("end", REQUIRED, "When the plant is back.", "time"),
+        Column("end", REQUIRED, "When it is back.", "time"),
         Column("available_mw", 0.0, "What is left meanwhile.", least=0),
     ),
     problems=_problems,

@@ -9,7 +9,11 @@ from dispatch.fleet.kinds import PLANTS, RULES, TABLES
 from dispatch.inputs.hints import suggest_key
 from dispatch.system.columns import Column
 from dispatch.system.settings import MAX_PLANTS
-from dispatch.system.study import Records, Study, plant_fuels, plant_tables
+from dispatch.system.siting import LINES, has_grid
+from dispatch.system.study import ZONES, Records, Study, plant_fuels, plant_tables
+
+_MOST_SUGGESTIONS = 20
+"""For one column. Among thousands of names, each takes a while to find."""
 
 
 def fleet_problems(study: Study, unread: Collection[str]) -> Iterator[Problem]:
@@ -17,7 +21,7 @@ def fleet_problems(study: Study, unread: Collection[str]) -> Iterator[Problem]:
     all_tables_read = all(TABLES[key].role == "event" for key in unread)
     yield from _unique_names(plant_tables(study))
     for key, kind in TABLES.items():
-        if kind.role == "rule":
+        if kind.role == "rule" and study.tables[key].rows:
             yield from _unique_names([study.tables[key]])
         for low, high in kind.ordered:
             yield from out_of_order(study, key, low, high)
@@ -80,20 +84,25 @@ def _known_names(
 ) -> Iterator[Problem]:
     """Each text of a column that refers to a table must name one of its rows.
 
-    Fuels are left to the kinds, since a fuel may be a mere label.
+    Fuels and zones are left to the kinds, since either may be a mere label.
     """
-    if column.refers_to in ("", "fuels"):
+    if column.refers_to in ("", "fuels", ZONES) or (column.needs_grid and not has_grid(study)):
         return
-    of_plants = column.refers_to == "plants"
-    kinds = PLANTS if of_plants else [TABLES[column.refers_to]]
+    kinds = PLANTS if column.refers_to == "plants" else [TABLES[column.refers_to]]
+    noun = "plant" if column.refers_to == "plants" else kinds[0].noun
+    if TABLES[records.key].role == "event" and (study.tables[LINES] or LINES in unread):
+        kinds, noun = [*kinds, TABLES[LINES]], "plant or a line"
     if any(kind.key in unread for kind in kinds):
         return
     known = dict.fromkeys(name for kind in kinds for name in study.tables[kind.key].names if name)
-    noun = "plant" if of_plants else kinds[0].noun
-    for row, text in enumerate(records.texts[column.name]):
-        if text and text not in known:
-            remedy = suggest(text, known)
-            if not known and not of_plants:
-                key = column.refers_to
-                remedy = f"Add it to a table of {noun}s, and name that as {key} under [fleet]."
-            yield records.problem(row, column.name, f"'{text}' is not a {noun}.", remedy)
+    unknown = [
+        (row, text)
+        for row, text in enumerate(records.texts[column.name])
+        if text and text not in known
+    ]
+    for count, (row, text) in enumerate(unknown):
+        remedy = suggest(text, known) if count < _MOST_SUGGESTIONS else "Check its spelling."
+        if not known and column.refers_to != "plants":
+            key = column.refers_to
+            remedy = f"Add it to a table of {kinds[0].nouns}, and name that as {key} under [fleet]."
+        yield records.problem(row, column.name, f"'{text}' is not a {noun}.", remedy)

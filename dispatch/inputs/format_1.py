@@ -37,6 +37,8 @@ def later_features(study: Study, setting_changes: Mapping[tuple[str, ...], Any])
     for key in TABLES:
         if key not in FLEET_TABLES and getattr(study.settings.fleet, key) is not None:
             yield f"fleet.{key}"
+    if study.settings.zones:
+        yield "[zones]"
     if getattr(study.settings.recourse, "relative_to", None) is not None:
         yield "recourse.relative_to"
     for path, value in setting_changes.items():

@@ -3,17 +3,16 @@
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
-from functools import lru_cache
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 from dispatch.errors import InputError, Problem, Problems, suggest
 from dispatch.fleet.kinds import TABLES
-from dispatch.fleet.renewables import RENEWABLES
 from dispatch.fleet.thermal import THERMAL
 from dispatch.inputs import format_1
 from dispatch.inputs.bundled import EXAMPLE_STUDY
 from dispatch.inputs.cell_changes import with_changes
+from dispatch.inputs.demand import with_demand
 from dispatch.inputs.findings import Findings
 from dispatch.inputs.fleet_checks import fleet_problems, fleet_warnings
 from dispatch.inputs.locate import Locator, OwnSheets, checksum, find_study
@@ -22,6 +21,7 @@ from dispatch.inputs.overrides import SOURCE, flatten, is_row_key, key_path
 from dispatch.inputs.records import (
     FleetTable,
     as_written,
+    columns_in_use,
     missing_values,
     no_records,
     open_table,
@@ -30,14 +30,13 @@ from dispatch.inputs.records import (
 from dispatch.inputs.series import read_commitment, read_series
 from dispatch.inputs.study_file import StudyFile, read_settings
 from dispatch.inputs.targets import Names, Targets, UnknownTarget
-from dispatch.inputs.timeseries import LoadRecord, read_load
 from dispatch.inputs.toml_file import read_toml
-from dispatch.inputs.weather_series import no_load_forecast, without_impossible_actuals
+from dispatch.inputs.weather_series import without_impossible_actuals
 from dispatch.inputs.workbook.messages import load_in_own_terms
 from dispatch.inputs.workbook.study import is_workbook, read_workbook_study
+from dispatch.inputs.zones import buses_for_zones, doubled_loads, zone_problems
+from dispatch.system.siting import BUSES
 from dispatch.system.study import Records, Study, plant_fuels
-from dispatch.system.weather import ACTUAL
-from dispatch.tables import InputFile
 
 
 def load_study(path: str | Path | None = None, overrides: Mapping[str, Any] | None = None) -> Study:
@@ -79,6 +78,7 @@ class _Loader:
         self.cell_changes = {key: value for key, value in changes.items() if is_row_key(key)}
         self.setting_changes = {k: v for k, v in changes.items() if k not in self.cell_changes}
         self.settings = read_settings(self.file, self.setting_changes, self.problems)
+        self.problems.add(*zone_problems(self.settings, file, self.setting_changes))
         self.locator = Locator(
             path.parent, self.settings.files, dict.fromkeys(overrides, elsewhere), sheets
         )
@@ -96,11 +96,12 @@ class _Loader:
             self.problems.add(*in_settings)
             format_1.tell_switch(self.path.name, first, self.findings)
             study = self._fleet()
-        study = self._with_demand(without_impossible_actuals(study, self.findings))
+        study = without_impossible_actuals(study, self.findings)
+        study = with_demand(study, self.file, self.locator, self.findings)
         if self.problems:
             raise InputError(*(format_1.with_reason(problem, first) for problem in self.problems))
 
-        warnings = [*fleet_warnings(study), *self.findings.warnings]
+        warnings = [*doubled_loads(study), *fleet_warnings(study), *self.findings.warnings]
         warnings += [
             f'{self.file.label}: [files."{pattern}"] fits no file of this study.'
             for pattern in self.locator.unused_settings()
@@ -120,6 +121,8 @@ class _Loader:
                 records = found[1]
             elif name is not None or lost:
                 unread.add(key)
+            if key == BUSES and self.settings.zones and not records:
+                records = buses_for_zones(self.settings, self.file.label)
             tables[key] = kind.marked(records)
         study = Study(self.settings, self.file.label, tables, overrides=self.overrides)
         # Without the names of all plants and rules, every series would be reported as unknown.
@@ -138,7 +141,9 @@ class _Loader:
         with self.problems.collect():
             file = self.locator.find_one(name, self.file.label, f"fleet.{key}")
             columns, currency = TABLES[key].columns, self.settings.currency
-            source = open_table(file, key, columns, currency, self.findings, self.settings.format)
+            read = columns_in_use(columns, self.settings)
+            source = open_table(file, key, read, currency, self.findings, self.settings.format)
+            source = replace(source, columns=columns)
             records = read_records(source, self.settings.timezone, self.problems)
             if "name" in source.headings:
                 return source, records
@@ -179,52 +184,3 @@ class _Loader:
                 self.problems.add(
                     Problem(message, suggest(path[1], known), SOURCE, key=".".join(path))
                 )
-
-    def _with_demand(self, study: Study) -> Study:
-        has_actuals = any(column == ACTUAL for _, _, column in study.series)
-        has_history = self.settings.demand.history or has_actuals
-        if not (has_history or "model" in self.settings.estimator.model_fields_set):
-            study = study.with_estimator(model="none")
-        model, no_load = study.settings.estimator.model, no_load_forecast(study)
-        readable = not any(str(p.key).startswith("demand") for p in self.problems)
-        if readable and not (study.has_load or no_load):
-            remedy = "Under [demand], name a history file, a forecast file, or both."
-            if study.tables[RENEWABLES.key]:
-                remedy += " A study of wind and solar needs none, if a series gives a forecast_mw."
-            self.problems.add(self.file.problem(("demand",), "There is no demand.", remedy))
-        elif readable and not has_history and model != "none":
-            message = f"The {model} estimator learns from history, but there is none."
-            remedy = 'Name it as history under [demand], or set model = "none".'
-            self.problems.add(self.file.problem(("estimator", "model"), message, remedy))
-        past = self._load("history")
-        planned = self._load("forecast") or past
-        return replace(
-            study,
-            history=past.history if past else None,
-            forecast=planned.forecast if planned else no_load,
-        )
-
-    def _load(self, role: Literal["history", "forecast"]) -> LoadRecord | None:
-        demand = self.settings.demand
-        with self.problems.collect():
-            if files := self.locator.find(getattr(demand, role), self.file.label, f"demand.{role}"):
-                versions = tuple(self.locator.checksums[file.label] for file in files)
-                options = self.settings.timezone, demand.area, demand.quantity, role
-                record = _read_load(tuple(files), versions, *options)
-                self.findings.notes.extend(record.notes)
-                self.findings.warnings.extend(record.warnings)
-                return record
-        return None
-
-
-@lru_cache(maxsize=4)
-def _read_load(
-    files: tuple[InputFile, ...],
-    versions: tuple[str, ...],
-    timezone: str,
-    area: str | None,
-    quantity: Literal["load", "net_load"],
-    role: Literal["history", "forecast"],
-) -> LoadRecord:
-    """Scenarios mostly share their history, so keep it for as long as the files are unchanged."""
-    return read_load(files, timezone=timezone, area=area, quantity=quantity, role=role)

@@ -16,7 +16,7 @@ from dispatch.system.columns import Column
 
 SOURCE = "--set"
 ROW_PREFIXES = ("plants", *TABLES)
-_NAMED_TABLES = ("fuels", "series", "files", *ROW_PREFIXES)
+_NAMED_TABLES = ("fuels", "zones", "series", "files", *ROW_PREFIXES)
 
 
 def parse_assignments(assignments: Iterable[str]) -> dict[str, str]:
@@ -44,7 +44,7 @@ def flatten(overrides: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[st
 
 
 def key_path(key: str) -> tuple[str, ...]:
-    """Split at dots, except within the name of a plant, fuel or file."""
+    """Split at dots, except within the name of a plant, fuel, zone or file."""
     table, _, rest = key.partition(".")
     if table in _NAMED_TABLES and "." in rest:
         name, _, last = rest.rpartition(".")

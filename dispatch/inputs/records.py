@@ -14,7 +14,8 @@ from dispatch.inputs.headings import Heading, find_heading
 from dispatch.inputs.schema import LATEST_FORMAT
 from dispatch.inputs.unknown_columns import KnownColumns, report_unknown_columns
 from dispatch.system.columns import REQUIRED, Column
-from dispatch.system.settings import MAX_PLANTS
+from dispatch.system.settings import MAX_PLANTS, Settings
+from dispatch.system.siting import BUSES
 from dispatch.system.study import Records
 from dispatch.tables import MISSING_INSTANT, InputFile, Table
 from dispatch.tables.files import RowLimit
@@ -41,6 +42,12 @@ def no_records(columns: Sequence[Column]) -> Records:
     numbers = {column.name: np.empty(0) for column in columns if column.kind != "text"}
     texts = {column.name: () for column in columns if column.kind == "text"}
     return Records((), numbers, texts, "", ())
+
+
+def columns_in_use(columns: Sequence[Column], settings: Settings) -> list[Column]:
+    """With neither buses nor zones, a column such as `bus` is a remark."""
+    has_grid = settings.zones or getattr(settings.fleet, BUSES) is not None
+    return [column for column in columns if has_grid or not column.needs_grid]
 
 
 def open_table(

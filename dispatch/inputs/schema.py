@@ -24,7 +24,7 @@ def _keys(name: str, fields: dict[str, Any]) -> Any:
 _TableKeys = _keys(
     "TableKeys",
     {
-        key: (str | None, Field(None, description=f"The table of {kind.noun}s."))
+        key: (str | None, Field(None, description=f"The table of {kind.nouns}."))
         for key, kind in TABLES.items()
     },
 )
@@ -55,6 +55,9 @@ SETTING_SERIES = (
     rate("settlement.surplus_cost", ""),
 )
 """Study keys that a series may replace, and the real prices at which a backtest may settle."""
+ZONE_SECTIONS = ("recourse.", "demand.", "settlement.")
+ZONE_SERIES = tuple(column for column in SETTING_SERIES if column.name.startswith(ZONE_SECTIONS))
+"""Those that a zone may have a series of its own for."""
 
 
 def predictor_column(name: str) -> Column:

@@ -132,10 +132,16 @@ def _range_problems(
             when = describe_instant(profile.starts[first], settings.timezone)
         others = f" So are {faulty.size - 1} more values." if faulty.size > 1 else ""
         yield profile.problem(f"At {when}, {message}{others}", remedy)
-    if target.column.name.startswith("recourse.") and settings.recourse is None:
-        message = "This series replaces a recourse cost, but the study has none."
+    if target.column.name.startswith("recourse.") and not _has_recourse(settings, target.name):
+        whose = f"the zone '{target.name}'" if target.name else "the study"
+        message = f"This series replaces a recourse cost, but {whose} has none."
         remedy = "Add a [recourse] table with shortfall_cost and surplus_cost."
         yield profile.problem(message, remedy)
+
+
+def _has_recourse(settings: Settings, zone: str) -> bool:
+    zones = [zone] if zone else settings.zones
+    return bool(settings.recourse) or any(settings.in_zone(name).recourse for name in zones)
 
 
 def _repeated_columns(

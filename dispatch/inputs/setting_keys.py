@@ -25,7 +25,8 @@ def field_at(key: Key) -> FieldInfo | None:
 
 
 def names_files(key: Key) -> bool:
-    return key in FILE_KEYS or (len(key) == 3 and key[::2] == ("series", "file"))
+    in_named_table = ("series", "file"), ("zones", "history"), ("zones", "forecast")
+    return key in FILE_KEYS or (len(key) == 3 and key[::2] in in_named_table)
 
 
 def takes_several(key: Key) -> bool:

@@ -30,6 +30,14 @@ class _Settings(BaseModel):
     timezone: TimeZone
     step: Literal["1h", "30min", "15min"]
     currency: str
+    zones: dict[str, Any] = {}
+
+
+_Prices = tuple[list[FiniteFloat], list[FiniteFloat]]
+
+
+class _Zone(BaseModel):
+    recourse_prices: _Prices | None
 
 
 class Facts(BaseModel):
@@ -47,10 +55,14 @@ class Facts(BaseModel):
     files: list[str]
     made_at: AwareDatetime | None = None
     start_states: list[Any] | None = Field(None, min_length=1)
-    recourse_prices: tuple[list[FiniteFloat], list[FiniteFloat]] | None = None
+    recourse_prices: _Prices | None = None
+    zones: dict[str, _Zone] = {}
     uncertain_plants: list[str] = []
     series: dict[str, list[float | None]] = {}
     outages: list[tuple[str, AwareDatetime, AwareDatetime, FiniteFloat]] | None = None
+
+    def prices_in(self, zone: str) -> _Prices | None:
+        return self.zones[zone].recourse_prices if zone in self.zones else self.recourse_prices
 
 
 @dataclass(frozen=True)
@@ -75,6 +87,13 @@ class IssuedPlan:
         table = self._table("plants")[0]
         names, kinds = (table.text(_header(table, column)) for column in ("name", "kind"))
         return dict(zip(names, kinds, strict=True))
+
+    @cached_property
+    def lines(self) -> set[str]:
+        if not self._file("flows"):
+            return set()
+        table = self._table("flows")[0]
+        return set(table.text(_header(table, "name")))
 
     @cached_property
     def start_states(self) -> list[State | None] | None:
@@ -164,6 +183,9 @@ def _header(table: Table, column: str) -> str:
 def read_plan(folder: Path, label: Path | None = None) -> IssuedPlan:
     summary = read_summary(folder, label)
     plan = IssuedPlan(summary, summary.validated(Facts, summary.content))
-    if any(len(prices) != len(plan.horizon) for prices in plan.facts.recourse_prices or ()):
+    stored = [
+        prices for zone in ("", *plan.facts.zones) for prices in plan.facts.prices_in(zone) or ()
+    ]
+    if any(len(prices) != len(plan.horizon) for prices in stored):
         raise summary.fault("The entry recourse_prices is damaged.")
     return plan

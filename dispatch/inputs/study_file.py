@@ -10,7 +10,7 @@ from dispatch.errors import Problem, Problems
 from dispatch.inputs.overrides import SOURCE, apply_setting
 from dispatch.inputs.schema import LATEST_FORMAT, StudySettings
 from dispatch.inputs.toml_file import KeyPath, dotted, faults
-from dispatch.system.settings import Settings
+from dispatch.system.settings import RecourseSettings, Settings
 
 
 class StudyFile(Protocol):
@@ -33,6 +33,7 @@ def read_settings(
     for path in sorted(overrides, key=lambda path: path != ("currency",)):  # units may name it
         with problems.collect():
             apply_setting(StudySettings, content, path, overrides[path])
+    _hand_recourse_to_zones(content)
     if is_recourse_dormant(content) and ("recourse", "stay_within") not in overrides:
         del content["recourse"]
     reported: list[KeyPath] = []
@@ -54,6 +55,17 @@ def read_settings(
             reported.append(place)
             _remove(content, place)
         content.setdefault("timezone", "UTC")
+
+
+def _hand_recourse_to_zones(content: dict[str, Any]) -> None:
+    """Without a shortfall cost, `[recourse]` only holds defaults for the zones that have one."""
+    defaults, zones = content.get("recourse"), content.get("zones")
+    if isinstance(defaults, dict) and "shortfall_cost" not in defaults and isinstance(zones, dict):
+        priced = [z for z in zones.values() if isinstance(z, dict) and "shortfall_cost" in z]
+        if priced and defaults.keys() <= RecourseSettings.model_fields.keys():
+            for zone in priced:
+                zone |= defaults | zone
+            del content["recourse"]
 
 
 def is_recourse_dormant(content: Mapping[str, Any]) -> bool:

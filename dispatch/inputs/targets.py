@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 
 from dispatch.errors import suggest
 from dispatch.fleet.kinds import TABLES
@@ -9,9 +10,17 @@ from dispatch.inputs import format_1
 from dispatch.inputs.headings import Heading, find_heading, split_bracket
 from dispatch.inputs.hints import find_hint, suggest_key
 from dispatch.inputs.overrides import ROW_PREFIXES, key_path
-from dispatch.inputs.schema import FUEL_SERIES, SETTING_SERIES, StudySettings, predictor_column
+from dispatch.inputs.schema import (
+    FUEL_SERIES,
+    SETTING_SERIES,
+    ZONE_SECTIONS,
+    ZONE_SERIES,
+    StudySettings,
+    predictor_column,
+)
 from dispatch.system.columns import Column
-from dispatch.system.study import PREDICTORS, Study, plant_fuels
+from dispatch.system.settings import ZoneSettings
+from dispatch.system.study import PREDICTORS, ZONES, Study, plant_fuels
 from dispatch.tables import header_key
 from dispatch.wording import listing
 
@@ -77,13 +86,15 @@ class Targets:
         self._currency = study.settings.currency
         self._rows = {key: Names(study.tables[key].names) for key in _NAMED_TABLES}
         self._details = {k: study.tables[k] for k, kind in TABLES.items() if kind.role == "detail"}
+        self._zones = Names(study.settings.zones)
         self.fuels = Names([*study.settings.fuels, *filter(None, plant_fuels(study).values())])
 
     def cell(self, path: Sequence[str]) -> Target:
         """What a key of `--set` replaces. It names a column by any of its names, without a unit."""
         if path[0] not in ROW_PREFIXES:
             _, name, column = key_path(".".join(("plants", *path)))
-            if not self._find(name):
+            is_zones = self._zones.find(name) and column in ZoneSettings.model_fields
+            if is_zones or not self._find(name):
                 raise UnknownTarget("This key is not known.", self._nearest_key(path, name))
             return self._in_row("", name, column, None)
         if len(path) != 3:
@@ -101,6 +112,8 @@ class Targets:
         setting = self._target("settings", "", SETTING_SERIES, header, below)
         if setting and not (setting.is_renamed and self._find(name)):
             target = setting
+        elif of_zone := self._of_zone(header, below):
+            target = of_zone
         elif self._find(name):
             target = self._in_row("", name, column, below)
         elif f"{prefix}." == PREDICTORS and (own := label.partition(".")[2].strip()):
@@ -111,6 +124,10 @@ class Targets:
                 remedy = suggest_key(column, [each.name for each in FUEL_SERIES])
                 raise UnknownTarget(f"There is no property of a fuel called '{column}'.", remedy)
             target = found
+        elif prefix == ZONES:
+            self._zones.require(rest, "zone")
+            remedy = suggest_key(column, [each.name.partition(".")[2] for each in ZONE_SERIES])
+            raise UnknownTarget(f"A zone has no series called '{column}'.", remedy)
         elif hint := find_hint(header, [setting.name for setting in SETTING_SERIES]):
             raise UnknownTarget(f"'{header}' is nothing that can vary in time.", hint.remedy)
         elif prefix == "predictor":
@@ -130,9 +147,22 @@ class Targets:
             raise UnknownTarget(message, f"Set it in the {target.table} table.")
         return replace(target, heading=replace(target.heading, header=header))
 
+    def _of_zone(self, header: str, below: str) -> Target | None:
+        """For `zones.North.recourse.shortfall_cost`, in which either table may be left out."""
+        parts = header.split(".")
+        first = int(header_key(parts[0]) == ZONES)
+        for cut, section in product(range(first + 1, len(parts)), ("", *ZONE_SECTIONS)):
+            zone, key = self._zones.find(".".join(parts[first:cut])), ".".join(parts[cut:]).strip()
+            if zone and (
+                found := self._target("settings", zone, ZONE_SERIES, section + key, below)
+            ):
+                return replace(found, table=ZONES, prefix=ZONES)
+        return None
+
     def _nearest_key(self, path: Sequence[str], name: str) -> str:
         """The remedy for a key that begins with no setting, no table and no row's name."""
-        others = {"fuels": self.fuels} | {k: Names(r.labels) for k, r in self._details.items()}
+        others = {"fuels": self.fuels, ZONES: self._zones}
+        others |= {key: Names(records.labels) for key, records in self._details.items()}
         for table, names in others.items():
             if found := names.find(name):
                 return f"Did you mean '{table}.{found}.{path[-1]}'?"

@@ -10,10 +10,9 @@ from dispatch.fleet.common.conflicts import real_mw
 from dispatch.fleet.common.duties import Duty
 from dispatch.fleet.common.model import Block, Model, Opposed, Rule
 from dispatch.fleet.kinds import AS_EXPLAINED, KINDS, RULES
-from dispatch.planning.balance import Balance, Band, add_balance, add_band, add_scheduled
+from dispatch.planning.balance import Balance, Target, add_balance, add_band, add_scheduled
 from dispatch.planning.fleet import Fleet
 from dispatch.planning.opposed import add_modes, stacked
-from dispatch.planning.tenders import Tenders
 from dispatch.recourse.builder import ABSENT
 from dispatch.recourse.program import Program
 from dispatch.recourse.switches import Switches
@@ -28,7 +27,8 @@ class FleetModel:
     blocks: Mapping[str, Block]
     """By the kind's key."""
     opposed: Opposed
-    balance: Balance
+    balances: Sequence[Balance]
+    """For each zone."""
     ceiling_mw: float
     holding_ceiling_mw: float
     rules: Sequence[Rule]
@@ -37,31 +37,28 @@ class FleetModel:
 
 
 def assemble(
-    fleet: Fleet,
-    demand_mw: Floats,
-    exact: bool,
-    exclusive: bool = False,
-    band: Band | None = None,
-    tenders: Tenders | None = None,
+    fleet: Fleet, targets: Sequence[Target], exclusive: bool = False, outside_mwh: float = 0.0
 ) -> FleetModel:
-    """With `exact`, the scheduled power must equal `demand_mw`; otherwise recourse prices it.
+    """There is a target for each zone. Together they may lie `outside_mwh` outside their bands.
 
     With `exclusive`, 0/1 variables keep opposed flows from running at once. They come last, so
-    that all other variables keep their places. Without `tenders`, no reserve is called.
+    that all other variables keep their places.
     """
+    demand_mw = np.abs([target.demand_mw for target in targets]).sum(axis=0)
     model = Model(fleet.names, _ceiling(fleet, demand_mw), fleet.allowances)
     blocks = {kind.key: kind.add(model, fleet[kind]) for kind in KINDS}
-    if band is not None:
-        balance = add_band(model, band, fleet.horizon.step_h, model.ceiling_mw)
-    elif tenders and tenders.bids.names:
-        balance = add_scheduled(model, _reach(fleet, demand_mw, model.ceiling_mw))
+    balances = [_add_balance(model, fleet, target, outside_mwh) for target in targets]
+    if outside := [balance.outside for balance in balances if balance.outside is not None]:
+        model.add(model.least_row(outside_mwh), (fleet.horizon.step_h, np.vstack(outside)))
+    tender_rows = _tender_rows(model, fleet, targets, balances)
+    if model.drawn is None:
+        model.add_account(balances[0].rows, "net_mw")
     else:
-        balance = add_balance(model, demand_mw, exact)
-    tender_rows = _tender_rows(model, balance, tenders)
-    model.add_account(balance.rows, "net_mw")
+        model.add(np.array([balance.rows for balance in balances]), (1, model.drawn))
     for account, amounts in fleet.held_to.items():
         _hold(model, account, amounts, len(fleet.horizon))
-    rules = [*(rule for kind in AS_EXPLAINED for rule in blocks[kind.key].rules), *balance.rules]
+    rules = [rule for kind in AS_EXPLAINED for rule in blocks[kind.key].rules]
+    rules += [rule for balance in balances for rule in balance.rules]
     for rule in rules:
         _let_give_way(model, rule)
     opposed = stacked(blocks.values())
@@ -69,16 +66,35 @@ def assemble(
         add_modes(model, opposed)
     program, switches = model.program(tender_rows), model.switches()
     ceilings = model.ceiling_mw, model.holding_ceiling_mw
-    parts = blocks, opposed, balance, *ceilings, rules, model.allowance_rows
+    parts = blocks, opposed, balances, *ceilings, rules, model.allowance_rows
     return FleetModel(program, switches, *parts)
 
 
-def _tender_rows(model: Model, balance: Balance, tenders: Tenders | None) -> Ints:
-    if balance.scheduled is None:
-        return balance.rows
-    if tenders is None:
-        return model.rows(*balance.scheduled, priced=True)
-    return tenders.add(model, balance.scheduled, model.bids)
+def _add_balance(model: Model, fleet: Fleet, target: Target, outside_mwh: float) -> Balance:
+    if target.band is not None:
+        return add_band(model, target.band, model.ceiling_mw, may_leave=outside_mwh > 0)
+    if target.tenders and target.tenders.bids.names:
+        reach_mw = _reach(fleet, target.demand_mw, model.ceiling_mw)
+        return add_scheduled(
+            model, reach_mw if model.drawn is None else reach_mw + model.ceiling_mw
+        )
+    return add_balance(model, target)
+
+
+def _tender_rows(
+    model: Model, fleet: Fleet, targets: Sequence[Target], balances: Sequence[Balance]
+) -> Ints:
+    """Those of the zones whose mismatch is priced. If there are none, the balances stand in."""
+    rows = []
+    for zone, (target, balance) in enumerate(zip(targets, balances, strict=True)):
+        if balance.scheduled is None:
+            rows += [] if target.is_exact else [balance.rows]
+        elif target.tenders is None:
+            rows.append(model.rows(*balance.scheduled, priced=True))
+        else:
+            held = model.bids[fleet.bids.zones == zone]
+            rows.append(target.tenders.add(model, balance.scheduled, held))
+    return np.concatenate(rows or [balance.rows for balance in balances])
 
 
 def _reach(fleet: Fleet, demand_mw: Floats, ceiling_mw: float) -> Floats:

@@ -1,18 +1,18 @@
 """Keep the scheduled power within a band, or else as near to it as the fleet allows."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
-from dispatch.arrays import Floats
 from dispatch.errors import SolverError
 from dispatch.planning.assemble import FleetModel, assemble
-from dispatch.planning.balance import Band
+from dispatch.planning.balance import Target
 from dispatch.planning.fleet import Fleet
 from dispatch.planning.modes import Gaps, Solved, solve_with_ban
-from dispatch.planning.tenders import Tenders
+from dispatch.planning.tenders import joint_recourse
 from dispatch.recourse.continuous import TARGET_GAP
 from dispatch.recourse.limits import TimeLimit
 from dispatch.recourse.program import Infeasible
@@ -28,59 +28,65 @@ _CLEAR_MW = 0.01
 @dataclass(frozen=True)
 class BandSolution:
     solved: Solved
-    band: Band | None
-    """With the energy that must lie outside it."""
+    targets: Sequence[Target]
+    """With the bands that were kept."""
+    outside_mwh: float = 0.0
+    """The energy that must lie outside them."""
     is_nearest: bool = True
     """Whether that energy was shown to be the least."""
 
 
 def solve_within(
-    band: Band | None,
-    fleet: Fleet,
-    demand_mw: Floats,
-    tenders: Tenders | None,
-    gaps: Gaps,
-    limit: TimeLimit,
+    fleet: Fleet, targets: Sequence[Target], gaps: Gaps, limit: TimeLimit
 ) -> BandSolution:
-    def solve(band: Band | None, known: Solved | None = None) -> Solved:
-        build = partial(assemble, fleet, demand_mw, tenders is None, band=band, tenders=tenders)
-        return solve_with_ban(build, tenders.recourse if tenders else None, gaps, limit, known)
+    recourse = joint_recourse([target.tenders for target in targets if target.tenders])
 
-    if band is None:
-        return BandSolution(solve(None), None)
+    def solve(
+        asked: Sequence[Target], outside_mwh: float = 0.0, known: Solved | None = None
+    ) -> Solved:
+        build = partial(assemble, fleet, asked, outside_mwh=outside_mwh)
+        return solve_with_ban(build, recourse, gaps, limit, known)
+
+    bands = {zone: target.band for zone, target in enumerate(targets) if target.band}
+    if not bands:
+        return BandSolution(solve(targets), targets)
     with suppress(Infeasible, SolverError):
         # On most days the band binds nowhere, and should not move even the last digit of a result.
         # A search is too slow to be made twice for that.
-        low, high = band.low_mw + _CLEAR_MW, band.high_mw - _CLEAR_MW
+        low = np.array([band.low_mw for band in bands.values()]) + _CLEAR_MW
+        high = np.array([band.high_mw for band in bands.values()]) - _CLEAR_MW
         if not fleet.optimise_commitment and np.all(low < high):
-            free = solve(None)
-            if np.all((low < free.scheduled_mw) & (free.scheduled_mw < high)):
-                return BandSolution(free, band)
-        return BandSolution(solve(band), band)
-
-    if np.isfinite(band.low_mw[fleet.horizon.planned :]).any():
+            free = solve([replace(target, band=None) for target in targets])
+            scheduled_mw = free.scheduled_mw[list(bands)]
+            if np.all((low < scheduled_mw) & (scheduled_mw < high)):
+                return BandSolution(free, targets)
+        return BandSolution(solve(targets), targets)
+    planned, count = fleet.horizon.planned, len(fleet.horizon)
+    if any(np.isfinite(band.low_mw[planned:]).any() for band in bands.values()):
         # The planned days must not leave the band for the sake of hours that are only looked at.
-        planned = band.first(fleet.horizon.planned).padded(len(fleet.horizon))
-        return solve_within(planned, fleet, demand_mw, tenders, gaps, limit)
+        shorter = [replace(t, band=t.band and t.band.first(planned).padded(count)) for t in targets]
+        return solve_within(fleet, shorter, gaps, limit)
 
-    nearest = _nearest_to(band, fleet, demand_mw, limit)
+    nearest = _nearest_to(fleet, targets, limit)
     least_mwh, is_nearest = nearest.solution.cost, nearest.solution.gap <= _NEAREST.search
-    *narrow, widest = (replace(band, outside_mwh=least_mwh + (least_mwh + 100) * r) for r in _ROOMS)
-    for tight in narrow:
+    *narrow, widest = (least_mwh + (least_mwh + 100) * room for room in _ROOMS)
+    for outside_mwh in narrow:
         with suppress(Infeasible, SolverError):
-            solved = solve(tight, nearest)
+            solved = solve(targets, outside_mwh, nearest)
             if solved.searched or solved.solution.gap <= gaps.convex:
-                return BandSolution(solved, tight, is_nearest)
-    return BandSolution(solve(widest, nearest), widest, is_nearest)
+                return BandSolution(solved, targets, outside_mwh, is_nearest)
+    return BandSolution(solve(targets, widest, nearest), targets, widest, is_nearest)
 
 
-def _nearest_to(band: Band, fleet: Fleet, demand_mw: Floats, limit: TimeLimit) -> Solved:
-    """An operation with the fewest MWh outside the band, whatever it costs."""
+def _nearest_to(fleet: Fleet, targets: Sequence[Target], limit: TimeLimit) -> Solved:
+    """An operation with the fewest MWh outside the bands, whatever it costs."""
+    unpriced = [replace(target, tenders=None) for target in targets]
 
     def build(exclusive: bool) -> FleetModel:
-        model = assemble(fleet, demand_mw, False, exclusive, replace(band, outside_mwh=np.inf))
+        model = assemble(fleet, unpriced, exclusive, outside_mwh=np.inf)
         energy, nothing = np.zeros((2, len(model.program.linear)))
-        energy[model.balance.outside] = fleet.horizon.step_h
+        for balance in (each for each in model.balances if each.outside is not None):
+            energy[balance.outside] = fleet.horizon.step_h
         program = replace(model.program, linear=energy, quadratic=nothing, constant=0.0)
         return replace(model, program=program)
 

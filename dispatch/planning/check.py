@@ -12,6 +12,7 @@ from dispatch.errors import SolverError
 from dispatch.fleet.common.accounts import SHARED, Accounts
 from dispatch.fleet.common.audit import Audit
 from dispatch.fleet.common.duties import Duty, Miss
+from dispatch.planning.balance import mwh_outside
 from dispatch.planning.fleet import Operation
 from dispatch.planning.optimise import Optimum
 from dispatch.planning.plan import PlanInputs, SolvedPlan
@@ -33,20 +34,24 @@ class Verdict:
     """Of the duties that a re-plan may miss, the gravest first."""
 
 
-def check_schedule(inputs: PlanInputs, operation: Operation, demand_mw: Floats | None) -> Verdict:
-    """Verify every limit and work out the cost. `demand_mw`, if given, must be met exactly."""
+def check_schedule(inputs: PlanInputs, operation: Operation, exact_mw: Floats | None) -> Verdict:
+    """Verify every limit and work out the cost. `exact_mw` must be met, unless it is NaN."""
     audit = Audit(Values(inputs.study, inputs.horizon), inputs.fleet.allowances)
     for kind, arrays, run in inputs.fleet.each(operation):
         kind.check(audit, arrays, run)
     accounts = audit.accounts
-    if demand_mw is not None:
-        net_mw = accounts["net_mw"]
-        over_mw = net_mw.sum(axis=0, keepdims=True) - demand_mw
-        size = net_mw.clip(0.0).sum(axis=0) + np.abs(demand_mw)
+    if exact_mw is not None:
+        scheduled_mw = inputs.fleet.scheduled_mw(operation, accounts)
+        over_mw = np.where(np.isnan(exact_mw), 0.0, scheduled_mw - exact_mw)
+        size = accounts["net_mw"].clip(0.0).sum(axis=0) + np.abs(np.nan_to_num(exact_mw))
+        zones = inputs.study.by_zone
+        names, opening = (
+            tuple(z.zone or "The fleet" for z in zones),
+            "In {name}: " * (len(zones) > 1),
+        )
         for mw, text in ((-over_mw, _SHORT), (over_mw, _OVER)):
-            audit.require(
-                "the balance with demand", ("The fleet",), mw, size, Miss(Duty.DEMAND, text)
-            )
+            miss = Miss(Duty.DEMAND, opening + text)
+            audit.require("the balance with demand", names, mw, size, miss)
     cost = sum(float(part.sum()) for part in (accounts.filled("cost", 0.0), *audit.rule_costs))
     misses = tuple(text for _, text in sorted(audit.misses, key=lambda miss: miss[0]))
     violations = *audit.violations, *audit.breaches
@@ -55,7 +60,7 @@ def check_schedule(inputs: PlanInputs, operation: Operation, demand_mw: Floats |
 
 def verify(plan: SolvedPlan, optimum: Optimum) -> tuple[list[str], tuple[str, ...]]:
     """Refuse a schedule that the checker does not confirm. Pass on its notices and its misses."""
-    verdict = check_schedule(plan, plan.operation, plan.zone.exact_mw(plan.demand))
+    verdict = check_schedule(plan, plan.operation, plan.exact_mw(plan.demands))
     faults, cost = list(verdict.violations), verdict.generation_cost
     tolerance = 1e-3 + 1e-7 * plan.turnover
     for claimed in (optimum.solution.cost - plan.recourse_cost, plan.generation_cost):
@@ -64,11 +69,11 @@ def verify(plan: SolvedPlan, optimum: Optimum) -> tuple[list[str], tuple[str, ..
     for name in sorted({*verdict.accounts.in_use} & {*SHARED}):
         if not np.allclose(verdict.accounts[name], plan.accounts[name], rtol=1e-7, atol=1e-4):
             faults.append(f"Its {name} is not what the plants' operation gives.")
-    if band := optimum.band:
-        scheduled = plan.scheduled_mw
-        excess_mwh = band.mwh_outside(scheduled, plan.horizon.step_h) - band.outside_mwh
-        if not excess_mwh <= 1e-3 + 1e-7 * np.abs(scheduled).sum():
-            faults.append("It lies further outside the band of stay_within than it must.")
+    excess_mwh = (
+        mwh_outside(optimum.bands, plan.scheduled_mw, plan.horizon.step_h) - optimum.outside_mwh
+    )
+    if not excess_mwh <= 1e-3 + 1e-7 * np.abs(plan.scheduled_mw).sum():
+        faults.append("It lies further outside the band of stay_within than it must.")
     if faults:
         heading = "The solver's schedule failed the independent check, so nothing was written."
         raise SolverError("\n".join([heading, *faults[:_MOST_NOTICES]]))

@@ -7,11 +7,11 @@ from dataclasses import replace
 import numpy as np
 
 from dispatch.errors import InfeasibleError, SolverError
-from dispatch.estimation import Demand
 from dispatch.fleet.common.duties import Duty
 from dispatch.planning.assemble import assemble
 from dispatch.planning.plan import PlanInputs, SolvedPlan
 from dispatch.planning.planner import make_plan, plan_as_asked
+from dispatch.planning.zone import Demands
 from dispatch.recourse.elastic import least_violation
 
 _ROOMS = ((1e-4, 1e-7), (2e-3, 1e-6), (0.05, 1e-4), (2.0, 1e-2))
@@ -21,24 +21,24 @@ _ROUNDED = (Duty.PLANT_LIMITS, Duty.RESERVES, Duty.QUOTAS, Duty.END_LEVELS)
 """The rounding of a stored plan can put these just out of reach."""
 
 
-def plan_regardless(inputs: PlanInputs, demand: Demand) -> SolvedPlan:
+def plan_regardless(inputs: PlanInputs, demands: Demands) -> SolvedPlan:
     """The best plan that keeps every rule, or else the best of those that miss the least."""
     try:
-        return make_plan(inputs, demand)
+        return make_plan(inputs, demands)
     except (InfeasibleError, SolverError):
-        least = _least_misses(inputs, demand)
+        least = _least_misses(inputs, demands)
         for allowances in () if least is None else filter(None, _with_room(least)):
             with suppress(InfeasibleError, SolverError):
                 fleet = replace(inputs.fleet, allowances=allowances)
-                return plan_as_asked(replace(inputs, fleet=fleet), demand)
+                return plan_as_asked(replace(inputs, fleet=fleet), demands)
         raise
 
 
-def _least_misses(inputs: PlanInputs, demand: Demand) -> dict[Duty, float] | None:
+def _least_misses(inputs: PlanInputs, demands: Demands) -> dict[Duty, float] | None:
     """Of the duties that must be missed. None if the study contradicts itself."""
     least: dict[Duty, float] = {}
     for duty in Duty:
-        found = (_least_miss(inputs, demand, duty, graver) for graver in _with_room(least))
+        found = (_least_miss(inputs, demands, duty, graver) for graver in _with_room(least))
         if (miss := next((miss for miss in found if miss is not None), None)) is None:
             return None
         if miss > 1e-9:
@@ -55,13 +55,12 @@ def _with_room(least: dict[Duty, float]) -> Iterator[dict[Duty, float]]:
 
 
 def _least_miss(
-    inputs: PlanInputs, demand: Demand, duty: Duty, graver: dict[Duty, float]
+    inputs: PlanInputs, demands: Demands, duty: Duty, graver: dict[Duty, float]
 ) -> float | None:
     """With the graver duties held to their allowances, and the lesser ones free."""
     free = {each: np.inf for each in Duty if each >= duty}
     fleet = replace(inputs.fleet, allowances=graver | free)
-    is_exact = not inputs.zone.recourse_prices
-    model = assemble(fleet, demand.marginals.mean, is_exact, exclusive=True)
+    model = assemble(fleet, inputs.bare_targets(demands), exclusive=True)
     program, row = model.program, model.allowance_rows[duty]
     if not program.matrix[row].nnz:
         return 0.0

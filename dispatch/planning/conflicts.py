@@ -8,13 +8,15 @@ from dispatch.fleet.kinds import KINDS
 from dispatch.planning.fleet import Fleet
 
 
-def plain_conflicts(fleet: Fleet, demand_mw: Floats | None) -> list[str]:
-    """Each one proves that there is no schedule. `demand_mw` is given if it must be met exactly."""
+def plain_conflicts(fleet: Fleet, exact_mw: Floats) -> list[str]:
+    """Each one proves that there is no schedule. `exact_mw` is as `PlanInputs` gives it."""
     conflicts = [text for kind in KINDS for text in kind.conflicts(fleet[kind], fleet.capability)]
-    return conflicts if demand_mw is None else [*conflicts, *_demand(fleet, demand_mw)]
+    of_demand = list(_demand(fleet, (exact_mw + fleet.network.bus_load_mw()).sum(axis=0)))
+    return [*conflicts, *(of_demand or fleet.grid_conflicts(exact_mw))]
 
 
 def _demand(fleet: Fleet, demand_mw: Floats) -> Iterator[str]:
+    """It is NaN if any zone's mismatch is priced."""
     least, most = (bound["net_mw"].sum(axis=0) for bound in fleet.capability)
     up = down = ""
     for rule, (up_mw, down_mw) in fleet.reserved_mw.items():

@@ -9,7 +9,9 @@ import numpy as np
 
 from dispatch.errors import InputError, Problem
 from dispatch.system.horizon import Horizon, describe_instant, local_date, midnight
+from dispatch.system.profiles import Profile
 from dispatch.system.settings import MAX_DAYS, MAX_PLANT_INTERVALS
+from dispatch.system.siting import BUS_LOAD, BUSES, LINES, has_grid
 from dispatch.system.study import Study, plant_tables
 
 DateLike = str | dt.date
@@ -48,10 +50,11 @@ def horizon_for(study: Study, date: DateLike | None, days: int = 1) -> Horizon:
     if np.any(np.diff(horizon.midnights) % (60 * settings.step_minutes)):
         message = f"The clock change near {first} is not a whole number of steps."
         raise InputError(Problem(message, 'Set step = "15min".', study.source, key="step"))
-    plants = sum(map(len, plant_tables(study)))
-    if plants * len(horizon) > MAX_PLANT_INTERVALS:
+    parts = sum(map(len, [*plant_tables(study), study.tables[BUSES], study.tables[LINES]]))
+    if parts * len(horizon) > MAX_PLANT_INTERVALS:
+        nouns = "plants, buses and lines" if has_grid(study) else "plants"
         message = (
-            f"{plants:,} plants in {len(horizon):,} intervals are too much for one plan; their "
+            f"{parts:,} {nouns} in {len(horizon):,} intervals are too much for one plan; their "
             f"product may be {MAX_PLANT_INTERVALS:,}."
         )
         raise InputError(
@@ -61,7 +64,19 @@ def horizon_for(study: Study, date: DateLike | None, days: int = 1) -> Horizon:
 
 
 def _last_complete(study: Study, days: int) -> dt.date:
-    forecast, timezone = study.forecast, study.settings.timezone
+    """By the zones' forecasts, or without any, by the series of the buses' load."""
+    forecasts = [
+        zone.forecast for zone in study.by_zone if zone.forecast is None or zone.forecast.source
+    ]
+    loads = (each for (_, _, column), each in study.series.items() if column == BUS_LOAD)
+    if not (dated := forecasts or [each for each in loads if isinstance(each, Profile)]):
+        message = "The load is the same every day, so it does not say which day to plan."
+        raise InputError(Problem(message, "Name one, such as 2025-01-15.", key="--date"))
+    return min(_last_covered(study, profile, days) for profile in dated)
+
+
+def _last_covered(study: Study, forecast: Profile | None, days: int) -> dt.date:
+    timezone = study.settings.timezone
     if forecast is not None and len(forecast.starts):
         breaks = np.flatnonzero(forecast.starts[1:] != forecast.ends[:-1])
         starts, ends = (

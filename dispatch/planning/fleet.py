@@ -7,13 +7,14 @@ from typing import Any, Self, cast
 
 import numpy as np
 
-from dispatch.arrays import Floats
+from dispatch.arrays import Bools, Floats
 from dispatch.fleet.common.accounts import Accounts, Amounts, Arrays
 from dispatch.fleet.common.bids import Bids, Held
 from dispatch.fleet.common.conflicts import Capability
 from dispatch.fleet.common.duties import Duty
-from dispatch.fleet.common.kind import A, Balancing, Kind
-from dispatch.fleet.kinds import BALANCING, KINDS, PLANTS, RULES
+from dispatch.fleet.common.kind import A, Balancing, GridSteps, Kind
+from dispatch.fleet.common.network import Network
+from dispatch.fleet.kinds import BALANCING, GRID, KINDS, PLANTS, RULES
 from dispatch.system.horizon import Horizon
 from dispatch.system.state import Guess
 from dispatch.system.values import Values
@@ -21,6 +22,7 @@ from dispatch.system.values import Values
 Operation = Mapping[str, Amounts]
 """What each kind does in each interval, by its key."""
 _BALANCING = cast(Balancing[Any], BALANCING.balancing)
+_GRID = cast(GridSteps[Any], GRID.grid)
 
 
 def costs_by_cause(accounts: Accounts) -> dict[str, Floats]:
@@ -63,6 +65,25 @@ class Fleet:
     def reserved_mw(self) -> dict[str, Floats]:
         """By the rule's noun: a row for upward, and a row for downward."""
         return {kind.noun: kind.reserved(self[kind]) for kind in RULES if kind.reserved}
+
+    @property
+    def network(self) -> Network:
+        return cast(Network, self[GRID])
+
+    def scheduled_mw(self, operation: Operation, accounts: Accounts) -> Floats:
+        """For each zone."""
+        return self.network.scheduled_mw(operation[GRID.key], accounts["net_mw"])
+
+    def carrying(self, operation: Operation) -> Operation:
+        """With the flows that it causes on this grid, which may not be the one it was made for."""
+        net_mw = self.accounts(operation)["net_mw"]
+        return {**operation, GRID.key: self.network.carrying(operation[GRID.key], net_mw)}
+
+    def grid_conflicts(self, exact_mw: Floats) -> list[str]:
+        return list(_GRID.conflicts(self[GRID], self.capability, exact_mw))
+
+    def bottlenecks(self, operation: Operation, zone: int, hours: Bools) -> list[str]:
+        return list(_GRID.bottlenecks(self[GRID], operation[GRID.key], zone, hours))
 
     @cached_property
     def bids(self) -> Bids:

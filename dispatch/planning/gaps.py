@@ -15,8 +15,8 @@ from dispatch.wording import listing
 
 
 def with_past_filled(study: Study, horizon: Horizon, past: int, planned_mw: Floats) -> Study:
-    """A series takes its next value in the first `past` intervals. The forecast takes the one
-    that was planned for. With no next value, a gap stays, and is refused later."""
+    """A series takes its next value in the first `past` intervals. A zone's forecast takes the
+    one that was planned for. With no next value, a gap stays, and is refused later."""
     warnings, stale = list(study.warnings), []
 
     def filled(profile: Profile | DailyProfile) -> Profile | DailyProfile:
@@ -43,13 +43,19 @@ def with_past_filled(study: Study, horizon: Horizon, past: int, planned_mw: Floa
             "stands in, so the cost of the past is only an estimate. Keep the earlier file beside "
             "the new one."
         )
-    assert study.forecast is not None
-    if np.isnan(given_mw := study.forecast.over(horizon)[:past]).any():
-        shift_mw = Values(study, horizon).setting("demand.shift_mw")
-        raw_mw = ((planned_mw - shift_mw) / study.settings.demand.scale)[:past]
-        forecast = _spliced(study.forecast, horizon, np.where(np.isnan(given_mw), raw_mw, given_mw))
-        study = replace(study, forecast=forecast)
+    zones = zip(study.by_zone, planned_mw, strict=True)
+    study = study.with_loads_of([_with_forecast(zone, horizon, past, mw) for zone, mw in zones])
     return replace(study, warnings=tuple(warnings))
+
+
+def _with_forecast(zone: Study, horizon: Horizon, past: int, planned_mw: Floats) -> Study:
+    assert zone.forecast is not None
+    if not np.isnan(given_mw := zone.forecast.over(horizon)[:past]).any():
+        return zone
+    shift_mw = Values(zone, horizon).setting("demand.shift_mw")
+    raw_mw = ((planned_mw - shift_mw) / zone.settings.demand.scale)[:past]
+    filled_mw = np.where(np.isnan(given_mw), raw_mw, given_mw)
+    return replace(zone, forecast=_spliced(zone.forecast, horizon, filled_mw))
 
 
 def _spliced(profile: Profile, horizon: Horizon, values: Floats) -> Profile:

@@ -44,9 +44,16 @@ class Solved:
 
     @property
     def scheduled_mw(self) -> Floats:
-        if (terms := self.model.balance.scheduled) is None:
-            return self.solution.tenders
-        return np.asarray(sum(np.multiply(sign, self.solution.x[mw]) for sign, mw in terms))
+        """For each zone."""
+        x, activity = self.solution.x, self.model.program.activity(self.solution.x)
+        return np.array(
+            [
+                activity[balance.rows]
+                if balance.scheduled is None
+                else sum(np.multiply(sign, x[mw]) for sign, mw in balance.scheduled)
+                for balance in self.model.balances
+            ]
+        )
 
 
 def solve_with_ban(

@@ -1,77 +1,90 @@
 """The least-expected-cost operation of a fleet."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from dispatch.arrays import Floats, rows_with
 from dispatch.errors import InfeasibleError, InputError, Problem, SolverError
-from dispatch.estimation import Demand
 from dispatch.fleet.common.accounts import Accounts
 from dispatch.fleet.kinds import RULES
 from dispatch.planning.assemble import assemble
-from dispatch.planning.balance import Band
+from dispatch.planning.balance import Band, Target
 from dispatch.planning.band import BandSolution, solve_within
 from dispatch.planning.conflicts import plain_conflicts
 from dispatch.planning.diagnose import diagnose
 from dispatch.planning.fleet import Fleet, Operation
 from dispatch.planning.modes import Gaps, WasteNeeded
 from dispatch.planning.plan import PlanInputs
-from dispatch.planning.tenders import Tenders
+from dispatch.planning.tenders import Tenders, joint_recourse
+from dispatch.planning.zone import Demands
 from dispatch.recourse.continuous import TARGET_GAP
 from dispatch.recourse.limits import TimeLimit
 from dispatch.recourse.prices import shadow_prices
 from dispatch.recourse.program import Infeasible, Solution, Unbounded
+from dispatch.wording import named
 
 
 @dataclass(frozen=True)
 class Optimum:
     operation: Operation
     accounts: Accounts
-    price: Floats
-    """The cost of one more MWh of demand."""
+    prices: Floats
+    """The cost of one more MWh of each zone's demand."""
     solution: Solution
     target_gap: float
-    band: Band | None
-    """With the least energy that must lie outside it."""
+    bands: Sequence[Band | None]
+    outside_mwh: float
+    """The least energy that must lie outside the zones' bands."""
     warnings: tuple[str, ...]
 
 
-def optimise(inputs: PlanInputs, demand: Demand, limit: TimeLimit, share: float) -> Optimum:
+def optimise(inputs: PlanInputs, demands: Demands, limit: TimeLimit, share: float) -> Optimum:
     """Where no price is put on a mismatch, the expected demand is met exactly.
 
     Where only a `share` of the cost is reported, the gap is narrowed to hold for that part.
     """
-    fleet, prices, demand_mw = inputs.fleet, inputs.zone.recourse_prices, demand.marginals.mean
-    tenders = Tenders.of(fleet.bids, prices, demand, fleet.horizon.step_h) if prices else None
-    exact, recourse = tenders is None, tenders.recourse if tenders else None
-    if not fleet.allowances and (conflicts := plain_conflicts(fleet, demand_mw if exact else None)):
+    fleet = inputs.fleet
+    if not fleet.allowances and (conflicts := plain_conflicts(fleet, inputs.exact_mw(demands))):
         raise InfeasibleError(*conflicts)
     search_gap = max(inputs.study.settings.commitment.gap, 2 * TARGET_GAP)
-    gaps = Gaps(share * TARGET_GAP, share * search_gap)
+    gaps, targets = Gaps(share * TARGET_GAP, share * search_gap), list(_targets(inputs, demands))
     try:
-        found = solve_within(inputs.zone.band(demand), fleet, demand_mw, tenders, gaps, limit)
+        found = solve_within(fleet, targets, gaps, limit)
     except (Infeasible, Unbounded, SolverError) as failure:
-        raise _explain(fleet, demand_mw, exact, failure) from failure
+        raise _explain(fleet, inputs.bare_targets(demands), failure) from failure
+
     solved, solution = found.solved, found.solved.solution
+    recourse = joint_recourse([target.tenders for target in targets if target.tenders])
     savings = np.append(shadow_prices(solved.priced, recourse), 0.0)  # an absent row is row −1
     decided = {key: block.read(solution.x, savings) for key, block in solved.model.blocks.items()}
     accounts = fleet.accounts(decided)
-    order = inputs.merit_order(decided, accounts["net_mw"].sum(axis=0))
-    calls_mw = order.expected(demand.marginals).called_mw, order.largest_calls_mw(demand.marginals)
-    operation = fleet.with_calls(decided, *calls_mw)
+    scheduled_mw = fleet.scheduled_mw(decided, accounts)
+    operation = inputs.with_calls(demands, decided, scheduled_mw, trim=True)
     _refuse_runaway(fleet, accounts, solved.model.ceiling_mw)
+    _refuse_endless_exchange(inputs, scheduled_mw, solved.model.ceiling_mw)
     _refuse_endless_earnings(fleet, operation, solved.model.holding_ceiling_mw)
     return Optimum(
         operation,
         accounts,
-        -savings[solved.model.balance.rows] / fleet.horizon.step_h,
+        -np.array([savings[balance.rows] for balance in solved.model.balances])
+        / fleet.horizon.step_h,
         solution,
         search_gap if solved.searched else TARGET_GAP,
-        found.band,
+        [target.band for target in found.targets],
+        found.outside_mwh,
         tuple(_band_warnings(found, savings)),
     )
+
+
+def _targets(inputs: PlanInputs, demands: Demands) -> Iterator[Target]:
+    bids, step_h = inputs.fleet.bids, inputs.horizon.step_h
+    for at, target in enumerate(inputs.bare_targets(demands)):
+        zone, demand = inputs.zones[at], demands[at]
+        prices = zone.recourse_prices
+        tenders = Tenders.of(bids.in_zone(at), prices, demand, step_h) if prices else None
+        yield replace(target, tenders=tenders, band=zone.band(demand))
 
 
 def _refuse_runaway(fleet: Fleet, accounts: Accounts, ceiling_mw: float) -> None:
@@ -91,6 +104,19 @@ def _refuse_runaway(fleet: Fleet, accounts: Accounts, ceiling_mw: float) -> None
         raise InputError(*problems)
 
 
+def _refuse_endless_exchange(inputs: PlanInputs, scheduled_mw: Floats, ceiling_mw: float) -> None:
+    """The same for a surplus in one zone that earns more than a shortfall costs in another."""
+    over, short = scheduled_mw > ceiling_mw / 2, scheduled_mw < -ceiling_mw / 2
+    if len(inputs.zones) > 1 and (over | short).any():
+        names = named(inputs.study.by_zone[zone].zone for zone in rows_with(over | short))
+        message = (
+            f"The more power is sent to or from {names}, the more it earns, for "
+            f"{inputs.horizon.describe((over | short).sum(axis=0) > 0)}."
+        )
+        remedy = "Give the lines real limits, or check each zone's surplus_cost and shortfall_cost."
+        raise InputError(Problem(message, remedy, inputs.study.source, key="zones"))
+
+
 def _refuse_endless_earnings(fleet: Fleet, operation: Operation, ceiling_mw: float) -> None:
     """The same for a rule that pays for each MW, where a member has no real limit either."""
     endless = rows_with(fleet.held_for_calls(operation).by_bid > ceiling_mw / 2)
@@ -108,19 +134,18 @@ def _band_warnings(found: BandSolution, savings: Floats) -> Iterator[str]:
             "The search ended before it had shown that no plan comes nearer to the band of "
             "stay_within. A longer commitment.time_limit_s may find one."
         )
-    is_outside = found.band is not None and found.band.outside_mwh > 0
     model = found.solved.model
     daily_savings = (savings[rule.rows].max() for rule in model.rules if rule.daily)
-    if is_outside and model.program.squares.nnz and max(daily_savings, default=0) > 1e-3:
+    if found.outside_mwh and model.program.squares.nnz and max(daily_savings, default=0) > 1e-3:
         yield (
             "A quota on fuel curves may be what keeps the plan outside the band of stay_within. "
             "Prices and shadow prices are then only estimates; the schedule and its cost are exact."
         )
 
 
-def _explain(fleet: Fleet, demand_mw: Floats, exact: bool, failure: Exception) -> Exception:
+def _explain(fleet: Fleet, targets: Sequence[Target], failure: Exception) -> Exception:
     """A solver can fail on an infeasible problem, or the reverse, so ask a second one."""
-    model = assemble(fleet, demand_mw, exact, exclusive=True)
+    model = assemble(fleet, targets, exclusive=True)
     if conflicts := diagnose(fleet, model, banned=isinstance(failure, WasteNeeded)):
         return InfeasibleError(*conflicts)
     reason = str(failure) or "The solver found no schedule, though the rules seem to allow one."

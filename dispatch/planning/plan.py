@@ -8,12 +8,14 @@ import numpy as np
 import pandas as pd
 
 from dispatch.arrays import Bools, Floats
-from dispatch.estimation import Demand, HistoryUsed
+from dispatch.estimation import HistoryUsed
 from dispatch.fleet.common.accounts import SHARED, Accounts, Arrays
-from dispatch.fleet.kinds import CAUSES, KINDS, PLANTS
+from dispatch.fleet.kinds import CAUSES, GRID, KINDS, PLANTS
+from dispatch.planning.balance import Band, Target, mwh_outside
 from dispatch.planning.fleet import Fleet, Operation, costs_by_cause
-from dispatch.planning.merit_order import MeritOrder, Mismatch
-from dispatch.planning.zone import BalancingZone
+from dispatch.planning.merit_order import MeritOrder
+from dispatch.planning.zone import BalancingZone, Demands, estimate_zones
+from dispatch.planning.zone_plan import DemandTables, ZonePlan, zone_table
 from dispatch.recourse.program import gap_basis
 from dispatch.system.horizon import Horizon
 from dispatch.system.state import State
@@ -32,7 +34,7 @@ class PlanInputs:
 
     study: Study
     after: State | None
-    zone: BalancingZone
+    zones: tuple[BalancingZone, ...]
     fleet: Fleet
 
     @property
@@ -44,29 +46,71 @@ class PlanInputs:
         """The plan at whose end it starts, if there is one."""
         return self.after.source if self.after and not self.after.is_partial else None
 
-    def merit_order(self, operation: Operation, scheduled_mw: Floats) -> MeritOrder:
-        held_mw = self.fleet.held_for_calls(operation).by_bid
-        return MeritOrder(self.fleet.bids, held_mw, scheduled_mw, self.zone.recourse_prices)
+    def estimate(self, at: int | None = None) -> Demands:
+        """On the eve, or for a re-plan at an instant."""
+        return estimate_zones(self.study, self.zones, at)
 
-    def expected_costs(self, demand: Demand, operation: Operation, scheduled_mw: Floats) -> Floats:
-        """Of calls, shortfall and surplus in each interval. They are exact."""
-        if (prices := self.zone.recourse_prices) is None:
-            return np.zeros_like(scheduled_mw)
-        expected = self.merit_order(operation, scheduled_mw).expected(demand.marginals)
-        return expected.costs(prices, self.horizon.step_h)
+    def as_free_as(self, rival: "SolvedPlan") -> Self:
+        """For certain demand, whose own band would be a single value."""
+        zones = zip(self.zones, rival.bands, strict=True)
+        return replace(self, zones=tuple(replace(zone, rival_band=band) for zone, band in zones))
+
+    def bare_targets(self, demands: Demands) -> list[Target]:
+        """With neither bands nor tenders, for asking only what is possible."""
+        zones = zip(self.study.by_zone, self.zones, demands, strict=True)
+        return [
+            Target(study.zone, demand.marginals.mean, is_exact=zone.recourse_prices is None)
+            for study, zone, demand in zones
+        ]
+
+    def exact_mw(self, demands: Demands) -> Floats:
+        """What each zone's scheduled power must equal, or NaN where a mismatch has a price."""
+        targets = self.bare_targets(demands)
+        return np.array([np.where(t.is_exact, t.demand_mw, np.nan) for t in targets])
+
+    def merit_orders(self, operation: Operation, scheduled_mw: Floats) -> list[MeritOrder]:
+        """For each zone."""
+        bids, held_mw = self.fleet.bids, self.fleet.held_for_calls(operation).by_bid
+        return [
+            MeritOrder(bids.in_zone(at), held_mw[bids.zones == at], mw, zone.recourse_prices)
+            for at, (zone, mw) in enumerate(zip(self.zones, scheduled_mw, strict=True))
+        ]
+
+    def expected_costs(
+        self, demands: Demands, operation: Operation, scheduled_mw: Floats
+    ) -> Floats:
+        """Of calls, shortfall and surplus, for each zone and interval. They are exact."""
+        costs = np.zeros_like(scheduled_mw)
+        for zone, order in enumerate(self.merit_orders(operation, scheduled_mw)):
+            if order.prices is not None:
+                expected = order.expected(demands[zone].marginals)
+                costs[zone] = expected.costs(order.prices, self.horizon.step_h)
+        return costs
+
+    def with_calls(
+        self, demands: Demands, operation: Operation, scheduled_mw: Floats, trim: bool
+    ) -> Operation:
+        """With the calls that are expected. `trim` lets go of what even the largest do not need."""
+        bids = self.fleet.bids
+        expected_mw, most_mw = np.zeros((2, *bids.price.shape))
+        for zone, order in enumerate(self.merit_orders(operation, scheduled_mw)):
+            own, demand = bids.zones == zone, demands[zone].marginals
+            expected_mw[own] = order.expected(demand).called_mw
+            most_mw[own] = order.largest_calls_mw(demand) if trim else order.held_mw
+        return self.fleet.with_calls(operation, expected_mw, most_mw)
 
 
 @dataclass(frozen=True)
 class SolvedPlan(PlanInputs):
     """It covers the planned days, without any look-ahead. Users see only its `Plan`."""
 
-    demand: Demand
+    demands: Demands
     operation: Operation
     accounts: Accounts
-    price: Floats
-    """The cost of one more MWh of demand."""
-    recourse_costs: Floats
-    """The expected cost of calls, shortfall and surplus, in each interval."""
+    zone_prices: Floats
+    """The cost of one more MWh of each zone's demand."""
+    zone_costs: Floats
+    """The expected cost of calls, shortfall and surplus, for each zone and interval."""
     gap: float = np.nan
     lower_bound: float = np.nan
     cost_with_look_ahead: float = np.nan
@@ -76,17 +120,46 @@ class SolvedPlan(PlanInputs):
 
     @cached_property
     def scheduled_mw(self) -> Floats:
-        return np.asarray(self.accounts["net_mw"].sum(axis=0))
+        """For each zone."""
+        return self.fleet.scheduled_mw(self.operation, self.accounts)
 
     @cached_property
-    def stack(self) -> MeritOrder:
-        """Its scheduled power, with the reserves that it holds for calls."""
-        return self.merit_order(self.operation, self.scheduled_mw)
+    def by_zone(self) -> list[ZonePlan]:
+        stacks = self.merit_orders(self.operation, self.scheduled_mw)
+        zones = zip(self.study.by_zone, self.zones, self.demands, stacks, strict=True)
+        return [ZonePlan(self, index, *parts) for index, parts in enumerate(zones)]
 
-    @cached_property
-    def mismatch(self) -> Mismatch:
-        """As it is expected."""
-        return self.stack.expected(self.demand.marginals)
+    @property
+    def bands(self) -> list[Band | None]:
+        return [each.zone.band(each.demand) for each in self.by_zone]
+
+    def mwh_outside_bands(self, scheduled_mw: Floats) -> float:
+        return mwh_outside(self.bands, scheduled_mw, self.horizon.step_h)
+
+    @property
+    def is_priced(self) -> bool:
+        """Whether a mismatch has a price in any zone."""
+        return any(zone.recourse_prices for zone in self.zones)
+
+    @property
+    def is_uncertain(self) -> bool:
+        return any(demand.errors for demand in self.demands)
+
+    @property
+    def uncertain_plants(self) -> tuple[str, ...]:
+        return tuple(name for demand in self.demands for name in demand.uncertain_plants)
+
+    @property
+    def plant_prices(self) -> Floats:
+        """What one more MWh is worth where each plant stands."""
+        if self.fleet.network.names:
+            return self.fleet.network.plant_prices(self.operation[GRID.key])
+        return self.zone_prices[self.fleet.network.plant_zones]
+
+    @property
+    def recourse_costs(self) -> Floats:
+        """For each interval."""
+        return np.asarray(self.zone_costs.sum(axis=0))
 
     @cached_property
     def costs(self) -> dict[str, Floats]:
@@ -113,7 +186,7 @@ class SolvedPlan(PlanInputs):
     @property
     def turnover(self) -> float:
         """All payments and all earnings, so that they do not cancel."""
-        parts = (self.plant_costs, *self.rule_costs.values(), self.recourse_costs)
+        parts = (self.plant_costs, *self.rule_costs.values(), self.zone_costs)
         return float(sum(np.abs(part).sum() for part in parts))
 
     @property
@@ -136,7 +209,7 @@ class SolvedPlan(PlanInputs):
 
     def cost_of(self, other: "SolvedPlan") -> float:
         """The expected cost of another plan of the same fleet, under this plan's demand."""
-        recourse = self.expected_costs(self.demand, other.operation, other.scheduled_mw)
+        recourse = self.expected_costs(self.demands, other.operation, other.scheduled_mw)
         return other.generation_cost + float(recourse.sum())
 
     @property
@@ -154,12 +227,13 @@ class SolvedPlan(PlanInputs):
 
     @property
     def is_settled(self) -> Bools:
-        """The intervals whose `recourse_costs` are those of the actual demand."""
-        return np.zeros(len(self.horizon), dtype=bool)
+        """Where the `zone_costs` are those of the actual demand."""
+        return np.zeros(self.zone_costs.shape, dtype=bool)
 
     @property
     def history_used(self) -> HistoryUsed | None:
-        return self.demand.errors.history_used if self.demand.errors else None
+        """Of several zones, that with the fewest days."""
+        return HistoryUsed.shortest(d.errors.history_used for d in self.demands if d.errors)
 
     def state_after(self, intervals: int) -> State:
         carried = self.fleet.carried(self.operation, self.accounts, intervals, KINDS)
@@ -175,22 +249,26 @@ class SolvedPlan(PlanInputs):
         return Arrays(self.fleet.names, self.horizon).table(self.accounts["net_mw"])
 
     @cached_property
+    def demand_tables(self) -> DemandTables:
+        return DemandTables.of(self.by_zone, self.fleet.network.bus_load_mw())
+
+    @cached_property
     def system(self) -> pd.DataFrame:
-        demand, scheduled = self.demand.marginals, self.scheduled_mw
-        low, high = demand.central_band(0.9)
-        columns = {
-            "time": self.horizon.times,
-            "forecast_mw": self.zone.forecast_mw,
-            "expected_demand_mw": demand.mean,
-            "scheduled_mw": scheduled,
-            "price": self.price,
-            "shortfall_probability": demand.chance_above(self.stack.ceiling_mw),
-            "expected_shortfall_mw": self.mismatch.shortfall_mw,
-            "expected_surplus_mw": self.mismatch.surplus_mw,
-            "demand_q05_mw": low,
-            "demand_q95_mw": high,
-        }
-        return pd.DataFrame(columns)
+        network, table = self.fleet.network, self.demand_tables.total
+        if not network.names:
+            return table
+        return table.assign(bus_load_mw=network.bus_load_mw(self.operation[GRID.key]).sum(axis=0))
+
+    @cached_property
+    def zone_table(self) -> pd.DataFrame:
+        """It has no rows in a study without a grid."""
+        network, run = self.fleet.network, self.operation[GRID.key]
+        amounts = network.bus_load_mw(run), network.imports_mw(run)
+        tables = [
+            table.assign(bus_load_mw=load_mw, import_mw=import_mw)
+            for table, load_mw, import_mw in zip(self.demand_tables.zones, *amounts, strict=True)
+        ]
+        return zone_table(self.study, tables)[: None if network.names else 0]
 
     @cached_property
     def plants(self) -> pd.DataFrame:

@@ -3,13 +3,12 @@
 from dataclasses import replace
 
 from dispatch.errors import InfeasibleError, InputError, Problem
-from dispatch.estimation import Demand
 from dispatch.fleet.kinds import PLANTS
 from dispatch.planning.check import verify
 from dispatch.planning.fleet import Fleet, part_of, resolve_fleet
 from dispatch.planning.optimise import Optimum, optimise
 from dispatch.planning.plan import PlanInputs, SolvedPlan
-from dispatch.planning.zone import look_ahead_warnings, read_zone
+from dispatch.planning.zone import Demands, look_ahead_warnings, read_zones
 from dispatch.recourse.limits import TimeLimit
 from dispatch.recourse.program import gap_basis
 from dispatch.system.horizon import Horizon, describe_instant
@@ -27,22 +26,22 @@ def prepare(study: Study, horizon: Horizon, state: State | None) -> PlanInputs:
         message = f"That schedule ends at {ended}, but this one starts at {starts}."
         raise InputError(Problem(message, "Continue from the day just before.", state.source))
     values = Values(study, horizon, state)
-    inputs = PlanInputs(study, state, read_zone(values), resolve_fleet(values))
+    inputs = PlanInputs(study, state, read_zones(values), resolve_fleet(values))
     values.problems.raise_if_any()
     return inputs
 
 
-def make_plan(inputs: PlanInputs, demand: Demand) -> SolvedPlan:
+def make_plan(inputs: PlanInputs, demands: Demands) -> SolvedPlan:
     """Solve and verify. Every plan, in every job, is made here."""
     horizon = inputs.horizon
     try:
-        return plan_as_asked(inputs, demand)
+        return plan_as_asked(inputs, demands)
     except InfeasibleError as conflict:
         # The hours that follow must not stand in the way of the day's own plan.
         if horizon.look_ahead_hours:
             study = inputs.study.with_settings(look_ahead_hours=0)
             inputs = prepare(study, replace(horizon, look_ahead_hours=0), inputs.after)
-            demand = demand.first(horizon.planned)
+            demands = [demand.first(horizon.planned) for demand in demands]
             warning = (
                 "This plan does not look ahead, since no schedule exists with the look-ahead, in "
                 "which a part of a day has its share of each quota. The conflict there: "
@@ -55,24 +54,24 @@ def make_plan(inputs: PlanInputs, demand: Demand) -> SolvedPlan:
             )
         else:
             raise
-        plan = make_plan(inputs, demand)
+        plan = make_plan(inputs, demands)
         return replace(plan, warnings=(warning + conflict.line, *plan.warnings))
 
 
-def plan_as_asked(inputs: PlanInputs, demand: Demand) -> SolvedPlan:
+def plan_as_asked(inputs: PlanInputs, demands: Demands) -> SolvedPlan:
     """The same, without giving up the look-ahead or the handover."""
     horizon, limit = inputs.horizon, TimeLimit(inputs.study.settings.commitment.time_limit_s)
-    return _best_plan(inputs, demand, limit, horizon.planned / len(horizon))
+    return _best_plan(inputs, demands, limit, horizon.planned / len(horizon))
 
 
-def _best_plan(inputs: PlanInputs, demand: Demand, limit: TimeLimit, share: float) -> SolvedPlan:
+def _best_plan(inputs: PlanInputs, demands: Demands, limit: TimeLimit, share: float) -> SolvedPlan:
     """The gap must hold for the planned days, whose `share` of the cost is a guess at first."""
-    study, zone, fleet, horizon = inputs.study, inputs.zone, inputs.fleet, inputs.horizon
-    optimum = optimise(inputs, demand, limit, share)
-    scheduled_mw = optimum.accounts["net_mw"].sum(axis=0)
-    recourse_costs = inputs.expected_costs(demand, optimum.operation, scheduled_mw)
-    solved = optimum.operation, optimum.accounts, optimum.price, recourse_costs
-    plan = SolvedPlan(study, inputs.after, zone, fleet, demand, *solved)
+    study, fleet, horizon = inputs.study, inputs.fleet, inputs.horizon
+    optimum = optimise(inputs, demands, limit, share)
+    scheduled_mw = fleet.scheduled_mw(optimum.operation, optimum.accounts)
+    recourse_costs = inputs.expected_costs(demands, optimum.operation, scheduled_mw)
+    solved = optimum.operation, optimum.accounts, optimum.prices, recourse_costs
+    plan = SolvedPlan(study, inputs.after, inputs.zones, fleet, demands, *solved)
     notices, misses = verify(plan, optimum)
     if horizon.look_ahead_hours:
         plan = _planned_part(plan)
@@ -81,7 +80,7 @@ def _best_plan(inputs: PlanInputs, demand: Demand, limit: TimeLimit, share: floa
     solution = optimum.solution
     gap, whole = solution.absolute_gap / basis, abs(solution.cost)
     if gap > optimum.target_gap and not solution.stopped and basis < 0.99 * share * whole:
-        return _best_plan(inputs, demand, limit, 0.9 * basis / whole)
+        return _best_plan(inputs, demands, limit, 0.9 * basis / whole)
     warnings = (
         *_gap_warnings(optimum, gap),
         *optimum.warnings,
@@ -89,7 +88,7 @@ def _best_plan(inputs: PlanInputs, demand: Demand, limit: TimeLimit, share: floa
         *study.warnings,
         *_state_warnings(fleet, inputs.after),
         *look_ahead_warnings(study, horizon),
-        *demand.warnings,
+        *(warning for demand in demands for warning in demand.warnings),
     )
     plan = plan.within(solution.absolute_gap)
     return replace(plan, cost_with_look_ahead=solution.cost, warnings=warnings, misses=misses)
@@ -123,16 +122,16 @@ def _state_warnings(fleet: Fleet, state: State | None) -> list[str]:
 
 def _planned_part(plan: SolvedPlan) -> SolvedPlan:
     """Drop the look-ahead. The plants then end wherever the longer plan had them."""
-    count, zone = plan.horizon.planned, plan.zone.planned_part()
+    count, zones = plan.horizon.planned, tuple(zone.planned_part() for zone in plan.zones)
     operation = part_of(plan.operation, slice(count))
-    fleet = prepare(plan.study, zone.horizon, plan.after).fleet.ending_as(operation)
+    fleet = prepare(plan.study, zones[0].horizon, plan.after).fleet.ending_as(operation)
     return replace(
         plan,
-        zone=zone,
-        demand=plan.demand.first(count),
+        zones=zones,
+        demands=[demand.first(count) for demand in plan.demands],
         fleet=fleet,
         operation=operation,
         accounts=fleet.accounts(operation),
-        price=plan.price[:count],
-        recourse_costs=plan.recourse_costs[:count],
+        zone_prices=plan.zone_prices[:, :count],
+        zone_costs=plan.zone_costs[:, :count],
     )

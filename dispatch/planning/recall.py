@@ -16,6 +16,8 @@ from dispatch.planning.gaps import with_past_filled
 from dispatch.planning.planner import prepare
 from dispatch.planning.standing import StandingPlan, leeway_of
 from dispatch.planning.starting import with_overrides
+from dispatch.planning.zone_plan import DemandTables
+from dispatch.system.siting import LINES
 from dispatch.system.state import State
 from dispatch.system.study import Study
 from dispatch.wording import listing, named
@@ -30,8 +32,9 @@ _SYSTEM_COLUMNS = (
 def recall(study: Study, issued: IssuedPlan, past: int) -> StandingPlan:
     """Series need not cover the first `past` intervals. What is in doubt joins the warnings."""
     horizon, facts = issued.horizon, issued.facts
-    columns = {column: issued.amounts("system", column, {})[0] for column in _SYSTEM_COLUMNS}
-    study = with_past_filled(study, horizon, past, columns["forecast_mw"])
+    tables = _demand_tables(study, issued)
+    forecasts_mw = np.array([table["forecast_mw"] for table in tables.zones])
+    study = with_past_filled(study, horizon, past, forecasts_mw)
     study = replace(study, warnings=(*_differences(study, issued), *study.warnings))
     study, states = _start_states(study, issued)
     firsts = horizon.starts.searchsorted([state.instant if state else 0 for state in states])
@@ -40,9 +43,23 @@ def recall(study: Study, issued: IssuedPlan, past: int) -> StandingPlan:
         for first, state in zip(firsts.tolist(), states, strict=True)
     ]
     operation = {kind.key: kind.recall(stages[0].fleet[kind], issued) for kind in KINDS}
-    system = pd.DataFrame({"time": horizon.times, **columns})
     leeway = leeway_of(study, facts.expected_cost, facts.gap)
-    return StandingPlan(tuple(stages), operation, system, leeway, issued.source)
+    return StandingPlan(tuple(stages), operation, tables, leeway, issued.source)
+
+
+def _demand_tables(study: Study, issued: IssuedPlan) -> DemandTables:
+    def read(table: str, keys: dict[str, list[str]]) -> list[pd.DataFrame]:
+        columns = np.stack([issued.amounts(table, name, keys) for name in _SYSTEM_COLUMNS], axis=2)
+        return [
+            pd.DataFrame(own, columns=_SYSTEM_COLUMNS).assign(time=times)[
+                ["time", *_SYSTEM_COLUMNS]
+            ]
+            for own in columns
+        ]
+
+    times, zones = issued.horizon.times, list(study.settings.zones)
+    (total,) = read("system", {})
+    return DemandTables(total, read("zones", {"zone": zones}) if len(zones) > 1 else [total])
 
 
 def require_same_study(study: Study, issued: IssuedPlan) -> None:
@@ -61,6 +78,13 @@ def require_same_study(study: Study, issued: IssuedPlan) -> None:
         faults.append(
             f"that study has another name, and lacks {named(kinds.keys() - issued.kinds)}"
         )
+    if max(len(then.zones), len(now.zones)) > 1 and then.zones.keys() != now.zones.keys():
+        faults.append(
+            f"it has {named(then.zones) or 'none'} as zones, not {named(now.zones) or 'none'}"
+        )
+    elif lost := sorted(issued.lines.difference(study.tables[LINES].names)):
+        faults.append(f"it has the line {named(lost)}, which {study.source} lacks")
+        remedy += ". To take a line out, keep its row and enter an outage"
     if faults:
         if unrepeated := _unrepeated(study, issued):
             remedy += f". The plan was made with {unrepeated}, which this run may need too"
@@ -99,9 +123,9 @@ def _differences(study: Study, issued: IssuedPlan) -> Iterator[str]:
 def _edited_table(issued: IssuedPlan) -> str | None:
     names = list(issued.kinds)
     net_mw = issued.amounts("plants", "net_mw", {"name": names})
-    if not np.allclose(
-        net_mw.sum(axis=0), issued.amounts("system", "scheduled_mw", {}), atol=_EDIT_MW
-    ):
+    served_mw = issued.amounts("system", "scheduled_mw", {})
+    served_mw += issued.amounts("system", "bus_load_mw", {}, optional=True)
+    if not np.allclose(net_mw.sum(axis=0), served_mw, atol=_EDIT_MW):
         return "plants"
     with suppress(InputError):  # the plan does not need that table
         shown_mw = np.vstack([issued.amounts("schedule", name, {}) for name in names])

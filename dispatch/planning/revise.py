@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from dispatch.arrays import Bools, Floats
-from dispatch.estimation import Demand
 from dispatch.planning.actuals import read_actuals
 from dispatch.planning.concessions import plan_regardless
 from dispatch.planning.fleet import part_of
@@ -15,6 +14,8 @@ from dispatch.planning.plan import SolvedPlan
 from dispatch.planning.planner import prepare
 from dispatch.planning.standing import StandingPlan, leeway_of
 from dispatch.planning.stands import earlier_if_as_good
+from dispatch.planning.zone import Demands
+from dispatch.planning.zone_plan import DemandTables
 from dispatch.recourse.limits import one_time_limit
 from dispatch.system.horizon import HOUR
 from dispatch.system.state import State
@@ -33,7 +34,7 @@ class RevisedPlan(SolvedPlan):
     cutoff: int
     """Actuals count up to this instant."""
     settled_mw: Floats
-    """The actual demand where it counts, and else NaN."""
+    """Each zone's actual demand where it counts, and else NaN."""
 
     @property
     def first(self) -> int:
@@ -54,8 +55,8 @@ class RevisedPlan(SolvedPlan):
         return replace(self.rest.end_state, guess=self.fleet.guess(self.operation, 0))
 
     @cached_property
-    def system(self) -> pd.DataFrame:
-        return self.joined.system
+    def demand_tables(self) -> DemandTables:
+        return self.joined.demand_tables
 
     @cached_property
     def change_mw(self) -> Floats:
@@ -75,34 +76,39 @@ class RevisedPlan(SolvedPlan):
         return pd.DataFrame(columns)
 
 
-def revise(earlier: StandingPlan, state: State, demand: Demand) -> RevisedPlan:
-    """Plan again from a state. `demand` is for all of the plan's intervals and its look-ahead."""
+def revise(earlier: StandingPlan, state: State, demands: Demands) -> RevisedPlan:
+    """Plan again from a state. `demands` are for all of the plan's intervals and its look-ahead."""
     study, horizon = earlier.study, earlier.horizon
     first = int(horizon.starts.searchsorted(state.instant))
     to_come = slice(first, None)
     ahead = replace(horizon.from_interval(first), look_ahead_hours=study.settings.look_ahead_hours)
-    asked = prepare(study, ahead, state), demand.part(to_come)
+    asked = prepare(study, ahead, state), [demand.part(to_come) for demand in demands]
     planned = part_of(earlier.operation, to_come)
     with one_time_limit():
         rest = earlier_if_as_good(plan_regardless(*asked), planned, earlier.leeway, *asked)
     joined, whole = earlier.followed_by(rest), earlier.stages[0]
 
-    demand, actuals = demand.first(len(horizon)), read_actuals(study, whole.zone)
+    demands = [demand.first(len(horizon)) for demand in demands]
     cutoff = state.instant - round(study.settings.estimator.delay_hours * HOUR)
-    settled_mw = np.where(horizon.ends <= cutoff, actuals.demand_mw(joined.accounts), np.nan)
-    order = whole.merit_order(joined.operation, joined.scheduled_mw)
-    settled = order.against(settled_mw).costs(actuals.prices, horizon.step_h)
-    expected = whole.expected_costs(demand, joined.operation, joined.scheduled_mw)
+    costs = whole.expected_costs(demands, joined.operation, joined.scheduled_mw)
+    settled_mw = np.full(costs.shape, np.nan)
+    orders = whole.merit_orders(joined.operation, joined.scheduled_mw)
+    for zone, actuals in enumerate(read_actuals(study, whole.zones)):
+        np.copyto(
+            settled_mw[zone], actuals.demand_mw(joined.accounts), where=horizon.ends <= cutoff
+        )
+        settled = orders[zone].against(settled_mw[zone]).costs(actuals.prices, horizon.step_h)
+        np.copyto(costs[zone], settled, where=~np.isnan(settled_mw[zone]))
     plan = RevisedPlan(
         study,
         joined.stages[0].after,
-        whole.zone,
+        whole.zones,
         whole.fleet.ending_as(joined.operation),
-        demand,
+        demands,
         joined.operation,
         joined.accounts,
-        joined.system["price"].to_numpy(),
-        np.where(np.isnan(settled_mw), expected, settled),
+        np.array([table["price"] for table in joined.demand_tables.zones]),
+        costs,
         warnings=rest.warnings,
         misses=rest.misses,
         earlier=earlier,

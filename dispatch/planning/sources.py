@@ -11,6 +11,7 @@ from dispatch.fleet.kinds import PLANTS
 from dispatch.system.horizon import Horizon
 from dispatch.system.outages import outage_caps
 from dispatch.system.profiles import average_of
+from dispatch.system.siting import own_plant_names
 from dispatch.system.study import Records, Study
 from dispatch.system.values import Values
 from dispatch.system.weather import ACTUAL, FORECAST, dated_series
@@ -29,11 +30,11 @@ def read_sources(study: Study, horizon: Horizon, load_mw: Floats, load_factor: F
 def _weather_plants(values: Values) -> Iterator[WeatherPlant]:
     """A plan refuses gaps in a forecast. Where only the estimate is wanted, they are bridged."""
     study, starts = values.study, values.horizon.starts
-    actuals = dated_series(study, ACTUAL)
+    actuals, own = dated_series(study, ACTUAL), own_plant_names(study)
     for kind in (kind for kind in PLANTS if kind.actual_mw):
         records = study.tables[kind.key]
         for row, mw in enumerate(values.column(kind.key, FORECAST)):
-            if (known := ~np.isnan(mw)).any():
+            if records.names[row] in own and (known := ~np.isnan(mw)).any():
                 yield WeatherPlant(
                     name=records.names[row],
                     forecast=_course(study, records, row, FORECAST),

@@ -8,7 +8,6 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from dispatch.arrays import Floats
 from dispatch.fleet.common.accounts import Accounts, Amounts
@@ -16,6 +15,7 @@ from dispatch.fleet.common.kind import Kind
 from dispatch.fleet.kinds import PLANTS, RULES
 from dispatch.planning.fleet import Operation, part_of
 from dispatch.planning.plan import PlanInputs, SolvedPlan
+from dispatch.planning.zone_plan import DemandTables
 from dispatch.system.horizon import Horizon
 from dispatch.system.state import State
 from dispatch.system.study import Study
@@ -29,7 +29,7 @@ class StandingPlan:
     """Of the schedule and of each re-plan. Each runs to the end, from a state of its own, which
     meter readings may have set apart from what the stage before it did."""
     operation: Operation
-    system: pd.DataFrame
+    demand_tables: DemandTables
     """Each interval's row is from the last plan that was made for it."""
     leeway: float
     """What a re-plan could save with nothing new known, as far as the study's gap allows it."""
@@ -38,9 +38,9 @@ class StandingPlan:
     @classmethod
     def of(cls, plan: SolvedPlan, study: Study) -> StandingPlan:
         """The plan's own study may have given up its look-ahead."""
-        inputs = PlanInputs(study, plan.after, plan.zone, plan.fleet)
+        inputs = PlanInputs(study, plan.after, plan.zones, plan.fleet)
         leeway = leeway_of(study, plan.expected_cost, plan.gap)
-        return cls((inputs,), plan.operation, plan.system, leeway, "the earlier plan")
+        return cls((inputs,), plan.operation, plan.demand_tables, leeway, "the earlier plan")
 
     @property
     def study(self) -> Study:
@@ -62,7 +62,8 @@ class StandingPlan:
 
     @property
     def scheduled_mw(self) -> Floats:
-        return np.asarray(self.accounts["net_mw"].sum(axis=0))
+        """For each zone."""
+        return self.stages[0].fleet.scheduled_mw(self.operation, self.accounts)
 
     def state_at(self, count: int) -> State:
         """All that the first `count` intervals, and the trades and notices, bind the rest to."""
@@ -92,8 +93,10 @@ class StandingPlan:
             for key, run in self.operation.items()
         }
         stages = self.stages[: int(np.searchsorted(self.firsts, first))]
-        system = pd.concat([self.system.iloc[:first], own.system], ignore_index=True)
-        return replace(own, stages=(*stages, *own.stages), operation=operation, system=system)
+        tables = self.demand_tables.followed_by(own.demand_tables)
+        return replace(
+            own, stages=(*stages, *own.stages), operation=operation, demand_tables=tables
+        )
 
     def _joined_accounts(self, kind: Kind[Any]) -> Amounts:
         parts: dict[str, list[Floats]] = {}

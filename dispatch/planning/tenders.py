@@ -10,12 +10,14 @@ Each Lⱼ is linear in the plan, so the solver and its certificate need nothing 
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from dispatch.arrays import Bools, Floats, Ints
 from dispatch.distributions import Marginals, fit_samples
+from dispatch.distributions.mixed import Mixed
 from dispatch.estimation import Demand
 from dispatch.fleet.common.bids import Bids
 from dispatch.planning.merit_order import Prices
@@ -60,6 +62,20 @@ class Tenders:
             builder.add(level_rows, (1.0 * (ranks < level) - ~self.bids.is_up[:, None], held))
         builder.add_cost(held, self.holding_cost)
         return np.asarray(rows[self.is_priced])
+
+
+def joint_recourse(zones: Sequence[Tenders]) -> Recourse | None:
+    """Those of all zones that have any, one after the other."""
+    if len(parts := [tenders.recourse for tenders in zones]) < 2:
+        return parts[0] if parts else None
+    sizes = [len(part.demand) for part in parts]
+    rows = np.split(np.arange(sum(sizes)), np.cumsum(sizes)[:-1])
+    return Recourse(
+        Mixed([(own, part.demand) for own, part in zip(rows, parts, strict=True)]),
+        np.concatenate([part.shortfall_cost for part in parts]),
+        np.concatenate([part.surplus_cost for part in parts]),
+        any(part.is_stacked for part in parts),
+    )
 
 
 def _repeated(demand: Demand, intervals: Ints) -> Marginals:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -24,10 +25,16 @@ from dispatch.system.settings import EstimatorSettings
 from dispatch.system.study import Study
 from dispatch.system.values import Values
 
+Demands = Sequence[Demand]
+"""One for each zone."""
+
 
 @dataclass(frozen=True)
 class BalancingZone:
-    """The load that the scheduled power serves, and that shortfall and surplus are settled on."""
+    """The load that the scheduled power serves, and that shortfall and surplus are settled on.
+
+    Its methods take the study as this zone sees it, which `Study.by_zone` gives.
+    """
 
     horizon: Horizon
     raw_forecast_mw: Floats
@@ -60,10 +67,10 @@ class BalancingZone:
         """On the eve, or for a re-plan at an instant."""
         errors = self.errors(study, at)
         demand = self.demand(errors, study.settings.estimator)
-        if errors or study.settings.estimator.model == "none":
-            return demand
-        reasons = reasons_for_certainty(self.sources(study), self.horizon, study.settings, at)
-        return replace(demand, warnings=tuple(reasons))
+        warnings: Sequence[str] = demand.warnings
+        if not (errors or study.settings.estimator.model == "none"):
+            warnings = reasons_for_certainty(self.sources(study), self.horizon, study.settings, at)
+        return replace(demand, warnings=tuple(map(study.about_zone, warnings)))
 
     def errors(self, study: Study, at: int | None = None) -> Errors | None:
         """From the study's estimator. None if nothing is uncertain."""
@@ -85,10 +92,6 @@ class BalancingZone:
         shortfall, surplus = (price * self.horizon.step_h for price in self.recourse_prices)
         return Recourse(demand.marginals, shortfall, surplus)
 
-    def exact_mw(self, demand: Demand) -> Floats | None:
-        """What the scheduled power must equal, where no price is put on a mismatch."""
-        return demand.marginals.mean if self.recourse_prices is None else None
-
     def band(self, demand: Demand) -> Band | None:
         """Where the scheduled power must stay, as far as the fleet allows."""
         if self.stay_within is None:
@@ -108,8 +111,17 @@ class BalancingZone:
         )
 
 
-def read_zone(values: Values) -> BalancingZone:
+def read_zones(values: Values) -> tuple[BalancingZone, ...]:
     """Faults go to `values.problems`."""
+    return tuple(map(read_zone, values.by_zone))
+
+
+def estimate_zones(study: Study, zones: Sequence[BalancingZone], at: int | None = None) -> Demands:
+    return [zone.estimate(own, at) for zone, own in zip(zones, study.by_zone, strict=True)]
+
+
+def read_zone(values: Values) -> BalancingZone:
+    """From the values of one zone."""
     study, recourse = values.study, values.study.settings.recourse
     return BalancingZone(
         horizon=values.horizon,
@@ -122,16 +134,13 @@ def read_zone(values: Values) -> BalancingZone:
     )
 
 
-def look_ahead_warnings(study: Study, horizon: Horizon) -> list[str]:
-    if not horizon.look_ahead_hours or study.forecast is None:
-        return []
-    missing = np.isnan(study.forecast.over(horizon))
-    if not missing.any():
-        return []
-    return [
-        f"There is no forecast for {horizon.describe(missing)}, in the look-ahead. "
-        "The forecast of 24 hours earlier stands in for it."
-    ]
+def look_ahead_warnings(study: Study, horizon: Horizon) -> Iterator[str]:
+    for zone in study.by_zone if horizon.look_ahead_hours else ():
+        if zone.forecast is not None and (missing := np.isnan(zone.forecast.over(horizon))).any():
+            yield zone.about_zone(
+                f"There is no forecast for {horizon.describe(missing)}, in the look-ahead. "
+                "The forecast of 24 hours earlier stands in for it."
+            )
 
 
 def _prices(values: Values) -> Prices:
@@ -142,6 +151,7 @@ def _prices(values: Values) -> Prices:
         culprit = next(series[key] for key in (("settings", "", k) for k in keys) if key in series)
         when = values.horizon.describe(inverted)
         message = f"Surplus would sell for more than shortfall costs, for {when}."
+        message = values.study.about_zone(message)
         remedy = "Make shortfall_cost + surplus_cost zero or more."
         values.problems.add(culprit.problem(message, remedy))
     market = _market_price(values)

@@ -1,9 +1,13 @@
 """The report of `dispatch fit`: each interval's distribution against its data."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
-from dispatch.analysis.risk_sources import RiskSources
+from dispatch.analysis.risk_sources import risk_source_table
+from dispatch.estimation import HistoryUsed
+from dispatch.planning.zone_plan import by_zone_if_several
 from dispatch.reporting import charts
 from dispatch.reporting.charts import Axis, Figure, Plot, Series, clock_names
 from dispatch.reporting.history_used import summarise_history
@@ -11,6 +15,7 @@ from dispatch.reporting.page import Block, Card, Grid, Report, Section
 from dispatch.reporting.provenance import describe_estimator, study_report
 from dispatch.reporting.schedule.demand import correction_grids
 from dispatch.reporting.schedule.sources import source_section
+from dispatch.reporting.schedule.summary import estimate_summary
 from dispatch.reporting.words import (
     NOTHING,
     decimals_for,
@@ -20,29 +25,35 @@ from dispatch.reporting.words import (
     quantity,
     span,
 )
+from dispatch.reporting.zones import block_in, each_zone, shown_zones, told_by_zone
+from dispatch.system.study import Study
 from dispatch.workflows.fit import Fit
 
 _SIGNIFICANCE = 0.05
 _PER_FIGURE = 6
 
 
-def fit_report(fit: Fit) -> Report:
-    table, horizon, errors = fit.intervals, fit.zone.horizon, fit.demand.errors
-    assert errors is not None
+def fit_report(study: Study, zones: Sequence[Fit]) -> Report:
+    """The cards are means over the zones."""
+    table = by_zone_if_several(study, {fit.study.zone: fit.intervals for fit in zones})
+    curves = by_zone_if_several(study, {fit.study.zone: _curves(fit) for fit in zones})
+    errors, horizon = {fit.study.zone: fit.errors for fit in zones}, zones[0].zone.horizon
     rejected = int((table["normality_p"] < _SIGNIFICANCE).sum())
-    correction = (table["mean_mw"] - fit.zone.uplift * table["forecast_mw"]).mean()
+    correction = np.mean(
+        [f.intervals["mean_mw"] - f.zone.uplift * f.zone.forecast_mw for f in zones]
+    )
     width = (table["q95"] - table["q05"]).mean()
-    sources = RiskSources.of(errors)
-    curves = {"time": horizon.times.repeat(fit.curves["demand_mw"].shape[1])}
-    curves |= {name: values.ravel() for name, values in fit.curves.items()}
+    sources = risk_source_table(study, errors)
+    shown = shown_zones(zones, lambda fit: float(fit.intervals["std_mw"].sum()))
+    used = HistoryUsed.shortest(each.history_used for each in errors.values())
     return study_report(
-        fit.study,
+        study,
         "fit",
         f"Demand estimate for {horizon.date}",
         cards=[
             Card(
                 "Correction",
-                f"{number(correction, decimals_for([width]), signed=True)} MW",
+                f"{number(float(correction), decimals_for([width]), signed=True)} MW",
                 "to the forecast, on average",
             ),
             Card("Width of the 90% band", f"{quantity(width)} MW", "on average"),
@@ -53,27 +64,36 @@ def fit_report(fit: Fit) -> Report:
                 "intervals tested, by Shapiro-Wilk at 5%",
             ),
         ],
-        lead=[_overview(fit), *correction_grids(errors)],
-        warnings=(*fit.study.warnings, *fit.demand.warnings),
+        lead=[block for fit in shown for block in _lead(fit)],
+        warnings=(*study.warnings, *(text for fit in zones for text in fit.demand.warnings)),
         sections=[
-            source_section(horizon, errors),
-            Section("Normality", [_tests(fit)]),
-            Section("Each interval", _gallery(fit)),
+            *each_zone(shown, lambda fit: source_section(horizon, fit.errors)),
+            *each_zone(shown, lambda fit: Section("Normality", [_tests(fit)])),
+            *each_zone(shown, lambda fit: Section("Each interval", _gallery(fit))),
         ],
-        method=[describe_estimator(fit.study.settings, errors)],
+        method=told_by_zone((f.study, describe_estimator(study.settings, f.errors)) for f in zones),
         tables={
             "fit": table,
-            "curves": pd.DataFrame(curves),
-            **({"risk_sources": sources.table} if sources else {}),
+            "curves": curves,
+            **({} if sources is None else {"risk_sources": sources}),
         },
         summary={
             "date": horizon.date.isoformat(),
-            "estimator_used": errors.model,
-            "history_used": summarise_history({horizon.date: errors.history_used}),
+            **estimate_summary(list(errors.values())),
+            "history_used": summarise_history({horizon.date: used}),
             "not_normal": rejected,
-            "predictors": errors.predictors,
         },
     )
+
+
+def _lead(fit: Fit) -> list[Block]:
+    blocks: list[Block] = [_overview(fit), *correction_grids(fit.errors)]
+    return [block_in(fit.study, block) for block in blocks]
+
+
+def _curves(fit: Fit) -> pd.DataFrame:
+    times = fit.zone.horizon.times.repeat(fit.curves["demand_mw"].shape[1])
+    return pd.DataFrame({"time": times} | {name: each.ravel() for name, each in fit.curves.items()})
 
 
 def interval_plots(fit: Fit, at: int) -> tuple[Plot, Plot]:

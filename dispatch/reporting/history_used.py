@@ -10,6 +10,7 @@ from dispatch.estimation import HistoryUsed, known_before
 from dispatch.planning.dates import horizon_for
 from dispatch.planning.zone import read_zone
 from dispatch.reporting.words import count
+from dispatch.system.horizon import Horizon
 from dispatch.system.study import Study
 from dispatch.system.values import Values
 
@@ -25,7 +26,12 @@ def used_in_replay(study: Study, dates: Sequence[dt.date], policies: Collection[
 
 
 def _used_on(study: Study, date: dt.date) -> HistoryUsed | None:
-    horizon, settings = horizon_for(study, date), study.settings
+    horizon = horizon_for(study, date)
+    return HistoryUsed.shortest(_used_in(zone, horizon) for zone in study.by_zone)
+
+
+def _used_in(study: Study, horizon: Horizon) -> HistoryUsed | None:
+    settings = study.settings
     if study.history is not None:
         return known_before(study.history, horizon, settings).used(settings.timezone)
     errors = read_zone(Values(study, horizon)).errors(study.with_estimator(model="static"))

@@ -7,9 +7,11 @@ import pandas as pd
 
 from dispatch.estimation import Errors
 from dispatch.fleet.common.bids import has_bids
+from dispatch.planning.plan import SolvedPlan
 from dispatch.reporting.history_used import describe_span
 from dispatch.reporting.page import Block, Card, Grid, Report, Section
 from dispatch.reporting.words import COST_NAMES, span
+from dispatch.reporting.zones import MOST_ZONES, told_by_zone
 from dispatch.system.settings import Settings
 from dispatch.system.study import Study
 from dispatch.wording import named
@@ -88,6 +90,29 @@ def describe_recourse(study: Study, shortfall: Iterable[float], surplus: Iterabl
         f"{prices} (a MWh short costs the price of '{recourse.relative_to}' "
         f"{spread('shortfall_cost', 'plus', 'less')}, and a MWh over earns that price "
         f"{spread('surplus_cost', 'less', 'plus')})"
+    )
+
+
+def describe_by_zone(prices: Iterable[tuple[Study, str]]) -> str:
+    """Each zone's clause on its prices, joined to one."""
+    clauses = told_by_zone(prices, "in {zones}, {text}")
+    if len(clauses) > MOST_ZONES:
+        clauses[MOST_ZONES:] = ["the other zones have prices of their own"]
+    return "; ".join(clauses)
+
+
+def describe_plan_prices(plan: SolvedPlan) -> str:
+    return describe_by_zone(
+        (each.study, describe_recourse(each.study, *prices))
+        for each in plan.by_zone
+        if (prices := each.zone.recourse_prices)
+    )
+
+
+def describe_estimators(plan: SolvedPlan, is_replan: bool = False) -> list[str]:
+    return told_by_zone(
+        (zone.study, describe_estimator(zone.study.settings, zone.demand.errors, is_replan))
+        for zone in plan.by_zone
     )
 
 

@@ -11,9 +11,11 @@ from dispatch.workflows.check import Quality
 
 
 def describe_fleet(study: Study) -> str:
-    parts = [count(len(rows), TABLES[key].noun) for key, rows in study.tables.items() if rows]
+    tables = [(len(rows), TABLES[key]) for key, rows in study.tables.items() if rows]
+    parts = [count(size, kind.noun, kind.nouns) for size, kind in tables]
+    parts += [count(len(study.settings.zones), "zone")] if study.settings.zones else []
     parts += [count(len(study.series), "series", "series")] if study.series else []
-    return f"The study has {listing(parts)}."
+    return f"The study has {listing(parts, len(parts))}."
 
 
 def quality_blocks(quality: Quality, screened: bool, most: int | None) -> list[Block]:

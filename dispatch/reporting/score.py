@@ -25,6 +25,7 @@ from dispatch.reporting.words import (
     percents,
     share_of,
 )
+from dispatch.reporting.zones import MOST_ZONES
 from dispatch.system.weather import ACTUAL, dated_series
 from dispatch.workflows.score import Scores
 
@@ -34,6 +35,7 @@ _WITH_WEATHER = " The demand is the load, less what wind and solar gave beyond t
 def score_report(scores: Scores) -> Report:
     overall, calibration = scores.by(), scores.calibration()
     hours, months = scores.by("hour"), scores.by("month")
+    zones = scores.by("zone") if "zone" in scores.quantiles else pd.DataFrame()
     first, last, every_h = scores.dates[0], scores.dates[-1], scores.replan_every_h
     made = f", made {every(every_h)}" if every_h else ""
     shares = {
@@ -52,7 +54,7 @@ def score_report(scores: Scores) -> Report:
         "score",
         f"Demand estimates scored, {first} to {last}{made}",
         cards=_cards(overall),
-        lead=[_overall_grid(overall), *_predictor_grids(scores.predictors)],
+        lead=[_overall_grid(overall), *_zone_grids(zones), *_predictor_grids(scores.predictors)],
         warnings=[*scores.study.warnings, *warnings, *fallback_warnings(scores.fallbacks)],
         sections=[
             Section("Calibration", [calibration_figure(shares)]) if shares else None,
@@ -74,6 +76,7 @@ def score_report(scores: Scores) -> Report:
             "scores": overall,
             "scores_by_hour": hours,
             "scores_by_month": months,
+            **({"scores_by_zone": zones} if len(zones) else {}),
             "calibration": calibration,
             "skipped": scores.skipped,
             **({"predictors": scores.predictors} if len(scores.predictors) else {}),
@@ -107,6 +110,16 @@ def _cards(overall: pd.DataFrame) -> list[Card]:
         cards.append(Card("Its 90% band held", held, "of the actual values"))
     scored = number(scores.loc[best, "intervals"])
     return [*cards, Card("Scored", scored, "intervals for each policy")]
+
+
+def _zone_grids(table: pd.DataFrame) -> list[Grid]:
+    if table.empty:
+        return []
+    scores = _overall_grid(table)
+    rows = [(zone, *row) for zone, row in zip(table["zone"], scores.rows, strict=True)]
+    note = "Each zone is scored on its own demand. The figures above are the means over the zones."
+    folded = table["zone"].nunique() > MOST_ZONES
+    return [Grid("By zone", ("Zone", *scores.headers), rows, (0, 1), folded, note)]
 
 
 def _overall_grid(overall: pd.DataFrame) -> Grid:

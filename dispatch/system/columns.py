@@ -31,7 +31,9 @@ class Column:
     for_replans: bool = False
     """Whether it acts only in a re-plan. Format 1 then reads it too, unless it holds remarks."""
     refers_to: str = ""
-    """What its text must name, if it has any: a table's key, "plants" or "fuels"."""
+    """What its text must name, if it has any: a table's key, "plants", "fuels" or "zones"."""
+    needs_grid: bool = False
+    """Whether it means nothing in a study with neither buses nor zones."""
 
 
 def limit(name: str, default: float | None, meaning: str, least: float = 0.0) -> Column:
@@ -48,3 +50,11 @@ def added(*columns: Column) -> tuple[Column, ...]:
 
 
 PLANT_NAME = Column("name", REQUIRED, "Any text, unique across the fleet.", "text")
+PLANT_BUS = Column(
+    "bus",
+    "",
+    "Where it is connected, in a study with buses or zones.",
+    "text",
+    refers_to="buses",
+    needs_grid=True,
+)

@@ -80,6 +80,10 @@ class Profile(_FromTable):
         )
 
 
+ALWAYS_ZERO = Profile(np.array([-(2**40)]), np.array([2**40]), np.zeros(1), "")
+"""The forecast where all the load is that of buses, or where a zone has none."""
+
+
 @dataclass(frozen=True)
 class DailyProfile(_FromTable):
     """A value for each local clock hour, 0 to 23, the same every day."""

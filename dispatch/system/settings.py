@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
     AfterValidator,
     BeforeValidator,
     Field,
+    SerializerFunctionWrapHandler,
+    model_serializer,
     model_validator,
 )
 
@@ -21,6 +23,7 @@ MAX_DAYS = 14
 MAX_PLANTS = 5_000
 MAX_BUSES = 20_000
 MAX_LINES = 30_000
+MAX_ZONES = 200
 MAX_PLANT_INTERVALS = 2_000_000
 
 
@@ -73,7 +76,7 @@ class DemandSettings(Section):
     shift_mw: Number = Field(0, description="Added to the load, after `scale`.")
 
 
-class RecourseSettings(Section):
+class _RecourseKeys(Section):
     shortfall_cost: Number = Field(description="Per MWh of demand above the schedule.")
     surplus_cost: Number = Field(0, description="Per MWh below it; negative when it is sold.")
     relative_to: str | None = Field(
@@ -83,6 +86,8 @@ class RecourseSettings(Section):
         None, gt=0, lt=1, description="0.9 keeps the schedule in demand's central 90% band."
     )
 
+
+class RecourseSettings(_RecourseKeys):
     @model_validator(mode="after")
     def _no_free_money(self) -> RecourseSettings:
         if self.shortfall_cost + self.surplus_cost < 0:
@@ -92,6 +97,20 @@ class RecourseSettings(Section):
                 "Make shortfall_cost + surplus_cost zero or more."
             )
         return self
+
+
+class ZoneSettings(_RecourseKeys, DemandSettings):
+    """Any key of `[demand]` or `[recourse]`. Only those that are given count."""
+
+    shortfall_cost: Number = Field(0, description="Per MWh of demand above the schedule.")
+
+    def given(self, section: type[Section]) -> dict[str, Any]:
+        """The keys that replace those of one of the two tables."""
+        return {key: getattr(self, key) for key in self.model_fields_set & {*section.model_fields}}
+
+    @model_serializer(mode="wrap")
+    def _only_given(self, serialise: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        return {k: value for k, value in serialise(self).items() if k in self.model_fields_set}
 
 
 class EstimatorSettings(Section):
@@ -151,6 +170,7 @@ class Settings(Section):
     fuels: dict[str, Fuel] = Field(default_factory=dict)
     demand: DemandSettings = DemandSettings()
     recourse: RecourseSettings | None = None
+    zones: dict[str, ZoneSettings] = Field(default_factory=dict)
     estimator: EstimatorSettings = EstimatorSettings()
     commitment: CommitmentSettings = CommitmentSettings()
     series: dict[str, SeriesColumn] = Field(default_factory=dict)
@@ -159,3 +179,16 @@ class Settings(Section):
     @property
     def step_minutes(self) -> int:
         return STEP_MINUTES[self.step]
+
+    def in_zone(self, name: str) -> Self:
+        """With a zone's own keys in `[demand]` and `[recourse]`."""
+        own = self.zones[name]
+        keys = (self.recourse.model_dump() if self.recourse else {}) | own.given(RecourseSettings)
+        keys["relative_to"] = keys.get("relative_to") or None  # an empty one undoes the default
+        tables = {
+            "demand": self.demand.model_copy(update=own.given(DemandSettings)),
+            "recourse": RecourseSettings.model_construct(**keys)
+            if "shortfall_cost" in keys
+            else None,
+        }
+        return self.model_copy(update=tables)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import PurePath
@@ -16,6 +16,8 @@ from dispatch.system.settings import Settings
 HoldsReserves = Literal["never", "if named", "by default"]
 PREDICTORS = "predictors."
 """How the key of a predictor's series begins."""
+ZONES = "zones"
+"""Stands for the table in the key of a zone's own series."""
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,8 @@ class Records:
         if (index, column) in self.overridden:
             prefix = "plants" if self.of_plants else self.key
             return Problem(message, remedy, "--set", key=f"{prefix}.{self.labels[index]}.{column}")
+        if not self.rows:  # the buses that stand for zones
+            return Problem(message, remedy, self.source, key=f"{ZONES}.{self.names[index]}")
         return Problem(message, remedy, self.source, self.rows[index], column, sheet=self.sheet)
 
     @property
@@ -72,7 +76,7 @@ class Study:
     source: str
     tables: Mapping[str, Records]
     series: Mapping[tuple[str, str, str], Profile | DailyProfile] = field(default_factory=dict)
-    """By table (or "fuels", or "settings"), the row's name (or ""), and the column or key."""
+    """By table (or "fuels", "zones" or "settings"), the row's name (or ""), and the column."""
     commitment: Mapping[str, Profile | DailyProfile] = field(default_factory=dict)
     history: History | None = None
     forecast: Profile | None = None
@@ -84,11 +88,56 @@ class Study:
     warnings: tuple[str, ...] = ()
     fixed_reserve_share: float | None = None
     """Set only for a backtest's rule of thumb: the share of the load that is held for calls."""
+    has_line_limits: bool = True
+    """Unset only for the comparison that shows what congestion costs."""
+    zone_loads: Mapping[str, tuple[History | None, Profile | None]] = field(default_factory=dict)
+    """With `[zones]`, each has its history and forecast here, and the study as a whole has none."""
+    zone: str = ""
+    """Set only in the study as one of its zones sees it."""
+
+    @property
+    def by_zone(self) -> tuple[Study, ...]:
+        """For each zone, a study with that zone's load, settings and series of settings."""
+        return (self,) if self.zone or not self.settings.zones else self._zone_studies
+
+    @cached_property
+    def _zone_studies(self) -> tuple[Study, ...]:
+        return tuple(map(self._in_zone, self.settings.zones))
+
+    def _in_zone(self, name: str) -> Study:
+        """A zone's own key goes before a series for all zones, and its own series before both."""
+        given = self.settings.zones[name].model_fields_set
+        replaced = {
+            ("settings", "", f"{of}.{key}") for of in ("demand", "recourse") for key in given
+        }
+        series = {key: each for key, each in self.series.items() if key not in replaced}
+        series |= {("settings", "", k[2]): s for k, s in series.items() if k[:2] == (ZONES, name)}
+        history, forecast = self.zone_loads.get(name, (None, None))
+        settings = self.settings.in_zone(name)
+        return replace(
+            self, zone=name, settings=settings, series=series, history=history, forecast=forecast
+        )
+
+    def with_loads_of(self, zones: Sequence[Study]) -> Study:
+        """With the histories and forecasts that these have, one for each of `by_zone`."""
+        if not zones[0].zone:
+            return replace(self, history=zones[0].history, forecast=zones[0].forecast)
+        return replace(self, zone_loads={z.zone: (z.history, z.forecast) for z in zones})
+
+    def key_of(self, table: str, key: str) -> str:
+        """Where a key of `[demand]` or `[recourse]` is set: in that table, or in the zone's."""
+        is_own = self.zone and key in self.settings.zones[self.zone].model_fields_set
+        return f"{ZONES}.{self.zone}.{key}" if is_own else f"{table}.{key}"
+
+    def about_zone(self, text: str) -> str:
+        """A message, with the zone that it is about if there are several."""
+        return f"In {self.zone}: {text}" if self.zone and len(self.settings.zones) > 1 else text
 
     @property
     def has_load(self) -> bool:
         """A study of wind and solar needs none. Its forecast is then zero."""
-        return bool(self.settings.demand.history or self.settings.demand.forecast)
+        demands = (zone.settings.demand for zone in self.by_zone)
+        return any(demand.history or demand.forecast for demand in demands)
 
     @property
     def predictors(self) -> dict[str, Profile | DailyProfile]:

@@ -93,6 +93,14 @@ class Values:
         return online
 
     @cached_property
+    def by_zone(self) -> list["Values"]:
+        """As each zone sees them. Their problems are gathered here."""
+        zones = [Values(study, self.horizon, self.state) for study in self.study.by_zone]
+        for zone in zones:
+            zone.problems = self.problems
+        return zones
+
+    @cached_property
     def raw_forecast_mw(self) -> Floats:
         """As the files have it."""
         forecast = self.study.forecast
@@ -101,8 +109,16 @@ class Values:
 
     @cached_property
     def forecast_mw(self) -> Floats:
+        """Of all zones together. It leaves out the certain load of buses."""
+        if self.study.zone_loads and not self.study.zone:
+            return np.asarray(sum(zone.forecast_mw for zone in self.by_zone))
         scaled = self.study.settings.demand.scale * self.raw_forecast_mw
         return scaled + self.setting("demand.shift_mw")
+
+    def forecasts_in(self, zones: tuple[str, ...]) -> Floats:
+        """A row for each of these names, where an empty one stands for all zones."""
+        known = {zone.study.zone: zone for zone in self.by_zone if any(zones)} | {"": self}
+        return np.array([known[name].forecast_mw for name in zones]).reshape(-1, len(self.horizon))
 
     def setting(self, key: str) -> Floats:
         value = reduce(getattr, key.split("."), self.study.settings)

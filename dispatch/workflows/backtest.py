@@ -20,14 +20,16 @@ from dispatch.analysis.policies import (
     require_replan_hours,
 )
 from dispatch.analysis.sufficiency import sufficiency
-from dispatch.analysis.totals import TOTALS
+from dispatch.analysis.totals import GRID_TOTALS, TOTALS
 from dispatch.distributions.bootstrap import interval_of_sum
 from dispatch.errors import InputError, Problem
-from dispatch.fleet.common.bids import has_bids
+from dispatch.fleet.common.bids import bidding_zones, has_bids
 from dispatch.planning.actuals import require_prices
 from dispatch.planning.dates import DateLike, date_range
+from dispatch.planning.zone_plan import by_zone_if_several
 from dispatch.runner import Progress, Workers, run_chains
 from dispatch.system.horizon import midnight, to_times
+from dispatch.system.siting import has_grid
 from dispatch.system.state import State
 from dispatch.system.study import Study
 from dispatch.workflows.backtest_day import (
@@ -35,6 +37,7 @@ from dispatch.workflows.backtest_day import (
     DAY_TOTALS,
     EVE_COST,
     INTERVAL_VALUES,
+    ZONE_VALUES,
     SettledDay,
     settle_day,
 )
@@ -117,28 +120,57 @@ class Backtest:
             for day in self.settled
             for policy, outcome in day.outcomes.items()
         ]
-        columns = ["date", "policy", "status", *DAY_TOTALS, "compared", "reason", *TOTALS]
+        columns = ["date", "policy", "status", *DAY_TOTALS, "compared", "reason", *self.totals]
         columns += [EVE_COST] if self.period.replan_every_h else []
         return pd.DataFrame(rows).reindex(columns=columns)
 
     @cached_property
     def intervals(self) -> pd.DataFrame:
-        settings = self.period.study.settings
+        """With several zones, each has its own rows."""
+        study, settings = self.period.study, self.period.study.settings
         starts: list[int] = []
         policies: list[str] = []
-        names = INTERVAL_VALUES + CALL_VALUES * has_bids(self.period.study)
-        values: dict[str, list[float]] = {name: [] for name in names}
+        zones = len(study.by_zone)
+        names = INTERVAL_VALUES + CALL_VALUES * has_bids(study) + ZONE_VALUES * (zones > 1)
+        values = [np.empty((zones, 0, len(names)))]
         for day in self.settled:
             first = midnight(day.date, settings.timezone)
-            for policy, outcome in day.outcomes.items():
-                count = len(outcome.intervals.get("scheduled_mw", ()))
-                starts += [first + at * 60 * settings.step_minutes for at in range(count)]
-                policies += [policy] * count
-                for name, column in outcome.intervals.items():
-                    values[name] += column
+            for policy, outcome in (each for each in day.outcomes.items() if each[1].intervals):
+                own = np.transpose([outcome.intervals[name] for name in names])
+                values.append(own.reshape(zones, -1, len(names)))
+                starts += [
+                    first + at * 60 * settings.step_minutes for at in range(len(own) // zones)
+                ]
+                policies += [policy] * (len(own) // zones)
         times = to_times(np.array(starts, dtype=np.int64), settings.timezone)
-        table = pd.DataFrame({"time": times, "policy": policies, **values})
-        return table.sort_values("time", kind="stable", ignore_index=True)
+        keys = pd.DataFrame({"time": times, "policy": policies})
+        tables = [keys.join(pd.DataFrame(own, columns=names)) for own in np.hstack(values)]
+        return by_zone_if_several(study, tables).sort_values(
+            "time", kind="stable", ignore_index=True
+        )
+
+    @cached_property
+    def zones(self) -> pd.DataFrame | None:
+        """Each policy's imbalance in each zone, over the days compared."""
+        table, step_h = self.compared_intervals, self.period.study.settings.step_minutes / 60
+        if "zone" not in table or table.empty:
+            return None
+        short_mwh = (table["actual_mw"] - table["scheduled_mw"]) * step_h
+        parts = table.assign(
+            shortfall_mwh=table["shortfall_mw"] * step_h
+            if "shortfall_mw" in table
+            else short_mwh.clip(0),
+            surplus_mwh=table["surplus_mw"] * step_h
+            if "surplus_mw" in table
+            else (-short_mwh).clip(0),
+        )
+        sums = dict.fromkeys(("imbalance_cost", "shortfall_mwh", "surplus_mwh"), "sum")
+        totals = parts.groupby(["policy", "zone"], sort=False).agg(sums | {"price": "mean"})
+        return totals.rename(columns={"price": "mean_price"}).reset_index()
+
+    @property
+    def totals(self) -> list[str]:
+        return [*TOTALS, *GRID_TOTALS * has_grid(self.period.study)]
 
     @cached_property
     def compared(self) -> pd.DataFrame:
@@ -148,6 +180,16 @@ class Backtest:
     @cached_property
     def compared_intervals(self) -> pd.DataFrame:
         return self.intervals[self.intervals["time"].dt.date.isin(self.costs.index)]
+
+    @property
+    def called_intervals(self) -> pd.DataFrame:
+        """Those of the zones that have reserves to call."""
+        table = self.compared_intervals
+        return (
+            table[table["zone"].isin(bidding_zones(self.period.study))]
+            if "zone" in table
+            else table
+        )
 
     @cached_property
     def costs(self) -> pd.DataFrame:
@@ -164,13 +206,13 @@ class Backtest:
     def policies(self) -> pd.DataFrame:
         """Each policy's totals, and its saving against the baseline with a 95% interval."""
         names, summed = list(self.period.policies), [name for name in DAY_TOTALS if name != "gap"]
-        sums = self.compared.groupby("policy")[[*summed, *TOTALS]].sum().reindex(names)
+        sums = self.compared.groupby("policy")[[*summed, *self.totals]].sum().reindex(names)
         savings = pd.DataFrame([self._saving(self.baseline, name) for name in names], index=names)
         distance = savings["saving"].get("perfect", 0.0) if self.baseline == "forecast" else 0.0
         is_real = distance > 1e-7 * self.costs[self.baseline].abs().sum()  # above rounding error
         savings["share_of_perfect"] = savings["saving"] / (distance if is_real else np.nan)
         savings.loc[savings.index == FIXED_SHARE, "share_of_perfect"] = np.nan  # not on that way
-        return sums[summed].join([savings, sums[list(TOTALS)]]).rename_axis("policy").reset_index()
+        return sums[summed].join([savings, sums[self.totals]]).rename_axis("policy").reset_index()
 
     @cached_property
     def savings(self) -> pd.DataFrame:
@@ -198,7 +240,7 @@ class Backtest:
         """How often each policy's reserves were enough, and its saving against `fixed_share`."""
         if not (has_bids(self.period.study) and len(self.costs)):
             return None
-        table = sufficiency(self.compared_intervals, self.period.study.settings.step_minutes / 60)
+        table = sufficiency(self.called_intervals, self.period.study.settings.step_minutes / 60)
         table["realised_cost"] = self.costs.sum()
         if FIXED_SHARE in self.costs:
             savings = [self._saving(FIXED_SHARE, policy) for policy in table.index]

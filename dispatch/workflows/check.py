@@ -37,10 +37,13 @@ class Quality:
 def check_inputs(study: Study, date: DateLike | None) -> tuple[dt.date, tuple[str, ...]]:
     """Go as far as is possible without solving. Gives the day that was checked, and warnings."""
     inputs = prepare(study, horizon_for(study.with_settings(look_ahead_hours=0), date), None)
-    demand = inputs.zone.estimate(study)
-    if conflicts := plain_conflicts(inputs.fleet, inputs.zone.exact_mw(demand)):
+    demands = inputs.estimate()
+    if conflicts := plain_conflicts(inputs.fleet, inputs.exact_mw(demands)):
         raise InfeasibleError(*conflicts)
-    return inputs.horizon.date, (*input_doubts(inputs), *demand.warnings)
+    return inputs.horizon.date, (
+        *input_doubts(inputs),
+        *(text for demand in demands for text in demand.warnings),
+    )
 
 
 def history_quality(history: History, settings: Settings) -> Quality:

@@ -13,9 +13,11 @@ from dispatch.analysis.hazards import input_doubts, plan_hazards
 from dispatch.analysis.hazards.balance import balance_warnings
 from dispatch.analysis.risk import KeptPlan, cost_of_keeping, risk_figures
 from dispatch.analysis.totals import (
+    GRID_TOTALS,
     TOTALS,
     heat_only,
     heat_sources,
+    line_totals,
     plan_totals,
     power_to_heat,
     reserve_totals,
@@ -101,6 +103,8 @@ class ScenarioResult:
     """For the first and the last plan."""
     heat: pd.DataFrame | None = None
     reserves: pd.DataFrame | None = None
+    zones: pd.DataFrame | None = None
+    lines: pd.DataFrame | None = None
 
 
 @dataclass(frozen=True)
@@ -119,7 +123,8 @@ class Comparison:
         ]
         columns = ["scenario", "status", *_RELEASED_FIGURES, "base_plan_fault", "reason", *_TRADES]
         columns += [f"{cause}_cost" for cause in CAUSES if f"{cause}_cost" not in columns]
-        table = pd.DataFrame(rows).reindex(columns=[*columns, *TOTALS])
+        of_grid = [name for name in GRID_TOTALS if any(name in row for row in rows)]
+        table = pd.DataFrame(rows).reindex(columns=[*columns, *TOTALS, *of_grid])
         return table.assign(difference=table["expected_cost"] - table["expected_cost"].iloc[0])
 
     @cached_property
@@ -145,6 +150,15 @@ class Comparison:
     @cached_property
     def reserves(self) -> pd.DataFrame:
         return self._stacked({name: result.reserves for name, result in self.results.items()})
+
+    @cached_property
+    def zones(self) -> pd.DataFrame:
+        return self._stacked({name: result.zones for name, result in self.results.items()})
+
+    @cached_property
+    def lines(self) -> pd.DataFrame:
+        """Those that reach their limits."""
+        return self._stacked({name: result.lines for name, result in self.results.items()})
 
     @staticmethod
     def _stacked(tables: dict[str, pd.DataFrame | None], *always: str) -> pd.DataFrame:
@@ -209,9 +223,9 @@ def _summarise(plans: list[SolvedPlan], kept: list[KeptPlan]) -> ScenarioResult:
     warnings = {text: rank for plan in plans for text, rank in _ranked_warnings(plan).items()}
     history = {plan.horizon.date: plan.history_used for plan in (plans[0], plans[-1])}
     heat, reserves = _summed(map(_heat_by_plant, plans)), _summed(map(reserve_totals, plans))
-    return ScenarioResult(
-        "ok", "", figures, energy, system, fault, warnings, history, heat, reserves
-    )
+    zones = pd.concat([plan.zone_table for plan in plans], ignore_index=True)
+    parts = heat, reserves, zones, _summed(map(line_totals, plans))
+    return ScenarioResult("ok", "", figures, energy, system, fault, warnings, history, *parts)
 
 
 def _ranked_warnings(plan: SolvedPlan) -> dict[str, int]:

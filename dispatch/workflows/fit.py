@@ -10,9 +10,9 @@ from dispatch.arrays import Floats
 from dispatch.distributions import Marginals, fit_samples
 from dispatch.distributions.fitting import has_spread
 from dispatch.errors import InputError, Problem
-from dispatch.estimation import Demand
+from dispatch.estimation import Demand, Errors
 from dispatch.planning.dates import DateLike, horizon_for
-from dispatch.planning.zone import BalancingZone, read_zone
+from dispatch.planning.zone import BalancingZone, Demands, estimate_zones, read_zones
 from dispatch.system.study import Study
 from dispatch.system.values import Values
 
@@ -22,6 +22,7 @@ _GRID_POINTS = 201
 @dataclass(frozen=True)
 class Fit:
     study: Study
+    """As the zone sees it."""
     zone: BalancingZone
     demand: Demand
     intervals: pd.DataFrame
@@ -29,15 +30,25 @@ class Fit:
     curves: dict[str, Floats]
     """On a grid of demand for each interval: the estimate, the normal fit and the data."""
 
+    @property
+    def errors(self) -> Errors:
+        assert self.demand.errors is not None
+        return self.demand.errors
 
-def fit(study: Study, date: DateLike | None = None) -> Fit:
+
+def fit(study: Study, date: DateLike | None = None) -> list[Fit]:
+    """One for each zone in which anything is uncertain."""
     values = Values(study, replace(horizon_for(study, date), look_ahead_hours=0))
-    zone = read_zone(values)
+    zones = read_zones(values)
     values.problems.raise_if_any()
     require_estimator(study)
-    demand = zone.estimate(study)
-    require_errors(study, demand)
-    return Fit(study, zone, demand, _describe(zone, demand), _curves(demand))
+    demands = estimate_zones(study, zones)
+    require_errors(study, demands)
+    return [
+        Fit(own, zone, demand, _describe(zone, demand), _curves(demand))
+        for own, zone, demand in zip(study.by_zone, zones, demands, strict=True)
+        if demand.errors
+    ]
 
 
 def require_estimator(study: Study) -> None:
@@ -47,9 +58,10 @@ def require_estimator(study: Study) -> None:
         raise InputError(Problem(message, remedy, study.source, key="estimator.model"))
 
 
-def require_errors(study: Study, demand: Demand) -> None:
-    if demand.errors is None:
-        message = " ".join(["Nothing is uncertain, so nothing is estimated.", *demand.warnings])
+def require_errors(study: Study, demands: Demands) -> None:
+    if not any(demand.errors for demand in demands):
+        reasons = [text for demand in demands for text in demand.warnings]
+        message = " ".join(["Nothing is uncertain, so nothing is estimated.", *reasons])
         remedy = "Give past forecasts and actuals, of the load or of wind and solar."
         raise InputError(Problem(message, remedy, study.source))
 

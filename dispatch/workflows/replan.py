@@ -16,7 +16,7 @@ from dispatch.planning.dates import first_interval_from, horizon_for
 from dispatch.planning.recall import recall, require_same_study
 from dispatch.planning.revise import RevisedPlan, revise
 from dispatch.planning.starting import with_readings
-from dispatch.planning.zone import read_zone
+from dispatch.planning.zone import estimate_zones, read_zones
 from dispatch.system.study import Study
 from dispatch.system.values import Values
 
@@ -49,7 +49,7 @@ def replan(
         state = with_readings(study, state, readings)
 
     values = Values(study, horizon_for(study, issued.horizon.date, issued.horizon.days))
-    plan = revise(earlier, state, read_zone(values).estimate(study, state.instant))
+    plan = revise(earlier, state, estimate_zones(study, read_zones(values), state.instant))
     warnings = (
         *_misses(plan),
         *plan_hazards(plan.rest),

@@ -76,6 +76,21 @@ class Plan:
         """A row for each interval, reserve and member, with the MW that the member holds."""
         return self._solved.own_tables["holdings"]
 
+    @property
+    def zones(self) -> pd.DataFrame:
+        """A row for each interval and zone, with the columns of `system`. Empty without a grid."""
+        return self._solved.zone_table
+
+    @property
+    def flows(self) -> pd.DataFrame:
+        """A row for each interval and line. `shadow_price` is the saving from one more MW of it."""
+        return self._solved.own_tables["flows"]
+
+    @property
+    def prices(self) -> pd.DataFrame:
+        """A row for each interval and bus. `price` is the cost of one more MWh of load there."""
+        return self._solved.own_tables["prices"]
+
 
 def schedule(
     study: Study, date: DateLike | None = None, *, days: int = 1, after: Plan | None = None
@@ -117,5 +132,5 @@ def solve_from(study: Study, date: DateLike | None, days: int, state: State | No
     if date is None and state is not None:
         date = local_date(state.instant, study.settings.timezone)
     inputs = prepare(study, horizon_for(study, date, days), state)
-    plan = make_plan(inputs, inputs.zone.estimate(study))
+    plan = make_plan(inputs, inputs.estimate())
     return replace(plan, warnings=(*plan_hazards(plan), *plan.warnings))

@@ -14,6 +14,7 @@ from dispatch.analysis.policies import (
     as_on_the_eve,
     choose_policies,
     learns,
+    outcomes_of,
     replan_intervals,
     require_history,
     require_replan_hours,
@@ -25,6 +26,7 @@ from dispatch.errors import InputError
 from dispatch.planning.actuals import actual_demand_mw
 from dispatch.planning.dates import DateLike, date_range
 from dispatch.planning.zone import read_zone
+from dispatch.planning.zone_plan import by_zone_if_several
 from dispatch.runner import Progress, Workers, run_all
 from dispatch.system.horizon import Horizon
 from dispatch.system.study import Study
@@ -41,7 +43,8 @@ class Scores:
     dates: list[dt.date]
     policies: tuple[str, ...]
     quantiles: pd.DataFrame
-    """time, policy, actual_mw, mean_mw, q05 … q95, pinball_mw and crps_mw."""
+    """time, policy, actual_mw, mean_mw, q05 … q95, pinball_mw and crps_mw. With several
+    zones, each has its own rows, and a column `zone` follows the time."""
     skipped: pd.DataFrame
     """date and reason."""
     fallbacks: int
@@ -51,7 +54,7 @@ class Scores:
     """predictor, days_used, and the mean gain: the share by which it lowered the past misses."""
 
     def by(self, *keys: str) -> pd.DataFrame:
-        """Mean scores for each policy, and for each "hour" or "month" if asked."""
+        """Mean scores for each policy, and for each "hour", "month" or "zone" if asked."""
         table = self.quantiles
         miss = table["actual_mw"] - table["mean_mw"]
         local = table["time"].dt.tz_localize(None)
@@ -61,7 +64,11 @@ class Scores:
             coverage_50=table["actual_mw"].between(table["q25"], table["q75"]),
             coverage_90=table["actual_mw"].between(table["q05"], table["q95"]),
         )
-        periods = {"hour": local.dt.hour, "month": local.dt.to_period("M")}
+        periods = {
+            "hour": local.dt.hour,
+            "month": local.dt.to_period("M"),
+            "zone": table.get("zone"),
+        }
         groups = scores.groupby(["policy", *(periods[key].rename(key) for key in keys)], sort=False)
         means = groups.mean().assign(intervals=groups.size()).reset_index()
         means["rmse_mw"] **= 0.5
@@ -109,32 +116,46 @@ def score(
 def _score_day(
     shared: tuple[Study, tuple[str, ...], float | None], date: dt.date
 ) -> tuple[pd.DataFrame, bool, dict[str, float]] | str:
-    """The day's rows, or why it has none. Every policy is scored on the same intervals."""
+    """The day's rows, or why it has none. Only zones with a history have any."""
     study, policies, every_h = shared
     try:
         study, horizon = as_on_the_eve(study, date)
-        zone = read_zone(Values(study, horizon))
-        known = ~np.isnan(zone.forecast_mw)
-        usable = known & ~np.isnan(outcome := actual_demand_mw(study, zone))
-        if not usable.any() or np.isnan(zone.uplift + zone.load_shift_mw).any():
-            return "No interval has both a forecast and an actual."
-        # The estimator wants a whole day; the intervals that this fills are not scored.
-        forecast = np.interp(horizon.starts, horizon.starts[known], zone.raw_forecast_mw[known])
-        outcome, tables = np.nan_to_num(outcome), []
-        estimates = Estimates(study, replace(zone, raw_forecast_mw=forecast), outcome)
-        for policy in policies:
-            rows = [
-                _scored(estimates.demand(policy, at).part(own).marginals, outcome[own])
-                for at, own in _periods(horizon, every_h if learns(policy) else None)
-            ]
-            tables.append(np.vstack(rows)[usable])
+        zones = [zone for zone in study.by_zone if outcomes_of(zone)]
+        scored = [_score_zone(zone, horizon, policies, every_h) for zone in zones]
     except InputError as error:
         return str(error)
+    if not (found := {zone.zone: each for zone, each in zip(zones, scored, strict=True) if each}):
+        return "No interval has both a forecast and an actual."
+    table = by_zone_if_several(study, {name: table for name, (table, _) in found.items()})
+    estimates = [each for _, each in found.values()]
+    gains = pd.DataFrame([each.predictor_gains() for each in estimates]).mean().to_dict()
+    return table, any(each.fell_back() for each in estimates), gains
+
+
+def _score_zone(
+    study: Study, horizon: Horizon, policies: tuple[str, ...], every_h: float | None
+) -> tuple[pd.DataFrame, Estimates] | None:
+    """Every policy is scored on the same intervals."""
+    zone = read_zone(Values(study, horizon))
+    known = ~np.isnan(zone.forecast_mw)
+    usable = known & ~np.isnan(outcome := actual_demand_mw(study, zone))
+    if not usable.any() or np.isnan(zone.uplift + zone.load_shift_mw).any():
+        return None
+    # The estimator wants a whole day; the intervals that this fills are not scored.
+    forecast = np.interp(horizon.starts, horizon.starts[known], zone.raw_forecast_mw[known])
+    outcome, tables = np.nan_to_num(outcome), []
+    estimates = Estimates(study, replace(zone, raw_forecast_mw=forecast), outcome)
+    for policy in policies:
+        rows = [
+            _scored(estimates.demand(policy, at).part(own).marginals, outcome[own])
+            for at, own in _periods(horizon, every_h if learns(policy) else None)
+        ]
+        tables.append(np.vstack(rows)[usable])
     columns = ["actual_mw", "mean_mw", *QUANTILES, "pinball_mw", "crps_mw"]
     table = pd.DataFrame(np.stack(tables, axis=1).reshape(-1, len(columns)), columns=columns)
     table.insert(0, "time", horizon.times[usable].repeat(len(policies)))
     table.insert(1, "policy", list(policies) * int(usable.sum()))
-    return table, estimates.fell_back(), estimates.predictor_gains()
+    return table, estimates
 
 
 def _periods(horizon: Horizon, every_h: float | None) -> list[tuple[int | None, slice]]:

@@ -31,7 +31,7 @@ def settle(study: Study, issued: IssuedPlan, metered_file: MeterFile | None = No
     horizon = issued.horizon
     study, meters = read_metered(metered_file, study, horizon) if metered_file else (study, {})
     plan = recall(study, issued, len(horizon))
-    actuals = complete_actuals(plan.study, plan.stages[0].zone)
+    actuals = complete_actuals(plan.study, plan.stages[0].zones)
     settlement = Settlement(plan, issued.facts, actuals, metered_mw(plan, meters))
     warnings = (
         *outages_in_the_past(plan, settlement.is_unknown, "Give its meter (--metered)."),
@@ -51,6 +51,6 @@ def cost_with_foresight(settlement: Settlement) -> float | None:
     state = start.after and replace(start.after, kept={})
     with suppress(DispatchError):
         inputs = prepare(study, horizon_for(study, start.horizon.date, start.horizon.days), state)
-        plan = make_plan(inputs, Demand.certain(actuals.foreseen_mw(inputs)))
-        return plan.generation_cost + actuals.imbalance_cost(plan)
+        plan = make_plan(inputs, [Demand.certain(zone.foreseen_mw(inputs)) for zone in actuals])
+        return plan.generation_cost + sum(zone.imbalance_cost(plan) for zone in actuals)
     return None

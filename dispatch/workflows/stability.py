@@ -70,14 +70,14 @@ def stability(
 ) -> Stability:
     _require(study, seed, resamples)
     plan = solve_days(study.with_settings(look_ahead_hours=0), date)
-    require_errors(study, plan.demand)
+    require_errors(study, plan.demands)
     trial_base = TrialBase.of(plan)
     plan = replace(trial_base.base, study=plan.study, fleet=plan.fleet, warnings=plan.warnings)
-    count, rng = len(trial_base.past), np.random.default_rng(seed)
+    count, rng = trial_base.past.shape[1], np.random.default_rng(seed)
     if count < FEWEST_DAYS:
         message = f"This needs {FEWEST_DAYS} days of past errors, and the estimate has {count}."
         raise InputError(Problem(message, "Add history.", study.source, key="demand.history"))
-    blocks = Blocks.for_series(np.nanmean(trial_base.past, axis=1))
+    blocks = Blocks.for_series(np.nanmean(trial_base.past, axis=(0, 2)))
     sizes = np.unique(np.geomspace(max(count // 32, 5), count, _SIZES).round().astype(int))
     repeats = max(resamples // 10, 4)
     courses = whole_days(plan)
@@ -130,7 +130,7 @@ def stability(
 
 def _require(study: Study, seed: int, resamples: int) -> None:
     require_estimator(study)
-    if study.settings.recourse is None:
+    if not any(zone.settings.recourse for zone in study.by_zone):
         message = "Without prices for shortfall and surplus, errors in demand have no cost."
         raise InputError(Problem(message, "Add a [recourse] table.", study.source, key="recourse"))
     if seed < 0:

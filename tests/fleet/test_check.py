@@ -110,7 +110,7 @@ def test_a_slip_in_resolving_the_study_is_caught(tmp_path, kind, slip, words):
     wrong = replace(plan.fleet[kind], **slip(plan.fleet[kind]))
     fleet = replace(plan.fleet, arrays={**plan.fleet.arrays, kind.key: wrong})
     with pytest.raises(dispatch.SolverError, match=words):
-        make_plan(replace(plan, fleet=fleet), plan.demand)
+        make_plan(replace(plan, fleet=fleet), plan.demands)
 
 
 def test_a_result_that_the_check_does_not_book_is_caught(tmp_path, monkeypatch):

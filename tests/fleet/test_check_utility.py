@@ -126,4 +126,4 @@ def test_a_slip_in_resolving_the_study_is_caught(solved, key, slip, words):
     wrong = replace(solved.fleet.arrays[key], **slip(solved.fleet.arrays[key]))
     fleet = replace(solved.fleet, arrays={**solved.fleet.arrays, key: wrong})
     with pytest.raises(dispatch.SolverError, match=words):
-        make_plan(replace(solved, fleet=fleet), solved.demand)
+        make_plan(replace(solved, fleet=fleet), solved.demands)

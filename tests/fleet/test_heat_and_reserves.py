@@ -129,7 +129,7 @@ def test_the_rest_of_the_day_costs_what_it_did_in_the_whole_days_plan(tmp_path, 
     inputs = prepare(
         whole.study, replace(whole.horizon, elapsed=elapsed), whole.state_after(elapsed)
     )
-    rest = make_plan(inputs, inputs.zone.estimate(whole.study))
+    rest = make_plan(inputs, inputs.estimate())
     costs = whole.generation_costs + whole.recourse_costs
     assert rest.expected_cost == pytest.approx(costs[elapsed:].sum(), rel=1e-6)
     joined = {

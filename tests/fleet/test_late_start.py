@@ -41,7 +41,7 @@ def test_the_rest_of_the_day_costs_what_it_did_in_the_whole_days_plan(whole_day,
     study, state = whole_day.study, whole_day.state_after(elapsed)
     assert whole_day.own_tables["quotas"]["shadow_price"].item() > 1
     inputs = prepare(study, replace(whole_day.horizon, elapsed=elapsed), state)
-    rest = make_plan(inputs, inputs.zone.estimate(study))
+    rest = make_plan(inputs, inputs.estimate())
     costs = whole_day.plant_costs.sum(axis=0) + whole_day.recourse_costs
     assert rest.expected_cost == pytest.approx(costs[elapsed:].sum(), rel=1e-6)
     joined = {

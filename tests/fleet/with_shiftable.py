@@ -92,7 +92,7 @@ def test_it_is_checked(path):
     plan = dispatch.schedule(dispatch.load_study(path), DAY)._solved
     operation = deepcopy(plan.operation)
     operation["shiftable"]["shed_mw"][0, 20] = 31
-    verdict = check_schedule(plan, operation, plan.zone.exact_mw(plan.demand))
+    verdict = check_schedule(plan, operation, plan.exact_mw(plan.demands))
     for rule in ("Mill: max_mw", "Mill: the day's balance", "The fleet: the balance with demand"):
         assert f"{rule} is broken by 1," in " ".join(verdict.violations)
 

@@ -169,7 +169,7 @@ def test_a_battery_has_its_cycles_losses_wear_and_value(tmp_path):
 def test_spreads_are_told_with_the_prices_that_they_give(tmp_path):
     recourse = {"relative_to": "Market", "shortfall_cost": 70, "surplus_cost": 15}
     plan = plan_for(tmp_path, recourse=recourse, **TOWN)._solved
-    assert describe_recourse(plan.study, *plan.zone.recourse_prices) == (
+    assert describe_recourse(plan.study, *plan.zones[0].recourse_prices) == (
         "shortfall costs 79 to 110 and surplus earns up to 25 or costs up to 6 EUR/MWh (a MWh "
         "short costs the price of 'Market' plus 70, and a MWh over earns that price less 15)"
     )

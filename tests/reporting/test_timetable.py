@@ -63,7 +63,7 @@ def town(tmp_path_factory):
 
 def rest_of(plan, elapsed):
     inputs = prepare(plan.study, replace(plan.horizon, elapsed=elapsed), plan.state_after(elapsed))
-    return make_plan(inputs, inputs.zone.estimate(plan.study))
+    return make_plan(inputs, inputs.estimate())
 
 
 def followed(orders, times, left_alone):

@@ -54,7 +54,7 @@ def test_the_last_day_is_planned_to_the_gap_and_warns_only_of_its_curtailment(pl
 
 
 def test_wind_and_sun_are_uncertain_and_the_second_vendor_helps(plan):
-    errors = plan._solved.demand.errors
+    errors = plan._solved.demands[0].errors
     assert list(errors.by_day().weather) == ["Wind farm", "Rooftop solar"]
     assert errors.predictors["second_vendor"] > 0.01
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from dispatch.analysis.hazards.balance import balance_warnings
 from dispatch.analysis.hazards.calls import call_warnings
+from dispatch.analysis.hazards.grid import trapped_reserves
 from dispatch.analysis.hazards.unpublished import unpublished_warnings
 from dispatch.arrays import rows_with
 from dispatch.fleet.common.kind import Kind
@@ -22,12 +23,12 @@ def plan_hazards(plan: SolvedPlan) -> list[str]:
         each = plan.fleet.each(plan.operation, kinds)
         return [text for kind, of, run in each for text in kind.hazards(of, run, plan.accounts)]
 
-    of_rules = *balance_warnings(plan), *found(RULES), *call_warnings(plan)
+    of_rules = *balance_warnings(plan), *found(RULES), *call_warnings(plan), *trapped_reserves(plan)
     return [*of_rules, *input_doubts(plan), *found(PLANTS), *_uncertain_curtailment(plan)]
 
 
 def _uncertain_curtailment(plan: SolvedPlan) -> Iterator[str]:
-    names = plan.demand.uncertain_plants
+    names = plan.uncertain_plants
     is_cut = plan.accounts.filled("curtailed_mw", 0.0)[plan.accounts.rows_of(names)] > NOISE_MW
     if rows := rows_with(is_cut):
         yield (

@@ -11,6 +11,7 @@ from dispatch.fleet.common.accounts import Accounts
 from dispatch.fleet.common.reasons import NOISE_MW, OVER, SHORT
 from dispatch.fleet.kinds import PLANTS, RULES
 from dispatch.planning.plan import SolvedPlan
+from dispatch.planning.zone_plan import ZonePlan
 from dispatch.wording import amount, named
 
 _SAME_PRICE = 0.01
@@ -21,14 +22,14 @@ _WORDS = {True: ("costing", "costs", "Raise"), False: ("saving", "saves only", "
 
 
 def call_warnings(plan: SolvedPlan) -> Iterator[str]:
-    if plan.fleet.bids.names and plan.zone.recourse_prices:
-        for check in (_certain_calls, _opposed_calls, _prices_out_of_reach, _idle_reserves):
-            yield from check(plan)
+    zones = [zone for zone in plan.by_zone if zone.bids.names and zone.zone.recourse_prices]
+    for check in (_certain_calls, _opposed_calls, _prices_out_of_reach, _idle_reserves):
+        yield from (text for zone in zones for text in check(zone))
 
 
-def _certain_calls(plan: SolvedPlan) -> Iterator[str]:
+def _certain_calls(plan: ZonePlan) -> Iterator[str]:
     """Where the schedule lies outside the likely demand, a reserve stands in for supply."""
-    bids, mean_mw = plan.fleet.bids, plan.demand.marginals.mean
+    bids, mean_mw = plan.bids, plan.demand.marginals.mean
     for side, edge_mw in zip((SHORT, OVER), likely_band(plan), strict=True):
         is_outside = side * (edge_mw - plan.scheduled_mw) > NOISE_MW
         called_mw = plan.mismatch.called_mw * (bids.signs == side) * is_outside
@@ -44,8 +45,8 @@ def _certain_calls(plan: SolvedPlan) -> Iterator[str]:
             )
 
 
-def _opposed_calls(plan: SolvedPlan) -> Iterator[str]:
-    bids, is_held = plan.fleet.bids, plan.stack.held_mw > NOISE_MW
+def _opposed_calls(plan: ZonePlan) -> Iterator[str]:
+    bids, is_held = plan.bids, plan.stack.held_mw > NOISE_MW
     up = np.where(is_held & (bids.signs > 0), bids.price, np.inf)
     down = np.where(is_held & (bids.signs < 0), bids.price, -np.inf)
     cheap, dear = up < down.max(axis=0), down > up.min(axis=0)
@@ -60,8 +61,8 @@ def _opposed_calls(plan: SolvedPlan) -> Iterator[str]:
         )
 
 
-def _idle_reserves(plan: SolvedPlan) -> Iterator[str]:
-    bids, is_idle = plan.fleet.bids, plan.stack.is_idle.all(axis=1)
+def _idle_reserves(plan: ZonePlan) -> Iterator[str]:
+    bids, is_idle = plan.bids, plan.stack.is_idle.all(axis=1)
     for rows, why in (
         (bids.is_up, "is above what a shortfall costs. Check the two."),
         (~bids.is_up, "is below what a surplus earns. Write what a call saves as positive."),
@@ -70,14 +71,17 @@ def _idle_reserves(plan: SolvedPlan) -> Iterator[str]:
             yield f"{names} can never be called in this plan, as the energy_price {why}"
 
 
-def _prices_out_of_reach(plan: SolvedPlan) -> Iterator[str]:
+def _prices_out_of_reach(plan: ZonePlan) -> Iterator[str]:
     """Where an energy_price promises more than a member that holds the reserve can deliver."""
-    bids, held = plan.fleet.bids, plan.fleet.held_for_calls(plan.operation)
+    bids, fleet = plan.bids, plan.whole.fleet
+    held = fleet.held_for_calls(plan.whole.operation).of(fleet.bids.zones == plan.index)
     signs, prices = bids.signs[held.bid], bids.price[held.bid]
-    costs = np.where(signs > 0, *(_call_costs(plan, side)[held.plant] for side in (SHORT, OVER)))
+    costs = np.where(
+        signs > 0, *(_call_costs(plan.whole, side)[held.plant] for side in (SHORT, OVER))
+    )
     is_used = (held.mw > NOISE_MW) & (plan.mismatch.called_mw[held.bid] > NOISE_MW)
     losses = np.where(is_used, signs * (costs - prices), 0.0)
-    names = [plan.fleet.names[plant] for plant in held.plant]
+    names = [fleet.names[plant] for plant in held.plant]
     for bid, name in enumerate(bids.names):
         loss = losses * (held.bid == bid)[:, None]
         if rows := rows_with(beyond := loss > _SAME_PRICE):

@@ -17,6 +17,7 @@ from dispatch.wording import amount, named
 _MOST_SHARE, _LEAST_SHARE, _OWN_USE_SHARE = 3.0, 0.005, 0.2
 """Of a plant's size: what is likely in another unit, and what a plant that is off may draw."""
 _LEVEL_SHARE = 0.1
+_MOST_LINES = 3
 
 
 def metered_mw(plan: StandingPlan, meters: Mapping[str, Profile]) -> Floats:
@@ -41,7 +42,7 @@ def metered_mw(plan: StandingPlan, meters: Mapping[str, Profile]) -> Floats:
 
 
 def meter_warnings(day: Settlement) -> Iterator[str]:
-    for check in (_lost_heat, _tiny_meters, _impossible_levels, _gaps, _curtailment):
+    for check in (_overloads, _lost_heat, _tiny_meters, _impossible_levels, _gaps, _curtailment):
         yield from check(day)
 
 
@@ -49,6 +50,18 @@ def _by_plant(study: Study, column: str = "") -> Floats:
     """A column of the plants' tables, or else their rating. NaN where a table has none."""
     tables = [(study.tables[kind.key], column or kind.rating) for kind in PLANTS]
     return np.hstack([table.numbers.get(key, np.full(len(table), np.nan)) for table, key in tables])
+
+
+def _overloads(day: Settlement) -> Iterator[str]:
+    overloads = day.plan.stages[0].fleet.network.overloads_mw(day.grid_run)
+    for name, mw in sorted(overloads.items(), key=lambda line: -line[1].max())[:_MOST_LINES]:
+        yield (
+            f"With what the plants really gave, and the outages, '{name}' would have carried up "
+            f"to {amount(mw.max())} MW more than it may, for {day.plan.horizon.describe(mw > 0)}. "
+            "What it took to relieve the line is missing from the realised cost."
+        )
+    if (more := len(overloads) - _MOST_LINES) > 0:
+        yield f"So would {more} more lines. The table 'flows' has them all."
 
 
 def _lost_heat(day: Settlement) -> Iterator[str]:
@@ -99,7 +112,7 @@ def _gaps(day: Settlement) -> Iterator[str]:
 
 def _curtailment(day: Settlement) -> Iterator[str]:
     accounts = day.plan.accounts
-    by_weather = np.isnan(day.metered_mw) & ~np.isnan(day.actuals.weather_mw)
+    by_weather = np.isnan(day.metered_mw) & ~np.isnan(day.weather_mw)
     if rows := rows_with(cut := by_weather & (accounts.filled("curtailed_mw", 0.0) > NOISE_MW)):
         yield (
             f"The plan curtails {named(accounts.names[row] for row in rows)} for "

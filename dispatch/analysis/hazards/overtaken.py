@@ -28,8 +28,8 @@ def capped_mw(accounts: Accounts) -> Floats:
 
 def withheld_energy(plan: SolvedPlan) -> Iterator[str]:
     """Stores that could cover a shortfall, but keep their energy for the plan's end."""
-    sides = [] if is_plainly_sound(plan) else imbalances(plan)
-    if not sides or not (short := sides[0].alarming).any():
+    doubtful = (imbalances(zone) for zone in plan.by_zone if not is_plainly_sound(zone))
+    if not (short := np.any([sides[0].alarming for sides in doubtful if sides], axis=0)).any():
         return
     accounts, last = plan.accounts, int(np.flatnonzero(short)[-1])
     kept_mwh = accounts["spare_up_mwh"][:, last:].min(axis=1)
@@ -56,6 +56,10 @@ def outages_in_the_past(plan: StandingPlan, counted: Bools, remedy: str) -> Iter
 
 def doubtful_actuals(study: Study, horizon: Horizon, until: int) -> Iterator[str]:
     """Screening keeps a fault from the estimate, but nothing could replace it in a settlement."""
+    return (text for zone in study.by_zone for text in _doubtful_load(zone, horizon, until))
+
+
+def _doubtful_load(study: Study, horizon: Horizon, until: int) -> Iterator[str]:
     if study.history is None or until <= horizon.start or not study.settings.demand.screen:
         return
     until -= (until - study.history.start) % (60 * study.history.step_minutes)

@@ -25,8 +25,8 @@ def unpublished_warnings(study: Study, horizon: Horizon) -> Iterator[str]:
     ]
     heat = (profile for (_, _, column), profile in study.series.items() if column == "demand_mw")
     watched += [(profile, "heat demands", "needing no heat") for profile in heat]
-    if study.forecast is not None and study.forecast.values.any():
-        watched.append((study.forecast, "forecasts", "having no load"))
+    forecasts = (zone.forecast for zone in study.by_zone if zone.forecast)
+    watched += [(each, "forecasts", "having no load") for each in forecasts if each.values.any()]
     for profile, what, reading in watched:
         if isinstance(profile, Profile) and (hours := _blank(profile, horizon)).any():
             column = f", column '{profile.column}'" if profile.column else ""

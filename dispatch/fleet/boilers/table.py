@@ -11,7 +11,7 @@ from dispatch.errors import Problem
 from dispatch.fleet.common.accounts import Arrays
 from dispatch.fleet.common.cells import refuse_rows, warn_of_rows
 from dispatch.fleet.common.fuels import ELECTRICITY, has_price, unknown_fuels
-from dispatch.system.columns import PLANT_NAME, REQUIRED, Column, limit, rate
+from dispatch.system.columns import PLANT_BUS, PLANT_NAME, REQUIRED, Column, limit, rate
 from dispatch.system.study import Study
 from dispatch.system.values import Values
 
@@ -38,6 +38,7 @@ COLUMNS = (
         varies=True,
     ),
     rate("cost_linear", "Per MWh of heat, beside fuel and CO2.", unit="currency mwh"),
+    PLANT_BUS,
 )
 
 

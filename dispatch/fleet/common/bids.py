@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 
@@ -19,6 +20,14 @@ class Bids:
     is_up: Bools
     price: Floats
     """Per MWh, for each bid and interval. An upward call costs it, and a downward one saves it."""
+    zones: Ints
+    """Whose mismatch each one meets."""
+
+    def in_zone(self, zone: int) -> "Bids":
+        own = self.zones == zone
+        return Bids(
+            tuple(compress(self.names, own)), self.is_up[own], self.price[own], self.zones[own]
+        )
 
     @property
     def signs(self) -> Floats:
@@ -51,6 +60,12 @@ class Held:
     def by_bid(self) -> Floats:
         return sums_by(self.bid, self.mw, len(self.external_mw)) + self.external_mw
 
+    def of(self, bids: Bools) -> "Held":
+        """As if there were only these bids."""
+        own = bids[self.bid]
+        bid = (bids.cumsum() - 1)[self.bid[own]]
+        return Held(bid, self.plant[own], self.mw[own], self.external_mw[bids])
+
     def by_plant(self, bids: Bools, plants: int) -> Floats:
         """For each of the fleet's plants, the sum over some of the bids."""
         return sums_by(self.plant, self.mw * bids[self.bid, None], plants)
@@ -64,6 +79,14 @@ class Held:
 
 def has_bids(study: Study) -> bool:
     return any(is_filled(study, key, ENERGY_PRICE).any() for key in _bidding_tables(study))
+
+
+def bidding_zones(study: Study) -> set[str]:
+    return {
+        zone
+        for key in _bidding_tables(study)
+        for zone in compress(study.tables[key].texts["zone"], is_filled(study, key, ENERGY_PRICE))
+    }
 
 
 def without_bids(study: Study) -> Study:

@@ -38,7 +38,7 @@ def worst_shortage(horizon: Horizon, needed: Floats, possible: Floats, text: str
     """Fill in `text` for the interval in which `needed` is furthest above `possible`."""
     short = exceeds(needed, possible)
     if short.any():
-        at = int(np.argmax(needed - possible))
+        at = int(np.argmax(np.where(short, needed - possible, -np.inf)))
         yield text.format(
             when=horizon.describe(short),
             at=f"{horizon.times[at]:%H:%M}",

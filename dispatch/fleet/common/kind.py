@@ -10,7 +10,7 @@ from typing import Any, Generic, Literal, TypeVar
 
 import pandas as pd
 
-from dispatch.arrays import Floats
+from dispatch.arrays import Bools, Floats
 from dispatch.errors import Problem
 from dispatch.fleet.common.accounts import Accounts, Amounts, Arrays, ResultTables
 from dispatch.fleet.common.audit import Audit
@@ -57,6 +57,16 @@ class Balancing(Generic[A]):
     """Its operation with each bid's expected calls, holding no more than the largest need."""
 
 
+@dataclass(frozen=True)
+class GridSteps(Generic[A]):
+    """The steps that only the grid takes. Its arrays are a `Network`."""
+
+    conflicts: Callable[[A, Capability, Floats], Iterable[str]]
+    """Given each zone's demand where it must be met exactly, and else NaN."""
+    bottlenecks: Callable[[A, Amounts, int, Bools], Iterable[str]]
+    """Sentences on the lines that keep a zone out of balance in some intervals."""
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Kind(Generic[A]):
     key: str
@@ -93,6 +103,7 @@ class Kind(Generic[A]):
     """Each one proves that there is no schedule."""
     add: Callable[[Model, A], Block] = lambda model, arrays: Block()
     balancing: Balancing[A] | None = None
+    grid: GridSteps[A] | None = None
     check: Callable[[Audit, A, Amounts], None]
     carried: Carried[A] | None = None
     without_handover: Callable[[A], A] = lambda arrays: arrays
@@ -133,6 +144,10 @@ class Kind(Generic[A]):
     """What a planner would be shocked to find, as far as it shows before the solve."""
     hazards: Callable[[A, Amounts, Accounts], Iterable[str]] = lambda *_: ()
     """The same, once there is a plan."""
+
+    @property
+    def nouns(self) -> str:
+        return self.noun + ("es" if self.noun.endswith("s") else "s")
 
     @property
     def label(self) -> str:

@@ -67,6 +67,8 @@ class Model(Builder):
         self.offers: list[Offer] = []
         self.bids: Ints = np.empty((0, 0), dtype=np.int64)
         """The variables of what is held for calls, by bid and interval."""
+        self.drawn: Ints | None = None
+        """The variables of what each zone draws from the grid, if there is one."""
         self._plant_rows = {name: row for row, name in enumerate(plants)}
         self._booked: dict[str, list[tuple[Ints, Term, bool]]] = defaultdict(list)
 

@@ -25,7 +25,7 @@ from dispatch.fleet.common.kind import Kind
 from dispatch.fleet.common.model import Block, Model, Rule, range_offer
 from dispatch.fleet.common.reasons import NOISE_MW, Limit, at_capacity, limits_where
 from dispatch.fleet.contracts.check import check
-from dispatch.system.columns import PLANT_NAME, REQUIRED, Column, added, limit
+from dispatch.system.columns import PLANT_BUS, PLANT_NAME, REQUIRED, Column, added, limit
 from dispatch.system.study import Study
 from dispatch.system.values import Values
 from dispatch.wording import amount
@@ -50,12 +50,17 @@ class Contracts(Products):
 
 def _problems(study: Study, all_tables_read: bool) -> Iterator[Problem]:
     yield from uneven_blocks(study, "contracts")
-    recourse, names = study.settings.recourse, study.tables["contracts"].names
-    if all_tables_read and recourse and recourse.relative_to not in (None, *names):
-        message = f"There is no contract '{recourse.relative_to}'."
-        remedy = suggest(recourse.relative_to or "", names) if names else "Add it as a contract."
-        source = "--set" if "recourse.relative_to" in study.overrides else study.source
-        yield Problem(message, remedy, source, key="recourse.relative_to")
+    names = study.tables["contracts"].names
+    for zone in study.by_zone if all_tables_read else ():
+        if (recourse := zone.settings.recourse) and recourse.relative_to not in (None, *names):
+            message = f"There is no contract '{recourse.relative_to}'."
+            remedy = (
+                suggest(recourse.relative_to or "", names) if names else "Add it as a contract."
+            )
+            key = zone.key_of("recourse", "relative_to")
+            yield Problem(
+                message, remedy, "--set" if key in study.overrides else study.source, key=key
+            )
 
 
 def _resolve(values: Values) -> Contracts:
@@ -150,7 +155,7 @@ CONTRACTS = Kind(
         limit("max_mw", REQUIRED, "The most that is bought.", -inf),
         Column("price", REQUIRED, "Per MWh, bought or sold.", varies=True),
         limit("min_mw", 0.0, "The least; a negative value allows sales.", -inf),
-        *added(*BLOCK_COLUMNS, FIRM),
+        *added(*BLOCK_COLUMNS, FIRM, PLANT_BUS),
     ),
     rating="max_mw",
     ordered=(("min_mw", "max_mw"),),

@@ -19,7 +19,7 @@ from dispatch.fleet.common.levels import add_levels
 from dispatch.fleet.common.model import Block, Model
 from dispatch.fleet.common.reasons import Limit, at_capacity, limits_where
 from dispatch.fleet.heat_stores.check import check
-from dispatch.system.columns import PLANT_NAME, REQUIRED, Column, limit
+from dispatch.system.columns import PLANT_BUS, PLANT_NAME, REQUIRED, Column, limit
 from dispatch.system.state import State
 from dispatch.system.study import Study
 from dispatch.system.values import Values
@@ -99,6 +99,7 @@ HEAT_STORES: Kind[HeatStores] = Kind(
         limit("discharge_mw", REQUIRED, "The most heat that it gives."),
         Column("final_mwh", nan, "The level at the end; `initial_mwh` if empty.", least=0),
         reservoirs.LOSS,
+        PLANT_BUS,
     ),
     problems=_problems,
     warnings=lambda study: reservoirs.unlikely_losses(study, "heat_stores"),

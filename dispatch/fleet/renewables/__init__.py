@@ -14,7 +14,8 @@ from dispatch.fleet.common.kind import Kind
 from dispatch.fleet.common.model import Block, Model, range_offer
 from dispatch.fleet.common.reasons import TOUCHING, Limit, limits_where
 from dispatch.fleet.renewables.check import check
-from dispatch.system.columns import PLANT_NAME, REQUIRED, Column, limit, rate
+from dispatch.system.columns import PLANT_BUS, PLANT_NAME, REQUIRED, Column, limit, rate
+from dispatch.system.siting import own_plant_names
 from dispatch.system.study import Study
 from dispatch.system.values import Values
 from dispatch.system.weather import ACTUAL, FORECAST, dated_series
@@ -45,7 +46,10 @@ def _warnings(study: Study) -> Iterator[str]:
         "the actual_mw of {names} has no dated values, so nothing is learnt from it, and plans "
         "take the forecast as certain. Give a series with past days of both.",
     )
-    if plants and study.settings.demand.quantity == "net_load":
+    if any(
+        zone.settings.demand.quantity == "net_load" and own_plant_names(zone) & {*plants.names}
+        for zone in study.by_zone
+    ):
         yield (
             f"{plants.place}: the demand is a net_load, from which wind and solar are already "
             "taken. Make sure that these plants are not counted twice."
@@ -133,6 +137,7 @@ RENEWABLES = Kind(
         rate("min_mw", "The least that it gives, if the weather allows as much.", 0),
         rate("cost_linear", "Per MWh; a subsidy is negative.", unit="currency mwh"),
         Column("curtailable", 1.0, "May give less than it can.", "flag", varies=True),
+        PLANT_BUS,
     ),
     rating="max_mw",
     warnings=_warnings,

@@ -14,14 +14,16 @@ from dispatch.fleet.reserves.table import Reserves
 def bids(reserves: Reserves) -> Bids:
     called = reserves.is_called
     names = tuple(compress(reserves.names, called))
-    return Bids(names, reserves.counts("up")[called], reserves.energy_price[called])
+    return Bids(
+        names, reserves.counts("up")[called], reserves.energy_price[called], reserves.zones[called]
+    )
 
 
 def held(reserves: Reserves, run: Amounts) -> Held:
-    called, pairs = reserves.is_called, reserves.holdings
-    own = called[pairs.reserve]
-    bid = (called.cumsum() - 1)[pairs.reserve[own]]
-    return Held(bid, pairs.plant[own], run["held_mw"][own], run["external_mw"][called])
+    pairs = reserves.holdings
+    return Held(pairs.reserve, pairs.plant, run["held_mw"], run["external_mw"]).of(
+        reserves.is_called
+    )
 
 
 def with_calls(

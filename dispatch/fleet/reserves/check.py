@@ -8,7 +8,7 @@ from dispatch.arrays import Floats
 from dispatch.fleet.common.accounts import DIRECTIONS, Amounts
 from dispatch.fleet.common.audit import Audit
 from dispatch.fleet.common.duties import Duty, Miss, plant_limit
-from dispatch.fleet.reserves.table import Reserves
+from dispatch.fleet.reserves.table import Reserves, zone_names
 from dispatch.system.study import plant_fuels
 
 _MISSED = Miss(
@@ -36,7 +36,8 @@ def check(audit: Audit, reserves: Reserves, run: Amounts) -> None:
     is_external = values.study.tables["reserves"].numbers["external"][:, None] == 1
     audit.require("external", names, np.where(is_external, -external, np.abs(external)))
     total = held.sum(axis=1) + external
-    required = column("required_mw") + column("required_share") * values.forecast_mw
+    load_mw = values.forecasts_in(zone_names(values.study))
+    required = column("required_mw") + column("required_share") * load_mw
     missing = (required - total).clip(0.0)
     kept = reserves.kept_mw
     owed = np.fmax(missing * np.isnan(shortage_cost), kept - total)

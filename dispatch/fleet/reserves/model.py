@@ -1,6 +1,7 @@
 """Reserves in the program: what each member holds, and the total against what is required."""
 
 from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
 
@@ -55,11 +56,11 @@ def add(model: Model, reserves: Reserves) -> Block:
 
 def _fixed_share(model: Model, reserves: Reserves, total: Ints) -> Iterator[Rule]:
     """A rule of thumb holds its share, and more only as far as blocks and requirements ask."""
-    if (fixed_mw := reserves.fixed_mw) is None:
+    if reserves.fixed_mw is None:
         return
     advice = "Hold up to {amount} MW %s than the fixed share {name}ward, for {when}."
-    for direction in DIRECTIONS:
-        if (counted := reserves.under_fixed_share(direction)).any():
+    for (zone, fixed_mw), direction in product(enumerate(reserves.fixed_mw), DIRECTIONS):
+        if (counted := reserves.under_fixed_share(direction) & (reserves.zones == zone)).any():
             blocks = reserves.blocks[counted]
             most = throughout(blocks, np.maximum, np.broadcast_to(fixed_mw, blocks.shape))
             required = throughout(blocks, np.maximum, reserves.required_mw[counted]).sum(axis=0)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from dispatch.errors import Problem
+from dispatch.errors import Problem, list_choices
 from dispatch.fleet.common.blocks import uneven_blocks
 from dispatch.fleet.common.cells import is_filled, is_given, refuse_rows, varies, warn_of_rows
 from dispatch.fleet.common.conflicts import real_mw
@@ -14,13 +14,16 @@ from dispatch.fleet.common.members import (
     member_names,
     unknown_members,
 )
+from dispatch.fleet.common.zones import unknown_zones, unused_zones
 from dispatch.fleet.reserves.table import holders, holdings, limited_rows
+from dispatch.system.siting import plant_zones, zone_rows
 from dispatch.system.study import Study
 
 
 def problems(study: Study, all_tables_read: bool) -> Iterator[Problem]:
     yield from uneven_blocks(study, "reserves")
     yield from _call_problems(study)
+    yield from _zone_problems(study)
     if not all_tables_read:
         return
     yield from unknown_members(study, "reserves")
@@ -52,6 +55,16 @@ def _call_problems(study: Study) -> Iterator[Problem]:
     )
 
 
+def _zone_problems(study: Study) -> Iterator[Problem]:
+    records, zones = study.tables["reserves"], study.settings.zones
+    yield from unknown_zones(study, "reserves")
+    for row in np.flatnonzero(is_filled(study, "reserves", "energy_price")).tolist():
+        if len(zones) > 1 and not records.texts["zone"][row]:
+            message = f"'{records.names[row]}' is called, but in no zone."
+            remedy = f"Name the one whose mismatch it meets. {list_choices(zones)}"
+            yield records.problem(row, "zone", message, remedy)
+
+
 def limit_problems(study: Study, all_tables_read: bool) -> Iterator[Problem]:
     limits = study.tables["reserve_limits"]
     seen: dict[tuple[str, str], int] = {}
@@ -79,6 +92,7 @@ def warnings(study: Study) -> Iterator[str]:
     ):
         yield from warn_of_rows(records, marked, text)
     yield from _call_warnings(study)
+    yield from unused_zones(study, "reserves")
     idle = [row is None for row in limited_rows(study, held)]
     text = "the rows for {names} have no effect: a limit makes no plant a member of its reserve."
     yield from warn_of_rows(study.tables["reserve_limits"], np.array(idle, dtype=bool), text)
@@ -90,9 +104,17 @@ def _call_warnings(study: Study) -> Iterator[str]:
     is_endless = (real_mw(numbers["max_mw"]) < numbers["max_mw"]) & ~varies(
         study, "reserves", "max_mw"
     )
+    held, zones = holdings(study), zone_rows(study, records.texts["zone"])
+    is_exact = np.array([zone.settings.recourse is None for zone in study.by_zone])[zones]
+    from_abroad = held.reserve[plant_zones(study)[held.plant] != zones[held.reserve]]
     for marked, text in (
         (
-            is_called & (study.settings.recourse is None),
+            is_called & np.isin(np.arange(len(records)), from_abroad),
+            "plants of other zones are members of {names}. The plan counts on their calls, and "
+            "keeps no room on the lines for them.",
+        ),
+        (
+            is_called & is_exact,
             "the plan meets the demand exactly, and so expects no call of {names}. Add a "
             "[recourse] table, and it holds as much as pays.",
         ),

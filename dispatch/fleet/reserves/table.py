@@ -20,7 +20,8 @@ from dispatch.fleet.common.cells import is_filled
 from dispatch.fleet.common.conflicts import real_mw
 from dispatch.fleet.common.members import members
 from dispatch.system.columns import REQUIRED, Column, limit, rate
-from dispatch.system.study import HoldsReserves, Study, plant_tables
+from dispatch.system.siting import plant_zones, zone_rows
+from dispatch.system.study import ZONES, HoldsReserves, Study, plant_tables
 from dispatch.system.values import Values
 
 _PER_MW_AND_H = "currency mw h"
@@ -62,6 +63,14 @@ COLUMNS = (
         unit="currency mwh",
     ),
     Column("external", 0.0, "Others hold it, up to max_mw, and it has no members.", "flag"),
+    Column(
+        "zone",
+        "",
+        "Whose load it is a share of and whose mismatch it meets; its default members stand there.",
+        "text",
+        refers_to=ZONES,
+        needs_grid=True,
+    ),
 )
 LIMIT_COLUMNS = (
     Column("reserve", REQUIRED, "The reserve.", "text", refers_to="reserves"),
@@ -84,6 +93,8 @@ class Holdings:
 @dataclass(frozen=True)
 class Reserves(Products):
     directions: tuple[str, ...]
+    zones: Ints
+    """Where each one is called."""
     holdings: Holdings
     limit_mw: Floats
     """For each holding."""
@@ -99,7 +110,7 @@ class Reserves(Products):
     is_called: Bools
     energy_price: Floats
     fixed_mw: Floats | None
-    """What a rule of thumb holds for calls in each direction, where a backtest tries one."""
+    """What a rule of thumb holds for calls each way in each zone, where a backtest tries one."""
 
     @property
     def layout(self) -> tuple[Any, ...]:
@@ -152,11 +163,24 @@ def holders(study: Study) -> dict[str, HoldsReserves]:
     return {name: table.holds_reserves for table in plant_tables(study) for name in table.names}
 
 
+def zone_names(study: Study) -> tuple[str, ...]:
+    """Without `[zones]`, the column is a mere label."""
+    names = study.tables["reserves"].texts["zone"]
+    return names if study.settings.zones else ("",) * len(names)
+
+
+def _is_empty(texts: tuple[str, ...]) -> Bools:
+    return np.array([not text for text in texts], dtype=bool)[:, None]
+
+
 def holdings(study: Study) -> Holdings:
     plants = holders(study)
     ways = np.array([*plants.values()])
     chosen = members(study, "reserves") & (ways != "never")
-    chosen[[not text for text in study.tables["reserves"].texts["members"]]] = ways == "by default"
+    zones = zone_names(study)
+    within = (zone_rows(study, zones)[:, None] == plant_zones(study)) | _is_empty(zones)
+    is_default = _is_empty(study.tables["reserves"].texts["members"])
+    chosen = np.where(is_default, within & (ways == "by default"), chosen)
     chosen[study.tables["reserves"].numbers["external"] == 1] = False
     reserve, plant = np.nonzero(chosen)
     return Holdings(reserve, plant, tuple(np.array([*plants], dtype=object)[plant]))
@@ -172,7 +196,8 @@ def limited_rows(study: Study, held: Holdings) -> list[int | None]:
 
 def resolve(values: Values) -> Reserves:
     records, column = values.study.tables["reserves"], partial(values.column, "reserves")
-    required_mw = column("required_mw") + column("required_share") * values.forecast_mw
+    zones = zone_names(values.study)
+    required_mw = column("required_mw") + column("required_share") * values.forecasts_in(zones)
     held, limits = holdings(values.study), values.column("reserve_limits", "max_mw")
     limit_mw = np.full((len(held.plant), len(values.horizon)), inf)
     for row, mw in zip(limited_rows(values.study, held), limits, strict=True):
@@ -183,6 +208,7 @@ def resolve(values: Values) -> Reserves:
     return Reserves(
         **resolve_products(values, "reserves", kept_mw),
         directions=records.texts["direction"],
+        zones=zone_rows(values.study, zones),
         holdings=held,
         limit_mw=limit_mw,
         required_mw=required_mw.clip(0.0),
@@ -195,5 +221,5 @@ def resolve(values: Values) -> Reserves:
         is_external=records.numbers["external"] == 1,
         is_called=is_filled(values.study, "reserves", "energy_price"),
         energy_price=column("energy_price"),
-        fixed_mw=None if share is None else share * np.abs(values.forecast_mw),
+        fixed_mw=None if share is None else share * np.abs([z.forecast_mw for z in values.by_zone]),
     )

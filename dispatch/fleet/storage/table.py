@@ -12,7 +12,7 @@ from dispatch.errors import Problem
 from dispatch.fleet.common import reservoirs
 from dispatch.fleet.common.cells import is_filled, named_in, out_of_order, warn_of_rows
 from dispatch.fleet.common.conflicts import real_mw
-from dispatch.system.columns import PLANT_NAME, REQUIRED, Column, added, limit, rate
+from dispatch.system.columns import PLANT_BUS, PLANT_NAME, REQUIRED, Column, added, limit, rate
 from dispatch.system.state import State
 from dispatch.system.study import Study
 from dispatch.system.values import Values
@@ -46,6 +46,7 @@ COLUMNS = (
             varies=True,
             unit="currency mwh",
         ),
+        PLANT_BUS,
     ),
 )
 

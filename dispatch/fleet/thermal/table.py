@@ -11,7 +11,7 @@ from dispatch.errors import Problem
 from dispatch.fleet.common.cells import is_given, named_in, out_of_order, warn_of_rows
 from dispatch.fleet.common.fuels import has_price, unknown_fuels
 from dispatch.fleet.thermal import chp, points, starts
-from dispatch.system.columns import PLANT_NAME, REQUIRED, Column, added, limit, rate
+from dispatch.system.columns import PLANT_BUS, PLANT_NAME, REQUIRED, Column, added, limit, rate
 from dispatch.system.study import Records, Study
 
 COLUMNS = (
@@ -52,6 +52,7 @@ COLUMNS = (
             is_limit=True,
             for_replans=True,
         ),
+        PLANT_BUS,
     ),
 )
 _FUEL_COLUMNS = ("efficiency", "heat_rate", "fuel_fixed", "fuel_linear", "fuel_quadratic")

@@ -79,6 +79,7 @@ def backtest_report(result: Backtest) -> Report:
             "savings": result.savings,
             **({"replanning": result.replanning} if period.replan_every_h else {}),
             **({} if result.reserves is None else {"reserves": result.reserves}),
+            **({} if result.zones is None else {"zones": result.zones}),
         },
         summary={
             "from": first,
@@ -127,8 +128,14 @@ def _plan_warnings(result: Backtest) -> list[str]:
 
 
 def _stay_within_warning(result: Backtest) -> list[str]:
-    recourse, totals = result.period.study.settings.recourse, result.costs.sum()
-    if not (recourse and recourse.stay_within) or totals.get("perfect", -np.inf) <= totals.min():
+    recourses, totals = (
+        [z.settings.recourse for z in result.period.study.by_zone],
+        result.costs.sum(),
+    )
+    if (
+        not any(each and each.stay_within for each in recourses)
+        or totals.get("perfect", -np.inf) <= totals.min()
+    ):
         return []
     return [
         "'perfect' is no bound here, and the savings include gains from planned imbalance. Under "

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from dispatch.analysis.policies import FIXED_SHARE
-from dispatch.analysis.sufficiency import SIDES
+from dispatch.analysis.sufficiency import SIDES, zone_count
 from dispatch.fleet.common.reasons import NOISE_MW
 from dispatch.reporting.backtest import terms
 from dispatch.reporting.backtest.verdicts import describe_saving
@@ -68,7 +68,7 @@ def _against_fixed_share(result: Backtest, table: pd.DataFrame, policy: str) -> 
 
 
 def _by_hour(result: Backtest, policies: list[str]) -> Figure:
-    table = result.compared_intervals
+    table = result.called_intervals
     hours = table["time"].dt.hour
     axis = Axis.of_names("", [f"{hour:02d}:00" for hour in sorted(hours.unique())], 6)
 
@@ -78,7 +78,10 @@ def _by_hour(result: Backtest, policies: list[str]) -> Figure:
         return Plot(axis, unit, series, title, (0, None))
 
     plots = [
-        *(plot(table[f"held_{way}_mw"], "MW", f"Ready {way}ward") for way in SIDES),
+        *(
+            plot(table[f"held_{way}_mw"] * zone_count(table), "MW", f"Ready {way}ward")
+            for way in SIDES
+        ),
         *(
             plot(100 * (table[f"{left}_mw"] > NOISE_MW), "% of intervals", f"Too little {way}ward")
             for way, left in SIDES.items()

@@ -1,5 +1,7 @@
 """The sections of a backtest's report."""
 
+from dispatch.analysis.policies import outcomes_of
+from dispatch.fleet.grid import LINES
 from dispatch.fleet.heat_networks import HEAT_NETWORKS
 from dispatch.fleet.renewables import RENEWABLES
 from dispatch.fleet.reserves import RESERVES
@@ -11,6 +13,7 @@ from dispatch.reporting.charts import Axis, Figure, Plot, Series
 from dispatch.reporting.page import Block, Grid, Section
 from dispatch.reporting.policies import COLOURS, WITH_SPREAD, calibration_figure
 from dispatch.reporting.words import money_scale, numbers, quantities
+from dispatch.reporting.zones import MOST_ZONES
 from dispatch.wording import listing
 from dispatch.workflows.backtest import Backtest
 from dispatch.workflows.score import LEVELS
@@ -28,6 +31,8 @@ _SERVICES = (
     (RESERVES, "reserve_shortage_mw_h", "Reserves missing", "MW·h"),
     (RESERVES, "reserve_earnings", "Reserves' earnings", ""),
     (RENEWABLES, "curtailed_mwh", "Curtailed", "MWh"),
+    (LINES, "congested_h", "Time with a line at its limit", "h"),
+    (LINES, "congestion_rent", "Congestion rent", ""),
 )
 """The kind that a total belongs to, its column, its title, and its unit unless that is money."""
 
@@ -38,6 +43,7 @@ def backtest_sections(result: Backtest) -> list[Section | None]:
         _saving_parts,
         _cumulative_savings,
         _imbalance,
+        _zones,
         reserve_section,
         _services,
         _calibration,
@@ -107,6 +113,26 @@ def _imbalance(result: Backtest) -> Section:
     return Section("Shortfall and surplus", [Figure("energy", caption, panels, columns=2)])
 
 
+def _zones(result: Backtest) -> Section | None:
+    if (table := result.zones) is None:
+        return None
+    currency = terms.currency_of(result)
+    table = table.sort_values("zone", kind="stable")
+    columns = {
+        "Zone": table["zone"],
+        "Policy": table["policy"],
+        "Shortfall, MWh": quantities(table["shortfall_mwh"]),
+        "Surplus, MWh": quantities(table["surplus_mwh"]),
+        f"Cost of the imbalance, {currency}": numbers(table["imbalance_cost"]),
+        f"Mean price, {currency}/MWh": numbers(table["mean_price"], 2),
+    }
+    note = "One zone's surplus does not offset another's shortfall."
+    folded = table["zone"].nunique() > MOST_ZONES
+    return Section(
+        "Zones", [Grid.of("Each zone", columns, text_columns=(0, 1), note=note, folded=folded)]
+    )
+
+
 def _services(result: Backtest) -> Section | None:
     table, study = result.policies, result.period.study
     totals = {
@@ -125,16 +151,21 @@ def _services(result: Backtest) -> Section | None:
     caption = "Totals over the days compared, as each policy planned them."
     columns = {", ".join(heading): quantities(total) for heading, total in totals.items()}
     note = "What these cost or earn is part of each policy's cost of generation."
+    note += " The congestion rent is not, since it is no cost." * bool(study.tables[LINES.key])
     blocks: list[Block] = [Grid.of("", {"Policy": table["policy"], **columns}, note=note)]
     if plots:
         blocks.insert(0, Figure("services", caption, plots, columns=min(len(plots), 3)))
     titles = {HEAT_NETWORKS.key: "heat", RESERVES.key: "reserves", RENEWABLES.key: "curtailment"}
+    titles[LINES.key] = "congestion"
     parts = [title for key, title in titles.items() if study.tables[key]]
     return Section(listing(parts).capitalize(), blocks)
 
 
 def _calibration(result: Backtest) -> Section | None:
     table = result.compared_intervals
+    if "zone" in table:  # one that is certain has no quantiles
+        erring = [zone.zone for zone in result.period.study.by_zone if outcomes_of(zone)]
+        table = table[table["zone"].isin(erring)]
     shares = {
         policy: (rows["actual_level"].to_numpy()[:, None] <= LEVELS).mean(axis=0)
         for policy, rows in table.groupby("policy", sort=False)

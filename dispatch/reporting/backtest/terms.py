@@ -7,8 +7,9 @@ from dispatch.fleet.heat_networks import HEAT_NETWORKS
 from dispatch.fleet.renewables import RENEWABLES
 from dispatch.fleet.reserves import RESERVES
 from dispatch.planning.actuals import settles_at_real_prices
-from dispatch.reporting.provenance import describe_prices, describe_recourse
+from dispatch.reporting.provenance import describe_by_zone, describe_prices, describe_recourse
 from dispatch.reporting.words import NOTHING, money_scale, numbers
+from dispatch.system.siting import LINES
 from dispatch.workflows.backtest import Backtest
 
 
@@ -18,11 +19,19 @@ def currency_of(result: Backtest) -> str:
 
 def price_note(result: Backtest) -> str:
     study, table = result.period.study, result.intervals
-    prices = table["shortfall_cost"], table["surplus_cost"]
-    if settles_at_real_prices(study):
-        told = describe_prices(*prices, currency_of(result))
-        return f"Settled at the series of imbalance prices, where {told}."
-    return f"Assumed prices: {describe_recourse(study, *prices)}."
+    is_real, told = settles_at_real_prices(study), []
+    for zone in study.by_zone:
+        own = table[table["zone"] == zone.zone] if "zone" in table else table
+        prices = own["shortfall_cost"], own["surplus_cost"]
+        text = (
+            describe_prices(*prices, currency_of(result))
+            if is_real
+            else describe_recourse(zone, *prices)
+        )
+        told.append((zone, text))
+    if is_real:
+        return f"Settled at the series of imbalance prices, where {describe_by_zone(told)}."
+    return f"Assumed prices: {describe_by_zone(told)}."
 
 
 def taken_as_planned(result: Backtest) -> list[str]:
@@ -32,6 +41,7 @@ def taken_as_planned(result: Backtest) -> list[str]:
         RENEWABLES.key: "Wind and solar give their actual_mw, or without one what was forecast.",
         HEAT_NETWORKS.key: "The demand for heat is taken to be as forecast.",
         RESERVES.key: "Reserves are held and paid for, but never called.",
+        LINES: "The lines carry the schedule, and each zone's mismatch is settled within it.",
     }
     if result.reserves is not None:
         assumptions[RESERVES.key] = (

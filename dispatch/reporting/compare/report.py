@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from dispatch.reporting.compare import panels, services, sweeps
+from dispatch.reporting.compare import grid, panels, services, sweeps
 from dispatch.reporting.history_used import describe_history, summarise_history
 from dispatch.reporting.page import Block, Card, Grid, Report, Section
 from dispatch.reporting.provenance import study_report
@@ -46,6 +46,7 @@ def compare_report(comparison: Comparison) -> Report:
             panels.side_by_side(comparison, ranked, currency),
             services.heat_section(comparison, ranked),
             services.reserve_section(comparison, ranked, currency),
+            grid.grid_section(comparison, ranked, currency),
             panels.spread(comparison, ranked, currency),
             _keeping(ranked, currency),
         ]
@@ -60,6 +61,7 @@ def compare_report(comparison: Comparison) -> Report:
         for scenario in scenarios.all[1:]
     ]
     optional = {"heat": comparison.heat, "reserves": comparison.reserves}
+    optional |= {"zones": comparison.zones, "lines": comparison.lines}
     return study_report(
         study,
         "compare",
@@ -243,10 +245,10 @@ def _keeping(ranked: pd.DataFrame, currency: str) -> Section | None:
     )
     if ranked["heat_demand_mwh"].round(2).nunique() > 1:
         text += " A plan fixes each plant's heat, so it cannot be kept where heat demand differs."
-    grid = Grid.of(
+    table = Grid.of(
         "Every scenario" if len(others) > 20 else "",
         columns,
         text_columns=(0, 4),
         folded=len(others) > 20,
     )
-    return Section("Keeping the base plan", [text, grid])
+    return Section("Keeping the base plan", [text, table])

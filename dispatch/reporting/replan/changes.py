@@ -12,6 +12,7 @@ from dispatch.analysis.hazards.overtaken import capped_mw
 from dispatch.arrays import Floats, rows_with
 from dispatch.fleet.common.blocks import free_trades
 from dispatch.fleet.common.conflicts import literal
+from dispatch.fleet.grid import BUSES
 from dispatch.fleet.reserves import RESERVES
 from dispatch.planning.revise import RevisedPlan
 from dispatch.reporting.charts import Axis, Figure, Heatmap, clock_names
@@ -70,7 +71,9 @@ def instructions(plan: RevisedPlan) -> list[Block]:
     columns = {
         "From": [clock[change.first] for change in shown],
         "Until": [clock[change.after] for change in shown],
-        "Plant": [change.name for change in shown],
+        "Plant or link" if plan.fleet[BUSES].lines.names else "Plant": [
+            change.name for change in shown
+        ],
         "What to do": [change.action for change in shown],
         "Was, MW": [span(change.before_mw, digits) for change in shown],
         "Now, MW": [span(change.after_mw, digits) for change in shown],
@@ -135,6 +138,15 @@ def _changes(plan: RevisedPlan) -> Iterator[_Change]:
     holds = [f"Hold {{}} {literal(reserves.names[row])}" for row in pairs.reserve]
     actions = np.where(is_out[pairs.plant], "", _more_or_less(*held, least, holds))
     yield from _stretches(plan, pairs.names, *held, actions)
+    lines = plan.fleet[BUSES].lines
+    flows = plan.earlier.operation[BUSES.key]["flow_mw"], plan.operation[BUSES.key]["flow_mw"]
+    sends, returns = (
+        [f"Send {{}} to {literal(plan.fleet[BUSES].names[bus])}" for bus in end]
+        for end in (lines.end, lines.start)
+    )
+    actions = _more_or_less(*flows, least, sends, returns)
+    is_link = lines.in_service & ~lines.in_load_flow  # other flows follow from the plants
+    yield from _stretches(plan, lines.names, *flows, np.where(is_link, actions, ""))
 
 
 def _more_or_less(

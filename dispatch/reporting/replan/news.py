@@ -8,10 +8,12 @@ from dispatch.arrays import Floats
 from dispatch.inputs.overrides import flatten
 from dispatch.planning.actuals import read_actuals
 from dispatch.planning.revise import RevisedPlan
+from dispatch.planning.zone_plan import ZonePlan
 from dispatch.reporting.charts import clock_names
 from dispatch.reporting.schedule.demand import mw_decimals
 from dispatch.reporting.schedule.summary import series_values
 from dispatch.reporting.words import decimals_for, numbers
+from dispatch.reporting.zones import MOST_ZONES
 from dispatch.system.horizon import describe_instant
 from dispatch.system.outages import outages_in
 from dispatch.wording import amount, listing
@@ -25,16 +27,16 @@ def news(result: Replan) -> list[str]:
         *_at_most(list(_outages(result)), "outages have changed"),
         *_at_most(list(result.readings), "plants are not as planned"),
         *_at_most(list(_series(result)), "series have changed"),
-        *_demand(result.plan),
+        *_at_most(list(_demand(result.plan)), "things have changed in the zones", 3 * MOST_ZONES),
         *_inputs(result),
     ]
     return found or ["Nothing is known that the earlier plan did not know."]
 
 
-def _at_most(sentences: list[str], rest: str) -> list[str]:
-    if (more := len(sentences) - _MOST_OF_A_KIND) <= 1:
+def _at_most(sentences: list[str], rest: str, most: int = _MOST_OF_A_KIND) -> list[str]:
+    if (more := len(sentences) - most) <= 1:
         return sentences
-    return [*sentences[:_MOST_OF_A_KIND], f"{more} more {rest}."]
+    return [*sentences[:most], f"{more} more {rest}."]
 
 
 def _outages(result: Replan) -> Iterator[str]:
@@ -42,6 +44,7 @@ def _outages(result: Replan) -> Iterator[str]:
     plan, horizon, stored = result.plan, result.plan.rest.horizon, result.issued.facts.outages
     known = [(n, int(a.timestamp()), int(b.timestamp()), mw) for n, a, b, mw in stored or ()]
     now, earlier = outages_in(plan.study, horizon), plan.earlier.accounts
+    by_name = dict(zip(earlier.names, earlier["net_mw"], strict=True))
 
     def period(start: int, end: int) -> str:
         begins, ends = (describe_instant(at, horizon.timezone)[:16] for at in (start, end))
@@ -49,7 +52,7 @@ def _outages(result: Replan) -> Iterator[str]:
         return text.replace(f"{horizon.date} ", "") if plan.horizon.days == 1 else text
 
     for outage in now:
-        planned_mw = earlier["net_mw"][earlier.rows_of([outage.name])[0], plan.first :]
+        planned_mw = by_name.get(outage.name, np.zeros(len(plan.horizon)))[plan.first :]
         cuts = (np.abs(planned_mw[outage.intervals]) > outage.available_mw + 1e-3).any()
         is_known = (outage.name, outage.start, outage.end, outage.available_mw) in known
         if cuts if stored is None else not is_known:
@@ -71,20 +74,26 @@ def _series(result: Replan) -> Iterator[str]:
 
 
 def _demand(plan: RevisedPlan) -> Iterator[str]:
-    earlier, rest, digits = plan.earlier.system, plan.rest.system, mw_decimals(plan)
+    for zone, actuals in zip(plan.rest.by_zone, read_actuals(plan.study, plan.zones), strict=True):
+        yield from map(zone.study.about_zone, _demand_in(plan, zone, actuals.load_mw))
+
+
+def _demand_in(plan: RevisedPlan, zone: ZonePlan, load_mw: Floats) -> Iterator[str]:
+    earlier, rest = plan.earlier.demand_tables.zones[zone.index], zone.system
+    settled_mw, digits = plan.settled_mw[zone.index], mw_decimals(plan)
 
     def moved(what: str, column: str) -> Iterator[str]:
         change = rest[column].to_numpy() - earlier[column].to_numpy()[plan.first :]
         return _moved(plan, f"{what} has changed", change, " MW", digits)
 
     yield from moved("The forecast for the hours to come", "forecast_mw")
-    if (known := plan.is_settled).any():
-        weather_mw = read_actuals(plan.study, plan.zone).load_mw - plan.settled_mw
+    if (known := plan.is_settled[zone.index]).any():
+        weather_mw = load_mw - settled_mw
         whole = "the demand" if weather_mw[known].any() else "the load"
         for what, mw in (
             (
                 f"{whole} has differed from what was expected",
-                plan.settled_mw - earlier["expected_demand_mw"],
+                settled_mw - earlier["expected_demand_mw"],
             ),
             ("wind and solar have differed from the plan", weather_mw),
         ):
@@ -92,7 +101,7 @@ def _demand(plan: RevisedPlan) -> Iterator[str]:
             if so_far.round(digits).any():
                 mean, last = numbers((so_far.mean(), so_far[-1]), digits, signed=True)
                 yield f"So far, {what} by {mean} MW on average, and last by {last} MW."
-    elif plan.rest.history_used and plan.cutoff >= plan.horizon.ends[0]:
+    elif zone.demand.errors and plan.cutoff >= plan.horizon.ends[0]:
         yield "The history has no actuals of the day yet, from which the estimate could learn."
     yield from moved("The demand that is expected", "expected_demand_mw")
 

@@ -83,7 +83,7 @@ def _whole_day(result: Replan, at: str) -> list[Block]:
 
 
 def _costs(plan: RevisedPlan, at: str) -> Grid:
-    past, settled = np.arange(len(plan.horizon)) < plan.first, plan.is_settled
+    past, settled = np.arange(len(plan.horizon)) < plan.first, plan.is_settled.all(axis=0)
     parts = {
         "Past, settled on actuals": settled,
         "Past, with no actual that counts yet": past & ~settled,

@@ -15,7 +15,8 @@ _FEW_DAYS = 100
 
 
 def _spreads(plan: SolvedPlan) -> list[CostSpread]:
-    is_priced = plan.demand.errors and plan.zone.recourse_prices
+    uncertain = [each.zone for each in plan.by_zone if each.demand.errors]
+    is_priced = uncertain and all(zone.recourse_prices for zone in uncertain)
     return list(daily_cost_spread(plan)) if is_priced else []
 
 

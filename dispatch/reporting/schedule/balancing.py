@@ -6,7 +6,7 @@ import numpy as np
 
 from dispatch.fleet.reserves import RESERVES
 from dispatch.planning.merit_order import Prices
-from dispatch.planning.plan import SolvedPlan
+from dispatch.planning.zone_plan import ZonePlan
 from dispatch.reporting import charts
 from dispatch.reporting.calls import call_stack, mismatch_plot
 from dispatch.reporting.charts import Axis, Figure, Plot, Series
@@ -27,8 +27,8 @@ _FAR_BEYOND = 2.5
 """A stack that reaches more than so many times as far as the band would flatten its chart."""
 
 
-def balancing_section(plan: SolvedPlan, without_calls_cost: float | None) -> Section | None:
-    if not plan.fleet.bids.names or (prices := plan.zone.recourse_prices) is None:
+def balancing_section(plan: ZonePlan, without_calls_cost: float | None) -> Section | None:
+    if not plan.bids.names or (prices := plan.zone.recourse_prices) is None:
         return None
     blocks: list[Block] = [
         " ".join([describe_holding(plan, without_calls_cost), _calls_in_words(plan)]),
@@ -39,10 +39,10 @@ def balancing_section(plan: SolvedPlan, without_calls_cost: float | None) -> Sec
     return Section("Balancing with reserves", blocks)
 
 
-def describe_holding(plan: SolvedPlan, without_calls_cost: float | None) -> str:
+def describe_holding(plan: ZonePlan, without_calls_cost: float | None) -> str:
     currency, is_up, held_mw = (
         plan.study.settings.currency,
-        plan.fleet.bids.is_up,
+        plan.bids.is_up,
         plan.stack.held_mw,
     )
     up, down = (quantity(held_mw[rows].sum(axis=0).mean()) for rows in (is_up, ~is_up))
@@ -53,9 +53,13 @@ def describe_holding(plan: SolvedPlan, without_calls_cost: float | None) -> str:
     )
     if without_calls_cost is None:
         return text
-    saving = without_calls_cost - plan.expected_cost
-    markets = " and no market" * bool(plan.fleet[RESERVES].depth_mw.any())
-    noise = plan.expected_cost - plan.lower_bound
+    whole = plan.whole
+    saving, noise = (
+        without_calls_cost - whole.expected_cost,
+        whole.expected_cost - whole.lower_bound,
+    )
+    markets = " and no market" * bool(whole.fleet[RESERVES].depth_mw.any())
+    markets += ", in any zone," * (len(whole.zones) > 1)
     return (
         f"{text} The best plan that calls no reserve{markets} would cost "
         f"{money(without_calls_cost, currency)}, so holding them saves {money(saving, currency)}, "
@@ -65,8 +69,8 @@ def describe_holding(plan: SolvedPlan, without_calls_cost: float | None) -> str:
     )
 
 
-def _calls_in_words(plan: SolvedPlan) -> str:
-    is_up, called_mwh = plan.fleet.bids.is_up, plan.mismatch.called_mw * plan.horizon.step_h
+def _calls_in_words(plan: ZonePlan) -> str:
+    is_up, called_mwh = plan.bids.is_up, plan.mismatch.called_mw * plan.horizon.step_h
     return (
         f"Calls of {quantity(called_mwh[is_up].sum())} MWh upward and "
         f"{quantity(called_mwh[~is_up].sum())} MWh downward are expected. They count at their "
@@ -74,13 +78,13 @@ def _calls_in_words(plan: SolvedPlan) -> str:
     )
 
 
-def _against_band(plan: SolvedPlan) -> Figure:
+def _against_band(plan: ZonePlan) -> Figure:
     low, high = (edge - plan.scheduled_mw for edge in plan.demand.marginals.central_band(0.9))
     reach = _FAR_BEYOND * np.abs([low, high]).max()
     down, up = plan.stack.floor_mw - plan.scheduled_mw, plan.stack.ceiling_mw - plan.scheduled_mw
     limits = (-reach if down.min() < -reach < 0 else None, reach if up.max() > reach > 0 else None)
     series = [
-        *call_stack(plan.fleet.bids, plan.stack.held_mw),
+        *call_stack(plan.bids, plan.stack.held_mw),
         Series("Demand, 9 days in 10", high, charts.INK, "dashed"),
         Series("", low, charts.INK, "dashed"),
         Series("Expected demand", plan.demand.marginals.mean - plan.scheduled_mw, charts.INK),
@@ -94,13 +98,13 @@ def _against_band(plan: SolvedPlan) -> Figure:
     return Figure("reserve-band", caption, [plot])
 
 
-def _expected_calls(plan: SolvedPlan) -> Figure:
+def _expected_calls(plan: ZonePlan) -> Figure:
     caption = "The calls that are expected, and the shortfall and surplus that are left after them."
     plot = mismatch_plot(plan.horizon, plan.mismatch)
     return Figure("expected-calls", caption, [plot], height=2.4)
 
 
-def _worth(plan: SolvedPlan, prices: Prices, bid: int) -> float:
+def _worth(plan: ZonePlan, prices: Prices, bid: int) -> float:
     """What the recourse would cost more without one reserve, and all else as planned."""
     held_mw = plan.stack.held_mw.copy()
     held_mw[bid] = 0.0
@@ -108,14 +112,15 @@ def _worth(plan: SolvedPlan, prices: Prices, bid: int) -> float:
     return float(without.costs(prices, plan.horizon.step_h).sum()) - plan.recourse_cost
 
 
-def _each_reserve(plan: SolvedPlan, prices: Prices) -> Grid:
-    reserves, bids, step_h = plan.fleet[RESERVES], plan.fleet.bids, plan.horizon.step_h
+def _each_reserve(plan: ZonePlan, prices: Prices) -> Grid:
+    reserves, bids, step_h = plan.whole.fleet[RESERVES], plan.bids, plan.horizon.step_h
     currency, held_mw = plan.study.settings.currency, plan.stack.held_mw
-    paid = -(held_mw * reserves.price[reserves.is_called]).sum(axis=1) * step_h
+    own = reserves.is_called & (reserves.zones == plan.index)
+    paid = -(held_mw * reserves.price[own]).sum(axis=1) * step_h
     columns = {
         "Reserve": bids.names,
         "Direction": np.where(bids.is_up, "up", "down").tolist(),
-        "Held by": np.where(reserves.is_external, "others", "own plants")[reserves.is_called],
+        "Held by": np.where(reserves.is_external, "others", "own plants")[own],
         f"Energy price, {currency}/MWh": [span(price, 2) for price in bids.price],
         "Held, MW": quantities(held_mw.mean(axis=1)),
         "Chance of a call": percents(

@@ -15,7 +15,8 @@ def cost_section(plan: SolvedPlan) -> Section:
 
 def _of_no_plant(plan: SolvedPlan) -> dict[str, float]:
     costs = {cause: cost.sum() for cause, cost in plan.rule_costs.items()}
-    calls = plan.mismatch.call_costs(plan.horizon.step_h).sum() if plan.zone.recourse_prices else 0
+    priced = (each.mismatch for each in plan.by_zone if each.zone.recourse_prices)
+    calls = sum(mismatch.call_costs(plan.horizon.step_h).sum() for mismatch in priced)
     costs |= {"expected_call": calls, "recourse": plan.recourse_cost - calls}
     return {COST_NAMES[cause]: cost for cause, cost in costs.items() if abs(cost) >= 0.005}
 

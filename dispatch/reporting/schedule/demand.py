@@ -6,6 +6,7 @@ from dispatch.analysis.imbalance import imbalances
 from dispatch.arrays import Floats
 from dispatch.estimation import Errors
 from dispatch.planning.plan import SolvedPlan
+from dispatch.planning.zone_plan import ZonePlan
 from dispatch.reporting import charts
 from dispatch.reporting.charts import Axis, Figure, Plot, Series, clock_names
 from dispatch.reporting.page import Block, Grid, Section
@@ -13,12 +14,13 @@ from dispatch.reporting.schedule.sources import predictor_grids
 from dispatch.reporting.words import decimals_for, number, numbers, percents, span
 
 
-def mw_decimals(plan: SolvedPlan) -> int:
+def mw_decimals(plan: SolvedPlan | ZonePlan) -> int:
     """A town's forecast errs by a MW or two, which whole numbers would hide."""
-    return decimals_for((plan.zone.forecast_mw if plan.study.has_load else plan.scheduled_mw) / 2)
+    mw = plan.system["forecast_mw" if plan.study.has_load else "scheduled_mw"]
+    return decimals_for((mw + plan.system.get("bus_load_mw", 0.0)) / 2)
 
 
-def hedge_section(plan: SolvedPlan) -> Section | None:
+def hedge_section(plan: ZonePlan) -> Section | None:
     system = plan.system
     if (errors := plan.demand.errors) is None:
         return None
@@ -64,7 +66,7 @@ def _reasons_grid(reasons: dict[str, Floats]) -> Grid:
     return Grid("Why the forecast is corrected", ("Reason", "On average, MW", "Range, MW"), rows)
 
 
-def risk_section(plan: SolvedPlan) -> Section:
+def risk_section(plan: ZonePlan) -> Section:
     system = plan.system
     horizon, currency = plan.horizon, plan.study.settings.currency
     shortfall, surplus = system["expected_shortfall_mw"], system["expected_surplus_mw"]
@@ -81,7 +83,7 @@ def risk_section(plan: SolvedPlan) -> Section:
     }
     table = Grid.of("Every interval", columns, folded=True)
     if max(shortfall.max(), surplus.max()) < 0.05:
-        how = "with its reserves" if plan.fleet.bids.names else "exactly"
+        how = "with its reserves" if plan.bids.names else "exactly"
         return Section("Shortfall risk", [f"The plan meets the demand {how} throughout.", table])
     axis = Axis.of_horizon(horizon)
     chance = Series("", 100 * system["shortfall_probability"], charts.RED, "stack")
@@ -93,7 +95,7 @@ def risk_section(plan: SolvedPlan) -> Section:
         "risk",
         f"In all, {number(shortfall.sum() * horizon.step_h)} MWh of shortfall and "
         f"{number(surplus.sum() * horizon.step_h)} MWh of surplus are expected. Shortfall is "
-        f"demand above the schedule{' and all calls' * bool(plan.fleet.bids.names)}, which must be "
+        f"demand above the schedule{' and all calls' * bool(plan.bids.names)}, which must be "
         "covered at short notice.",
         [
             Plot(axis, "%", [chance], "Chance of a shortfall", (0, 100)),

@@ -11,6 +11,7 @@ from dispatch.reporting.page import Block, Grid, Section
 from dispatch.reporting.words import count, numbers
 from dispatch.system.horizon import Horizon, describe_instant
 from dispatch.system.outages import Outage, outages_in
+from dispatch.system.siting import LINES
 from dispatch.wording import listing
 
 _MOST_PATTERNS = 3
@@ -39,7 +40,9 @@ def outage_section(plan: SolvedPlan) -> Section | None:
         return describe_instant(instant, horizon.timezone)[:16]
 
     columns = {
-        "Plant": [outage.name for outage in outages],
+        "Plant or line" if plan.study.tables[LINES] else "Plant": [
+            outage.name for outage in outages
+        ],
         "From": [clock(outage.start) for outage in outages],
         "Until": [clock(outage.end) for outage in outages],
         "Available, MW": numbers(outage.available_mw for outage in outages),

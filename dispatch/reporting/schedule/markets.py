@@ -9,9 +9,10 @@ from dispatch.reporting import charts
 from dispatch.reporting.charts import Axis, Figure, Plot, Series, visible
 from dispatch.reporting.fuels import trade_layers
 from dispatch.reporting.page import FOLD_ABOVE, Grid, Section
-from dispatch.reporting.provenance import describe_recourse
+from dispatch.reporting.provenance import describe_plan_prices
 from dispatch.reporting.schedule.colours import plant_colours
 from dispatch.reporting.words import NOTHING, money, numbers, quantities, quantity, remark_on
+from dispatch.system.study import plant_texts
 
 _MOST_LAYERS = 6
 
@@ -20,7 +21,10 @@ def market_section(plan: SolvedPlan) -> Section | None:
     contracts, mw = plan.fleet[CONTRACTS], plan.operation[CONTRACTS.key]["traded_mw"]
     if not contracts.names:
         return None
-    currency, recourse = plan.study.settings.currency, plan.study.settings.recourse
+    currency, recourses = (
+        plan.study.settings.currency,
+        [z.settings.recourse for z in plan.study.by_zone],
+    )
     block_h = _block_hours(plan)
     columns = {"Name": list(contracts.names)}
     if block_h.any():
@@ -39,8 +43,8 @@ def market_section(plan: SolvedPlan) -> Section | None:
         total = f"{quantity(mwh.sum())} MWh for {money(paid.sum(), currency)}"
         told.append(f"{verb} {total if mwh.sum() >= 0.005 else 'nothing'}")
     text = f"The plan {', and '.join(told)}."
-    if recourse and recourse.relative_to and (prices := plan.zone.recourse_prices):
-        text += f" If demand then differs, {describe_recourse(plan.study, *prices)}."
+    if any(recourse and recourse.relative_to for recourse in recourses):
+        text += f" If demand then differs, {describe_plan_prices(plan)}."
     note = "Each price is the mean over the MWh that are bought, or sold."
     table = Grid.of("Purchases and sales", columns, note=note, folded=len(mw) > FOLD_ABOVE)
     return Section("Markets", [text, _figure(plan, mw), table])
@@ -67,8 +71,34 @@ def _figure(plan: SolvedPlan, mw: Floats) -> Figure:
     if _block_hours(plan).any():
         caption += " A block must pay as a whole."
     caption += remark_on(len(prices), len(mw), "prices", "with the most trade")
-    own = Series("The plan's own price", plan.price, charts.INK, "dashed")
-    plots = [Plot(axis, f"{plan.study.settings.currency}/MWh", [*prices, own], "Prices")]
+    plots = [
+        Plot(
+            axis,
+            f"{plan.study.settings.currency}/MWh",
+            [*prices, *_own_prices(plan, prices)],
+            "Prices",
+        )
+    ]
     if stack := visible(Series(name, layers[name], colours[name], "stack") for name in layers):
         plots.insert(0, Plot(axis, "MW", stack, "Bought above zero, and sold below"))
     return Figure("markets", caption, plots, height=2.2)
+
+
+def _own_prices(plan: SolvedPlan, shown: list[Series]) -> list[Series]:
+    """In a grid, those at the contracts' buses."""
+    if not plan.fleet.network.names:
+        return [Series("The plan's own price", plan.zone_prices[0], charts.INK, "dashed")]
+    buses, names = plant_texts(plan.study, "bus"), [series.label for series in shown]
+    at_bus = dict(
+        zip(
+            (buses[name] for name in names),
+            plan.plant_prices[plan.accounts.rows_of(names)],
+            strict=True,
+        )
+    )
+    return [
+        Series(f"The plan's own price{f' at {bus}' if bus else ''}", price, colour, "dashed")
+        for (bus, price), colour in zip(
+            at_bus.items(), (charts.INK, charts.RED, charts.GREY), strict=False
+        )
+    ]

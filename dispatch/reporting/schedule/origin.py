@@ -11,6 +11,7 @@ from dispatch.estimation import cutoff_on_the_eve
 from dispatch.inputs.stored_plan import IssuedPlan
 from dispatch.planning.plan import SolvedPlan
 from dispatch.system.horizon import Horizon, midnight
+from dispatch.system.profiles import History
 from dispatch.wording import listing
 
 REPLACES_NOTHING = "It replaces no earlier plan."
@@ -42,18 +43,25 @@ def describe_origin(
 
 
 def _sources(plan: SolvedPlan, actuals_until: int | None) -> Iterator[str]:
-    study, history = plan.study, plan.study.history
+    study, zones = plan.study, plan.study.by_zone
     yield PurePath(study.source).name
-    if study.forecast is not None:
-        yield f"the forecast in {study.forecast.place}"
+    forecasts = dict.fromkeys(z.forecast.place for z in zones if z.forecast and z.forecast.source)
+    if forecasts:
+        yield f"the forecast in {listing(list(forecasts), 3)}"
     if actuals_until is None and (used := plan.history_used):
         cutoff = cutoff_on_the_eve(plan.horizon, study.settings)
         actuals_until = min(cutoff, midnight(used.last + dt.timedelta(1), plan.horizon.timezone))
-    if history is not None and actuals_until is not None:
-        ends = history.profile(np.fmax(history.actual_mw, history.residual_mw)).ends
-        if (known := ends[ends <= actuals_until]).size:
-            until = _local_time(plan.horizon, int(known[-1]))
-            yield f"the history in {history.place} up to {until}"
+    if actuals_until is not None:
+        histories = (zone.history for zone in zones if zone.history)
+        lasts = {each.place: last for each in histories if (last := _last_end(each, actuals_until))}
+        if lasts:
+            until = _local_time(plan.horizon, min(lasts.values()))
+            yield f"the history in {listing(list(lasts), 3)} up to {until}"
+
+
+def _last_end(history: History, until: int) -> int | None:
+    ends = history.profile(np.fmax(history.actual_mw, history.residual_mw)).ends
+    return int(known[-1]) if (known := ends[ends <= until]).size else None
 
 
 def _local_time(horizon: Horizon, instant: int) -> str:

@@ -56,7 +56,7 @@ def renewable_section(plan: SolvedPlan) -> Section | None:
 
 
 def _certainty(plan: SolvedPlan) -> str:
-    if not (uncertain := plan.demand.uncertain_plants):
+    if not (uncertain := plan.uncertain_plants):
         return " That counts as certain."
     others = " The others count as certain." * (len(uncertain) < len(plan.fleet[RENEWABLES].names))
     return f" How far the forecast of {named(uncertain)} may err is part of the demand.{others}"
@@ -83,10 +83,15 @@ def _reasons(plan: SolvedPlan, curtailed_mw: Floats) -> str:
     plants = plan.fleet[RENEWABLES]
     holdings_mw, count = plan.operation[RESERVES.key]["held_mw"], len(plan.fleet.names)
     upward_mw = plan.fleet[RESERVES].by_plant(holdings_mw, "up", count)
-    held_mw = np.minimum(curtailed_mw, upward_mw[plan.accounts.rows_of(plants.names)])
-    worthless = plan.price <= plants.cost_linear + _SAME_PRICE
+    rows = plan.accounts.rows_of(plants.names)
+    held_mw = np.minimum(curtailed_mw, upward_mw[rows])
+    worthless = plan.plant_prices[rows] <= plants.cost_linear + _SAME_PRICE
+    is_wanted = plan.zone_prices.max(axis=0) > plants.cost_linear + _SAME_PRICE
     parts = {
-        "power is worth no more than the plant's cost_linear": curtailed_mw * worthless,
+        "power is worth no more than the plant's cost_linear": curtailed_mw
+        * worthless
+        * ~is_wanted,
+        "the lines cannot carry it to the load": curtailed_mw * worthless * is_wanted,
         "the room is held as upward reserve": held_mw * ~worthless,
         "a quota or another limit holds the plant back": (curtailed_mw - held_mw) * ~worthless,
     }

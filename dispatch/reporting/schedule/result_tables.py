@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from dispatch.analysis.risk_sources import RiskSources
+from dispatch.analysis.risk_sources import risk_source_table
 from dispatch.fleet.common.reasons import Limit
 from dispatch.planning.plan import SolvedPlan
 
@@ -12,7 +12,7 @@ _ALWAYS_WRITTEN = ("commitment", "quotas")
 
 def plan_tables(plan: SolvedPlan, limits: list[Limit]) -> dict[str, pd.DataFrame]:
     hours = [(at.name, at.limit, at.binds.sum() * plan.horizon.step_h) for at in limits]
-    sources = RiskSources.of(plan.demand.errors)
+    sources = risk_source_table(plan.study, {z.study.zone: z.demand.errors for z in plan.by_zone})
     return {
         "schedule": plan.schedule,
         "system": plan.system,
@@ -20,5 +20,6 @@ def plan_tables(plan: SolvedPlan, limits: list[Limit]) -> dict[str, pd.DataFrame
         **{name: plan.own_tables[name] for name in _ALWAYS_WRITTEN},
         "limits": pd.DataFrame(hours, columns=["name", "limit", "hours"]),
         **{name: table for name, table in plan.own_tables.items() if len(table)},
-        **({"risk_sources": sources.table} if sources else {}),
+        **({"zones": plan.zone_table} if len(plan.zone_table) else {}),
+        **({} if sources is None else {"risk_sources": sources}),
     }

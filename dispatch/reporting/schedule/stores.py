@@ -62,19 +62,26 @@ def _balances(plan: SolvedPlan) -> Grid:
     return Grid.of("Each store", columns, note=note, folded=len(rows) > FOLD_ABOVE)
 
 
-def price_section(plan: SolvedPlan) -> Section:
+def price_section(plan: SolvedPlan) -> Section | None:
+    """A grid's prices have a section of their own, which leaves only the stores for this one."""
     stores, values = plan.fleet[STORAGE], plan.operation[STORAGE.key]["water_value"]
+    if (has_grid := bool(plan.fleet.network.names)) and not stores.names:
+        return None
     largest = panels.foremost(_MOST_VALUES, stores.turbine_mw.max(axis=1))
     names, colours = stores.names, plant_colours(plan)
     series = [
         Series(f"Value in store, {names[row]}", values[row], colours[names[row]], "dashed")
         for row in largest
     ]
-    series.insert(0, Series("Price", plan.price.round(4), charts.INK, "bold"))
+    series.insert(0, Series("Price", plan.system["price"].round(4), charts.INK, "bold"))
     caption = "The price is the cost of one more MWh of demand."
+    caption += " It is the mean over the buses, by their load." * has_grid
     if stores.names:
         caption += " The value in a store, or water value, is the saving from one more MWh in it."
     caption += remark_on(len(largest), len(stores.names), "stores", "largest")
     unit = f"{plan.study.settings.currency}/MWh"
     plot = Plot(Axis.of_horizon(plan.horizon), unit, series)
-    return Section("Prices", [Figure("prices", caption, [plot], height=2.6)])
+    return Section(
+        "The value of stored energy" if has_grid else "Prices",
+        [Figure("prices", caption, [plot], height=2.6)],
+    )

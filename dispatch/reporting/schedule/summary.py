@@ -1,14 +1,16 @@
 """A schedule's figures and states, as its `summary.json` holds them."""
 
 import datetime as dt
+from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from dispatch.analysis.explain import RivalCosts
+from dispatch.analysis.explain import RivalCosts, congestion_cost
 from dispatch.analysis.risk import risk_figures
 from dispatch.analysis.totals import plan_totals
 from dispatch.arrays import Floats
+from dispatch.estimation import Errors
 from dispatch.planning.actuals import ONLY_SETTLED
 from dispatch.planning.plan import SolvedPlan
 from dispatch.reporting.history_used import summarise_history
@@ -21,8 +23,7 @@ _MOST_SERIES_VALUES = 50_000
 
 
 def plan_summary(plan: SolvedPlan, rivals: RivalCosts) -> dict[str, Any]:
-    horizon, errors = plan.horizon, plan.demand.errors
-    end_state = plan.end_state
+    horizon, end_state = plan.horizon, plan.end_state
     bought_mwh, sold_mwh = plan.traded_mwh
     return {
         "date": horizon.date.isoformat(),
@@ -42,15 +43,15 @@ def plan_summary(plan: SolvedPlan, rivals: RivalCosts) -> dict[str, Any]:
         "co2_t": plan.accounts["co2_t"].sum(),
         "starts": int(plan.accounts["starts"].sum()),
         **plan_totals(plan),
-        "estimator_used": errors.model if errors else "none",
-        "uncertain_plants": list(plan.demand.uncertain_plants),
-        "predictors": errors.predictors if errors else {},
+        **_grid_summary(plan, rivals),
+        **estimate_summary([demand.errors for demand in plan.demands]),
+        "uncertain_plants": list(plan.uncertain_plants),
         "history_used": summarise_history({horizon.date: plan.history_used}),
         "after": plan.continues_from,
         "end_state": stored_state(end_state, horizon),
         **({"next_guess": asdict(end_state.guess)} if end_state.guess else {}),
         "start_states": [stored_state(plan.after, horizon)],
-        "recourse_prices": plan.zone.recourse_prices,
+        "recourse_prices": plan.zones[0].recourse_prices if len(plan.zones) == 1 else None,
         "series": series_values(plan.study, horizon),
         "outages": [
             (
@@ -62,6 +63,34 @@ def plan_summary(plan: SolvedPlan, rivals: RivalCosts) -> dict[str, Any]:
             for each in outages_in(plan.study, horizon)
         ],
     }
+
+
+def estimate_summary(zones: Sequence[Errors | None]) -> dict[str, Any]:
+    """Over several zones: the simplest model that any used, and each predictor's largest gain."""
+    known = list(filter(None, zones))
+    models = {errors.model for errors in known}
+    names = dict.fromkeys(name for errors in known for name in errors.predictors)
+    return {
+        "estimator_used": next((m for m in ("static", "conditional") if m in models), "none"),
+        "predictors": {name: max(e.predictors.get(name, 0.0) for e in known) for name in names},
+    }
+
+
+def _grid_summary(plan: SolvedPlan, rivals: RivalCosts) -> dict[str, Any]:
+    if not plan.fleet.network.names:
+        return {}
+    zones = {
+        each.study.zone: {
+            "recourse_cost": each.recourse_cost,
+            "recourse_prices": each.zone.recourse_prices,
+            "history_used": (used := each.demand.errors and each.demand.errors.history_used)
+            and asdict(used),
+            **estimate_summary([each.demand.errors]),
+        }
+        for each in plan.by_zone
+        if each.study.zone
+    }
+    return {"congestion_cost": congestion_cost(plan, rivals), "zones": zones}
 
 
 def series_values(study: Study, horizon: Horizon) -> dict[str, Floats]:

@@ -46,7 +46,10 @@ def dispatch_section(plan: SolvedPlan) -> Section:
     caption = "What each source delivers."
     if below := [name for name, mw in draws.items() if (mw <= -0.005).any()]:
         caption += f" The scheduled power is the stack less what is below zero: {listing(below)}."
-    if plan.demand.errors:
+    if "bus_load_mw" in system and system["bus_load_mw"].any():
+        caption += " The forecast and the schedule are drawn with the buses' certain load added."
+        system = system.drop(columns="time").add(system["bus_load_mw"], axis=0)
+    if plan.is_uncertain:
         low, high = system["demand_q05_mw"], system["demand_q95_mw"]
         series.append(Series("Demand, 9 days in 10", high, charts.RED, "band", low))
     series.append(Series("Forecast", system["forecast_mw"], charts.INK, "dashed"))

@@ -6,11 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from dispatch.analysis.settlement import Settlement
+from dispatch.analysis.zone_settlement import ZoneSettlement
 from dispatch.planning.actuals import settles_at_real_prices
 from dispatch.reporting import charts
 from dispatch.reporting.charts import Axis, Figure, Plot, Series, clock_names, visible
 from dispatch.reporting.page import FOLD_ABOVE, Block, Card, Grid, Report, Section
-from dispatch.reporting.provenance import describe_prices, study_report
+from dispatch.reporting.provenance import describe_by_zone, describe_prices, study_report
 from dispatch.reporting.schedule.origin import describe_issued
 from dispatch.reporting.settle.calls import calls_section
 from dispatch.reporting.words import (
@@ -24,6 +25,8 @@ from dispatch.reporting.words import (
     quantity,
     share_of,
 )
+from dispatch.reporting.zones import each_zone, shown_zones, told_by_zone
+from dispatch.system.siting import has_grid
 from dispatch.workflows.settle import SettledPlan
 
 _PARTS = {
@@ -40,6 +43,10 @@ _PARTS = {
         "Taken out again, as its expected cost already had it",
     ),
 }
+_ON_THE_GRID = (
+    "Each zone is settled on its own, and what it exchanges with others counts as planned. The "
+    "flows are worked out again from what the plants gave, with each mismatch met at the load."
+)
 
 
 def settle_report(result: SettledPlan, foresight_cost: float | None = None) -> Report:
@@ -47,16 +54,18 @@ def settle_report(result: SettledPlan, foresight_cost: float | None = None) -> R
     day, issued = result.settlement, result.issued
     horizon = day.plan.horizon
     totals = day.intervals.sum(numeric_only=True)
+    zones = shown_zones(day.by_zone, lambda zone: float(zone.intervals["imbalance_mw"].abs().sum()))
+    bands = told_by_zone((zone.study, _band(zone)) for zone in zones)
     report = study_report(
         day.plan.study,
         "settle",
         f"Settlement for {days_of(horizon)}",
         cards=list(_cards(day, foresight_cost)),
-        lead=[_differences(day), _band(day), _taken_as_planned(day)],
+        lead=[_differences(day), *_zones(day), *bands, _taken_as_planned(day)],
         warnings=result.warnings,
         sections=[
-            Section("Demand and imbalance", _imbalance(day)),
-            calls_section(day),
+            *each_zone(zones, lambda zone: Section("Demand and imbalance", _imbalance(zone))),
+            *each_zone(zones, lambda zone: calls_section(zone, bool(day.deviates.any()))),
             Section("Plants", [_plants(day)]),
         ],
         method=[
@@ -67,11 +76,13 @@ def settle_report(result: SettledPlan, foresight_cost: float | None = None) -> R
             "Heat and the holding of reserves count as planned. Only reserves with an energy_price "
             "are called. Perfect foresight is no strict bound: it ignores meter readings, and an "
             "imbalance can earn money.",
+            *[_ON_THE_GRID] * has_grid(day.plan.study),
         ],
         tables={
             "intervals": day.intervals,
             "plants": day.plants,
             **({"calls": day.calls} if len(day.calls) else {}),
+            **({"flows": flows} if len(flows := day.flows) else {}),
         },
         summary={
             "date": horizon.date.isoformat(),
@@ -93,8 +104,8 @@ def settle_report(result: SettledPlan, foresight_cost: float | None = None) -> R
 
 
 def _share_within(day: Settlement) -> float | None:
-    sides = day.outside_band
-    return None if sides is None else 1 - float((sides[0] | sides[1]).mean())
+    outside = [sides[0] | sides[1] for zone in day.by_zone if (sides := zone.outside_band)]
+    return 1 - float(np.mean(outside)) if outside else None
 
 
 def _cards(day: Settlement, foresight_cost: float | None) -> Iterator[Card]:
@@ -136,10 +147,29 @@ def _differences(day: Settlement) -> Grid:
     return Grid("From the expected to the realised cost", headers, rows, (0, 2))
 
 
-def _band(day: Settlement) -> str:
+def _zones(day: Settlement) -> Iterator[Grid]:
+    if len(day.by_zone) > 1:
+        sums, step_h = (
+            day.intervals.drop(columns="time").groupby("zone", sort=False).sum(),
+            day.plan.horizon.step_h,
+        )
+        columns = {
+            "Zone": sums.index,
+            "Scheduled, MWh": quantities(sums["scheduled_mw"] * step_h),
+            "Demand, MWh": quantities(sums["actual_mw"] * step_h),
+            "Shortfall, MWh": quantities(sums["shortfall_mw"] * step_h),
+            "Surplus, MWh": quantities(sums["surplus_mw"] * step_h),
+            f"Cost of the imbalance, {day.plan.study.settings.currency}": numbers(
+                sums["imbalance_cost"]
+            ),
+        }
+        yield Grid.of("Each zone", columns, folded=len(sums) > FOLD_ABOVE)
+
+
+def _band(day: ZoneSettlement) -> str:
     if (sides := day.outside_band) is None:
         return "The plan took the demand as certain, so there is no band to hold the day against."
-    table, horizon = day.intervals, day.plan.horizon
+    table, horizon = day.intervals, day.zone.horizon
     beyond = day.demand_mw - table["demand_q95_mw"], table["demand_q05_mw"] - day.demand_mw
     outside = [
         f"{side} it for {horizon.describe(hours, dated=False)}, by up to {quantity(mw.max())} MW"
@@ -171,14 +201,16 @@ def _prices(day: Settlement) -> str:
     source = (
         "the series of imbalance prices" if settles_at_real_prices(study) else "the study's own"
     )
-    return (
-        f"The prices are {source}: {describe_prices(*day.actuals.prices, study.settings.currency)}."
+    told = describe_by_zone(
+        (zone.study, describe_prices(*zone.actuals.prices, study.settings.currency))
+        for zone in day.by_zone
     )
+    return f"The prices are {source}: {told}."
 
 
-def _imbalance(day: Settlement) -> list[Block]:
-    table, axis = day.intervals, Axis.of_horizon(day.plan.horizon)
-    currency, scheduled = day.plan.study.settings.currency, table["scheduled_mw"]
+def _imbalance(day: ZoneSettlement) -> list[Block]:
+    table, axis = day.intervals, Axis.of_horizon(day.zone.horizon)
+    currency, scheduled = day.study.settings.currency, table["scheduled_mw"]
     band = Series(
         "Demand, 9 days in 10", table["demand_q95_mw"], charts.BLUE, "band", table["demand_q05_mw"]
     )
@@ -186,7 +218,7 @@ def _imbalance(day: Settlement) -> list[Block]:
     courses.append(Series("Scheduled", scheduled, charts.INK, "bold"))
     if not np.allclose(table["supply_mw"], scheduled, atol=1e-3):
         courses.append(Series("Supplied", table["supply_mw"], charts.GREEN))
-    if day.plan.study.has_load:
+    if day.study.has_load:
         courses.append(Series("Actual load", table["load_mw"], charts.RED))
     if not np.allclose(table["actual_mw"], table["load_mw"], atol=1e-3):
         courses.append(
@@ -200,7 +232,7 @@ def _imbalance(day: Settlement) -> list[Block]:
     total = Series("Imbalance", table["imbalance_mw"], charts.INK)
     digits = decimals_for(table["actual_mw"] / 2)
     columns = {
-        "Time": clock_names(day.plan.horizon),
+        "Time": clock_names(day.zone.horizon),
         "Scheduled, MW": numbers(scheduled, digits),
         "Supplied, MW": numbers(table["supply_mw"], digits),
         "Demand, MW": numbers(table["actual_mw"], digits),

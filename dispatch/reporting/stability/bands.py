@@ -9,6 +9,7 @@ from dispatch.reporting import charts
 from dispatch.reporting.charts import Axis, Figure, Heatmap, Plot, Series
 from dispatch.reporting.page import Block, Section
 from dispatch.reporting.words import remark_on
+from dispatch.reporting.zones import block_in, shown_zones
 from dispatch.workflows.stability import Stability
 
 _MOST_ROWS = 30
@@ -16,8 +17,18 @@ _SETTLED_MW = 0.5
 
 
 def band_section(result: Stability) -> Section:
-    bands = result.bands
-    axis, scheduled = Axis.of_horizon(result.plan.horizon), bands["scheduled_mw"]
+    axis, zones = Axis.of_horizon(result.plan.horizon), result.plan.by_zone
+    each = {zone.index: result.bands[zone.index :: len(zones)] for zone in zones}
+    shown = shown_zones(
+        zones, lambda z: float((each[z.index]["high_mw"] - each[z.index]["low_mw"]).sum())
+    )
+    blocks = [block_in(zone.study, _scheduled(axis, each[zone.index])) for zone in shown]
+    blocks += _widths("plant-bands", axis, result.plant_bands, "each plant's band", "plants")
+    return Section("How firm is the plan?", blocks)
+
+
+def _scheduled(axis: Axis, bands: pd.DataFrame) -> Figure:
+    scheduled = bands["scheduled_mw"]
     series = [
         Series(
             "95% of the plans",
@@ -38,11 +49,7 @@ def band_section(result: Stability) -> Section:
             )
         )
     caption = "Where the scheduled power would lie with other history of the same kind."
-    blocks: list[Block] = [
-        Figure("bands", caption, [Plot(axis, "MW from this plan", series)], height=2.4)
-    ]
-    blocks += _widths("plant-bands", axis, result.plant_bands, "each plant's band", "plants")
-    return Section("How firm is the plan?", blocks)
+    return Figure("bands", caption, [Plot(axis, "MW from this plan", series)], height=2.4)
 
 
 def heat_section(result: Stability) -> Section | None:

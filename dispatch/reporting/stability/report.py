@@ -8,7 +8,7 @@ from dispatch.reporting import charts
 from dispatch.reporting.charts import Axis, Figure, Plot, Series
 from dispatch.reporting.history_used import summarise_history
 from dispatch.reporting.page import Card, Grid, Report, Section
-from dispatch.reporting.provenance import describe_estimator, describe_recourse, study_report
+from dispatch.reporting.provenance import describe_estimators, describe_plan_prices, study_report
 from dispatch.reporting.stability import bands
 from dispatch.reporting.words import money, number, numbers, percent, quantity, share_of
 from dispatch.workflows.stability import Stability
@@ -19,12 +19,12 @@ _PAPER_RATES = {"cost": -0.5, "schedule": -0.25}
 def stability_report(result: Stability) -> Report:
     plan = result.plan
     currency, (low, high) = plan.study.settings.currency, result.cost_interval
-    assert plan.demand.errors is not None and plan.zone.recourse_prices is not None
     width = (result.bands["high_mw"] - result.bands["low_mw"]).mean()
     regret = result.bootstrap["regret"].mean()
     information, error = result.information_value
     warnings = list(plan.warnings)
-    if (thin := result.bands["thin_density"].to_numpy() == 1).any():
+    is_thin = result.bands["thin_density"].to_numpy().reshape(len(plan.horizon), -1) == 1
+    if (thin := is_thin.sum(axis=1) > 0).any():
         warnings.append(
             f"For {plan.horizon.describe(thin)} the scheduled power lies where past demand "
             "has hardly ever been. Unless a limit holds it there, other values cost nearly the "
@@ -50,7 +50,7 @@ def stability_report(result: Stability) -> Report:
         f"({percent(share_of(regret, plan.expected_cost), 3)}). "
         f"Knowing demand beforehand would save {money(information, currency)}, give or take "
         f"{number(2 * error)}; a better forecast could gain a part of that.",
-        f"These savings assume that {describe_recourse(plan.study, *plan.zone.recourse_prices)}.",
+        f"These savings assume that {describe_plan_prices(plan)}.",
     ]
     return study_report(
         plan.study,
@@ -83,7 +83,7 @@ def stability_report(result: Stability) -> Report:
             _distances(result, currency),
         ],
         method=[
-            describe_estimator(plan.study.settings, plan.demand.errors),
+            *describe_estimators(plan),
             f"The bootstrap drew {len(result.bootstrap)} histories in blocks of "
             f"{result.blocks.length} days, with the seed {result.seed}, and planned the day for "
             "each. Every such plan keeps this one's commitment, and none looks ahead. With the "
@@ -102,7 +102,7 @@ def stability_report(result: Stability) -> Report:
         },
         summary={
             "date": plan.horizon.date,
-            "history_used": summarise_history({plan.horizon.date: plan.demand.errors.history_used}),
+            "history_used": summarise_history({plan.horizon.date: plan.history_used}),
             "seed": result.seed,
             "expected_cost": plan.expected_cost,
             "cost_interval": result.cost_interval,
@@ -112,7 +112,7 @@ def stability_report(result: Stability) -> Report:
             "value_of_stochastic_solution": result.stochastic_value,
             "value_of_perfect_information": information,
             "value_of_more_history": regret,
-            "thin_density_times": [time.isoformat() for time in result.bands["time"][thin]],
+            "thin_density_times": [time.isoformat() for time in plan.horizon.times[thin]],
         },
     )
 
@@ -230,6 +230,6 @@ def _distances(result: Stability, currency: str) -> Section:
         "large distance between older and recent history means that the errors drift, which more "
         "history does not mend."
     )
-    if result.plan.zone.stay_within:
+    if any(zone.stay_within for zone in result.plan.zones):
         text += " The bound need not hold where stay_within binds, as its band moves too."
     return Section("How far apart are other estimates?", [text, Grid.of("", columns)])

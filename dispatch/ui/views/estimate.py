@@ -45,15 +45,15 @@ def show(page: PageState) -> None:
             say("To hedge against its errors, add a history under Demand and choose a model.")
         elif study := valid_study(page):
             result, report = page.memo("fit", page.day, partial(_fit, study, page))
-            _interval(page, result)
+            _interval(page, result[0])
     if report:
         _, sections = split_sections(report, "fit-*")  # the slider stands in for these
         show_report(report, shown=replace(report, sections=sections))
 
 
-def _fit(study: Study, page: PageState) -> tuple[Fit, Report]:
+def _fit(study: Study, page: PageState) -> tuple[list[Fit], Report]:
     result = fit(study, page.day)
-    return result, fit_report(result)
+    return result, fit_report(study, result)
 
 
 def _controls(page: PageState) -> None:

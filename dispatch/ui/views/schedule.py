@@ -109,10 +109,8 @@ def _next_day_button(page: PageState, study: Study, request: _Request) -> None:
     plans, job = plans_before(page.draft, following), current_job(page, "schedule", request.options)
     if not (plans or (job and job.report)):
         return
-    if (
-        study.forecast is None
-        or np.isnan(study.forecast.over(replace(page.horizon, date=following))).all()
-    ):
+    day = replace(page.horizon, date=following)
+    if any(z.forecast is None or np.isnan(z.forecast.over(day)).all() for z in study.by_zone):
         return
 
     def go_on() -> None:
