@@ -59,8 +59,9 @@ def solve_conic(program: Program, size: float, cost_unit: float, effort: SolverS
 
     # Bounds are stacked with the rows, because cvxpy's time grows with each constraint object.
     stacked = vstack([matrix, eye_array(len(unit), format="csr")], format="csr")
-    low = np.concatenate([program.row_lower / row_unit, program.lower / unit])
-    high = np.concatenate([program.row_upper / row_unit, program.upper / unit])
+    lower, upper = _needed_bounds(program)
+    low = np.concatenate([program.row_lower / row_unit, lower / unit])
+    high = np.concatenate([program.row_upper / row_unit, upper / unit])
     is_linear = np.ones(len(low), dtype=bool)
     is_linear[quadratic] = False
     equal = np.flatnonzero(low == high)
@@ -92,6 +93,17 @@ def solve_conic(program: Program, size: float, cost_unit: float, effort: SolverS
         np.clip(x.value * unit, program.lower, program.upper),
         multipliers[: len(row_unit)] * cost_unit / row_unit,
     )
+
+
+def _needed_bounds(program: Program) -> tuple[Floats, Floats]:
+    """Without those that a row of one variable already keeps."""
+    matrix, lower, upper = program.matrix, program.lower.copy(), program.upper.copy()
+    rows = np.flatnonzero((np.diff(matrix.indptr) == 1) & ~program.quadratic_rows)
+    columns, factors = matrix.indices[matrix.indptr[rows]], matrix.data[matrix.indptr[rows]]
+    least, most = np.sort([program.row_lower[rows] / factors, program.row_upper[rows] / factors], axis=0)
+    lower[columns[least > lower[columns]]] = -np.inf
+    upper[columns[most < upper[columns]]] = np.inf
+    return lower, upper
 
 
 def _cost(program: Program, x: cp.Variable, unit: Floats, cost_unit: float) -> cp.Expression:

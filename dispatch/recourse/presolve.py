@@ -12,6 +12,7 @@ from dispatch.arrays import Bools, Floats
 from dispatch.recourse.program import Infeasible, Program, Reduced
 
 _TOLERANCE = 1e-9
+_BOX_MARGIN = 0.05
 
 
 def reduce(program: Program) -> Reduced:
@@ -37,6 +38,13 @@ def reduce(program: Program) -> Reduced:
         np.minimum.at(upper, columns[alone], ends.max(axis=0))
         kept &= ~single
 
+    # A priced row of one variable stays, but a box around it gives that variable a scale.
+    alone = ((np.bincount(rows, minlength=count) == 1) & ~quadratic)[rows]
+    ends = np.array([row_lower[rows[alone]], row_upper[rows[alone]]]) / values[alone]
+    alone[alone] = is_range = np.isfinite(ends).all(axis=0) & (ends[0] != ends[1])
+    ends = np.sort(ends[:, is_range], axis=0)
+    np.maximum.at(lower, columns[alone], ends[0] - _BOX_MARGIN * (1 + ends[1] - ends[0]))
+    np.minimum.at(upper, columns[alone], ends[1] + _BOX_MARGIN * (1 + ends[1] - ends[0]))
     ends = values * np.array([lower[columns], upper[columns]])
     least, most = (np.bincount(rows, end, count) for end in (ends.min(axis=0), ends.max(axis=0)))
     if quadratic.any():

@@ -9,7 +9,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.sparse import csr_array, diags_array, eye_array, hstack
+from scipy.sparse import block_array, csr_array, diags_array, eye_array, hstack
 from scipy.sparse.linalg import splu
 
 from dispatch.arrays import Floats, Ints
@@ -25,6 +25,8 @@ _TOLERANCES = (1e-6, 1e-5, 1e-4, 1e-3, 1e-2)
 for a near tie, where the slack in the row marked `least` moves a variable far from its limit."""
 _BIG_M = 100.0
 """A price of this many times the largest one outweighs every cost."""
+_LONG_COLUMN = 60
+"""A variable in more rows would fill the normal equations, and borders them instead."""
 
 
 @dataclass(frozen=True)
@@ -100,13 +102,15 @@ def _null_direction(face: _Face) -> Floats:
     rows = np.flatnonzero(face.lower < face.upper)
     if not rows.size:
         return direction
-    equations = face.matrix[rows][:, face.least == face.most]
-    damping = 1e-10
-    normal = (equations @ equations.T + damping * eye_array(len(rows))).tocsc()
-    factors = splu(normal, "MMD_AT_PLUS_A", diag_pivot_thresh=0.0)
+    equations = face.matrix[rows][:, face.least == face.most].tocsc()
+    is_long, damping = np.diff(equations.indptr) > _LONG_COLUMN, 1e-10
+    short, long = equations[:, ~is_long], equations[:, is_long]
+    normal = short @ short.T + damping * eye_array(len(rows))
+    bordered = block_array([[normal, long], [long.T, -eye_array(long.shape[1])]], format="csc")
+    factors = splu(bordered, "MMD_AT_PLUS_A", diag_pivot_thresh=0.0, options={"SymmetricMode": True})
     change = np.random.default_rng(0).uniform(1, 2, len(rows))
     for _ in range(3):  # each round damps all but the part in the equations' null space
-        change = damping * factors.solve(change)
+        change = damping * factors.solve(np.pad(change, (0, long.shape[1])))[: len(rows)]
     direction[rows] = np.where(np.abs(change) > 1e-7, change, 0.0)
     return direction
 

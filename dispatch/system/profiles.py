@@ -51,6 +51,10 @@ class Profile(_FromTable):
 
     def average(self, starts: Ints, ends: Ints) -> Floats:
         """The time-weighted mean over each period, or NaN unless all of it is covered."""
+        first = int(self.starts.searchsorted(starts[0])) if len(starts) else 0
+        own = slice(first, first + len(starts))
+        if np.array_equal(self.starts[own], starts) and np.array_equal(self.ends[own], ends):
+            return self.values[own].astype(float)  # most series have the plan's own step
         means, covered = self._parts(starts, ends)
         return np.where(covered == ends - starts, means, np.nan)
 
