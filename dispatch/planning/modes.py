@@ -10,9 +10,9 @@ from dispatch.arrays import Bools, Floats
 from dispatch.errors import SolverError
 from dispatch.planning.assemble import FleetModel
 from dispatch.planning.opposed import modes_in
-from dispatch.recourse.continuous import TARGET_GAP, solve_continuous
+from dispatch.recourse.continuous import TARGET_GAP
 from dispatch.recourse.exact import Recourse
-from dispatch.recourse.integer import solve_integer
+from dispatch.recourse.lazy import solve_lazily
 from dispatch.recourse.limits import TimeLimit
 from dispatch.recourse.program import Infeasible, Solution
 
@@ -71,10 +71,10 @@ def solve_with_ban(
     decided = not model.program.fixes(model.switches.columns)
     gap = gaps.search if decided else gaps.convex
     commitment = known.solution.x[model.switches.columns] if known else None
-    relaxed = solve_integer(model.program, model.switches, recourse, gap, limit, commitment)
+    relaxed = solve_lazily(model.program, model.switches, recourse, gap, limit, commitment)
     if not _overlap(model, relaxed).any():
         return Solved(model, relaxed, relaxed, decided)
-    tied = _keep_larger_flows(model, recourse, relaxed, gaps.convex)
+    tied = _keep_larger_flows(model, recourse, relaxed, gaps.convex, limit)
     if tied is not None and tied.gap <= gap:
         # If the overlap was a mere tie, the modes that it was settled with must not set prices.
         is_tie = replace(tied, bound=relaxed.cost).gap <= TARGET_GAP
@@ -84,7 +84,7 @@ def solve_with_ban(
     guess = known.solution.x if known else (tied or relaxed).x
     start = np.append(guess[model.switches.columns], modes_in(model.opposed, guess))
     try:
-        best = solve_integer(
+        best = solve_lazily(
             exclusive.program, exclusive.switches, recourse, gaps.search, limit, start
         )
     except Infeasible:
@@ -100,7 +100,7 @@ def _overlap(model: FleetModel, solution: Solution) -> Bools:
 
 
 def _keep_larger_flows(
-    model: FleetModel, recourse: Recourse | None, relaxed: Solution, gap: float
+    model: FleetModel, recourse: Recourse | None, relaxed: Solution, gap: float, limit: TimeLimit
 ) -> Solution | None:
     """Shut the smaller flow wherever two overlap. That costs nothing if they were merely a tie."""
     switches, flows = model.switches.columns, model.opposed
@@ -108,12 +108,12 @@ def _keep_larger_flows(
     gap /= 3  # the gaps of two solves add up
     with suppress(Infeasible, SolverError):
         if model.program.fixes(switches) and relaxed.gap > gap:
-            relaxed = solve_continuous(program, recourse, gap)
+            relaxed = solve_lazily(program, model.switches, recourse, gap, limit)
         for _ in range(_MODE_ROUNDS):
             is_inward = solution.x[flows.inward] > solution.x[flows.outward]
             smaller = np.where(is_inward, flows.outward, flows.inward)
             program = program.with_values(smaller[_overlap(model, solution)], 0.0)
-            solution = solve_continuous(program, recourse, gap)
+            solution = solve_lazily(program, model.switches, recourse, gap, limit)
             if not _overlap(model, solution).any():
                 return replace(solution, bound=relaxed.bound, stopped=relaxed.stopped)
     return None

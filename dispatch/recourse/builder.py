@@ -6,7 +6,7 @@ from scipy.sparse import csr_array
 
 from dispatch.arrays import Bools, Floats, Ints
 from dispatch.recourse.program import Program
-from dispatch.recourse.switches import Sequences, Switches
+from dispatch.recourse.switches import Dependents, Sequences, Switches
 
 ABSENT = -1
 """The index of a variable or row that was left out. Terms that name it are dropped."""
@@ -39,6 +39,7 @@ class Builder:
         self._binaries: list[tuple[Ints, Floats]] = []
         self._switched: list[tuple[Ints, Ints, ArrayLike]] = []
         self.sequences: Sequences | None = None
+        self.dependents: Dependents | None = None
 
     def variables(self, lower: ArrayLike, upper: ArrayLike, where: ArrayLike = True) -> Ints:
         low, high, wanted = np.broadcast_arrays(lower, upper, where)
@@ -138,7 +139,8 @@ class Builder:
         binaries, fallback = map(np.concatenate, zip(*self._binaries, strict=True))
         tighter = self._matrix(self._cuts, self._cut_count), self._matrix(self._lifts, self._rows)
         fallback = fallback.astype(float)
-        return Switches(binaries, switch_of, lower_when_on, fallback, *tighter, self.sequences)
+        known = self.sequences, self.dependents
+        return Switches(binaries, switch_of, lower_when_on, fallback, *tighter, *known)
 
     def _matrix(self, entries: _Entries, count: int) -> csr_array:
         shape = (count, self._columns)

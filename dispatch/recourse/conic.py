@@ -100,7 +100,9 @@ def _needed_bounds(program: Program) -> tuple[Floats, Floats]:
     matrix, lower, upper = program.matrix, program.lower.copy(), program.upper.copy()
     rows = np.flatnonzero((np.diff(matrix.indptr) == 1) & ~program.quadratic_rows)
     columns, factors = matrix.indices[matrix.indptr[rows]], matrix.data[matrix.indptr[rows]]
-    least, most = np.sort([program.row_lower[rows] / factors, program.row_upper[rows] / factors], axis=0)
+    least, most = np.sort(
+        [program.row_lower[rows] / factors, program.row_upper[rows] / factors], axis=0
+    )
     lower[columns[least > lower[columns]]] = -np.inf
     upper[columns[most < upper[columns]]] = np.inf
     return lower, upper

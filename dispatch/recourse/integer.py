@@ -62,8 +62,7 @@ def _search(stages: Stages, incumbent: Incumbent, limit: TimeLimit, start: Float
         stages.run()
         if incumbent.is_done() or stages.has_given_up:
             return ""
-        at_limit = f"at its time limit of {limit.seconds:g} s"
-        stopped = "on request" if limit.watch.is_stopped else at_limit
+        stopped = limit.why_over
         if not incumbent.falls_back():
             incumbent.take_any(TimeLimit.of_its_own(_GRACE_SECONDS))
             stages.run()

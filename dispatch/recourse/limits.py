@@ -80,6 +80,11 @@ class TimeLimit:
     def left(self) -> float:
         return 0.0 if self.watch.is_stopped else max(self.seconds - self.used, 0.0)
 
+    @property
+    def why_over(self) -> str:
+        """How a search stopped, once nothing is left."""
+        return "on request" if self.watch.is_stopped else f"at its time limit of {self.seconds:g} s"
+
     def share(self, part: float) -> TimeLimit:
         """A limit that ends after this part of the time that is left."""
         return replace(self, seconds=min(self.used, self.seconds) + part * self.left)

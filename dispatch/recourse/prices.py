@@ -107,7 +107,9 @@ def _null_direction(face: _Face) -> Floats:
     short, long = equations[:, ~is_long], equations[:, is_long]
     normal = short @ short.T + damping * eye_array(len(rows))
     bordered = block_array([[normal, long], [long.T, -eye_array(long.shape[1])]], format="csc")
-    factors = splu(bordered, "MMD_AT_PLUS_A", diag_pivot_thresh=0.0, options={"SymmetricMode": True})
+    factors = splu(
+        bordered, "MMD_AT_PLUS_A", diag_pivot_thresh=0.0, options={"SymmetricMode": True}
+    )
     change = np.random.default_rng(0).uniform(1, 2, len(rows))
     for _ in range(3):  # each round damps all but the part in the equations' null space
         change = damping * factors.solve(np.pad(change, (0, long.shape[1])))[: len(rows)]

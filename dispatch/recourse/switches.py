@@ -35,6 +35,14 @@ class Sequences:
 
 
 @dataclass(frozen=True)
+class Dependents:
+    """Variables with no cost and no bounds, which follow from the others by as many equations."""
+
+    columns: Ints
+    rows: Ints
+
+
+@dataclass(frozen=True)
 class Switches:
     """A program's 0/1 variables, and the variables that they switch on and off."""
 
@@ -50,6 +58,7 @@ class Switches:
     lifts: csr_array | None = None
     """Terms that can be added to the program's own rows to the same end."""
     sequences: Sequences | None = None
+    dependents: Dependents | None = None
 
     def tightened(self, program: Program) -> Program:
         """The program with the same solutions, and a relaxation that is nearer to them."""

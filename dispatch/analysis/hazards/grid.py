@@ -38,6 +38,6 @@ def trapped_reserves(plan: SolvedPlan) -> Iterator[str]:
                 f"{named(plan.fleet.names[row] for row in holders)} would overload a line if the "
                 f"{way}ward reserve were called, for {when}: "
                 f"up to {amount(trapped_mw.sum(axis=0).max())} MW are held behind a line that is "
-                "full. The plan keeps no room on the lines for calls. Choose members nearer to the "
-                "load, or lower the lines' max_mw by a margin."
+                "full. The plan keeps no room on the lines for calls. Unless their max_mw leaves a "
+                "margin for that, choose members nearer to the load."
             )

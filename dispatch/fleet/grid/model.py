@@ -2,14 +2,15 @@
 
 import numpy as np
 
-from dispatch.arrays import Floats, Ints
+from dispatch.arrays import Bools, Floats, Ints
 from dispatch.fleet.common.accounts import Amounts
 from dispatch.fleet.common.duties import Duty
 from dispatch.fleet.common.model import Block, Model, Rule
 from dispatch.fleet.grid.network import Grid
 from dispatch.fleet.grid.table import BASE_MVA, Lines
-from dispatch.fleet.grid.topology import alike_intervals, islands, loops
+from dispatch.fleet.grid.topology import alike_intervals, components, islands, loops
 from dispatch.recourse.builder import ABSENT
+from dispatch.recourse.switches import Dependents
 
 _LINE_ADVICE = "Let the line '{name}' carry up to {amount} MW more%s, for {when}."
 _ISLAND_ADVICE = "Let the bus '{name}', which is cut off, %s up to {amount} MW for {when}."
@@ -39,7 +40,8 @@ def add(model: Model, grid: Grid) -> Block:
     model.add(balance[lines.start], (-1, flow))
     model.add_account(balance[grid.plant_buses], "net_mw")
     lacking, dumped = _misses(model, grid, balance)
-    _add_loops(model, lines, flow)
+    equations = np.append(_add_loops(model, lines, flow), balance[_beside_references(grid)])
+    model.dependents = Dependents(flow[lines.in_load_flow], equations)
     first = _first_twins(lines)
     is_limited = lines.in_service & np.isfinite(np.minimum(lines.max_mw, lines.reverse_mw))
     limits = model.rows(
@@ -74,8 +76,9 @@ def add(model: Model, grid: Grid) -> Block:
     return Block(read, rules)
 
 
-def _add_loops(model: Model, lines: Lines, flow: Ints) -> None:
+def _add_loops(model: Model, lines: Lines, flow: Ints) -> Ints:
     """Around each loop, the differences of angle add up to zero."""
+    added = [np.empty(0, dtype=np.int64)]
     for intervals in alike_intervals(lines.in_load_flow):
         loop, line, sign = loops(lines, lines.in_load_flow[:, intervals[0]]).T
         if not len(loop):
@@ -87,6 +90,17 @@ def _add_loops(model: Model, lines: Lines, flow: Ints) -> None:
         shift_mw = -BASE_MVA * shift / largest
         rows = model.rows(lower=shift_mw, upper=shift_mw)
         model.add(rows[loop], (sign[:, None] * lines.reactance[own] / largest[loop], flow[own]))
+        added.append(rows.ravel())
+    return np.concatenate(added)
+
+
+def _beside_references(grid: Grid) -> Bools:
+    """All but one bus of each synchronous area. Their balances and the loops fix the flows."""
+    others = np.ones(grid.shape, dtype=bool)
+    for intervals in alike_intervals(grid.lines.in_load_flow):
+        areas = components(grid.lines, grid.lines.in_load_flow[:, intervals[0]], len(grid.names))
+        others[np.ix_(np.unique(areas, return_index=True)[1], intervals)] = False
+    return others
 
 
 def _first_twins(lines: Lines) -> Ints:

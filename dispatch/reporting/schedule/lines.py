@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from dispatch.analysis.explain import RivalCosts, congestion_cost
-from dispatch.arrays import Floats, rows_with
+from dispatch.arrays import rows_with
 from dispatch.fleet.grid import BUSES
 from dispatch.planning.plan import SolvedPlan
 from dispatch.reporting import charts
@@ -59,10 +59,10 @@ def describe_congestion(plan: SolvedPlan, rivals: RivalCosts) -> Iterator[str]:
         grid.lines.names[rows[0]],
         run["shadow_price"][rows[0]].sum() * plan.horizon.step_h,
     )
-    subject = (
-        f"{len(rows):,} lines are at their limits" if len(rows) > 1 else f"'{name}' is at its limit"
-    )
-    text = f"{subject} for {times_of(grid.congested(run), plan.horizon)}."
+    when = times_of(grid.congested(run), plan.horizon)
+    text = f"'{name}' is at its limit for {when}."
+    if len(rows) > 1:
+        text = f"{len(rows):,} lines reach their limits, and at least one is full for {when}."
     if (cost := congestion_cost(plan, rivals)) is not None:
         share = percent(share_of(cost, plan.expected_cost), 1)
         text += f" With no limits on the lines, the plan would cost {money(cost, currency)} less"
@@ -85,13 +85,8 @@ def line_section(plan: SolvedPlan, rivals: RivalCosts) -> Section | None:
             f" The congestion rent is {money(rent, plan.study.settings.currency)}: at the buses' "
             "prices, the load would pay that much more than the plants earn. It is no cost."
         )
-    few = len(grid.lines.names) <= _MOST_PANELS
-    blocks: list[Block] = [
-        text,
-        *(_flows if few else _loadings)(plan),
-        *_binding(plan),
-        *_links(plan),
-    ]
+    flows = _flows(plan) if len(grid.lines.names) <= _MOST_PANELS else _loadings(plan)
+    blocks: list[Block] = [text, *flows, *_shadow_prices(plan), *_binding(plan), *_links(plan)]
     return Section("Lines", blocks)
 
 
@@ -111,27 +106,33 @@ def _flows(plan: SolvedPlan) -> Iterator[Figure]:
 
 
 def _loadings(plan: SolvedPlan) -> Iterator[Figure]:
-    grid, run = plan.fleet[BUSES], plan.operation[BUSES.key]
-    limit_mw, congested = grid.lines.limit_mw(run["flow_mw"]), grid.congested(run)
-    loading: Floats = 100 * np.abs(run["flow_mw"]) / np.where(limit_mw > 0, limit_mw, np.nan)
-    if not (limited := np.nan_to_num(loading).max(axis=1) > 0).any():
-        return
-    weights = run["shadow_price"].sum(axis=1).round(2), np.nan_to_num(loading).max(axis=1)
-    shown = panels.foremost(min(_MOST_DRAWN, int(limited.sum())), *weights)
-    names, axis = [grid.lines.names[row] for row in shown], Axis.of_horizon(plan.horizon)
-    caption = "How full the lines are."
-    caption += remark_on(len(shown), len(loading), "lines", "that bind most or are fullest")
-    yield Figure(
-        "loadings", caption, [Heatmap(axis, names, loading[shown], "% of the limit", "", (0, 100))]
+    """Where many lines bind, it would be dark all over, and the shadow prices say more."""
+    grid, flow_mw = plan.fleet[BUSES], plan.operation[BUSES.key]["flow_mw"]
+    limit_mw = grid.lines.limit_mw(flow_mw)
+    loading = (
+        100 * np.abs(flow_mw) / np.where((limit_mw > 0) & (limit_mw < np.inf), limit_mw, np.nan)
     )
-    if (shown := shown[(run["shadow_price"][shown] >= 0.005).any(axis=1)]).size:
-        prices = np.where(congested, run["shadow_price"], np.nan)[shown]
-        unit, names = (
-            f"{plan.study.settings.currency}/MWh",
-            [grid.lines.names[row] for row in shown],
+    highest = np.nan_to_num(loading).max(axis=1).round(1)
+    shown = np.argsort(-highest, kind="stable")[: min(_MOST_DRAWN, np.count_nonzero(highest))]
+    if shown.size and len(_ranked(plan)) < _MOST_LISTED:
+        names, axis = [grid.lines.names[row] for row in shown], Axis.of_horizon(plan.horizon)
+        caption = (
+            f"How full the lines are.{remark_on(len(shown), len(loading), 'lines', 'fullest')}"
         )
-        caption = "The shadow price of these lines: the saving from one more MW for an hour."
-        yield Figure("shadow-prices", caption, [Heatmap(axis, names, prices, unit)])
+        chart = Heatmap(axis, names, loading[shown], "% of the limit", limits=(0, 100))
+        yield Figure("loadings", caption, [chart])
+
+
+def _shadow_prices(plan: SolvedPlan) -> Iterator[Figure]:
+    grid, run = plan.fleet[BUSES], plan.operation[BUSES.key]
+    priced = [row for row in _ranked(plan) if run["shadow_price"][row].max() >= 0.005]
+    if shown := priced[:_MOST_DRAWN]:
+        prices = np.where(grid.congested(run), run["shadow_price"], np.nan)[shown]
+        names, axis = [grid.lines.names[row] for row in shown], Axis.of_horizon(plan.horizon)
+        caption = "When each line binds, and its shadow price then."
+        caption += remark_on(len(shown), len(priced), "lines with a price", "dearest")
+        chart = Heatmap(axis, names, prices, f"{plan.study.settings.currency}/MWh")
+        yield Figure("shadow-prices", caption, [chart])
 
 
 def _binding(plan: SolvedPlan) -> Iterator[Grid]:
@@ -147,8 +148,10 @@ def _binding(plan: SolvedPlan) -> Iterator[Grid]:
 
     def way(row: int) -> str:
         mw = flow_mw[row, binds[row]]
-        arrow = "→" if mw.min() > 0 else "←" if mw.max() < 0 else "↔"
-        return f"{grid.names[lines.start[row]]} {arrow} {grid.names[lines.end[row]]}"
+        start, end = grid.names[lines.start[row]], grid.names[lines.end[row]]
+        return (
+            f"{end} → {start}" if mw.max() < 0 else f"{start} {'↔' if mw.min() < 0 else '→'} {end}"
+        )
 
     def table(title: str, rows: list[int], note: str, folded: bool) -> Grid:
         limits_mw = [np.abs(flow_mw[row, binds[row]]) for row in rows]
