@@ -17,7 +17,7 @@ _BASE_MW = 100.0
 
 def solve_scenarios(plan: SolvedPlan) -> float:
     """The least expected cost with all units online, under the samples' empirical distribution."""
-    fleet, samples = plan.fleet, plan.demand.samples
+    fleet, samples = plan.fleet, plan.demands[0].samples
     units, stores, contracts = fleet[THERMAL], fleet[STORAGE], fleet[CONTRACTS]
     step_h, curve = fleet.horizon.step_h, units.cost
     assert plan.zones[0].recourse_prices is not None

@@ -1,5 +1,6 @@
 """What a dotted name refers to: a cell of a fleet table, a fuel's property, or a setting."""
 
+import re
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
@@ -125,7 +126,7 @@ class Targets:
                 raise UnknownTarget(f"There is no property of a fuel called '{column}'.", remedy)
             target = found
         elif prefix == ZONES:
-            self._zones.require(rest, "zone")
+            self._zones.require(re.sub(r"\.(recourse|demand|settlement)$", "", rest), "zone")
             remedy = suggest_key(column, [each.name.partition(".")[2] for each in ZONE_SERIES])
             raise UnknownTarget(f"A zone has no series called '{column}'.", remedy)
         elif hint := find_hint(header, [setting.name for setting in SETTING_SERIES]):

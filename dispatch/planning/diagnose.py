@@ -33,7 +33,7 @@ def diagnose(fleet: Fleet, model: FleetModel, banned: bool) -> list[str]:
         heading = f"The {groups[0]} cannot be kept within the plants' limits{ban}. This would help:"
     else:
         named = f"The {', the '.join(groups[:-1])} and the {groups[-1]}"
-        heading = f"{named} are in conflict{ban}. Any one of these lines would help:"
+        heading = f"{named} are in conflict{ban}. Any one of these would help:"
     return [heading, *(_join(changes) for changes in options.values())]
 
 

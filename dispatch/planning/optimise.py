@@ -8,7 +8,7 @@ import numpy as np
 from dispatch.arrays import Floats, rows_with
 from dispatch.errors import InfeasibleError, InputError, Problem, SolverError
 from dispatch.fleet.common.accounts import Accounts
-from dispatch.fleet.kinds import RULES
+from dispatch.fleet.kinds import GRID, RULES
 from dispatch.planning.assemble import assemble
 from dispatch.planning.balance import Band, Target
 from dispatch.planning.band import BandSolution, solve_within
@@ -120,7 +120,7 @@ def _refuse_endless_exchange(inputs: PlanInputs, scheduled_mw: Floats, ceiling_m
 def _refuse_endless_earnings(fleet: Fleet, operation: Operation, ceiling_mw: float) -> None:
     """The same for a rule that pays for each MW, where a member has no real limit either."""
     endless = rows_with(fleet.held_for_calls(operation).by_bid > ceiling_mw / 2)
-    for kind, _, run in fleet.each(operation, RULES):
+    for kind, _, run in fleet.each(operation, (kind for kind in RULES if kind is not GRID)):
         if any(name.endswith("_mw") and (mw > ceiling_mw / 2).any() for name, mw in run.items()):
             which = f"'{fleet.bids.names[endless[0]]}'" if endless else f"A {kind.noun}"
             message = f"{which} has no real limit, and the more of it, the more it earns."

@@ -76,7 +76,8 @@ def stability(
     count, rng = trial_base.past.shape[1], np.random.default_rng(seed)
     if count < FEWEST_DAYS:
         message = f"This needs {FEWEST_DAYS} days of past errors, and the estimate has {count}."
-        raise InputError(Problem(message, "Add history.", study.source, key="demand.history"))
+        key = next(z.study for z in plan.by_zone if z.demand.errors).key_of("demand", "history")
+        raise InputError(Problem(message, "Add history.", study.source, key=key))
     blocks = Blocks.for_series(np.nanmean(trial_base.past, axis=(0, 2)))
     sizes = np.unique(np.geomspace(max(count // 32, 5), count, _SIZES).round().astype(int))
     repeats = max(resamples // 10, 4)

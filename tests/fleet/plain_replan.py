@@ -63,7 +63,7 @@ class HeldModel(PlainModel):
 
     def add_demand(self, recourse):
         super().add_demand(recourse)
-        self.keep(self.power, self.plan.scheduled_mw)
+        self.keep(self.power, self.plan.scheduled_mw[0])
 
 
 def with_trip(keys, name, first):

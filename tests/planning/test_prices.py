@@ -71,10 +71,10 @@ def cost_after(plan, demand_mw=0.0, study=None, **stores):
     study = study or solved.study
     fleet = prepare(study, solved.horizon, None).fleet
     fleet = replace(fleet, arrays={**fleet.arrays, "storage": replace(fleet[STORAGE], **stores)})
-    zone = replace(solved.zone, load_shift_mw=solved.zone.load_shift_mw + demand_mw)
-    demand = zone.demand(solved.demand.errors, study.settings.estimator)
+    zone = replace(solved.zones[0], load_shift_mw=solved.zones[0].load_shift_mw + demand_mw)
+    demand = zone.demand(solved.demands[0].errors, study.settings.estimator)
     try:
-        return make_plan(PlanInputs(study, None, zone, fleet), demand).expected_cost
+        return make_plan(PlanInputs(study, None, (zone,), fleet), [demand]).expected_cost
     except dispatch.InfeasibleError:
         return np.inf
 

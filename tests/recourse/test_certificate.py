@@ -15,8 +15,8 @@ pytestmark = pytest.mark.filterwarnings("ignore:Solution may be inaccurate")
 
 def parts(plan):
     work = plan._solved
-    model = assemble(work.fleet, work.demand.marginals.mean, exact=False)
-    return model.program, work.zone.recourse(work.demand)
+    model = assemble(work.fleet, work.bare_targets(work.demands))
+    return model.program, work.zones[0].recourse(work.demands[0])
 
 
 @pytest.mark.parametrize("seed", range(12))

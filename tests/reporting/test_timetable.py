@@ -94,7 +94,7 @@ def test_the_timetable_adds_up_and_keeps_to_the_plan(town):
     assert np.allclose(tenths, tenths.round()) and (tenths.round() % 10).any(axis=None)
     total = tenths.pop("total_mw").round()
     assert (tenths.round().sum(axis=1) == total).all()
-    assert (total == np.rint(10 * town.scheduled_mw)).all()
+    assert (total == np.rint(10 * town.scheduled_mw[0])).all()
     assert np.abs(tenths.to_numpy().T - 10 * town.accounts["net_mw"]).max() < 1
     assert not tenths["Engine"].iloc[:30].any()
 

@@ -193,7 +193,7 @@ def realised_by_hand(plan, actual_mw, prices=(80, 30, 100)):
     held_mw = plan.own_tables["reserves"]["held_mw"].to_numpy().reshape(24, -1)
     covers = (
         cheapest_cover(imbalance, held, np.array(prices), np.array([1, -1, 1]), 150, -10)
-        for imbalance, held in zip(actual_mw - plan.scheduled_mw, held_mw, strict=True)
+        for imbalance, held in zip(actual_mw - plan.scheduled_mw[0], held_mw, strict=True)
     )
     return plan.generation_cost + sum(covers)
 

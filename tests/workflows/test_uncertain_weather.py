@@ -66,14 +66,14 @@ def test_the_demand_is_the_load_with_its_losses_less_the_winds_error_of_the_same
     study = study_of(tmp_path, demand={"screen": False, "loss_share": 0.1})
     plan, forecast_mw = solve_days(study, DAY), HISTORY["forecast_mw"].to_numpy()[-24:]
     expected = 1.1 * (forecast_mw + LOAD_ERROR[:-2]) - WIND_ERROR[:-2]
-    np.testing.assert_allclose(plan.demand.samples.values, np.sort(expected.T), atol=1e-6)
+    np.testing.assert_allclose(plan.demands[0].samples.values, np.sort(expected.T), atol=1e-6)
 
 
 def test_each_source_has_its_share_of_the_variance(tmp_path):
     plan = solve_days(study_of(tmp_path), DAY)
     load, wind = (errors[:-2] - errors[:-2].mean(axis=0) for errors in (LOAD_ERROR, -WIND_ERROR))
     shares = [(part * (load + wind)).sum() / ((load + wind) ** 2).sum() for part in (load, wind)]
-    for report in (schedule_report(plan), fit_report(fit(plan.study, DAY))):
+    for report in (schedule_report(plan), fit_report(plan.study, fit(plan.study, DAY))):
         table = report.tables["risk_sources"]
         assert list(table["source"]) == ["Load", "Wind"]
         assert list(table["share"]) == pytest.approx(shares)
@@ -93,7 +93,7 @@ def test_no_actual_after_the_cut_off_changes_a_plan(tmp_path, estimator):
 
 def test_a_plant_that_is_out_adds_no_error(tmp_path):
     outage = {"name": "Wind", "start": f"{DAY} 00:00", "end": f"{DAY} 12:00", "available_mw": 0}
-    past = solve_days(study_of(tmp_path, outages=[outage]), DAY).demand.errors.by_day()
+    past = solve_days(study_of(tmp_path, outages=[outage]), DAY).demands[0].errors.by_day()
     np.testing.assert_allclose(past.values[:, :12], LOAD_ERROR[:-2, :12], atol=1e-6)
     np.testing.assert_allclose(past.values[:, 12:], (LOAD_ERROR - WIND_ERROR)[:-2, 12:], atol=1e-6)
 
@@ -162,7 +162,7 @@ def with_predictor(folder, values, header="predictors.Second vendor (MW)"):
 def test_a_predictor_narrows_the_band_and_the_report_says_so(tmp_path):
     plan = solve_days(with_predictor(tmp_path / "a", HISTORY["actual_mw"].round(-1)), DAY)
     plain = solve_days(with_predictor(tmp_path / "b", 1.0), DAY)
-    assert plan.demand.samples.std.mean() < 0.7 * plain.demand.samples.std.mean()
+    assert plan.demands[0].samples.std.mean() < 0.7 * plain.demands[0].samples.std.mean()
     report = schedule_report(plan)
     assert report.summary["predictors"]["Second vendor"] > 0.3
     titles = [getattr(block, "title", "") for part in report.sections for block in part.blocks]
@@ -185,7 +185,7 @@ def test_a_predictor_that_is_filled_with_zeros_is_not_believed(tmp_path, hours):
     values = HISTORY["actual_mw"].round(-1).copy()
     values.iloc[-hours:] = 0
     plan = solve_days(with_predictor(tmp_path, values, "predictors.vendor"), DAY)
-    assert plan.demand.errors.predictors == {"vendor": 0}
+    assert plan.demands[0].errors.predictors == {"vendor": 0}
     assert any("'vendor' has no plausible value" in text for text in plan.warnings)
 
 
@@ -238,6 +238,6 @@ def test_a_small_utilitys_errors_are_not_rounded_away(tmp_path):
     keys = {"history": small, "thermal": [unit("Engine", 9, 50)], "recourse": RECOURSE}
     study = dispatch.load_study(write_study(tmp_path, None, **keys))
     fitted, scores = fit(study, DAY), score(study, DAY, DAY, "kernel")
-    width_mw = (fitted.intervals["q95"] - fitted.intervals["q05"]).mean()
-    assert fit_report(fitted).cards[1].value == f"{width_mw:.2f} MW"
+    width_mw = (fitted[0].intervals["q95"] - fitted[0].intervals["q05"]).mean()
+    assert fit_report(study, fitted).cards[1].value == f"{width_mw:.2f} MW"
     assert f"loss {scores.by()['pinball_mw'][0]:.2f} MW" in score_report(scores).cards[0].note

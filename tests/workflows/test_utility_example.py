@@ -42,8 +42,8 @@ def test_the_series_are_what_the_script_makes():
         pd.testing.assert_frame_equal(kept, made, check_dtype=False, rtol=0, atol=0.11, obj=name)
 
 
-def test_every_table_but_the_outages_has_rows(study):
-    assert [key for key in TABLES if not len(study.tables[key])] == ["outages"]
+def test_every_table_but_the_grid_and_the_outages_has_rows(study):
+    assert [key for key in TABLES if not len(study.tables[key])] == ["buses", "lines", "outages"]
 
 
 def test_the_last_day_is_planned_to_the_gap_and_warns_only_of_its_curtailment(plan):

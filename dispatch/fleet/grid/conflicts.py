@@ -26,18 +26,21 @@ def conflicts(grid: Grid, fleet: Capability, exact_mw: Floats) -> Iterator[str]:
 
 def _of_islands(grid: Grid, own: Floats) -> Iterator[str]:
     """`own` is each bus's load, and the least and the most of its plants."""
-    lines = grid.lines
+    lines, found = grid.lines, dict[bytes, Bools]()
     for intervals, island in islands(lines, len(grid.names)):
-        if (count := island.max() + 1) == 1:
-            continue
-        when = np.isin(np.arange(len(grid.horizon)), intervals)
-        load, least, most = (np.where(when, sums_by(island, mw, count), 0.0) for mw in own)
-        for row in reversed(rows_with(exceeds(load, most) | exceeds(least, load))):
-            inside = island == row
-            out = compress(lines.names, inside[lines.start] != inside[lines.end])
-            cause = f"With {names} out, " if (names := named(out)) else "With no line to the rest, "
-            subject = literal(f"{cause}{_island_of(grid, inside)}")
-            yield from _told(grid, subject, "its plants", load[row], least[row], most[row])
+        hours = np.isin(np.arange(len(grid.horizon)), intervals)
+        load, least, most = (sums_by(island, mw, island.max() + 1) for mw in own)
+        for row in reversed(rows_with((exceeds(load, most) | exceeds(least, load)) & hours)):
+            if not (inside := island == row).all():
+                found[inside.tobytes()] = found.get(inside.tobytes(), hours) | hours
+    for key, hours in found.items():
+        inside = np.frombuffer(key, dtype=bool)
+        out = named(compress(lines.names, inside[lines.start] != inside[lines.end]))
+        cause = f"With {out} out" if out else "With no line to the rest"
+        subject = literal(f"{cause}, {_island_of(grid, inside)}")
+        yield from _told(
+            grid, subject, "its plants", *np.where(hours, own[:, inside].sum(axis=1), 0)
+        )
 
 
 def _island_of(grid: Grid, inside: Bools) -> str:

@@ -8,7 +8,7 @@ from dispatch.fleet.common.duties import Duty
 from dispatch.fleet.common.model import Block, Model, Rule
 from dispatch.fleet.grid.network import Grid
 from dispatch.fleet.grid.table import BASE_MVA, Lines
-from dispatch.fleet.grid.topology import alike_intervals, components, islands, loops
+from dispatch.fleet.grid.topology import alike_intervals, components, islands, loops, references
 from dispatch.recourse.builder import ABSENT
 from dispatch.recourse.switches import Dependents
 
@@ -99,7 +99,7 @@ def _beside_references(grid: Grid) -> Bools:
     others = np.ones(grid.shape, dtype=bool)
     for intervals in alike_intervals(grid.lines.in_load_flow):
         areas = components(grid.lines, grid.lines.in_load_flow[:, intervals[0]], len(grid.names))
-        others[np.ix_(np.unique(areas, return_index=True)[1], intervals)] = False
+        others[:, intervals] = ~references(areas)[:, None]
     return others
 
 

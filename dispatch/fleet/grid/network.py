@@ -7,10 +7,11 @@ import numpy as np
 
 from dispatch.arrays import Bools, Floats, Ints, rows_with, sums_by
 from dispatch.fleet.common.accounts import Amounts, Arrays
+from dispatch.fleet.common.conflicts import real_mw
 from dispatch.fleet.common.reasons import NOISE_MW, TOUCHING, reaches
-from dispatch.fleet.grid.load_flow import load_flow
+from dispatch.fleet.grid.load_flow import is_undefined, load_flow
 from dispatch.fleet.grid.table import Lines, resolve_lines, resolve_shares
-from dispatch.system.siting import BUS_LOAD, BUSES, bus_zones, plant_buses, plant_zones
+from dispatch.system.siting import BUS_LOAD, BUSES, LINES, bus_zones, plant_buses, plant_zones
 from dispatch.system.values import Values
 
 
@@ -30,6 +31,14 @@ class Grid(Arrays):
     def layout(self) -> tuple[Any, ...]:
         lines = self.lines
         return self.names, self.zone_names, lines.names, lines.start.tolist(), lines.end.tolist()
+
+    @property
+    def size_mw(self) -> Floats:
+        """One row: the certain load, and the widest line that has a limit."""
+        widest = real_mw(np.vstack([self.lines.max_mw, self.lines.reverse_mw])).max(
+            axis=0, initial=0
+        )
+        return np.asarray(np.abs(self.load_mw).sum(axis=0, keepdims=True) + widest)
 
     def at_buses(self, of_plants: Floats) -> Floats:
         return sums_by(self.plant_buses, of_plants, len(self.names))
@@ -84,11 +93,15 @@ class Grid(Arrays):
 
 
 def resolve(values: Values) -> Grid:
-    study = values.study
+    study, lines = values.study, resolve_lines(values)
+    undefined = is_undefined(lines, len(study.tables[BUSES]))
+    message = "'{name}' has a negative reactance, and those of a loop cancel out, for {when}."
+    remedy = "The flows are then not defined. Check its sign and its size."
+    values.refuse(LINES, (lines.reactance < 0) & undefined, ("reactance",), message, remedy)
     return Grid(
         study.tables[BUSES].names,
         values.horizon,
-        lines=resolve_lines(values),
+        lines=lines,
         zone_names=tuple(zone.zone for zone in study.by_zone),
         bus_zones=bus_zones(study),
         plant_buses=plant_buses(study),

@@ -30,6 +30,11 @@ def components(lines: Lines, used: Bools, buses: int) -> Ints:
     return labels
 
 
+def references(parts: Ints) -> Bools:
+    """The first bus of each part."""
+    return np.isin(np.arange(len(parts)), np.unique(parts, return_index=True)[1])
+
+
 def islands(lines: Lines, buses: int) -> Iterator[tuple[Ints, Ints]]:
     """Groups of intervals, and in them each bus's island. Number 0 has the most buses."""
     for intervals in alike_intervals(lines.in_service):
