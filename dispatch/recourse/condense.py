@@ -6,7 +6,7 @@ away leaves a small relaxation, whose limits are rows of distribution factors.
 
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from scipy.sparse import block_array, csr_array, diags_array
@@ -17,6 +17,7 @@ from dispatch.arrays import Bools, Floats, Ints
 from dispatch.recourse.program import Program
 from dispatch.recourse.switches import Dependents
 
+_MANY_DEPENDENTS = 1_000
 _ROUNDING = 1e-11
 _MOST_CELLS = 10_000_000
 """Of the dense right-hand sides that are solved at once."""
@@ -36,6 +37,12 @@ class Condenser:
         self._is_equation: Bools = self._is_touched & (program.row_lower == program.row_upper)
         self._is_equation[self._rows] = False
         self._is_limit: Bools = self._is_touched & (program.row_lower < program.row_upper)
+
+    @classmethod
+    def if_large(cls, program: Program, dependents: Dependents | None) -> Self | None:
+        if dependents is None or len(dependents.columns) < _MANY_DEPENDENTS:
+            return None
+        return cls(program, dependents)
 
     @cached_property
     def _factors(self) -> Any:
@@ -71,8 +78,8 @@ class Condenser:
         return whole
 
     def beyond(self, x: Floats, share: float) -> Bools:
-        """The limits of which `x` takes more than this share."""
-        program, activity = self._program, self._program.activity(x)
+        """The limits of which `x` takes more than this share, once it is completed."""
+        program, activity = self._program, self._program.activity(self.completed(x))
         lower, upper = share * program.row_lower - 1e-6, share * program.row_upper + 1e-6
         return self._is_limit & ((activity < lower) | (activity > upper))
 

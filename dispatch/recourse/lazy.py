@@ -21,7 +21,6 @@ from dispatch.recourse.program import Infeasible, Program, Solution
 from dispatch.recourse.search.core import Core, IntegerProblem
 from dispatch.recourse.switches import Switches
 
-_MANY_DEPENDENTS = 1_000
 _MANY_TIES = 120
 """Without 0/1 choices, the sparse whole is quicker unless so many variables tie its blocks."""
 _NEAR, _NEAR_IN_A_SEARCH = 0.95, 0.8
@@ -39,11 +38,9 @@ def solve_lazily(
     start: Floats | None = None,
 ) -> Solution:
     """As `solve_integer`, which takes any program that would gain nothing here."""
-    dependents, is_convex = switches.dependents, program.fixes(switches.columns)
-    if dependents is not None and len(dependents.columns) >= _MANY_DEPENDENTS:
-        condenser = Condenser(program, dependents)
+    if condenser := Condenser.if_large(program, switches.dependents):
         with suppress(SolverError):
-            if not is_convex:
+            if not program.fixes(switches.columns):
                 return _Rounds(condenser, program, switches, recourse).search(gap, limit, start)
             if condenser.most_ties >= _MANY_TIES:
                 return _Rounds(condenser, program, switches, recourse).solve(min(gap, TARGET_GAP))
@@ -102,7 +99,7 @@ class _Rounds:
                 break
             x, bound = core.restore(outcome.values), outcome.bound
             if not self._watch(x, 1.0):
-                self._watched = self._condenser.beyond(self._condenser.completed(x), near)
+                self._watched = self._condenser.beyond(x, near)
                 break
         return bound
 
@@ -116,7 +113,6 @@ class _Rounds:
 
     def _watch(self, x: Floats, near: float) -> bool:
         """Watch the limits that `x` comes near, and say whether it breaks any that is new."""
-        x = self._condenser.completed(x)
         breaks = bool((self._condenser.beyond(x, 1.0) & ~self._watched).any())
         self._watched = self._watched | self._condenser.beyond(x, near)
         return breaks

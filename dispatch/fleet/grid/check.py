@@ -12,7 +12,11 @@ from dispatch.system.siting import BUS_LOAD, BUSES, LINES, bus_zones, plant_buse
 
 _EXTENT = "for {when}: by up to {amount} MW, and {total} MWh in all."
 _SHORT = Miss(Duty.DEMAND, f"The load at the bus '{{name}}' can no longer be met {_EXTENT}")
-_OVER = Miss(Duty.DEMAND, f"The bus '{{name}}' has more power than its lines can take {_EXTENT}")
+_OVER = Miss(
+    Duty.DEMAND,
+    f"The bus '{{name}}' has more power than its lines can take {_EXTENT} If a plant there has to "
+    "stop, enter an outage for it.",
+)
 
 
 def check(audit: Audit, grid: Grid, run: Amounts) -> None:
