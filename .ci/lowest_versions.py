@@ -4,7 +4,7 @@ import re
 import tomllib
 from pathlib import Path
 
-EXTRAS = ("ui", "cluster")
+EXTRAS = ("ui", "cluster", "pypsa")
 
 
 def lowest_versions(pyproject: Path) -> dict[str, str]:

@@ -10,7 +10,11 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
-EXTRA_OF = {"dispatch/ui/": "ui", "dispatch/runner/cluster.py": "cluster"}
+EXTRA_OF = {
+    "dispatch/ui/": "ui",
+    "dispatch/runner/cluster.py": "cluster",
+    "dispatch/inputs/importers/pypsa_network/": "pypsa",
+}
 
 
 def names(requirements):

@@ -11,7 +11,12 @@ from dispatch.cli.terminal import say, show_warnings
 
 def import_(
     source: Annotated[
-        Path, Argument(metavar="SOURCE", help="A unit commitment case of pglib-uc (JSON).")
+        Path,
+        Argument(
+            metavar="SOURCE",
+            help="A MATPOWER case (.m), a PyPSA network (a CSV folder or netCDF), "
+            "or a pglib-uc case (JSON).",
+        ),
     ],
     out: Annotated[Path, Option(metavar="DIR", help="A new or empty folder for the study.")],
     date: Annotated[
@@ -23,7 +28,7 @@ def import_(
         ),
     ] = "2024-01-01",
 ) -> None:
-    """Turn a benchmark case into a study with its tables."""
+    """Turn a MATPOWER, PyPSA or pglib-uc case into a study with its tables."""
     from dispatch.inputs.importers import import_study
     from dispatch.inputs.importers.imported import STUDY_FILE
     from dispatch.planning.dates import parse_date

@@ -1,5 +1,6 @@
-"""Names that a study can hold, for plants that another program has named."""
+"""Names that a study can hold, for plants, buses and lines that another program has named."""
 
+import re
 from collections.abc import Iterator, Sequence
 from itertools import count
 
@@ -7,6 +8,7 @@ from dispatch.tables.footer import is_called_total
 from dispatch.tables.words import printable, tidy
 
 _LONGEST_NAME = 100
+_NUMERIC = re.compile(r"[-+.]?[0-9][-+0-9.,:/% eE]*")
 
 
 def usable_names(wanted: Sequence[tuple[str, str]]) -> list[str]:
@@ -17,11 +19,23 @@ def usable_names(wanted: Sequence[tuple[str, str]]) -> list[str]:
     first_use = {name: at for at, (_, name) in reversed(list(enumerate(wanted)))}
     kept = {at: name for name, at in first_use.items() if _is_usable(name)}
     taken, names = set(kept.values()), []
+    untried: dict[tuple[str, str], Iterator[str]] = {}
     for at, (noun, name) in enumerate(wanted):
-        free = (other for other in _variants(noun, name) if other not in taken)
+        variants = untried.setdefault((noun, name), _variants(noun, name))
+        free = (other for other in variants if other not in taken)
         names.append(kept.get(at) or next(filter(_is_usable, free)))
         taken.add(names[-1])
     return names
+
+
+def as_text(noun: str, name: str) -> str:
+    """With its noun before it, if a spreadsheet would take the name for a number or a date."""
+    return f"{noun} {name}" if _NUMERIC.fullmatch(name) else name
+
+
+def label(text: str) -> str:
+    """A text that a table gives back as it is. It need not be unique."""
+    return _tidied(text)
 
 
 def _is_usable(name: str) -> bool:

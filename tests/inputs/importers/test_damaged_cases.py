@@ -1,6 +1,5 @@
 """A file that cannot be imported gets an error that names the place, and nothing is written."""
 
-import datetime as dt
 import json
 from dataclasses import replace
 from functools import reduce
@@ -10,10 +9,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from dispatch import InputError, load_study
-from dispatch.inputs.importers import import_study, source
+from dispatch.inputs.importers import source
 from dispatch.inputs.importers.pglib_uc import checks
-from dispatch.reporting.folder import write_new_files
+from tests.inputs.importers.importing import loads_or_is_refused
 from tests.inputs.importers.pglib_cases import plain_case, renewable, write_case
 
 TEXT = json.dumps(plain_case(), indent=1)
@@ -95,10 +93,11 @@ def test_damaged_text_is_explained(refusal, expected):
 
 
 @pytest.mark.parametrize(
-    "content", [b"", b"function mpc = case5", b"\x89HDF\r\n", b'{"buses": []}', b'["time_periods"]']
+    "content",
+    [b"", b"function y = square(x)", b"PK\x03\x04", b'{"buses": []}', b'["time_periods"]'],
 )
 def test_an_unknown_format_is_told_what_can_be_imported(refusal, content):
-    assert "no format that can be imported. Give a unit commitment case of" in refusal(content)
+    assert "no format that can be imported. Give a MATPOWER case" in refusal(content)
 
 
 def test_every_faulty_unit_is_listed_at_once(refusal):
@@ -132,19 +131,6 @@ def test_bad_arguments_are_refused_and_nothing_is_overwritten(cli, tmp_path):
         assert status == 2 and expected in output
     assert {path.name for path in tmp_path.rglob("*")} == {"case.json", "mine", "study.toml"}
     assert (tmp_path / "mine" / "study.toml").read_text() == "mine"
-
-
-def loads_or_is_refused(folder, content):
-    (path := folder / "case.json").write_bytes(content)
-    try:
-        files = import_study(path, dt.date(2024, 1, 1)).files()
-    except InputError as error:
-        for problem in error.problems:
-            assert problem.file == str(path) and problem.message and problem.remedy
-            assert str(problem).isprintable()
-    else:
-        write_new_files(folder / "study", files)
-        assert load_study(folder / "study").tables["thermal"]
 
 
 @settings(max_examples=150)

@@ -40,6 +40,8 @@ def _convert(source: Source, date: dt.date) -> ImportedStudy:
         f"dates, so its first hour is put at 00:00 UTC on {date}.",
         currency="USD",
         date=date,
+        hours=case.time_periods,
+        commitment="optimise",
         demand_mw=case.demand,
         tables=fleet_tables(case, names),
         series=fleet_series(case, names),
