@@ -33,11 +33,18 @@ class Branch:
             self, min_mw=np.maximum(self.min_mw, low), max_mw=np.minimum(self.max_mw, high)
         )
 
+    def turned(self) -> "Branch":
+        limits = -self.max_mw, -self.min_mw
+        return Branch(self.name, self.end, self.start, *limits, self.reactance, -self.shift_deg)
+
 
 def add_branch(draft: Draft, branch: Branch) -> None:
     if branch.start == branch.end:
         draft.remark("These lines join a bus to itself, and were left out", branch.name)
         return
+    if np.all(branch.max_mw <= 0) and np.any(branch.min_mw < branch.max_mw):
+        draft.remark("These lines carry power only backwards, and were turned round", branch.name)
+        branch = branch.turned()
     forced_mw = np.clip(0.0, branch.min_mw, branch.max_mw)
     if forced_mw.any():
         draft.remark(

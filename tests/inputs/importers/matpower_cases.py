@@ -143,4 +143,4 @@ def _cost(row, output):
         quadratic, linear, fixed = [0, 0, *row[4:]][-3:]
         return quadratic * cp.square(output) + linear * output + fixed
     x, y = np.array(row[4::2]), np.array(row[5::2])
-    return cp.max(y[:-1] + np.diff(y) / np.diff(x) * (output - x[:-1]))
+    return cp.max(y[:-1] + cp.multiply(np.diff(y) / np.diff(x), output - x[:-1]))

@@ -43,7 +43,7 @@ def export(network, folder, as_netcdf):
 
 @quietly()
 def least_cost(network):
-    options = {"output_flag": False, "mip_rel_gap": 0}
+    options = {"output_flag": False, "mip_rel_gap": 0, "time_limit": 20}
     _, outcome = network.optimize(solver_options=options, log_to_console=False)
     assert outcome == "optimal"
     return network.objective
@@ -54,7 +54,7 @@ def random_network(seed, start="2030-03-01", count=24, minutes=60, weight=1, ext
     """Dear plants at every bus can balance it, so it is always feasible."""
     rng, network = np.random.default_rng(seed), pypsa.Network()
     network.set_snapshots(pd.date_range(start, periods=count, freq=f"{minutes}min"))
-    network.snapshot_weightings[:] = weight * minutes / 60
+    network.snapshot_weightings *= weight * minutes / 60
 
     def draw(low, high):
         return pd.Series(rng.uniform(low, high, count), network.snapshots)

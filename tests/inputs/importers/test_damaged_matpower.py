@@ -74,7 +74,7 @@ FAULTS = {
     "no mpc.gencost, and so no costs": TEXT.partition("mpc.gencost")[0],
     "row 4: The file ends before the [": TEXT.partition("150")[0],
     "row 7, mpc.bus(3, PD): '15O' is not a number": TEXT.replace("150", "15O"),
-    "row 8, mpc.bus(3, PD): '-' is not": TEXT.replace("150", "160 - 10").replace(
+    "row 8, mpc.bus(3, QD): '-' is not": TEXT.replace("150", "160 - 10").replace(
         "= 100", "=...\n1"
     ),
     "row 7, mpc.bus(3, :): This row has 14 numbers, and needs 13": TEXT.replace("150", "150,5"),

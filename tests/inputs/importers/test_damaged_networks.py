@@ -137,6 +137,8 @@ def test_a_netcdf_file_that_is_cut_short_or_holds_more_than_a_dispatch_is_refuse
     curve = pd.DataFrame({"p_pu": [0, 0.5, 1], "marginal_cost": [0, 10, 20]})
     network.add("Generator", "Coal", bus="A", p_nom=9, marginal_cost=curve)
     assert "Piecewise curves" in refusal(export(network, tmp_path, as_netcdf=True))
+    network = pypsa.Network()
+    network.add("Bus", "A")
     network.set_scenarios(["wet", "dry"])
     path = export(network, tmp_path, as_netcdf=True)
     assert "has scenarios" in refusal(path)

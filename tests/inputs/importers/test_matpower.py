@@ -60,6 +60,7 @@ UNUSUAL = {
     "buses are isolated": with_row("bus", bus(4, 70, kind=4)),
     "tighter than their ratings": with_row("branch", branch(1, 3, angles=(-2, 2))),
     "force a flow": with_row("branch", branch(1, 3, shift=-6, angles=(-3, 3))),
+    "turned round": with_row("branch", branch(3, 1, shift=1, angles=(-3, 0))),
     "toggle_dcline": with_row("dcline", dc_line(1, 3, -10, 10)),
     "a load at their far ends": with_row("dcline", dc_line(1, 3, 10, 10, losses=(1, 0.05))),
     "reactive power": plain_case(gencost=plain_case()["gencost"] * 2),

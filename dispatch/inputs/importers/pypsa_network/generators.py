@@ -60,8 +60,8 @@ def emissions(network: Network) -> Floats:
 
 def _follows_weather(network: Network) -> Bools:
     gens = network["generators"]
-    is_bounded: Bools = gens.numbers("p_nom") < inf
-    return np.logical_and(ever(np.diff(gens["p_max_pu"])) & is_bounded, emissions(network) == 0)
+    is_clean: Bools = emissions(network) == 0
+    return is_clean & ever(np.diff(gens["p_max_pu"])) & (gens.numbers("p_nom") < inf)
 
 
 def _ramp_cells(limits: Limits, at: int, step_h: float) -> Cells:

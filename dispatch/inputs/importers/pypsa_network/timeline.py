@@ -55,7 +55,8 @@ class Timeline:
 
 def read_timeline(weightings: pd.DataFrame, date: dt.date, source: Source) -> Timeline:
     """Snapshots that are no times start on `date`, and last as long as they are weighted."""
-    hours = {key: weightings[key].to_numpy(float) for key in ("objective", "stores", "generators")}
+    given = weightings.reindex(columns=["objective", "stores", "generators"], fill_value=1)
+    hours = {key: pd.to_numeric(given[key], errors="coerce").to_numpy(float) for key in given}
     if not len(weightings) or not all(
         ((each >= 0) & (each < 1e9)).all() for each in hours.values()
     ):
