@@ -120,6 +120,11 @@ def test_all_that_would_change_the_optimum_is_listed_at_once(tmp_path):
             assert any(f"{key}.{name}: " in line and f"'{name}'" in line for line in lines), name
 
 
+def test_a_damaged_side_file_is_named(tmp_path):
+    (write_folder(tmp_path, {}) / "meta.json").write_text("{")
+    assert "meta.json: This is not a valid JSON" in refusal(tmp_path / "network")
+
+
 def test_a_limit_over_several_days_is_refused(tmp_path):
     files = {
         "snapshots": times("2030-01-01 23:00", "2030-01-02 00:00"),

@@ -11,17 +11,21 @@ from dispatch.inputs.importers.source import Source
 
 CONTINUED = "\v"
 """Stands for a line break after `...`: it counts as a line, and is otherwise a space."""
-TEXT = r"""'[^'\n]*+'(?:'[^'\n]*+')*|"[^"\n]*+"(?:"[^"\n]*+")*"""
+TEXT = r"""'[^'\n]*+'(?:'[^'\n]*+'){0,99}|"[^"\n]*+"(?:"[^"\n]*+"){0,99}"""
 GET_AGAIN = "Mend it, or download the file again."
 MAX_MARKS = 500_000
 """Comments, texts, brackets and statements. The largest published cases have far fewer."""
 
+_CONTROLS = r"\x00-\x08\x0e-\x1f"
 _MARKS = (
     r"(?P<comment>[%#].*)|(?P<continued>\.\.\..*\n?)|(?P<transposed>(?<=[\w)\]}.])'+)"
     rf"""|(?P<text>{TEXT})|(?P<quote>['"])|(?P<opening>[(\[{{])|(?P<closing>[)\]}}])"""
+    rf"|(?P<control>[{_CONTROLS}])"
 )
-_INSIDE = re.compile(rf"""(?=[%#'"()\[\]{{}}]|\.\.\.)(?:{_MARKS})""")
-_OUTSIDE = re.compile(rf"""(?=[%#'"()\[\]{{}};,\n]|\.\.\.)(?:{_MARKS}|(?P<end>[;,\n][;,\s]*))""")
+_INSIDE = re.compile(rf"""(?=[%#'"()\[\]{{}}{_CONTROLS}]|\.\.\.)(?:{_MARKS})""")
+_OUTSIDE = re.compile(
+    rf"""(?=[%#'"()\[\]{{}};,\n{_CONTROLS}]|\.\.\.)(?:{_MARKS}|(?P<end>[;,\n][;,\s]*))"""
+)
 _BLOCK_EDGE = re.compile(r"^[ \t]*+[%#]([{}])[ \t]*+$", re.MULTILINE)
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 
@@ -93,6 +97,8 @@ class _Scanner:
                 return self._skip_block()
             case "quote":
                 raise self._error("A text begins in this row, and its closing quote is missing.")
+            case "control":
+                raise self._error(f"This row holds the control character {mark[0]!r}.")
             case "opening":
                 self.open_brackets.append((mark[0], self.row))
             case "closing":

@@ -10,7 +10,7 @@ from dispatch.inputs.importers.pypsa_network.storage import Stores
 from dispatch.inputs.importers.source import Source
 from dispatch.tables.words import printable
 
-_TIME_LIMIT_S = 300
+_TIME_LIMIT_S = 120
 _LEVELS = {"storage_units": "state_of_charge", "stores": "e"}
 
 

@@ -2,6 +2,8 @@
 
 import csv
 import io
+import json
+import math
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -40,6 +42,9 @@ def check_folder(source: Source, attributes: Mapping[str, pd.DataFrame]) -> None
     files = {path.stem: path for path in sorted(source.path.glob("*.csv")) if path.is_file()}
     if "buses" not in files:
         raise source.error("The folder has no buses.csv.", _EXPORT_AGAIN)
+    for path in (source.path / name for name in ("meta.json", "crs.json")):
+        if path.is_file():
+            _check_json(read_source(path))
     snapshots = 1
     if "snapshots" in files:
         table = _read(files["snapshots"], "snapshots")
@@ -56,6 +61,15 @@ def check_folder(source: Source, attributes: Mapping[str, pd.DataFrame]) -> None
             _check_series(_read(path, "snapshots"), types.get(attribute, str), snapshots)
         else:
             raise source.error(f"The folder has {path.name}, but no {key}.csv.", _EXPORT_AGAIN)
+
+
+def _check_json(file: Source) -> None:
+    try:
+        is_sound = isinstance(json.loads(file.content), dict)
+    except (ValueError, RecursionError):
+        is_sound = False
+    if not is_sound:
+        raise file.error("This is not a valid JSON object.", "Delete it; a study does not need it.")
 
 
 def _read(path: Path, key: str) -> _Table:
@@ -123,13 +137,12 @@ def _check_cells(table: _Table, types: Mapping[str, type]) -> None:
         for row, cells in table.rows.items():
             if kind is bool and cells[at].lower() not in _FLAGS:
                 raise table.error(f"{quoted(cells[at])} is neither True nor False.", row, column)
-            if kind is not bool and not _is_number(cells[at]):
+            if kind is not bool and not _is_number(cells[at], kind):
                 raise table.error(f"{quoted(cells[at])} is not a number.", row, column)
 
 
-def _is_number(text: str) -> bool:
+def _is_number(text: str, kind: type | None) -> bool:
     try:
-        float(text)
+        return not math.isinf(float(text)) or kind is float
     except ValueError:
         return text in _NO_NUMBERS
-    return True
