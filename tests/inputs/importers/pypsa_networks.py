@@ -43,14 +43,14 @@ def export(network, folder, as_netcdf):
 
 @quietly()
 def least_cost(network):
-    options = {"output_flag": False, "mip_rel_gap": 0, "time_limit": 20}
+    options = {"output_flag": False, "mip_rel_gap": 0}
     _, outcome = network.optimize(solver_options=options, log_to_console=False)
     assert outcome == "optimal"
     return network.objective
 
 
 @quietly()
-def random_network(seed, start="2030-03-01", count=24, minutes=60, weight=1, extras=()):
+def random_network(seed, start="2030-03-01", count=12, minutes=60, weight=1, extras=()):
     """Dear plants at every bus can balance it, so it is always feasible."""
     rng, network = np.random.default_rng(seed), pypsa.Network()
     network.set_snapshots(pd.date_range(start, periods=count, freq=f"{minutes}min"))
@@ -116,10 +116,6 @@ def quotas(network, rng, draw):
     wind = {"type": "operational_limit", "carrier_attribute": "wind", "sense": "=="}
     network.add("GlobalConstraint", "Wind", constant=20 * hours, **wind)
     network.generators.loc["Gas", "e_sum_min"] = 60 * hours
-
-
-def quadratic(network, rng, draw):
-    network.generators.loc[["Gas", "Mill", "2 over"], "marginal_cost_quadratic"] = 0.1
 
 
 def committable(network, rng, draw):

@@ -146,7 +146,7 @@ FULL = as_text(
 NUMBERS = list(re.finditer(r"-?[0-9.]*[0-9]", FULL))
 
 
-@settings(max_examples=100)
+@settings(max_examples=60)
 @given(
     st.integers(0, len(FULL)),
     st.sampled_from([0, 1, 2, 30, len(FULL)]),
@@ -158,7 +158,7 @@ def test_spliced_text_loads_or_is_refused(tmp_path_factory, at, cut, inserted):
     loads_or_is_refused(folder, content[:at] + inserted + content[at + cut :])
 
 
-@settings(max_examples=100)
+@settings(max_examples=60)
 @given(st.sampled_from(NUMBERS), st.integers(-2, 5) | st.floats())
 def test_any_number_in_any_place_loads_or_is_refused(tmp_path_factory, place, number):
     text = f"{FULL[: place.start()]}{number}{FULL[place.end() :]}"

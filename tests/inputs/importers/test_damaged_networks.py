@@ -9,6 +9,7 @@ import pytest
 
 from dispatch import InputError
 from dispatch.inputs.importers import import_study
+from dispatch.inputs.importers.pypsa_network import netcdf
 from dispatch.inputs.importers.pypsa_network.reading import quietly
 from dispatch.system.settings import MAX_BUSES
 from tests.inputs.importers.importing import DATE
@@ -148,7 +149,13 @@ def test_a_netcdf_file_that_is_cut_short_or_holds_more_than_a_dispatch_is_refuse
     path = export(network, tmp_path, as_netcdf=True)
     assert "has scenarios" in refusal(path)
     path.write_bytes(path.read_bytes()[:5000])
-    assert "PyPSA cannot read" in refusal(path)
+    assert "damaged or cut short" in refusal(path)
+
+
+def test_a_netcdf_file_that_is_never_read_through_is_given_up(tmp_path, monkeypatch):
+    netCDF4.Dataset(path := tmp_path / "network.nc", "w").close()
+    monkeypatch.setattr(netcdf, "PATIENCE_S", 0)
+    assert "damaged or cut short" in refusal(path)
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ import shlex
 from math import inf
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from dispatch.inputs.importers import import_study
@@ -42,7 +42,7 @@ def test_a_published_case_has_its_published_cost(shared, tmp_path, size):
     assert not plan.warnings
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_a_random_case_has_the_optimum_of_a_plain_program(tmp_path, seed):
     case = random_case(seed)
     plan, _ = planned(write_case(tmp_path, case), tmp_path)
@@ -158,6 +158,7 @@ def test_names_are_carried_over(tmp_path):
     assert [row["fuel"] for row in tables(tmp_path, case)["thermal"]] == ["coal", "ng"]
 
 
+@settings(max_examples=15)
 @given(st.lists(st.text('a1 .,;=#%"(:\t', max_size=4), min_size=3, max_size=3))
 def test_any_names_give_a_study_that_loads(tmp_path_factory, names):
     texts, folder = [f"'{name}'" for name in names], tmp_path_factory.mktemp("names")

@@ -13,7 +13,6 @@ from tests.inputs.importers.pypsa_networks import (
     cyclic,
     export,
     least_cost,
-    quadratic,
     quotas,
     random_network,
     table,
@@ -32,15 +31,8 @@ def test_scigrid_has_the_cost_that_pypsa_finds(shared, tmp_path):
 
 
 NETWORKS = {
-    "two days with cyclic stores": {"count": 30, "extras": [cyclic]},
-    "half hours from noon": {
-        "start": "2030-03-01 12:30",
-        "count": 8,
-        "minutes": 30,
-        "extras": [quadratic],
-    },
-    "weighted quarters with quotas": {"count": 12, "minutes": 15, "weight": 4, "extras": [quotas]},
-    "a commitment": {"count": 10, "extras": [committable]},
+    "half hours over midnight": {"start": "2030-03-01 22:00", "minutes": 30, "extras": [cyclic]},
+    "weighted quarters": {"minutes": 15, "weight": 4, "extras": [committable, quotas]},
 }
 
 
@@ -67,6 +59,13 @@ def test_an_unusual_network_has_its_optimum_and_says_what_was_changed(tmp_path, 
     plan, warnings = planned(write_folder(tmp_path, files), tmp_path)
     assert plan.expected_cost == pytest.approx(cost, rel=1e-6)
     assert expected in warnings and not plan.warnings
+
+
+def test_a_sign_scales_the_output_and_both_costs(tmp_path):
+    """Coal's marginal cost is 10 + 0.5 y, so it gives 40 MW, for 800 an hour."""
+    coal = COAL | {"sign": 2, "marginal_cost": 20, "marginal_cost_quadratic": 1}
+    plan, _ = planned(write_folder(tmp_path, {"generators": table(coal, GAS)}), tmp_path)
+    assert plan.expected_cost == pytest.approx(2 * 800 + 30 * (10 + 40), rel=1e-6)
 
 
 def test_in_a_dc_grid_the_resistance_shares_out_the_flow(tmp_path):

@@ -5,18 +5,19 @@ import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 
-import netCDF4
+import pandas as pd
 import pypsa
 
 from dispatch.errors import InputError
 from dispatch.inputs.importers.pypsa_network.folder import check_folder
-from dispatch.inputs.importers.pypsa_network.sizes import MAX_NUMBERS, require_size
+from dispatch.inputs.importers.pypsa_network.netcdf import check_netcdf
 from dispatch.inputs.importers.source import Source
 from dispatch.tables.words import printable
 
 _LEAST_VERSION = (1, 4)
-_EXPORT_AGAIN = "Check that PyPSA opens it, and export it again with export_to_netcdf."
+_EXPORT_AGAIN = "Check that PyPSA opens it, and export it again."
 
 
 @contextmanager
@@ -42,16 +43,22 @@ def read_network(source: Source) -> pypsa.Network:
     if tuple(map(int, re.findall(r"\d+", pypsa.__version__)[:2])) < _LEAST_VERSION:
         remedy = "Update it with: python -m pip install --upgrade 'recourse-dispatch[pypsa]'"
         raise source.error(f"PyPSA {pypsa.__version__} is too old for the import.", remedy)
-    network = pypsa.Network()
     with _explained(source):
         if source.path.is_dir():
-            check_folder(source, {each.list_name: each.defaults for each in network.c.values()})
+            check_folder(source, _attributes())
+            network = pypsa.Network()
             network.import_from_csv_folder(source.path, encoding="utf-8-sig")
         else:
-            _check_netcdf(source)
+            check_netcdf(source)
+            network = pypsa.Network()
             network.import_from_netcdf(source.path.resolve())
         network.calculate_dependent_values()
     return network
+
+
+@cache
+def _attributes() -> dict[str, pd.DataFrame]:
+    return {each.list_name: each.defaults for each in pypsa.Network().c.values()}
 
 
 @contextmanager
@@ -65,18 +72,3 @@ def _explained(source: Source) -> Iterator[None]:
         reason = printable(" ".join(str(getattr(error, "strerror", None) or error).split()), 200)
         message = f"PyPSA cannot read this network ({type(error).__name__}: {reason})."
         raise source.error(message, _EXPORT_AGAIN) from None
-
-
-def _check_netcdf(source: Source) -> None:
-    """Its sizes are known before any numbers are unpacked."""
-    with netCDF4.Dataset(source.path.resolve()) as file:
-        lengths = {name.removesuffix("_i"): len(each) for name, each in file.dimensions.items()}
-        numbers = sum(variable.size for variable in file.variables.values())
-    if "buses" not in lengths:
-        remedy = "Write it with PyPSA's export_to_netcdf or export_to_csv_folder."
-        raise source.error("This netCDF or HDF5 file holds no buses of a PyPSA network.", remedy)
-    for key, length in lengths.items():
-        require_size(key, length, source.path)
-    if numbers > MAX_NUMBERS:
-        message = f"The file holds {numbers:,} values, above the limit of {MAX_NUMBERS:,}."
-        raise source.error(message, "Export fewer snapshots, or the network without its results.")

@@ -5,7 +5,6 @@ from pathlib import Path
 from dispatch.errors import InputError, Problem
 from dispatch.system.settings import MAX_BUSES, MAX_DAYS, MAX_LINES, MAX_PLANTS, STEP_MINUTES
 
-MAX_NUMBERS = 50_000_000
 FEWER_SNAPSHOTS = (
     "Keep fewer in PyPSA, as with n.set_snapshots(n.snapshots[:168]), and export again."
 )
