@@ -116,5 +116,5 @@ def _points_in_range(unit: Unit) -> tuple[Point, ...]:
     if not points or (0 <= points[0][0] <= most and least <= points[-1][0]):
         return points
     inner = [output for output, _ in points if least < output < most]
-    last = most if np.isfinite(most) else max([least, *inner]) + 1
-    return tuple((mw, unit.cost_on_curve(mw)) for mw in dict.fromkeys([least, *inner, last]))
+    last = most if least < most < np.inf else max([least, *inner]) + 1
+    return tuple((mw, unit.cost_on_curve(mw)) for mw in (least, *inner, last))

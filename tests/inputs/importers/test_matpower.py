@@ -69,6 +69,7 @@ UNUSUAL = {
 }
 SILENT = {
     "a free unit": with_row("gen", gen(3, 20, 5), polynomial(0)),
+    "a free unit with one output": with_row("gen", gen(3, 20, 20), polynomial(0)),
     "no maximum": with_row("gen", gen(3, inf), polynomial(0.1, 5, 0)),
     "points beyond the limits": with_row("gen", gen(3, 20), points((50, 700), (60, 800))),
     "loads that cancel": plain_case(

@@ -19,10 +19,11 @@ def probe(path: str, most_values: int) -> None:
 
 
 def _read_through(file: netCDF4.Dataset) -> None:
-    for holder in (file, *file.variables.values()):
-        for name in holder.ncattrs():
-            holder.getncattr(name)
+    for name in file.ncattrs():
+        file.getncattr(name)
     for variable in file.variables.values():
+        for name in variable.ncattrs():
+            variable.getncattr(name)
         variable[...]
 
 
