@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -45,6 +46,7 @@ _REWRITES = {
     r"\b[cp](?= +per\b)": "cent",
 }
 """Applied in this order, they leave only units, carriers and "per"."""
+_NUMBER = re.compile(r"[-\d.,]*")
 
 
 @dataclass(frozen=True)
@@ -59,6 +61,8 @@ class StatedUnit:
 
 def parse_unit(text: str, currency: str, numerator: str = "") -> StatedUnit | None:
     """None unless all of the text is a unit. One like "per day" starts from the `numerator`."""
+    if _NUMBER.fullmatch(text):  # a wide table's first row holds thousands
+        return None
     words, own = _words(text, currency), _usual(currency.casefold())
     if not words or words[0] in _CARRIERS:
         return None
@@ -86,6 +90,7 @@ def _words(text: str, currency: str) -> list[str]:
     return text.split()
 
 
+@lru_cache(maxsize=1 << 12)
 def _usual(word: str) -> str:
     return next((usual for usual, others in _SPELLINGS.items() if re.fullmatch(others, word)), word)
 

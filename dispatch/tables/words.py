@@ -15,6 +15,7 @@ _FORMULA_GUARD = re.compile(r"^'(?='*[=+\-@\t\r])")
 _HARD_SPACES = str.maketrans("\u00a0\u2007\u202f", "   ")
 
 
+@lru_cache(maxsize=1 << 16)
 def header_key(text: str) -> str:
     """A header without its case, spacing and brackets: "Max (MW) " gives "max_mw"."""
     key = _WORD_BREAKS.sub("_", unicodedata.normalize("NFC", text).casefold())

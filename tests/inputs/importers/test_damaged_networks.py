@@ -35,7 +35,7 @@ def test_without_the_extra_the_error_says_how_to_install_it(tmp_path, monkeypatc
     for module in [name for name in sys.modules if ".pypsa_network." in name]:
         monkeypatch.delitem(sys.modules, module)
     monkeypatch.setitem(sys.modules, "pypsa", None)
-    assert "pip install 'recourse-dispatch[pypsa]'" in refusal(write_folder(tmp_path, {}))
+    assert 'pip install ".[pypsa]"' in refusal(write_folder(tmp_path, {}))
 
 
 DAMAGED = {

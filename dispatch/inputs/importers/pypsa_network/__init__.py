@@ -7,7 +7,7 @@ from dispatch.inputs.importers.source import Format, Source
 
 _NETCDF = (b"\x89HDF\r\n\x1a\n", b"CDF\x01", b"CDF\x02", b"CDF\x05")
 _OWN_FILES = ("network.csv", "snapshots.csv", "generators.csv", "loads.csv")
-_INSTALL = "Install it with: python -m pip install 'recourse-dispatch[pypsa]'"
+_INSTALL = 'In the project\'s folder, run: pip install ".[pypsa]"'
 
 
 def _recognises(source: Source) -> bool:

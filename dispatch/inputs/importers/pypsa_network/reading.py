@@ -41,7 +41,7 @@ def quietly() -> Iterator[None]:
 def read_network(source: Source) -> pypsa.Network:
     """With its reactances worked out."""
     if tuple(map(int, re.findall(r"\d+", pypsa.__version__)[:2])) < _LEAST_VERSION:
-        remedy = "Update it with: python -m pip install --upgrade 'recourse-dispatch[pypsa]'"
+        remedy = "Update it with: pip install --upgrade pypsa"
         raise source.error(f"PyPSA {pypsa.__version__} is too old for the import.", remedy)
     with _explained(source):
         if source.path.is_dir():
