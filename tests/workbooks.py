@@ -16,6 +16,25 @@ SHEETS = {
     "forecast": [["time", "forecast_mw"], *([hour, 500] for hour in HOURS)],
 }
 COST = 24 * (400 * (20 + 0.2 * 50) / 0.5 + 100 * 100)
+GRID_SHEETS = {
+    "settings": [
+        ["key", "value"],
+        ["timezone", "UTC"],
+        ["zones", "North; South"],
+        ["zones.North.forecast", "forecast North"],
+        ["zones.South.forecast", "forecast South"],
+    ],
+    "thermal": [
+        ["name", "max_mw", "cost_linear", "bus"],
+        ["Coal", 400, 20, "Coast"],
+        ["Gas", 400, 60, "City"],
+    ],
+    "buses": [["name", "zone"], ["Coast", "North"], ["City", "South"]],
+    "lines": [["name", "from", "to", "max_mw"], ["Link", "Coast", "City", 50]],
+    "forecast North": [["time", "forecast_mw"], *([hour, 100] for hour in HOURS)],
+    "forecast South": [["time", "forecast_mw"], *([hour, 200] for hour in HOURS)],
+}
+GRID_COST = 24 * (150 * 20 + 150 * 60)
 
 
 def write_workbook(path, sheets=SHEETS, **changes):
@@ -35,12 +54,18 @@ def write_workbook(path, sheets=SHEETS, **changes):
 def assert_same_inputs(study, other):
     """All that a plan depends on is equal, wherever it was read from."""
     where = {"format": ..., "fleet": ..., "files": ..., "series": ...}
-    where |= {"demand": {"history", "forecast", "area"}, "commitment": {"table"}}
-    assert study.settings.model_dump(exclude=where) == other.settings.model_dump(exclude=where)
+    where |= {"demand": {"history", "forecast", "area"}, "commitment": {"table"}, "zones": ...}
+    assert list(study.settings.zones) == list(other.settings.zones)
+    for mine, theirs in zip(study.by_zone, other.by_zone, strict=True):
+        assert mine.settings.model_dump(exclude=where) == theirs.settings.model_dump(exclude=where)
+        _assert_same_profiles(mine, theirs)
     for key, records in study.tables.items():
         assert records.texts == other.tables[key].texts
         for column, values in records.numbers.items():
             np.testing.assert_allclose(values, other.tables[key].numbers[column], rtol=1e-12)
+
+
+def _assert_same_profiles(study, other):
     profiles = [s.series | s.commitment | {"forecast": s.forecast} for s in (study, other)]
     assert profiles[0].keys() == profiles[1].keys()
     for key, profile in profiles[0].items():

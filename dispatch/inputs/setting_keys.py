@@ -9,6 +9,8 @@ from pydantic.fields import FieldInfo
 from dispatch.fleet.kinds import TABLES
 from dispatch.inputs.schema import StudySettings
 from dispatch.inputs.toml_file import section_at
+from dispatch.system.settings import DemandSettings
+from dispatch.system.study import ZONES
 
 Key = tuple[str, ...]
 
@@ -16,7 +18,25 @@ HISTORY: Key = ("demand", "history")
 FORECAST: Key = ("demand", "forecast")
 SERIES: Key = ("fleet", "series")
 COMMITMENT: Key = ("commitment", "table")
-FILE_KEYS = (*(("fleet", kind) for kind in TABLES), SERIES, COMMITMENT, HISTORY, FORECAST)
+LOAD_KEYS = (HISTORY, FORECAST)
+FILE_KEYS = (*(("fleet", kind) for kind in TABLES), SERIES, COMMITMENT, *LOAD_KEYS)
+"""Those that every study has. Each zone adds its own `LOAD_KEYS`."""
+
+
+def in_zone(key: Key, zone: str) -> Key:
+    """A zone's own key in place of one of `[demand]` or `[recourse]`. Without a zone, that key."""
+    return (ZONES, zone, key[-1]) if zone else key
+
+
+def zone_of(key: Key) -> str:
+    return key[1] if len(key) == 3 and key[0] == ZONES else ""
+
+
+def for_all_zones(key: Key) -> Key:
+    """The key that gives the default of a zone's key. Any other key stays as it is."""
+    if not zone_of(key):
+        return key
+    return "demand" if key[-1] in DemandSettings.model_fields else "recourse", key[-1]
 
 
 def field_at(key: Key) -> FieldInfo | None:
@@ -25,8 +45,7 @@ def field_at(key: Key) -> FieldInfo | None:
 
 
 def names_files(key: Key) -> bool:
-    in_named_table = ("series", "file"), ("zones", "history"), ("zones", "forecast")
-    return key in FILE_KEYS or (len(key) == 3 and key[::2] in in_named_table)
+    return for_all_zones(key) in FILE_KEYS or (len(key) == 3 and key[::2] == ("series", "file"))
 
 
 def takes_several(key: Key) -> bool:

@@ -15,7 +15,7 @@ from dispatch.fleet.kinds import TABLES
 from dispatch.inputs.findings import Findings
 from dispatch.inputs.headings import Heading
 from dispatch.inputs.key_units import unit_of
-from dispatch.inputs.records import open_table
+from dispatch.inputs.records import columns_in_use, open_table
 from dispatch.inputs.schema import LATEST_FORMAT
 from dispatch.inputs.series import AXES
 from dispatch.inputs.stated_units import convert
@@ -24,6 +24,7 @@ from dispatch.inputs.typed_numbers import typed_number
 from dispatch.system.columns import REQUIRED, Column
 from dispatch.system.horizon import describe_instant
 from dispatch.system.settings import Settings
+from dispatch.system.siting import LINES
 from dispatch.tables import MISSING_INSTANT, InputFile, Table, header_key
 from dispatch.tables.values import NamedColumn
 
@@ -49,6 +50,11 @@ class Sheet:
         """The usual name of a column, which the file may call by another."""
         heading = self.headings.get(column.name)
         return heading.column.name if heading else column.name
+
+    def cells(self, usual_name: str) -> list[Cell]:
+        """Those of one column, whatever the file calls it."""
+        own = next((c.name for c in self.columns if self.known_name(c) == usual_name), usual_name)
+        return [row.get(own) for row in self.rows]
 
     def as_written(self, cells: Mapping[str, Cell]) -> dict[str, Cell]:
         """Cells by their usual names and in their usual units, as this table would hold them."""
@@ -86,10 +92,11 @@ def axis_column(name: str) -> Column:
     return Column(name, REQUIRED, "When the row begins to apply.", "text")
 
 
-def reference_of(table: str, column: Column) -> str:
-    """What a column's text names. An event's kind checks its names itself, and so states none."""
-    is_event = table in TABLES and TABLES[table].role == "event"
-    return "plants" if is_event and column.name == "name" else column.refers_to
+def reference_of(table: str, column: Column) -> tuple[str, ...]:
+    """What a column's text may name. An event befalls a plant or a line."""
+    if table in TABLES and TABLES[table].role == "event" and column.name == "name":
+        return "plants", LINES
+    return (column.refers_to,) if column.refers_to else ()
 
 
 def remark_column(name: str) -> Column:
@@ -104,6 +111,7 @@ def read_fleet_sheet(
     study_format: int = LATEST_FORMAT,
 ) -> Sheet:
     """Read a table with the file's columns in order, followed by the known ones it lacks."""
+    known = columns_in_use(known, settings)
     source = open_table(file, key, known, settings.currency, Findings(), study_format)
     columns = {header: remark_column(header) for header in source.table.columns}
     headings = {}

@@ -12,6 +12,7 @@ from dispatch.planning.dates import horizon_for
 from dispatch.planning.plan import SolvedPlan
 from dispatch.planning.planner import prepare
 from dispatch.system.horizon import Horizon
+from dispatch.system.study import Study
 from dispatch.ui.draft.folder import Draft
 from dispatch.ui.jobs import Job
 
@@ -67,6 +68,11 @@ class PageState:
     def problems(self) -> tuple[Problem, ...]:
         """Those of the files, or else those that show only on the chosen day."""
         return self.draft.now.problems or self.memo("problems", self.day, self._day_problems)
+
+    def study_in(self, zone: str) -> Study | None:
+        """The study as a zone sees it, or without a zone as a whole. None if it has problems."""
+        study = self.draft.now.study
+        return next((z for z in study.by_zone if z.zone == zone), study) if study else None
 
     def memo(self, name: str, inputs: object, compute: Callable[[], Value]) -> Value:
         """The last answer, for as long as the study and `inputs` stay the same."""

@@ -10,7 +10,7 @@ from dispatch.fleet.kinds import TABLES
 from dispatch.inputs.bundled import EXAMPLES
 from dispatch.inputs.scenario_file import read_scenarios
 from dispatch.inputs.workbook.convert import contents_of
-from dispatch.inputs.workbook.template import workbook_bytes
+from dispatch.inputs.workbook.template import Contents, workbook_bytes
 from dispatch.system.columns import REQUIRED
 from tests.studies import DAY, load_history, timed, unit, write_study
 from tests.workbooks import COST, SHEETS, assert_same_inputs, write_workbook
@@ -36,14 +36,19 @@ def test_the_untouched_template_says_what_to_fill_in(template):
     assert "[" not in str(failure.value)
 
 
-def test_every_column_has_its_note_its_mark_and_its_list(template):
+@pytest.mark.parametrize("has_grid", [False, True])
+def test_every_column_has_its_note_its_mark_and_its_list(template, has_grid):
+    if has_grid:
+        template.write_bytes(workbook_bytes(Contents({("zones",): ["North"]})))
     book = openpyxl.load_workbook(template)
-    for key, kind in TABLES.items():
+    assert TABLES.keys() - book.sheetnames == (set() if has_grid else {"buses", "lines"})
+    for key in TABLES.keys() & book.sheetnames:
         sheet = book[key]
-        assert [cell.value for cell in sheet[1]] == [column.name for column in kind.columns]
+        columns = [column for column in TABLES[key].columns if has_grid or not column.needs_grid]
+        assert [cell.value for cell in sheet[1]] == [column.name for column in columns]
         assert (sheet.freeze_panes, sheet.max_row) == ("B3", 2)
         rules = sheet.data_validations.dataValidation
-        for cell, column in zip(sheet[1], kind.columns, strict=True):
+        for cell, column in zip(sheet[1], columns, strict=True):
             required = column.default is REQUIRED
             assert ("Required" in cell.comment.text.splitlines()[1]) == required
             assert (cell.fill.fgColor.rgb == "FF1F6FB2") == required
@@ -134,8 +139,9 @@ def test_a_workbook_on_an_operators_downloads_holds_their_net_load(shared, cli):
     assert_same_inputs(dispatch.load_study("folder"), dispatch.load_study("book"))
 
 
-def test_the_sample_with_every_kind_survives(shared, tmp_path):
-    path = shared / "cases" / "utility-combined" / "study.toml"
+@pytest.mark.parametrize("name", ["utility-combined", "utility-everything"])
+def test_the_sample_with_every_kind_survives(shared, tmp_path, name):
+    path = shared / "cases" / name / "study.toml"
     assert_same_inputs(*converted(path, tmp_path / "study.xlsx"))
 
 

@@ -26,9 +26,11 @@ from tests.workflows.test_uncertain_weather import wind_alone
 
 VIEWS = {title: view for entries in MENU.values() for title, _, view in entries}
 WEATHER_TAB = "Wind, solar and predictors"
+GRID_TABS = ["Buses", "Lines"]
 TABS = {
     "Demand": ("demand-tab", ["Forecast", WEATHER_TAB, "Synthetic history", "Adjustments"]),
-    "Plants": ("plants-tab", [kind.title for kind in TABLES.values()][1:]),
+    "Plants": ("plants-tab", [k.title for k in TABLES.values() if k.title not in GRID_TABS][1:]),
+    "Grid": ("grid-tab", GRID_TABS),
     "Prices": ("prices-tab", ["Series: values that vary in time"]),
     "Scenarios": ("scenarios-tab", ["Compare", "Scenario file"]),
 }
@@ -37,6 +39,7 @@ timezone = 1
 fleet = 2
 fuels = {a = 3, b = {price = "x"}}
 recourse = []
+zones = {a = 3, b = {history = 4, scale = "x"}}
 estimator = {model = 4, bandwidth = "y", window_days = "z"}
 """
 

@@ -6,29 +6,25 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-import pandas as pd
-
 from dispatch.fleet.kinds import TABLES
 from dispatch.inputs.headings import find_heading
 from dispatch.inputs.locate import Locator
-from dispatch.inputs.setting_keys import flattened, names_files
+from dispatch.inputs.setting_keys import Key, for_all_zones, in_zone, names_files
 from dispatch.inputs.sheets import Sheet, read_fleet_sheet, read_timed_sheet, remark_column
 from dispatch.inputs.timeseries import read_named_column
 from dispatch.inputs.unknown_columns import KnownColumns
 from dispatch.inputs.workbook.guidance import TIMED
-from dispatch.inputs.workbook.layout import FUEL_COLUMNS, FUELS
+from dispatch.inputs.workbook.layout import FUEL_COLUMNS, FUELS, TABLE_SHEETS
+from dispatch.inputs.workbook.load_sheets import load_sheets, profile_sheet, timed_column
 from dispatch.inputs.workbook.template import Contents
-from dispatch.system.columns import Column
-from dispatch.system.profiles import Profile
-from dispatch.system.study import Study
+from dispatch.inputs.workbook.zone_list import as_rows
+from dispatch.system.study import ZONES, Study
 from dispatch.tables import InputFile, header_key
 
 TIME_READINGS = {"date_order", "timezone", "hour_ending", "time_column"}
 """The settings for reading a file that still matter once its numbers are stored as numbers."""
 
 _LONGEST_SHEET_NAME = 31
-_END = Column("end", np.nan, "The end of the interval.", "time")
 
 
 def contents_of(study: Study, folder: Path, with_load: bool = True) -> Contents:
@@ -37,9 +33,13 @@ def contents_of(study: Study, folder: Path, with_load: bool = True) -> Contents:
     Unless it is `with_load`, the workbook goes on naming the files of history and forecast.
     """
     own = study.settings
-    written = flattened(own.model_dump(exclude_unset=True, exclude={FUELS, "series", "files"}))
+    written = as_rows(own.model_dump(exclude_unset=True, exclude={FUELS, "series", "files"}))
     left_out = {("format",), ("demand", "area")}
-    settings = {k: v for k, v in written.items() if not names_files(k) and k not in left_out}
+    settings = {
+        key: value
+        for key, value in written.items()
+        if not names_files(key) and for_all_zones(key) not in left_out
+    }
     settings[("currency",)] = own.currency
     locator = Locator(folder, own.files, {})
     fuels = [
@@ -62,18 +62,12 @@ def contents_of(study: Study, folder: Path, with_load: bool = True) -> Contents:
         profile = read_named_column(files, source.column, own.timezone)
         scaled = replace(profile, values=profile.values * source.scale)
         name = free_sheet_name("series", header, sheets)
-        sheets[name] = _profile_sheet(scaled, timed_column(header), own.timezone)
+        sheets[name] = profile_sheet(scaled, timed_column(header), own.timezone)
     if not with_load:
-        demand = {key: value for key, value in written.items() if key[0] == "demand"}
+        demand = {key: value for key, value in written.items() if key[0] in ("demand", ZONES)}
         return Contents(settings | demand, sheets, origins)
-    load = dict(_load_sheets(study))
-    if own.demand.quantity == "net_load":  # naming its column says that the load is net already
-        settings |= {("files", name, "forecast_column"): "forecast_mw" for name in load}
-    return Contents(settings, sheets | load, origins)
-
-
-def timed_column(header: str) -> Column:
-    return Column(header, np.nan, "A value for each interval.")
+    naming, load = _loads(study)
+    return Contents(settings | naming, sheets | load, origins)
 
 
 def free_sheet_name(role: str, detail: str, taken: Collection[str]) -> str:
@@ -83,6 +77,23 @@ def free_sheet_name(role: str, detail: str, taken: Collection[str]) -> str:
     longer = f"{role} {words}"[:_LONGEST_SHEET_NAME].strip()
     numbered = (f"{role} {number}" for number in range(2, len(used) + 3))
     return next(name for name in (role, longer, *numbered) if header_key(name) not in used)
+
+
+def _loads(study: Study) -> tuple[dict[Key, Any], dict[str, Sheet]]:
+    """The sheets of history and forecast, and their settings. Zones of one load share them."""
+    settings, sheets, names = dict[Key, Any](), dict[str, Sheet](), dict[object, str]()
+    taken = [*TIMED] if study.settings.zones else []  # these would count for all zones
+    for zone in study.by_zone:
+        demand = zone.settings.demand
+        for role, sheet in load_sheets(zone):
+            source = role, demand.history, demand.forecast, demand.area, demand.quantity
+            name = names.setdefault(source, free_sheet_name(role, zone.zone, [*taken, *sheets]))
+            sheets[name] = sheet
+            if zone.zone:
+                settings[in_zone(TABLE_SHEETS[role], zone.zone)] = name
+            if demand.quantity == "net_load":  # naming its column says that it is net already
+                settings["files", name, "forecast_column"] = "forecast_mw"
+    return settings, sheets
 
 
 def _timed_files(study: Study, locator: Locator) -> Iterator[tuple[str, InputFile]]:
@@ -120,38 +131,3 @@ def _with_remarks_renamed(sheet: Sheet, key: str, currency: str) -> Sheet:
         rows=[{names.get(name, name): cell for name, cell in row.items()} for row in sheet.rows],
         units={n: u for n, u in sheet.units.items() if (h := sheet.headings.get(n)) and h.stated},
     )
-
-
-def _load_sheets(study: Study) -> Iterator[tuple[str, Sheet]]:
-    """The forecast has a sheet if it has files, or a finer step than the history."""
-    history, forecast, zone = study.history, study.forecast, study.settings.timezone
-    if history:
-        table = history.to_table(zone)
-        columns = [*TIMED["history"], *map(timed_column, table.columns[3:])]
-        yield "history", _dated_sheet(table, columns)
-    if study.has_load and forecast and len(forecast.values):
-        step = history.step_minutes * 60 if history else 0
-        if study.settings.demand.forecast or np.any(forecast.ends - forecast.starts < step):
-            yield "forecast", _profile_sheet(forecast, TIMED["forecast"][1], zone)
-
-
-def _profile_sheet(profile: Profile, column: Column, timezone: str) -> Sheet:
-    """With a column of ends, unless the intervals follow each other at one step."""
-    starts, ends = (
-        pd.to_datetime(instants, unit="s", utc=True).tz_convert(timezone)
-        for instants in (profile.starts, profile.ends)
-    )
-    table = pd.DataFrame({"time": starts, "end": ends, column.name: profile.values})
-    steps = np.unique([*np.diff(profile.starts), *(profile.ends - profile.starts)])
-    axis = [TIMED["forecast"][0], *([] if len(steps) == 1 and len(table) > 1 else [_END])]
-    return _dated_sheet(table, [*axis, column])
-
-
-def _dated_sheet(table: pd.DataFrame, columns: list[Column]) -> Sheet:
-    """Times are written as text, since Excel's own have no offset from UTC."""
-    texts: dict[str, Any] = {
-        column.name: [time.isoformat(" ", "minutes") for time in table[column.name]]
-        for column in columns
-        if column.kind == "time"
-    }
-    return Sheet(columns, table.assign(**texts).to_dict("records"))

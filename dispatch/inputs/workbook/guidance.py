@@ -1,7 +1,7 @@
 """What the template says: its instructions, and the notes on settings and columns."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
 from pydantic.fields import FieldInfo
@@ -9,14 +9,25 @@ from pydantic.fields import FieldInfo
 from dispatch.fleet.kinds import TABLES
 from dispatch.inputs.key_units import unit_of_key
 from dispatch.inputs.schema import StudySettings
-from dispatch.inputs.setting_keys import FORECAST, HISTORY, SERIES, Key, is_share, takes_several
+from dispatch.inputs.setting_keys import (
+    FORECAST,
+    HISTORY,
+    SERIES,
+    Key,
+    in_zone,
+    is_share,
+    takes_several,
+    zone_of,
+)
 from dispatch.inputs.sheets import Cell
 from dispatch.inputs.toml_file import section_at
 from dispatch.inputs.workbook.drop_downs import FLAGS, offer
 from dispatch.inputs.workbook.layout import SHEET_OF
 from dispatch.inputs.workbook.stored import stored_setting
+from dispatch.inputs.workbook.zone_list import ZONE_LIST
 from dispatch.keys import choices_of, member_types
 from dispatch.system.columns import REQUIRED, Column
+from dispatch.system.siting import BUSES
 from dispatch.wording import listing
 
 TITLE = "A study for dispatch"
@@ -73,6 +84,14 @@ _RULES = {
     "Your own sheets": "Begin their names with _. Formulas may refer to them.",
     "Problems": "dispatch check study.xlsx lists them all, each with its sheet and row.",
 }
+_ZONES = (
+    "List them in the setting zones. Give each its load with a row such as zones.North.history, "
+    "which names a sheet or a file. Any other key of demand or recourse may follow a zone's name."
+)
+_NEW_GRID = (
+    "Add a sheet buses with the columns name, zone and load_share, a sheet lines with name, from, "
+    "to, max_mw and reactance, and a column bus to each sheet of plants."
+)
 _OTHER_SHEETS = {
     "series": (
         f"Prices, limits and demands that vary in time. {_SERIES_HEADERS} You may add more "
@@ -102,18 +121,27 @@ _MEANINGS: dict[Key, str] = {
     SERIES: "Files of series beside this workbook, in addition to its sheets. Put ; between names.",
     HISTORY: "Files of history, such as downloads. Put ; between names, or use *.csv.",
     FORECAST: "Files with the forecast to plan for, if it is not on a sheet.",
+    ZONE_LIST: "Only if there are several, each balanced on its own. Put ; between their names.",
 }
+_ZONE_KEYS = {
+    "history": "The sheet or the files with this zone's history.",
+    "forecast": "The sheet or the files with its forecast, if that is not the history's.",
+    "shortfall_cost": "Per MWh of demand above this zone's schedule.",
+    "surplus_cost": "Per MWh below it; negative when it is sold.",
+}
+"""Those that have a row for every zone, whether or not they are given."""
 
 
-def instructions() -> dict[tuple[str, str], dict[str, str]]:
-    """The tables of the first sheet, by their headers."""
+def instructions(present: Collection[str]) -> dict[tuple[str, str], dict[str, str]]:
+    """The tables of the first sheet, by their headers, for a workbook with these sheets."""
+    rules = _RULES | {"Zones": _ZONES} | ({} if BUSES in present else {"A grid": _NEW_GRID})
     sheets = {
         "settings": "The time zone, the price of CO2 and of imbalance, and how to plan.",
         "fuels": "The price and the CO2 of each fuel.",
-        **{key: _about(key) for key in TABLES},
+        **{key: _about(key) for key in TABLES if key in present},
         **_OTHER_SHEETS,
     }
-    return {("Step", ""): _STEPS, ("Good to know", ""): _RULES, ("Sheet", ""): sheets}
+    return {("Step", ""): _STEPS, ("Good to know", ""): rules, ("Sheet", ""): sheets}
 
 
 def _about(table: str) -> str:
@@ -122,7 +150,7 @@ def _about(table: str) -> str:
     return f"{kind.title}: a row for each {kind.noun}, with {listing(required, 12)}."
 
 
-def setting_keys() -> Iterator[Key]:
+def setting_keys(zones: Sequence[str]) -> Iterator[Key]:
     """The keys that the template lists: all with a fixed name that no sheet stands for."""
     sections = {name: section_at(StudySettings, (name,)) for name in StudySettings.model_fields}
     fields = StudySettings.model_fields
@@ -130,6 +158,8 @@ def setting_keys() -> Iterator[Key]:
     for name, section in sections.items():
         keys = ((name, part) for part in (section.model_fields if section else ()))
         yield from (key for key in keys if key not in SHEET_OF or takes_several(key))
+    yield ZONE_LIST
+    yield from (in_zone((name,), zone) for zone in zones for name in _ZONE_KEYS)
 
 
 def setting_notes(key: Key, field: FieldInfo, currency: str) -> tuple[str, Cell, str]:
@@ -137,6 +167,10 @@ def setting_notes(key: Key, field: FieldInfo, currency: str) -> tuple[str, Cell,
     is_number = {float, int}.intersection(member_types(field.annotation))
     unit = "share" if is_share(key) else unit_of_key(key[-1]).symbol(currency)
     meaning = _MEANINGS.get(key) or _plain(field.description or "")
+    if zone_of(key):
+        return unit if is_number else "", "as all zones", _ZONE_KEYS.get(key[-1], meaning)
+    if key == ZONE_LIST:
+        return "", None, meaning
     if not field.is_required():
         default = stored_setting(field.default)
         return unit if is_number else "", None if default is None else str(default), meaning

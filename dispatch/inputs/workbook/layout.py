@@ -8,7 +8,7 @@ from math import nan
 from dispatch.fleet.kinds import TABLES
 from dispatch.inputs.schema import FUEL_SERIES
 from dispatch.inputs.series import AXES
-from dispatch.inputs.setting_keys import COMMITMENT, FORECAST, HISTORY, SERIES, Key
+from dispatch.inputs.setting_keys import COMMITMENT, FORECAST, HISTORY, SERIES, Key, for_all_zones
 from dispatch.system.columns import REQUIRED, Column
 from dispatch.system.settings import Fuel
 from dispatch.tables.words import plain
@@ -47,6 +47,11 @@ def role_of(sheet: str) -> str | None:
     if re.match(r"series(\b|\d)", plain(sheet)):
         return "series"
     return next((role for role in _ROLES if _letters(role) == _letters(sheet)), None)
+
+
+def role_for(key: Key) -> str | None:
+    """The usual name of a sheet with this key's table. A zone's history is laid out like any."""
+    return SHEET_OF.get(for_all_zones(key))
 
 
 def nearest_role(sheet: str) -> str | None:

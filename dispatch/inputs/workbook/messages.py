@@ -9,18 +9,20 @@ from dispatch.errors import InputError, Problem
 from dispatch.fleet.kinds import PLANTS
 from dispatch.inputs.locate import OwnSheets
 from dispatch.inputs.overrides import key_path
-from dispatch.inputs.setting_keys import listed
+from dispatch.inputs.setting_keys import LOAD_KEYS, in_zone, listed
 from dispatch.inputs.study_file import StudyFile
 from dispatch.inputs.workbook.layout import (
     FUELS,
     OWN_MARKS,
     SETTINGS,
     SHEET_OF,
+    TABLE_SHEETS,
     nearest_role,
     role_of,
 )
 from dispatch.inputs.workbook.study import WorkbookStudy
-from dispatch.system.study import Study
+from dispatch.system.study import ZONES, Study
+from dispatch.tables.words import plain
 from dispatch.wording import named
 
 _PLANT_SHEETS = ", ".join(f"'{kind.key}'" for kind in PLANTS)
@@ -32,6 +34,21 @@ _REWORDINGS = {
     r"Name it as history under \[demand\], or set model": (
         "Fill in the sheet 'history', or set estimator.model"
     ),
+    r"Under each zone, name a history.*": (
+        "Name a sheet or a file for each zone, as in zones.North.history or zones.North.forecast."
+    ),
+    r"Name it as history under each zone, or set model": (
+        "Name it for each zone, as in zones.North.history, or set estimator.model"
+    ),
+    r"name its history or forecast under \[(zones\..*)\]\.": (
+        r"name a sheet or a file as \1.history or \1.forecast."
+    ),
+    r"add it to the study as \[zones\.<name>\]": "add it to the setting zones",
+    r"give it a table \[zones\.<name>\] in the study": "list them in the setting zones",
+    r"Add that here, or under \[recourse\] for all zones": (
+        "Give the zone one, or set recourse.shortfall_cost for all zones"
+    ),
+    r"Name a table of lines under \[fleet\]": "Fill in the sheet 'lines'",
     r"Add it, as in timezone = .*": "Give it a value on the sheet 'settings', as in Europe/Berlin.",
     r"Add it to a table of .*, and name that as (\w+) under .*": r"Add it to the sheet '\1'.",
     r"Add it under \[fuels\], as in .* \}\.": "Add it to the sheet 'fuels'.",
@@ -81,9 +98,27 @@ def _misnamed(book: WorkbookStudy, unused: list[str]) -> Iterator[Problem]:
     present |= {SETTINGS} if book.settings.values else set()
     for name in unused:
         role = None if name.startswith(OWN_MARKS) else nearest_role(name)
-        if role and role not in present:
+        if remedy := _advice_for_zones(book, name, role):
+            yield Problem("The sheet is not used.", remedy, book.label, sheet=name)
+        elif role and role not in present:
             remedy = f"Did you mean '{role}'? Then rename it."
             yield Problem("The sheet is not used.", remedy, book.label, sheet=name)
+
+
+def _advice_for_zones(book: WorkbookStudy, sheet: str, role: str | None) -> str | None:
+    """For a sheet such as 'zones' or 'history North', which only the settings can bring in."""
+    zones, words = book.content.get(ZONES, {}), plain(sheet)
+    if words == ZONES and not zones:
+        return f"List the zones on the sheet '{SETTINGS}' instead, as {ZONES}."
+    load = TABLE_SHEETS.get(role or "")
+    meant = [zone for zone in zones if f" {plain(zone)} " in f" {words} "]
+    if (
+        load in LOAD_KEYS
+        and meant
+        and (key := in_zone(load, max(meant, key=len))) not in book.values
+    ):
+        return f"Name it as {'.'.join(key)} on the sheet '{SETTINGS}'."
+    return None
 
 
 def sheet_warnings(book: WorkbookStudy, overrides: Iterable[Any] = ()) -> Iterator[str]:

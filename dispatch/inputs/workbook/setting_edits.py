@@ -11,6 +11,7 @@ from dispatch.inputs.workbook.layout import FUELS, SHEET_OF, could_be_sheet, rol
 from dispatch.inputs.workbook.stored import stored_setting
 from dispatch.inputs.workbook.study import WorkbookStudy
 from dispatch.inputs.workbook.table_edits import Edits
+from dispatch.inputs.workbook.zone_list import ZONE_LIST, named_by_zones, zones_with_keys
 
 
 def setting_edits(study: WorkbookStudy, values: Mapping[Key, Any]) -> Edits:
@@ -18,8 +19,10 @@ def setting_edits(study: WorkbookStudy, values: Mapping[Key, Any]) -> Edits:
     sheet, edits = study.settings, Edits()
     key_at, value_at = sheet.columns
     free_rows = count(max(sheet.height, 1))
+    if ZONE_LIST not in sheet.rows and values.get(ZONE_LIST) == zones_with_keys(values):
+        values = {key: value for key, value in values.items() if key != ZONE_LIST}
     for key in dict.fromkeys([*sheet.values, *values]):
-        was, now = (_to_write(study, key, side.get(key)) for side in (sheet.values, values))
+        was, now = (_to_write(study, key, side) for side in (sheet.values, values))
         if was == now or key == ("format",):
             continue
         first, *repeats = [row - 1 for row in sheet.rows.get(key, ())] or [next(free_rows)]
@@ -32,8 +35,9 @@ def setting_edits(study: WorkbookStudy, values: Mapping[Key, Any]) -> Edits:
     return edits
 
 
-def _to_write(study: WorkbookStudy, key: Key, value: Any) -> Any:
+def _to_write(study: WorkbookStudy, key: Key, values: Mapping[Key, Any]) -> Any:
     """A setting need not name the sheets that are found by their names."""
+    value = values.get(key)
     if not names_files(key):
         return value
     names = [study.sheets.find(name) or name for name in map(str, listed(value))]
@@ -41,6 +45,7 @@ def _to_write(study: WorkbookStudy, key: Key, value: Any) -> Any:
         return names
     sheets = (name for name in names if name in study.sheets.names or could_be_sheet(name))
     found = {name for name in sheets if role_of(name) == SHEET_OF[key]}
+    found -= set(map(study.sheets.find, named_by_zones(values)))
     if key == SERIES:
         return _out_of_turn(names, found, study.sheets.names)
     return [name for name in names if name not in found]

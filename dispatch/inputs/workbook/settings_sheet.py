@@ -15,6 +15,8 @@ from dispatch.inputs.schema import StudySettings
 from dispatch.inputs.setting_keys import Key, field_at, is_share, names_files
 from dispatch.inputs.toml_file import section_at
 from dispatch.inputs.typed_numbers import plain_number, typed_number
+from dispatch.inputs.workbook.stored import EMPTY_TEXT
+from dispatch.inputs.workbook.zone_list import ZONE_LIST
 from dispatch.keys import choices_of, member_types
 from dispatch.tables import InputFile, header_key
 from dispatch.tables.cells import Grid
@@ -60,7 +62,7 @@ def read_settings_sheet(
             problems.add(file.problem(*fault, row))
         else:
             is_stored = bool(grid.column(value_at, np.array([row - 1])).is_numeric[0])
-            value = _names(text, exists) if names_files(key) else _typed(key, text, is_stored)
+            value = _names(text, exists) if _is_list(key) else _typed(key, text, is_stored)
             sheet.values[key] = [*sheet.values[key], *value] if key in sheet.values else value
             sheet.rows.setdefault(key, []).insert(0, row)
     return sheet
@@ -87,7 +89,7 @@ def _known_keys(line: Sequence[str]) -> Iterator[int]:
 
 
 def _key(text: str) -> Key:
-    """The parts of a dotted key. Only the name of a fuel, a series or a file keeps its case."""
+    """The parts of a dotted key. Only the name of a fuel, zone, series or file keeps its case."""
     table, dot, rest = text.partition(".")
     parts = key_path(header_key(table) + dot + rest)
     named = len(parts) == 3 and section_at(StudySettings, parts[:1]) is None
@@ -99,18 +101,26 @@ def _fault(key: Key, text: str, sheet: SettingsSheet) -> tuple[str, str] | None:
         return f"The value {quoted(text)} has no key.", "Add its key, or clear it."
     if len(key) > MAX_DEPTH:
         return "This key has too many parts.", "Remove surplus dots."
+    if len(key) == 2 and key[:1] == ZONE_LIST:
+        remedy = "List the zones as zones, and write their keys like zones.North.shortfall_cost."
+        return f"{'.'.join(key)} is not a key.", remedy
     if _NO_RESULT.fullmatch(text):
         remedy = "Mend the formula, and save the workbook in a program that calculates it."
         return f"{'.'.join(key)} has no value, but {quoted(text)}.", remedy
     for other in sheet.values:
-        if other[: len(key)] == key[: len(other)] and not (other == key and names_files(key)):
+        may_join = _is_list(key) if other == key else ZONE_LIST in (key, other)
+        if other[: len(key)] == key[: len(other)] and not may_join:
             message = f"{'.'.join(other)} is already set in row {sheet.rows[other][0]}."
             return message, "Keep one of the two rows."
     return None
 
 
+def _is_list(key: Key) -> bool:
+    return key == ZONE_LIST or names_files(key)
+
+
 def _names(text: str, exists: Callable[[str], bool]) -> list[str]:
-    """Split a list of sheets or files, whether it was typed by hand or written by a program."""
+    """Split a list of names, whether it was typed by hand or written by a program."""
     if exists(text):
         return [text]
     if text[0] + text[-1] in ("[]", "()"):
@@ -124,6 +134,8 @@ def _typed(key: Key, text: str, is_stored: bool) -> Any:
     """The value that a cell's text means for this key."""
     if (field := field_at(key)) is None:
         return text
+    if text == EMPTY_TEXT:
+        return ""
     kinds, text = list(member_types(field.annotation)), _unquoted(text)
     for choice in choices_of(field.annotation):
         if str(choice).casefold() == text.replace(" ", "").casefold():

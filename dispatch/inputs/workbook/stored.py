@@ -7,6 +7,8 @@ from typing import Any
 from dispatch.inputs.sheets import Cell
 from dispatch.system.columns import REQUIRED, Column
 
+EMPTY_TEXT = '""'
+"""An empty cell takes the default, so a zone needs this to undo the relative_to of all zones."""
 _PLAIN_NUMBER = re.compile(r"0|-?[1-9]\d{0,8}|-?(0|[1-9]\d{0,8})\.\d{0,3}[1-9]")
 """Text that reads the same again once it is stored as a number, unlike 007 or 1.10."""
 _PERCENTAGE = re.compile(r"-?\d+(\.\d+)?%")
@@ -32,5 +34,15 @@ def stored_setting(value: Any) -> Cell:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, list | tuple):
-        return "; ".join(map(str, value)) or None
+        return _joined(list(map(str, value))) or None
+    if value == "":
+        return EMPTY_TEXT
     return value if value is None or isinstance(value, int | float) else str(value)
+
+
+def _joined(names: list[str]) -> str:
+    """In brackets and quotes, if a name holds what would split it."""
+    if not any(re.search(r"[;|,]|^[\[(]", name) for name in names):
+        return "; ".join(names)
+    quoted = (f"'{name}'" if '"' in name else f'"{name}"' for name in names)
+    return f"[{', '.join(quoted)}]"

@@ -11,7 +11,7 @@ from dispatch.inputs.findings import Findings
 from dispatch.inputs.locate import WORKBOOK_SUFFIXES, OwnSheets, is_file
 from dispatch.inputs.records import missing_values, open_table, read_records
 from dispatch.inputs.schema import LATEST_FORMAT
-from dispatch.inputs.setting_keys import SERIES, Key, listed, names_files, nested, takes_several
+from dispatch.inputs.setting_keys import SERIES, Key, listed, names_files, takes_several, zone_of
 from dispatch.inputs.toml_file import KeyPath, dotted
 from dispatch.inputs.typed_numbers import plain_number
 from dispatch.inputs.workbook.layout import (
@@ -25,6 +25,7 @@ from dispatch.inputs.workbook.layout import (
     role_of,
 )
 from dispatch.inputs.workbook.settings_sheet import SettingsSheet, read_settings_sheet
+from dispatch.inputs.workbook.zone_list import ZONE_LIST, as_tables, named_by_zones, unlisted_zones
 from dispatch.system.settings import Settings
 from dispatch.tables import InputFile, read_table
 from dispatch.tables.header import HEAD_ROWS
@@ -49,13 +50,15 @@ class WorkbookStudy:
 
     @property
     def content(self) -> dict[str, Any]:
-        return nested(self.values)
+        return as_tables(self.values)
 
     def problem(self, path: KeyPath, message: str, remedy: str) -> Problem:
         """A problem at a key's row, or else at the first row that sets a part of it."""
         key = tuple(part for part in path if isinstance(part, str))
         near = (p for k, p in self.places.items() if k[: len(key)] == key and k in self.values)
-        anywhere = (self.roles.get(SETTINGS, [None])[0], None)
+        anywhere: tuple[str | None, int | None] = (self.roles.get(SETTINGS, [None])[0], None)
+        if key[:1] == ZONE_LIST:
+            anywhere = self.places.get(ZONE_LIST, anywhere)
         sheet, row = self.places.get(key) or next(near, anywhere)
         return Problem(message, remedy, self.label, row, key=dotted(path), sheet=sheet)
 
@@ -78,6 +81,10 @@ def read_workbook_study(path: Path, label: str) -> WorkbookStudy:
         settings = read_settings_sheet(grid, own, index.exists, findings.problems)
         places = {key: (name, rows[0]) for key, rows in settings.rows.items()}
     values = {("format",): LATEST_FORMAT, **settings.values}
+    for key, message, remedy in unlisted_zones(settings.values):
+        sheet, row = places[key]
+        findings.problems.add(Problem(message, remedy, label, row, key=dotted(key), sheet=sheet))
+        del values[key]
     for name in index.filled(FUELS):
         with findings.problems.collect():
             _add_fuels(sheet_file(path, name), values, places, findings)
@@ -137,16 +144,21 @@ class _SheetIndex:
 
 
 def _with_sheets(values: Mapping[Key, Any], index: _SheetIndex) -> dict[Key, Any]:
-    """Add the sheets that are found by name. They join a list, but yield to a single table."""
+    """Add the sheets that are found by name. They join a list, but yield to a single table.
+
+    A sheet that a zone names is that zone's, and so no default for the others.
+    """
     result, sheets = dict(values), index.sheets
+    of_zones = set(map(sheets.find, named_by_zones(values)))
     for key in dict.fromkeys([*TABLE_SHEETS.values(), *filter(names_files, values)]):
         named = [sheets.find(name) or name for name in values.get(key, ())]
-        if key in SHEET_OF and (found := index.filled(SHEET_OF[key])):
+        filled = index.filled(SHEET_OF[key]) if key in SHEET_OF else []
+        if found := [name for name in filled if name not in of_zones]:
             named = [name for name in named if name != sheets.path.name]
             if key == SERIES:  # a setting may put sheets last, where they win
                 found = [name for name in found if name not in named]
             named = [*found, *named] if takes_several(key) else named or found
-        if names := list(dict.fromkeys(named)):
+        if (names := list(dict.fromkeys(named))) or zone_of(key):  # none undoes the default
             result[key] = names[0] if len(names) == 1 else names
         else:
             result.pop(key, None)

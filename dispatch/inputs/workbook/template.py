@@ -2,7 +2,7 @@
 
 import io
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -14,10 +14,13 @@ from dispatch.inputs.key_units import unit_text
 from dispatch.inputs.setting_keys import Key, field_at
 from dispatch.inputs.sheets import Sheet
 from dispatch.inputs.workbook import guidance
-from dispatch.inputs.workbook.drop_downs import FIRST_ROW, LAST_ROW, add_lists, drop_down
+from dispatch.inputs.workbook.drop_downs import drop_down
 from dispatch.inputs.workbook.layout import FUEL_COLUMNS, FUELS, INSTRUCTIONS, SETTINGS
+from dispatch.inputs.workbook.name_lists import FIRST_ROW, add_lists, last_row
 from dispatch.inputs.workbook.stored import share_of, stored_cell, stored_setting
+from dispatch.inputs.workbook.zone_list import ZONE_LIST
 from dispatch.system.columns import REQUIRED, Column
+from dispatch.system.siting import BUSES, LINES
 
 _EXCEL_ROWS = 1_048_576
 _MEANING_WIDTH = 90
@@ -44,18 +47,24 @@ class Contents:
     origins: Mapping[str, str] = field(default_factory=dict)
     """By a file's name, the sheet that holds its table now."""
 
+    @property
+    def zones(self) -> Sequence[str]:
+        names: Sequence[str] = self.settings.get(ZONE_LIST, ())
+        return names
+
 
 def workbook_bytes(contents: Contents) -> bytes:
     # The template's units must hold in whichever currency the planner then chooses.
     currency = contents.settings.get(("currency",), "currency")
-    known = {FUELS: FUEL_COLUMNS, **{key: kind.columns for key, kind in TABLES.items()}}
+    known = {FUELS: FUEL_COLUMNS, **_fleet_columns(contents)}
+    settings = dict.fromkeys(guidance.setting_keys(contents.zones)) | dict(contents.settings)
     blank = {name: Sheet(columns, []) for name, columns in (known | guidance.TIMED).items()}
     sheets = blank | dict(contents.sheets)
     buffer = io.BytesIO()
     with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
         styles = {name: book.add_format(style) for name, style in _STYLES.items()}
-        _write_instructions(book.add_worksheet(INSTRUCTIONS), styles)
-        _write_settings(book.add_worksheet(SETTINGS), styles, contents.settings, currency)
+        _write_instructions(book.add_worksheet(INSTRUCTIONS), styles, sheets)
+        _write_settings(book.add_worksheet(SETTINGS), styles, settings, currency)
         for name, sheet in sheets.items():
             page = book.add_worksheet(name)
             if name in known:
@@ -64,17 +73,27 @@ def workbook_bytes(contents: Contents) -> bytes:
                 for at, column in enumerate(sheet.columns):
                     _write_unit(page, styles, at, sheet.units.get(column.name, ""))
             _write_table(page, styles, sheet, FIRST_ROW if name in known or sheet.units else 1)
-        add_lists(book, sheets)
+        add_lists(book, sheets, contents.zones, zone_row=list(settings).index(ZONE_LIST) + 1)
     return buffer.getvalue()
 
 
-def _write_instructions(page: Any, styles: Mapping[str, Any]) -> None:
+def _fleet_columns(contents: Contents) -> dict[str, Sequence[Column]]:
+    """A workbook for one bus has none of the grid's sheets and columns."""
+    has_grid = bool(contents.zones or contents.sheets.keys() & {BUSES, LINES})
+    return {
+        key: [column for column in kind.columns if has_grid or not column.needs_grid]
+        for key, kind in TABLES.items()
+        if has_grid or key not in (BUSES, LINES)
+    }
+
+
+def _write_instructions(page: Any, styles: Mapping[str, Any], sheets: Collection[str]) -> None:
     page.hide_gridlines(2)
     page.set_column(0, 0, 18)
     page.set_column(1, 1, 105)
     page.write_string(0, 0, guidance.TITLE, styles["title"])
     row = 2
-    for heading, lines in guidance.instructions().items():
+    for heading, lines in guidance.instructions(sheets).items():
         page.write_row(row, 0, heading, styles["header"])
         for row, line in enumerate(lines.items(), row + 1):  # noqa: B020
             page.write_row(row, 0, line, styles["prose"])
@@ -89,12 +108,12 @@ def _write_settings(
     for at, width in enumerate((28, 34, 11, 13, _MEANING_WIDTH)):
         page.set_column(at, at, width)
     page.write_row(0, 0, ("key", "value", "unit", "default", "meaning"), styles["header"])
-    for row, key in enumerate(dict.fromkeys([*guidance.setting_keys(), *values]), 1):
+    for row, key in enumerate(values, 1):
         about = field_at(key)
         assert about is not None
         required = about.is_required() and len(key) == 1
         page.write_string(row, 0, ".".join(key), styles["required"] if required else None)
-        _write_cell(page, row, 1, stored_setting(values.get(key)), styles["entry"])
+        _write_cell(page, row, 1, stored_setting(values[key]), styles["entry"])
         notes = guidance.setting_notes(key, about, currency)
         for at, text in enumerate(notes, 2):
             _write_cell(page, row, at, text, styles["remark"])
@@ -113,7 +132,7 @@ def _write_fleet_header(
         unit = sheet.units.get(column.name) or ("" if is_stated else unit_text(column, currency))
         _write_unit(page, styles, at, unit)
         if choices := drop_down(page.name, column, sheets):
-            page.data_validation(FIRST_ROW, at, LAST_ROW, at, choices)
+            page.data_validation(FIRST_ROW, at, last_row(sheet), at, choices)
 
 
 def _write_unit(page: Any, styles: Mapping[str, Any], column: int, unit: str) -> None:

@@ -7,11 +7,21 @@ from dataclasses import dataclass
 from typing import Any
 
 from dispatch.fleet.kinds import TABLES
-from dispatch.inputs.setting_keys import FILE_KEYS, Key, names_files
+from dispatch.inputs.setting_keys import (
+    FILE_KEYS,
+    LOAD_KEYS,
+    Key,
+    for_all_zones,
+    in_zone,
+    names_files,
+    zone_of,
+)
 from dispatch.inputs.typed_numbers import plain_number
-from dispatch.system.study import Study
+from dispatch.inputs.workbook.stored import EMPTY_TEXT
+from dispatch.system.siting import BUSES, LINES, has_grid
+from dispatch.system.study import ZONES, Study
 from dispatch.ui.draft.attachments import attached
-from dispatch.ui.draft.document import in_force, written
+from dispatch.ui.draft.document import in_force, written, zone_names
 from dispatch.ui.draft.folder import Version
 
 _LABELS = (("format",), ("name",), ("description",), ("currency",), ("files",))
@@ -34,43 +44,49 @@ class Change:
     after: str
     overrides: Mapping[str, Any] | None
     """None where only the files themselves can say it."""
-    is_new_fleet: bool = False
+    builds_fleet: bool = False
+    """Whether it replaces all plants of a kind, or gives the study its first grid."""
 
     @property
     def is_what_if(self) -> bool:
         """The data, its fit to the fleet, and the method are seldom meant as a scenario."""
-        return not (self.is_new_fleet or any(self.key[: len(key)] == key for key in _SET_UP))
+        usual = for_all_zones(self.key)
+        return not (self.builds_fleet or any(usual[: len(key)] == key for key in _SET_UP))
 
 
 def changes_between(base: Version, now: Version) -> list[Change]:
     if base.study is None or now.study is None:
         return []
     changes = list(_settings(base, now, ()))
-    for key in FILE_KEYS:
+    of_zones = (in_zone(key, zone) for zone in _lasting_zones(base, now) for key in LOAD_KEYS)
+    for key in (*FILE_KEYS, *of_zones):
         old, new = (attached(version.files, key) for version in (base, now))
         if old == new:
             continue
-        cells = _cells(base.study, now.study, key[1]) if key[1] in TABLES else None
+        kind = key[1] if key[0] == "fleet" and key[1] in TABLES else None
+        cells = _cells(base.study, now.study, kind) if kind else None
+        builds = kind is not None and _builds_fleet(base.study, now.study, kind)
         if cells is None:
             before, after = (", ".join(file.name for file in side) or "none" for side in (old, new))
-            after = "edited" if before == after else after
             changes.append(
-                Change(key, before, after, None, _all_new(base.study, now.study, key[1]))
+                Change(key, before, "edited" if before == after else after, None, builds)
             )
         elif cells:
-            before, after = (
-                "; ".join(
-                    f"{name.partition('.')[2]} = {_shown(pair[side])}"
-                    for name, pair in cells.items()
-                )
-                for side in (0, 1)
-            )
-            changes.append(Change(key, before, after, {k: _set(v[1]) for k, v in cells.items()}))
+            before, after = (_shown_cells(cells, side) for side in (0, 1))
+            overrides = {name: _set(value) for name, (_, value) in cells.items()}
+            changes.append(Change(key, before, after, overrides, builds))
     return changes
 
 
+def _lasting_zones(base: Version, now: Version) -> list[str]:
+    """A scenario changes zones, but neither adds nor removes one."""
+    return [zone for zone in zone_names(now.files) if zone in zone_names(base.files)]
+
+
 def _settings(base: Version, now: Version, key: Key) -> Iterator[Change]:
-    if key in _LABELS or key in FILE_KEYS:
+    if key in _LABELS or for_all_zones(key) in FILE_KEYS:
+        return
+    if len(key) == 2 and key[0] == ZONES and key[1] not in _lasting_zones(base, now):
         return
     old, new = (written(version.files, key) for version in (base, now))
     if isinstance(new, dict) or (isinstance(old, dict) and not _is_optional(key)):
@@ -81,7 +97,8 @@ def _settings(base: Version, now: Version, key: Key) -> Iterator[Change]:
     if _is_optional(key[:-1]) and written(base.files, key[:-1]) is None:
         before = None  # without its table, not even a default was in force
     if before != after and (old, new) != (None, None) and not _varies(now, key):
-        overrides = None if names_files(key) else {".".join(key): _set(new)}
+        value = EMPTY_TEXT if new == "" and zone_of(key) else _set(new)
+        overrides = None if names_files(key) else {".".join(key): value}
         yield Change(key, _shown(before), _shown(after), overrides)
 
 
@@ -90,10 +107,12 @@ def _is_optional(table: Key) -> bool:
     return table == ("recourse",) or len(table) > 1
 
 
-def _all_new(base: Study, now: Study, kind: str) -> bool:
-    """Whether other plants have taken the place of all that there were."""
-    if kind not in TABLES or TABLES[kind].role != "plant":
-        return False
+def _builds_fleet(base: Study, now: Study, kind: str) -> bool:
+    is_first_grid = has_grid(now) and not has_grid(base)
+    if TABLES[kind].role != "plant":
+        return is_first_grid and kind in (BUSES, LINES)
+    if is_first_grid and any(now.tables[kind].texts.get("bus", ())):
+        return True
     old, new = (set(study.tables[kind].names) for study in (base, now))
     return bool(old and new) and old.isdisjoint(new)
 
@@ -101,7 +120,8 @@ def _all_new(base: Study, now: Study, kind: str) -> bool:
 def _varies(now: Version, key: Key) -> bool:
     """A series hides the fixed value in the study, but in a scenario it would give way to it."""
     series = now.study.series if now.study else {}
-    return key in series or ("settings", "", ".".join(key)) in series
+    table, name = (ZONES, zone) if (zone := zone_of(key)) else ("settings", "")
+    return key in series or (table, name, ".".join(for_all_zones(key))) in series
 
 
 def _cells(base: Study, now: Study, kind: str) -> dict[str, tuple[Any, Any]] | None:
@@ -128,6 +148,10 @@ def _set(value: Any) -> Any:
     if isinstance(value, str) and value.startswith(("[", '"', "'")):
         return json.dumps(value, ensure_ascii=False)
     return "" if value is None else plain_number(value)
+
+
+def _shown_cells(cells: Mapping[str, tuple[Any, Any]], side: int) -> str:
+    return "; ".join(f"{key.partition('.')[2]} = {_shown(v[side])}" for key, v in cells.items())
 
 
 def _shown(value: Any) -> str:

@@ -10,9 +10,10 @@ from tomlkit.items import InlineTable
 from dispatch.errors import InputError, Problem
 from dispatch.inputs.locate import STUDY_TOML
 from dispatch.inputs.scenario_file import SCENARIO_TOML, has_too_many_scenarios
-from dispatch.inputs.setting_keys import Key, field_at
+from dispatch.inputs.setting_keys import HISTORY, Key, field_at, for_all_zones, in_zone, zone_of
 from dispatch.inputs.toml_file import parse_toml
 from dispatch.inputs.typed_numbers import plain_number
+from dispatch.system.study import ZONES
 
 Files = Mapping[str, bytes]
 """Contents by relative path, with forward slashes."""
@@ -47,11 +48,29 @@ def written(files: Files, key: Key) -> Any:
     return value
 
 
+def zone_names(files: Files) -> list[str]:
+    zones = written(files, (ZONES,))
+    return list(zones) if isinstance(zones, dict) else []
+
+
+def in_every_zone(files: Files, key: Key) -> list[Key]:
+    """A key of `[demand]` or `[recourse]`, and then each zone's own."""
+    return [in_zone(key, zone) for zone in ("", *zone_names(files))]
+
+
+def deciding_key(files: Files, key: Key) -> Key:
+    """A zone's own key if that is given, or else the one for all zones."""
+    return for_all_zones(key) if written(files, key) is None else key
+
+
 def in_force(files: Files, key: Key) -> Any:
     """What the study file says, or else the default."""
     if (value := written(files, key)) is not None:
         return value
-    if key == ("estimator", "model") and not written(files, ("demand", "history")):
+    if zone_of(key):
+        return in_force(files, for_all_zones(key))
+    histories = (written(files, each) for each in in_every_zone(files, HISTORY))
+    if key == ("estimator", "model") and not any(histories):
         return "none"
     field = field_at(key)
     return field.default if field and isinstance(field.default, str | int | float) else None

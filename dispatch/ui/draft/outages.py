@@ -2,30 +2,23 @@
 
 from dispatch.errors import InputError
 from dispatch.fleet.outages import OUTAGES
-from dispatch.inputs.sheets import Sheet, read_fleet_sheet
 from dispatch.system.horizon import describe_instant
-from dispatch.ui.draft.attachments import names_at
 from dispatch.ui.draft.folder import Draft
-from dispatch.ui.draft.sheets import with_sheet
-
-_KEY = ("fleet", OUTAGES.key)
+from dispatch.ui.draft.tables import fleet_sheet, with_fleet_sheet
 
 
-def add_outage(draft: Draft, plant: str, start: int, end: int, available_mw: float) -> None:
+def add_outage(draft: Draft, name: str, start: int, end: int, available_mw: float) -> None:
     """This is one edit. It makes the table if there is none, and refuses a faulty row."""
-    settings, name, sheet = draft.now.settings, f"{OUTAGES.key}.csv", Sheet(OUTAGES.columns, [])
-    if names := names_at(draft.files, _KEY):
-        name, file = names[0], draft.input_file(names[0], _KEY)
-        sheet = read_fleet_sheet(file, OUTAGES.key, OUTAGES.columns, settings)
+    sheet, timezone = fleet_sheet(draft, OUTAGES.key), draft.now.settings.timezone
     row = sheet.as_written(
         {
-            "name": plant,
-            "start": describe_instant(start, settings.timezone),
-            "end": describe_instant(end, settings.timezone),
+            "name": name,
+            "start": describe_instant(start, timezone),
+            "end": describe_instant(end, timezone),
             "available_mw": available_mw,
         }
     )
-    files = with_sheet(draft.files, _KEY, sheet.edited({"added_rows": [row]}), name)
+    files = with_fleet_sheet(draft.files, OUTAGES.key, sheet.edited({"added_rows": [row]}))
     if problems := draft.problems_with(files):
         raise InputError(*problems)
     draft.edit(lambda _: files)

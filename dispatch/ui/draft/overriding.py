@@ -8,15 +8,16 @@ from dispatch.fleet.kinds import TABLES
 from dispatch.inputs.overrides import apply_setting, is_row_key, key_path
 from dispatch.inputs.schema import LATEST_FORMAT, StudySettings
 from dispatch.inputs.setting_keys import SERIES
-from dispatch.inputs.sheets import Cell, read_fleet_sheet
+from dispatch.inputs.sheets import Cell, Sheet, read_fleet_sheet
 from dispatch.inputs.targets import Targets
+from dispatch.system.settings import Settings
 from dispatch.system.study import Study
 from dispatch.ui.draft.attachments import names_at
 from dispatch.ui.draft.document import Files, content_of, with_setting
 from dispatch.ui.draft.folder import Draft
 from dispatch.ui.draft.formats import in_latest_format
 from dispatch.ui.draft.gather import gather
-from dispatch.ui.draft.sheets import with_sheet
+from dispatch.ui.draft.tables import blank_sheet, with_fleet_sheet
 from dispatch.ui.draft.timed import read_series_sheet, without_series
 from dispatch.ui.draft.workbook import with_named_sheets
 
@@ -57,13 +58,18 @@ def _with_cells(draft: Draft, wanted: Study) -> Files:
             cells = records.texts.get(column) or records.numbers[column].tolist()
             edits.setdefault(row, {})[column] = cells[row]
         if edits:
-            (name,) = names_at(files, ("fleet", kind))
-            file = draft.input_file(name, ("fleet", kind))
-            settings = wanted.settings
-            sheet = read_fleet_sheet(file, kind, TABLES[kind].columns, settings, settings.format)
+            sheet = _sheet(draft, kind, wanted.settings)
             rows = {row: sheet.as_written(cells) for row, cells in edits.items()}
-            files = with_sheet(files, ("fleet", kind), sheet.edited({"edited_rows": rows}), name)
+            files = with_fleet_sheet(files, kind, sheet.edited({"edited_rows": rows}))
     return files
+
+
+def _sheet(draft: Draft, kind: str, settings: Settings) -> Sheet:
+    """As the study's own format reads it. The buses that stand for zones have no file."""
+    if not (names := names_at(draft.files, ("fleet", kind))):
+        return blank_sheet(kind, settings)
+    file = draft.input_file(names[0], ("fleet", kind))
+    return read_fleet_sheet(file, kind, TABLES[kind].columns, settings, settings.format)
 
 
 def _without_replaced_series(files: Files, draft: Draft, wanted: Study) -> Files:

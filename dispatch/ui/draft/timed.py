@@ -6,11 +6,11 @@ from collections.abc import Iterator, Sequence
 import pandas as pd
 
 from dispatch.fleet.kinds import TABLES
-from dispatch.inputs.schema import FUEL_SERIES, SETTING_SERIES
+from dispatch.inputs.schema import FUEL_SERIES, SETTING_SERIES, ZONE_SERIES
 from dispatch.inputs.setting_keys import SERIES, Key
 from dispatch.inputs.sheets import Sheet, axis_column, read_timed_sheet
 from dispatch.system.columns import REQUIRED, Column
-from dispatch.system.study import Study
+from dispatch.system.study import ZONES, Study
 from dispatch.tables import InputFile, header_key
 from dispatch.ui.draft.attachments import attach, attached, free_name
 from dispatch.ui.draft.document import Files
@@ -80,11 +80,11 @@ def _values(study: Study) -> Iterator[tuple[tuple[str, str, str], str, float]]:
         for column in FUEL_SERIES:
             key = ("fuels", name, column.name)
             yield key, ".".join(key), getattr(fuel, column.name)
-    content = study.settings.model_dump()
-    for column in SETTING_SERIES:
-        section, _, last = column.name.rpartition(".")
-        if (value := ((content.get(section) or {}) if section else content).get(last)) is not None:
-            yield ("settings", "", column.name), column.name, value
+    for name, value in _settings(study, SETTING_SERIES):
+        yield ("settings", "", name), name, value
+    for zone in (zone for zone in study.by_zone if zone.zone):
+        for name, value in _settings(zone, ZONE_SERIES):
+            yield (ZONES, zone.zone, name), f"{ZONES}.{zone.zone}.{name.partition('.')[2]}", value
     named = {k: rows for k, rows in study.tables.items() if TABLES[k].role in ("plant", "rule")}
     uses = Counter(name for records in named.values() for name in records.names)
     for kind, records in named.items():
@@ -92,3 +92,12 @@ def _values(study: Study) -> Iterator[tuple[tuple[str, str, str], str, float]]:
             for name, value in zip(records.names, records.numbers[column.name], strict=True):
                 key = kind, name, column.name
                 yield key, ".".join(key if uses[name] > 1 else key[1:]), float(value)
+
+
+def _settings(study: Study, columns: Sequence[Column]) -> Iterator[tuple[str, float]]:
+    """The value of each of these settings that the study has."""
+    content = study.settings.model_dump(exclude={ZONES})
+    for column in columns:
+        section, _, last = column.name.rpartition(".")
+        if (value := ((content.get(section) or {}) if section else content).get(last)) is not None:
+            yield column.name, value

@@ -13,8 +13,9 @@ from pathlib import Path
 import tomlkit
 import xlsxwriter
 
-from dispatch.inputs.setting_keys import listed, names_files, nested
+from dispatch.inputs.setting_keys import listed, names_files
 from dispatch.inputs.workbook.study import WorkbookStudy, read_workbook_study
+from dispatch.inputs.workbook.zone_list import as_tables
 from dispatch.reporting.places import writing
 from dispatch.tables import InputFile
 from dispatch.tables.reading import read_bytes
@@ -75,7 +76,7 @@ def _study_file(study: WorkbookStudy) -> bytes:
     whole = [k for k in study.values if len(k) == 3 and k[0] == "files" and fits(k[1], name)]
     each = {("files", sheet, key[2]): study.values[key] for key in whole for sheet in sheets}
     own = {k: v for k, v in study.values.items() if k not in whole or k[1] != name}
-    return tomlkit.dumps(nested(each | own)).encode()
+    return tomlkit.dumps(as_tables(each | own)).encode()
 
 
 def _as_xlsx(book: Workbook, file: InputFile) -> bytes:

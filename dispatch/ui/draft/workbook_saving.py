@@ -10,17 +10,16 @@ from dispatch.errors import InputError, Problem
 from dispatch.fleet.kinds import TABLES
 from dispatch.inputs.setting_keys import (
     COMMITMENT,
-    FORECAST,
-    HISTORY,
+    LOAD_KEYS,
     Key,
-    flattened,
+    for_all_zones,
     listed,
     names_files,
     takes_several,
+    zone_of,
 )
 from dispatch.inputs.sheets import Sheet, read_fleet_sheet, read_timed_sheet
 from dispatch.inputs.workbook.convert import TIME_READINGS, free_sheet_name
-from dispatch.inputs.workbook.drop_downs import PLANT_LIST
 from dispatch.inputs.workbook.layout import (
     FUEL_COLUMNS,
     FUELS,
@@ -28,8 +27,10 @@ from dispatch.inputs.workbook.layout import (
     SHEET_OF,
     TABLE_SHEETS,
     headers_of,
+    role_for,
     role_of,
 )
+from dispatch.inputs.workbook.name_lists import PLANT_LIST
 from dispatch.inputs.workbook.setting_edits import setting_edits, with_fuel_values
 from dispatch.inputs.workbook.study import sheet_file
 from dispatch.inputs.workbook.table_edits import (
@@ -40,6 +41,7 @@ from dispatch.inputs.workbook.table_edits import (
     place_table,
     table_edits,
 )
+from dispatch.inputs.workbook.zone_list import as_rows, named_by_zones
 from dispatch.tables import InputFile
 from dispatch.tables.workbook_edits import edit_workbook
 from dispatch.ui.draft.attachments import matching, names_at, used_names
@@ -69,7 +71,7 @@ def saved_workbook(
     """
     if (content := content_of(files)) is None:
         raise InputError(Problem("The settings are not valid TOML.", "Mend them first.", STUDY))
-    writer = _Writer(draft, book, files, flattened(content))
+    writer = _Writer(draft, book, files, as_rows(content))
     edits = {sheet: cells for sheet, cells in writer.edits().items() if cells}
     data, remarks = book.path.read_bytes(), []
     if book.is_converted:
@@ -126,15 +128,14 @@ class _Writer:
 
     def _place(self, key: Key, name: Any) -> Any:
         """Write one of a key's tables to its sheet, and return what the settings now call it."""
-        name = str(name)
-        own = self._own_sheet(name) if key in SHEET_OF else self._book.sheet_of(name)
-        if own and (key not in SHEET_OF or self._files.get(name) in (None, self._book.original)):
+        name, role = str(name), role_for(key)
+        own = self._own_sheet(name) if role else self._book.sheet_of(name)
+        if own and (not role or self._files.get(name) in (None, self._book.original)):
             return own
-        if not own and not self._belongs_on_a_sheet(key, name):
+        if not role or not (own or self._belongs_on_a_sheet(key, role, name)):
             self.outside.update(matching(self._files, name))
             return name
-        role = SHEET_OF[key]
-        sheet = own or self._free_sheet(role, name)
+        sheet = own or self._free_sheet(key, role, name)
         new = self._reader(role)(self._draft.input_file(name, key))
         old = self._old_table(sheet, role)
         self._edits[sheet] = table_edits(old, new)
@@ -159,25 +160,28 @@ class _Writer:
         users = {k for k in SHEET_OF if name in names_at(self._files, k)}
         return None if users and key not in users else sheet
 
-    def _belongs_on_a_sheet(self, key: Key, name: str) -> bool:
+    def _belongs_on_a_sheet(self, key: Key, role: str, name: str) -> bool:
         """What was a file stays one, and so does an operator's download of load."""
-        if key not in SHEET_OF or name not in self._files or name in self._book.outside:
+        if name not in self._files or name in self._book.outside:
             return False
         is_plain = self._book.sheet_of(name) or self._files[name].startswith(b"time,")
-        if key in (HISTORY, FORECAST) and not is_plain:
+        if for_all_zones(key) in LOAD_KEYS and not is_plain:
             return False
         try:
-            self._reader(SHEET_OF[key])(self._draft.input_file(name, key))
+            self._reader(role)(self._draft.input_file(name, key))
         except InputError:
             return False
         return True
 
-    def _free_sheet(self, role: str, name: str) -> str:
-        """A sheet of the usual name that is empty or no longer used, or else a new one."""
-        busy = {*self._taken, *self._study.others}
-        free = (sheet for sheet in self._study.roles.get(role, ()) if sheet not in busy)
-        names = [*self._study.sheets.names, *self._taken]
-        sheet = next(free, None) or free_sheet_name(role, PurePosixPath(name).stem, names)
+    def _free_sheet(self, key: Key, role: str, name: str) -> str:
+        """A sheet of the usual name, or the zone's own, if it is not in use. Or else a new one."""
+        busy, names = {*self._taken, *self._study.others}, [*self._study.sheets.names, *self._taken]
+        usual, detail = self._study.roles.get(role, []), PurePosixPath(name).stem
+        if zone := zone_of(key):
+            usual = [n for n in listed(self._study.values.get(key)) if self._book.sheet_of(n)]
+            names, detail = [role, *names], zone
+        free = (sheet for sheet in usual if sheet not in busy)
+        sheet = next(free, None) or free_sheet_name(role, detail, names)
         self._taken.add(sheet)
         return sheet
 
@@ -186,8 +190,9 @@ class _Writer:
         now = self._values.get(key, [])
         if now and not takes_several(key):
             return
-        for sheet in {*listed(self._study.values.get(key)), *self._study.others}:
-            if sheet in self._study.roles.get(role, ()) and sheet not in now:
+        was, used = self._study.values, {*now, *named_by_zones(self._values)}
+        for sheet in {*listed(was.get(key)), *named_by_zones(was), *self._study.others}:
+            if sheet in self._study.roles.get(role, ()) and sheet not in used:
                 self._edits[sheet] = emptied(self._old_table(sheet, role))
                 self.remarks.append(f"The sheet '{sheet}' is emptied.")
 

@@ -10,11 +10,11 @@ from typing import Any, TypeVar
 import streamlit as st
 
 from dispatch.errors import InputError, Problem
-from dispatch.inputs.setting_keys import Key, field_at
+from dispatch.inputs.setting_keys import Key, field_at, for_all_zones, in_zone, zone_of
 from dispatch.inputs.typed_numbers import plain_number, typed_number
 from dispatch.keys import choices_of, member_types
 from dispatch.system.settings import MAX_DAYS
-from dispatch.ui.draft.document import Files, in_force, with_setting
+from dispatch.ui.draft.document import Files, in_force, with_setting, written
 from dispatch.ui.parts.text import attempt, notice, say
 from dispatch.ui.state import PageState
 
@@ -143,6 +143,9 @@ def setting(
         widget, value = st.toggle, value is True
     else:
         widget, value = st.text_input, "" if value is None else str(plain_number(value))
+        if zone_of(path):
+            options["placeholder"] = _inherited(page, path)
+            value = "" if written(page.draft.files, path) is None else value
     is_number = float in kinds or int in kinds
 
     def store(new: Any) -> None:
@@ -150,7 +153,11 @@ def setting(
             # What cannot be read is stored as text, so that nothing runs on the earlier value.
             with suppress(InputError):
                 new = typed_number(new) if new.strip() else ""
-        page.draft.edit(lambda files: with_setting(files, path, None if new == "" else new))
+        if zone_of(path) and widget is not st.text_input:
+            new = _own_choice(page, path, new)
+        elif new == "":
+            new = None
+        page.draft.edit(lambda files: with_setting(files, path, new))
 
     meaning = f"{field.description} In the study file: `{path[-1]}`."
     bound(widget, label, ".".join(path), value, store, **{"help": meaning, **options})
@@ -161,17 +168,32 @@ def setting(
         except InputError as error:
             problems = list(error.problems)
     notice("error", problems)
-    study = page.draft.now.study
-    if study and (series := study.series.get(("settings", "", ".".join(path)))):
+    study = page.study_in(zone_of(path))
+    if study and (series := study.series.get(("settings", "", ".".join(for_all_zones(path))))):
         say(f"A series in {series.place} replaces this value.", "note")
 
 
-def settings_row(page: PageState, labels: Mapping[str, str], across: int = 0) -> None:
+def _own_choice(page: PageState, key: Key, chosen: Any) -> Any:
+    """A zone stores only what differs from all zones. An empty text undoes their choice."""
+    if chosen == in_force(page.draft.files, for_all_zones(key)):
+        return None
+    return "" if chosen is None else chosen
+
+
+def _inherited(page: PageState, key: Key) -> str:
+    """What a zone's empty field stands for."""
+    default = in_force(page.draft.files, for_all_zones(key))
+    return "" if default is None else f"{plain_number(default)}, as for all zones"
+
+
+def settings_row(
+    page: PageState, labels: Mapping[str, str], across: int = 0, zone: str = ""
+) -> None:
     for column, (key, label) in zip(
         st.columns(across or len(labels)), labels.items(), strict=False
     ):
         with column:
-            setting(page, key, label)
+            setting(page, in_zone(tuple(key.split(".")), zone), label)
 
 
 def typed_path(text: str) -> Path:

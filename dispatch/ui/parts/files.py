@@ -6,11 +6,12 @@ from typing import Any
 import streamlit as st
 
 from dispatch.errors import InputError, Problem
-from dispatch.inputs.setting_keys import Key
+from dispatch.inputs.setting_keys import LOAD_KEYS, Key, for_all_zones
 from dispatch.inputs.sheets import Sheet
+from dispatch.system.siting import BUSES
 from dispatch.tables import InputFile
 from dispatch.ui.draft.attachments import Attachment, attach, attached, names_at, safe_name
-from dispatch.ui.draft.document import Files
+from dispatch.ui.draft.document import Files, written, zone_names
 from dispatch.ui.draft.sheets import with_sheet
 from dispatch.ui.parts.editor import edit_sheet
 from dispatch.ui.parts.fields import edit_button, setting
@@ -92,7 +93,8 @@ def list_files(page: PageState, key: Key, put: Put | None = None) -> None:
 
 def _reading_options(page: PageState, name: str, key: Key) -> None:
     say("Needed only where the file leaves something open.", "note")
-    load_only = () if key[0] == "demand" else ("unit", "actual_column", "forecast_column")
+    is_load = for_all_zones(key) in LOAD_KEYS
+    load_only = () if is_load else ("unit", "actual_column", "forecast_column")
     columns = st.columns(2)
     for at, option in enumerate(option for option in _OPTION_LABELS if option not in load_only):
         with columns[at % 2]:
@@ -116,7 +118,8 @@ def edit_file(
         return names[position] if position < len(names) else f"{key[-1]}.csv"
 
     def source(files: Files) -> object:
-        return page.draft, attached(files, key)[position : position + 1]
+        grid = zone_names(files), written(files, ("fleet", BUSES))  # it decides the columns
+        return page.draft, attached(files, key)[position : position + 1], grid
 
     def write(files: Files, sheet: Sheet) -> Files:
         return with_sheet(files, key, sheet, name_in(files))

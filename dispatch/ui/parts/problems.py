@@ -6,7 +6,7 @@ from functools import partial
 from dispatch.errors import InputError, Problem
 from dispatch.fleet.kinds import TABLES
 from dispatch.inputs.series import AXES
-from dispatch.inputs.setting_keys import FORECAST, HISTORY, Key
+from dispatch.inputs.setting_keys import LOAD_KEYS, Key, for_all_zones
 from dispatch.inputs.timeseries.load_file import read_load_table
 from dispatch.tables import InputFile, read_table
 from dispatch.ui.draft.attachments import names_at, used_names
@@ -54,7 +54,7 @@ def _own_sheet(page: PageState, key: Key, name: str) -> str | InputError | None:
 
 def _read_sheet_name(file: InputFile, key: Key) -> str | InputError | None:
     try:
-        if key in (HISTORY, FORECAST):
+        if for_all_zones(key) in LOAD_KEYS:
             return read_load_table(file).file.sheet
         kind = TABLES.get(key[-1])
         headers = [column.name for column in kind.columns] if kind else AXES

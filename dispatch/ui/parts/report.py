@@ -1,6 +1,6 @@
 """Show any report on the page, with the same content as its HTML file."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from fnmatch import fnmatch
 from functools import partial
 from html import escape
@@ -23,7 +23,7 @@ _MOST_COLUMNS = 3
 
 
 def show_report(report: Report, extra: Tabs | None = None, shown: Report | None = None) -> None:
-    """Show a report with `extra` tabs. `shown` replaces its blocks on screen, not in downloads."""
+    """Show a report with `extra` tabs. `shown` replaces it on screen, but not in downloads."""
     with st.container(horizontal=True, vertical_alignment="bottom"):
         with st.container():
             say(report.title, "title")
@@ -33,14 +33,34 @@ def show_report(report: Report, extra: Tabs | None = None, shown: Report | None 
     if report.description:
         say(report.description, "note")
     notice("warning", report.warnings, "Warnings")
-    show_cards(report.cards)
     shown = shown or report
+    show_cards(shown.cards)
     tabs: dict[str, Callable[[], None]] = {
         **({"Summary": partial(show_blocks, shown.lead)} if shown.lead else {}),
         **(extra or {}),
-        **{section.title: partial(show_blocks, section.blocks) for section in shown.sections},
+        **{
+            title: partial(_show_parts, parts) for title, parts in _by_topic(shown.sections).items()
+        },
     }
     show_tabs(f"{report.kind}-part", tabs | {"Tables": partial(_tables, report)})
+
+
+def _by_topic(sections: Iterable[Section]) -> dict[str, dict[str, Sequence[Block]]]:
+    """A title such as "Demand: North" is a topic and a zone, whose name a tab would misread."""
+    topics: dict[str, dict[str, Sequence[Block]]] = {}
+    for section in sections:
+        topic, _, zone = section.title.partition(": ")
+        topics.setdefault(topic, {})[zone] = section.blocks
+    return topics
+
+
+def _show_parts(parts: Mapping[str, Sequence[Block]]) -> None:
+    zone = next(iter(parts))
+    if len(parts) > 1:
+        zone = st.selectbox("Zone", list(parts), format_func=lambda z: z or "All zones", width=280)
+    elif zone:
+        say(zone, "strong")
+    show_blocks(parts[zone])
 
 
 def split_sections(report: Report, figure: str) -> tuple[list[Block], list[Section]]:

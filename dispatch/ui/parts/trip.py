@@ -7,6 +7,7 @@ import streamlit as st
 from dispatch.reporting.page import Grid
 from dispatch.system.horizon import Horizon, describe_instant
 from dispatch.system.outages import outages_in
+from dispatch.system.siting import LINES
 from dispatch.system.study import Study, plant_fuels
 from dispatch.ui.draft.outages import add_outage
 from dispatch.ui.parts.fields import choice, number_choice
@@ -21,11 +22,11 @@ _PLANT, _FROM, _UNTIL, _LEFT = "trip-plant", "trip-from", "trip-until", "trip-le
 
 
 def enter_trip(page: PageState, study: Study, horizon: Horizon, at: int) -> None:
-    """Unless the planner says otherwise, the plant is out from `at` until the plan ends."""
+    """Unless the planner says otherwise, a plant or line is out from `at` until the plan ends."""
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        plants, times = list(plant_fuels(study)), interval_names(horizon)
+        names, times = [*plant_fuels(study), *study.tables[LINES].names], interval_names(horizon)
         plant = choice(
-            page, st.selectbox, "Plant", _PLANT, None, options=plants, index=None, width=240
+            page, st.selectbox, _noun(study), _PLANT, None, options=names, index=None, width=240
         )
         start = time_choice(page, "From", _FROM, at, times)
         later = {
@@ -45,8 +46,12 @@ def enter_trip(page: PageState, study: Study, horizon: Horizon, at: int) -> None
 
 
 def pending_trip(page: PageState) -> str | None:
-    """The plant of a trip that has been filled in, but not added."""
+    """The plant or line of a trip that has been filled in, but not added."""
     return page.choices.get(_PLANT)
+
+
+def _noun(study: Study) -> str:
+    return "Plant or line" if study.tables[LINES] else "Plant"
 
 
 def _hours_after(horizon: Horizon) -> dict[int, str]:
@@ -59,7 +64,7 @@ def _list_outages(study: Study, horizon: Horizon) -> None:
         say("The study has no outage during this plan.", "note")
         return
     columns = {
-        "Plant": [outage.name for outage in outages],
+        _noun(study): [outage.name for outage in outages],
         "From": [describe_instant(outage.start, horizon.timezone)[:16] for outage in outages],
         "Until": [describe_instant(outage.end, horizon.timezone)[:16] for outage in outages],
         "MW left": [amount(outage.available_mw) for outage in outages],

@@ -15,6 +15,7 @@ from dispatch.ui.parts.fields import bound, choice, setting
 from dispatch.ui.parts.report import show_figure, show_report, split_sections
 from dispatch.ui.parts.results import valid_study
 from dispatch.ui.parts.text import attempt, say
+from dispatch.ui.parts.zones import choose_zone
 from dispatch.ui.state import PageState
 from dispatch.workflows.fit import Fit, fit
 
@@ -38,22 +39,25 @@ def show(page: PageState) -> None:
     controls, picture = st.columns([2, 6], gap="large")
     with controls:
         _controls(page)
-    report = None
+    report = shown = None
     with picture, attempt():
         if page.draft.now.settings.estimator.model == "none":
             say("The forecast is taken as certain, so there is nothing to fit.")
             say("To hedge against its errors, add a history under Demand and choose a model.")
         elif study := valid_study(page):
-            result, report = page.memo("fit", page.day, partial(_fit, study, page))
-            _interval(page, result[0])
-    if report:
-        _, sections = split_sections(report, "fit-*")  # the slider stands in for these
-        show_report(report, shown=replace(report, sections=sections))
+            fits, report = page.memo("fit", page.day, partial(_fit, study, page))
+            zone = choose_zone(page, list(fits))
+            _interval(page, fits[zone])
+            own = partial(fit_report, study, [fits[zone]])
+            shown = page.memo("fit of a zone", (page.day, zone), own) if len(fits) > 1 else report
+    if report and shown:
+        _, sections = split_sections(shown, "fit-*")  # the slider stands in for these
+        show_report(report, shown=replace(shown, sections=sections))
 
 
-def _fit(study: Study, page: PageState) -> tuple[list[Fit], Report]:
-    result = fit(study, page.day)
-    return result, fit_report(study, result)
+def _fit(study: Study, page: PageState) -> tuple[dict[str, Fit], Report]:
+    fits = fit(study, page.day)
+    return {each.study.zone: each for each in fits}, fit_report(study, fits)
 
 
 def _controls(page: PageState) -> None:

@@ -2,30 +2,25 @@
 
 import math
 from functools import partial
-from typing import Any
 
 import streamlit as st
 
-from dispatch.fleet.common.kind import Kind
 from dispatch.fleet.kinds import PLANTS, TABLES
 from dispatch.inputs.setting_keys import SERIES
-from dispatch.inputs.study_file import is_recourse_dormant
 from dispatch.inputs.timeseries.overlaps import OVERLAP_OPENING
 from dispatch.ui.draft.attachments import names_at
-from dispatch.ui.draft.document import content_of, with_setting, written
+from dispatch.ui.draft.document import written
 from dispatch.ui.draft.fuels import fuel_sheet, with_fuels
-from dispatch.ui.draft.references import names_in
 from dispatch.ui.draft.timed import fixed_values, read_series_sheet, with_new_series
 from dispatch.ui.parts.editor import edit_sheet
-from dispatch.ui.parts.fields import bound, choice, edit_button, setting
+from dispatch.ui.parts.fields import choice, edit_button, setting
 from dispatch.ui.parts.files import edit_file, list_files, upload_files
 from dispatch.ui.parts.problems import problems_of
 from dispatch.ui.parts.report import show_tabs
 from dispatch.ui.parts.text import notice, say
 from dispatch.ui.state import PageState
+from dispatch.ui.views import mismatch
 from dispatch.wording import listing
-
-_FIRST_RECOURSE = {"shortfall_cost": 150, "surplus_cost": 0, "stay_within": 0.9}
 
 
 def show(page: PageState) -> None:
@@ -34,7 +29,7 @@ def show(page: PageState) -> None:
 
 
 def _fixed(page: PageState) -> None:
-    priced = [kind.title.lower() for kind in TABLES.values() if _is_priced(kind)]
+    priced = [kind.title.lower() for kind in TABLES.values() if mismatch.is_priced(kind)]
     currency = page.draft.now.settings.currency
     say(f"Prices are in {currency}. Those of {listing(priced)} are under Plants.", "note")
     left, right = st.columns(2, gap="large")
@@ -42,11 +37,7 @@ def _fixed(page: PageState) -> None:
         _fuels(page)
         setting(page, "co2_price", "CO2 price, per tonne")
     with right:
-        _mismatch(page)
-
-
-def _is_priced(kind: Kind[Any]) -> bool:
-    return any(column.name == "price" for column in kind.columns)
+        mismatch.show(page)
 
 
 def _fuels(page: PageState) -> None:
@@ -73,49 +64,6 @@ def _fuels(page: PageState) -> None:
             f"{n}.{c}" for table, n, c in (study.series if study else ()) if table == "fuels"
         ]:
             notice("info", [f"Series replace these cells: {listing(varying)}."])
-
-
-def _mismatch(page: PageState) -> None:
-    st.subheader("Shortfall and surplus", anchor=False)
-
-    def switch(on: bool) -> None:
-        present = written(page.draft.files, ("recourse",))
-        if not on:
-            page.choices["recourse"] = present
-        table = page.choices.get("recourse", _FIRST_RECOURSE | (present or {})) if on else None
-        page.draft.edit(lambda files: with_setting(files, ("recourse",), table))
-
-    content = content_of(page.draft.files) or {}
-    priced = "recourse" in content and not is_recourse_dormant(content)
-    if bound(st.toggle, "Put a price on missing the demand", "priced", priced, switch):
-        _recourse_costs(page)
-        label = "Stay within this share of demand's range (empty: imbalance may pay)"
-        setting(page, "recourse.stay_within", label)
-        say(
-            "The dearer a shortfall is, the further above the expected demand the plan lies.",
-            "note",
-        )
-    else:
-        say("The plan meets the expected demand exactly, with no hedge.", "note")
-    notice("error", (problem for problem in page.problems if problem.key == "recourse"))
-
-
-def _recourse_costs(page: PageState) -> None:
-    base = written(page.draft.files, ("recourse", "relative_to"))
-    markets = [
-        name for kind in PLANTS if _is_priced(kind) for name in names_in(page.draft, kind.key)
-    ]
-    if markets := [*markets, *([] if base is None else [str(base)])]:
-        choices: dict[str | None, str] = {None: "Prices of their own"}
-        choices |= {name: f"Spreads on the price of {name}" for name in markets}
-        setting(page, "recourse.relative_to", "The two costs are", choices)
-    if base is None:
-        shortfall, surplus = "cost, per MWh", "cost, per MWh (negative if it is sold)"
-    else:
-        shortfall = "spread: a MWh short costs the price plus this"
-        surplus = "spread: a MWh over earns the price less this"
-    setting(page, "recourse.shortfall_cost", f"Shortfall {shortfall}")
-    setting(page, "recourse.surplus_cost", f"Surplus {surplus}")
 
 
 def _series(page: PageState) -> None:
