@@ -51,7 +51,7 @@ def saved(draft, folder):
 
 
 def columns_of(screen):
-    return list(screen.app.dataframe[0].value.columns)
+    return list(screen.app.dataframe[0].proto.column_order)
 
 
 def test_every_view_opens_on_a_grid_and_no_label_holds_a_zones_name(root, zoned):
@@ -182,7 +182,9 @@ def test_the_warning_of_too_little_capacity_counts_all_zones_and_buses(root, zon
 
 
 def test_a_line_trips(root, zoned, cli):
-    assert cli("schedule", zoned.origin, "--out", zoned.origin / "plans" / "a", "--no-html")[0] == 0
+    assert (
+        cli("schedule", zoned.origin, "--out", zoned.origin / "plans" / "a", "--no-report")[0] == 0
+    )
     screen = Screen(page := PageState(root, zoned), "Re-plan")
     screen.set("selectbox", "Plant or line", "Link")
     screen.press("Add the trip")

@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -24,6 +24,7 @@ from dispatch.ui.draft.attachments import attached
 from dispatch.ui.draft.document import in_force, written, zone_names
 from dispatch.ui.draft.folder import Version
 
+_MOST_SHOWN = 12
 _LABELS = (("format",), ("name",), ("description",), ("currency",), ("files",))
 _SET_UP = (
     ("demand",),
@@ -76,6 +77,12 @@ def changes_between(base: Version, now: Version) -> list[Change]:
             overrides = {name: _set(value) for name, (_, value) in cells.items()}
             changes.append(Change(key, before, after, overrides, builds))
     return changes
+
+
+def in_brief(assignments: Sequence[str]) -> str:
+    """A column that is pasted into a large grid's table changes thousands of cells."""
+    rest = len(assignments) - _MOST_SHOWN
+    return "; ".join([*assignments[:_MOST_SHOWN], *([f"and {rest:,} more"] if rest > 0 else [])])
 
 
 def _lasting_zones(base: Version, now: Version) -> list[str]:
@@ -151,7 +158,7 @@ def _set(value: Any) -> Any:
 
 
 def _shown_cells(cells: Mapping[str, tuple[Any, Any]], side: int) -> str:
-    return "; ".join(f"{key.partition('.')[2]} = {_shown(v[side])}" for key, v in cells.items())
+    return in_brief([f"{key.partition('.')[2]} = {_shown(v[side])}" for key, v in cells.items()])
 
 
 def _shown(value: Any) -> str:

@@ -77,12 +77,19 @@ def sheet_editor(
             key=editing.key,
             on_change=on_change,
             column_config=config,
+            column_order=_column_order(editing.sheet),
             num_rows="dynamic",
             hide_index=True,
             placeholder="",
             row_height=28,
             height="content" if len(editing.sheet.rows) <= _ROWS_WITHOUT_SCROLLING else 640,
         )
+
+
+def _column_order(sheet: Sheet) -> list[str]:
+    """A plant's bus follows its name, and is not far off to the right. The file keeps its order."""
+    others = sorted(sheet.columns[1:], key=lambda column: not column.needs_grid)
+    return [column.name for column in (*sheet.columns[:1], *others)]
 
 
 def _label(sheet: Sheet, column: Column) -> str:

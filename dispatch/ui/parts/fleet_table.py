@@ -5,8 +5,9 @@ from functools import partial
 import streamlit as st
 
 from dispatch.fleet.kinds import TABLES
+from dispatch.inputs.sheets import read_fleet_sheet
 from dispatch.ui.draft.references import options_for
-from dispatch.ui.draft.tables import blank_sheet, read_for_editing
+from dispatch.ui.draft.tables import blank_sheet
 from dispatch.ui.parts.files import edit_file, list_files, upload_files
 from dispatch.ui.parts.text import notice
 from dispatch.ui.state import PageState
@@ -25,7 +26,7 @@ def edit_fleet_table(page: PageState, kind: str) -> None:
         series = study.series if study else ()
         if varying := [f"{name}.{column}" for table, name, column in series if table == kind]:
             notice("info", [f"Series under Prices replace these cells: {listing(varying)}."])
-    read = partial(read_for_editing, table=kind, settings=settings)
+    read = partial(read_fleet_sheet, key=kind, known=columns, settings=settings)
     choices = {column.name: options_for(kind, column, draft) for column in columns}
     edit_file(page, key, read, blank=blank_sheet(kind, settings), choices=choices)
     with st.expander("File"):

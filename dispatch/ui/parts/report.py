@@ -16,6 +16,7 @@ from dispatch.ui.draft.saving import zip_bytes
 from dispatch.ui.parts.charts import chart_of
 from dispatch.ui.parts.downloads import download_button
 from dispatch.ui.parts.text import notice, say, show_cards, show_grid
+from dispatch.ui.parts.zones import zone_wording
 
 Tabs = Mapping[str, Callable[[], None]]
 _PIXELS_PER_INCH = 105
@@ -57,7 +58,7 @@ def _by_topic(sections: Iterable[Section]) -> dict[str, dict[str, Sequence[Block
 def _show_parts(parts: Mapping[str, Sequence[Block]]) -> None:
     zone = next(iter(parts))
     if len(parts) > 1:
-        zone = st.selectbox("Zone", list(parts), format_func=lambda z: z or "All zones", width=280)
+        zone = st.selectbox("Zone", list(parts), format_func=zone_wording, width=280)
     elif zone:
         say(zone, "strong")
     show_blocks(parts[zone])

@@ -2,24 +2,38 @@
 
 from collections.abc import Sequence
 
+import streamlit as st
+
 from dispatch.errors import Problem
 from dispatch.system.study import ZONES
 from dispatch.ui.draft.document import zone_names
-from dispatch.ui.parts.fields import worded_choice
+from dispatch.ui.parts.fields import bound
 from dispatch.ui.state import PageState
 
 ALL_ZONES = ""
-_ALL_ZONES_WORDING = "All zones"
 
 
-def choose_zone(page: PageState, zones: Sequence[str]) -> str:
+def choose_zone(page: PageState, view: str, zones: Sequence[str]) -> str:
     """The first is the default. With only one to choose from, nothing is shown."""
     if len(zones) == 1:
         return zones[0]
-    wording = {zone: zone or _ALL_ZONES_WORDING for zone in zones}
-    meaning = f"What is set for {_ALL_ZONES_WORDING} holds wherever a zone has nothing of its own."
-    options = {"help": meaning if ALL_ZONES in zones else None, "width": 280}
-    return worded_choice(page, "Zone", "zone", zones[0], wording, **options)
+    meaning = "What is set for all zones holds wherever a zone has nothing of its own."
+    chosen: str = bound(
+        st.selectbox,
+        "Zone",
+        f"zone-{view}",  # Streamlit resets a widget that comes back in another view
+        last if (last := page.choices.get("zone")) in zones else zones[0],
+        lambda zone: page.choices.update(zone=zone),
+        options=zones,
+        format_func=zone_wording,
+        help=meaning if ALL_ZONES in zones else None,
+        width=280,
+    )
+    return chosen
+
+
+def zone_wording(zone: str) -> str:
+    return zone or "All zones"
 
 
 def zone_problems(page: PageState) -> list[Problem]:

@@ -38,7 +38,7 @@ def show(page: PageState) -> None:
         if study := page.draft.now.study:
             _warn_of_size(study, page.horizon)
             _tell_of_bus_loads(study, page.horizon)
-    zone = choose_zone(page, [*zone_names(page.draft.files), ALL_ZONES])
+    zone = choose_zone(page, "demand", [*zone_names(page.draft.files), ALL_ZONES])
     tabs = {
         "History": partial(history.show, page, zone),
         "Forecast": partial(forecast.show, page, zone),

@@ -46,7 +46,7 @@ def show(page: PageState) -> None:
             say("To hedge against its errors, add a history under Demand and choose a model.")
         elif study := valid_study(page):
             fits, report = page.memo("fit", page.day, partial(_fit, study, page))
-            zone = choose_zone(page, list(fits))
+            zone = choose_zone(page, "estimate", list(fits))
             _interval(page, fits[zone])
             own = partial(fit_report, study, [fits[zone]])
             shown = page.memo("fit of a zone", (page.day, zone), own) if len(fits) > 1 else report

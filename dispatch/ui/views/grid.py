@@ -5,6 +5,7 @@ from functools import partial
 import streamlit as st
 
 from dispatch.fleet.kinds import TABLES
+from dispatch.inputs.zones import doubled_loads
 from dispatch.system.siting import BUSES, LINES
 from dispatch.system.study import ZONES
 from dispatch.ui.draft.attachments import names_at
@@ -15,15 +16,16 @@ from dispatch.ui.parts.fields import edit_button
 from dispatch.ui.parts.fleet_table import edit_fleet_table
 from dispatch.ui.parts.problems import problems_of
 from dispatch.ui.parts.report import show_tabs
-from dispatch.ui.parts.text import say
+from dispatch.ui.parts.text import notice, say
 from dispatch.ui.state import PageState
 from dispatch.ui.views import zones
 from dispatch.wording import listing, named
 
 _ONE_BUS = (
-    "This study has one bus, so all plants serve one load with no limit between them. Add zones to "
-    "balance several areas each on its own, or buses and lines to limit the flows, or both."
+    "This study has one bus: all plants serve one load, with no limit between them. If that is too "
+    "simple, add zones, or buses and lines, or both."
 )
+_ZONES_ONLY = "Until you edit the buses, each zone is one bus of the same name."
 _GRID = "Each plant names its bus under Plants, where a line's outages are entered too."
 _NOTES = {
     BUSES: (
@@ -41,11 +43,16 @@ _PLACES = {ZONES: ("zone", "Zone"), BUSES: ("bus", "Bus")}
 def show(page: PageState) -> None:
     files = page.draft.files
     faulty = [TABLES[key].title for key in _NOTES if problems_of(page, ("fleet", key))]
-    about = _GRID if zone_names(files) or names_at(files, ("fleet", BUSES)) else _ONE_BUS
+    has_buses = bool(names_at(files, ("fleet", BUSES)))
+    about = _GRID if has_buses else f"{_ZONES_ONLY} {_GRID}" if zone_names(files) else _ONE_BUS
     say(f"There are problems under {listing(faulty)}." if faulty else about, "note")
     tabs = {TABLES[key].title: partial(_table, page, key) for key in _NOTES}
     show_tabs("grid-tab", {"Zones": partial(zones.show, page), **tabs})
-    if page.draft.now.problems:  # below the tables, whose rows must not move while one types
+    # These come below the tables, whose rows must not move while one types.
+    if study := page.draft.now.study:
+        warnings = (text for key in _NOTES for text in TABLES[key].warnings(study))
+        notice("warning", [*doubled_loads(study), *warnings])
+    else:
         for target in _PLACES:
             _offer_to_place(page, target)
 

@@ -27,7 +27,7 @@ _EXACT = "The plan meets the expected demand exactly, with no hedge."
 
 def show(page: PageState) -> None:
     st.subheader("Shortfall and surplus", anchor=False)
-    zone = choose_zone(page, [ALL_ZONES, *zone_names(page.draft.files)])
+    zone = choose_zone(page, "prices", [ALL_ZONES, *zone_names(page.draft.files)])
     if zone or _switch(page):
         _costs(page, zone)
         label = "Stay within this share of demand's range"

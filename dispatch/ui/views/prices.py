@@ -22,6 +22,9 @@ from dispatch.ui.state import PageState
 from dispatch.ui.views import mismatch
 from dispatch.wording import listing
 
+_MOST_SERIES_BESIDE = 12
+"""With more, as for the loads of many buses, their table takes the whole width."""
+
 
 def show(page: PageState) -> None:
     tabs = {"Fixed prices": _fixed, "Series: values that vary in time": _series}
@@ -71,7 +74,9 @@ def _series(page: PageState) -> None:
         "A series replaces a fixed price, cost or limit: by hour of the day, or for given times.",
         "note",
     )
-    table, side = st.columns([2, 3], gap="large")
+    study = page.draft.now.study or page.draft.base.study
+    is_wide = study and len(study.series) > _MOST_SERIES_BESIDE
+    table, side = (st.container(), st.container()) if is_wide else st.columns([2, 3], gap="large")
     with table:
         names = names_at(page.draft.files, SERIES)
         name = (

@@ -12,7 +12,7 @@ from streamlit.delta_generator import DeltaGenerator
 from dispatch.reporting.compare import compare_report
 from dispatch.runner import Workers
 from dispatch.ui.draft.attachments import used_names
-from dispatch.ui.draft.changes import Change, changes_between
+from dispatch.ui.draft.changes import Change, changes_between, in_brief
 from dispatch.ui.draft.document import SCENARIOS, Files, content_of
 from dispatch.ui.draft.overriding import files_for
 from dispatch.ui.draft.scenarios import (
@@ -74,7 +74,7 @@ def _row(name: str, overrides: dict[str, Any]) -> DeltaGenerator:
         say(name, "strong")
     with what:
         parts = (f"{key} = {'none' if value == '' else value}" for key, value in overrides.items())
-        say("; ".join(parts), "note")
+        say(in_brief(list(parts)), "note")
     return buttons.container(horizontal=True, horizontal_alignment="right")
 
 

@@ -18,11 +18,8 @@ from dispatch.ui.state import PageState
 from dispatch.wording import listing
 
 _Edit = Callable[[Files], Files]
-_FIRST = "The first zone takes over the study's history and forecast."
-_MORE = (
-    "Give each zone its load under Demand, and any costs of its own under Prices. Until you edit "
-    "the buses, each zone is one bus of the same name."
-)
+_FIRST = "Zones are balanced each on its own. The first takes over the study's load."
+_MORE = "Give each zone its load under Demand, and any costs of its own under Prices."
 _REMOVING = "Its history, forecast and prices go with it, unless it is the last zone."
 
 
