@@ -182,9 +182,8 @@ def test_the_warning_of_too_little_capacity_counts_all_zones_and_buses(root, zon
 
 
 def test_a_line_trips(root, zoned, cli):
-    assert (
-        cli("schedule", zoned.origin, "--out", zoned.origin / "plans" / "a", "--no-report")[0] == 0
-    )
+    folder = zoned.origin / "plans" / "first"
+    assert cli("schedule", zoned.origin, "--out", folder, "--no-report")[0] == 0
     screen = Screen(page := PageState(root, zoned), "Re-plan")
     screen.set("selectbox", "Plant or line", "Link")
     screen.press("Add the trip")

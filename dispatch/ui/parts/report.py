@@ -1,5 +1,6 @@
 """Show any report on the page, with the same content as its HTML file."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from fnmatch import fnmatch
 from functools import partial
@@ -21,6 +22,8 @@ from dispatch.ui.parts.zones import zone_wording
 Tabs = Mapping[str, Callable[[], None]]
 _PIXELS_PER_INCH = 105
 _MOST_COLUMNS = 3
+_SHEET_AS_FILE = re.compile(r"([^,]+), sheet '\1'")
+"""On the page, a workbook's sheet is a file of the same name, which need not be said twice."""
 
 
 def show_report(report: Report, extra: Tabs | None = None, shown: Report | None = None) -> None:
@@ -30,7 +33,7 @@ def show_report(report: Report, extra: Tabs | None = None, shown: Report | None 
             say(report.title, "title")
         _downloads(report)
     if report.origin:
-        say(report.origin, "note")
+        say(_SHEET_AS_FILE.sub(r"\1", report.origin), "note")
     if report.description:
         say(report.description, "note")
     notice("warning", report.warnings, "Warnings")
