@@ -71,9 +71,10 @@ def _reserve_share(page: PageState) -> float:
 
 
 def _last_whole_day(page: PageState) -> dt.date:
-    """Find the last day before the planned one that the history covers to its end."""
+    """Find the last day before the planned one that every zone's history covers to its end."""
     study, end = page.draft.now.study, page.day
-    if study and (past := outcomes_of(study)):
-        ends = (past.profile(past.residual_mw) if isinstance(past, History) else past).ends
-        end = min([end, *(local_date(int(at), study.settings.timezone) for at in ends[-1:])])
+    for zone in study.by_zone if study else ():
+        if past := outcomes_of(zone):
+            ends = (past.profile(past.residual_mw) if isinstance(past, History) else past).ends
+            end = min([end, *(local_date(int(at), zone.settings.timezone) for at in ends[-1:])])
     return end - dt.timedelta(1)

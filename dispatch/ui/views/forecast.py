@@ -63,7 +63,7 @@ def _is_typed(page: PageState, key: Key) -> bool:
 
 def _forecast_mw(page: PageState, zone: str) -> Floats:
     study = page.study_in(zone)
-    if study and study.forecast:
+    if study and study.has_load and study.forecast:
         return study.forecast.over(page.horizon)
     return np.full(len(page.horizon), np.nan)
 
