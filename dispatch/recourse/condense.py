@@ -63,7 +63,7 @@ class Condenser:
         free.eliminate_zeros()
         is_tied = (~self._is_touched & (np.diff(free.indptr) > 1)) @ free > 0
         ties = (free[self._rows] > 0) @ (1.0 * is_tied)
-        return int(np.bincount(self._blocks[0], ties).max())
+        return int(np.bincount(self._blocks[0], ties).max(initial=0))
 
     def completed(self, x: Floats) -> Floats:
         """With the values of the dependent variables that follow from the others."""

@@ -33,7 +33,7 @@ from dispatch.system.state import State
 from dispatch.system.study import Study, plant_fuels, plant_texts
 from dispatch.workflows.schedule import solve_from
 
-CONTRACTS = "contracts"
+_CONTRACTS = "contracts"
 """The source whose row in the table `generation` also holds what is bought and sold."""
 _RELEASED_FIGURES = (
     "expected_cost",
@@ -106,6 +106,16 @@ class ScenarioResult:
     zones: pd.DataFrame | None = None
     lines: pd.DataFrame | None = None
 
+    @property
+    def generated_mwh(self) -> dict[str, float]:
+        """Without the trades. A fuel that is itself called "contracts" shares their entry."""
+        energy, net_mwh = (
+            dict(self.energy_mwh),
+            self.figures["bought_mwh"] - self.figures["sold_mwh"],
+        )
+        remainder = energy.pop(_CONTRACTS, 0.0) - net_mwh
+        return energy | ({_CONTRACTS: remainder} if remainder >= 0.5 else {})
+
 
 @dataclass(frozen=True)
 class Comparison:
@@ -132,7 +142,7 @@ class Comparison:
         """The row of the contracts holds their net energy, and also what is bought and sold."""
         rows = [
             {"scenario": name, "source": source, "energy_mwh": energy}
-            | {trade: result.figures[trade] for trade in _TRADES if source == CONTRACTS}
+            | {trade: result.figures[trade] for trade in _TRADES if source == _CONTRACTS}
             for name, result in self.results.items()
             for source, energy in result.energy_mwh.items()
         ]

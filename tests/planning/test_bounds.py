@@ -140,10 +140,10 @@ def test_the_search_for_storage_modes_reaches_the_commitments_gap(tmp_path):
 
 
 def test_all_searches_of_a_plan_share_one_time_limit(tmp_path, monkeypatch):
-    limits, solve = [], modes.solve_integer
-    monkeypatch.setattr(modes, "solve_integer", lambda *a: limits.append(a[4]) or solve(*a))
+    limits, solve = [], modes.solve_lazily
+    monkeypatch.setattr(modes, "solve_lazily", lambda *a: limits.append(a[4]) or solve(*a))
     plan_for(tmp_path, **GLUT, commitment={"gap": 0.02})
-    assert len(limits) == 2 and limits[0] is limits[1]
+    assert len(limits) == 3 and all(limit is limits[0] for limit in limits)
 
 
 def test_a_bound_above_the_cost_is_an_error(tmp_path, monkeypatch):

@@ -38,9 +38,9 @@ def open_fleet(seed):
 
 def first_search(folder, monkeypatch, keys):
     """The decomposition of a plan's problem, and the solution that the search found."""
-    calls, solve = [], modes.solve_integer
+    calls, solve = [], modes.solve_lazily
     monkeypatch.setattr(
-        modes, "solve_integer", lambda *a: calls.append((a, solve(*a))) or calls[-1][1]
+        modes, "solve_lazily", lambda *a: calls.append((a, solve(*a))) or calls[-1][1]
     )
     plan_for(folder, **keys)
     (program, switches, recourse, gap, *_), solution = calls[0]

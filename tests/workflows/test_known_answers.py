@@ -25,7 +25,9 @@ def test_three_units_of_wood_and_wollenberg(tmp_path):
     assert plan.system["price"].to_numpy() == pytest.approx(9.148, abs=1e-3)
 
 
-@pytest.mark.parametrize("part", ["plants", "heat", "reserves", "combined", "wind", "calls"])
+@pytest.mark.parametrize(
+    "part", ["plants", "heat", "reserves", "combined", "wind", "calls", "grid", "everything"]
+)
 def test_utility_case(shared, part):
     cases = pd.read_csv(shared / "cases" / "expected-fleets.csv", index_col="case")
     case = cases.loc[f"utility-{part}"]

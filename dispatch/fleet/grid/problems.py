@@ -84,7 +84,7 @@ def bus_warnings(study: Study) -> Iterator[str]:
     loaded = bus_zones(study)[is_given(study, BUSES, BUS_LOAD)]
     for at, zone in enumerate(study.by_zone):
         if not (zone.has_load or at in loaded or dated_series(zone, FORECAST)):
-            mismatch = " Its shortfall and surplus then act like a market with no limit."
+            mismatch = " As it is, its shortfall and surplus act like a market with no limit."
             yield (
                 f"The zone '{zone.zone}' has no load. If it should have, name its history or "
                 f"forecast under [zones.{zone.zone}].{mismatch * bool(zone.settings.recourse)}"

@@ -9,6 +9,8 @@ from dispatch.inputs.importers.draft import Cells, Draft, Profile
 
 Point = tuple[float, float]
 """An output, and the total cost of an hour there."""
+ZERO_WHEN_IDLE = {"thermal": ("min_mw", "cost_fixed"), "contracts": ("min_mw", "max_mw")}
+"""For each table that a unit may end in, the cells that could make it run or cost."""
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from dispatch.reporting.fuels import HEAT_COLOURS, at_most, colours_for
 from dispatch.reporting.page import FOLD_ABOVE, Block, Grid, Section
 from dispatch.reporting.words import COST_NAMES, money_scale, numbers, unless_zero
 from dispatch.system.scenarios import BASE
-from dispatch.workflows.compare import CONTRACTS, Comparison
+from dispatch.workflows.compare import Comparison
 
 _MOST_ROWS = 60
 _MOST_CAUSES = 7
@@ -121,7 +121,7 @@ def side_by_side(comparison: Comparison, ranked: pd.DataFrame, currency: str) ->
     blocks: list[Block] = [
         Figure(
             "generation",
-            "Generation by fuel, and what contracts buy and sell. Sales, and any power that is "
+            "Generation by fuel, and what is bought and sold. Sales, and any power that is "
             f"drawn to make heat, are negative.{remark}",
             [_energy_plot(comparison, shown, axis)],
         ),
@@ -139,11 +139,10 @@ def side_by_side(comparison: Comparison, ranked: pd.DataFrame, currency: str) ->
 def _energy_plot(comparison: Comparison, shown: pd.DataFrame, axis: Axis) -> Plot:
     """Purchases and sales stand apart, since their net would hide both."""
     bought, sold = shown["bought_mwh"].to_numpy(), shown["sold_mwh"].to_numpy()
-    energy = pd.DataFrame([comparison.results[name].energy_mwh for name in shown.index]).fillna(0.0)
+    energy = pd.DataFrame([comparison.results[name].generated_mwh for name in shown.index]).fillna(
+        0.0
+    )
     fuels = {name: energy[name].to_numpy() for name in energy}
-    # A fuel that is itself called "contracts" shares that entry, and is what remains of it.
-    if (remainder := fuels.pop(CONTRACTS, 0.0) - bought + sold).max() >= 0.5:
-        fuels[CONTRACTS] = remainder
     apart = {title: fuels.pop(key) for key, title in _SOURCE_TITLES.items() if key in fuels}
     fuels = at_most(fuels, 8, "Others") | apart
     trades = [("Bought", bought, charts.SKY), ("Sold", -sold, charts.RED)]

@@ -14,6 +14,8 @@ from dispatch.system.study import plant_fuels
 OTHER_PLANTS = "Other plants"
 MOST_PRODUCERS = 8
 MOST_OF_A_KIND = 3
+_REST = "#98a2ad"
+"""A grey between those of coal and of trades. Among hundreds of plants, all hues are taken."""
 
 
 def producers(plan: SolvedPlan) -> Bools:
@@ -47,7 +49,7 @@ def plant_colours(plan: SolvedPlan) -> dict[str, str]:
         HEAT_COLOURS[POWER_TO_HEAT]: power_to_heat(plan),
     }
     fixed = {names[rows.argmax()]: colour for colour, rows in firsts.items() if rows.any()}
-    fixed[POWER_TO_HEAT] = HEAT_COLOURS[POWER_TO_HEAT]
+    fixed |= {POWER_TO_HEAT: HEAT_COLOURS[POWER_TO_HEAT], OTHER_PLANTS: _REST}
     layers = layer_names(plan)
     wanted = [
         *compress(layers, plan.accounts.has("curtailed_mw")),
@@ -55,7 +57,7 @@ def plant_colours(plan: SolvedPlan) -> dict[str, str]:
         *compress(names, plan.accounts.has("traded_mw")),
         *compress(names, plan.accounts.has("heat_mw")),
         *compress(names, plan.accounts.has("level_mwh")),
-        *(OTHER_PLANTS, OTHER_PURCHASES, OTHER_SALES),
+        *(OTHER_PURCHASES, OTHER_SALES),
         *filter(None, plant_fuels(plan.study).values()),
         *(kind.title for kind in PLANTS),
         *names,

@@ -111,7 +111,8 @@ def _in_words(plan: SolvedPlan, prices: Floats) -> str:
 def _zone_prices(plan: SolvedPlan, prices: Floats) -> Figure:
     grid, axis = plan.fleet[BUSES], Axis.of_horizon(plan.horizon)
     unit = f"{plan.study.settings.currency}/MWh"
-    caption = "A zone's price is that of its buses, weighted by their shares of its load."
+    whose = "A zone's price" if plan.study.settings.zones else "The price of all load"
+    caption = f"{whose} is that of its buses, weighted by their shares of its load."
     if len(plan.zones) > panels.MOST_LINES:
         return panels.price_figure(
             "zone-prices", caption, axis, grid.zone_names, plan.zone_prices, unit

@@ -1,4 +1,4 @@
-"""A network's generators as thermal units, wind and solar, or contracts."""
+"""A network's generators as a study's plants, with their ramps and their commitment."""
 
 from collections.abc import Collection
 from math import inf

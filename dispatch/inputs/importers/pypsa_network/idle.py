@@ -8,14 +8,14 @@ import numpy as np
 from dispatch.arrays import Floats
 from dispatch.inputs.importers.draft import Cells, Draft, Profile
 from dispatch.inputs.importers.pypsa_network.timeline import Timeline
+from dispatch.inputs.importers.units import ZERO_WHEN_IDLE
 
 _RAMPS = ("ramp_up_mw_per_h", "ramp_down_mw_per_h")
 _ZERO = {
     "buses": ("load_mw",),
     "lines": ("shift_deg",),
-    "thermal": ("min_mw", "cost_fixed"),
+    **ZERO_WHEN_IDLE,
     "renewables": ("forecast_mw",),
-    "contracts": ("min_mw", "max_mw"),
     "storage": ("turbine_mw", "pump_mw", "inflow_mw", "loss_per_h"),
 }
 _LOOSEST: dict[str, Callable[[Floats], float]] = {"min_mwh": np.min, "capacity_mwh": np.max}
