@@ -21,6 +21,7 @@ SECTIONS: dict[str, type[BaseModel]] = {
     "`[fuels.<name>]`": settings.Fuel,
     "`[demand]`": settings.DemandSettings,
     "`[recourse]`": settings.RecourseSettings,
+    "`[zones.<name>]`": settings.ZoneSettings,
     "`[estimator]`": settings.EstimatorSettings,
     **{f"`[{kind.key}]`": kind.section for kind in KINDS if kind.section},
     "`[commitment]`": settings.CommitmentSettings,
@@ -33,7 +34,11 @@ def lines() -> Iterator[str]:
     yield "[The study](study.md) says how these act, and [Files](files.md#settings) has the keys"
     yield 'of `[files."<name>"]`.\n\n## Study file'
     for title, model in SECTIONS.items():
-        yield f"\n### {title}\n\n| Key | Default | Meaning |\n|---|---|---|"
+        yield f"\n### {title}\n"
+        if model is settings.ZoneSettings:
+            yield "Any key of the two tables above, which give [the defaults](grid.md#zones)."
+            continue
+        yield "| Key | Default | Meaning |\n|---|---|---|"
         yield from (_key(*item) for item in model.model_fields.items() if item[1].description)
     yield "\n## Tables\n\nEUR stands for the study's currency. A column may also be given in"
     yield '[another unit](files.md#units). What is marked "format 2" is ignored in a study in'
