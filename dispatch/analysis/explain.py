@@ -9,7 +9,8 @@ from dispatch.errors import DispatchError
 from dispatch.fleet.common.bids import without_bids
 from dispatch.fleet.common.reasons import Limit, limits_where, reaches
 from dispatch.fleet.kinds import AS_EXPLAINED, GRID
-from dispatch.planning.plan import PlanInputs, SolvedPlan
+from dispatch.planning.plan import SolvedPlan
+from dispatch.planning.plan_inputs import PlanInputs
 from dispatch.planning.planner import make_plan, prepare
 from dispatch.recourse.limits import TimeLimit
 from dispatch.system.study import Study
@@ -90,7 +91,7 @@ def cost_if_certain(plan: SolvedPlan, corrected: bool) -> float:
 
 def _if_certain(plan: SolvedPlan, corrected: bool) -> tuple[float, float]:
     study = plan.study.with_estimator(distribution="mean")
-    inputs = _asked_again(plan, study).as_free_as(plan)
+    inputs = _asked_again(plan, study).with_rival_bands(plan.bands)
     demands = [
         zone.demand(zone.errors(own) if corrected else None, study.settings.estimator)
         for zone, own in zip(inputs.zones, study.by_zone, strict=True)

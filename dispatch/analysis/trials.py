@@ -108,7 +108,9 @@ def _courses(plan: SolvedPlan) -> dict[str, Floats]:
 
 def run_trial(trial_base: TrialBase, trial: Trial) -> TrialResult:
     base, demands = trial_base.base, trial_base.demands(trial)
-    plan = make_plan(base if trial.certain_mw is None else base.as_free_as(base), demands)
+    plan = make_plan(
+        base if trial.certain_mw is None else base.with_rival_bands(base.bands), demands
+    )
     return TrialResult(
         cost=plan.expected_cost,
         cost_on_base=base.cost_of(plan),

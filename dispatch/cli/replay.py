@@ -77,8 +77,8 @@ def backtest(
     from dispatch.reporting.backtest import backtest_report
     from dispatch.reporting.journal import Journal
     from dispatch.runner import Workers
-    from dispatch.workflows.backtest import Period
     from dispatch.workflows.backtest import backtest as run_backtest
+    from dispatch.workflows.backtest_period import Period
 
     destination = o.Destination(out, force, file_format, no_report)
     loaded = o.open_study(study, changes)

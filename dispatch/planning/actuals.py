@@ -10,7 +10,8 @@ from dispatch.errors import InputError, Problem
 from dispatch.fleet.common.accounts import Accounts
 from dispatch.fleet.kinds import PLANTS
 from dispatch.planning.merit_order import Mismatch, Prices
-from dispatch.planning.plan import PlanInputs, SolvedPlan
+from dispatch.planning.plan import SolvedPlan
+from dispatch.planning.plan_inputs import PlanInputs
 from dispatch.planning.zone import BalancingZone
 from dispatch.system.horizon import Horizon
 from dispatch.system.siting import own_plants

@@ -15,7 +15,8 @@ from dispatch.fleet.common.duties import Duty, Miss
 from dispatch.planning.balance import mwh_outside
 from dispatch.planning.fleet import Operation
 from dispatch.planning.optimise import Optimum
-from dispatch.planning.plan import PlanInputs, SolvedPlan
+from dispatch.planning.plan import SolvedPlan
+from dispatch.planning.plan_inputs import PlanInputs
 from dispatch.system.values import Values
 
 _MOST_NOTICES = 10

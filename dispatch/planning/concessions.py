@@ -9,7 +9,8 @@ import numpy as np
 from dispatch.errors import InfeasibleError, SolverError
 from dispatch.fleet.common.duties import Duty
 from dispatch.planning.assemble import assemble
-from dispatch.planning.plan import PlanInputs, SolvedPlan
+from dispatch.planning.plan import SolvedPlan
+from dispatch.planning.plan_inputs import PlanInputs
 from dispatch.planning.planner import make_plan, plan_as_asked
 from dispatch.planning.zone import Demands
 from dispatch.recourse.elastic import least_violation

@@ -16,7 +16,7 @@ from dispatch.planning.conflicts import plain_conflicts
 from dispatch.planning.diagnose import diagnose
 from dispatch.planning.fleet import Fleet, Operation
 from dispatch.planning.modes import Gaps, WasteNeeded
-from dispatch.planning.plan import PlanInputs
+from dispatch.planning.plan_inputs import PlanInputs
 from dispatch.planning.tenders import Tenders, joint_recourse
 from dispatch.planning.zone import Demands
 from dispatch.recourse.continuous import TARGET_GAP

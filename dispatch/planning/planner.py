@@ -7,7 +7,8 @@ from dispatch.fleet.kinds import PLANTS
 from dispatch.planning.check import verify
 from dispatch.planning.fleet import Fleet, part_of, resolve_fleet
 from dispatch.planning.optimise import Optimum, optimise
-from dispatch.planning.plan import PlanInputs, SolvedPlan
+from dispatch.planning.plan import SolvedPlan
+from dispatch.planning.plan_inputs import PlanInputs
 from dispatch.planning.zone import Demands, look_ahead_warnings, read_zones
 from dispatch.recourse.limits import TimeLimit
 from dispatch.recourse.program import gap_basis

@@ -14,7 +14,8 @@ from dispatch.fleet.common.accounts import Accounts, Amounts
 from dispatch.fleet.common.kind import Kind
 from dispatch.fleet.kinds import PLANTS, RULES
 from dispatch.planning.fleet import Operation, part_of
-from dispatch.planning.plan import PlanInputs, SolvedPlan
+from dispatch.planning.plan import SolvedPlan
+from dispatch.planning.plan_inputs import PlanInputs
 from dispatch.planning.zone_plan import DemandTables
 from dispatch.system.horizon import Horizon
 from dispatch.system.state import State

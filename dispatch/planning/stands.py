@@ -9,7 +9,8 @@ from dispatch.errors import DispatchError
 from dispatch.fleet.common.accounts import NOT_DECIDED
 from dispatch.planning.check import check_schedule
 from dispatch.planning.fleet import Operation
-from dispatch.planning.plan import PlanInputs, SolvedPlan
+from dispatch.planning.plan import SolvedPlan
+from dispatch.planning.plan_inputs import PlanInputs
 from dispatch.planning.planner import plan_as_asked
 from dispatch.planning.zone import Demands
 

@@ -13,8 +13,8 @@ from dispatch.errors import InputError, Problem
 from dispatch.reporting.folder import DEFAULT_PARENT
 from dispatch.reporting.places import HIDDEN_PREFIX, must_stay, writing
 from dispatch.versions import versions
-from dispatch.workflows.backtest import Period
 from dispatch.workflows.backtest_day import SettledDay
+from dispatch.workflows.backtest_period import Period
 
 _DAY = TypeAdapter(SettledDay)
 

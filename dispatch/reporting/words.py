@@ -89,7 +89,7 @@ def every(hours: float) -> str:
 
 def remark_on(shown: int, total: int, nouns: str, chosen: str) -> str:
     """The end of a caption, where a figure has no room for all."""
-    return f" Of {total} {nouns}, the {shown} {chosen} are shown." if shown < total else ""
+    return f" Of {total:,} {nouns}, the {shown} {chosen} are shown." if shown < total else ""
 
 
 def times_of(cells: Bools, horizon: Horizon) -> str:

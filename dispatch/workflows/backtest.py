@@ -13,25 +13,17 @@ import pandas as pd
 
 from dispatch.analysis.policies import (
     FIXED_SHARE,
-    POLICIES,
-    choose_policies,
     learns,
-    require_history,
-    require_replan_hours,
 )
 from dispatch.analysis.sufficiency import sufficiency
 from dispatch.analysis.totals import GRID_TOTALS, TOTALS
 from dispatch.distributions.bootstrap import interval_of_sum
-from dispatch.errors import InputError, Problem
 from dispatch.fleet.common.bids import bidding_zones, has_bids
-from dispatch.planning.actuals import require_prices
-from dispatch.planning.dates import DateLike, date_range
 from dispatch.planning.zone_plan import by_zone_if_several
 from dispatch.runner import Progress, Workers, run_chains
 from dispatch.system.horizon import midnight, to_times
 from dispatch.system.siting import has_grid
 from dispatch.system.state import State
-from dispatch.system.study import Study
 from dispatch.workflows.backtest_day import (
     CALL_VALUES,
     DAY_TOTALS,
@@ -41,68 +33,16 @@ from dispatch.workflows.backtest_day import (
     SettledDay,
     settle_day,
 )
+from dispatch.workflows.backtest_period import Period
 
 _Task = tuple[dt.date, dict[str, State | None]]
 _ONE_DAY = dt.timedelta(1)
-DEFAULT_RESERVE_SHARE = 0.03
 
 SAVING_PARTS = {
     "correction": ("forecast", "corrected"),
     "hedging": ("corrected", "conditional"),
     "foresight": ("conditional", "perfect"),
 }
-
-
-@dataclass(frozen=True)
-class Period:
-    """A backtest's question, checked before any work is done."""
-
-    study: Study
-    dates: list[dt.date]
-    policies: tuple[str, ...]
-    replan_every_h: float | None = None
-    reserve_share: float = DEFAULT_RESERVE_SHARE
-
-    @classmethod
-    def of(
-        cls,
-        study: Study,
-        first: DateLike,
-        last: DateLike,
-        policies: str | Iterable[str] | None,
-        replan_every_h: float | None = None,
-        reserve_share: float | None = None,
-    ) -> Period:
-        """A `reserve_share` brings in the policy that holds it."""
-        dates, known = date_range(first, last), policies_for(study)
-        chosen = choose_policies(known if policies is None else policies, [*POLICIES, FIXED_SHARE])
-        if reserve_share is not None and FIXED_SHARE not in chosen:
-            chosen += (FIXED_SHARE,)
-        share = DEFAULT_RESERVE_SHARE if reserve_share is None else reserve_share
-        if FIXED_SHARE in chosen:
-            _require_share(study, share)
-        require_history(study, dates)
-        require_prices(study, "A backtest")
-        require_replan_hours(replan_every_h)
-        return cls(study, dates, chosen, replan_every_h, share)
-
-
-def policies_for(study: Study) -> list[str]:
-    """Those that a backtest of this study can run."""
-    *real, perfect = POLICIES
-    return [*real, *[FIXED_SHARE] * (has_bids(study) and study.has_load), perfect]
-
-
-def _require_share(study: Study, share: float) -> None:
-    if FIXED_SHARE not in policies_for(study):
-        message = f"'{FIXED_SHARE}' needs a load, and a reserve that is called to meet it."
-        remedy = "Give a reserve an energy_price, or leave that policy and --reserve-share out."
-        raise InputError(Problem(message, remedy, study.source))
-    if not 0 <= share < 1:
-        remedy = "Give a share from 0 to below 1, such as 0.03 for 3%."
-        raise InputError(
-            Problem(f"{share:g} is no share of the load.", remedy, key="--reserve-share")
-        )
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,8 @@ from dispatch.errors import DispatchError, InputError
 from dispatch.planning.actuals import Actuals, complete_actuals
 from dispatch.planning.concessions import plan_regardless
 from dispatch.planning.merit_order import MeritOrder, Mismatch
-from dispatch.planning.plan import PlanInputs, SolvedPlan
+from dispatch.planning.plan import SolvedPlan
+from dispatch.planning.plan_inputs import PlanInputs
 from dispatch.planning.planner import make_plan, prepare
 from dispatch.planning.revise import revise
 from dispatch.planning.standing import StandingPlan

@@ -7,7 +7,7 @@ import pytest
 
 import dispatch
 from dispatch.fleet.storage import STORAGE
-from dispatch.planning.plan import PlanInputs
+from dispatch.planning.plan_inputs import PlanInputs
 from dispatch.planning.planner import make_plan, prepare
 from dispatch.system.profiles import DailyProfile
 from tests.studies import plan_for, skewed_residuals, store, unit

@@ -8,8 +8,9 @@ import pytest
 import dispatch
 from dispatch.cli.terminal import show_report
 from dispatch.reporting.backtest import backtest_report
-from dispatch.workflows.backtest import Backtest, Period
+from dispatch.workflows.backtest import Backtest
 from dispatch.workflows.backtest_day import DAY_TOTALS, INTERVAL_VALUES, Outcome, SettledDay
+from dispatch.workflows.backtest_period import Period
 from tests.studies import RECOURSE, load_history, unit, write_study
 
 SWINGS = np.random.default_rng(0).normal(0, 500, 30)

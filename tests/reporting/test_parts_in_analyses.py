@@ -11,7 +11,8 @@ from dispatch.reporting.compare import compare_report
 from dispatch.reporting.journal import Journal
 from dispatch.reporting.stability import stability_report
 from dispatch.runner import Workers
-from dispatch.workflows.backtest import Period, backtest
+from dispatch.workflows.backtest import backtest
+from dispatch.workflows.backtest_period import Period
 from dispatch.workflows.compare import Days, compare
 from dispatch.workflows.stability import stability
 from tests.reporting.parts import TOTALS, TOWN, cells, figure, layers

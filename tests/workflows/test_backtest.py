@@ -7,7 +7,8 @@ import pytest
 
 import dispatch
 from dispatch.analysis.policies import POLICIES
-from dispatch.workflows.backtest import Period, backtest
+from dispatch.workflows.backtest import backtest
+from dispatch.workflows.backtest_period import Period
 from dispatch.workflows.score import LEVELS, QUANTILES, score
 from tests.studies import DAY, RECOURSE, load_history, store, timed, unit, write_study
 

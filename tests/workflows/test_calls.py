@@ -11,7 +11,8 @@ from dispatch.reporting.backtest import backtest_report
 from dispatch.reporting.schedule import schedule_report
 from dispatch.reporting.settle import settle_report
 from dispatch.reporting.stability import stability_report
-from dispatch.workflows.backtest import Period, backtest
+from dispatch.workflows.backtest import backtest
+from dispatch.workflows.backtest_period import Period
 from dispatch.workflows.settle import settle
 from dispatch.workflows.stability import stability
 from tests.planning.stacks import cheapest_cover, energy_prices, random_stack, signs

@@ -9,7 +9,8 @@ import dispatch
 from dispatch.reporting.fit import fit_report
 from dispatch.reporting.schedule import schedule_report
 from dispatch.reporting.score import score_report
-from dispatch.workflows.backtest import Period, backtest
+from dispatch.workflows.backtest import backtest
+from dispatch.workflows.backtest_period import Period
 from dispatch.workflows.fit import fit
 from dispatch.workflows.replan import replan
 from dispatch.workflows.schedule import solve_days

@@ -11,7 +11,8 @@ from dispatch.arrays import rows_with
 from dispatch.fleet.common.kind import Kind
 from dispatch.fleet.common.reasons import NOISE_MW
 from dispatch.fleet.kinds import KINDS, PLANTS, RULES
-from dispatch.planning.plan import PlanInputs, SolvedPlan
+from dispatch.planning.plan import SolvedPlan
+from dispatch.planning.plan_inputs import PlanInputs
 from dispatch.system.values import Values
 from dispatch.wording import named
 

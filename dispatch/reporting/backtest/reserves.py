@@ -11,7 +11,8 @@ from dispatch.reporting.charts import Axis, Figure, Plot, Series
 from dispatch.reporting.page import Block, Card, Grid, Section
 from dispatch.reporting.policies import COLOURS
 from dispatch.reporting.words import money, percent, percents, quantities, quantity
-from dispatch.workflows.backtest import Backtest, policies_for
+from dispatch.workflows.backtest import Backtest
+from dispatch.workflows.backtest_period import policies_for
 
 
 def cards(result: Backtest) -> list[Card]:

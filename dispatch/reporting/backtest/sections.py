@@ -150,9 +150,11 @@ def _services(result: Backtest) -> Section | None:
     ]
     caption = "Totals over the days compared, as each policy planned them."
     columns = {", ".join(heading): quantities(total) for heading, total in totals.items()}
-    note = "What these cost or earn is part of each policy's cost of generation."
-    note += " The congestion rent is not, since it is no cost." * bool(study.tables[LINES.key])
-    blocks: list[Block] = [Grid.of("", {"Policy": table["policy"], **columns}, note=note)]
+    note = "The congestion rent is no cost. " * bool(study.tables[LINES.key])
+    if any(study.tables[kind.key] for kind, *_ in _SERVICES if kind is not LINES):
+        note += f"What {'the others' if note else 'these'} cost or earn is part of each policy's "
+        note += "cost of generation."
+    blocks: list[Block] = [Grid.of("", {"Policy": table["policy"], **columns}, note=note.strip())]
     if plots:
         blocks.insert(0, Figure("services", caption, plots, columns=min(len(plots), 3)))
     titles = {HEAT_NETWORKS.key: "heat", RESERVES.key: "reserves", RENEWABLES.key: "curtailment"}

@@ -8,7 +8,14 @@ from dispatch.fleet.kinds import PLANTS
 from dispatch.fleet.renewables import RENEWABLES
 from dispatch.planning.plan import SolvedPlan
 from dispatch.reporting import charts
-from dispatch.reporting.fuels import HEAT_COLOURS, OTHER_PURCHASES, OTHER_SALES, colours_for
+from dispatch.reporting.fuels import (
+    HEAT_COLOURS,
+    OTHER_PURCHASES,
+    OTHER_SALES,
+    at_most,
+    colours_for,
+    summed_by,
+)
 from dispatch.system.study import plant_fuels
 
 OTHER_PLANTS = "Other plants"
@@ -37,10 +44,20 @@ def layer_names(plan: SolvedPlan) -> list[str]:
     return names
 
 
-def plant_colours(plan: SolvedPlan) -> dict[str, str]:
-    """By the name of a plant, a fuel or a kind. They follow from the tables, never from the day.
+def _largest_of_many(plan: SolvedPlan, layers: list[str]) -> list[str]:
+    traders, net_mw, largest = plan.accounts.has("traded_mw"), plan.accounts["net_mw"], list[str]()
+    for plants, most in ((producers(plan), MOST_PRODUCERS), (traders, MOST_OF_A_KIND)):
+        groups = summed_by(list(compress(layers, plants)), net_mw[plants])
+        if len(groups) > 2 * MOST_PRODUCERS:
+            largest += at_most(groups, most, OTHER_PLANTS)
+    return [*largest, OTHER_PURCHASES, OTHER_SALES] if largest else []
 
-    The layers of the dispatch stack choose first, and so get the colours that differ most.
+
+def plant_colours(plan: SolvedPlan) -> dict[str, str]:
+    """By the name of a plant, a fuel or a kind. They follow from the tables, not from the day.
+
+    The layers of the dispatch stack choose first, and so get the colours that differ most. Only
+    where too many compete for those do the day's largest go before the others.
     """
     names, heaters = plan.fleet.names, heat_only(plan)
     firsts = {
@@ -52,6 +69,7 @@ def plant_colours(plan: SolvedPlan) -> dict[str, str]:
     fixed |= {POWER_TO_HEAT: HEAT_COLOURS[POWER_TO_HEAT], OTHER_PLANTS: _REST}
     layers = layer_names(plan)
     wanted = [
+        *_largest_of_many(plan, layers),
         *compress(layers, plan.accounts.has("curtailed_mw")),
         *compress(layers, producers(plan)),
         *compress(names, plan.accounts.has("traded_mw")),

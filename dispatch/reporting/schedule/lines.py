@@ -42,8 +42,10 @@ def grid_cards(plan: SolvedPlan, rivals: RivalCosts) -> Iterator[Card]:
     grid, run, currency = plan.fleet[BUSES], plan.operation[BUSES.key], plan.study.settings.currency
     if not grid.lines.names:
         return
-    binding = len(_ranked(plan))
-    note = f"{binding:,} of {count(len(grid.lines.names), 'line')} at the limit at some time"
+    binding, total = len(_ranked(plan)), len(grid.lines.names)
+    note = f"{binding:,} of {total:,} lines at the limit at some time"
+    if total == 1:
+        note = f"the line is {'at times' if binding else 'never'} at its limit"
     if (cost := congestion_cost(plan, rivals)) is None:
         yield Card("Congestion rent", money(grid.congestion_rent(run), currency), note)
     else:

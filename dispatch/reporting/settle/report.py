@@ -1,4 +1,4 @@
-"""A settlement's headline, its imbalance and its plants."""
+"""A settlement's headline, its zones and its plants."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -6,23 +6,19 @@ from dataclasses import replace
 import numpy as np
 
 from dispatch.analysis.settlement import Settlement
-from dispatch.analysis.zone_settlement import ZoneSettlement
 from dispatch.planning.actuals import settles_at_real_prices
-from dispatch.reporting import charts
-from dispatch.reporting.charts import Axis, Figure, Plot, Series, clock_names, visible
-from dispatch.reporting.page import FOLD_ABOVE, Block, Card, Grid, Report, Section
+from dispatch.reporting.page import FOLD_ABOVE, Card, Grid, Report, Section
 from dispatch.reporting.provenance import describe_by_zone, describe_prices, study_report
 from dispatch.reporting.schedule.origin import describe_issued
 from dispatch.reporting.settle.calls import calls_section
+from dispatch.reporting.settle.imbalance import describe_band, imbalance_blocks
 from dispatch.reporting.words import (
     days_of,
-    decimals_for,
     money,
     number,
     numbers,
     percent,
     quantities,
-    quantity,
     share_of,
 )
 from dispatch.reporting.zones import each_zone, shown_zones, told_by_zone
@@ -55,7 +51,7 @@ def settle_report(result: SettledPlan, foresight_cost: float | None = None) -> R
     horizon = day.plan.horizon
     totals = day.intervals.sum(numeric_only=True)
     zones = shown_zones(day.by_zone, lambda zone: float(zone.intervals["imbalance_mw"].abs().sum()))
-    bands = told_by_zone((zone.study, _band(zone)) for zone in zones)
+    bands = told_by_zone((zone.study, describe_band(zone)) for zone in zones)
     report = study_report(
         day.plan.study,
         "settle",
@@ -64,7 +60,7 @@ def settle_report(result: SettledPlan, foresight_cost: float | None = None) -> R
         lead=[_differences(day), *_zones(day), *bands, _taken_as_planned(day)],
         warnings=result.warnings,
         sections=[
-            *each_zone(zones, lambda zone: Section("Demand and imbalance", _imbalance(zone))),
+            *each_zone(zones, lambda zone: Section("Demand and imbalance", imbalance_blocks(zone))),
             *each_zone(zones, lambda zone: calls_section(zone, bool(day.deviates.any()))),
             Section("Plants", [_plants(day)]),
         ],
@@ -166,24 +162,6 @@ def _zones(day: Settlement) -> Iterator[Grid]:
         yield Grid.of("Each zone", columns, folded=len(sums) > FOLD_ABOVE)
 
 
-def _band(day: ZoneSettlement) -> str:
-    if (sides := day.outside_band) is None:
-        return "The plan took the demand as certain, so there is no band to hold the day against."
-    table, horizon = day.intervals, day.zone.horizon
-    beyond = day.demand_mw - table["demand_q95_mw"], table["demand_q05_mw"] - day.demand_mw
-    outside = [
-        f"{side} it for {horizon.describe(hours, dated=False)}, by up to {quantity(mw.max())} MW"
-        for side, hours, mw in zip(("above", "below"), sides, beyond, strict=True)
-        if hours.any()
-    ]
-    if not outside:
-        return "The demand lay within the estimate's 90% band throughout."
-    return (
-        f"The demand left the estimate's 90% band: it lay {', and '.join(outside)}. Over many "
-        "days, one interval in ten should lie outside, and they tend to come together."
-    )
-
-
 def _taken_as_planned(day: Settlement) -> str:
     metered = int((~np.isnan(day.metered_mw)).any(axis=1).sum())
     known = ~day.is_unknown
@@ -206,47 +184,6 @@ def _prices(day: Settlement) -> str:
         for zone in day.by_zone
     )
     return f"The prices are {source}: {told}."
-
-
-def _imbalance(day: ZoneSettlement) -> list[Block]:
-    table, axis = day.intervals, Axis.of_horizon(day.zone.horizon)
-    currency, scheduled = day.study.settings.currency, table["scheduled_mw"]
-    band = Series(
-        "Demand, 9 days in 10", table["demand_q95_mw"], charts.BLUE, "band", table["demand_q05_mw"]
-    )
-    courses = [band] if day.outside_band else []
-    courses.append(Series("Scheduled", scheduled, charts.INK, "bold"))
-    if not np.allclose(table["supply_mw"], scheduled, atol=1e-3):
-        courses.append(Series("Supplied", table["supply_mw"], charts.GREEN))
-    if day.study.has_load:
-        courses.append(Series("Actual load", table["load_mw"], charts.RED))
-    if not np.allclose(table["actual_mw"], table["load_mw"], atol=1e-3):
-        courses.append(
-            Series("With the error of wind and solar", table["actual_mw"], charts.ORANGE)
-        )
-    causes = [
-        Series("From the load", table["load_mw"] - scheduled, charts.SKY, "stack"),
-        Series("From wind and solar", table["actual_mw"] - table["load_mw"], charts.GOLD, "stack"),
-        Series("From the plants", scheduled - table["supply_mw"], charts.PURPLE, "stack"),
-    ]
-    total = Series("Imbalance", table["imbalance_mw"], charts.INK)
-    digits = decimals_for(table["actual_mw"] / 2)
-    columns = {
-        "Time": clock_names(day.zone.horizon),
-        "Scheduled, MW": numbers(scheduled, digits),
-        "Supplied, MW": numbers(table["supply_mw"], digits),
-        "Demand, MW": numbers(table["actual_mw"], digits),
-        "Imbalance, MW": numbers(table["imbalance_mw"], digits, signed=True),
-        f"Its cost, {currency}": numbers(table["imbalance_cost"]),
-    }
-    caption = (
-        "The imbalance is the demand less the supply: above zero a shortfall, below it a surplus."
-    )
-    return [
-        Figure("demand", "The plan against what happened.", [Plot(axis, "MW", courses)]),
-        Figure("imbalance", caption, [Plot(axis, "MW", [*visible(causes), total])], height=2.4),
-        Grid.of("Every interval", columns, folded=True),
-    ]
 
 
 def _plants(day: Settlement) -> Grid:

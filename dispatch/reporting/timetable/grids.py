@@ -20,6 +20,7 @@ _PADDING = 1.5
 _LONGEST_NAME = 44
 _MOST_COLUMNS = 320
 _MOST_LISTED = 320
+_MOST_IN_A_SENTENCE = 60
 _OPEN_BLOCKS = 3
 
 _Column = tuple[str, list[str]]
@@ -60,7 +61,7 @@ def figure_blocks(day: DayFigures, title: str) -> Iterator[Block]:
     moving = np.flatnonzero(day.moves)
     if not moving.size:
         total = day.texts(day.rounded.sum(axis=0))[0]
-        yield f"{title}: {total} in all. {_unchanging(day)}".rstrip()
+        yield from _unchanging(day, title, f"{title}: {total} in all.")
         return
     swings = np.ptp(day.rounded[moving], axis=1)
     shown = np.sort(moving[np.argsort(-swings, kind="stable")[:_MOST_COLUMNS]])
@@ -80,8 +81,7 @@ def figure_blocks(day: DayFigures, title: str) -> Iterator[Block]:
             folded=len(blocks) > _OPEN_BLOCKS,
             layout="timetable",
         )
-    if text := _unchanging(day):
-        yield text
+    yield from _unchanging(day, title)
 
 
 def _columns(day: DayFigures, shown: Ints) -> list[_Column]:
@@ -123,17 +123,22 @@ def _width(header: str, cells: Sequence[str]) -> float:
     return max(*words, *map(len, cells)) + _PADDING
 
 
-def _unchanging(day: DayFigures) -> str:
-    steady: list[str] = []
-    at_rest: dict[str, list[str]] = {"Off": [], "At zero": []}
-    for row in np.flatnonzero(~day.moves).tolist():
+def _unchanging(day: DayFigures, title: str, opening: str = "") -> Iterator[Block]:
+    """The plants that keep one figure all day. Many of them are folded away."""
+    groups: dict[str, list[str]] = {"Constant": [], "Off": [], "At zero": []}
+    for row in (rows := np.flatnonzero(~day.moves).tolist()):
         if day.rounded[row, 0]:
-            steady.append(f"{day.names[row]} at {day.texts(day.rounded[row, :1])[0]} MW")
+            groups["Constant"].append(
+                f"{day.names[row]} at {day.texts(day.rounded[row, :1])[0]} MW"
+            )
         else:
-            at_rest["Off" if day.off[row, 0] else "At zero"].append(day.names[row])
-    groups = {"Constant": steady, **at_rest}
-    return " ".join(
-        f"{state} throughout: {listing(plants, _MOST_LISTED)}."
-        for state, plants in groups.items()
-        if plants
-    )
+            groups["Off" if day.off[row, 0] else "At zero"].append(day.names[row])
+    lists = {state: listing(plants, _MOST_LISTED) for state, plants in groups.items() if plants}
+    is_long = len(rows) > _MOST_IN_A_SENTENCE
+    told = [f"{state} throughout: {plants}." for state, plants in lists.items() if not is_long]
+    if text := " ".join([opening, *told]).strip():
+        yield text
+    if is_long:
+        columns = {"Throughout": list(lists), "Plants": list(lists.values())}
+        heading = f"{title}: {count(len(rows), 'plant')} with one figure all day"
+        yield Grid.of(heading, columns, text_columns=(0, 1), folded=True)

@@ -16,7 +16,8 @@ from dispatch.ui.parts.fields import DATES, choice, worded_choice
 from dispatch.ui.parts.results import run_button, show_job, valid_study
 from dispatch.ui.parts.text import say, show_grid
 from dispatch.ui.state import PageState
-from dispatch.workflows.backtest import DEFAULT_RESERVE_SHARE, Period, backtest, policies_for
+from dispatch.workflows.backtest import backtest
+from dispatch.workflows.backtest_period import DEFAULT_RESERVE_SHARE, Period, policies_for
 
 _DEFAULT_POLICIES = ["forecast", "kernel", "corrected", "conditional", FIXED_SHARE, "perfect"]
 _DEFAULT_DAYS = 14
