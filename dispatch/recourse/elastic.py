@@ -1,5 +1,6 @@
 """Elastic programming: the least violation of some rows that makes a program feasible."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -29,20 +30,37 @@ def least_violation(
         np.concatenate([switches.switch_of, np.full(extra, -1)]),
         np.concatenate([switches.lower_when_on, zeros]),
     )
-    model = TangentModel(elastic, switches, None)
-    relaxed = _solve_elastic(model, elastic, rows, weights, integer=False)
-    if relaxed is None or program.fixes(switches.columns):
-        return relaxed
-    try:
+    # Where time runs out, the violation of a looser program is the best known lower bound.
+    model, found = TangentModel(elastic, switches, None), None
+    with suppress(TimeoutError):
+        found = _solve_elastic(model, elastic, rows, weights, integer=False)
+        if found is None or program.fixes(switches.columns):
+            return found
         return _solve_elastic(model, elastic, rows, weights, integer=True)
-    except TimeoutError:  # the relaxation's violation is then the best known lower bound
-        return relaxed
+    if found is None and not program.fixes(switches.columns):
+        loose = _without_choices(elastic, switches)
+        with suppress(TimeoutError):
+            model = TangentModel(loose, switches, None)
+            return _solve_elastic(model, loose, rows, weights, integer=False)
+    return found
+
+
+def _without_choices(program: Program, switches: Switches) -> Program:
+    """Without the rows of open 0/1 variables. A large grid then falls apart into its intervals."""
+    columns = switches.columns[program.lower[switches.columns] < program.upper[switches.columns]]
+    is_dropped = np.diff(program.matrix[:, columns].indptr) > 0
+    return replace(
+        program,
+        row_lower=np.where(is_dropped, -np.inf, program.row_lower),
+        row_upper=np.where(is_dropped, np.inf, program.row_upper),
+    )
 
 
 def _solve_elastic(
     model: TangentModel, elastic: Program, rows: Ints, weights: Floats, integer: bool
 ) -> Floats | None:
-    limit, stretch = TimeLimit.of_its_own(_SECONDS), None
+    limit = TimeLimit.of_its_own(_SECONDS)
+    stretch: Floats | None = None
     while limit.left:
         try:
             outcome = model.solve_integer(limit, 1e-3) if integer else model.solve(limit.left)
@@ -63,6 +81,6 @@ def _solve_elastic(
                 break
         if limit.left:
             model.tighten(outcome.values, 0.0)
-    if stretch is None and integer:
+    if stretch is None:
         raise TimeoutError
     return stretch
