@@ -242,3 +242,10 @@ def test_the_origin_says_when_from_what_and_instead_of_what(tmp_path):
     )
     again = describe_origin(plan, made_at, "It replaces Monday's.", plan.horizon.start - 90_000)
     assert again.endswith("history.csv up to 2024-01-08 23:00 CET. It replaces Monday's.")
+
+
+def test_a_long_list_of_plants_that_never_change_is_folded_away(tmp_path):
+    plan = plan_for(tmp_path, 605, thermal=[unit(f"U{n}", 10, 20 + n) for n in range(70)])._solved
+    *_, total, listed = timetable_section(plan).blocks
+    assert "605" in total and listed.folded and "70 plants" in listed.title
+    assert [state for state, _ in listed.rows] == ["Constant", "At zero"]
