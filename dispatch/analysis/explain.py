@@ -8,7 +8,7 @@ from functools import partial
 from dispatch.errors import DispatchError
 from dispatch.fleet.common.bids import without_bids
 from dispatch.fleet.common.reasons import Limit, limits_where, reaches
-from dispatch.fleet.kinds import AS_EXPLAINED, GRID
+from dispatch.fleet.kinds import AS_EXPLAINED
 from dispatch.planning.plan import SolvedPlan
 from dispatch.planning.plan_inputs import PlanInputs
 from dispatch.planning.planner import make_plan, prepare
@@ -46,7 +46,7 @@ class RivalCosts:
             wanted["forecast_only"] = partial(_if_certain, corrected=False)
         if any(each.zone.recourse_prices and each.bids.names for each in plan.by_zone):
             wanted["without_calls"] = partial(_if_changed, change=without_bids)
-        if plan.fleet.network.congested(plan.operation[GRID.key]).any():
+        if plan.is_congested:
             wanted["without_line_limits"] = partial(
                 _if_changed, change=lambda study: replace(study, has_line_limits=False)
             )
@@ -78,7 +78,7 @@ def _asked_again(plan: SolvedPlan, study: Study) -> PlanInputs:
 
 def congestion_cost(plan: SolvedPlan, rivals: RivalCosts) -> float | None:
     """What the lines' limits add to the expected cost. None if that was not worked out."""
-    if not plan.fleet.network.congested(plan.operation[GRID.key]).any():
+    if not plan.is_congested:
         return 0.0
     free_cost = rivals.without_line_limits
     return None if free_cost is None else max(plan.expected_cost - free_cost, 0.0)

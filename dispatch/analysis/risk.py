@@ -107,9 +107,8 @@ def cost_of_keeping(kept: KeptPlan, plan: SolvedPlan) -> float | str:
     verdict = check_schedule(inputs, operation, plan.exact_mw(plan.demands))
     if verdict.violations:
         return verdict.violations[0]
-    scheduled_mw = inputs.fleet.scheduled_mw(
-        operation, verdict.accounts
-    )  # a heat pump's may differ
+    # A heat pump may draw more in this scenario.
+    scheduled_mw = inputs.fleet.scheduled_mw(operation, verdict.accounts)
     outside = plan.mwh_outside_bands(scheduled_mw)
     if outside > plan.mwh_outside_bands(plan.scheduled_mw) + 0.01:
         return f"It lies {outside:,.1f} MWh outside the band of stay_within."

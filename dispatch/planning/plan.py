@@ -72,6 +72,11 @@ class SolvedPlan(PlanInputs):
         return any(demand.errors for demand in self.demands)
 
     @property
+    def is_congested(self) -> bool:
+        """Whether any line reaches its limit."""
+        return bool(self.fleet.network.congested(self.operation[GRID.key]).any())
+
+    @property
     def uncertain_plants(self) -> tuple[str, ...]:
         return tuple(name for demand in self.demands for name in demand.uncertain_plants)
 

@@ -34,9 +34,9 @@ class PlanInputs:
         """The plan at whose end it starts, if there is one."""
         return self.after.source if self.after and not self.after.is_partial else None
 
-    def estimate(self, at: int | None = None) -> Demands:
-        """On the eve, or for a re-plan at an instant."""
-        return estimate_zones(self.study, self.zones, at)
+    def estimate(self) -> Demands:
+        """As on the eve."""
+        return estimate_zones(self.study, self.zones)
 
     def with_rival_bands(self, bands: Sequence[Band | None]) -> Self:
         """For certain demand, whose own band would be a single value."""

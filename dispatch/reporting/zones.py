@@ -28,10 +28,10 @@ def shown_zones(zones: Sequence[Zone], weight: Callable[[Zone], float]) -> list[
 
 
 def each_zone(zones: Iterable[Zone], build: Callable[[Zone], Section | None]) -> list[Section]:
-    return [section_in(zone.study, section) for zone in zones if (section := build(zone))]
+    return [_section_in(zone.study, section) for zone in zones if (section := build(zone))]
 
 
-def section_in(zone: Study, section: Section) -> Section:
+def _section_in(zone: Study, section: Section) -> Section:
     if not _is_one_of_several(zone):
         return section
     blocks = [block_in(zone, each) if isinstance(each, Figure) else each for each in section.blocks]

@@ -6,7 +6,7 @@ import numpy as np
 
 from dispatch.arrays import rows_with, sums_by
 from dispatch.fleet.common.reasons import NOISE_MW
-from dispatch.fleet.kinds import BALANCING, GRID
+from dispatch.fleet.kinds import BALANCING
 from dispatch.planning.plan import SolvedPlan
 from dispatch.wording import amount, named
 
@@ -16,8 +16,7 @@ _CLEAR_SHARE = 0.01
 
 def trapped_reserves(plan: SolvedPlan) -> Iterator[str]:
     """More from a plant at whose bus power is cheaper than at the load must cross a full line."""
-    holdings, network = plan.own_tables["holdings"], plan.fleet.network
-    if holdings.empty or not network.congested(plan.operation[GRID.key]).any():
+    if not plan.is_congested or (holdings := plan.own_tables["holdings"]).empty:
         return
     reserves, count = plan.study.tables[BALANCING.key], len(holdings) // len(plan.horizon)
     rows = [reserves.names.index(name) for name in holdings["reserve"][:count]]

@@ -34,7 +34,7 @@ def load_flow(lines: Lines, injected_mw: Floats, chosen_mw: Floats) -> tuple[Flo
 
     Links keep their `chosen_mw`. `injected_mw` is what each bus's plants give, less its load.
     """
-    flow_mw = np.where(lines.in_service & ~lines.in_load_flow, chosen_mw, 0.0)
+    flow_mw = np.where(lines.is_link, chosen_mw, 0.0)
     flow_mw -= _mw_per_radian(lines) * np.radians(lines.shift_deg)
     injected_mw = injected_mw + lines.arrivals_mw(flow_mw, len(injected_mw))
     left_mw = np.zeros(injected_mw.shape)

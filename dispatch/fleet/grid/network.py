@@ -80,13 +80,9 @@ class Grid(Arrays):
     def plant_prices(self, run: Amounts) -> Floats:
         return np.asarray(run["price"][self.plant_buses])
 
-    def line_rents(self, run: Amounts) -> Floats:
-        """For each line and interval. They add up to what loads pay beyond what plants earn."""
-        spread = run["price"][self.lines.end] - run["price"][self.lines.start]
-        return np.asarray(spread * run["flow_mw"] * self.horizon.step_h)
-
     def congestion_rent(self, run: Amounts) -> float:
-        return float(self.line_rents(run).sum())
+        spread = run["price"][self.lines.end] - run["price"][self.lines.start]
+        return float((spread * run["flow_mw"] * self.horizon.step_h).sum())
 
     def _in_zones(self, of_buses: Floats) -> Floats:
         return sums_by(self.bus_zones, of_buses, len(self.zone_names))

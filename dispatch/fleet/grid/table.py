@@ -64,6 +64,11 @@ class Lines(Arrays):
     def in_load_flow(self) -> Bools:
         return self.in_service & ~np.isnan(self.reactance)
 
+    @property
+    def is_link(self) -> Bools:
+        """Where a line is in service, and the plan chooses its flow."""
+        return self.in_service & ~self.in_load_flow
+
     def arrivals_mw(self, flow_mw: Floats, buses: int) -> Floats:
         """What these flows bring to each bus, less what they take from it."""
         return sums_by(self.end, flow_mw, buses) - sums_by(self.start, flow_mw, buses)

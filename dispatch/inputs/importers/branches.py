@@ -4,9 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from dispatch.fleet.grid.table import BASE_MVA
 from dispatch.inputs.importers.draft import Draft, Profile
-
-BASE_MVA = 100.0
 
 
 @dataclass(frozen=True)

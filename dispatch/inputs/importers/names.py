@@ -33,23 +33,19 @@ def as_text(noun: str, name: str) -> str:
     return f"{noun} {name}" if _NUMERIC.fullmatch(name) else name
 
 
-def label(text: str) -> str:
-    """A text that a table gives back as it is. It need not be unique."""
-    return _tidied(text)
-
-
 def _is_usable(name: str) -> bool:
     """Whether a table gives the name back as it is, and takes it for nothing but a name."""
     is_reserved = name.casefold() in ("", "time") or name.startswith("# ") or name.endswith(":")
-    return name == _tidied(name) and not is_reserved and not is_called_total([name])
+    return name == tidied(name) and not is_reserved and not is_called_total([name])
 
 
-def _tidied(name: str, most: int = _LONGEST_NAME) -> str:
+def tidied(name: str, most: int = _LONGEST_NAME) -> str:
+    """A text that a table gives back as it is."""
     return printable(tidy(" ".join(name.split()), guarded=False), most)
 
 
 def _variants(noun: str, name: str) -> Iterator[str]:
-    yield _tidied(name)
-    stem = _tidied(f"{noun} {name}", _LONGEST_NAME - 10)
+    yield tidied(name)
+    stem = tidied(f"{noun} {name}", _LONGEST_NAME - 10)
     yield stem
     yield from (f"{stem} {number}" for number in count(2))

@@ -145,8 +145,8 @@ def _changes(plan: RevisedPlan) -> Iterator[_Change]:
         for end in (lines.end, lines.start)
     )
     actions = _more_or_less(*flows, least, sends, returns)
-    is_link = lines.in_service & ~lines.in_load_flow  # other flows follow from the plants
-    yield from _stretches(plan, lines.names, *flows, np.where(is_link, actions, ""))
+    # The flows of other lines follow from the plants.
+    yield from _stretches(plan, lines.names, *flows, np.where(lines.is_link, actions, ""))
 
 
 def _more_or_less(

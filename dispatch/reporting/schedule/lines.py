@@ -190,7 +190,7 @@ def _binding(plan: SolvedPlan) -> Iterator[Grid]:
 def _links(plan: SolvedPlan) -> Iterator[Grid]:
     """Their flows do not follow by themselves, so somebody has to set them."""
     lines, flow_mw = plan.fleet[BUSES].lines, plan.operation[BUSES.key]["flow_mw"]
-    if not (links := rows_with(lines.in_service & ~lines.in_load_flow)):
+    if not (links := rows_with(lines.is_link)):
         return
     shown = np.array(links)[panels.foremost(_MOST_LINKS, np.abs(flow_mw[links]).sum(axis=1))]
     digits = decimals_for(flow_mw[shown].ravel())

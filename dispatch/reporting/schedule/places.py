@@ -16,7 +16,7 @@ from dispatch.reporting.words import count, number, numbers, quantities, remark_
 from dispatch.reporting.zones import MOST_ZONES
 
 _ENDS = 6
-SAME_PRICE = 0.01
+_SAME_PRICE = 0.01
 
 
 def zone_section(plan: SolvedPlan) -> Section | None:
@@ -66,7 +66,7 @@ def _supply(plan: SolvedPlan, parts: dict[str, Floats]) -> Figure:
     return panels.small_multiples("zones", caption, plots)
 
 
-def live_buses(plan: SolvedPlan) -> Bools:
+def _live_buses(plan: SolvedPlan) -> Bools:
     """For each interval, all but those in an island without plants, whose price means nothing."""
     grid = plan.fleet[BUSES]
     live = np.ones(grid.shape, dtype=bool)
@@ -75,16 +75,16 @@ def live_buses(plan: SolvedPlan) -> Bools:
     return live
 
 
-def bus_prices(plan: SolvedPlan) -> Floats:
-    return np.where(live_buses(plan), plan.operation[BUSES.key]["price"], np.nan)
+def _bus_prices(plan: SolvedPlan) -> Floats:
+    return np.where(_live_buses(plan), plan.operation[BUSES.key]["price"], np.nan)
 
 
 def price_section(plan: SolvedPlan) -> Section | None:
     if not (grid := plan.fleet[BUSES]).names:
         return None
-    prices = bus_prices(plan)
+    prices = _bus_prices(plan)
     blocks: list[Block] = [_in_words(plan, prices), _zone_prices(plan, prices)]
-    if len(grid.names) > len(plan.zones) and _spread(prices).max() > SAME_PRICE:
+    if len(grid.names) > len(plan.zones) and _spread(prices).max() > _SAME_PRICE:
         blocks += [*_bus_figure(plan, prices), _bus_table(plan, prices)]
     return Section("Prices", blocks)
 
@@ -96,12 +96,12 @@ def _spread(prices: Floats) -> Floats:
 def _in_words(plan: SolvedPlan, prices: Floats) -> str:
     names, spread = plan.fleet[BUSES].names, _spread(prices)
     text = "A bus's price is the cost of one more MWh of load there."
-    if spread.max() <= SAME_PRICE:
+    if spread.max() <= _SAME_PRICE:
         return f"{text} All buses have the same price throughout."
     at = int(spread.round(2).argmax())
     low, high = np.nanargmin(prices[:, at]), np.nanargmax(prices[:, at])
     return (
-        f"{text} Prices differ for {plan.horizon.describe(spread > SAME_PRICE, dated=False)}, and "
+        f"{text} Prices differ for {plan.horizon.describe(spread > _SAME_PRICE, dated=False)}, and "
         f"most at {clock_names(plan.horizon)[at]}: from {number(prices[low, at], 2)} at "
         f"'{names[low]}' to {number(prices[high, at], 2)} {plan.study.settings.currency}/MWh at "
         f"'{names[high]}'."
@@ -119,7 +119,7 @@ def _zone_prices(plan: SolvedPlan, prices: Floats) -> Figure:
         )
     lines = zip(grid.zone_names, plan.zone_prices, charts.PALETTE, strict=False)
     series = [Series(name or "All load", price, colour, "bold") for name, price, colour in lines]
-    if len(grid.names) > panels.MOST_LINES and _spread(prices).max() > SAME_PRICE:
+    if len(grid.names) > panels.MOST_LINES and _spread(prices).max() > _SAME_PRICE:
         least, low, high, most = np.nanquantile(prices, (0, 0.1, 0.9, 1), axis=0)
         series.insert(0, Series("8 buses in 10", high, charts.SKY, "band", low))
         series += [Series("Highest and lowest bus", most, charts.GREY, "dashed")]

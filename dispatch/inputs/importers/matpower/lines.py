@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from math import inf
 
-from dispatch.inputs.importers.branches import BASE_MVA, Branch, add_branch
+from dispatch.fleet.grid.table import BASE_MVA
+from dispatch.inputs.importers.branches import Branch, add_branch
 from dispatch.inputs.importers.draft import Draft
 from dispatch.inputs.importers.matpower.literals import Record
 

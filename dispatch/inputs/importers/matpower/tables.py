@@ -10,7 +10,7 @@ from dispatch.inputs.importers.matpower.case import Case
 from dispatch.inputs.importers.matpower.costs import with_cost
 from dispatch.inputs.importers.matpower.lines import add_ac_line, add_dc_line
 from dispatch.inputs.importers.matpower.literals import Record
-from dispatch.inputs.importers.names import as_text, label, usable_names
+from dispatch.inputs.importers.names import as_text, tidied, usable_names
 from dispatch.inputs.importers.units import Unit, add_unit
 
 _LEAST_NET_SHARE = 0.01
@@ -39,7 +39,7 @@ def draft_tables(case: Case) -> Draft:
     buses = {number: names.of("bus", bus) for number, bus in case.buses.items()}
     _remark_on_outages(draft, case, names)
     for gen in case.generators:
-        name, fuel = names.of("gen", gen), label(case.label("genfuel", gen))
+        name, fuel = names.of("gen", gen), tidied(case.label("genfuel", gen))
         unit = Unit(name, buses[gen["GEN_BUS"]], gen["PMIN"], gen["PMAX"], fuel=fuel)
         add_unit(draft, with_cost(draft, unit, case.cost_of(gen)))
     for branch in case.connecting("branch"):

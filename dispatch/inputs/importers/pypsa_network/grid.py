@@ -8,7 +8,8 @@ import numpy as np
 from scipy.cluster.hierarchy import DisjointSet
 
 from dispatch.arrays import Bools, Floats
-from dispatch.inputs.importers.branches import BASE_MVA, Branch, add_branch
+from dispatch.fleet.grid.table import BASE_MVA
+from dispatch.inputs.importers.branches import Branch, add_branch
 from dispatch.inputs.importers.draft import Draft
 from dispatch.inputs.importers.pypsa_network.components import Components, ever, fixed_where_set
 from dispatch.inputs.importers.pypsa_network.network import Network
